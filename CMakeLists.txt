@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.22)
+project(ompl_tamp VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Task, dynamics and uncertainty planners for OMPL")
+
+option(OMPL_TAMP_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(OMPL_TAMP_BUILD_DEMOS "Build the demos" ${PROJECT_IS_TOP_LEVEL})
+option(OMPL_TAMP_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(OMPL_TAMP_WERROR "Treat warnings as errors" OFF)
+option(OMPL_TAMP_UNITY "Compile each folder as one unit: quicker from scratch, slower after an edit" ON)
+set(OMPL_TAMP_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(ompl_tamp/cmake/Dependencies.cmake)
+include(ompl_tamp/cmake/Targets.cmake)
+
+add_subdirectory(ompl_tamp)
+if(OMPL_TAMP_BUILD_TESTS)
+    enable_testing()
+endif()
+if(OMPL_TAMP_BUILD_DEMOS)
+    add_subdirectory(demos)
+endif()
+if(OMPL_TAMP_BUILD_TESTS)
+    add_subdirectory(tests)
+endif()
+if(OMPL_TAMP_BUILD_BENCHMARKS)
+    add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+
+namespace ompl_tamp
+{
+    /** \brief Base of the errors that this library throws. An argument out of range is a std::invalid_argument. */
+    class Error : public std::runtime_error
+    {
+    public:
+        using std::runtime_error::runtime_error;
+    };
+
+    /** \brief A file that cannot be used. what() reads `file:line: cause`; a \e line of 0 is left out. */
+    class FileError : public Error
+    {
+    public:
+        FileError(const std::filesystem::path &file, int line, const std::string &cause)
+          : Error(file.string() + (line > 0 ? ":" + std::to_string(line) : "") + ": " + cause)
+        {
+        }
+    };
+}  // namespace ompl_tamp

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+
+/** The one place where users' files are read. All of these throw FileError. */
+namespace ompl_tamp::detail
+{
+    constexpr std::size_t MEGABYTE = 1 << 20;
+
+    std::string readBytes(const std::filesystem::path &file, std::size_t maxBytes);
+
+    /** `bytes` as valid UTF-8 with `\n` line ends. Takes UTF-8 and UTF-16 with or without a byte-order mark, and reads
+        any other byte as Latin-1. `file` names the source in errors. */
+    std::string decodeText(const std::string &bytes, const std::filesystem::path &file);
+
+    /** readBytes(), then decodeText(). */
+    std::string readText(const std::filesystem::path &file, std::size_t maxBytes = 64 * MEGABYTE);
+}  // namespace ompl_tamp::detail
