@@ -1,0 +1,57 @@
+#pragma once
+
+#include <ompl_tamp/geometry/OccupancyGrid.h>
+#include <ompl_tamp/geometry/Shape.h>
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ompl_tamp
+{
+    /** \brief Something fixed that is in the way. */
+    struct Obstacle
+    {
+        Shape shape;
+        std::string name{};
+        double height{UNLIMITED};  ///< of its flat top; unlimited if it cannot be climbed or jumped over
+        double probability{1.};    ///< that it exists, independently of the others
+        bool known{true};          ///< false hides it from planning
+        std::string condition{};   ///< a PDDL formula such as "(closed d1)"; if given, it exists only while this holds
+    };
+
+    /** \brief Something that the robot can move, where it lies at the start. */
+    struct MovableObject
+    {
+        Shape shape;
+        std::string name{};
+        double height{UNLIMITED};
+        std::optional<Vec2> goal{};  ///< for its centroid
+        double goalTolerance{0.1};
+    };
+
+    /** \brief A named area, which is no obstacle. */
+    struct Region
+    {
+        Shape shape;
+        std::string name{};
+    };
+
+    /** \brief A world seen from above. The whole robot stays inside \e bounds. */
+    struct PlanarWorld
+    {
+        Box2 bounds;
+        std::vector<Obstacle> obstacles{};
+        std::vector<MovableObject> objects{};
+        std::vector<Region> regions{};
+        std::shared_ptr<const OccupancyGrid> map{};
+
+        /** \brief How messages refer to an obstacle: by its name, or by its place in the list, from 1. */
+        std::string obstacleLabel(std::size_t index) const
+        {
+            const std::string &name = obstacles[index].name;
+            return "obstacle " + (name.empty() ? std::to_string(index + 1) : "'" + name + "'");
+        }
+    };
+}  // namespace ompl_tamp

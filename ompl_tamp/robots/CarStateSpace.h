@@ -1,0 +1,68 @@
+#pragma once
+
+#include <ompl_tamp/robots/WheeledStateSpace.h>
+
+#include <ompl/control/SpaceInformation.h>
+
+namespace ompl_tamp
+{
+    /** \brief The defaults are the car of Plaku and Hager's SMAP paper. */
+    struct CarParameters
+    {
+        double wheelbase{0.5};
+        double maxSpeed{3.};
+        double maxSteer{50. * M_PI / 180.};
+        double maxAcceleration{1.};
+        double maxSteerRate{100. * M_PI / 180.};
+
+        /** \brief 2: speed and steering angle are states, and their rates are the controls.
+            1: they are the controls, and the state is the pose alone. */
+        int order{2};
+    };
+
+    /** \brief A car's x, y, heading, speed and steering angle. The heading turns at speed * tan(steer) / wheelbase. */
+    class CarStateSpace : public WheeledStateSpace
+    {
+    public:
+        /** \brief Throws std::invalid_argument for an empty area or a parameter out of range. */
+        explicit CarStateSpace(const Box2 &area, const CarParameters &parameters = {});
+
+        const CarParameters &getParameters() const
+        {
+            return parameters_;
+        }
+
+    private:
+        CarParameters parameters_;
+    };
+
+    /** \brief The controls of a CarStateSpace: acceleration and steering rate. */
+    class CarControlSpace : public WheeledControlSpace
+    {
+    public:
+        explicit CarControlSpace(const ompl::base::StateSpacePtr &space);
+    };
+
+    /** \brief Integrates the car to well under a millimetre a step. It does not hold a state within its bounds:
+        the validity checker should call satisfiesBounds(). */
+    class CarPropagator : public WheeledPropagator
+    {
+    public:
+        explicit CarPropagator(const ompl::control::SpaceInformationPtr &si);
+
+        void propagate(const ompl::base::State *state, const ompl::control::Control *control, double duration,
+                       ompl::base::State *result) const override;
+        VehicleLimits limits() const override;
+        Twist twist(const ompl::base::State *state) const override;
+        void command(const ompl::base::State *state, const Twist &wanted, double duration,
+                     ompl::control::Control *control) const override;
+        Twist peak(const ompl::base::State *state, const ompl::control::Control *control,
+                   double duration) const override;
+
+    private:
+        CarParameters car_;
+    };
+
+    /** \brief A car's spaces and propagator, with steps of 0.1 s. It lacks only a validity checker. */
+    ompl::control::SpaceInformationPtr makeCar(const Box2 &area, const CarParameters &parameters = {});
+}  // namespace ompl_tamp

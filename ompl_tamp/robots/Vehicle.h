@@ -1,0 +1,58 @@
+#pragma once
+
+#include <ompl_tamp/geometry/Plane.h>
+
+#include <ompl/control/StatePropagator.h>
+
+namespace ompl_tamp
+{
+    /** \brief How a vehicle is moving, or is asked to move. While it drives, turnRate = speed * curvature. At rest, a
+        car still has the curvature of its wheels, and a unicycle may still turn. */
+    struct Twist
+    {
+        double speed{0.};
+        double turnRate{0.};
+        double curvature{0.};
+    };
+
+    /** \brief Bounds on the magnitudes of a Twist and of its rates of change in time. */
+    struct VehicleLimits
+    {
+        double speed{1.};
+        double acceleration{UNLIMITED};
+        double turnRate{UNLIMITED};
+        double turnAcceleration{UNLIMITED};
+        double curvature{UNLIMITED};  ///< unlimited for a vehicle that turns on the spot, which must limit turnRate
+        double curvatureRate{UNLIMITED};
+    };
+
+    /** \brief A propagator for a robot that drives in the plane along its heading, forwards or in reverse.
+
+        Any propagator will do for SMAP. One that derives from this class is also steered along planned paths,
+        which is far quicker than trying random controls. */
+    class Vehicle : public ompl::control::StatePropagator
+    {
+    public:
+        using StatePropagator::StatePropagator;
+
+        virtual VehicleLimits limits() const = 0;
+
+        virtual Pose2 pose(const ompl::base::State *state) const = 0;
+
+        /** \brief Moves \e state to \e pose, at rest. Whatever else the state holds stays as it is. */
+        virtual void setPose(ompl::base::State *state, const Pose2 &pose) const = 0;
+
+        /** \brief The part of the motion that is held in \e state. What the control sets directly is zero. */
+        virtual Twist twist(const ompl::base::State *state) const = 0;
+
+        /** \brief The control within bounds that brings the motion nearest to \e wanted after \e duration. */
+        virtual void command(const ompl::base::State *state, const Twist &wanted, double duration,
+                             ompl::control::Control *control) const = 0;
+
+        /** \brief Upper bounds on the speed and the turn rate while \e control is held for \e duration. */
+        virtual Twist peak(const ompl::base::State *state, const ompl::control::Control *control,
+                           double duration) const = 0;
+    };
+
+    using VehiclePtr = std::shared_ptr<Vehicle>;
+}  // namespace ompl_tamp

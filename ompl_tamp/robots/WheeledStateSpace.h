@@ -1,0 +1,90 @@
+#pragma once
+
+#include <ompl_tamp/geometry/Plane.h>
+#include <ompl_tamp/robots/Vehicle.h>
+
+#include <ompl/base/spaces/RealVectorStateSpace.h>
+#include <ompl/control/spaces/RealVectorControlSpace.h>
+
+namespace ompl_tamp
+{
+    /** \brief What the planar robots' spaces share: one flat vector of x, y, the heading, and then any rates.
+
+        The heading wraps. The distance is the one in the plane, plus 0.5 for each radian of heading, plus 0.25 for
+        each unit of a rate. The default projection is (x, y). */
+    class WheeledStateSpace : public ompl::base::RealVectorStateSpace
+    {
+    public:
+        class StateType : public RealVectorStateSpace::StateType
+        {
+        public:
+            double getX() const
+            {
+                return values[0];
+            }
+
+            double getY() const
+            {
+                return values[1];
+            }
+
+            double getYaw() const
+            {
+                return values[2];
+            }
+
+            Pose2 getPose() const
+            {
+                return {{values[0], values[1]}, values[2]};
+            }
+
+            void setPose(const Pose2 &pose)
+            {
+                values[0] = pose.position.x;
+                values[1] = pose.position.y;
+                values[2] = wrapAngle(pose.heading);
+            }
+        };
+
+        /** \brief The bounds on the position. */
+        Box2 getArea() const;
+
+        /** \brief A new state, with every value zero. */
+        ompl::base::State *allocState() const override;
+        void freeState(ompl::base::State *state) const override;
+        double getMaximumExtent() const override;
+        void enforceBounds(ompl::base::State *state) const override;
+        double distance(const ompl::base::State *a, const ompl::base::State *b) const override;
+        bool equalStates(const ompl::base::State *a, const ompl::base::State *b) const override;
+        void interpolate(const ompl::base::State *from, const ompl::base::State *to, double t,
+                         ompl::base::State *state) const override;
+        ompl::base::StateSamplerPtr allocDefaultStateSampler() const override;
+        void registerProjections() override;
+
+    protected:
+        struct Rate
+        {
+            std::string name;
+            double limit;
+        };
+
+        WheeledStateSpace(const std::string &kind, int type, const Box2 &area, const std::vector<Rate> &rates);
+    };
+
+    /** \brief Two controls, each within plus or minus its limit. */
+    class WheeledControlSpace : public ompl::control::RealVectorControlSpace
+    {
+    protected:
+        WheeledControlSpace(const ompl::base::StateSpacePtr &space, double firstLimit, double secondLimit);
+    };
+
+    /** \brief A Vehicle whose states belong to a WheeledStateSpace. */
+    class WheeledPropagator : public Vehicle
+    {
+    public:
+        using Vehicle::Vehicle;
+
+        Pose2 pose(const ompl::base::State *state) const override;
+        void setPose(ompl::base::State *state, const Pose2 &pose) const override;
+    };
+}  // namespace ompl_tamp

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <ompl_tamp/core/Stop.h>
+#include <ompl_tamp/scenario/Result.h>
+#include <ompl_tamp/scenario/Scenario.h>
+
+#include <ompl/control/SimpleSetup.h>
+#include <ompl/geometric/SimpleSetup.h>
+
+#include <memory>
+
+namespace ompl_tamp
+{
+    struct ProblemOptions
+    {
+        std::string planner;  ///< in any letter case; empty for the scenario's
+        std::uint32_t seed{1};
+        unsigned threads{0};   ///< 0 for every core
+        bool optimize{false};  ///< keep improving until stopped
+        std::vector<std::pair<std::string, std::string>> parameters;
+        std::string solver;           ///< overrides the task's symbolic solver
+        std::filesystem::path truth;  ///< the true scenario, for a simulated sensor
+        StopCondition stop;           ///< polled while the task is grounded
+    };
+
+    /** \brief A scenario made ready for one planner: a SimpleSetup with its spaces, start, goal and planner. */
+    class Problem
+    {
+    public:
+        /** \brief Throws Error if the planner does not suit the scenario, or a parameter is wrong. */
+        static std::unique_ptr<Problem> create(const Scenario &scenario, const ProblemOptions &options = {});
+
+        /** \brief Every name that ProblemOptions::planner takes. */
+        static std::vector<std::string> plannerNames();
+
+        virtual ~Problem() = default;
+
+        /** \brief Null unless the planner works with controls. */
+        const ompl::control::SimpleSetupPtr &controlSetup() const
+        {
+            return controlSetup_;
+        }
+
+        /** \brief Null if the planner works with controls. */
+        const ompl::geometric::SimpleSetupPtr &geometricSetup() const
+        {
+            return geometricSetup_;
+        }
+
+        const ompl::base::PlannerPtr &planner() const;
+        const ompl::base::ProblemDefinitionPtr &definition() const;
+
+        /** \brief Sets up, solves and reports. Throws Error if the planner crashed or refused the problem. */
+        Result solve(const ompl::base::PlannerTerminationCondition &ptc);
+
+        /** \brief Adds the planner's figures and its best path, if any, to \e result. */
+        virtual void record(Result &result) const = 0;
+
+        /** \brief Adds what the report draws of the planner's search to \e result. */
+        virtual void illustrate(Result &result) const;
+
+    protected:
+        Problem() = default;
+
+        /** \brief What solve() times, after the setup. */
+        virtual ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc);
+
+        ompl::control::SimpleSetupPtr controlSetup_;
+        ompl::geometric::SimpleSetupPtr geometricSetup_;
+
+    private:
+        std::string plannerName_;
+        std::uint32_t seed_{1};
+    };
+
+    /** \brief Replays \e result against \e scenario without the planner's own code. Returns the first fault, if any. */
+    std::optional<std::string> findFault(const Scenario &scenario, const Result &result);
+
+    /** \brief The same for one executed run. */
+    std::optional<std::string> findFault(const Scenario &scenario, const Run &run);
+
+    struct SimulationOptions
+    {
+        unsigned runs{1};
+        std::uint32_t seed{1};
+        unsigned threads{0};
+        StopCondition stop;  ///< ends it early, with the runs that are complete
+    };
+
+    /** \brief Executes a plan in closed loop, with the scenario's noise and hidden obstacles. Throws Error if the
+        plan does not fit the scenario. */
+    Simulation simulate(const Scenario &scenario, const Result &plan, const SimulationOptions &options = {});
+}  // namespace ompl_tamp

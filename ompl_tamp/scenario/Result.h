@@ -1,0 +1,115 @@
+#pragma once
+
+#include <ompl_tamp/geometry/Plane.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ompl_tamp
+{
+    using Table = std::vector<std::vector<double>>;
+
+    /** \brief Control i is held for durations[i] and takes state i to state i + 1. Waypoints have states alone. */
+    struct Trajectory
+    {
+        struct Action
+        {
+            std::string name;
+            std::vector<std::string> args;
+            std::size_t at{0};  ///< the index of the state where it happens
+        };
+
+        Table states, controls;
+        std::vector<double> durations;
+        std::vector<Action> actions;
+
+        double duration() const;
+    };
+
+    /** \brief Something for the report to draw over the world, with its own switch and legend. It is not stored. */
+    struct Layer
+    {
+        enum class Kind
+        {
+            Points,
+            Lines,
+            Areas  ///< an item's points are one ring; rings shown together fill by the even-odd rule
+        };
+
+        struct Item
+        {
+            std::vector<Vec2> points;
+            std::optional<double> value{};      ///< from 0 to 1 on the colour scale
+            double from{0.}, until{UNLIMITED};  ///< when in the animation it shows
+        };
+
+        std::string name;
+        Kind kind{Kind::Lines};
+        std::string scale{};  ///< what the values mean, such as "risk"; empty for one colour
+        std::vector<Item> items{};
+    };
+
+    /** \brief What `ompl_tamp plan` writes. */
+    struct Result : Trajectory
+    {
+        enum class Status
+        {
+            Solved,
+            Timeout,
+            Unsolvable
+        };
+
+        std::string planner;
+        Status status{Status::Timeout};
+        std::string reason;  ///< why it is not solved
+        std::uint32_t seed{1};
+        double time{0.};  ///< seconds in the planner's setup and solve
+        std::optional<double> successProbability;
+        std::map<std::string, double> figures;          ///< counts and measures, such as "rollouts"
+        std::map<std::string, std::string> parameters;  ///< the planner's, as it ran
+        std::map<std::string, Table> tables;            ///< what else is needed to execute the plan
+        std::vector<Layer> layers;
+
+        /** \brief Throws FileError. */
+        static Result load(const std::filesystem::path &file);
+
+        /** \brief Replaces \e file atomically, or throws FileError. */
+        void save(const std::filesystem::path &file) const;
+    };
+
+    /** \brief One closed-loop execution of a plan. */
+    struct Run : Trajectory
+    {
+        enum class Outcome
+        {
+            Reached,
+            Collided,
+            Failed
+        };
+
+        Outcome outcome{Outcome::Failed};
+        unsigned replans{0};
+        double survival{1.};  ///< the product of (1 - p) over the doubtful cells and obstacles that it swept
+    };
+
+    /** \brief What `ompl_tamp simulate` writes. */
+    struct Simulation
+    {
+        std::vector<Run> runs;
+        std::map<std::string, double> figures;
+        std::vector<Layer> layers;  ///< timed by the first run
+
+        /** \brief The mean over the runs of their survival, counting only those that reached the goal. */
+        double success() const;
+
+        /** \brief Throws FileError. */
+        static Simulation load(const std::filesystem::path &file);
+
+        /** \brief Replaces \e file atomically, or throws FileError. */
+        void save(const std::filesystem::path &file) const;
+    };
+}  // namespace ompl_tamp

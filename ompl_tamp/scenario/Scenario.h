@@ -1,0 +1,77 @@
+#pragma once
+
+#include <ompl_tamp/geometry/PlanarWorld.h>
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ompl_tamp
+{
+    /** \brief The robot of a scenario file. docs/formats.md gives the meaning of each key. */
+    struct RobotSpec
+    {
+        std::string type;
+        std::vector<double> start;  ///< every component
+        std::vector<double> goal;   ///< the leading components; empty if there is no goal
+        double positionTolerance{0.1}, headingTolerance{0.2}, otherTolerance{0.2};
+        Shape body{Shape::circle({}, 0.2)};  ///< in the robot's own frame
+
+        /** \brief Every numeric key of this type of robot, such as "max_speed", with its default if not given. */
+        std::map<std::string, double> parameters;
+
+        /** \brief Whether \e state is within the tolerances of the goal, each widened by \e slack. */
+        bool atGoal(const std::vector<double> &state, double slack = 0.) const;
+    };
+
+    /** \brief The `task` of a scenario file. */
+    struct TaskSpec
+    {
+        /** \brief One action's entry under `actions`: its keys and their values. */
+        struct Binding
+        {
+            std::string action;
+            std::string at, grasp, release, in;
+            int line{0};
+        };
+
+        std::filesystem::path domain, problem;
+        std::string solver;
+        double reach{0.1}, actionSpeed{0.2};
+        std::vector<Binding> bindings;
+    };
+
+    /** \brief The `sensor` of a scenario file. */
+    struct SensorSpec
+    {
+        std::string model;
+        double errorRate{0.};
+        double sigma{0.};
+    };
+
+    /** \brief A scenario file as data. Problem turns it into a SimpleSetup. */
+    struct Scenario
+    {
+        /** \brief Reads a scenario. Throws FileError, which names the file, the line and the cause. */
+        static Scenario load(const std::filesystem::path &file);
+
+        std::filesystem::path file;
+        std::string name;
+        std::string planner;  ///< the one that the file names, or else the one that suits its contents
+        PlanarWorld world;
+        RobotSpec robot;
+        std::optional<TaskSpec> task;
+        std::optional<SensorSpec> sensor;
+        double minSuccess{0.9};
+        std::vector<std::string> warnings;  ///< what was read in a way that the user may not expect
+
+        /** \brief Where parts of the file are, for later errors: "robot", "start", "goal", "planner", "task",
+            "sensor", and "obstacle N" or "object N" from 0. */
+        std::map<std::string, int> lines;
+
+        /** \brief Throws FileError at the line of \e part. */
+        [[noreturn]] void refuse(const std::string &part, const std::string &cause) const;
+    };
+}  // namespace ompl_tamp
