@@ -1,14 +1,97 @@
 #include <ompl_tamp/cli/Command.h>
+#include <ompl_tamp/core/detail/OutputFile.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/symbolic/Solver.h>
+
+#include <chrono>
+#include <iostream>
 
 namespace ompl_tamp::cli
 {
+    namespace
+    {
+        symbolic::Effort parseEffort(const std::string &word)
+        {
+            const std::vector<std::string> names{"fast", "short", "optimal"};
+            for (std::size_t i = 0; i < names.size(); ++i)
+                if (detail::lowerCase(word) == names[i])
+                    return static_cast<symbolic::Effort>(i);
+            throw UsageError("unknown --effort " + detail::quote(word) + detail::suggest(word, names));
+        }
+
+        std::string describeSymbolicFailure(const symbolic::Answer &answer)
+        {
+            const char *verdict = answer.outcome == symbolic::Outcome::Unsolvable ? "unsolvable: "
+                                  : answer.outcome == symbolic::Outcome::GaveUp   ? "gave up: "
+                                  : interrupted()                                 ? "interrupted: "
+                                                                                  : "out of time: ";
+            return verdict + answer.reason;
+        }
+
+        Exit runPddl(const Arguments &arguments)
+        {
+            const auto start = std::chrono::steady_clock::now();
+            const auto elapsed = [&]
+            { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); };
+            const double limit = arguments.seconds("time", 60.);
+            symbolic::Query query;
+            query.effort = parseEffort(arguments.text("effort", "short"));
+            query.stop = [&] { return interrupted() || elapsed() > limit; };
+            const symbolic::SolverPtr solver = symbolic::makeSolver(arguments.text("solver", "builtin"));
+            const auto out = arguments.output("out");
+
+            symbolic::TaskPtr task;
+            symbolic::Answer answer;
+            try
+            {
+                task = symbolic::Task::load(arguments.operands()[0], arguments.operands()[1], query.stop);
+                query.state = task->initialState();
+                answer = solver->solve(task, query);
+            }
+            catch (const Stopped &stopped)
+            {
+                answer = {symbolic::Outcome::OutOfTime, {}, stopped.what()};
+            }
+
+            if (answer.outcome != symbolic::Outcome::Solved)
+            {
+                const std::string failure = "no plan, " + detail::printable(describeSymbolicFailure(answer)) + '\n';
+                if (out)
+                    detail::writeFile(*out, "; " + failure);
+                std::cerr << failure;
+                return Exit::Failure;
+            }
+            const std::string plan = symbolic::formatPlan(*task, answer.plan);
+            if (out)
+                detail::writeFile(*out, plan);
+            else
+                std::cout << detail::printable(plan);
+            std::cerr << "solved by " << detail::printable(solver->name()) << " in "
+                      << detail::formatNumber(elapsed(), 2) << " s: length " << answer.plan.size() << ", cost "
+                      << detail::formatNumber(symbolic::planCost(*task, answer.plan), 12) << " (the task has "
+                      << task->factCount() << " facts and " << task->actionCount() << " ground actions)\n";
+            return Exit::Success;
+        }
+    }  // namespace
+
     Command pddlCommand()
     {
-        return {"pddl",
-                {"DOMAIN", "PROBLEM"},
-                "Solve a PDDL task alone, without geometry",
-                "",
-                {},
-                [](const Arguments &) -> Exit { throw Error("the symbolic layer is not built yet"); }};
+        return {
+            "pddl",
+            {"DOMAIN", "PROBLEM"},
+            "Solve a PDDL task alone, without geometry",
+            "The plan has one (action arg ...) a line. Without a plan, the --out file holds a comment that says why.\n"
+            "Another solver is named as fast-downward or pyperplan (found on PATH, or add =/path/to/program), or "
+            "given\n"
+            "as a command with {domain}, {problem} and {plan}. No shell is involved.\n\n"
+            "Examples:\n"
+            "  ompl_tamp pddl domain.pddl problem.pddl --effort optimal\n"
+            "  ompl_tamp pddl domain.pddl problem.pddl --solver fast-downward --out plan.txt\n"
+            "  ompl_tamp pddl domain.pddl problem.pddl --solver 'my-planner {domain} {problem} -o {plan}'\n",
+            {{"solver", "NAME", "builtin (default), fast-downward, pyperplan, or a command"},
+             {"effort", "LEVEL", "fast, short (default) or optimal"},
+             {"time", "SECONDS", "time limit (default 60)"},
+             {"out", "PLAN", "write the plan to this file instead of the standard output"}},
+            runPddl};
     }
 }  // namespace ompl_tamp::cli

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/symbolic/Ids.h>
+
+#include <functional>
+#include <vector>
+
+namespace ompl_tamp::symbolic
+{
+    /** \brief A symbolic state: which of a task's facts are true. */
+    class FactSet
+    {
+    public:
+        FactSet() = default;
+
+        /** \brief \e size facts, all false. */
+        explicit FactSet(std::size_t size) : size_(size), words_((size + 63) / 64)
+        {
+        }
+
+        /** \brief The number of facts, true or false. */
+        std::size_t size() const
+        {
+            return size_;
+        }
+
+        /** \brief Whether \e fact, which must be below size(), is true. */
+        bool test(FactId fact) const
+        {
+            return (words_[index(fact) / 64] >> index(fact) % 64 & 1) != 0;
+        }
+
+        /** \brief Makes \e fact, which must be below size(), true or false. */
+        void set(FactId fact, bool value = true)
+        {
+            const std::uint64_t bit = std::uint64_t{1} << index(fact) % 64;
+            std::uint64_t &word = words_[index(fact) / 64];
+            word = value ? word | bit : word & ~bit;
+        }
+
+        /** \brief Fact i is bit i % 64 of word i / 64. */
+        const std::vector<std::uint64_t> &words() const
+        {
+            return words_;
+        }
+
+        /** \brief The same on every run and platform. */
+        std::size_t hash() const
+        {
+            std::uint64_t result = size_;
+            for (const std::uint64_t word : words_)
+                result = Random::mix(result ^ word);
+            return result;
+        }
+
+        bool operator==(const FactSet &other) const
+        {
+            return size_ == other.size_ && words_ == other.words_;
+        }
+
+        bool operator!=(const FactSet &other) const
+        {
+            return !(*this == other);
+        }
+
+    private:
+        std::size_t size_{0};
+        std::vector<std::uint64_t> words_;
+    };
+}  // namespace ompl_tamp::symbolic
+
+template <>
+struct std::hash<ompl_tamp::symbolic::FactSet>
+{
+    std::size_t operator()(const ompl_tamp::symbolic::FactSet &facts) const
+    {
+        return facts.hash();
+    }
+};

@@ -1,0 +1,71 @@
+#include <ompl_tamp/core/detail/InputFile.h>
+#include <ompl_tamp/symbolic/Plan.h>
+#include <ompl_tamp/symbolic/detail/Document.h>
+#include <ompl_tamp/symbolic/detail/GroundTask.h>
+
+namespace ompl_tamp::symbolic
+{
+    namespace
+    {
+        Plan readSteps(const Task &task, detail::Source source)
+        {
+            detail::Meter meter({});
+            const detail::Document document(std::move(source), meter);
+            const detail::Model &model = task.ground().model;
+            Plan plan;
+            for (const detail::Expression *step : detail::planSteps(document))
+            {
+                Atom atom{std::string(step->head()), {}};
+                const Signature &schema = task.schemas()[document.lookUp((*step)[0], model.schemaNames, "action")];
+                document.expectArguments(*step, schema.parameters.size());
+                for (const detail::Expression &arg : step->from(1))
+                    atom.args.push_back(model.objects[document.lookUp(arg, model.objects, "object")]);
+                const std::optional<ActionId> action = task.findAction(atom);
+                if (!action)
+                    document.fail(*step, atom.toString() + " can never be applied");
+                plan.push_back(*action);
+            }
+            return plan;
+        }
+    }  // namespace
+
+    Plan loadPlan(const Task &task, const std::filesystem::path &file)
+    {
+        return readSteps(task, {file.string(), detail::readText(file, detail::MAX_FILE_BYTES)});
+    }
+
+    Plan parsePlan(const Task &task, const std::string &text)
+    {
+        return readSteps(task, {"plan", detail::decodeText(text, "plan")});
+    }
+
+    std::string formatPlan(const Task &task, const Plan &plan)
+    {
+        std::string text;
+        for (const ActionId action : plan)
+            text += task.action(action).toString() + '\n';
+        return text;
+    }
+
+    double planCost(const Task &task, const Plan &plan)
+    {
+        double cost = 0.;
+        for (const ActionId action : plan)
+            cost += task.cost(action);
+        return cost;
+    }
+
+    std::optional<std::string> findFlaw(const Task &task, const FactSet &state, const Plan &plan)
+    {
+        FactSet now = state;
+        for (std::size_t i = 0; i < plan.size(); ++i)
+        {
+            if (!task.isApplicable(plan[i], now))
+                return "step " + std::to_string(i + 1) + ", " + task.action(plan[i]).toString() + ", is not applicable";
+            now = task.apply(plan[i], now);
+        }
+        if (!task.isGoal(now))
+            return "it ends without the goal " + task.unmetGoals(now).front();
+        return std::nullopt;
+    }
+}  // namespace ompl_tamp::symbolic

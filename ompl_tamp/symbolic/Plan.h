@@ -1,0 +1,25 @@
+#pragma once
+
+#include <ompl_tamp/symbolic/Task.h>
+
+namespace ompl_tamp::symbolic
+{
+    /** \brief Actions of one Task, in the order in which they are done. */
+    using Plan = std::vector<ActionId>;
+
+    /** \brief Reads a plan with one `(action arg ...)` a line. Comments, step numbers such as `3:` and durations such
+        as `[1]` are skipped. Throws FileError, also for an action that can never be applied. */
+    Plan loadPlan(const Task &task, const std::filesystem::path &file);
+
+    /** \brief As loadPlan(), from the file's contents. */
+    Plan parsePlan(const Task &task, const std::string &text);
+
+    /** \brief One `(action arg ...)` a line. */
+    std::string formatPlan(const Task &task, const Plan &plan);
+
+    /** \brief The sum of the actions' costs. */
+    double planCost(const Task &task, const Plan &plan);
+
+    /** \brief Why \e plan does not lead from \e state to the goal, or nothing if it does. */
+    std::optional<std::string> findFlaw(const Task &task, const FactSet &state, const Plan &plan);
+}  // namespace ompl_tamp::symbolic

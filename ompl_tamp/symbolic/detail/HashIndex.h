@@ -1,0 +1,111 @@
+#pragma once
+
+#include <ompl_tamp/symbolic/detail/Rows.h>
+
+namespace ompl_tamp::symbolic::detail
+{
+    /** Finds the number of an item that is stored elsewhere. It keeps no node per item, so that millions of entries
+        are quick to fill and to free. `matches` tells whether the item with a given number is the one sought. */
+    class HashIndex
+    {
+    public:
+        template <typename T>
+        static Index hash(const T *first, const T *last)
+        {
+            std::uint64_t result = 1;
+            for (; first != last; ++first)
+                result = (result ^ (result >> 29) ^ static_cast<std::uint64_t>(*first)) * 0x9e3779b97f4a7c15ULL;
+            return ((result ^ (result >> 32)) * 0xbf58476d1ce4e5b9ULL) >> 32;
+        }
+
+        template <typename Matches>
+        Index find(Index code, const Matches &matches) const
+        {
+            return slots_[locate(code, matches)].item;
+        }
+
+        /** The matching item's number, which is `fresh` if there was none. */
+        template <typename Matches>
+        Index insert(Index code, Index fresh, const Matches &matches)
+        {
+            Slot &slot = slots_[locate(code, matches)];
+            if (slot.item != NONE)
+                return slot.item;
+            slot = {code, fresh};
+            if (++size_ * 3 > slots_.size() * 2)
+                grow();
+            return fresh;
+        }
+
+    private:
+        struct Slot
+        {
+            Index code{0}, item{NONE};
+        };
+
+        template <typename Matches>
+        std::size_t locate(Index code, const Matches &matches) const
+        {
+            const std::size_t mask = slots_.size() - 1;
+            std::size_t i = code & mask;
+            while (slots_[i].item != NONE && (slots_[i].code != code || !matches(slots_[i].item)))
+                i = (i + 1) & mask;
+            return i;
+        }
+
+        void grow()
+        {
+            std::vector<Slot> old(slots_.size() * 2);
+            old.swap(slots_);
+            for (const Slot &slot : old)
+                if (slot.item != NONE)
+                    slots_[locate(slot.code, [](Index) { return false; })] = slot;
+        }
+
+        std::vector<Slot> slots_ = std::vector<Slot>(64);
+        std::size_t size_{0};
+    };
+
+    /** Numbers tuples in the order in which they are first seen. */
+    class TupleTable
+    {
+    public:
+        Index find(Span tuple) const
+        {
+            return index_.find(HashIndex::hash(tuple.begin(), tuple.end()), [&](Index i) { return same(i, tuple); });
+        }
+
+        Index insert(Span tuple)
+        {
+            const Index found = index_.insert(HashIndex::hash(tuple.begin(), tuple.end()), size(),
+                                              [&](Index i) { return same(i, tuple); });
+            if (found == size())
+                rows_.add(tuple);
+            return found;
+        }
+
+        Index size() const
+        {
+            return rows_.size();
+        }
+        std::size_t valueCount() const
+        {
+            return rows_.valueCount();
+        }
+
+        /** Valid until the next insert(). */
+        Span operator[](Index i) const
+        {
+            return rows_[i];
+        }
+
+    private:
+        bool same(Index i, Span tuple) const
+        {
+            return std::equal(tuple.begin(), tuple.end(), rows_[i].begin(), rows_[i].end());
+        }
+
+        Rows rows_;
+        HashIndex index_;
+    };
+}  // namespace ompl_tamp::symbolic::detail

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <ompl_tamp/symbolic/detail/Rows.h>
+
+/** Ground formulas over packed states. A state is a pointer to the words of a FactSet. */
+namespace ompl_tamp::symbolic::detail
+{
+    using Word = std::uint64_t;
+
+    /** Twice a fact's number, plus one for its negation. */
+    using Literal = Index;
+
+    inline Literal literalOf(std::size_t fact, bool negative = false)
+    {
+        return 2 * fact + (negative ? 1 : 0);
+    }
+    inline Index factOf(Literal literal)
+    {
+        return literal / 2;
+    }
+    inline bool isNegative(Literal literal)
+    {
+        return literal % 2 != 0;
+    }
+    inline Literal negationOf(Literal literal)
+    {
+        return literal ^ 1;
+    }
+
+    inline bool holds(Literal literal, const Word *state)
+    {
+        return ((state[literal / 128] >> literal / 2 % 64 ^ literal) & 1) != 0;
+    }
+
+    inline void makeTrue(Literal literal, Word *state)
+    {
+        const Word bit = Word{1} << literal / 2 % 64;
+        state[literal / 128] = isNegative(literal) ? state[literal / 128] & ~bit : state[literal / 128] | bit;
+    }
+
+    template <typename Visit>
+    void forEachTrueFact(const Word *state, std::size_t words, const Visit &visit)
+    {
+        for (std::size_t i = 0; i < words; ++i)
+            for (Word bits = state[i]; bits != 0; bits &= bits - 1)
+                visit(static_cast<Index>(64 * i + __builtin_ctzll(bits)));
+    }
+
+    struct Conjunction;
+
+    /** Holds if one of its members does, so an empty one is false. */
+    using Choice = std::vector<Conjunction>;
+
+    struct Conjunction
+    {
+        Indices literals;
+        std::vector<Choice> choices;
+
+        bool isTrue() const
+        {
+            return literals.empty() && choices.empty();
+        }
+    };
+
+    inline bool holds(const Conjunction &formula, const Word *state);
+
+    inline bool holdsAll(Span literals, const Word *state)
+    {
+        for (const Literal literal : literals)
+            if (!holds(literal, state))
+                return false;
+        return true;
+    }
+
+    inline bool holdsAll(const std::vector<Choice> &choices, const Word *state)
+    {
+        for (const Choice &choice : choices)
+            if (std::none_of(choice.begin(), choice.end(), [&](const Conjunction &way) { return holds(way, state); }))
+                return false;
+        return true;
+    }
+
+    inline bool holds(const Conjunction &formula, const Word *state)
+    {
+        return holdsAll(formula.literals, state) && holdsAll(formula.choices, state);
+    }
+
+    template <typename Visit>
+    void forEachLiteral(const Conjunction &formula, const Visit &visit);
+
+    template <typename Visit>
+    void forEachLiteral(const std::vector<Choice> &choices, const Visit &visit)
+    {
+        for (const Choice &choice : choices)
+            for (const Conjunction &way : choice)
+                forEachLiteral(way, visit);
+    }
+
+    template <typename Visit>
+    void forEachLiteral(const Conjunction &formula, const Visit &visit)
+    {
+        for (const Literal literal : formula.literals)
+            visit(literal);
+        forEachLiteral(formula.choices, visit);
+    }
+}  // namespace ompl_tamp::symbolic::detail

@@ -1,0 +1,97 @@
+#include <ompl_tamp/symbolic/detail/RelaxedPlan.h>
+
+#include <utility>
+
+namespace ompl_tamp::symbolic::detail
+{
+    namespace
+    {
+        /** Additive distances can grow exponentially. Beyond this they count as equal. */
+        constexpr Index MAX_DISTANCE = 1 << 14;
+    }  // namespace
+
+    RelaxedPlan::RelaxedPlan(const GroundTask &task, const Relaxation &relaxation)
+      : task_(task), graph_(relaxation), supporter_(relaxation.propositionCount), used_(task.actionCount())
+    {
+        for (Index op = 0; op < graph_.needs.size(); ++op)
+            fresh_.push_back({static_cast<Index>(graph_.needs[op].size()), graph_.actionOf[op] == NONE ? 0U : 1U});
+    }
+
+    inline void RelaxedPlan::offer(Index proposition, Index distance, Index supporter)
+    {
+        if (distance >= distance_[proposition])
+            return;
+        distance_[proposition] = distance;
+        supporter_[proposition] = supporter;
+        // Nothing waits for the goal, whose distance is a sum far beyond all others.
+        if (proposition == graph_.goal)
+            return;
+        if (distance >= buckets_.size())
+            buckets_.resize(distance + 1);
+        buckets_[distance].push_back(proposition);
+    }
+
+    bool RelaxedPlan::explore(const Word *state, Meter &meter)
+    {
+        progress_ = fresh_;
+        distance_.assign(graph_.propositionCount, NONE);
+        graph_.forEachTrue(state, [&](Index proposition) { offer(proposition, 0, NONE); });
+        std::size_t work = 20 + (fresh_.size() + distance_.size()) / 8;
+        Progress *const progress = progress_.data();
+        for (Index distance = 0; distance < buckets_.size(); ++distance)
+        {
+            for (std::size_t i = 0; i < buckets_[distance].size() && distance_[graph_.goal] == NONE; ++i)
+            {
+                const Index proposition = buckets_[distance][i];
+                if (distance_[proposition] < distance)
+                    continue;
+                const Span users = graph_.neededBy[proposition];
+                work += 3 + users.size();
+                for (const Index op : users)
+                {
+                    progress[op].distance += distance;
+                    if (--progress[op].missing == 0)
+                        for (const Index effect : graph_.gives[op])
+                            offer(effect, std::clamp(progress[op].distance, distance, MAX_DISTANCE), op);
+                }
+            }
+            buckets_[distance].clear();
+        }
+        meter.add(work);
+        return distance_[graph_.goal] != NONE;
+    }
+
+    double RelaxedPlan::estimate(const Word *state, Meter &meter)
+    {
+        for (const Index action : plan_)
+            used_[action] = 0;
+        plan_.clear();
+        if (!explore(state, meter))
+            return UNREACHABLE;
+        double cost = 0.;
+        for (open_.assign(1, graph_.goal); !open_.empty();)
+        {
+            const Index op = std::exchange(supporter_[open_.back()], NONE);
+            open_.pop_back();
+            if (op == NONE)
+                continue;
+            open_.insert(open_.end(), graph_.needs[op].begin(), graph_.needs[op].end());
+            if (const Index action = graph_.actionOf[op]; action != NONE && !uses(action))
+            {
+                used_[action] = 1;
+                plan_.push_back(action);
+                cost += task_.costs[action];
+            }
+        }
+        return cost;
+    }
+
+    bool RelaxedPlan::reaches(const Conjunction &formula) const
+    {
+        for (const Choice &choice : formula.choices)
+            if (std::none_of(choice.begin(), choice.end(), [&](const Conjunction &way) { return reaches(way); }))
+                return false;
+        return std::all_of(formula.literals.begin(), formula.literals.end(),
+                           [&](Literal literal) { return distance_[literal] != NONE; });
+    }
+}  // namespace ompl_tamp::symbolic::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <ompl_tamp/symbolic/detail/Heuristic.h>
+#include <ompl_tamp/symbolic/detail/Relaxation.h>
+
+namespace ompl_tamp::symbolic::detail
+{
+    /** The cost of a plan for the relaxation (Hoffmann and Nebel, "The FF Planning System"), with each proposition
+        supported by the operator that the additive heuristic finds nearest. */
+    class RelaxedPlan : public Heuristic
+    {
+    public:
+        RelaxedPlan(const GroundTask &task, const Relaxation &relaxation);
+
+        double estimate(const Word *state, Meter &meter) override;
+
+        /** The number of actions in the last estimate's plan. */
+        std::size_t length() const
+        {
+            return plan_.size();
+        }
+
+        /** Whether the last estimate's plan has the action. */
+        bool uses(Index action) const
+        {
+            return used_[action] != 0;
+        }
+
+        /** After an estimate of UNREACHABLE, whether this part of the goal is within reach. */
+        bool reaches(const Conjunction &formula) const;
+
+    private:
+        struct Progress
+        {
+            Index missing, distance;
+        };
+
+        bool explore(const Word *state, Meter &meter);
+        void offer(Index proposition, Index distance, Index supporter);
+
+        const GroundTask &task_;
+        const Relaxation &graph_;
+        std::vector<Progress> fresh_, progress_;  ///< by operator
+        Indices distance_, supporter_;            ///< by proposition
+        std::vector<Indices> buckets_;
+        Indices plan_, open_;
+        std::vector<char> used_;
+    };
+}  // namespace ompl_tamp::symbolic::detail

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <ompl_tamp/symbolic/Solver.h>
+#include <ompl_tamp/symbolic/detail/GroundTask.h>
+
+namespace ompl_tamp::symbolic::detail
+{
+    /** Throws std::invalid_argument unless the query's state and ids belong to the task. */
+    void checkQuery(const TaskPtr &task, const Query &query);
+
+    /** A task under a set of bans: what a search may do, and which of that can matter to the goal. */
+    class Rules
+    {
+    public:
+        Rules(const GroundTask &task, std::vector<Ban> bans, Meter &meter);
+
+        const GroundTask &task() const
+        {
+            return task_;
+        }
+        const std::vector<Ban> &bans() const
+        {
+            return bans_;
+        }
+        std::size_t words() const
+        {
+            return task_.initial.words().size();
+        }
+
+        /** For each of the action's bans, the literals of which one must hold to lift it. */
+        const std::vector<Choice> &escapes(Index action) const
+        {
+            return escapes_[escapesOfAction_[action]];
+        }
+
+        bool isBanned(Index action, const Word *state) const
+        {
+            return escapesOfAction_[action] != 0 && !holdsAll(escapes(action), state);
+        }
+
+        /** A plan stays valid without its irrelevant actions. */
+        bool isRelevant(Index action) const
+        {
+            return relevant_[action] != 0;
+        }
+
+        /** Whether making the literal true can help. */
+        bool isNeeded(Literal literal) const
+        {
+            return needed_[literal] != 0;
+        }
+
+        /** Fills `actions` with the relevant ones that can be used in `state`. */
+        void successors(const Word *state, Indices &actions) const;
+
+        /** The actions with which a plan for the query may start. */
+        Indices openings(const Query &query) const;
+
+        void apply(Index action, const Word *state, Word *next) const
+        {
+            std::copy_n(state, words(), next);
+            task_.forEachEffect(action, state, [&](Literal literal) { makeTrue(literal, next); });
+        }
+
+    private:
+        void findRelevant(Meter &meter);
+
+        const GroundTask &task_;
+        std::vector<Ban> bans_;
+        Indices escapesOfAction_;
+        std::vector<std::vector<Choice>> escapes_{1};  ///< the first is empty, and shared by all actions without a ban
+        std::vector<char> relevant_, needed_;
+    };
+}  // namespace ompl_tamp::symbolic::detail
