@@ -1,17 +1,8 @@
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
-#include <ompl_tamp/symbolic/detail/BestFirstSearch.h>
-#include <ompl_tamp/symbolic/detail/GreedySearch.h>
-#include <ompl_tamp/symbolic/detail/LandmarkCut.h>
-#include <ompl_tamp/symbolic/detail/Shortening.h>
+#include <ompl_tamp/symbolic/detail/Portfolio.h>
 
 namespace ompl_tamp::symbolic
 {
-    using detail::Search;
-
-    class BuiltinSolver::Portfolio
-    {
-    };
-
     BuiltinSolver::BuiltinSolver(std::size_t memoryLimit) : memoryLimit_(memoryLimit)
     {
     }
@@ -22,30 +13,16 @@ namespace ompl_tamp::symbolic
     {
         detail::checkQuery(task, query);
         if (task->isGoal(query.state))
-            return {Outcome::Solved};
+            return {Outcome::Solved, {}, {}};
+        if (!portfolio_ || portfolio_->task() != task)
+            portfolio_ = std::make_unique<detail::Portfolio>(task, memoryLimit_);
         try
         {
-            detail::Meter meter(query.stop);
-            const detail::Rules rules(task->ground(), query.bans, meter);
-            const detail::Relaxation relaxation(rules, meter);
-            const detail::Job job{rules, query, rules.openings(query), meter, memoryLimit_};
-            detail::RelaxedPlan relaxedPlan(task->ground(), relaxation);
-            detail::LandmarkCut cut(task->ground(), relaxation);
-            std::unique_ptr<Search> search;
-            if (query.effort == Effort::Optimal)
-                search = std::make_unique<detail::BestFirstSearch>(job, cut, 1.);
-            else
-                search = std::make_unique<detail::GreedySearch>(job, relaxedPlan);
-            const Search::Status status = search->advance(SIZE_MAX);
-            if (status != Search::Status::Found)
-                return {status == Search::Status::Exhausted ? Outcome::Unsolvable : Outcome::GaveUp, {}, "no plan"};
-            Plan plan = search->plan();
-            detail::dropNeedlessActions(job, plan, 10'000'000);
-            return {Outcome::Solved, plan};
+            return portfolio_->solve(query);
         }
         catch (const Stopped &)
         {
-            return {Outcome::OutOfTime, {}, "the time ran out"};
+            return {Outcome::OutOfTime, {}, "the symbolic search was stopped before it found a plan"};
         }
     }
 }  // namespace ompl_tamp::symbolic

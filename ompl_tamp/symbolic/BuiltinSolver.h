@@ -4,6 +4,11 @@
 
 namespace ompl_tamp::symbolic
 {
+    namespace detail
+    {
+        class Portfolio;
+    }
+
     /** \brief Heuristic search in this process; the default solver.
 
         It is complete, and its answer depends on the query alone unless the stop condition fires. If that happens while
@@ -23,8 +28,7 @@ namespace ompl_tamp::symbolic
         }
 
     private:
-        class Portfolio;
         std::size_t memoryLimit_;
-        std::unique_ptr<Portfolio> portfolio_;
+        std::unique_ptr<detail::Portfolio> portfolio_;
     };
 }  // namespace ompl_tamp::symbolic

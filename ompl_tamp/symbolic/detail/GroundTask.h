@@ -55,6 +55,16 @@ namespace ompl_tamp::symbolic::detail
             return extras[extrasOfAction[action]];
         }
 
+        Span atomOf(Index fact) const
+        {
+            return atoms[atomOfFact[fact]];
+        }
+
+        bool hasConditionalEffects() const
+        {
+            return std::any_of(extras.begin(), extras.end(), [](const Extras &some) { return !some.effects.empty(); });
+        }
+
         bool isApplicable(Index action, const Word *state) const
         {
             return holdsAll(preconditions[action], state) && holdsAll(extrasOf(action).choices, state);

@@ -23,7 +23,7 @@ namespace ompl_tamp::symbolic::detail
             {
                 std::vector<bool> seeded(task_.model.predicates.size());
                 for (Index fact = 0; fact < task_.factCount(); ++fact)
-                    if (const Span atom = atomOf(fact); !seeded[atom[0]])
+                    if (const Span atom = task_.atomOf(fact); !seeded[atom[0]])
                     {
                         seeded[atom[0]] = true;
                         for (Index position = 0; position < atom.size(); ++position)
@@ -36,11 +36,6 @@ namespace ompl_tamp::symbolic::detail
             }
 
         private:
-            Span atomOf(Index fact) const
-            {
-                return task_.atoms[task_.atomOfFact[fact]];
-            }
-
             void propose(const Candidate &candidate)
             {
                 Indices key;
@@ -55,10 +50,10 @@ namespace ompl_tamp::symbolic::detail
                 meter_.add(100 + 2 * task_.factCount());
                 for (Index fact = 0; fact < task_.factCount(); ++fact)
                 {
-                    const auto part = candidate.find(atomOf(fact)[0]);
+                    const auto part = candidate.find(task_.atomOf(fact)[0]);
                     groupOf_[fact] = part == candidate.end() ? NONE
                                      : part->second == 0     ? 0
-                                                             : atomOf(fact)[part->second];
+                                                             : task_.atomOf(fact)[part->second];
                 }
                 Indices initial;
                 forEachTrueFact(task_.initial.words().data(), task_.initial.words().size(),
@@ -81,25 +76,15 @@ namespace ompl_tamp::symbolic::detail
                     groups_.push_back(std::move(group.second));
             }
 
-            bool addsTo(Literal effect) const
-            {
-                return !isNegative(effect) && groupOf_[factOf(effect)] != NONE;
-            }
-
             /** Whether the action trades a fact of a group for each that it adds. If not, proposes what might mend it.
              */
             bool isBalanced(Index action, const Candidate &candidate)
             {
                 const Span effects = task_.effects[action], needs = task_.preconditions[action];
                 meter_.add(2 + effects.size());
-                if (task_.extrasOfAction[action] != 0)
-                    for (const ConditionalEffect &effect : task_.extrasOf(action).effects)
-                        if (std::any_of(effect.literals.begin(), effect.literals.end(),
-                                        [&](Literal l) { return addsTo(l); }))
-                            return false;
                 for (const Literal added : effects)
                 {
-                    if (!addsTo(added))
+                    if (isNegative(added) || groupOf_[factOf(added)] == NONE)
                         continue;
                     meter_.add(effects.size());
                     const Index group = groupOf_[factOf(added)];
@@ -115,7 +100,7 @@ namespace ompl_tamp::symbolic::detail
                         continue;
                     for (const Literal other : effects)
                         if (isNegative(other) && needs.contains(negationOf(other)))
-                            extend(candidate, atomOf(factOf(other)), group);
+                            extend(candidate, task_.atomOf(factOf(other)), group);
                     return false;
                 }
                 return true;

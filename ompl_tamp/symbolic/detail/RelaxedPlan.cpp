@@ -86,6 +86,15 @@ namespace ompl_tamp::symbolic::detail
         return cost;
     }
 
+    std::optional<std::string> RelaxedPlan::findObstacle(const Word *state, Meter &meter)
+    {
+        if (!explore(state, meter))
+            for (std::size_t i = 0; i < task_.goalParts.size(); ++i)
+                if (!reaches(task_.goalParts[i]))
+                    return "no sequence of allowed actions reaches the goal " + task_.model.goals[i].text;
+        return std::nullopt;
+    }
+
     bool RelaxedPlan::reaches(const Conjunction &formula) const
     {
         for (const Choice &choice : formula.choices)

@@ -26,8 +26,8 @@ namespace ompl_tamp::symbolic::detail
             return used_[action] != 0;
         }
 
-        /** After an estimate of UNREACHABLE, whether this part of the goal is within reach. */
-        bool reaches(const Conjunction &formula) const;
+        /** Names a goal that cannot be reached from `state` even in the relaxation, if there is one. */
+        std::optional<std::string> findObstacle(const Word *state, Meter &meter);
 
     private:
         struct Progress
@@ -36,6 +36,7 @@ namespace ompl_tamp::symbolic::detail
         };
 
         bool explore(const Word *state, Meter &meter);
+        bool reaches(const Conjunction &formula) const;
         void offer(Index proposition, Index distance, Index supporter);
 
         const GroundTask &task_;

@@ -97,6 +97,20 @@ namespace ompl_tamp::symbolic::detail
                                 });
     }
 
+    std::size_t Rules::firstForbidden(const Query &query, const Plan &plan) const
+    {
+        if (plan.empty() || std::count(query.notFirst.begin(), query.notFirst.end(), plan[0]) > 0)
+            return 0;
+        std::vector<Word> state = query.state.words(), next(words());
+        std::size_t step = 0;
+        for (; step < plan.size() && !isBanned(index(plan[step]), state.data()); ++step)
+        {
+            apply(index(plan[step]), state.data(), next.data());
+            state.swap(next);
+        }
+        return step;
+    }
+
     Indices Rules::openings(const Query &query) const
     {
         const Word *state = query.state.words().data();

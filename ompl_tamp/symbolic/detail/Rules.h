@@ -56,6 +56,9 @@ namespace ompl_tamp::symbolic::detail
         /** The actions with which a plan for the query may start. */
         Indices openings(const Query &query) const;
 
+        /** The first step of `plan` that breaks a ban or the query's `notFirst`, or the plan's size. */
+        std::size_t firstForbidden(const Query &query, const Plan &plan) const;
+
         void apply(Index action, const Word *state, Word *next) const
         {
             std::copy_n(state, words(), next);

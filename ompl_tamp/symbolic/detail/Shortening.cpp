@@ -2,13 +2,14 @@
 
 namespace ompl_tamp::symbolic::detail
 {
-    void dropNeedlessActions(const Job &job, Plan &plan, std::size_t work)
+    void dropNeedlessActions(const Job &job, Plan &plan)
     {
+        constexpr std::size_t MAX_WORK = 20'000'000;
         const Rules &rules = job.rules;
         std::vector<Word> before = job.query.state.words(), state, next(rules.words());
         Plan rest;
         const std::size_t start = job.meter.work();
-        for (std::size_t dropped = 0; dropped < plan.size() && job.meter.work() - start < work;)
+        for (std::size_t dropped = 0; dropped < plan.size() && job.meter.work() - start < MAX_WORK;)
         {
             state = before;
             rest.clear();

@@ -1,0 +1,191 @@
+#include <ompl_tamp/symbolic/detail/Document.h>
+#include <ompl_tamp/symbolic/detail/Export.h>
+
+#include <cmath>
+
+namespace ompl_tamp::symbolic::detail
+{
+    namespace
+    {
+        /** The token between actions, and the one after a disjunctive goal has been checked. */
+        constexpr Index IDLE = 0, DONE = 1;
+
+        /** Planners take whole costs and add them in 32 bits. */
+        constexpr double MAX_WHOLE_COST = 1e6;
+
+        std::string tokenText(Index token)
+        {
+            return " (t" + std::to_string(token) + ")";
+        }
+
+        std::string factText(Literal literal)
+        {
+            return (isNegative(literal) ? " (n" : " (f") + std::to_string(factOf(literal)) + ")";
+        }
+
+        std::string negatedText(const std::string &atom)
+        {
+            return " (not" + atom + ")";
+        }
+    }  // namespace
+
+    Export::Export(const Rules &rules, const Query &query, bool mayUseCosts, Meter &meter)
+      : rules_(rules), strips_(!rules.task().hasConditionalEffects()), tracksStart_(!query.notFirst.empty())
+    {
+        const GroundTask &task = rules.task();
+        const Indices openings = rules.openings(query);
+        for (Index action = 0; action < task.actionCount(); ++action)
+        {
+            meter.add(200);
+            if (rules.isRelevant(action) || Span(openings).contains(action))
+                addAction(action, std::count(query.notFirst.begin(), query.notFirst.end(), ActionId{action}) > 0);
+        }
+        std::string goal = tokenText(DONE);
+        if (task.goal.choices.empty())
+            goal = need(task.goal);
+        else
+            addChain(task.goal, IDLE, DONE, {{}, {}, NONE});
+
+        const bool unit = std::all_of(task.costs.begin(), task.costs.end(), [](double cost) { return cost == 1.; });
+        const bool needsCosts = !unit || (query.effort == Effort::Optimal && tokenCount_ > DONE + 1);
+        keepsCosts_ = mayUseCosts || !needsCosts;
+        writeDomain(mayUseCosts && needsCosts, meter);
+        writeProblem(query.state, goal, mayUseCosts && needsCosts);
+    }
+
+    std::string Export::need(Literal literal) const
+    {
+        return strips_ || !isNegative(literal) ? factText(literal) : negatedText(factText(negationOf(literal)));
+    }
+
+    std::string Export::need(const Conjunction &formula) const
+    {
+        std::string text;
+        for (const Literal literal : formula.literals)
+            text += need(literal);
+        for (const Choice &choice : formula.choices)
+        {
+            text += " (or";
+            for (const Conjunction &way : choice)
+                text += " (and" + need(way) + ")";
+            text += ")";
+        }
+        return text;
+    }
+
+    std::string Export::change(Span literals) const
+    {
+        std::string text;
+        for (const Literal literal : literals)
+            if (strips_ && rules_.isNeeded(literal | 1))
+                text += factText(literal) + negatedText(factText(negationOf(literal)));
+            else
+                text += isNegative(literal) ? negatedText(factText(negationOf(literal))) : factText(literal);
+        return text;
+    }
+
+    void Export::addAction(Index action, bool isBarred)
+    {
+        const GroundTask &task = rules_.task();
+        Operator last{isBarred ? " (started)" : "", change(task.effects[action]), action};
+        for (const ConditionalEffect &effect : task.extrasOf(action).effects)
+            last.effect += " (when (and" + need(effect.condition) + ") (and" + change(effect.literals) + "))";
+        if (tracksStart_)
+            last.effect += " (started) (not (unstarted))";
+        // An irrelevant action serves only as an opening. Its precondition holds there, and may use untracked literals.
+        if (!rules_.isRelevant(action))
+        {
+            last.precondition = " (unstarted)";
+            return addChain({}, IDLE, IDLE, last);
+        }
+        Conjunction formula{{task.preconditions[action].begin(), task.preconditions[action].end()},
+                            task.extrasOf(action).choices};
+        for (const Choice &escape : rules_.escapes(action))
+            if (escape.size() == 1)
+                formula.literals.push_back(escape[0].literals[0]);
+            else
+                formula.choices.push_back(escape);
+        addChain(formula, IDLE, IDLE, last);
+    }
+
+    /** Adds operators that can move the token from `from` to `to` if `formula` holds, ending with `last`. */
+    void Export::addChain(const Conjunction &formula, Index from, Index to, const Operator &last)
+    {
+        if (formula.choices.empty())
+        {
+            const std::string pass = from == to ? "" : negatedText(tokenText(from)) + tokenText(to);
+            operators_.push_back(
+                {tokenText(from) + need(formula) + last.precondition, last.effect + pass, last.action});
+        }
+        for (const Choice &choice : formula.choices)
+        {
+            const bool isLast = &choice == &formula.choices.back();
+            const Index next = isLast ? to : tokenCount_++;
+            for (Conjunction way : choice)
+            {
+                // Checking the literals first keeps the solver out of chains that it cannot finish.
+                if (&choice == &formula.choices.front())
+                    way.literals.insert(way.literals.end(), formula.literals.begin(), formula.literals.end());
+                addChain(way, from, next, isLast ? last : Operator{{}, {}, NONE});
+            }
+            from = next;
+        }
+    }
+
+    void Export::writeDomain(bool withCosts, Meter &meter)
+    {
+        const std::vector<double> &costs = rules_.task().costs;
+        const bool whole = std::all_of(costs.begin(), costs.end(),
+                                       [](double cost) { return cost == std::floor(cost) && cost <= MAX_WHOLE_COST; });
+        const double scale = whole ? 1. : MAX_WHOLE_COST / *std::max_element(costs.begin(), costs.end());
+
+        domain_ = std::string("(define (domain query)\n(:requirements ") + (strips_ ? ":strips" : ":adl") +
+                  (withCosts ? " :action-costs" : "") + ")\n(:predicates (started) (unstarted)";
+        for (Index token = 0; token < tokenCount_; ++token)
+            domain_ += tokenText(token);
+        for (Literal literal = 0; literal < 2 * rules_.task().factCount(); ++literal)
+            if (!isNegative(literal) || (strips_ && rules_.isNeeded(literal)))
+                domain_ += factText(literal);
+        domain_ += withCosts ? ")\n(:functions (total-cost) - number)\n" : ")\n";
+        for (std::size_t i = 0; i < operators_.size(); ++i)
+        {
+            meter.add(50);
+            const auto &[precondition, effect, action] = operators_[i];
+            domain_.append("(:action a").append(std::to_string(i)).append(" :parameters () :precondition (and");
+            domain_.append(precondition).append(") :effect (and").append(effect);
+            if (withCosts && action != NONE)
+                domain_ += " (increase (total-cost) " + std::to_string(std::llround(scale * costs[action])) + ")";
+            domain_ += "))\n";
+        }
+        domain_ += ")\n";
+    }
+
+    void Export::writeProblem(const FactSet &state, const std::string &goal, bool withCosts)
+    {
+        problem_ = "(define (problem query) (:domain query)\n(:init (unstarted)" + tokenText(IDLE);
+        for (Index fact = 0; fact < state.size(); ++fact)
+            if (const Literal literal = literalOf(fact, !state.test(FactId{fact}));
+                !isNegative(literal) || (strips_ && rules_.isNeeded(literal)))
+                problem_ += factText(literal);
+        problem_ += (withCosts ? " (= (total-cost) 0))\n(:goal (and" : ")\n(:goal (and") + goal +
+                    (withCosts ? "))\n(:metric minimize (total-cost)))\n" : ")))\n");
+    }
+
+    Plan Export::readPlan(const std::string &text) const
+    {
+        Meter meter({});
+        const Document document({"plan", text}, meter);
+        Plan plan;
+        for (const Expression *step : planSteps(document))
+        {
+            const std::string_view name = step->head();
+            const double number = parseNumber(name.substr(1)).value_or(-1.);
+            const std::size_t i = number >= 0. && number < operators_.size() ? number : operators_.size();
+            if (i == operators_.size() || name != "a" + std::to_string(i) || step->size() != 1)
+                document.fail(*step, quote(step->toString()) + " is not an action of the task that it was given");
+            if (operators_[i].action != NONE)
+                plan.push_back(ActionId{operators_[i].action});
+        }
+        return plan;
+    }
+}  // namespace ompl_tamp::symbolic::detail
