@@ -66,7 +66,7 @@ namespace ompl_tamp::symbolic
     {
         const std::string driver = program.empty() ? "pyperplan" : program;
         ExternalProgram result{"pyperplan",
-                               {driver, "-s", "gbf", "-H", "hff", "{domain}", "{problem}"},
+                               {driver, "-s", "gbfs", "-H", "hff", "{domain}", "{problem}"},
                                {driver, "-s", "astar", "-H", "lmcut", "{domain}", "{problem}"},
                                "{problem}.soln"};
         result.unsolvableMessage = "No solution could be found";

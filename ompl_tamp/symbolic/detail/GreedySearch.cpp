@@ -4,18 +4,25 @@ namespace ompl_tamp::symbolic::detail
 {
     namespace
     {
-        /** The extra turns that the queues of preferred actions get after progress. */
+        /** The extra turns that the queues of preferred actions get after progress. The last queue gets them too, or
+            a misleading relaxed plan would shut out all other actions for a long time. */
         constexpr int BOOST = 1000;
+
+        /** With more facts than this, novelty looks at single facts and not at pairs. */
+        constexpr std::size_t MAX_PAIRED_FACTS = 2048;
     }  // namespace
 
-    GreedySearch::GreedySearch(const Job &job, RelaxedPlan &heuristic) : Search(job), heuristic_(heuristic)
+    GreedySearch::GreedySearch(const Job &job, RelaxedPlan &heuristic)
+      : Search(job)
+      , heuristic_(heuristic)
+      , landmarks_(heuristic.relaxation(), heuristic.neededFrom(state(ROOT), job.meter), state(ROOT), job.meter)
     {
         expand(ROOT);
     }
 
     std::size_t GreedySearch::queueBytes() const
     {
-        std::size_t bytes = pending_.size() * sizeof(Index) + seen_.capacity() * sizeof(Word);
+        std::size_t bytes = pending_.size() * sizeof(Index) + seenBytes_ + landmarks_.bytes();
         for (const Queue &queue : queues_)
             bytes += queue.heap.capacity() * sizeof(Entry);
         return bytes;
@@ -47,15 +54,17 @@ namespace ompl_tamp::symbolic::detail
 
     void GreedySearch::expand(Index id)
     {
+        const Index landmarks = landmarks_.count(nodes_[id].parent, state(id));
         if (heuristic_.estimate(state(id), job_.meter) == UNREACHABLE)
             return;
-        const Index length = heuristic_.length(), unmet = unmetGoals(state(id));
-        if (length < bestLength_ || unmet < fewestUnmet_)
+        const Index length = heuristic_.length();
+        if (length < bestLength_ || landmarks < fewestLandmarks_)
         {
-            queues_[0].turns -= BOOST;
-            queues_[2].turns -= BOOST;
+            for (std::size_t i = 0; i < queues_.size(); i += 2)
+                queues_[i].turns -= BOOST;
+            queues_[5].turns -= BOOST;
             bestLength_ = std::min(bestLength_, length);
-            fewestUnmet_ = std::min(fewestUnmet_, unmet);
+            fewestLandmarks_ = std::min(fewestLandmarks_, landmarks);
         }
 
         const Indices &actions = successors(id);
@@ -67,9 +76,9 @@ namespace ompl_tamp::symbolic::detail
             return static_cast<Index>(pending_.size());
         };
         const Index first = pending_.size(), preferredEnd = append(true), end = append(false);
-        const std::uint64_t stale = isNovel(state(id), unmet, length) ? 0 : 1;
-        const std::uint64_t keys[] = {std::uint64_t{length} << 32 | unmet,
-                                      stale << 63 | std::uint64_t{unmet} << 32 | length};
+        const std::uint64_t byLandmarks = std::uint64_t{landmarks} << 32 | length;
+        const std::uint64_t keys[] = {std::uint64_t{length} << 32 | landmarks, byLandmarks,
+                                      std::uint64_t{novelty(state(id), landmarks)} << 62 | byLandmarks};
         for (std::size_t i = 0; i < queues_.size(); ++i)
             if (const Entry entry{keys[i / 2], id, first, i % 2 == 0 ? preferredEnd : end}; entry.next < entry.end)
             {
@@ -78,25 +87,31 @@ namespace ompl_tamp::symbolic::detail
             }
     }
 
-    Index GreedySearch::unmetGoals(const Word *packed) const
+    /** 1 if a fact is true for the first time in the partition, 2 if a pair of facts is, and otherwise 3. */
+    Index GreedySearch::novelty(const Word *packed, Index partition)
     {
-        const Indices &goals = job_.rules.task().goal.literals;
-        return std::count_if(goals.begin(), goals.end(), [&](Literal goal) { return !holds(goal, packed); });
-    }
-
-    /** Whether a fact is true for the first time among the states with the same estimates. */
-    bool GreedySearch::isNovel(const Word *packed, Index unmet, Index length)
-    {
-        const std::size_t words = job_.rules.words();
-        const Index key[] = {unmet, length};
-        const std::size_t offset = partitions_.insert({key, key + 2}) * words;
-        seen_.resize(partitions_.size() * words);
-        Word unseen = 0;
-        for (std::size_t i = 0; i < words; ++i)
+        const std::size_t words = job_.rules.words(), facts = job_.rules.task().factCount();
+        const bool paired = facts <= MAX_PAIRED_FACTS;
+        seen_.resize(std::max<std::size_t>(seen_.size(), partition + 1));
+        std::vector<Word> &seen = seen_[partition];
+        if (seen.empty())
         {
-            unseen |= packed[i] & ~seen_[offset + i];
-            seen_[offset + i] |= packed[i];
+            seen.resize(words * (paired ? facts + 1 : 1));
+            seenBytes_ += seen.size() * sizeof(Word);
         }
-        return unseen != 0;
+        const auto addsTo = [&](std::size_t row)
+        {
+            Word unseen = 0;
+            for (std::size_t i = 0; i < words; ++i)
+            {
+                unseen |= packed[i] & ~seen[row * words + i];
+                seen[row * words + i] |= packed[i];
+            }
+            return unseen != 0;
+        };
+        bool newPair = false;
+        if (paired)
+            forEachTrueFact(packed, words, [&](Index fact) { newPair = addsTo(fact + 1) || newPair; });
+        return addsTo(0) ? 1 : newPair ? 2 : 3;
     }
 }  // namespace ompl_tamp::symbolic::detail

@@ -1,14 +1,16 @@
 #pragma once
 
+#include <ompl_tamp/symbolic/detail/LandmarkCount.h>
 #include <ompl_tamp/symbolic/detail/RelaxedPlan.h>
 #include <ompl_tamp/symbolic/detail/Search.h>
 
 namespace ompl_tamp::symbolic::detail
 {
     /** Greedy best-first search that evaluates a state only when it is taken from a queue (Richter and Helmert,
-        "Preferred Operators and Deferred Evaluation in Satisficing Planning"). It takes turns between queues ordered by
-        the relaxed plan's length, and by novelty and unmet goals (Lipovetzky and Geffner, "Best-First Width Search"),
-        which lead it off the plateaus of the first. Each order has a queue for the relaxed plan's actions alone. */
+        "Preferred Operators and Deferred Evaluation in Satisficing Planning"). Its queues take turns. They are ordered
+        by the relaxed plan's length, by the landmarks left, and by novelty (Lipovetzky and Geffner, "Best-First Width
+        Search"), which leads off the plateaus of the others. Each order has a second queue for the actions of the
+        relaxed plan alone. */
     class GreedySearch : public Search
     {
     public:
@@ -36,14 +38,14 @@ namespace ompl_tamp::symbolic::detail
         Status step() override;
         std::size_t queueBytes() const override;
         void expand(Index id);
-        Index unmetGoals(const Word *packed) const;
-        bool isNovel(const Word *packed, Index unmet, Index length);
+        Index novelty(const Word *packed, Index partition);
 
         RelaxedPlan &heuristic_;
-        std::array<Queue, 4> queues_;  ///< preferred actions in the even ones
+        LandmarkCount landmarks_;
+        std::array<Queue, 6> queues_;  ///< preferred actions in the even ones
         std::deque<Index> pending_;
-        TupleTable partitions_;
-        std::vector<Word> seen_;  ///< for each partition, the facts that have been true in it
-        Index bestLength_{NONE}, fewestUnmet_{NONE};
+        std::vector<std::vector<Word>> seen_;  ///< by partition: the facts seen, then for each fact those seen with it
+        std::size_t seenBytes_{0};
+        Index bestLength_{NONE}, fewestLandmarks_{NONE};
     };
 }  // namespace ompl_tamp::symbolic::detail

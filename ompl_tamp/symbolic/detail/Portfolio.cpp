@@ -90,17 +90,23 @@ namespace ompl_tamp::symbolic::detail
         }
 
         Answer answer;
-        for (GreedySearch greedy(job, setting_->relaxedPlan);;)
+        for (std::optional<GreedySearch> greedy;;)
         {
             const std::size_t turn = std::min(guidedWork, 8 * TURN_WORK);
             guidedWork -= turn;
             const Status first = guided ? guided->advance(turn) : Status::Running;
-            const bool decided = guided && (first == Status::Found || first == Status::Exhausted);
-            const Status status = decided ? first : greedy.advance(TURN_WORK);
-            if (status == Status::Running)
-                continue;
-            answer = decided ? answerOf(*guided, status, job) : answerOf(greedy, status, job);
-            break;
+            if (guided && (first == Status::Found || first == Status::Exhausted))
+            {
+                answer = answerOf(*guided, first, job);
+                break;
+            }
+            if (!greedy)
+                greedy.emplace(job, setting_->relaxedPlan);
+            if (const Status second = greedy->advance(TURN_WORK); second != Status::Running)
+            {
+                answer = answerOf(*greedy, second, job);
+                break;
+            }
         }
         if (answer.outcome != Outcome::Solved)
             return answer;

@@ -69,13 +69,13 @@ namespace ompl_tamp::symbolic::detail
         if (!explore(state, meter))
             return UNREACHABLE;
         double cost = 0.;
-        for (open_.assign(1, graph_.goal); !open_.empty();)
+        needed_.assign(1, graph_.goal);
+        for (std::size_t i = 0; i < needed_.size(); ++i)
         {
-            const Index op = std::exchange(supporter_[open_.back()], NONE);
-            open_.pop_back();
+            const Index op = std::exchange(supporter_[needed_[i]], NONE);
             if (op == NONE)
                 continue;
-            open_.insert(open_.end(), graph_.needs[op].begin(), graph_.needs[op].end());
+            needed_.insert(needed_.end(), graph_.needs[op].begin(), graph_.needs[op].end());
             if (const Index action = graph_.actionOf[op]; action != NONE && !uses(action))
             {
                 used_[action] = 1;

@@ -26,6 +26,18 @@ namespace ompl_tamp::symbolic::detail
             return used_[action] != 0;
         }
 
+        const Relaxation &relaxation() const
+        {
+            return graph_;
+        }
+
+        /** The propositions that the relaxed plan from `state` needs, with repeats. */
+        const Indices &neededFrom(const Word *state, Meter &meter)
+        {
+            estimate(state, meter);
+            return needed_;
+        }
+
         /** Names a goal that cannot be reached from `state` even in the relaxation, if there is one. */
         std::optional<std::string> findObstacle(const Word *state, Meter &meter);
 
@@ -44,7 +56,7 @@ namespace ompl_tamp::symbolic::detail
         std::vector<Progress> fresh_, progress_;  ///< by operator
         Indices distance_, supporter_;            ///< by proposition
         std::vector<Indices> buckets_;
-        Indices plan_, open_;
+        Indices plan_, needed_;
         std::vector<char> used_;
     };
 }  // namespace ompl_tamp::symbolic::detail
