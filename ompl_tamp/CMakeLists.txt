@@ -8,9 +8,28 @@ target_link_libraries(ompl_tamp
     PUBLIC ompl::ompl Eigen3::Eigen Threads::Threads
     PRIVATE Boost::headers fcl hwy::hwy PkgConfig::geos)
 
+add_library(ompl_tamp_scenario SHARED)
+add_library(ompl_tamp::scenario ALIAS ompl_tamp_scenario)
+ompl_tamp_configure(ompl_tamp_scenario)
+ompl_tamp_add_folders(ompl_tamp_scenario scenario)
+set_target_properties(ompl_tamp_scenario PROPERTIES EXPORT_NAME scenario)
+target_link_libraries(ompl_tamp_scenario
+    PUBLIC ompl_tamp::ompl_tamp
+    PRIVATE Boost::headers yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json PkgConfig::stb PkgConfig::geos
+            PkgConfig::tinyxml2 assimp::assimp urdfdom::urdfdom_model fcl)
+
+# The report's page is compiled in, so that the program works wherever it is installed.
+file(GLOB page_sources CONFIGURE_DEPENDS scenario/report/page/*)
+add_custom_command(OUTPUT ReportPage.cpp
+    COMMAND ${CMAKE_COMMAND} -D PAGE=${CMAKE_CURRENT_SOURCE_DIR}/scenario/report/page -D OUTPUT=ReportPage.cpp
+            -P ${CMAKE_CURRENT_SOURCE_DIR}/cmake/EmbedPage.cmake
+    DEPENDS ${page_sources} cmake/EmbedPage.cmake
+    VERBATIM)
+target_sources(ompl_tamp_scenario PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/ReportPage.cpp)
+
 add_executable(ompl_tamp_cli)
 ompl_tamp_configure(ompl_tamp_cli)
 ompl_tamp_add_folders(ompl_tamp_cli cli)
 set_target_properties(ompl_tamp_cli PROPERTIES OUTPUT_NAME ompl_tamp)
 target_compile_definitions(ompl_tamp_cli PRIVATE OMPL_TAMP_VERSION="${PROJECT_VERSION}")
-target_link_libraries(ompl_tamp_cli PRIVATE ompl_tamp::ompl_tamp Boost::program_options)
+target_link_libraries(ompl_tamp_cli PRIVATE ompl_tamp::scenario Boost::program_options)

@@ -4,7 +4,7 @@ include(GoogleTest)
 add_library(test_support STATIC)
 ompl_tamp_configure(test_support)
 ompl_tamp_add_folders(test_support support)
-target_link_libraries(test_support PUBLIC ompl_tamp::ompl_tamp GTest::gtest GTest::gmock nlohmann_json::nlohmann_json)
+target_link_libraries(test_support PUBLIC ompl_tamp::scenario GTest::gtest GTest::gmock nlohmann_json::nlohmann_json)
 target_compile_definitions(test_support PRIVATE
     OMPL_TAMP_SOURCE_DIR="${PROJECT_SOURCE_DIR}" OMPL_TAMP_PROGRAM="$<TARGET_FILE:ompl_tamp_cli>")
 add_dependencies(test_support ompl_tamp_cli)

@@ -21,6 +21,9 @@ namespace ompl_tamp::cli
         Exit (*run)(const Arguments &);
     };
 
+    Command planCommand();
+    Command simulateCommand();
+    Command checkCommand();
     Command pddlCommand();
 
     /** Whether Ctrl-C or SIGTERM has asked the program to finish with what it has. */

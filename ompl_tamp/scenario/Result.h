@@ -106,6 +106,9 @@ namespace ompl_tamp
         /** \brief The mean over the runs of their survival, counting only those that reached the goal. */
         double success() const;
 
+        /** \brief Whether \e file holds runs rather than a plan. Throws FileError if it holds neither. */
+        static bool isStoredIn(const std::filesystem::path &file);
+
         /** \brief Throws FileError. */
         static Simulation load(const std::filesystem::path &file);
 

@@ -1,0 +1,48 @@
+#include <ompl_tamp/cli/Command.h>
+
+#include <ompl_tamp/cli/Console.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/Problem.h>
+
+#include <iostream>
+
+namespace ompl_tamp::cli
+{
+    namespace
+    {
+        std::optional<std::string> findFaultInFile(const Scenario &scenario, const std::string &file)
+        {
+            if (!Simulation::isStoredIn(file))
+                return findFault(scenario, Result::load(file));
+            const Simulation simulation = Simulation::load(file);
+            for (std::size_t i = 0; i < simulation.runs.size(); ++i)
+                if (const auto fault = findFault(scenario, simulation.runs[i]))
+                    return "run " + std::to_string(i) + ": " + *fault;
+            return simulation.runs.empty() ? std::optional<std::string>("it has no runs") : std::nullopt;
+        }
+
+        Exit runCheck(const Arguments &arguments)
+        {
+            startOmpl(arguments);
+            const auto fault = findFaultInFile(loadScenario(arguments.operands()[0]), arguments.operands()[1]);
+            std::cout << (fault ? "invalid: " + detail::printable(*fault) : "valid") << '\n';
+            return fault ? Exit::Failure : Exit::Success;
+        }
+    }  // namespace
+
+    Command checkCommand()
+    {
+        return {
+            "check",
+            {"SCENARIO", "RESULT"},
+            "Replay a result and name its first fault",
+            R"(RESULT is a file that 'plan' or 'simulate' wrote with --out. The replay shares no code with the planners'
+own checks. It tests the start, the dynamics and limits, contact between steps, each action, and the goal.
+
+Example:
+  ompl_tamp check puzzle.yaml plan.json
+)",
+            {},
+            &runCheck};
+    }
+}  // namespace ompl_tamp::cli

@@ -1,0 +1,76 @@
+#include <ompl_tamp/cli/Console.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <iostream>
+
+namespace ompl_tamp::cli
+{
+    std::uint32_t startOmpl(const Arguments &arguments)
+    {
+        const std::uint32_t seed = arguments.whole("seed", 1, 0);
+        ompl::msg::setLogLevel(arguments.has("verbose") ? ompl::msg::LOG_INFO : ompl::msg::LOG_NONE);
+        ompl::RNG::setSeed(seed != 0 ? seed : UINT32_MAX);
+        return seed;
+    }
+
+    Scenario loadScenario(const std::string &file)
+    {
+        Scenario scenario = Scenario::load(file);
+        for (const std::string &warning : scenario.warnings)
+            std::cerr << "warning: " << detail::printable(warning) << '\n';
+        return scenario;
+    }
+
+    std::vector<std::pair<std::string, std::string>> parametersOf(const Arguments &arguments)
+    {
+        std::vector<std::pair<std::string, std::string>> parameters;
+        for (const std::string &setting : arguments.all("set"))
+        {
+            const std::size_t equals = setting.find('=');
+            if (equals == std::string::npos || equals == 0)
+                throw UsageError("--set takes name=value, not " + detail::quote(setting));
+            parameters.emplace_back(setting.substr(0, equals), setting.substr(equals + 1));
+        }
+        return parameters;
+    }
+
+    ProgressLine::ProgressLine(const ompl::base::Planner &planner)
+    {
+        if (::isatty(STDERR_FILENO) != 0)
+            thread_ = std::thread([this, &planner] { run(planner); });
+    }
+
+    ProgressLine::~ProgressLine()
+    {
+        {
+            const std::lock_guard lock(mutex_);
+            finished_ = true;
+        }
+        wake_.notify_one();
+        if (thread_.joinable())
+            thread_.join();
+    }
+
+    void ProgressLine::run(const ompl::base::Planner &planner)
+    {
+        std::unique_lock lock(mutex_);
+        int ticks = 0;
+        while (!wake_.wait_for(lock, std::chrono::milliseconds(500), [this] { return finished_; }))
+        {
+            std::string line = planner.getName() + ": " + std::to_string(++ticks / 2) + " s";
+            for (const auto &[key, read] : planner.getPlannerProgressProperties())
+                if (const auto value = detail::parseNumber(read()))
+                    line += ", " + key.substr(0, key.rfind(' ')) + " " + detail::formatNumber(*value, 4);
+            winsize terminal{};
+            ::ioctl(STDERR_FILENO, TIOCGWINSZ, &terminal);
+            std::cerr << '\r' << line.substr(0, terminal.ws_col > 1 ? terminal.ws_col - 1 : 79) << "\x1b[K"
+                      << std::flush;
+        }
+        if (ticks > 0)
+            std::cerr << "\r\x1b[K" << std::flush;
+    }
+}  // namespace ompl_tamp::cli

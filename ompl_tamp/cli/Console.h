@@ -1,0 +1,41 @@
+#pragma once
+
+#include <ompl_tamp/cli/Arguments.h>
+#include <ompl_tamp/scenario/Scenario.h>
+
+#include <ompl/base/Planner.h>
+
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+/** What the commands that work on scenarios share. */
+namespace ompl_tamp::cli
+{
+    /** Reads `--seed`, seeds OMPL with it, and quiets OMPL's log unless `--verbose` is given. Call it first. */
+    std::uint32_t startOmpl(const Arguments &arguments);
+
+    /** Loads a scenario and prints its warnings. */
+    Scenario loadScenario(const std::string &file);
+
+    /** The `--set name=value` options. */
+    std::vector<std::pair<std::string, std::string>> parametersOf(const Arguments &arguments);
+
+    /** While it lives, keeps a line on the terminal up to date with the planner's progress. Silent elsewhere. */
+    class ProgressLine
+    {
+    public:
+        explicit ProgressLine(const ompl::base::Planner &planner);
+        ProgressLine(const ProgressLine &) = delete;
+        ProgressLine &operator=(const ProgressLine &) = delete;
+        ~ProgressLine();
+
+    private:
+        void run(const ompl::base::Planner &planner);
+
+        std::mutex mutex_;
+        std::condition_variable wake_;
+        bool finished_{false};
+        std::thread thread_;
+    };
+}  // namespace ompl_tamp::cli

@@ -1,0 +1,68 @@
+#include <ompl_tamp/cli/Command.h>
+
+#include <ompl_tamp/cli/Console.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/Report.h>
+
+#include <iostream>
+
+namespace ompl_tamp::cli
+{
+    namespace
+    {
+        Exit runSimulate(const Arguments &arguments)
+        {
+            SimulationOptions options;
+            options.seed = startOmpl(arguments);
+            options.runs = arguments.whole("runs", 1, 1, 100000);
+            options.threads = arguments.whole("threads", 0, 0, 1024);
+            options.stop = &interrupted;
+            const auto out = arguments.output("out"), report = arguments.output("report");
+            const Scenario scenario = loadScenario(arguments.operands()[0]);
+            const Result plan = Result::load(arguments.operands()[1]);
+            if (plan.status != Result::Status::Solved)
+                throw FileError(arguments.operands()[1], 0, "holds no plan to execute: its status is not 'solved'");
+
+            const Simulation simulation = simulate(scenario, plan, options);
+            if (out)
+                simulation.save(*out);
+            const auto count = [&](Run::Outcome outcome)
+            {
+                return std::count_if(simulation.runs.begin(), simulation.runs.end(),
+                                     [&](const Run &run) { return run.outcome == outcome; });
+            };
+            std::cout << detail::printable(scenario.name) << ": " << count(Run::Outcome::Reached) << " reached, "
+                      << count(Run::Outcome::Collided) << " collided, " << count(Run::Outcome::Failed)
+                      << " failed; measured success " << detail::formatNumber(simulation.success(), 3);
+            if (plan.successProbability)
+                std::cout << ", claimed " << detail::formatNumber(*plan.successProbability, 3);
+            std::cout << '\n';
+            if (report)
+            {
+                writeReport(*report, scenario, plan, &simulation);
+                std::cout << "report: " << detail::printable(std::filesystem::absolute(*report).string()) << '\n';
+            }
+            return count(Run::Outcome::Reached) > 0 ? Exit::Success : Exit::Failure;
+        }
+    }  // namespace
+
+    Command simulateCommand()
+    {
+        return {"simulate",
+                {"SCENARIO", "RESULT"},
+                "Execute a saved plan in closed loop, with noise and hidden obstacles",
+                R"(The exit status is 1 if no run reaches the goal.
+
+Example:
+  ompl_tamp plan two_routes.yaml --out plan.json
+  ompl_tamp simulate two_routes.yaml plan.json --runs 400 --report runs.html
+)",
+                {{"runs", "N", "default: 1"},
+                 {"seed", "N", "of the noise; default: 1"},
+                 {"threads", "N", "default: every core"},
+                 {"out", "FILE.json", "write the runs"},
+                 {"report", "FILE.html", "write a page that shows and animates them"}},
+                &runSimulate};
+    }
+}  // namespace ompl_tamp::cli

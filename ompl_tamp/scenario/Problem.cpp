@@ -1,0 +1,181 @@
+#include <ompl_tamp/scenario/Problem.h>
+
+#include <ompl_tamp/core/OmplVersion.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/planners/PlannerBase.h>
+#include <ompl_tamp/scenario/detail/Family.h>
+#include <ompl_tamp/scenario/detail/LogCapture.h>
+
+#include <chrono>
+
+namespace ob = ompl::base;
+
+namespace ompl_tamp
+{
+    namespace
+    {
+        /** The family of the planner `name`, which is respelt as the family spells it; or null. */
+        const detail::Family *findFamily(std::string &name)
+        {
+            for (const detail::Family &family : detail::families())
+                for (const std::string &planner : family.planners)
+                    if (detail::lowerCase(planner) == detail::lowerCase(name))
+                    {
+                        name = planner;
+                        return &family;
+                    }
+            return nullptr;
+        }
+
+        const detail::Family &requireFamily(const Scenario &scenario, std::string &name)
+        {
+            const bool fromFile = name.empty();
+            if (fromFile)
+                name = scenario.planner;
+            if (const detail::Family *family = findFamily(name))
+                return *family;
+            std::string hint = detail::suggest(name, Problem::plannerNames());
+            if (hint.find("did you mean") == std::string::npos)
+                hint = "; ours are SMAP, GPRM, GRRT, UncertaintyRoadmap and C3, and OMPL's are named like control.RRT "
+                       "or geometric.PRM";
+            if (fromFile)
+                scenario.refuse("planner", "unknown planner " + detail::quote(name) + hint);
+            throw Error("unknown planner " + detail::quote(name) + hint);
+        }
+
+        /** A result from another program may name any planner, or none: the scenario then says how to judge it. */
+        const detail::Family &familyOf(const Scenario &scenario, std::string planner)
+        {
+            if (findFamily(planner) == nullptr)
+                planner.clear();
+            return requireFamily(scenario, planner);
+        }
+
+        void setParameter(ob::Planner &planner, const std::string &name, const std::string &value)
+        {
+            if (!planner.params().hasParam(name))
+            {
+                std::vector<std::string> names;
+                planner.params().getParamNames(names);
+                throw Error(planner.getName() + " has no parameter " + detail::quote(name) +
+                            detail::suggest(name, names));
+            }
+            detail::LogCapture log;
+            try
+            {
+                // OMPL's own parameters read any word as true, and a negative count as a huge one.
+                const bool foreign = dynamic_cast<PlannerBase *>(&planner) == nullptr;
+                const bool flag = planner.params()[name].getRangeSuggestion() == "0,1";
+                const auto asFlag = detail::parseFlag(value);
+                const auto asNumber = detail::parseNumber(value);
+                if (foreign && flag && !asFlag)
+                    log.last = "it must be 0 or 1";
+                else if (foreign && !flag && detail::parseNumber(planner.params()[name].getValue()) &&
+                         !(asNumber && *asNumber >= 0.))
+                    log.last = "it must be a number, zero or more";
+                else if (planner.params()[name].setValue(foreign && flag ? (*asFlag ? "1" : "0") : value))
+                    return;
+            }
+            catch (const std::exception &error)
+            {
+                log.last = error.what();
+            }
+            throw Error("cannot set " + planner.getName() + "'s " + name + " to " + detail::quote(value) + ": " +
+                        log.last);
+        }
+    }  // namespace
+
+    std::unique_ptr<Problem> Problem::create(const Scenario &scenario, const ProblemOptions &options)
+    {
+        ProblemOptions resolved = options;
+        std::unique_ptr<Problem> problem = requireFamily(scenario, resolved.planner).pose(scenario, resolved);
+        problem->plannerName_ = resolved.planner;
+        problem->seed_ = options.seed;
+
+        ob::Planner &planner = *problem->planner();
+        if (auto *ours = dynamic_cast<PlannerBase *>(&planner))
+            ours->setSeed(options.seed != 0 ? options.seed : UINT32_MAX);  // to a planner, 0 means "any"
+        if (planner.params().hasParam("threads"))
+            setParameter(planner, "threads", std::to_string(options.threads));
+        for (const auto &[name, value] : options.parameters)
+            setParameter(planner, name, value);
+        return problem;
+    }
+
+    std::vector<std::string> Problem::plannerNames()
+    {
+        std::vector<std::string> names;
+        for (const detail::Family &family : detail::families())
+            names.insert(names.end(), family.planners.begin(), family.planners.end());
+        return names;
+    }
+
+    const ob::PlannerPtr &Problem::planner() const
+    {
+        return controlSetup_ ? controlSetup_->getPlanner() : geometricSetup_->getPlanner();
+    }
+
+    const ob::ProblemDefinitionPtr &Problem::definition() const
+    {
+        return controlSetup_ ? controlSetup_->getProblemDefinition() : geometricSetup_->getProblemDefinition();
+    }
+
+    void Problem::illustrate(Result &) const
+    {
+    }
+
+    ob::PlannerStatus Problem::search(const ob::PlannerTerminationCondition &ptc)
+    {
+        return planner()->solve(ptc);
+    }
+
+    Result Problem::solve(const ob::PlannerTerminationCondition &ptc)
+    {
+        const auto began = std::chrono::steady_clock::now();
+        controlSetup_ ? controlSetup_->setup() : geometricSetup_->setup();
+        const ob::PlannerStatus status = search(ptc);
+
+        Result result;
+        result.time = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+        result.planner = plannerName_;
+        result.seed = seed_;
+        planner()->params().getParams(result.parameters);
+        if (status == ob::PlannerStatus::EXACT_SOLUTION)
+            result.status = Result::Status::Solved;
+        else
+        {
+            const auto *ours = dynamic_cast<const PlannerBase *>(planner().get());
+            result.reason = ours != nullptr ? ours->getFailureReason() : detail::lowerCase(status.asString());
+            if (status == STATUS_INFEASIBLE || status == ob::PlannerStatus::INVALID_GOAL)
+                result.status = Result::Status::Unsolvable;
+            else if (status != ob::PlannerStatus::TIMEOUT && status != ob::PlannerStatus::APPROXIMATE_SOLUTION)
+                throw Error(plannerName_ + ": " + result.reason);
+        }
+        record(result);
+        return result;
+    }
+
+    std::optional<std::string> findFault(const Scenario &scenario, const Result &result)
+    {
+        if (result.status != Result::Status::Solved)
+            return "its status is not 'solved'";
+        if (result.states.empty())
+            return "it has no states";
+        return familyOf(scenario, result.planner).findFault(scenario, result);
+    }
+
+    std::optional<std::string> findFault(const Scenario &scenario, const Run &run)
+    {
+        if (run.states.empty())
+            return "it has no states";
+        const auto check = familyOf(scenario, "").findFaultInRun;
+        return (check != nullptr ? check : detail::taskFamily().findFaultInRun)(scenario, run);
+    }
+
+    Simulation simulate(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
+    {
+        if (plan.status != Result::Status::Solved || plan.states.empty())
+            throw Error("the result holds no plan to execute: its status is not 'solved'");
+        return familyOf(scenario, plan.planner).simulate(scenario, plan, options);
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,18 @@
+#include <ompl_tamp/scenario/Report.h>
+
+#include <ompl_tamp/core/detail/OutputFile.h>
+#include <ompl_tamp/scenario/report/ReportData.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+namespace ompl_tamp
+{
+    void writeReport(const std::filesystem::path &file, const Scenario &scenario, const Result &result,
+                     const Simulation *simulation)
+    {
+        // Without a '<', no name can close the element that holds the data.
+        const std::string data =
+            boost::replace_all_copy(detail::dump(detail::reportData(scenario, result, simulation)), "<", "\\u003c");
+        detail::writeFile(file, boost::replace_first_copy(std::string(detail::reportPage()), "{{data}}", data));
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,135 @@
+#include <ompl_tamp/scenario/Scenario.h>
+
+#include <ompl_tamp/core/Error.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/ScenarioSections.h>
+
+namespace ompl_tamp
+{
+    namespace
+    {
+        using detail::Yaml;
+
+        TaskSpec::Binding readBinding(const std::string &action, const Yaml &node)
+        {
+            node.allowKeys({"at", "grasp", "release", "in"});
+            const auto value = [&](const char *key) { return node.find(key) ? node.at(key).text() : ""; };
+            return {action, value("at"), value("grasp"), value("release"), value("in"), node.line()};
+        }
+
+        TaskSpec readTask(const Yaml &node)
+        {
+            node.allowKeys({"domain", "problem", "solver", "reach", "action_speed", "actions"});
+            TaskSpec task;
+            task.domain = node.at("domain").path();
+            task.problem = node.at("problem").path();
+            if (const auto solver = node.find("solver"))
+                task.solver = solver->text();
+            if (const auto reach = node.find("reach"))
+                task.reach = reach->positive();
+            if (const auto speed = node.find("action_speed"))
+                task.actionSpeed = speed->nonNegative();
+            if (const auto actions = node.find("actions"))
+                for (const auto &[action, binding] : actions->entries())
+                    task.bindings.push_back(readBinding(action, binding));
+            return task;
+        }
+
+        SensorSpec readSensor(const Yaml &node)
+        {
+            SensorSpec sensor;
+            sensor.model = node.at("model").oneOf({"grid", "pose"});
+            node.allowKeys({"model", sensor.model == "grid" ? "error_rate" : "sigma"});
+            if (sensor.model == "pose")
+                sensor.sigma = node.at("sigma").nonNegative();
+            else
+                sensor.errorRate = node.at("error_rate").probability();
+            if (sensor.errorRate >= 0.5)
+                node.at("error_rate")
+                    .fail("'error_rate' must be under 0.5: at 0.5 the map says nothing about the world");
+            return sensor;
+        }
+
+        std::string plannerFor(const Scenario &scenario)
+        {
+            const RobotSpec &robot = scenario.robot;
+            const auto doubtful = [](double probability) { return probability > 0. && probability < 1.; };
+            const auto &obstacles = scenario.world.obstacles;
+            const auto &map = scenario.world.map;
+            if (scenario.task)
+                return "SMAP";
+            if (scenario.sensor || robot.type == "disk")
+                return "UncertaintyRoadmap";
+            if (robot.type == "minitaur")
+                return "C3";
+            const bool uncertain = robot.parameters.count("noise") > 0 &&
+                                   (robot.parameters.at("noise") > 0. ||
+                                    std::any_of(obstacles.begin(), obstacles.end(),
+                                                [&](const Obstacle &o) { return doubtful(o.probability); }) ||
+                                    (map && std::any_of(map->cells().begin(), map->cells().end(), doubtful)));
+            return uncertain ? "GPRM" : "SMAP";
+        }
+
+        void requireConsistent(const Scenario &scenario)
+        {
+            const PlanarWorld &world = scenario.world;
+            for (std::size_t i = 0; i < world.obstacles.size(); ++i)
+                if (!world.obstacles[i].condition.empty() && !scenario.task)
+                    scenario.refuse("obstacle " + std::to_string(i),
+                                    "'while' needs a 'task' whose facts it can refer to");
+            if (!scenario.task && scenario.robot.goal.empty() &&
+                std::none_of(world.objects.begin(), world.objects.end(), [](const MovableObject &o) { return o.goal; }))
+                scenario.refuse("robot",
+                                "there is nothing to do: give the robot or an object a 'goal', or add a 'task'");
+        }
+    }  // namespace
+
+    bool RobotSpec::atGoal(const std::vector<double> &state, double slack) const
+    {
+        if (goal.empty())
+            return true;
+        if (state.size() < goal.size() ||
+            std::hypot(state[0] - goal[0], state[1] - goal[1]) > positionTolerance + slack)
+            return false;
+        for (std::size_t i = 2; i < goal.size(); ++i)
+            if (i == 2 ? std::abs(wrapAngle(state[i] - goal[i])) > headingTolerance + slack
+                       : std::abs(state[i] - goal[i]) > otherTolerance + slack)
+                return false;
+        return true;
+    }
+
+    Scenario Scenario::load(const std::filesystem::path &file)
+    {
+        const Yaml root = Yaml::load(file);
+        if (root.find("image") && root.find("resolution"))
+            root.fail("this is a map, not a scenario; name it as 'map' under a scenario's 'environment'");
+        root.allowKeys({"name", "planner", "environment", "robots", "task", "sensor", "min_success"});
+
+        Scenario scenario;
+        scenario.file = file;
+        scenario.name = root.find("name") ? root.at("name").text() : file.stem().string();
+        const std::vector<Yaml> robots = root.at("robots").items();
+        if (robots.size() != 1)
+            root.at("robots").fail("'robots' must list exactly one robot, not " + std::to_string(robots.size()));
+        detail::readRobot(robots[0], scenario);
+        detail::readEnvironment(root.at("environment"), scenario);
+        for (const char *part : {"planner", "task", "sensor"})
+            if (const auto node = root.find(part))
+                scenario.lines[part] = node->line();
+        if (const auto task = root.find("task"))
+            scenario.task = readTask(*task);
+        if (const auto sensor = root.find("sensor"))
+            scenario.sensor = readSensor(*sensor);
+        if (const auto minSuccess = root.find("min_success"))
+            scenario.minSuccess = minSuccess->probability();
+        scenario.planner = root.find("planner") ? root.at("planner").text() : plannerFor(scenario);
+        requireConsistent(scenario);
+        return scenario;
+    }
+
+    void Scenario::refuse(const std::string &part, const std::string &cause) const
+    {
+        const auto line = lines.find(part);
+        throw FileError(file, line != lines.end() ? line->second : 0, cause);
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,149 @@
+#include <ompl_tamp/scenario/detail/ScenarioSections.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/RosMap.h>
+
+#include <set>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        Vec2 readPoint(const Yaml &node)
+        {
+            const std::vector<double> values = node.numbers(2, 2);
+            return {values[0], values[1]};
+        }
+
+        Shape readPolygon(const Yaml &points)
+        {
+            std::vector<Vec2> corners;
+            for (const Yaml &point : points.items())
+                corners.push_back(readPoint(point));
+            if (corners.size() > 10000)
+                points.fail("the polygon has more than the limit of 10000 points");
+            return Shape::polygon(corners);
+        }
+
+        /** `keys` are those allowed beside the shape's own. */
+        Shape readShape(const Yaml &node, std::vector<std::string> keys)
+        {
+            const std::string type = node.at("type").oneOf({"box", "circle", "sphere", "polygon"});
+            if (type == "polygon")
+                keys.insert(keys.end(), {"type", "points"});
+            else
+                keys.insert(keys.end(), {"type", "center", "size", type == "box" ? "angle" : "radius"});
+            node.allowKeys(keys);
+            try
+            {
+                if (type == "polygon")
+                    return readPolygon(node.at("points"));
+                const Vec2 center = readPoint(node.at("center"));
+                if (type == "box")
+                {
+                    const Vec2 size = readPoint(node.at("size"));
+                    for (const Yaml &side : node.at("size").items())
+                        side.positive();
+                    return Shape::box(center, size, node.find("angle") ? node.at("angle").number() : 0.);
+                }
+                if (node.find("size") && node.find("radius"))
+                    node.fail("a circle takes 'radius' or 'size', not both");
+                return Shape::circle(
+                    center, node.find("size") ? node.at("size").numbers(1, 1)[0] : node.at("radius").positive());
+            }
+            catch (const std::invalid_argument &error)
+            {
+                node.fail(error.what());
+            }
+        }
+
+        /** Names are matched with PDDL's, which ignores letter case, so they must differ by more than that. */
+        std::string claimName(const Yaml &name, std::set<std::string> &taken)
+        {
+            if (!taken.insert(lowerCase(name.text())).second)
+                name.fail("the name " + quote(name.text()) + " is used twice");
+            return name.text();
+        }
+
+        Obstacle readObstacle(const Yaml &node, std::set<std::string> &names)
+        {
+            Obstacle obstacle{readShape(node, {"name", "while", "probability", "height", "known"})};
+            if (const auto name = node.find("name"))
+                obstacle.name = claimName(*name, names);
+            if (const auto height = node.find("height"))
+                obstacle.height = height->positive();
+            if (const auto probability = node.find("probability"))
+                obstacle.probability = probability->probability();
+            if (const auto known = node.find("known"))
+                obstacle.known = known->flag();
+            if (const auto condition = node.find("while"))
+                obstacle.condition = condition->text();
+            return obstacle;
+        }
+
+        MovableObject readObject(const Yaml &node, std::set<std::string> &names)
+        {
+            MovableObject object{readShape(node, {"name", "height", "goal", "goal_tolerance"}),
+                                 claimName(node.at("name"), names)};
+            if (const auto height = node.find("height"))
+                object.height = height->positive();
+            if (const auto goal = node.find("goal"))
+                object.goal = readPoint(*goal);
+            if (const auto tolerance = node.find("goal_tolerance"))
+                object.goalTolerance = tolerance->positive();
+            return object;
+        }
+
+        /** A turned map leaves corners of its bounding box uncovered. They are closed off, and obstacles stand in for
+            them because every planner understands those. */
+        void closeCorners(PlanarWorld &world, const Shape &covered)
+        {
+            Vec2 a = covered.vertices().back();
+            for (const Vec2 b : covered.vertices())
+            {
+                const Vec2 corner = (b - a).cross(Vec2{a.x, b.y} - a) < 0. ? Vec2{a.x, b.y} : Vec2{b.x, a.y};
+                if (std::min(std::abs(a.x - b.x), std::abs(a.y - b.y)) > 1e-4)
+                    world.obstacles.push_back({Shape::polygon({a, corner, b})});
+                a = b;
+            }
+        }
+
+        void readBounds(const Yaml &environment, PlanarWorld &world)
+        {
+            if (world.map && !environment.find("min") && !environment.find("max"))
+            {
+                const Shape covered = world.map->block(0, 0, world.map->columns(), world.map->rows());
+                world.bounds = covered.bounds();
+                closeCorners(world, covered);
+                return;
+            }
+            world.bounds = {readPoint(environment.at("min")), readPoint(environment.at("max"))};
+            if (std::min(world.bounds.size().x, world.bounds.size().y) < 1e-6)
+                environment.at("max").fail("'max' must be above 'min' on both axes");
+        }
+    }  // namespace
+
+    void readEnvironment(const Yaml &environment, Scenario &scenario)
+    {
+        environment.allowKeys({"min", "max", "map", "unknown", "obstacles", "objects", "regions"});
+        PlanarWorld &world = scenario.world;
+        const double unknown = environment.find("unknown") ? environment.at("unknown").probability() : 1.;
+        if (const auto map = environment.find("map"))
+            world.map = std::make_shared<OccupancyGrid>(readRosMap(map->path(), unknown, scenario.warnings));
+
+        std::set<std::string> solidNames, regionNames;
+        for (const Yaml &node : environment.itemsOf("obstacles"))
+        {
+            scenario.lines["obstacle " + std::to_string(world.obstacles.size())] = node.line();
+            world.obstacles.push_back(readObstacle(node, solidNames));
+        }
+        for (const Yaml &node : environment.itemsOf("objects"))
+        {
+            scenario.lines["object " + std::to_string(world.objects.size())] = node.line();
+            world.objects.push_back(readObject(node, solidNames));
+        }
+        for (const Yaml &node : environment.itemsOf("regions"))
+            world.regions.push_back({readShape(node, {"name"}), claimName(node.at("name"), regionNames)});
+        readBounds(environment, world);
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,12 @@
+#include <ompl_tamp/scenario/detail/Family.h>
+
+namespace ompl_tamp::detail
+{
+    const std::vector<Family> &families()
+    {
+        static const std::vector<Family> all{
+            taskFamily(),
+        };
+        return all;
+    }
+}  // namespace ompl_tamp::detail

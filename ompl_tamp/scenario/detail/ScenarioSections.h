@@ -1,0 +1,11 @@
+#pragma once
+
+#include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/scenario/detail/Yaml.h>
+
+/** The readers of a scenario file's larger sections. Each fills in its part of `scenario`. */
+namespace ompl_tamp::detail
+{
+    void readEnvironment(const Yaml &environment, Scenario &scenario);
+    void readRobot(const Yaml &robot, Scenario &scenario);
+}  // namespace ompl_tamp::detail

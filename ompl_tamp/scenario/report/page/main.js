@@ -1,0 +1,20 @@
+import { byId } from "./dom.js";
+import { bindInput } from "./input.js";
+import { PlanView } from "./planView.js";
+import { Player } from "./player.js";
+import { describeResult, fillLegend } from "./sidebar.js";
+
+function start() {
+    /** @type {ReportData} */
+    const data = JSON.parse(byId("data").textContent ?? "");
+    const view = new PlanView(byId("stage"), data);
+    describeResult(data);
+    fillLegend(view.legend);
+    const player = new Player(data, view);
+    bindInput(view, player, data.name);
+    view.fit();
+    // A link such as report.html#t=12.5 opens at that time.
+    player.seek(Number(new URLSearchParams(location.hash.slice(1)).get("t")) || 0);
+}
+
+start();

@@ -1,0 +1,57 @@
+// The data that ReportData.cpp puts in the page. Point lists are flat: x0, y0, x1, y1, ...
+
+/** A polygon, or a circle if it has no points. */
+interface Shape { center: number[]; radius: number; points: number[] }
+
+interface Obstacle {
+    shape: Shape; name: string; height: number | null; probability: number; known: boolean; condition: string;
+}
+
+interface World {
+    bounds: number[];
+    map: { image: string; origin: number[]; size: number[] } | null;
+    obstacles: Obstacle[];
+    objects: { shape: Shape; name: string; height: number | null; goal: Shape | null }[];
+    regions: { shape: Shape; name: string }[];
+}
+
+interface Action {
+    name: string; args: string[]; at: number; grasp: number | null; release: boolean; absent: number[];
+}
+
+interface LayerItem { points: number[]; value?: number; shown?: [number, number | null] }
+interface DataLayer { name: string; kind: "points" | "lines" | "areas"; scale: string; items: LayerItem[] }
+
+interface ReportData {
+    name: string; planner: string; status: string; reason?: string; seed: number; time: number;
+    success_probability?: number;
+    figures: Record<string, number>;
+    parameters: Record<string, string>;
+    world: World;
+    robot: { type: string; shape: Shape; start: number[]; goal: number[]; tolerance: number };
+    track: { timed: boolean; times: number[]; states: number[][] };
+    actions: Action[];
+    absent: number[];
+    layers: DataLayer[];
+    simulation?: {
+        count: number; success: number; replans: number; figures: Record<string, number>;
+        plan: number[]; runs: { reached: boolean; points: number[] }[];
+    };
+}
+
+/** A row of the legend, which switches its part of the picture. */
+interface LegendEntry {
+    name: string; colour: string; mark: "area" | "line" | "dot"; scale?: string;
+    setVisible(visible: boolean): void;
+}
+
+/** What the page needs of a picture. Distances are in screen pixels, from the stage's centre. */
+interface View {
+    legend: LegendEntry[];
+    show(time: number): void;
+    fit(): void;
+    pan(dx: number, dy: number): void;
+    zoom(factor: number, x: number, y: number): void;
+    /** The picture as it stands, as a stand-alone SVG element. */
+    still(): SVGElement;
+}
