@@ -1,0 +1,34 @@
+#pragma once
+
+#include <ompl/base/goals/GoalSampleableRegion.h>
+
+#include <atomic>
+#include <vector>
+
+namespace ompl_tamp
+{
+    /** \brief A goal for a built-in robot that may leave the heading and the rates free, as a noisy robot needs. */
+    class ArrivalGoal : public ompl::base::GoalSampleableRegion
+    {
+    public:
+        /** \brief \e target is x and y, then optionally the heading and further components of the state. \e radius is
+            the tolerance in the plane, and this region's threshold. Throws std::invalid_argument. */
+        ArrivalGoal(const ompl::base::SpaceInformationPtr &si, std::vector<double> target, double radius,
+                    double headingTolerance = 0.2, double otherTolerance = 0.2);
+
+        bool isSatisfied(const ompl::base::State *state) const override;
+        bool isSatisfied(const ompl::base::State *state, double *distance) const override;
+
+        /** \brief The distance in the plane. */
+        double distanceGoal(const ompl::base::State *state) const override;
+
+        /** \brief The target at rest; with a free heading, in four headings in turn. */
+        void sampleGoal(ompl::base::State *state) const override;
+        unsigned maxSampleCount() const override;
+
+    private:
+        std::vector<double> target_;
+        double headingTolerance_, otherTolerance_;
+        mutable std::atomic<unsigned> sampled_{0};
+    };
+}  // namespace ompl_tamp

@@ -1,0 +1,57 @@
+#include <ompl_tamp/uncertainty/FeedbackPolicy.h>
+
+#include <ompl_tamp/core/detail/Require.h>
+
+#include <ompl/base/goals/GoalRegion.h>
+
+namespace ob = ompl::base;
+
+namespace ompl_tamp
+{
+    FeedbackPolicy::FeedbackPolicy(FeedbackControllerPtr controller, const std::vector<const ob::State *> &waypoints,
+                                   double neighbourhood, ob::GoalPtr goal)
+      : controller_(std::move(controller)), goal_(std::move(goal)), neighbourhood_(neighbourhood)
+    {
+        if (!controller_ || waypoints.empty())
+            throw std::invalid_argument("a policy needs a controller and at least one waypoint");
+        if (!(neighbourhood > 0. && std::isfinite(neighbourhood)))
+            detail::requirePositive("the neighbourhood", neighbourhood);
+        const auto &si = controller_->getSpaceInformation();
+        waypoints_.reserve(waypoints.size());
+        for (const ob::State *waypoint : waypoints)
+            waypoints_.emplace_back(si->getStateSpace(), waypoint);
+
+        for (std::size_t i = waypoints.size() > 1 ? 1 : 0; i < waypoints.size(); ++i)
+            legs_.push_back({waypoints_[i > 0 ? i - 1 : 0].get(), waypoints_[i].get(), neighbourhood, false});
+        legs_.back().last = goal_ != nullptr;
+        // A threshold near zero belongs to a goal that measures its distance from a region's edge.
+        if (const auto *region = dynamic_cast<const ob::GoalRegion *>(goal_.get());
+            region != nullptr && region->getThreshold() > 1e-6)
+            legs_.back().radius = region->getThreshold();
+
+        for (const Leg &leg : legs_)
+        {
+            const double seconds = 4. * controller_->duration(leg) + (leg.last ? 30. : 10.);
+            stepLimits_.push_back(
+                static_cast<unsigned>(std::max(1., std::min(1e6, seconds / si->getPropagationStepSize()))));
+        }
+    }
+
+    FeedbackPolicy::Status FeedbackPolicy::step(Progress &progress, const ob::State *state,
+                                                ompl::control::Control *control) const
+    {
+        for (; progress.leg < legs_.size(); progress = {progress.leg + 1})
+        {
+            const Leg &leg = legs_[progress.leg];
+            if (leg.last ? goal_->isSatisfied(state) : controller_->arrived(leg, state))
+                continue;
+            if (progress.steps >= stepLimits_[progress.leg])
+                return Status::TimedOut;
+            if (progress.steps++ == 0)
+                controller_->begin(leg, state, progress.memory);
+            controller_->control(leg, state, progress.memory, control);
+            return Status::Running;
+        }
+        return Status::Reached;
+    }
+}  // namespace ompl_tamp

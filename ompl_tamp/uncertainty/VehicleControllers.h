@@ -1,0 +1,101 @@
+#pragma once
+
+#include <ompl_tamp/robots/Vehicle.h>
+#include <ompl_tamp/uncertainty/FeedbackController.h>
+
+namespace ompl_tamp
+{
+    /** \brief What the controllers for a Vehicle share. Nodes are poses at rest, and distance is that in the plane,
+        since noise leaves a robot no way to hold a heading near a point. The constructors throw
+        std::invalid_argument if the propagator is not a Vehicle of the right kind. */
+    class VehicleController : public FeedbackController
+    {
+    public:
+        double distance(const ompl::base::State *a, const ompl::base::State *b) const override;
+        void settle(ompl::base::State *state) const override;
+        double duration(const Leg &leg) const override;
+        double leastNeighbourhood() const override;
+
+    protected:
+        explicit VehicleController(const ompl::control::SpaceInformationPtr &si);
+
+        /** \brief The vehicle's limits as text, for identity(). */
+        std::string describeLimits() const;
+
+        std::shared_ptr<const Vehicle> vehicle_;
+        VehicleLimits limits_;
+        double cruise_;  ///< the greatest speed that is asked for
+    };
+
+    /** \brief Follows the straight line from node to node, forwards or in reverse, and switches on drawing level with
+        a neighbourhood, so that a robot which noise has pushed aside need not turn back. */
+    class LineController : public VehicleController
+    {
+    public:
+        bool arrived(const Leg &leg, const ompl::base::State *state) const override;
+        void drawEntry(const Leg &leg, double spread, Random &random, ompl::base::State *result) const override;
+
+        /** \brief How far along the line the robot aims. */
+        double getLookahead() const
+        {
+            return lookahead_;
+        }
+
+    protected:
+        using VehicleController::VehicleController;
+
+        /** \brief The frame at the end of the leg, with its axis along the leg. */
+        Frame2 frameOf(const Leg &leg) const;
+
+        /** \brief The point to aim at, as seen from \e pose. */
+        Vec2 aim(const Leg &leg, const Pose2 &pose) const;
+
+        double lookahead_{0.};
+    };
+
+    /** \brief The default for a vehicle that turns on the spot. At the goal it turns to the goal's heading. */
+    class UnicycleController final : public LineController
+    {
+    public:
+        explicit UnicycleController(const ompl::control::SpaceInformationPtr &si);
+
+        void control(const Leg &leg, const ompl::base::State *state, Memory &memory,
+                     ompl::control::Control *result) const override;
+        std::string identity() const override;
+
+    private:
+        double turnTowards(double angle) const;
+    };
+
+    /** \brief Pure pursuit for a vehicle with a least turning radius. If reaching the goal's position is not enough,
+        it shunts back and forth along the goal's heading. */
+    class CarController final : public LineController
+    {
+    public:
+        explicit CarController(const ompl::control::SpaceInformationPtr &si);
+
+        void begin(const Leg &leg, const ompl::base::State *state, Memory &memory) const override;
+        void control(const Leg &leg, const ompl::base::State *state, Memory &memory,
+                     ompl::control::Control *result) const override;
+        double leastNeighbourhood() const override;
+        std::string identity() const override;
+    };
+
+    /** \brief The GPRM paper's controller for the unicycle: posture regulation by dynamic feedback linearisation
+        (Oriolo, De Luca and Vendittelli). At the control limits it slows its clock, which keeps the path's shape. */
+    class PostureController final : public VehicleController
+    {
+    public:
+        explicit PostureController(const ompl::control::SpaceInformationPtr &si);
+
+        void begin(const Leg &leg, const ompl::base::State *state, Memory &memory) const override;
+        void control(const Leg &leg, const ompl::base::State *state, Memory &memory,
+                     ompl::control::Control *result) const override;
+        void drawEntry(const Leg &leg, double spread, Random &random, ompl::base::State *result) const override;
+        std::string identity() const override;
+    };
+
+    /** \brief The controller that suits the Vehicle of \e si. With \e paper, a first-order unicycle gets the paper's.
+     */
+    FeedbackControllerPtr makeController(const ompl::control::SpaceInformationPtr &si, bool paper = false);
+}  // namespace ompl_tamp

@@ -1,0 +1,84 @@
+#include <ompl_tamp/uncertainty/detail/Defaults.h>
+
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/uncertainty/VehicleControllers.h>
+
+namespace ob = ompl::base;
+namespace oc = ompl::control;
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        class NoiseFree : public StochasticPropagator
+        {
+        public:
+            explicit NoiseFree(oc::SpaceInformationPtr si) : si_(std::move(si))
+            {
+            }
+
+            void propagate(const ob::State *state, const oc::Control *control, double duration, Random & /*random*/,
+                           ob::State *result) const override
+            {
+                si_->getStatePropagator()->propagate(state, control, duration, result);
+            }
+
+            bool isDeterministic() const override
+            {
+                return true;
+            }
+
+        private:
+            oc::SpaceInformationPtr si_;
+        };
+
+        /** Every invalid state is a certain collision. OMPL's motion validators count their calls without a lock, so
+            the states between are checked here. */
+        class CheckerOccupancy : public OccupancyModel
+        {
+        public:
+            explicit CheckerOccupancy(oc::SpaceInformationPtr si) : si_(std::move(si))
+            {
+            }
+
+            void sweep(const ob::State *from, const ob::State *to, Exposure &exposure) const override
+            {
+                if (!si_->isValid(to) || !si_->isValid(from))
+                    return exposure.collide();
+                const unsigned parts = si_->getStateSpace()->validSegmentCount(from, to);
+                if (parts < 2)
+                    return;
+                const OwnedState between = makeState(*si_);
+                for (unsigned i = 1; i < parts; ++i)
+                {
+                    si_->getStateSpace()->interpolate(from, to, 1. * i / parts, between.get());
+                    if (!si_->isValid(between.get()))
+                        return exposure.collide();
+                }
+            }
+
+            double clearance(const ob::State *state) const override
+            {
+                const ob::StateValidityChecker &checker = *si_->getStateValidityChecker();
+                const bool given = checker.getSpecs().clearanceComputationType != ob::StateValidityCheckerSpecs::NONE;
+                return given ? checker.clearance(state) : UNLIMITED;
+            }
+
+        private:
+            oc::SpaceInformationPtr si_;
+        };
+    }  // namespace
+
+    FeedbackModel withDefaults(FeedbackModel model, const oc::SpaceInformationPtr &si, bool paper)
+    {
+        if (!model.propagator)
+            model.propagator = std::make_shared<NoiseFree>(si);
+        if (!model.occupancy)
+            model.occupancy = std::make_shared<CheckerOccupancy>(si);
+        if (!model.controller)
+            model.controller = makeController(si, paper);
+        if (model.controller->getSpaceInformation() != si)
+            throw std::invalid_argument("the controller was made for another space information than the planner's");
+        return model;
+    }
+}  // namespace ompl_tamp::detail

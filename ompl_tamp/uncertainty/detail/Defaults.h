@@ -1,0 +1,9 @@
+#pragma once
+
+#include <ompl_tamp/uncertainty/FeedbackModel.h>
+
+namespace ompl_tamp::detail
+{
+    /** `model` with a default for each part that is null. Throws std::invalid_argument if there is none. */
+    FeedbackModel withDefaults(FeedbackModel model, const ompl::control::SpaceInformationPtr &si, bool paper);
+}  // namespace ompl_tamp::detail

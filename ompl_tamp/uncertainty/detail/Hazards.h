@@ -1,0 +1,84 @@
+#pragma once
+
+#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/geometry/detail/DistanceField.h>
+#include <ompl_tamp/uncertainty/PlanarOccupancy.h>
+
+#include <atomic>
+#include <mutex>
+#include <optional>
+
+namespace ompl_tamp::detail
+{
+    /** The geometry behind PlanarOccupancy. Obstacles are numbered first, then the cells of the map. */
+    class Hazards
+    {
+    public:
+        struct Fields
+        {
+            DistanceField any;                    ///< to every hazard
+            std::optional<DistanceField> likely;  ///< to those more likely than not, if there are others
+
+            /** For each cell of `any`, how much of a straight step from there is certainly clear. A step is clear if
+                the figures at its ends add up to more than its length. Hugely negative where the body may touch. */
+            std::vector<float> stride;
+        };
+
+        Hazards(const PlanarWorld &world, const Shape &body, double margin);
+
+        /** Null unless `occupancy` is a PlanarOccupancy for a built-in robot. */
+        static const Hazards *of(const OccupancyModel &occupancy);
+
+        void prepare(const StopCondition &stop);
+
+        /** Null before prepare(). */
+        const Fields *fields() const
+        {
+            return ready_.load(std::memory_order_acquire);
+        }
+
+        const Box2 &bounds() const
+        {
+            return world_.bounds;
+        }
+
+        void sweep(const Pose2 &from, const Pose2 &to, Exposure &exposure) const;
+        double clearance(Vec2 position) const;
+        std::string describeCollision(const Pose2 &pose) const;
+        std::string identity() const;
+
+    private:
+        class Step;
+
+        struct Piece
+        {
+            Convex convex;
+            std::uint32_t obstacle;
+        };
+
+        void add(Obstacle obstacle);
+        void index();
+        std::array<int, 4> bucketsOver(const Box2 &box) const;
+        void sweepObstacles(const Step &step, Exposure &exposure) const;
+        void sweepMap(const Step &step, Exposure &exposure) const;
+
+        PlanarWorld world_;  ///< with only what counts, each obstacle named as messages refer to it
+        Shape body_;
+        std::vector<Convex> bodyPieces_;
+        double margin_;
+        double outer_{0.}, inner_{0.};  ///< radii about the robot's origin that hold, and are held by, body and margin
+        double lever_{0.};              ///< how far the outline moves for a radian of turn
+
+        std::vector<Piece> pieces_;
+        std::vector<std::vector<std::uint32_t>> buckets_;
+        double bucketSide_{1.};
+        int bucketColumns_{1}, bucketRows_{1};
+
+        Frame2 mapFrame_;
+        Convex cellPiece_;  ///< turned with the map, about the origin
+
+        std::mutex preparing_;
+        std::unique_ptr<const Fields> fields_;
+        std::atomic<const Fields *> ready_{nullptr};
+    };
+}  // namespace ompl_tamp::detail

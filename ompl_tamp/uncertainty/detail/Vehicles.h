@@ -1,0 +1,30 @@
+#pragma once
+
+#include <ompl_tamp/robots/UnicycleStateSpace.h>
+
+#include <stdexcept>
+
+namespace ompl_tamp::detail
+{
+    template <typename Kind = Vehicle>
+    std::shared_ptr<const Kind> vehicleOf(const ompl::control::SpaceInformationPtr &si, const char *rule)
+    {
+        auto vehicle = si ? std::dynamic_pointer_cast<const Kind>(si->getStatePropagator()) : nullptr;
+        if (!vehicle)
+            throw std::invalid_argument(rule);
+        return vehicle;
+    }
+
+    /** True for the built-in unicycle whose controls are its speed and its turn rate. */
+    inline bool isPlainUnicycle(const ompl::control::SpaceInformation &si)
+    {
+        const ompl::control::StatePropagator *propagator = si.getStatePropagator().get();
+        return propagator != nullptr && typeid(*propagator) == typeid(UnicyclePropagator) &&
+               si.getStateDimension() == 3;
+    }
+
+    inline double topTurnRate(const VehicleLimits &limits)
+    {
+        return std::min(limits.turnRate, limits.speed * limits.curvature);
+    }
+}  // namespace ompl_tamp::detail
