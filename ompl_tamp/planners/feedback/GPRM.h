@@ -1,0 +1,40 @@
+#pragma once
+
+#include <ompl_tamp/planners/feedback/FeedbackPlanner.h>
+
+#include <filesystem>
+
+namespace ompl_tamp
+{
+    /** \brief The generalized probabilistic roadmap, for a robot with noisy motion in an uncertain map.
+
+        Nodes are equilibrium states. An edge is a feedback controller, whose duration and probability of success are
+        estimated by Monte Carlo simulation. The roadmap grows until it holds a route that succeeds with at least
+        `p_min`, and is kept for later queries.
+
+        S. Chakravorty and S. Kumar, "Generalized Sampling based Motion Planners with Application to Nonholonomic
+        Systems". */
+    class GPRM : public FeedbackPlanner
+    {
+    public:
+        explicit GPRM(const ompl::base::SpaceInformationPtr &si, FeedbackModel model = {});
+
+        /** \brief Keeps the roadmap and its statistics. solve() calls this if it finds another start or goal. */
+        void clearQuery() override;
+
+        /** \brief Replaces \e file atomically, or throws FileError. The parameter `save_roadmap` names a file to save
+            after each solve(). */
+        void saveRoadmap(const std::filesystem::path &file);
+
+        /** \brief Replaces the roadmap, and drops the query. Throws FileError, and changes nothing, if the file is
+            damaged or was saved for another map or robot. The parameter `load_roadmap` names a file to load whenever
+            solve() has no roadmap. */
+        void loadRoadmap(const std::filesystem::path &file);
+
+    private:
+        ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
+        std::unique_ptr<detail::FeedbackSearch> makeSearch(const StopCondition &stop) override;
+
+        std::string loadFrom_, saveTo_;
+    };
+}  // namespace ompl_tamp

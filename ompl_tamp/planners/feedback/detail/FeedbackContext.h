@@ -1,0 +1,71 @@
+#pragma once
+
+#include <ompl_tamp/geometry/Plane.h>
+#include <ompl_tamp/planners/feedback/FeedbackPlanner.h>
+#include <ompl_tamp/uncertainty/detail/Rollouts.h>
+
+namespace ompl_tamp::detail
+{
+    /** What the parts of one planner's search share. */
+    struct FeedbackContext
+    {
+        /** Read by other threads during a search. */
+        struct Progress
+        {
+            std::atomic<std::uint64_t> rollouts{0}, nodes{0};
+            std::atomic<double> success{0.}, cost{UNLIMITED};
+        };
+
+        FeedbackSettings settings;
+        Progress progress;
+        ompl::control::SpaceInformationPtr si;
+        FeedbackModel model;  ///< with no part null
+        bool paper{false}, optimize{false};
+        Random random;
+        StopCondition stop;
+        std::unique_ptr<Rollouts> rollouts;
+        double spread{0.};         ///< how far noise moves the robot in a second
+        double neighbourhood{0.};  ///< zero until prepare()
+        unsigned round{0};         ///< of this query
+
+        /** Keeps only the settings. */
+        void clear();
+
+        /** Readies the occupancy model and the rollouts, and measures the noise at `state`. */
+        void prepare(const ompl::base::State *state);
+
+        /** Throws Stopped once the search should end. */
+        void poll() const
+        {
+            if (stop())
+                throw Stopped("the search was stopped");
+        }
+
+        /** A random stream that has never been used. */
+        Random freshStream()
+        {
+            return Random(random.next());
+        }
+
+        std::vector<Outcome> run(const std::vector<Batch> &batches);
+
+        double distance(const ompl::base::State *a, const ompl::base::State *b) const
+        {
+            return model.controller->distance(a, b);
+        }
+
+        bool isFree(const ompl::base::State *state) const
+        {
+            return si->satisfiesBounds(state) && si->isValid(state) && model.occupancy->survivalAt(state) > 0.;
+        }
+
+        /** Why `state` is not free, to follow "the start" or "the goal". */
+        std::string whyNotFree(const ompl::base::State *state) const;
+
+        /** Equation 5 of the paper. */
+        double expectedCost(double success, double seconds) const
+        {
+            return success * seconds + (1. - success) * settings.failureCost;
+        }
+    };
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <ompl_tamp/planners/feedback/detail/Certifier.h>
+#include <ompl_tamp/planners/feedback/detail/Scout.h>
+
+#include <set>
+
+namespace ompl_tamp::detail
+{
+    /** What GPRM's and GRRT's searches share: the query, the graph, and the simulation of edges and routes. Any member
+        that polls may throw Stopped, and leaves the search fit to go on. */
+    class FeedbackSearch
+    {
+    public:
+        struct Refusal
+        {
+            ompl::base::PlannerStatus status;
+            std::string reason;
+        };
+
+        explicit FeedbackSearch(FeedbackContext &context);
+        virtual ~FeedbackSearch() = default;
+
+        /** False if `problem` has lost a start, or has another goal, since takeQuery(). */
+        bool isQueryOf(const ompl::base::ProblemDefinition &problem) const;
+
+        /** Adds the starts and goals that are new. */
+        std::optional<Refusal> takeQuery(const ompl::base::ProblemDefinition &problem);
+
+        void dropQuery();
+
+        void runRound();
+
+        const std::optional<CertifiedPlan> &best() const
+        {
+            return certifier_.best();
+        }
+
+        bool isSolved() const
+        {
+            return certifier_.isSolved();
+        }
+
+        FeedbackGraph &graph()
+        {
+            return graph_;
+        }
+
+        const ompl::control::Control *nullControl() const
+        {
+            return nullControl_.get();
+        }
+
+    protected:
+        /** An edge to simulate, which need not be in the graph. */
+        struct Trial
+        {
+            const ompl::base::State *from, *to;
+            bool fromStart, toGoal;
+            FeedbackEdge edge;
+        };
+
+        /** A bounded amount of search, which ends early with a solution unless that is to be improved. */
+        virtual void advance() = 0;
+
+        bool isDone() const
+        {
+            return isSolved() && !context_.optimize;
+        }
+
+        /** None if the scout finds it hopeless. */
+        std::optional<Trial> propose(NodeId from, const ompl::base::State *to, bool toGoal);
+        std::optional<Trial> propose(NodeId from, NodeId to);
+        Trial trialOf(NodeId from, const FeedbackEdge &edge) const;
+
+        void simulate(std::vector<Trial> &trials);
+
+        /** Puts `route` before the certifier, and teaches its edges what was seen. False if it has had its turn. */
+        bool attempt(const Route &route);
+
+        FeedbackContext &context_;
+        FeedbackGraph graph_;
+        std::unique_ptr<Scout> scout_;
+        OwnedState sample_;
+
+    private:
+        /** Returns why the last one was refused. */
+        std::string sampleGoals(unsigned count);
+        void learn(FeedbackEdge &edge, Tally tally) const;
+
+        Certifier certifier_;
+        OwnedControl nullControl_;
+        ompl::base::GoalPtr goal_;
+        std::vector<OwnedState> givenStarts_;
+        unsigned goalsSampled_{0};
+        std::set<Route> attempted_;
+        double watchedSuccess_{-1.};  ///< of the plan that the scout attends to
+    };
+}  // namespace ompl_tamp::detail

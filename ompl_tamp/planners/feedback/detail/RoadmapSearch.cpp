@@ -1,0 +1,117 @@
+#include <ompl_tamp/planners/feedback/detail/RoadmapSearch.h>
+
+namespace ompl_tamp::detail
+{
+    void RoadmapSearch::advance()
+    {
+        // A roadmap from an earlier query or from a file gets its chance before it grows.
+        if (context_.round > 0)
+            addLandmarks();
+        connectQuery();
+        attemptCheapest([&](const FeedbackEdge &edge) { return context_.expectedCost(edge.success, edge.seconds); });
+        // The least sum of costs can miss a route whose product of probabilities is high enough.
+        if (!context_.paper && !isSolved())
+            attemptCheapest([](const FeedbackEdge &edge) { return 1e-4 * edge.seconds - std::log(edge.success); });
+    }
+
+    void RoadmapSearch::addLandmarks()
+    {
+        const NodeId wanted = graph_.size() + std::clamp(graph_.size() / 3, 48U, 2000U);
+        for (unsigned draws = 0; graph_.size() < wanted && draws < 100000; ++draws)
+        {
+            context_.poll();
+            scout_->draw(sample_.get());
+            if (!scout_->place(sample_.get()))
+                continue;
+            const std::vector<NodeId> neighbours = scout_->neighbours(sample_.get(), context_.settings.neighbours);
+            const NodeId added = graph_.add(sample_.get(), Role::Landmark);
+            std::vector<std::pair<NodeId, NodeId>> pairs;
+            for (const NodeId other : neighbours)
+                pairs.insert(pairs.end(), {{added, other}, {other, added}});
+            connect(pairs);
+        }
+    }
+
+    void RoadmapSearch::connectQuery()
+    {
+        std::vector<std::pair<NodeId, NodeId>> pairs;
+        for (const NodeId start : graph_.starts())
+        {
+            for (const NodeId other : scout_->neighbours(graph_.state(start), context_.settings.neighbours))
+                pairs.emplace_back(start, other);
+            for (const NodeId goal : graph_.goals())
+                pairs.emplace_back(start, goal);
+        }
+        for (const NodeId goal : graph_.goals())
+            for (const NodeId other : scout_->neighbours(graph_.state(goal), context_.settings.neighbours))
+                pairs.emplace_back(other, goal);
+        connect(pairs);
+    }
+
+    bool RoadmapSearch::connect(const std::vector<std::pair<NodeId, NodeId>> &pairs)
+    {
+        std::vector<Trial> trials;
+        std::vector<NodeId> sources;
+        for (const auto &[from, to] : pairs)
+            if (const auto trial = graph_.edge(from, to) == nullptr ? propose(from, to) : std::nullopt)
+            {
+                trials.push_back(*trial);
+                sources.push_back(from);
+            }
+        if (context_.paper)
+            simulate(trials);
+        for (std::size_t i = 0; i < trials.size(); ++i)
+            graph_[sources[i]].edges.push_back(trials[i].edge);
+        return !trials.empty();
+    }
+
+    void RoadmapSearch::attemptCheapest(const Cost &cost)
+    {
+        for (int attempts = 0; attempts < 4 && !isDone();)
+        {
+            const Route route = graph_.cheapestRoute(cost);
+            if (route.empty())
+                return;
+            if (simulateRoute(route) || (!context_.paper && addShortcuts(route)))
+                continue;
+            // A route that falls short is examined only after the first rounds, so that there is a best probability to
+            // report.
+            const bool promising = successOf(route) >= context_.settings.minSuccess - 0.1 || context_.round >= 3;
+            if (!promising || !attempt(route))
+                return;
+            ++attempts;
+        }
+    }
+
+    bool RoadmapSearch::simulateRoute(const Route &route)
+    {
+        std::vector<Trial> trials;
+        std::vector<FeedbackEdge *> edges;
+        for (std::size_t i = 0; i + 1 < route.size(); ++i)
+            if (FeedbackEdge *edge = graph_.edge(route[i], route[i + 1]); !edge->simulated)
+            {
+                trials.push_back(trialOf(route[i], *edge));
+                edges.push_back(edge);
+            }
+        simulate(trials);
+        for (std::size_t i = 0; i < edges.size(); ++i)
+            *edges[i] = trials[i].edge;
+        return !edges.empty();
+    }
+
+    bool RoadmapSearch::addShortcuts(const Route &route)
+    {
+        std::vector<std::pair<NodeId, NodeId>> pairs;
+        for (std::size_t i = 0; i + 2 < route.size(); ++i)
+            pairs.emplace_back(route[i], route[i + 2]);
+        return connect(pairs);
+    }
+
+    double RoadmapSearch::successOf(const Route &route)
+    {
+        double product = 1.;
+        for (std::size_t i = 0; i + 1 < route.size(); ++i)
+            product *= graph_.edge(route[i], route[i + 1])->success;
+        return product;
+    }
+}  // namespace ompl_tamp::detail

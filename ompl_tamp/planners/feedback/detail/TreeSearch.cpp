@@ -1,0 +1,183 @@
+#include <ompl_tamp/planners/feedback/detail/TreeSearch.h>
+
+namespace ompl_tamp::detail
+{
+    void TreeSearch::advance()
+    {
+        const double wanted = context_.settings.minSuccess;
+        adoptQuery();
+        attemptGoals(wanted);
+        pruned_ = false;
+        for (unsigned left = std::clamp(graph_.size() / 2, 64U, 2000U); left > 0 && !isDone(); --left)
+        {
+            context_.poll();
+            extend();
+            attemptGoals(wanted);
+        }
+        attemptGoals(0.);
+
+        // A tree held to p_min may never see the goal, and then there would be no best probability to report.
+        const auto isReached = [&](NodeId goal) { return labels_[goal].parent.has_value(); };
+        if (!context_.paper && pruned_ && context_.round >= 2 &&
+            std::none_of(graph_.goals().begin(), graph_.goals().end(), isReached))
+            relaxation_ *= 0.8;
+    }
+
+    void TreeSearch::adoptQuery()
+    {
+        labels_.resize(graph_.size());
+        for (const NodeId start : graph_.starts())
+        {
+            labels_[start].success = 1.;
+            offer(start, graph_.goals());
+        }
+    }
+
+    void TreeSearch::extend()
+    {
+        scout_->draw(sample_.get());
+        if (!context_.paper)
+            approach();
+        if (!scout_->place(sample_.get()))
+            return;
+
+        const std::vector<NodeId> near =
+            scout_->neighbours(sample_.get(), context_.paper ? graph_.size() : context_.settings.neighbours);
+        std::vector<NodeId> candidates = near;
+        candidates.insert(candidates.end(), graph_.starts().begin(), graph_.starts().end());
+        for (const NodeId id : near)
+            candidates.push_back(labels_[id].parent.value_or(id));
+        std::sort(candidates.begin(), candidates.end());
+        candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
+
+        std::optional<Link> link = bestParent(candidates);
+        if (!link)
+            return;
+        const NodeId added = link->edge.to = graph_.add(sample_.get(), Role::Landmark);
+        labels_.emplace_back();
+        attach(*link);
+        if (!context_.paper)
+            offer(added, near);
+        offer(added, graph_.goals());
+    }
+
+    void TreeSearch::approach()
+    {
+        Random &random = context_.random;
+        if (!graph_.goals().empty() && random.chance(0.05))
+            context_.si->copyState(sample_.get(), graph_.state(graph_.goals()[random.index(graph_.goals().size())]));
+        std::vector<NodeId> nodes = graph_.nearest(sample_.get(), 1);
+        nodes.insert(nodes.end(), graph_.starts().begin(), graph_.starts().end());
+        const auto gap = [&](NodeId id) { return context_.distance(graph_.state(id), sample_.get()); };
+        const NodeId nearest =
+            *std::min_element(nodes.begin(), nodes.end(), [&](NodeId a, NodeId b) { return gap(a) < gap(b); });
+        const double reach =
+            random.uniform(0.3, 1.) * std::max(8. * context_.neighbourhood, 0.1 * context_.si->getMaximumExtent());
+        if (gap(nearest) <= reach)
+            return;
+        const OwnedState far = makeState(*context_.si, sample_.get());
+        context_.si->getStateSpace()->interpolate(graph_.state(nearest), far.get(), reach / gap(nearest),
+                                                  sample_.get());
+    }
+
+    std::optional<TreeSearch::Link> TreeSearch::bestParent(const std::vector<NodeId> &candidates)
+    {
+        const auto through = [&](const Link &link) { return labels_[link.from].then(link.from, link.edge); };
+        const double floor = relaxation_ * context_.settings.minSuccess;
+        std::vector<Link> links;
+        for (const NodeId from : candidates)
+            if (const auto trial = propose(from, sample_.get(), false))
+                links.push_back({from, trial->edge});
+        std::stable_sort(links.begin(), links.end(),
+                         [&](const Link &a, const Link &b) { return through(a).score() > through(b).score(); });
+
+        // The paper simulates from every node. By default, the most hopeful goes first and only rivals follow.
+        std::optional<Link> best;
+        const std::size_t together = context_.paper ? links.size() : 1;
+        for (std::size_t first = 0; first < links.size(); first += together)
+        {
+            const Label hope = through(links[first]);
+            if (best && hope.score() <= through(*best).score())
+                break;
+            std::vector<Trial> trials;
+            for (std::size_t i = first; i < first + together; ++i)
+                trials.push_back({graph_.state(links[i].from), sample_.get(), graph_[links[i].from].role == Role::Start,
+                                  false, links[i].edge});
+            if (hope.success < 0.97 * floor && !context_.paper)
+                continue;
+            simulate(trials);
+            for (std::size_t i = 0; i < together; ++i)
+            {
+                const Link link{links[first + i].from, trials[i].edge};
+                if (through(link).success >= floor && through(link).score() > (best ? through(*best).score() : 0.))
+                    best = link;
+            }
+        }
+        pruned_ = pruned_ || (!best && !links.empty());
+        return best;
+    }
+
+    void TreeSearch::offer(NodeId parent, const std::vector<NodeId> &others)
+    {
+        // The margin spares rollouts on gains that are only noise. It also rules out a cycle.
+        const auto beats = [&](const Label &label, NodeId other)
+        { return label.score() > 1.002 * labels_[other].score(); };
+        const double floor = relaxation_ * context_.settings.minSuccess;
+        std::vector<Trial> trials;
+        for (const NodeId other : others)
+            if (beats(labels_[parent], other) && labels_[other].parent != parent)
+                if (const auto trial = propose(parent, other);
+                    trial && beats(labels_[parent].then(parent, trial->edge), other))
+                    trials.push_back(*trial);
+        simulate(trials);
+        for (const Trial &trial : trials)
+        {
+            const Label label = labels_[parent].then(parent, trial.edge);
+            if (label.success < floor && !labels_[trial.edge.to].parent)
+                pruned_ = true;
+            else if (beats(label, trial.edge.to))
+                attach({parent, trial.edge});
+        }
+    }
+
+    void TreeSearch::attach(const Link &link)
+    {
+        const NodeId child = link.edge.to;
+        if (const std::optional<NodeId> old = labels_[child].parent)
+        {
+            std::vector<FeedbackEdge> &edges = graph_[*old].edges;
+            edges.erase(edges.begin() + (graph_.edge(*old, child) - edges.data()));
+        }
+        graph_[link.from].edges.push_back(link.edge);
+        labels_[child] = labels_[link.from].then(link.from, link.edge);
+        relabelBelow(child);
+    }
+
+    void TreeSearch::relabelBelow(NodeId top)
+    {
+        for (std::vector<NodeId> open{top}; !open.empty();)
+        {
+            const NodeId id = open.back();
+            open.pop_back();
+            for (const FeedbackEdge &edge : graph_[id].edges)
+            {
+                labels_[edge.to] = labels_[id].then(id, edge);
+                open.push_back(edge.to);
+            }
+        }
+    }
+
+    void TreeSearch::attemptGoals(double least)
+    {
+        for (const NodeId goal : graph_.goals())
+        {
+            if (isDone() || !labels_[goal].parent || labels_[goal].success < least)
+                continue;
+            Route route;
+            for (std::optional<NodeId> at = goal; at; at = labels_[*at].parent)
+                route.insert(route.begin(), *at);
+            if (attempt(route))
+                relabelBelow(route.front());
+        }
+    }
+}  // namespace ompl_tamp::detail
