@@ -1,8 +1,8 @@
 #include <ompl_tamp/planners/feedback/GPRM.h>
 
 #include <ompl_tamp/core/detail/OutputFile.h>
-#include <ompl_tamp/planners/feedback/detail/RoadmapFile.h>
 #include <ompl_tamp/planners/feedback/detail/RoadmapSearch.h>
+#include <ompl_tamp/planners/feedback/detail/RoadmapStorage.h>
 
 namespace ob = ompl::base;
 

@@ -6,6 +6,7 @@ namespace ompl_tamp::detail
     {
         static const std::vector<Family> all{
             taskFamily(),
+            feedbackFamily(),
         };
         return all;
     }

@@ -24,6 +24,7 @@ namespace ompl_tamp::detail
     };
 
     Family taskFamily();
+    Family feedbackFamily();
 
     const std::vector<Family> &families();
 }  // namespace ompl_tamp::detail

@@ -9,6 +9,9 @@ namespace ompl_tamp::detail
     /** A roadmap file as data. docs/feedback.md gives the format. */
     struct RoadmapFile
     {
+        static constexpr std::size_t MAX_BYTES = 256U << 20U, MAX_NODES = 1000000, MAX_EDGES = 5000000;
+        static constexpr std::size_t MAX_DIMENSION = 1000, MAX_COORDINATES = 20000000;
+
         struct Edge
         {
             NodeId from;
@@ -26,11 +29,4 @@ namespace ompl_tamp::detail
 
         std::string print() const;
     };
-
-    /** Writes the landmarks and the edges among them. Throws FileError. */
-    void saveRoadmap(const FeedbackContext &context, const FeedbackGraph &graph, const std::filesystem::path &file);
-
-    /** Fills an empty `graph`. Throws FileError or Stopped. */
-    void loadRoadmap(const FeedbackContext &context, FeedbackGraph &graph, const std::filesystem::path &file,
-                     const StopCondition &stop);
 }  // namespace ompl_tamp::detail

@@ -1,0 +1,95 @@
+#include <ompl_tamp/planners/feedback/detail/RoadmapStorage.h>
+
+#include <ompl_tamp/core/detail/Digest.h>
+#include <ompl_tamp/core/detail/InputFile.h>
+#include <ompl_tamp/core/detail/OutputFile.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/planners/feedback/detail/RoadmapFile.h>
+
+#include <ompl/control/spaces/RealVectorControlSpace.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        std::string mapDigest(const FeedbackContext &context)
+        {
+            return (Digest() << context.model.occupancy->identity()).hex();
+        }
+
+        std::string robotDigest(const FeedbackContext &context)
+        {
+            const auto &si = *context.si;
+            Digest digest;
+            digest << context.model.propagator->identity() << context.model.controller->identity()
+                   << context.settings.neighbourhood << si.getStateDimension() << si.getControlSpace()->getDimension()
+                   << si.getPropagationStepSize() << formatNumber(si.getMaximumExtent(), 9);
+            if (const auto *controls =
+                    dynamic_cast<const ompl::control::RealVectorControlSpace *>(si.getControlSpace().get()))
+                for (unsigned i = 0; i < controls->getDimension(); ++i)
+                    digest << controls->getBounds().low[i] << controls->getBounds().high[i];
+            return digest.hex();
+        }
+    }  // namespace
+
+    void saveRoadmap(const FeedbackContext &context, const FeedbackGraph &graph, const std::filesystem::path &file)
+    {
+        const ompl::base::StateSpace &space = *context.si->getStateSpace();
+        RoadmapFile roadmap{mapDigest(context), robotDigest(context), space.getValueLocations().size(), {}, {}};
+        if (roadmap.dimension == 0)
+            throw FileError(file, 0, "the state space offers no real values to save");
+        std::vector<NodeId> saved(graph.size());
+        std::vector<double> values;
+        NodeId count = 0;
+        for (NodeId id = 0; id < graph.size(); ++id)
+            if (graph[id].role == Role::Landmark)
+            {
+                saved[id] = count++;
+                space.copyToReals(values, graph.state(id));
+                roadmap.coordinates.insert(roadmap.coordinates.end(), values.begin(), values.end());
+            }
+        for (NodeId id = 0; id < graph.size(); ++id)
+            for (FeedbackEdge edge : graph[id].edges)
+                if (graph[id].role == Role::Landmark && graph[edge.to].role == Role::Landmark)
+                {
+                    edge.to = saved[edge.to];
+                    roadmap.edges.push_back({saved[id], edge});
+                }
+        std::sort(roadmap.edges.begin(), roadmap.edges.end(),
+                  [](const auto &a, const auto &b)
+                  { return std::pair(a.from, a.edge.to) < std::pair(b.from, b.edge.to); });
+
+        const std::string text = roadmap.print();
+        if (text.size() > RoadmapFile::MAX_BYTES || count > RoadmapFile::MAX_NODES ||
+            roadmap.edges.size() > RoadmapFile::MAX_EDGES)
+            throw FileError(file, 0, "the roadmap is too large to be read back, so it was not saved");
+        writeFile(file, text);
+    }
+
+    void loadRoadmap(const FeedbackContext &context, FeedbackGraph &graph, const std::filesystem::path &file,
+                     const StopCondition &stop)
+    {
+        const RoadmapFile roadmap = RoadmapFile::parse(readText(file, RoadmapFile::MAX_BYTES), file, stop);
+        const ompl::base::StateSpace &space = *context.si->getStateSpace();
+        if (roadmap.map != mapDigest(context))
+            throw FileError(file, 2, "this roadmap was built for another map, or for a robot of another shape");
+        if (roadmap.robot != robotDigest(context) || roadmap.dimension != space.getValueLocations().size())
+            throw FileError(file, 3, "this roadmap was built for another robot, noise, controller or neighbourhood");
+
+        const OwnedState state = makeState(*context.si);
+        for (auto at = roadmap.coordinates.begin(); at != roadmap.coordinates.end(); at += roadmap.dimension)
+        {
+            if (stop && stop())
+                throw Stopped("stopped while the roadmap was being read");
+            space.copyFromReals(state.get(), {at, at + roadmap.dimension});
+            // This also guards a user's model that has no identity().
+            if (!context.isFree(state.get()))
+                throw FileError(
+                    file, static_cast<int>(6 + graph.size()),
+                    "this node " + context.whyNotFree(state.get()) + ", so the roadmap was built for another map");
+            graph.add(state.get(), Role::Landmark);
+        }
+        for (const auto &[from, edge] : roadmap.edges)
+            graph[from].edges.push_back(edge);
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,145 @@
+#include <ompl_tamp/scenario/detail/Family.h>
+
+#include <ompl_tamp/core/detail/ThreadPool.h>
+#include <ompl_tamp/planners/feedback/GPRM.h>
+#include <ompl_tamp/planners/feedback/GRRT.h>
+#include <ompl_tamp/robots/WheeledStateSpace.h>
+#include <ompl_tamp/scenario/feedback/FeedbackReplay.h>
+#include <ompl_tamp/scenario/feedback/FeedbackScene.h>
+
+#include <ompl/base/objectives/PathLengthOptimizationObjective.h>
+
+namespace ob = ompl::base;
+namespace oc = ompl::control;
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        Vec2 positionOf(const ob::State *state)
+        {
+            return state->as<WheeledStateSpace::StateType>()->getPose().position;
+        }
+
+        class FeedbackProblem : public Problem
+        {
+        public:
+            FeedbackProblem(const Scenario &scenario, const ProblemOptions &options) : scene_(scenario, false)
+            {
+                const FeedbackModel model{scene_.noisy, scene_.occupancy};
+                if (options.planner == "GPRM")
+                    planner_ = std::make_shared<GPRM>(scene_.si, model);
+                else
+                    planner_ = std::make_shared<GRRT>(scene_.si, model);
+                planner_->setSettings({scenario.minSuccess});
+
+                controlSetup_ = std::make_shared<oc::SimpleSetup>(scene_.si);
+                controlSetup_->setStartState(scene_.stateOf(scene_.start));
+                controlSetup_->setGoal(scene_.goal);
+                controlSetup_->setPlanner(planner_);
+                // Its threshold of zero is never met, so the search goes on.
+                if (options.optimize)
+                    controlSetup_->setOptimizationObjective(
+                        std::make_shared<ob::PathLengthOptimizationObjective>(scene_.si));
+            }
+
+            void record(Result &result) const override
+            {
+                result.figures["rollouts"] = static_cast<double>(planner_->getRolloutCount());
+                const FeedbackPolicyPtr policy = planner_->getPolicy();
+                if (!policy)
+                    return;
+                scene_.store(*policy, result);
+                result.successProbability = planner_->getSuccessProbability();
+                if (const ob::PathPtr path = definition()->getSolutionPath())
+                    result.figures["nominal_duration"] = path->length();
+            }
+
+            void illustrate(Result &result) const override
+            {
+                constexpr std::size_t mostDrawn = 10000;
+                ob::PlannerData data(scene_.si);
+                planner_->getPlannerData(data);
+                Layer nodes{"nodes", Layer::Kind::Points};
+                Layer edges{planner_->getName() == "GPRM" ? "simulated edges" : "tree", Layer::Kind::Lines,
+                            "risk, up to 20%"};
+                for (unsigned from = 0; from < std::min<std::size_t>(data.numVertices(), mostDrawn); ++from)
+                {
+                    const Vec2 here = positionOf(data.getVertex(from).getState());
+                    nodes.items.push_back({{here}});
+                    std::vector<unsigned> targets;
+                    data.getEdges(from, targets);
+                    for (const unsigned to : targets)
+                        if (ob::Cost risk; edges.items.size() < mostDrawn && data.getEdgeWeight(from, to, &risk))
+                            edges.items.push_back(
+                                {{here, positionOf(data.getVertex(to).getState())}, std::min(risk.value() / 0.2, 1.)});
+                }
+                result.layers.push_back(std::move(edges));
+                result.layers.push_back(std::move(nodes));
+                if (const FeedbackPolicyPtr policy = planner_->getPolicy())
+                    result.layers.push_back(bundle(*policy, result));
+            }
+
+        private:
+            /** Some runs to draw; many more give the figure that stands beside the claim. */
+            Layer bundle(const FeedbackPolicy &policy, Result &result) const
+            {
+                constexpr int runs = 400, drawn = 30;
+                Layer layer{"sample runs", Layer::Kind::Lines};
+                double sum = 0.;
+                for (int i = 0; i < runs; ++i)
+                {
+                    const Run run = scene_.execute(policy, Random(result.seed).fork(UINT32_MAX).fork(i), [] {});
+                    sum += run.outcome == Run::Outcome::Reached ? run.survival : 0.;
+                    if (i >= drawn)
+                        continue;
+                    Layer::Item &item = layer.items.emplace_back();
+                    for (const std::vector<double> &state : run.states)
+                        item.points.push_back({state[0], state[1]});
+                }
+                result.figures["measured_success"] = sum / runs;
+                return layer;
+            }
+
+            FeedbackScene scene_;
+            std::shared_ptr<FeedbackPlanner> planner_;
+        };
+
+        std::unique_ptr<Problem> poseFeedback(const Scenario &scenario, const ProblemOptions &options)
+        {
+            return std::make_unique<FeedbackProblem>(scenario, options);
+        }
+
+        Simulation simulatePolicy(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
+        {
+            const FeedbackScene scene(scenario, true);
+            const FeedbackPolicyPtr policy = scene.restore(plan);
+            Simulation simulation;
+            simulation.runs.resize(options.runs);
+            ThreadPool pool(options.threads);
+            const auto execute = [&](std::size_t i, unsigned worker)
+            {
+                simulation.runs[i] = scene.execute(*policy, Random(options.seed).fork(UINT32_MAX).fork(i),
+                                                   [&] { pool.checkpoint(worker); });
+            };
+            try
+            {
+                scene.occupancy->prepare(options.stop);
+                pool.forEach(options.runs, execute, options.stop);
+            }
+            catch (const Stopped &)
+            {
+                // Later runs that did finish would favour the short ones.
+                const auto isMissing = [](const Run &run) { return run.states.empty(); };
+                simulation.runs.erase(std::find_if(simulation.runs.begin(), simulation.runs.end(), isMissing),
+                                      simulation.runs.end());
+            }
+            return simulation;
+        }
+    }  // namespace
+
+    Family feedbackFamily()
+    {
+        return {{"GPRM", "GRRT"}, &poseFeedback, &findFaultInPolicy, &simulatePolicy, &findFaultInNoisyRun};
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,150 @@
+#include <ompl_tamp/scenario/feedback/FeedbackScene.h>
+
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/robots/CarStateSpace.h>
+#include <ompl_tamp/robots/UnicycleStateSpace.h>
+#include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/uncertainty/ArrivalGoal.h>
+#include <ompl_tamp/uncertainty/PlanarOccupancy.h>
+#include <ompl_tamp/uncertainty/VehicleControllers.h>
+#include <ompl_tamp/uncertainty/detail/Vehicles.h>
+
+namespace ob = ompl::base;
+namespace oc = ompl::control;
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        oc::SpaceInformationPtr feedbackRobot(const Scenario &scenario)
+        {
+            const RobotSpec &robot = scenario.robot;
+            const auto &given = robot.parameters;
+            if (robot.type == "car")
+                return makeCar(scenario.world.bounds,
+                               {given.at("wheelbase"), given.at("max_speed"), given.at("max_steer"),
+                                given.at("max_accel"), given.at("max_steer_rate")});
+            if (given.count("max_turn_rate") == 0)
+                scenario.refuse("robot", "GPRM and GRRT need a robot with controls, such as a unicycle or a car");
+            UnicycleParameters unicycle{given.at("max_speed"), given.at("max_turn_rate")};
+            unicycle.order = robot.type == "unicycle2_v0" ? 2 : 1;
+            unicycle.eulerStep = robot.type == "unicycle1_v0" || robot.type == "unicycle2_v0" ? 0.1 : 0.;
+            return makeUnicycle(scenario.world.bounds, unicycle);
+        }
+
+        void requireOnlyMotion(const Scenario &scenario)
+        {
+            if (scenario.task)
+                scenario.refuse("task", "GPRM and GRRT plan a motion, not a task; SMAP does that");
+            if (scenario.sensor)
+                scenario.refuse("sensor",
+                                "GPRM and GRRT take probabilities, not a sensor; UncertaintyRoadmap does that");
+            for (std::size_t i = 0; i < scenario.world.objects.size(); ++i)
+                if (scenario.world.objects[i].goal)
+                    scenario.refuse("object " + std::to_string(i), "GPRM and GRRT do not move objects; SMAP and C3 do");
+            if (scenario.robot.goal.empty())
+                scenario.refuse("robot", "GPRM and GRRT need the robot to have a 'goal'");
+        }
+    }  // namespace
+
+    FeedbackScene::FeedbackScene(const Scenario &scenario, bool truth)
+      : si(feedbackRobot(scenario)), start(scenario.robot.start)
+    {
+        requireOnlyMotion(scenario);
+        const RobotSpec &robot = scenario.robot;
+        const auto noise = robot.parameters.find("noise");
+        noisy = std::make_shared<NoisyVehicle>(si, noise != robot.parameters.end() ? noise->second : 0.);
+
+        PlanarWorld world = scenario.world;
+        for (Obstacle &obstacle : world.obstacles)
+            obstacle.known = obstacle.known || truth;
+        // Contact is tested along the chord of a step. A robot that moves on an arc strays from it by up to this.
+        const VehicleLimits limits = vehicleOf(si, "")->limits();
+        const bool straight = isPlainUnicycle(*si) && !noisy->isDeterministic();
+        const double bulge = limits.speed * topTurnRate(limits) * std::pow(si->getPropagationStepSize(), 2) / 8.;
+        occupancy = std::make_shared<PlanarOccupancy>(si, world, robot.body, straight ? 0. : bulge);
+        si->setStateValidityChecker(std::make_shared<OccupancyValidityChecker>(si, occupancy));
+        si->setup();
+        goal = std::make_shared<ArrivalGoal>(si, robot.goal, robot.positionTolerance, robot.headingTolerance,
+                                             robot.otherTolerance);
+    }
+
+    ob::ScopedState<> FeedbackScene::stateOf(const std::vector<double> &given) const
+    {
+        if (given.size() != si->getStateDimension())
+            throw Error("a state has " + std::to_string(given.size()) + " components, and this robot's have " +
+                        std::to_string(si->getStateDimension()));
+        ob::ScopedState<> state(si);
+        std::copy(given.begin(), given.end(), values(state.get()));
+        state[2] = wrapAngle(given[2]);
+        return state;
+    }
+
+    std::vector<double> FeedbackScene::valuesOf(const ob::State *state) const
+    {
+        return {values(state), values(state) + si->getStateDimension()};
+    }
+
+    void FeedbackScene::store(const FeedbackPolicy &policy, Result &result) const
+    {
+        result.states.clear();
+        for (const ob::ScopedState<> &waypoint : policy.getWaypoints())
+            result.states.push_back(valuesOf(waypoint.get()));
+        const bool posture = dynamic_cast<const PostureController *>(policy.getController().get()) != nullptr;
+        result.tables["policy"] = {{policy.getNeighbourhood(), posture ? 1. : 0.}};
+    }
+
+    FeedbackPolicyPtr FeedbackScene::restore(const Result &result) const
+    {
+        // Bare waypoints, as another program may write them, get the defaults.
+        std::vector<double> row{std::max(noisy->getPositionNoise(), makeController(si)->leastNeighbourhood()), 0.};
+        if (const auto table = result.tables.find("policy"); table != result.tables.end())
+            row = table->second.size() == 1 ? table->second.front() : std::vector<double>();
+        if (row.size() != 2 || !(row[0] > 0. && row[0] < UNLIMITED) || (row[1] != 0. && row[1] != 1.))
+            throw Error("the table 'policy' must be one row: a positive neighbourhood, then 0 or 1 for the controller");
+
+        std::vector<ob::ScopedState<>> states;
+        std::vector<const ob::State *> waypoints;
+        states.reserve(result.states.size());
+        for (const std::vector<double> &state : result.states)
+        {
+            waypoints.push_back(states.emplace_back(stateOf(state)).get());
+            if (!si->satisfiesBounds(waypoints.back()))
+                throw Error("waypoint " + std::to_string(waypoints.size() - 1) + " is outside the bounds");
+        }
+        if (si->distance(waypoints.front(), stateOf(start).get()) > 1e-4)
+            throw Error("the plan does not begin at the scenario's start");
+        return std::make_shared<FeedbackPolicy>(makeController(si, row[1] == 1.), waypoints, row[0], goal);
+    }
+
+    Run FeedbackScene::execute(const FeedbackPolicy &policy, Random random,
+                               const std::function<void()> &checkpoint) const
+    {
+        const double step = si->getPropagationStepSize();
+        ob::ScopedState<> state = stateOf(start), next(si);
+        const OwnedControl control = makeControl(*si);
+        FeedbackPolicy::Progress progress;
+        FeedbackPolicy::Status status = FeedbackPolicy::Status::Running;
+        Exposure exposure;
+        occupancy->sweep(state.get(), state.get(), exposure);
+        Run run;
+        run.states.push_back(start);
+        while (exposure.survival() > 0. &&
+               (status = policy.step(progress, state.get(), control.get())) == FeedbackPolicy::Status::Running)
+        {
+            if (progress.steps % 64 == 0)
+                checkpoint();
+            noisy->propagate(state.get(), control.get(), step, random, next.get());
+            occupancy->sweep(state.get(), next.get(), exposure);
+            state = next;
+            run.states.push_back(valuesOf(state.get()));
+            run.controls.push_back({values(control.get())[0], values(control.get())[1]});
+            run.durations.push_back(step);
+        }
+        run.survival = exposure.survival();
+        run.outcome = run.survival == 0.                          ? Run::Outcome::Collided
+                      : status == FeedbackPolicy::Status::Reached ? Run::Outcome::Reached
+                                                                  : Run::Outcome::Failed;
+        return run;
+    }
+}  // namespace ompl_tamp::detail
