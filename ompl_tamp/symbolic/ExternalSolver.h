@@ -27,10 +27,10 @@ namespace ompl_tamp::symbolic
            words except inside quotes; no other character is special. Throws SolverError. */
         static ExternalProgram fromCommand(const std::string &line);
 
-        std::string name{};                         ///< for messages
-        std::vector<std::string> command{};         ///< may use `{domain}`, `{problem}` and `{plan}`
-        std::vector<std::string> optimalCommand{};  ///< for Effort::Optimal; if empty, `command` is trusted to be
-        std::string planFile{"{plan}"};             ///< where the plan appears
+        std::string name{};                                     ///< for messages
+        std::vector<std::string> command{};                     ///< may use `{domain}`, `{problem}` and `{plan}`
+        std::vector<std::string> optimalCommand{};              ///< for Effort::Optimal; if empty, `command` is used
+        std::string planFile{"{plan}"};                         ///< where the plan appears
         std::map<int, Outcome> statuses{{0, Outcome::Solved}};  ///< what exit statuses mean; any other is a failure
         std::string
             unsolvableMessage{};  ///< printed by a program whose exit status does not tell that there is no plan

@@ -94,7 +94,7 @@ namespace ompl_tamp::test
             problem += {c, '\0'};
         const TaskPtr task = Task::load(scratch.write("d.pddl", domain), scratch.write("p.pddl", problem));
         const Plan plan =
-            loadPlan(*task, scratch.write("plan", "\xef\xbb\xbf; found\r\n0.0: (GO home Work ) [1]\r\n(wait)"));
+            loadPlan(*task, scratch.write("plan", "\xef\xbb\xbf; found\r\n0.0: (GO\xc2\xa0home Work ) [1]\r\n(wait)"));
         EXPECT_EQ(formatPlan(*task, plan), "(go home work)\n(wait)\n");
         EXPECT_EQ(planCost(*task, plan), 2.5);
         EXPECT_EQ(findFlaw(*task, task->initialState(), plan), std::nullopt);

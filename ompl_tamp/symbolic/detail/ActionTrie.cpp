@@ -26,6 +26,7 @@ namespace ompl_tamp::symbolic::detail
         const Rows actionsOfRoot = rootOfAction.transposed(factCount + 1);
         for (Index root = 0; root <= factCount; ++root)
         {
+            meter.add(20);
             roots_.push_back(nodes_.size());
             row.assign(actionsOfRoot[root].begin(), actionsOfRoot[root].end());
             addTree(row, tests, meter);

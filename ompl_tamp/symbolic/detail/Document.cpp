@@ -31,6 +31,9 @@ namespace ompl_tamp::symbolic::detail
         std::string &text = source_.text;
         if (text.size() > MAX_FILE_BYTES)
             fail(root_, "is larger than the limit of " + std::to_string(MAX_FILE_BYTES >> 20) + " MB");
+        // Text pasted from a web page has no-break spaces.
+        for (std::size_t i = 0; (i = text.find("\xc2\xa0", i)) != std::string::npos;)
+            text.replace(i, 2, "  ");
         // Never exceeded, so lists can point into it. Pages that stay unused cost nothing.
         storage_.reserve(std::min(text.size(), MAX_TOKENS));
 

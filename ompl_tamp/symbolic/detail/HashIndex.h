@@ -21,49 +21,72 @@ namespace ompl_tamp::symbolic::detail
         template <typename Matches>
         Index find(Index code, const Matches &matches) const
         {
-            return slots_[locate(code, matches)].item;
+            const Shard &shard = shards_[shardOf(code)];
+            return shard.slots[shard.locate(code, matches)].item;
         }
 
         /** The matching item's number, which is `fresh` if there was none. */
         template <typename Matches>
         Index insert(Index code, Index fresh, const Matches &matches)
         {
-            Slot &slot = slots_[locate(code, matches)];
-            if (slot.item != NONE)
-                return slot.item;
-            slot = {code, fresh};
-            if (++size_ * 3 > slots_.size() * 2)
-                grow();
-            return fresh;
+            const Index found = find(code, matches);
+            if (found == NONE)
+                place({code, fresh});
+            return found == NONE ? fresh : found;
         }
 
     private:
+        /** A large index is split into this many, so that growing never delays a stop for long. */
+        static constexpr std::size_t SHARDS = 64;
+        static constexpr std::size_t SPLIT_SLOTS = 1 << 16;
+
         struct Slot
         {
             Index code{0}, item{NONE};
         };
 
-        template <typename Matches>
-        std::size_t locate(Index code, const Matches &matches) const
+        struct Shard
         {
-            const std::size_t mask = slots_.size() - 1;
-            std::size_t i = code & mask;
-            while (slots_[i].item != NONE && (slots_[i].code != code || !matches(slots_[i].item)))
-                i = (i + 1) & mask;
-            return i;
+            std::vector<Slot> slots;
+            std::size_t size{0};
+
+            template <typename Matches>
+            std::size_t locate(Index code, const Matches &matches) const
+            {
+                const std::size_t mask = slots.size() - 1;
+                std::size_t i = code & mask;
+                while (slots[i].item != NONE && (slots[i].code != code || !matches(slots[i].item)))
+                    i = (i + 1) & mask;
+                return i;
+            }
+        };
+
+        std::size_t shardOf(Index code) const
+        {
+            return shards_.size() == 1 ? 0 : std::uint64_t{code} * SHARDS >> 32;
         }
 
-        void grow()
+        void grow(Shard &full)
         {
-            std::vector<Slot> old(slots_.size() * 2);
-            old.swap(slots_);
+            const std::vector<Slot> old = std::move(full.slots);
+            if (shards_.size() == 1 && old.size() == SPLIT_SLOTS)
+                shards_.assign(SHARDS, {std::vector<Slot>(SPLIT_SLOTS / 16), 0});
+            else
+                full = {std::vector<Slot>(2 * old.size()), 0};
             for (const Slot &slot : old)
                 if (slot.item != NONE)
-                    slots_[locate(slot.code, [](Index) { return false; })] = slot;
+                    place(slot);
         }
 
-        std::vector<Slot> slots_ = std::vector<Slot>(64);
-        std::size_t size_{0};
+        void place(const Slot &slot)
+        {
+            Shard &shard = shards_[shardOf(slot.code)];
+            shard.slots[shard.locate(slot.code, [](Index) { return false; })] = slot;
+            if (++shard.size * 3 > shard.slots.size() * 2)
+                grow(shard);
+        }
+
+        std::vector<Shard> shards_{Shard{std::vector<Slot>(64), 0}};
     };
 
     /** Numbers tuples in the order in which they are first seen. */

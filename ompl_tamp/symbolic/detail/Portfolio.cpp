@@ -10,7 +10,7 @@ namespace ompl_tamp::symbolic::detail
     {
         using Status = Search::Status;
 
-        // Budgets, in the units of Meter: a million are two or three milliseconds.
+        // Budgets, in the units of Meter: a million take a few milliseconds.
         constexpr std::size_t TABLE_WORK = 2'000'000;      ///< to build the projections
         constexpr std::size_t TRUSTED_WORK = 20'000'000;   ///< to search by them if they see more than the relaxed plan
         constexpr std::size_t DOUBTED_WORK = 200'000;      ///< and if they see less

@@ -76,13 +76,13 @@ namespace ompl_tamp::symbolic::detail
                 const std::vector<Variable> &nested = source.effects[effect].variables;
                 rule.variables.insert(rule.variables.end(), nested.begin(), nested.end());
                 split(effect == 0 ? source.precondition : source.effects[effect].condition, rule);
-                // An effect is joined once, when its action is reached, so only its fixed atoms can be in the join.
                 if (effect == 0)
                     for (Index i = 0; i < rule.atoms.size(); ++i)
                         triggers_[rule.atoms[i]->head].emplace_back(rules_.size(), i);
                 rules_.push_back(std::move(rule));
             }
 
+            /** An effect is joined once, when its action is reached, so its join takes only atoms that nothing adds. */
             void split(const Formula &formula, Rule &rule)
             {
                 meter_.add(10);

@@ -20,12 +20,13 @@ namespace ompl_tamp::symbolic::detail
         if (stateCount() >> blockBits_ == blocks_.size())
             blocks_.emplace_back().reserve(words_ << blockBits_);
         blocks_.back().insert(blocks_.back().end(), packed, packed + words_);
+        ++stateCount_;
     }
 
     Search::Status Search::advance(std::size_t work)
     {
-        // A node and its slot in the index are counted twice, for the moment at which their arrays grow.
-        const std::size_t stateBytes = words_ * sizeof(Word) + 2 * (sizeof(Node) + 16);
+        constexpr std::size_t INDEX_BYTES = 24;  // for each state, when the index is at its emptiest
+        const std::size_t stateBytes = words_ * sizeof(Word) + sizeof(Node) + INDEX_BYTES;
         for (const std::size_t start = job_.meter.work();
              status_ == Status::Running && job_.meter.work() - start < work;)
             status_ = stateCount() * stateBytes + queueBytes() > job_.memoryLimit ? Status::OutOfMemory : step();

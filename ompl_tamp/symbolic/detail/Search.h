@@ -56,7 +56,7 @@ namespace ompl_tamp::symbolic::detail
         }
         Index stateCount() const
         {
-            return nodes_.size();
+            return stateCount_;
         }
 
         /** The state that the action leads to. If it is new, its id is the old stateCount(). */
@@ -69,7 +69,7 @@ namespace ompl_tamp::symbolic::detail
         bool finishesAt(Index id);
 
         const Job &job_;
-        std::vector<Node> nodes_;
+        std::deque<Node> nodes_;
 
     private:
         std::size_t offsetOf(Index id) const
@@ -84,7 +84,7 @@ namespace ompl_tamp::symbolic::detail
         HashIndex index_;
         std::vector<Word> next_;
         Indices actions_;
-        Index last_{ROOT};
+        Index stateCount_{0}, last_{ROOT};
         Status status_{Status::Running};
     };
 }  // namespace ompl_tamp::symbolic::detail
