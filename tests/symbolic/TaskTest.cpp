@@ -121,6 +121,7 @@ namespace ompl_tamp::test
             {"(:init (free)", "(:init (holding o77)", "problem:3: unknown object 'o77'"},
             {"(:init (free)", "(:init (at 5 (free))", "problem:3: timed initial literals"},
             {"(:goal", "(:metric maximize (fuel)) (:goal", "problem:4: numeric fluents"},
+            {"- item", "\xe2\x80\x93 item", "problem:2: '\xe2\x80\x93' has a typographic dash"},
             {"(:goal", "(:goals", "problem:4: unknown section ':goals'"}};
         for (const auto &[from, to, message] : faults)
         {

@@ -14,6 +14,13 @@ namespace ompl_tamp::symbolic::detail
         {
             return isBlank(c) || c == '(' || c == ')' || c == ';' || c == '?';
         }
+
+        /** Word processors put these for the `-` before a type, which would then be read as a name. */
+        bool isTypographicDash(std::string_view word)
+        {
+            const std::string_view start = word.substr(0, 3);
+            return (start >= "\xe2\x80\x90" && start <= "\xe2\x80\x95") || start == "\xe2\x88\x92";
+        }
     }  // namespace
 
     std::string Expression::toString() const
@@ -83,6 +90,8 @@ namespace ompl_tamp::symbolic::detail
                     text[i] += text[i] >= 'A' && text[i] <= 'Z' ? 'a' - 'A' : 0;
                 while (++i < text.size() && !endsWord(text[i]));
                 pending.push_back({std::string_view(text).substr(start, i - start), nullptr, 0, here.line});
+                if (isTypographicDash(pending.back().word))
+                    fail(here, quote(pending.back().word) + " has a typographic dash; write a plain '-'");
             }
         }
         if (!open.empty())
