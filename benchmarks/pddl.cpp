@@ -39,7 +39,9 @@ namespace
             const symbolic::detail::Ending ending = symbolic::detail::runProcess(words, folder.path(), {});
             run.seconds =
                 std::min(run.seconds, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-            if (unsolvableStatuses.count(ending.status) > 0 && ending.output.find("unsolvable") != std::string::npos)
+            if (unsolvableStatuses.count(ending.status) > 0 &&
+                (ending.output.find("no plan, unsolvable") != std::string::npos ||
+                 ending.output.find("Completely explored") != std::string::npos))
                 continue;
             if (ending.status != 0)
                 throw Error(words[0] + " failed:\n" + ending.output);
@@ -93,7 +95,7 @@ namespace
             const int repeats = quick ? 1 : 2;
             const Run ours = measure({program, "pddl", domain, problem, "--out", "plan"}, *task, {1}, repeats);
             const Run theirs = measure({downward, "--alias", "lama-first", "--plan-file", "plan", domain, problem},
-                                       *task, {10, 11}, repeats);
+                                       *task, {10, 11, 12}, repeats);
             total.add(ours, theirs);
             all.add(ours, theirs);
             csv += detail::join(

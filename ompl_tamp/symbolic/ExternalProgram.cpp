@@ -59,6 +59,8 @@ namespace ompl_tamp::symbolic
             result.statuses[status] = Outcome::Unsolvable;
         for (const int status : {12, 20, 21, 22, 23, 24})
             result.statuses[status] = Outcome::GaveUp;
+        // lama-first ends with 12 even when it has seen every state.
+        result.unsolvableMessage = "Completely explored state space";
         return result;
     }
 

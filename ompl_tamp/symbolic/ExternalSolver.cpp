@@ -97,16 +97,15 @@ namespace ompl_tamp::symbolic
 
             const auto meaning = program.statuses.find(ending.status);
             const bool expected = meaning != program.statuses.end();
-            if (expected && meaning->second == Outcome::Unsolvable)
+            const std::string &message = program.unsolvableMessage;
+            const bool saysUnsolvable = !message.empty() && ending.output.find(message) != std::string::npos;
+            if (expected && (meaning->second == Outcome::Unsolvable || saysUnsolvable))
                 return {Outcome::Unsolvable, {}, solver + " proved that there is no plan"};
             if (expected && meaning->second != Outcome::Solved)
                 return {meaning->second, {}, describeEnding(program.name, ending)};
             const std::filesystem::path file = folder.path() / fillIn(program.planFile, folder.path());
             if (ending.status < 0 || !std::filesystem::is_regular_file(file))
             {
-                const std::string &message = program.unsolvableMessage;
-                if (expected && !message.empty() && ending.output.find(message) != std::string::npos)
-                    return {Outcome::Unsolvable, {}, solver + " proved that there is no plan"};
                 throw SolverError((expected ? "no plan was written, though " : "") +
                                   describeEnding(program.name, ending));
             }
