@@ -123,8 +123,8 @@ namespace ompl_tamp::test
             const std::size_t kind = random_.index(kinds);
             Atom result{std::vector{"p", "q", "r", "fixed", "="}[kind], {}};
             while (result.terms.size() < (kind + 1) / 2)
-                result.terms +=
-                    variables > 0 && random_.chance(0.8) ? '0' + random_.index(variables) : 'a' + random_.index(3);
+                result.terms += static_cast<char>(variables > 0 && random_.chance(0.8) ? '0' + random_.index(variables)
+                                                                                       : 'a' + random_.index(3));
             return result;
         }
 
