@@ -18,4 +18,4 @@ environment:
     - {type: circle, center: [11, 13], radius: 1.3, probability: 0.3}
     - {type: box, center: [2, 17], size: [2, 2], probability: 0.7}
 robots:
-  - {type: unicycle, noise: 0.3, start: [2, 2, 1.57], goal: [17.5, 17], goal_tolerance: [0.4]}
+  - {type: unicycle, noise: 0.3, start: [2, 2, 1.57], goal: [17.5, 17], goal_tolerance: [0.4, 0.2, 0.2]}

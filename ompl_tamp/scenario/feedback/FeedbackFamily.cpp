@@ -60,9 +60,9 @@ namespace ompl_tamp::detail
                 constexpr std::size_t mostDrawn = 10000;
                 ob::PlannerData data(scene_.si);
                 planner_->getPlannerData(data);
-                Layer nodes{"nodes", Layer::Kind::Points};
-                Layer edges{planner_->getName() == "GPRM" ? "simulated edges" : "tree", Layer::Kind::Lines,
-                            "risk, up to 20%"};
+                Layer nodes{"Nodes", Layer::Kind::Points};
+                Layer edges{planner_->getName() == "GPRM" ? "Simulated edges" : "Tree", Layer::Kind::Lines,
+                            "risk as a share of 20%"};
                 for (unsigned from = 0; from < std::min<std::size_t>(data.numVertices(), mostDrawn); ++from)
                 {
                     const Vec2 here = positionOf(data.getVertex(from).getState());
@@ -84,8 +84,8 @@ namespace ompl_tamp::detail
             /** Some runs to draw; many more give the figure that stands beside the claim. */
             Layer bundle(const FeedbackPolicy &policy, Result &result) const
             {
-                constexpr int runs = 400, drawn = 30;
-                Layer layer{"sample runs", Layer::Kind::Lines};
+                constexpr int runs = 1000, drawn = 10;
+                Layer layer{"Sample runs", Layer::Kind::Lines};
                 double sum = 0.;
                 for (int i = 0; i < runs; ++i)
                 {

@@ -55,7 +55,7 @@ namespace ompl_tamp::detail
             const std::size_t count = batches[b].count,
                               size = std::max<std::size_t>(isVectorized() ? 128 : 16, count / 256);
             for (std::size_t first = 0; first < count; first += size)
-                chunks.push_back({b, first, std::min(first + size, count), {}});
+                chunks.push_back({b, batches[b].first + first, batches[b].first + std::min(first + size, count), {}});
         }
         const auto simulate = [&](std::size_t item, unsigned index)
         {

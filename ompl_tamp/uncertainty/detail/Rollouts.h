@@ -52,6 +52,7 @@ namespace ompl_tamp::detail
         const FeedbackPolicy *policy;
         Random stream;
         std::size_t count;
+        std::size_t first{0};            ///< the number of its first rollout
         std::optional<double> spread{};  ///< if given, each begins at a drawEntry() rather than at the first waypoint
     };
 

@@ -18,40 +18,60 @@ namespace ompl_tamp::detail
 
     Outcome Certifier::examine(const FeedbackPolicyPtr &policy)
     {
+        exam_.reset();
         CertifiedPlan plan;
         plan.policy = policy;
-        Outcome outcome;
         if (const auto failed = trace(plan))
         {
             // There is no path to give OMPL. Charging the leg steers the search elsewhere.
+            Outcome outcome;
             outcome.legs.resize(policy->getLegs().size());
             outcome.whole.begun = outcome.legs[*failed].begun = 64.;
             return outcome;
         }
+        exam_ = Exam{plan, context_.freshStream(), 64};
         if (context_.model.propagator->isDeterministic())
-            return test(plan, 1);
+            beginTest(1.);
+        return finish();
+    }
 
-        if (const std::size_t size = pilot(*policy, outcome); size > 0)
-            return outcome += test(plan, size);
-        plan.estimate = outcome.whole.success();
-        if (plan.estimate > (untested_ ? untested_->estimate : 0.))
-            untested_ = plan;
-        return outcome;
+    Outcome Certifier::resume()
+    {
+        // Smaller steps, so that even many short calls of solve() come to the end.
+        exam_->slab = std::max<std::size_t>(std::min(exam_->slab, exam_->size) / 2, 1);
+        return finish();
     }
 
     void Certifier::settle()
     {
-        if (isSolved() || !untested_)
+        const std::optional<CertifiedPlan> plan = std::exchange(untested_, std::nullopt);
+        if (isSolved() || !plan || (best_ && 1. - plan->estimate >= 0.9 * (1. - best_->estimate)))
             return;
-        const double estimate = untested_->estimate;
-        if (!best_ || 1. - estimate < 0.9 * (1. - best_->estimate))
-            test(*untested_, static_cast<std::size_t>(std::max(LEAST_TEST, testSize(estimate, 0.03, nextMargin()))));
-        untested_.reset();
+        exam_ = Exam{*plan, Random(), 0};
+        beginTest(std::max(LEAST_TEST, testSize(plan->estimate, 0.03, nextMargin())));
+        finish();
+    }
+
+    Outcome Certifier::finish()
+    {
+        do
+            roll();
+        while (exam_->error == 0. && judgePilot());
+
+        exam_->plan.estimate = exam_->outcome.whole.success();
+        if (exam_->error > 0.)
+            judgeTest();
+        else if (exam_->plan.estimate > (untested_ ? untested_->estimate : 0.))
+            untested_ = exam_->plan;
+        Outcome all = exam_->pilot += exam_->outcome;
+        exam_.reset();
+        return all;
     }
 
     void Certifier::clear()
     {
         tests_ = 0;
+        exam_.reset();
         best_.reset();
         untested_.reset();
         context_.progress.success = 0.;
@@ -86,60 +106,65 @@ namespace ompl_tamp::detail
         }
     }
 
-    std::size_t Certifier::pilot(const FeedbackPolicy &policy, Outcome &outcome)
+    bool Certifier::judgePilot()
     {
-        // Patience grows, so that a policy only just above p_min is certified in the end.
+        const Tally &seen = exam_->outcome.whole;
         const double wanted = context_.settings.minSuccess, margin = nextMargin();
-        const double patience =
-            (wanted < 1. ? std::clamp(200. / (1. - wanted), 2048., 1e7) : 2048.) * (1. + context_.round / 4.);
-        for (double count = 64.;; count = outcome.whole.begun)
-        {
-            outcome += roll(policy, static_cast<std::size_t>(count));
-            const double runs = outcome.whole.begun, success = (outcome.whole.succeeded + 0.5) / (runs + 1.);
-            const double error = std::sqrt(success * (1. - success) / runs);
-            const auto beatsBest = [&](double p)
-            {
-                return !isSolved() || context_.expectedCost(std::min(p, 1.), outcome.whole.meanSeconds()) <
-                                          0.995 * best_->expectedCost;
-            };
-            if (success + 2. * error < wanted || !beatsBest(success + error))
-                return 0;
+        const double runs = seen.begun, success = (seen.succeeded + 0.5) / (runs + 1.);
+        const double error = std::sqrt(success * (1. - success) / runs);
+        const auto beatsBest = [&](double p) {
+            return !isSolved() ||
+                   context_.expectedCost(std::min(p, 1.), seen.meanSeconds()) < 0.995 * best_->expectedCost;
+        };
+        if (success + 2. * error < wanted || !beatsBest(success + error))
+            return false;
 
-            const double lead = success - 0.5 * error - wanted;
-            const double size = wanted == 0. ? 0. : testSize(wanted + 0.5 * lead, lead, margin + 0.5);
-            const bool improves = !isSolved() || (runs >= LEAST_TEST && beatsBest(success - error));
-            if (lead > 0. && improves && runs >= 128. && size <= std::max(LEAST_TEST, 4. * runs))
-                return static_cast<std::size_t>(
-                    std::max({LEAST_TEST, size, testSize(success, 0.025, margin), isSolved() ? 2. * runs : 0.}));
-            if (runs >= patience)
-                return 0;
+        const double lead = success - 0.5 * error - wanted;
+        const double size = testSize(wanted + 0.5 * lead, lead, margin + 0.5);
+        const bool improves = !isSolved() || (runs >= LEAST_TEST && beatsBest(success - error));
+        if (lead > 0. && improves && runs >= 128. && size <= std::max(LEAST_TEST, 4. * runs))
+        {
+            beginTest(std::max({LEAST_TEST, size, testSize(success, 0.025, margin), isSolved() ? 2. * runs : 0.}));
+            return true;
         }
+        // Patience grows, so that a policy only just above p_min is certified in the end.
+        const double patience = wanted < 1. ? std::clamp(30. / (1. - wanted), 2048., 1e7) : 2048.;
+        exam_->size *= 2;
+        return runs < patience * (1. + context_.round / 2.);
     }
 
-    Outcome Certifier::test(CertifiedPlan plan, std::size_t size)
+    void Certifier::beginTest(double size)
     {
-        const double error = errorShare(1. - context_.settings.confidence, ++tests_);
-        Outcome outcome = roll(*plan.policy, size);
-        plan.estimate = outcome.whole.success();
-        plan.bound =
-            context_.model.propagator->isDeterministic() ? plan.estimate : lowerBound(outcome.passes, size, error);
-        plan.expectedCost = context_.expectedCost(plan.estimate, outcome.whole.meanSeconds());
+        exam_->pilot = std::exchange(exam_->outcome, {});
+        exam_->stream = context_.freshStream();
+        exam_->size = static_cast<std::size_t>(size);
+        exam_->error = errorShare(1. - context_.settings.confidence, ++tests_);
+    }
 
+    void Certifier::judgeTest()
+    {
+        CertifiedPlan &plan = exam_->plan;
+        const bool exact = context_.model.propagator->isDeterministic();
+        plan.bound = exact ? plan.estimate : lowerBound(exam_->outcome.passes, exam_->size, exam_->error);
+        plan.expectedCost = context_.expectedCost(plan.estimate, exam_->outcome.whole.meanSeconds());
         const bool better = isSolved()
                                 ? plan.bound >= context_.settings.minSuccess && plan.expectedCost < best_->expectedCost
                                 : plan.bound > (best_ ? best_->bound : 0.);
-        if (better)
-        {
-            context_.progress.success = plan.bound;
-            context_.progress.cost = plan.expectedCost;
-            best_ = std::move(plan);
-        }
-        return outcome;
+        if (!better)
+            return;
+        context_.progress.success = plan.bound;
+        context_.progress.cost = plan.expectedCost;
+        best_ = plan;
     }
 
-    Outcome Certifier::roll(const FeedbackPolicy &policy, std::size_t count)
+    void Certifier::roll()
     {
-        return std::move(context_.run({{&policy, context_.freshStream(), count}}).front());
+        // A rollout that was stopped is made again from the same stream, so stopping cannot favour any outcome.
+        Exam &exam = *exam_;
+        for (std::size_t done = 0; (done = static_cast<std::size_t>(exam.outcome.whole.begun)) < exam.size;)
+            exam.outcome +=
+                context_.run({{exam.plan.policy.get(), exam.stream, std::min(exam.slab, exam.size - done), done}})
+                    .front();
     }
 
     double Certifier::nextMargin() const

@@ -29,6 +29,15 @@ namespace ompl_tamp::detail
         /** Returns every rollout that it made of `policy`, for the search to learn from. Throws Stopped. */
         Outcome examine(const FeedbackPolicyPtr &policy);
 
+        /** Whether an examine() or a settle() was stopped. */
+        bool isInterrupted() const
+        {
+            return exam_.has_value();
+        }
+
+        /** Goes on with what was stopped, keeping the rollouts that were made. */
+        Outcome resume();
+
         /** While there is no solution, puts a bound on the safest policy so far, so that there is one to report. */
         void settle();
 
@@ -45,19 +54,34 @@ namespace ompl_tamp::detail
         void clear();
 
     private:
+        struct Exam
+        {
+            CertifiedPlan plan;
+            Random stream;
+            std::size_t size;  ///< of the pilot or the test under way
+            double error{0.};  ///< that the test may make; zero during the pilot
+            Outcome outcome{}, pilot{};
+            std::size_t slab{SIZE_MAX};  ///< the most rollouts that a stop can undo
+        };
+
         /** Fills in the nominal path. Returns the leg on which it fails, if it does. */
         std::optional<std::size_t> trace(CertifiedPlan &plan) const;
 
-        /** The size of a test that `policy` is likely to pass, or 0. */
-        std::size_t pilot(const FeedbackPolicy &policy, Outcome &outcome);
-        Outcome test(CertifiedPlan plan, std::size_t size);
-        Outcome roll(const FeedbackPolicy &policy, std::size_t count);
+        /** Enlarges the pilot or begins the test; or returns false if the policy is not worth either. */
+        bool judgePilot();
+        void beginTest(double size);
+        void judgeTest();
+
+        /** Brings the exam up to its size. */
+        void roll();
+        Outcome finish();
 
         /** By how many standard errors the next test's bound will lie below its estimate, at most. */
         double nextMargin() const;
 
         FeedbackContext &context_;
         unsigned tests_{0};
+        std::optional<Exam> exam_;
         std::optional<CertifiedPlan> best_;
         std::optional<CertifiedPlan> untested_;  ///< the safest that has had a pilot only
     };

@@ -67,7 +67,7 @@ namespace ompl_tamp::detail
 
         context_.prepare(graph_.state(graph_.starts().front()));
         for (const NodeId start : graph_.starts())
-            if (!isSolved() && isInGoal(start))
+            if (!isSolved() && !certifier_.isInterrupted() && isInGoal(start))
                 attempt({start});
         return std::nullopt;
     }
@@ -98,6 +98,7 @@ namespace ompl_tamp::detail
         scout_->attend(nullptr, {});
         watchedSuccess_ = -1.;
         goal_.reset();
+        examined_ = {};
         givenStarts_.clear();
         goalsSampled_ = 0;
         attempted_.clear();
@@ -107,11 +108,13 @@ namespace ompl_tamp::detail
     void FeedbackSearch::runRound()
     {
         context_.poll();
-        if (context_.round > 0)
-            sampleGoals(4);
+        if (certifier_.isInterrupted())
+            return digest(certifier_.resume());
+        advance();
+        sampleGoals(4);
         attempted_.clear();
         watchedSuccess_ -= 0.01;  // so that one lucky pilot does not hold the scout's attention for good
-        advance();
+        examined_ = {};
         // Most queries are solved in the first rounds, and a plan that falls short would only cost them time.
         if (++context_.round > 3)
             certifier_.settle();
@@ -180,11 +183,18 @@ namespace ompl_tamp::detail
         std::vector<const ob::State *> waypoints;
         for (const NodeId id : route)
             waypoints.push_back(graph_.state(id));
-        const auto policy =
-            std::make_shared<FeedbackPolicy>(context_.model.controller, waypoints, context_.neighbourhood, goal_);
-        const Outcome outcome = certifier_.examine(policy);
-        attempted_.insert(route);
+        examined_ = {route, std::make_shared<FeedbackPolicy>(context_.model.controller, waypoints,
+                                                             context_.neighbourhood, goal_)};
+        digest(certifier_.examine(examined_.policy));
+        return true;
+    }
 
+    void FeedbackSearch::digest(const Outcome &outcome)
+    {
+        const auto [route, policy] = std::exchange(examined_, {});
+        if (!policy)
+            return;
+        attempted_.insert(route);
         // These rollouts saw each edge as the robot really comes to it, which the edge's own could not.
         for (std::size_t i = 0; i + 1 < route.size(); ++i)
             learn(*graph_.edge(route[i], route[i + 1]), outcome.legs[i]);
@@ -193,6 +203,5 @@ namespace ompl_tamp::detail
             watchedSuccess_ = outcome.whole.success();
             scout_->attend(policy, outcome);
         }
-        return true;
     }
 }  // namespace ompl_tamp::detail

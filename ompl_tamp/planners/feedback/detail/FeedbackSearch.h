@@ -88,7 +88,17 @@ namespace ompl_tamp::detail
         std::string sampleGoals(unsigned count);
         void learn(FeedbackEdge &edge, Tally tally) const;
 
+        /** Learns from the certifier's rollouts of `examined_`. */
+        void digest(const Outcome &outcome);
+
+        struct Examined
+        {
+            Route route;
+            FeedbackPolicyPtr policy;
+        };
+
         Certifier certifier_;
+        Examined examined_;
         OwnedControl nullControl_;
         ompl::base::GoalPtr goal_;
         std::vector<OwnedState> givenStarts_;

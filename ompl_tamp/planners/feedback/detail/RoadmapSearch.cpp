@@ -5,8 +5,9 @@ namespace ompl_tamp::detail
     void RoadmapSearch::advance()
     {
         // A roadmap from an earlier query or from a file gets its chance before it grows.
-        if (context_.round > 0)
-            addLandmarks();
+        if (std::exchange(plannedRound_, context_.round) != context_.round || context_.round == 0)
+            wanted_ = context_.round == 0 ? 0 : graph_.size() + std::clamp(graph_.size() / 3, 48U, 2000U);
+        addLandmarks();
         connectQuery();
         attemptCheapest([&](const FeedbackEdge &edge) { return context_.expectedCost(edge.success, edge.seconds); });
         // The least sum of costs can miss a route whose product of probabilities is high enough.
@@ -16,8 +17,7 @@ namespace ompl_tamp::detail
 
     void RoadmapSearch::addLandmarks()
     {
-        const NodeId wanted = graph_.size() + std::clamp(graph_.size() / 3, 48U, 2000U);
-        for (unsigned draws = 0; graph_.size() < wanted && draws < 100000; ++draws)
+        for (unsigned draws = 0; graph_.size() < wanted_ && draws < 100000; ++draws)
         {
             context_.poll();
             scout_->draw(sample_.get());

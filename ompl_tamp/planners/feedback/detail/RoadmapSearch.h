@@ -27,5 +27,9 @@ namespace ompl_tamp::detail
         bool simulateRoute(const Route &route);
         bool addShortcuts(const Route &route);
         double successOf(const Route &route);
+
+        // A round that was stopped goes on towards the same size.
+        unsigned plannedRound_{0};
+        NodeId wanted_{0};
     };
 }  // namespace ompl_tamp::detail

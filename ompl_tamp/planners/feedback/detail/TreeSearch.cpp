@@ -7,8 +7,7 @@ namespace ompl_tamp::detail
         const double wanted = context_.settings.minSuccess;
         adoptQuery();
         attemptGoals(wanted);
-        pruned_ = false;
-        for (unsigned left = std::clamp(graph_.size() / 2, 64U, 2000U); left > 0 && !isDone(); --left)
+        for (; extended_ < std::clamp(graph_.size() / 2, 64U, 2000U) && !isDone(); ++extended_)
         {
             context_.poll();
             extend();
@@ -21,6 +20,8 @@ namespace ompl_tamp::detail
         if (!context_.paper && pruned_ && context_.round >= 2 &&
             std::none_of(graph_.goals().begin(), graph_.goals().end(), isReached))
             relaxation_ *= 0.8;
+        pruned_ = false;
+        extended_ = 0;
     }
 
     void TreeSearch::adoptQuery()
@@ -29,6 +30,7 @@ namespace ompl_tamp::detail
         for (const NodeId start : graph_.starts())
         {
             labels_[start].success = 1.;
+            relabelBelow(start);
             offer(start, graph_.goals());
         }
     }
@@ -120,8 +122,9 @@ namespace ompl_tamp::detail
     void TreeSearch::offer(NodeId parent, const std::vector<NodeId> &others)
     {
         // The margin spares rollouts on gains that are only noise. It also rules out a cycle.
+        const double margin = isSolved() ? 1.0001 : 1.002;
         const auto beats = [&](const Label &label, NodeId other)
-        { return label.score() > 1.002 * labels_[other].score(); };
+        { return label.score() > margin * labels_[other].score(); };
         const double floor = relaxation_ * context_.settings.minSuccess;
         std::vector<Trial> trials;
         for (const NodeId other : others)

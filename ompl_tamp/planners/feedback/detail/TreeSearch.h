@@ -54,6 +54,7 @@ namespace ompl_tamp::detail
 
         std::vector<Label> labels_;
         double relaxation_{1.};  ///< nodes below this share of p_min are pruned
+        unsigned extended_{0};   ///< samples in this round
         bool pruned_{false};     ///< in this round
     };
 }  // namespace ompl_tamp::detail
