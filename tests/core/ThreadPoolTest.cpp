@@ -1,0 +1,60 @@
+#include <ompl_tamp/core/detail/ThreadPool.h>
+
+#include <tests/support/Support.h>
+
+namespace ompl_tamp::detail
+{
+    TEST(ThreadPool, RunsEachItemOnceLoopAfterLoop)
+    {
+        for (const unsigned threads : {1U, 2U, 7U})
+        {
+            ThreadPool pool(threads);
+            for (std::size_t count = 0; count < 200; ++count)
+            {
+                std::vector<int> visits(count);
+                pool.forEach(count,
+                             [&](std::size_t item, unsigned worker) { visits[item] += worker < threads ? 1 : 9; });
+                ASSERT_THAT(visits, testing::Each(1));
+            }
+        }
+    }
+
+    TEST(ThreadPool, PassesAWorkersExceptionBackAndStaysUsable)
+    {
+        ThreadPool pool(3);
+        const auto body = [&](std::size_t, unsigned worker)
+        {
+            while (worker == 0)
+                pool.checkpoint(worker);
+            throw std::logic_error("from a worker");
+        };
+        EXPECT_EQ(test::errorOf([&] { pool.forEach(3, body); }), "from a worker");
+        std::atomic<int> count{0};
+        pool.forEach(50, [&](std::size_t, unsigned) { ++count; });
+        EXPECT_EQ(count, 50);
+    }
+
+    TEST(ThreadPool, StopsWorkersWhileTheCallerOnlyWaits)
+    {
+        ThreadPool pool(2);
+        std::atomic<bool> begun{false}, waiting{false};
+        const auto body = [&](std::size_t, unsigned worker)
+        {
+            while (worker != 0)
+            {
+                begun = true;
+                pool.checkpoint(worker);
+            }
+            while (!begun)
+                std::this_thread::yield();
+            waiting = true;
+        };
+        const auto caller = std::this_thread::get_id();
+        const auto stop = [&]
+        {
+            EXPECT_EQ(std::this_thread::get_id(), caller);
+            return waiting.load();
+        };
+        EXPECT_THROW(pool.forEach(2, body, stop), Stopped);
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,212 @@
+#include <tests/planners/feedback/Hall.h>
+
+#include <ompl/base/goals/GoalStates.h>
+#include <ompl/base/objectives/PathLengthOptimizationObjective.h>
+#include <ompl/control/PlannerData.h>
+
+#include <thread>
+
+namespace ompl_tamp::test
+{
+    namespace ob = ompl::base;
+    using testing::HasSubstr;
+
+    template <typename Planner>
+    class Feedback : public testing::Test
+    {
+    };
+
+    using FeedbackPlanners = testing::Types<GPRM, GRRT>;
+    TYPED_TEST_SUITE(Feedback, FeedbackPlanners);
+
+    TYPED_TEST(Feedback, StatesATrueAndCloseBoundWithAValidNominalPath)
+    {
+        int tooHigh = 0;
+        for (unsigned seed = 1; seed <= 20; ++seed)
+        {
+            Hall<TypeParam> hall;
+            hall.planner->setSeed(seed);
+            ASSERT_EQ(hall.solve(), Status::EXACT_SOLUTION);
+            EXPECT_GE(hall.planner->getSuccessProbability(), 0.9);
+            tooHigh += hall.planner->getSuccessProbability() > 0.95 ? 1 : 0;
+            EXPECT_TRUE(hall.setup.getSolutionPath().check());
+            EXPECT_TRUE(hall.setup.getGoal()->isSatisfied(hall.setup.getSolutionPath().getStates().back()));
+        }
+        EXPECT_LE(tooHigh, 3);
+    }
+
+    TYPED_TEST(Feedback, ReportsTheBestProbabilityBelowPMinAndResumes)
+    {
+        Hall<TypeParam> hall(0.4);
+        hall.set("threads", "1");
+        ASSERT_EQ(hall.solve(100000), Status::APPROXIMATE_SOLUTION);
+        EXPECT_FALSE(hall.setup.haveExactSolutionPath());
+        EXPECT_NEAR(hall.planner->getSuccessProbability(), 0.57, 0.04);
+        EXPECT_THAT(hall.planner->getFailureReason(), HasSubstr("short of p_min = 0.9"));
+        hall.set("p_min", "0.5");
+        EXPECT_EQ(hall.solve(), Status::EXACT_SOLUTION);
+        EXPECT_TRUE(hall.setup.haveExactSolutionPath());
+        hall.set("p_min", "0.9");
+        EXPECT_EQ(hall.solve(10), Status::APPROXIMATE_SOLUTION);
+    }
+
+    TYPED_TEST(Feedback, SurvivesBeingStoppedAnywhere)
+    {
+        Hall<TypeParam> hall;
+        unsigned polls = 1;
+        while (hall.solve(polls) != Status::EXACT_SOLUTION)
+            ASSERT_LT(polls += 1 + polls / 16, 1000000U);
+        EXPECT_GT(polls, 100U);
+        EXPECT_TRUE(hall.setup.getSolutionPath().check());
+    }
+
+    TYPED_TEST(Feedback, SameSeedGivesTheSamePlanOnAnyThreads)
+    {
+        Hall<TypeParam> one, other;
+        one.set("threads", "1");
+        other.set("threads", "4");
+        other.planner->setModel({other.model.propagator, one.model.occupancy});
+        std::thread beside([&] { other.solve(); });
+        one.solve();
+        beside.join();
+        EXPECT_EQ(one.plan(), other.plan());
+        one.setup.clear();
+        EXPECT_EQ(one.planner->getPolicy(), nullptr);
+        one.solve();
+        EXPECT_EQ(one.plan(), other.plan());
+    }
+
+    TYPED_TEST(Feedback, SolvesAsPublishedAndWithoutNoiseOrVectors)
+    {
+        Hall<TypeParam> paper, scalar, calm(0., 0.);
+        paper.set("paper", "1");
+        paper.set("rollouts", "32");
+        EXPECT_EQ(paper.solve(), Status::EXACT_SOLUTION);
+        scalar.set("vectorize", "0");
+        EXPECT_EQ(scalar.solve(), Status::EXACT_SOLUTION);
+        calm.set("p_min", "1");
+        calm.planner->setModel({});
+        EXPECT_EQ(calm.solve(), Status::EXACT_SOLUTION);
+        EXPECT_EQ(calm.planner->getSuccessProbability(), 1.);
+    }
+
+    TYPED_TEST(Feedback, KeepsImprovingWithAnObjective)
+    {
+        Hall<TypeParam> hall(0.);
+        hall.set("threads", "1");
+        hall.setup.setOptimizationObjective(std::make_shared<ob::PathLengthOptimizationObjective>(hall.si));
+        std::vector<double> costs;
+        hall.setup.getProblemDefinition()->setIntermediateSolutionCallback([&](auto *, const auto &, ob::Cost cost)
+                                                                           { costs.push_back(cost.value()); });
+        ASSERT_EQ(hall.solve(300000), Status::EXACT_SOLUTION);
+        ASSERT_GE(costs.size(), 2U);
+        EXPECT_TRUE(std::is_sorted(costs.rbegin(), costs.rend()));
+        EXPECT_GE(hall.planner->getSuccessProbability(), 0.9);
+    }
+
+    TYPED_TEST(Feedback, TakesSeveralStartsAndGoals)
+    {
+        Hall<TypeParam> hall(1.);
+        hall.ask({4., 2.}, {6., 2.});
+        hall.setup.addStartState(hall.at({2., 2.}));
+        auto goals = std::make_shared<ob::GoalStates>(hall.si);
+        for (const Vec2 goal : {Vec2{4., 6.}, Vec2{6., 6.}, Vec2{2., 6.}})
+            goals->addState(hall.at(goal));
+        goals->setThreshold(0.3);
+        hall.setup.setGoal(goals);
+        ASSERT_EQ(hall.solve(), Status::EXACT_SOLUTION);
+        EXPECT_EQ(hall.planner->getPolicy()->getWaypoints().back(), hall.at({2., 6.}));
+
+        hall.ask({6., 6.}, {6., 6.});
+        ASSERT_EQ(hall.solve(), Status::EXACT_SOLUTION);
+        EXPECT_EQ(hall.setup.getSolutionPath().getStateCount(), 1U);
+    }
+
+    TYPED_TEST(Feedback, NamesWhatIsWrongWithAProblem)
+    {
+        struct Unsampled : ob::Goal
+        {
+            using Goal::Goal;
+            using Goal::isSatisfied;
+
+            bool isSatisfied(const ob::State *) const override
+            {
+                return false;
+            }
+        };
+        Hall<TypeParam> hall;
+        hall.ask({4., 2.}, {6., 2.});
+        EXPECT_EQ(hall.solve(), Status::INVALID_START);
+        EXPECT_EQ(hall.planner->getFailureReason(), "the start collides with obstacle 'wall'");
+        hall.ask({2., 2.}, {7.9, 2.});
+        EXPECT_EQ(hall.solve(), Status::INVALID_GOAL);
+        EXPECT_EQ(hall.planner->getFailureReason(), "the goal collides with the bounds of the world");
+        hall.setup.setGoal(std::make_shared<Unsampled>(hall.si));
+        EXPECT_EQ(hall.solve(), Status::UNRECOGNIZED_GOAL_TYPE);
+
+        const auto geometric = std::make_shared<ob::SpaceInformation>(hall.si->getStateSpace());
+        TypeParam planner(geometric);
+        planner.setProblemDefinition(hall.setup.getProblemDefinition());
+        EXPECT_EQ(planner.solve(1.), Status::CRASH);
+        EXPECT_THAT(planner.getFailureReason(), HasSubstr("control::SpaceInformation"));
+    }
+
+    TYPED_TEST(Feedback, ChecksEveryParameter)
+    {
+        Hall<TypeParam> hall;
+        std::map<std::string, std::string> before, after;
+        hall.planner->params().getParams(before);
+        for (const auto &[name, value] : before)
+        {
+            EXPECT_TRUE(hall.set(name, value)) << name;
+            for (const char *bad : {"-1", "nan", "0,5", "1e99x"})
+                EXPECT_EQ(hall.set(name, bad), name.find("roadmap") != std::string::npos && hall.set(name, "")) << name;
+            hall.set(name, value);
+        }
+        for (const auto &[name, bad] :
+             {std::pair("p_min", "1.1"), {"confidence", "1"}, {"neighbours", "0"}, {"rollouts", "0"}})
+            EXPECT_FALSE(hall.set(name, bad)) << name;
+        hall.planner->params().getParams(after);
+        EXPECT_EQ(before, after);
+    }
+
+    TYPED_TEST(Feedback, ReportsAnExceptionFromARolloutAndRecovers)
+    {
+        struct Faulty : StochasticPropagator
+        {
+            void propagate(const ob::State *state, const ompl::control::Control *control, double duration,
+                           Random &random, ob::State *result) const override
+            {
+                if (++calls == 5000)
+                    throw std::runtime_error("the simulator fell over");
+                sound->propagate(state, control, duration, random, result);
+            }
+
+            StochasticPropagatorPtr sound;
+            mutable std::atomic<int> calls{0};
+        };
+        Hall<TypeParam> hall;
+        auto faulty = std::make_shared<Faulty>();
+        faulty->sound = hall.model.propagator;
+        hall.planner->setModel({faulty, hall.model.occupancy});
+        hall.set("threads", "3");
+        EXPECT_EQ(hall.solve(), Status::CRASH);
+        EXPECT_EQ(hall.planner->getFailureReason(), "the simulator fell over");
+        hall.setup.clear();
+        EXPECT_EQ(hall.solve(), Status::EXACT_SOLUTION);
+    }
+
+    TYPED_TEST(Feedback, GivesPlannerDataWithControls)
+    {
+        Hall<TypeParam> hall;
+        hall.solve();
+        ompl::control::PlannerData data(hall.si);
+        hall.planner->getPlannerData(data);
+        data.decoupleFromPlanner();
+        hall.setup.clear();
+        EXPECT_EQ(data.numStartVertices(), 1U);
+        EXPECT_EQ(data.numGoalVertices(), 1U);
+        EXPECT_GE(data.numEdges(), 2U);
+        EXPECT_EQ(hall.nodes(), 0U);
+    }
+}  // namespace ompl_tamp::test
