@@ -117,7 +117,11 @@ namespace ompl_tamp
             if (const auto node = root.find(part))
                 scenario.lines[part] = node->line();
         if (const auto task = root.find("task"))
+        {
             scenario.task = readTask(*task);
+            if (const auto solver = task->find("solver"))
+                scenario.lines["solver"] = solver->line();
+        }
         if (const auto sensor = root.find("sensor"))
             scenario.sensor = readSensor(*sensor);
         if (const auto minSuccess = root.find("min_success"))

@@ -57,9 +57,9 @@ namespace ompl_tamp::detail
     {
         double least = std::min(cap, body.depthIn(bounds_));
         const std::size_t bucket = static_cast<std::size_t>(row(body.center.y)) * columns_ + column(body.center.x);
-        for (std::size_t i = first_[bucket]; i < first_[bucket + 1] && least >= 0.; ++i)
+        for (std::size_t i = first_[bucket]; i < first_[bucket + 1]; ++i)
         {
-            if (entries_[i].distance - body.radius >= least)
+            if (entries_[i].distance - body.radius >= std::max(least, 0.))
                 break;
             least = std::min(least, separation(body, pieces_[entries_[i].piece], least));
         }

@@ -81,6 +81,17 @@ namespace ompl_tamp::detail
         return gap >= enough ? gap : std::max(gap, gapFromEdges(a, b));
     }
 
+    double exactGap(const Convex &a, const Convex &b)
+    {
+        const double bound = separation(a, b);
+        if (bound <= 0. || a.round || b.round)
+            return bound;
+        double least = UNLIMITED;
+        for (std::size_t i = 0; i < 4; ++i)
+            least = std::min({least, a.distance(b.corner(i), least), b.distance(a.corner(i), least)});
+        return least;
+    }
+
     std::vector<Convex> decompose(const Shape &shape)
     {
         if (shape.isCircle())

@@ -46,6 +46,9 @@ namespace ompl_tamp::detail
         The work ends early once the bound reaches `enough`. */
     double separation(const Convex &a, const Convex &b, double enough = UNLIMITED);
 
+    /** The exact gap between two pieces; negative when they overlap. */
+    double exactGap(const Convex &a, const Convex &b);
+
     /** Pieces that together cover exactly `shape`. */
     std::vector<Convex> decompose(const Shape &shape);
 }  // namespace ompl_tamp::detail

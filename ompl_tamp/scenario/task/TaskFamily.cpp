@@ -1,9 +1,125 @@
 #include <ompl_tamp/scenario/detail/Family.h>
 
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/robots/PoseGoal.h>
+#include <ompl_tamp/scenario/detail/OmplPlanners.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/task/Replay.h>
+#include <ompl_tamp/symbolic/Solver.h>
+#include <ompl_tamp/task/SymbolicGoal.h>
+
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        constexpr double ANY_PROBABILITY = std::numeric_limits<float>::min();
+
+        bool overlapsDeeply(const Shape &a, const Shape &b)
+        {
+            if ((a.centroid() - b.centroid()).norm() > a.radius() + b.radius() || a.distance(b) > 0.)
+                return false;
+            const std::vector<Convex> others = decompose(b);
+            for (const Convex &piece : decompose(a))
+                for (const Convex &other : others)
+                    if (separation(piece, other) < -5e-4)
+                        return true;
+            return false;
+        }
+
+        void requireSoundObjects(const Scenario &scenario)
+        {
+            const PlanarWorld &world = scenario.world;
+            for (std::size_t i = 0; i < world.objects.size(); ++i)
+            {
+                const MovableObject &object = world.objects[i];
+                const auto refuse = [&](const std::string &cause)
+                { scenario.refuse("object " + std::to_string(i), "object " + quote(object.name) + " " + cause); };
+                if (object.goal)
+                    refuse("has a 'goal', which only C3 plans for; here, say where it must go in the 'task'");
+                if (std::min(world.bounds.depth(object.shape.bounds().min),
+                             world.bounds.depth(object.shape.bounds().max)) < -5e-4)
+                    refuse("is outside the world");
+                for (std::size_t k = 0; k < world.obstacles.size(); ++k)
+                    if (const Obstacle &o = world.obstacles[k]; std::isinf(o.height) && o.condition.empty() &&
+                                                                o.probability == 1. &&
+                                                                overlapsDeeply(object.shape, o.shape))
+                        refuse("overlaps " + world.obstacleLabel(k));
+                for (std::size_t k = 0; k < i; ++k)
+                    if (overlapsDeeply(object.shape, world.objects[k].shape))
+                        refuse("overlaps object " + quote(world.objects[k].name));
+            }
+        }
+
+        std::unique_ptr<Problem> poseTask(const Scenario &scenario, const ProblemOptions &given)
+        {
+            const RobotSpec &robot = scenario.robot;
+            requireSoundObjects(scenario);
+            const auto world = makePickPlaceWorld(scenario, given.stop);
+            const auto &si = world->getSpaceInformation();
+            const auto start = world->makeState(robot.start);
+            if (const auto contact = world->findContact(start.get()))
+                scenario.refuse("start", "at its start the robot overlaps " + *contact);
+            if (!si->satisfiesBounds(start.get()))
+                scenario.refuse("start", "the start's speed or steering is past the robot's limit");
+            if (robot.goal.empty() && given.planner.find("Syclop") != std::string::npos)
+                scenario.refuse("robot", given.planner + " needs the robot to have a 'goal'");
+
+            ompl::base::GoalPtr arrival;
+            if (!robot.goal.empty())
+                arrival = std::make_shared<PoseGoal>(
+                    si, robot.goal,
+                    PoseTolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance});
+            ProblemOptions options = given;
+            if (options.solver.empty() && scenario.task && !scenario.task->solver.empty())
+                try
+                {
+                    symbolic::makeSolver(options.solver = scenario.task->solver);
+                }
+                catch (const Error &error)
+                {
+                    scenario.refuse("solver", error.what());
+                }
+            return std::make_unique<ControlProblem>(start, std::make_shared<SymbolicGoal>(si, world, arrival),
+                                                    scenario.world.bounds, options, world);
+        }
+
+        std::optional<std::string> faultOf(const std::optional<ReplayFault> &fault)
+        {
+            return fault ? std::optional(fault->what) : std::nullopt;
+        }
+
+        /** The plan has no feedback, so without noise every run is the plan itself, up to what it did not know of. */
+        Simulation executeOpenLoop(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
+        {
+            if (const auto noise = scenario.robot.parameters.find("noise");
+                noise != scenario.robot.parameters.end() && noise->second > 0.)
+                scenario.refuse("robot", "a plan from " + plan.planner +
+                                             " has no feedback to meet this 'noise' with; plan with GPRM or GRRT");
+            Run run{plan, Run::Outcome::Reached};
+            if (const auto fault = replay(scenario, plan, ANY_PROBABILITY))
+            {
+                if (!fault->contact)
+                    throw Error("the plan does not fit the scenario: " + fault->what);
+                run.outcome = Run::Outcome::Collided;
+                run.states.resize(fault->state + 1);
+                run.controls.resize(fault->state);
+                run.durations.resize(fault->state);
+                while (!run.actions.empty() && run.actions.back().at > fault->state)
+                    run.actions.pop_back();
+            }
+            return {std::vector<Run>(options.runs, run), {}, {}};
+        }
+    }  // namespace
+
     Family taskFamily()
     {
-        return {{}, nullptr, nullptr, nullptr};
+        Family family{controlPlannerNames(), &poseTask,
+                      [](const Scenario &scenario, const Result &result)
+                      { return faultOf(replay(scenario, result, ANY_PROBABILITY)); },
+                      &executeOpenLoop,
+                      [](const Scenario &scenario, const Run &run) { return faultOf(replay(scenario, run, 1.)); }};
+        family.planners.insert(family.planners.begin(), "SMAP");
+        return family;
     }
 }  // namespace ompl_tamp::detail

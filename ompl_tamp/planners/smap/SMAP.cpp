@@ -1,0 +1,288 @@
+#include <ompl_tamp/planners/smap/SMAP.h>
+
+#include <ompl_tamp/core/OmplVersion.h>
+#include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/planners/smap/detail/Search.h>
+#include <ompl_tamp/task/PickPlaceWorld.h>
+#include <ompl_tamp/task/SymbolicGoal.h>
+#include <ompl_tamp/task/detail/Lookup.h>
+
+#include <ompl/base/goals/GoalLazySamples.h>
+#include <ompl/control/PlannerData.h>
+
+namespace ob = ompl::base;
+namespace oc = ompl::control;
+
+namespace ompl_tamp
+{
+    namespace smap = detail::smap;
+
+    namespace
+    {
+        oc::SpaceInformationPtr withControls(const ob::SpaceInformationPtr &si)
+        {
+            auto typed = std::dynamic_pointer_cast<oc::SpaceInformation>(si);
+            if (!typed)
+                throw std::invalid_argument("SMAP needs an ompl::control::SpaceInformation");
+            return typed;
+        }
+
+        std::string whyInvalid(const smap::Context &context, const ob::State *state)
+        {
+            const auto *world = dynamic_cast<const PickPlaceWorld *>(context.abstraction.get());
+            if (const auto contact = world != nullptr ? world->findContact(state) : std::nullopt)
+                return "overlaps " + *contact;
+            return context.si.satisfiesBounds(state) ? "is not valid" : "is out of bounds";
+        }
+
+        /** Why the ordinary goal cannot be met, if it has few samples, none is valid, and no action can change that. */
+        std::optional<std::string> findInvalidGoal(smap::Search &search)
+        {
+            const smap::Context &context = search.context;
+            const auto *goal = dynamic_cast<const ob::GoalSampleableRegion *>(context.finalGoal.get());
+            if (goal == nullptr || goal->maxSampleCount() > 100 ||
+                dynamic_cast<const ob::GoalLazySamples *>(goal) != nullptr ||
+                (context.task() != nullptr && context.task()->actionCount() > 0))
+                return std::nullopt;
+            if (goal->maxSampleCount() == 0)
+                return goal->hasType(ob::GOAL_STATES) ? std::optional<std::string>("the goal has no states")
+                                                      : std::nullopt;
+            search.targets.focus(*search.tree[0].group, std::nullopt, search.tree[0].state.get());
+            search.targets.gather(20000);
+            if (!search.targets.targets().empty() || context.stop())
+                return std::nullopt;
+            const auto sample = detail::makeState(context.si, search.tree[0].state.get());
+            goal->sampleGoal(sample.get());
+            return "the goal " + whyInvalid(context, sample.get());
+        }
+    }  // namespace
+
+    SMAP::SMAP(const oc::SpaceInformationPtr &si)
+      : PlannerBase(si, "SMAP")
+      , siC_(*si)
+      , settings_(std::make_unique<smap::Settings>())
+      , progress_(std::make_unique<smap::Progress>())
+    {
+        specs_.approximateSolutions = specs_.optimizingPaths = specs_.canReportIntermediateSolutions = specs_.directed =
+            true;
+        declareParameters();
+    }
+
+    SMAP::SMAP(const ob::SpaceInformationPtr &si) : SMAP(withControls(si))
+    {
+    }
+
+    SMAP::~SMAP() = default;
+
+    ob::PlannerStatus SMAP::search(const ob::PlannerTerminationCondition &ptc)
+    {
+        if (const auto status = prepare(ptc))
+            return *status;
+        smap::Search &search = *search_;
+        try
+        {
+            for (unsigned i = 1;
+                 !takeSolution() && !ptc() && (settings_->maxIterations == 0 || i <= settings_->maxIterations); ++i)
+            {
+                search.tidy();
+                search.admitNewGroups();
+                const std::optional<smap::Choice> choice = search.policy->select();
+                if (!choice)
+                    return conclude(true);
+                const smap::Outcome outcome = search.exploreAction(*choice);
+                search.policy->update(*choice, outcome);
+                ++progress_->iterations;
+            }
+        }
+        catch (const Stopped &)
+        {
+            if (search.tree.size() == search.starts.size() && search.tree.groups().front().options.empty() &&
+                !search.incumbent.path)
+                throw;  // it never got as far as a motion, and the message says why
+        }
+        return conclude(false);
+    }
+
+    std::optional<ob::PlannerStatus> SMAP::prepare(const ob::PlannerTerminationCondition &ptc)
+    {
+        const ob::GoalPtr &goal = pdef_->getGoal();
+        const auto stale = [&](const std::shared_ptr<TaskPath> &path)
+        { return path && !goal->isSatisfied(path->getStates().back()); };
+        if (search_ && (search_->context.goal != goal || stale(search_->incumbent.path)))
+            clear();
+        if (!search_)
+        {
+            smap::Context context{siC_, *settings_, *progress_, random(), getPaper(), goal, goal};
+            if (const auto *symbolic = dynamic_cast<const SymbolicGoal *>(goal.get()))
+            {
+                context.abstraction = symbolic->getAbstraction();
+                context.finalGoal = symbolic->getFinalGoal();
+            }
+            context.vehicle = dynamic_cast<const Vehicle *>(siC_.getStatePropagator().get());
+            for (const auto &[name, generator] : settings_->generators)
+                if (!name.empty() && context.task() != nullptr)
+                    detail::lookUp(context.task()->schemas(), name,
+                                   "a trajectory generator is set, but the domain has no action");
+            search_ = std::make_unique<smap::Search>(std::move(context));
+        }
+
+        smap::Search &search = *search_;
+        search.context.stop = [ptc] { return ptc(); };
+        while (const ob::State *start = pis_.nextStart())
+        {
+            search.addStart(start);
+            search.starts.push_back(detail::makeState(siC_, start));
+        }
+        if (search.starts.empty())
+            return fail(ob::PlannerStatus::INVALID_START,
+                        "the start " + whyInvalid(search.context, pdef_->getStartState(0)));
+        if (progress_->iterations == 0 && !search.grower.solution)
+            if (const auto reason = findInvalidGoal(search))
+                return fail(ob::PlannerStatus::INVALID_GOAL, *reason);
+        return std::nullopt;
+    }
+
+    bool SMAP::takeSolution()
+    {
+        smap::Search &search = *search_;
+        smap::Incumbent &best = search.incumbent;
+        const ob::OptimizationObjectivePtr &objective = pdef_->getOptimizationObjective();
+        const auto found = search.grower.solution ? best.trace(*search.grower.solution, si_) : nullptr;
+        const bool improved = found && best.offer(found, objective);
+        search.grower.solution.reset();
+        if (!best.path)
+            return false;
+
+        // After clearSolutionPaths(), or with a new objective, the solution that we hold is handed over again.
+        const bool repeat = !improved && progress_->iterations == search.resumedAt;
+        if (repeat)
+            best.offer(best.path, objective);
+        const bool enough = !objective || objective->isSatisfied(best.cost) || best.path->getControlCount() == 0;
+        if (improved || (repeat && !pdef_->hasExactSolution()))
+        {
+            progress_->bestCost = best.cost.value();
+            ob::PlannerSolution solution(std::make_shared<TaskPath>(*best.path));
+            solution.setPlannerName(getName());
+            if (objective)
+                solution.setOptimized(objective, best.cost, objective->isSatisfied(best.cost));
+            pdef_->addSolutionPath(solution);
+            if (const auto &callback = pdef_->getIntermediateSolutionCallback(); callback && objective)
+                callback(this, {best.path->getStates().begin(), best.path->getStates().end()}, best.cost);
+        }
+        if (!enough && (found || repeat))
+            search.beginRound();
+        return enough;
+    }
+
+    ob::PlannerStatus SMAP::conclude(bool exhausted)
+    {
+        smap::Search &search = *search_;
+        search.resumedAt = progress_->iterations;
+        if (search.incumbent.path)
+            return ob::PlannerStatus::EXACT_SOLUTION;
+        if (exhausted)
+            return fail(search.advisor.isCertain() ? STATUS_INFEASIBLE : ob::PlannerStatus::TIMEOUT,
+                        search.advisor.explainRefusal());
+
+        const auto [vertex, gap] = search.closestVertex();
+        if (vertex == smap::NO_VERTEX || search.tree[vertex].clock == 0)
+            return fail(ob::PlannerStatus::TIMEOUT, search.explainFailure());
+        // Benchmark would count a gap of zero as solved.
+        pdef_->addSolutionPath(search.incumbent.trace(vertex, si_, false), true, std::max(gap, 1e-6), getName());
+        return fail(ob::PlannerStatus::APPROXIMATE_SOLUTION, search.explainFailure());
+    }
+
+    void SMAP::clear()
+    {
+        PlannerBase::clear();
+        search_.reset();
+        progress_->iterations = progress_->vertices = progress_->groups = progress_->symbolicCalls =
+            progress_->actionsLeft = 0;
+        progress_->bestCost = UNLIMITED;
+    }
+
+    void SMAP::getPlannerData(ob::PlannerData &data) const
+    {
+        Planner::getPlannerData(data);
+        if (!search_)
+            return;
+        const smap::Tree &tree = search_->tree;
+        const auto link = [&](const ob::PlannerDataVertex &from, const ob::PlannerDataVertex &to,
+                              const oc::Control *control, unsigned steps)
+        {
+            if (data.hasControls())
+                data.addEdge(from, to, oc::PlannerDataEdgeControl(control, steps * siC_.getPropagationStepSize()));
+            else
+                data.addEdge(from, to);
+        };
+        const auto vertexOf = [&](smap::VertexId id)
+        { return ob::PlannerDataVertex(tree[id].state.get(), static_cast<int>(tree[id].group->number)); };
+        bool reachesGoal = false;
+        for (smap::VertexId id = 0; id < tree.size(); ++id)
+        {
+            if (tree[id].parent == smap::NO_VERTEX)
+                data.addStartVertex(vertexOf(id));
+            else
+                link(vertexOf(tree[id].parent), vertexOf(id), tree[id].control.get(), tree[id].steps);
+            if (tree[id].group->satisfiesTask && search_->context.goal->isSatisfied(tree[id].state.get()))
+                reachesGoal = data.addGoalVertex(vertexOf(id)) != ob::PlannerData::INVALID_INDEX;
+        }
+        // While optimizing, the best solution comes from an earlier tree.
+        if (TaskPath *path = search_->incumbent.path.get(); path != nullptr && !reachesGoal)
+        {
+            data.addStartVertex(path->getStates().front());
+            for (unsigned i = 0; i < path->getControlCount(); ++i)
+                link(path->getState(i), path->getState(i + 1), path->getControl(i), 1);
+            data.addGoalVertex(path->getStates().back());
+        }
+    }
+
+    void SMAP::setSolver(symbolic::SolverPtr solver)
+    {
+        settings_->solver = std::move(solver);
+    }
+
+    void SMAP::setTrajectoryGenerator(const std::string &name, TrajectoryGenerator generator)
+    {
+        settings_->generators[detail::lowerCase(name)] = std::move(generator);
+    }
+
+    std::size_t SMAP::getSymbolicCallCount() const
+    {
+        return progress_->symbolicCalls;
+    }
+
+    void SMAP::declareParameters()
+    {
+        using detail::requireInRange;
+        smap::Settings &s = *settings_;
+        declareFlag(
+            "steering", [&s](bool on) { s.steering = on; }, [&s] { return s.steering; });
+        declareFlag(
+            "feedback", [&s](bool on) { s.feedback = on; }, [&s] { return s.feedback; });
+        declareCount(
+            "extensions", [&s](unsigned n) { s.extensions = requireInRange("extensions", n, 1, 1e5); },
+            [&s] { return s.extensions; }, "1:1:1000");
+        declareReal(
+            "broadening_threshold",
+            [&s](double t) { s.broadeningThreshold = requireInRange("broadening_threshold", t, 0, 1); },
+            [&s] { return s.broadeningThreshold; }, "0.:.001:1.");
+        declareCount(
+            "max_vertices", [&s](unsigned n) { s.maxVertices = requireInRange("max_vertices", n, 1e3, 1e9); },
+            [&s] { return s.maxVertices; }, "1000:1000:10000000");
+        declareCount(
+            "max_iterations", [&s](unsigned n) { s.maxIterations = n; }, [&s] { return s.maxIterations; },
+            "0:1:1000000");
+
+        const auto report = [this](const std::string &name, const auto &value) {
+            addPlannerProgressProperty(name,
+                                       [&value] { return detail::formatNumber(static_cast<double>(value.load())); });
+        };
+        report("iterations INTEGER", progress_->iterations);
+        report("vertices INTEGER", progress_->vertices);
+        report("groups INTEGER", progress_->groups);
+        report("symbolic calls INTEGER", progress_->symbolicCalls);
+        report("actions left INTEGER", progress_->actionsLeft);
+        report("best cost REAL", progress_->bestCost);
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,135 @@
+#include <ompl_tamp/planners/smap/detail/Advisor.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/symbolic/BuiltinSolver.h>
+
+namespace ompl_tamp::detail::smap
+{
+    Advisor::Advisor(const Context &context)
+      : context_(context)
+      , solver_(context.settings.solver ? context.settings.solver
+                                        : std::make_shared<symbolic::BuiltinSolver>(200 << 20))
+    {
+    }
+
+    std::optional<Advice> Advisor::ask(const FactSet &facts, bool heedGuesses, std::vector<ActionId> notFirst)
+    {
+        symbolic::Query query{facts,
+                              {},
+                              std::move(notFirst),
+                              context_.paper ? symbolic::Effort::Fast : symbolic::Effort::Short,
+                              context_.stop};
+        for (const Lesson &lesson : lessons_)
+            if (!lesson.move && lesson.proven)
+                return std::nullopt;
+            else if (lesson.move && (lesson.proven || heedGuesses))
+                query.bans.push_back({*lesson.move, lesson.whileTrue, lesson.whileFalse});
+        Advice advice{std::make_shared<symbolic::Plan>(), 0, lessons_.size(), heedGuesses};
+        if (context_.task() == nullptr || context_.task()->isGoal(facts))
+            return query.notFirst.empty() ? std::optional(advice) : std::nullopt;
+
+        const symbolic::TaskPtr &task = context_.abstraction->getTask();
+        ++context_.progress.symbolicCalls;
+        symbolic::Answer answer = solver_->solve(task, query);
+        if (answer.outcome == symbolic::Outcome::OutOfTime)
+            throw Stopped("the symbolic solver had found no plan for " + join(task->unmetGoals(facts), " "));
+        if (answer.outcome != symbolic::Outcome::Solved)
+        {
+            if ((!heedGuesses || !guessed_) && query.notFirst.empty())
+            {
+                certain_ = certain_ && answer.outcome == symbolic::Outcome::Unsolvable;
+                refusal_ =
+                    answer.reason.empty() ? "no plan reaches " + join(task->unmetGoals(facts), " ") : answer.reason;
+            }
+            return std::nullopt;
+        }
+        if (const auto flaw = symbolic::findFlaw(*task, facts, answer.plan))
+            throw Error("the solver '" + solver_->name() + "' returned a wrong plan: " + *flaw);
+
+        if (optimalPolls_ > 0 && query.notFirst.empty())
+        {
+            query.effort = symbolic::Effort::Optimal;
+            query.stop = [&] { return optimalPolls_ == 0 || --optimalPolls_ == 0 || context_.stop(); };
+            ++context_.progress.symbolicCalls;
+            if (auto best = solver_->solve(task, query);
+                best.outcome == symbolic::Outcome::Solved && !symbolic::findFlaw(*task, facts, best.plan))
+                answer = std::move(best);
+        }
+        advice.plan = std::make_shared<symbolic::Plan>(std::move(answer.plan));
+        return advice;
+    }
+
+    std::optional<Advice> Advisor::advise(const FactSet &facts, bool heedGuesses)
+    {
+        auto &cache = cache_[heedGuesses && guessed_ ? 1 : 0];
+        auto found = cache.find(facts);
+        if (found == cache.end() || (found->second && !allows(facts, *found->second, heedGuesses)))
+            found = cache.insert_or_assign(facts, ask(facts, heedGuesses, {})).first;
+        std::optional<Advice> advice = found->second;
+        if (advice)
+        {
+            advice->lessons = lessons_.size();
+            advice->heedsGuesses = heedGuesses;
+        }
+        return advice;
+    }
+
+    std::optional<Advice> Advisor::adviseOtherwise(const Group &group)
+    {
+        std::vector<ActionId> taken;
+        for (const Option &option : group.options)
+            if (const Move move = option.advice.move())
+                taken.push_back(*move);
+        return taken.empty() ? std::nullopt : ask(group.facts, false, taken);
+    }
+
+    bool Advisor::allows(const FactSet &facts, const Advice &advice, bool guesses) const
+    {
+        FactSet now = facts;
+        const auto holds = [&](symbolic::FactId fact) { return now.test(fact); };
+        for (Advice rest = advice; advice.lessons < lessons_.size(); ++rest.done)
+        {
+            for (auto lesson = lessons_.begin() + advice.lessons; lesson != lessons_.end(); ++lesson)
+                if (lesson->move == rest.move() && (lesson->proven || guesses) &&
+                    std::all_of(lesson->whileTrue.begin(), lesson->whileTrue.end(), holds) &&
+                    std::none_of(lesson->whileFalse.begin(), lesson->whileFalse.end(), holds))
+                    return false;
+            if (!rest.move())
+                break;
+            now = context_.task()->apply(*rest.move(), now);
+        }
+        return true;
+    }
+
+    void Advisor::learn(const std::vector<Move> &moves, const Obstruction &obstruction)
+    {
+        const auto same = [&](const Lesson &lesson)
+        {
+            return lesson.move == moves.front() && lesson.proven == obstruction.proven &&
+                   lesson.whileTrue == obstruction.whileTrue && lesson.whileFalse == obstruction.whileFalse;
+        };
+        if (std::any_of(lessons_.begin(), lessons_.end(), same))
+            return;
+        for (const Move move : moves)
+            lessons_.push_back({move, obstruction.whileTrue, obstruction.whileFalse, obstruction.proven});
+        guessed_ = guessed_ || !obstruction.proven;
+        if (obstruction.proven)
+            proofs_.push_back(context_.describe(moves.front()));
+    }
+
+    void Advisor::tryHarder()
+    {
+        // Counted in polls rather than in seconds, so that the same seed gives the same plan.
+        optimalPolls_ = 3000;
+        for (auto &cache : cache_)
+            cache.clear();
+    }
+
+    std::string Advisor::explainRefusal() const
+    {
+        if (proofs_.empty())
+            return "the task has no plan: " + refusal_;
+        return "fixed obstacles cut the robot off from " + join(proofs_) +
+               (refusal_.empty() ? "" : ", and without that " + refusal_);
+    }
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <ompl_tamp/planners/smap/detail/Tree.h>
+#include <ompl_tamp/task/detail/Workspace.h>
+
+namespace ompl_tamp::detail::smap
+{
+    /** The symbolic side of the search: asks the solver for plans, and holds what geometry has taught it as bans.
+        A lesson that is only a guess may steer a plan, but only a proof may rule one out. Calls throw Stopped. */
+    class Advisor
+    {
+    public:
+        explicit Advisor(const Context &context);
+
+        /** A plan from `facts` that keeps to the proofs, and if `heedGuesses` to the guesses. */
+        std::optional<Advice> advise(const FactSet &facts, bool heedGuesses);
+
+        /** A plan that begins with none of the group's options. */
+        std::optional<Advice> adviseOtherwise(const Group &group);
+
+        /** Whether the lessons since it was last checked allow it: the proofs, or with `guesses` all of them. */
+        bool allows(const FactSet &facts, const Advice &advice, bool guesses) const;
+
+        /** Records that an obstruction stops `moves`. */
+        void learn(const std::vector<Move> &moves, const Obstruction &obstruction);
+
+        std::size_t lessonCount() const
+        {
+            return lessons_.size();
+        }
+
+        /** Looks for an optimal plan from here on, within a fixed amount of work. */
+        void tryHarder();
+
+        /** Why the latest advise() without guesses found no plan. */
+        std::string explainRefusal() const;
+
+        /** Whether every refusal so far was a proof. */
+        bool isCertain() const
+        {
+            return certain_;
+        }
+
+    private:
+        struct Lesson
+        {
+            Move move;
+            std::vector<symbolic::FactId> whileTrue, whileFalse;
+            bool proven;
+        };
+
+        std::optional<Advice> ask(const FactSet &facts, bool heedGuesses, std::vector<ActionId> notFirst);
+
+        const Context &context_;
+        symbolic::SolverPtr solver_;
+        std::vector<Lesson> lessons_;
+        std::vector<std::string> proofs_;
+        std::unordered_map<FactSet, std::optional<Advice>> cache_[2];  ///< without and with guesses
+        std::string refusal_;
+        unsigned optimalPolls_{0};
+        bool certain_{true}, guessed_{false};
+    };
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,148 @@
+#include <ompl_tamp/planners/smap/detail/ArcSearch.h>
+
+namespace ompl_tamp::detail::smap
+{
+    namespace
+    {
+        /** Which of a bin's 64 bits stands for this heading and direction of travel. */
+        std::uint64_t headingBit(const Pose2 &pose, const Arc &arc)
+        {
+            const auto sector = static_cast<std::uint64_t>(std::lrint(pose.heading * (16. / M_PI))) & 31;
+            return std::uint64_t{1} << (2 * sector + (arc.length < 0. ? 1 : 0));
+        }
+
+        bool stopsOnTheWay(const Word &word)
+        {
+            ArcPath path;
+            for (const Arc &arc : word)
+                append(path, arc);
+            return std::adjacent_find(path.begin(), path.end(),
+                                      [](const Arc &a, const Arc &b) { return a.stopsBefore(b); }) != path.end();
+        }
+    }  // namespace
+
+    CostToGo &ArcSearch::guide()
+    {
+        if (!guide_)
+        {
+            const Workspace &workspace = leg_.workspace;
+            const Target &target = leg_.target;
+            guide_.emplace(
+                workspace.bounds, workspace.cell, [&](Vec2 center) { return workspace.weight(center); },
+                leg_.start.position, stop_);
+            guide_->addGoals(target.bounds().grown(workspace.cell),
+                             [&](Vec2 center) {
+                                 return target.distance(center) <= M_SQRT1_2 * workspace.cell &&
+                                        workspace.inSight(center, target.focus(center));
+                             });
+        }
+        return *guide_;
+    }
+
+    bool ArcSearch::isCutOff()
+    {
+        return std::isinf(guide().from(leg_.start.position));
+    }
+
+    std::vector<Arc> ArcSearch::primitives(double length) const
+    {
+        const bool spins = std::isinf(leg_.limits.curvature);
+        const double tight = (spins ? 2.5 : 1.) / leg_.turnRadius,
+                     gentle = std::min((spins ? 1. : 0.5) / leg_.turnRadius, 0.35 / length);
+        std::vector<Arc> arcs;
+        for (const double direction : {1., -1.})
+        {
+            for (const double curvature : {0., gentle, -gentle, tight, -tight})
+            {
+                const double signedLength = direction * std::min(length, 0.8 / std::abs(curvature));
+                arcs.push_back({signedLength, signedLength * curvature});
+            }
+            if (spins)
+                arcs.push_back({0., direction * M_PI / 8.});
+        }
+        return arcs;
+    }
+
+    bool ArcSearch::hasTargetInView(const Node &node) const
+    {
+        // A shot costs as much as several expansions, and seldom gets through from afar.
+        const double near = 3. * std::max(leg_.turnRadius, 4. * leg_.workspace.cell);
+        return (node.costToGo < near || leg_.random.chance(near * near / (node.costToGo * node.costToGo))) &&
+               node.costToGo <= 1.25 * leg_.target.distance(node.pose.position) + 5. * leg_.workspace.cell;
+    }
+
+    ArcPath ArcSearch::pathTo(std::uint32_t node, const Word &word) const
+    {
+        std::vector<Arc> arcs(word.rbegin(), word.rend());
+        for (; node != 0; node = nodes_[node].parent)
+            arcs.push_back(nodes_[node].arc);
+        ArcPath path;
+        std::for_each(arcs.rbegin(), arcs.rend(), [&](const Arc &arc) { append(path, arc); });
+        return path;
+    }
+
+    std::optional<ArcPath> ArcSearch::find(const ArcSearchSettings &settings)
+    {
+        std::optional<ArcPath> best;
+        double bestCost = UNLIMITED;
+        const auto shoot = [&](std::uint32_t id, bool vary, unsigned tries)
+        {
+            const Node &node = nodes_[id];
+            const auto word = leg_.shoot(node.pose, node.arc, vary, tries, bestCost - node.cost);
+            if (word)
+            {
+                best = pathTo(id, *word);
+                bestCost = node.cost + leg_.cost(node.arc, *word);
+            }
+            return word;
+        };
+        nodes_.assign(1, {leg_.start, {}, 0., 0., 0});
+        if (const auto word = shoot(0, settings.vary, 6); word && !stopsOnTheWay(*word))
+            return best;
+        if (isCutOff())
+            return best;
+
+        const double cell = leg_.workspace.cell,
+                     length = settings.stride * std::clamp(0.75 * leg_.turnRadius, 2. * cell, 4. * cell);
+        std::vector<std::pair<Arc, Pose2>> moves;
+        for (const Arc &arc : primitives(length))
+            moves.emplace_back(arc, arc.from({}));
+        TileGrid<std::uint64_t> visited(leg_.workspace.bounds, 0.7 * length);
+        using Open = std::pair<double, std::uint32_t>;
+        std::priority_queue<Open, std::vector<Open>, std::greater<>> open;
+        open.emplace(0., 0);
+
+        for (unsigned left = settings.expansions, popped = 0; left > 0 && !open.empty() && open.top().first < bestCost;)
+        {
+            if (++popped % 16 == 0 && stop_())
+                throw Stopped("stopped while searching the workspace");
+            const std::uint32_t id = open.top().second;
+            const Node node = nodes_[id];
+            open.pop();
+            // Arcs are checked only when they come off the queue, which most never do.
+            std::uint64_t &bin = visited[visited.locate(node.pose.position)];
+            if ((bin & headingBit(node.pose, node.arc)) != 0 || !leg_.isFree(nodes_[node.parent].pose, node.arc))
+                continue;
+            bin |= headingBit(node.pose, node.arc);
+            --left;
+            if (id != 0 && hasTargetInView(node))
+                shoot(id, settings.vary || (settings.expansions - left > 40 && left % 2 == 0), 2);
+            if (best)
+                left = std::min(left, settings.patience);
+
+            const Frame2 frame = Frame2::of(node.pose);
+            for (const auto &[arc, offset] : moves)
+            {
+                const Pose2 pose{frame.toWorld(offset.position), node.pose.heading + offset.heading};
+                if ((visited[visited.locate(pose.position)] & headingBit(pose, arc)) != 0)
+                    continue;
+                const double costToGo = guide_->from(pose.position), cost = node.cost + leg_.cost(node.arc, arc);
+                if (std::isinf(costToGo))
+                    continue;
+                open.emplace(cost + settings.greed * costToGo / leg_.cruise, nodes_.size());
+                nodes_.push_back({pose, arc, cost, costToGo, id});
+            }
+        }
+        return best;
+    }
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <ompl_tamp/geometry/detail/CostToGo.h>
+#include <ompl_tamp/planners/smap/detail/Leg.h>
+
+namespace ompl_tamp::detail::smap
+{
+    struct ArcSearchSettings
+    {
+        double stride{1.};  ///< the length of a primitive, as a share of the usual one
+        double greed{2.};   ///< the weight of the heuristic
+        unsigned expansions{3000};
+        unsigned patience{8};  ///< further expansions after the first path is found
+        bool vary{false};      ///< aim at random places from the start
+    };
+
+    /** Finds a path of arcs for a leg: a weighted A* over short primitives that keeps one pose to a bin, is guided by
+        the workspace's cost-to-go, and tries a shot at the target wherever that is in view. After Dolgov, Thrun,
+        Montemerlo and Diebel, "Practical Search Techniques in Path Planning for Autonomous Driving". */
+    class ArcSearch
+    {
+    public:
+        ArcSearch(Leg &leg, StopCondition stop) : leg_(leg), stop_(std::move(stop))
+        {
+        }
+
+        /** Throws Stopped. */
+        std::optional<ArcPath> find(const ArcSearchSettings &settings);
+
+        /** Whether the grid shows no way at all. */
+        bool isCutOff();
+
+    private:
+        struct Node
+        {
+            Pose2 pose;
+            Arc arc;  ///< from the parent
+            double cost, costToGo;
+            std::uint32_t parent;
+        };
+
+        CostToGo &guide();
+        std::vector<Arc> primitives(double length) const;
+        bool hasTargetInView(const Node &node) const;
+        ArcPath pathTo(std::uint32_t node, const Word &word) const;
+
+        Leg &leg_;
+        StopCondition stop_;
+        std::optional<CostToGo> guide_;
+        std::vector<Node> nodes_;
+    };
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <ompl_tamp/planners/smap/TrajectoryGenerator.h>
+#include <ompl_tamp/robots/Vehicle.h>
+#include <ompl_tamp/symbolic/Solver.h>
+#include <ompl_tamp/task/Abstraction.h>
+
+#include <ompl/base/Goal.h>
+#include <ompl/control/SpaceInformation.h>
+
+#include <atomic>
+#include <map>
+
+namespace ompl_tamp::detail::smap
+{
+    using ompl::base::State;
+    using ompl::control::Control;
+    using symbolic::ActionId;
+    using symbolic::FactSet;
+
+    /** What the tree is grown towards: an action, or with none the ordinary goal. */
+    using Move = std::optional<ActionId>;
+
+    /** Whether every fact that is true in `facts` is true in `before` or in `after`. */
+    inline bool isWithin(const FactSet &facts, const FactSet &before, const FactSet &after)
+    {
+        for (std::size_t i = 0; i < facts.words().size(); ++i)
+            if ((facts.words()[i] & ~before.words()[i] & ~after.words()[i]) != 0)
+                return false;
+        return true;
+    }
+
+    /** docs/smap.md explains the parameters. */
+    struct Settings
+    {
+        bool steering{true};
+        bool feedback{true};
+        unsigned extensions{32};
+        double broadeningThreshold{1e-3};
+        unsigned maxVertices{500000};
+        unsigned maxIterations{0};
+        symbolic::SolverPtr solver;
+        std::map<std::string, TrajectoryGenerator> generators;
+    };
+
+    /** Read by other threads while the planner runs. */
+    struct Progress
+    {
+        std::atomic<std::size_t> iterations{0}, vertices{0}, groups{0}, symbolicCalls{0}, actionsLeft{0};
+        std::atomic<double> bestCost{UNLIMITED};
+    };
+
+    /** The problem, as every part of a search sees it. */
+    struct Context
+    {
+        const ompl::control::SpaceInformation &si;
+        const Settings &settings;
+        Progress &progress;
+        Random &random;
+        bool paper;
+        ompl::base::GoalPtr goal;
+        ompl::base::GoalPtr finalGoal{};  ///< the ordinary goal, if any
+        AbstractionPtr abstraction{};     ///< null without a task
+        const Vehicle *vehicle{nullptr};  ///< null if the propagator is none
+        StopCondition stop{};
+
+        const symbolic::Task *task() const
+        {
+            return abstraction ? abstraction->getTask().get() : nullptr;
+        }
+
+        bool hasEvents() const
+        {
+            return abstraction && abstraction->hasEvents();
+        }
+
+        bool steers() const
+        {
+            return vehicle != nullptr && settings.steering && !paper;
+        }
+
+        bool isValid(const State *state) const
+        {
+            return si.satisfiesBounds(state) && si.isValid(state);
+        }
+
+        std::string describe(Move move) const
+        {
+            return move ? task()->action(*move).toString() : "the robot's goal";
+        }
+    };
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,169 @@
+#include <ompl_tamp/planners/smap/detail/Grower.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/robots/detail/SweptPropagator.h>
+
+namespace ompl_tamp::detail::smap
+{
+    Grower::Grower(const Context &context, Tree &tree)
+      : context_(context)
+      , tree_(tree)
+      , swept_(dynamic_cast<const SweptPropagator *>(context.si.getStatePropagator().get()) != nullptr)
+      , current_(makeState(context.si))
+      , next_(makeState(context.si))
+      , between_(makeState(context.si))
+      , plain_(makeControl(context.si))
+      , event_(makeControl(context.si))
+      , measured_(context.task() != nullptr ? context.task()->factCount() : 0)
+    {
+    }
+
+    void Grower::begin(VertexId from, Move move, bool eager)
+    {
+        origin_ = tip_ = from;
+        move_ = move;
+        eager_ = eager;
+        arrived_ = false;
+        pending_ = 0;
+    }
+
+    void Grower::end(bool sound)
+    {
+        if (tip_ != origin_)
+            tree_.enrol(tip_, sound && tree_[tip_].group != tree_[origin_].group);
+    }
+
+    bool Grower::apply(const Control *control, unsigned steps)
+    {
+        const bool events = context_.hasEvents();
+        if (events)
+        {
+            context_.si.copyControl(plain_.get(), control);
+            context_.abstraction->setEvent(plain_.get(), std::nullopt);
+            control = plain_.get();
+        }
+        bool open = !solution && !(eager_ && arrived_);
+        for (unsigned i = 0; i < steps && open; ++i)
+        {
+            if (events && eager_ && move_ && context_.abstraction->canHappen(*move_, state()))
+            {
+                store(control, *tree_[tip_].group, {});
+                fire(control);
+                return false;
+            }
+            open = step(control, false) && !solution && !(eager_ && arrived_);
+            if (context_.paper && pending_ > 0)
+            {
+                store(control, *tree_[tip_].group, {});
+                tree_.enrol(tip_, false);
+            }
+        }
+        store(control, *tree_[tip_].group, {});
+        return open;
+    }
+
+    bool Grower::fire(const Control *control)
+    {
+        if (!move_ || !context_.hasEvents() || !context_.abstraction->canHappen(*move_, state()))
+            return false;
+        context_.si.copyControl(event_.get(), control);
+        context_.abstraction->setEvent(event_.get(), move_);
+        return step(event_.get(), true);
+    }
+
+    bool Grower::step(const Control *control, bool event)
+    {
+        const auto &si = context_.si;
+        if (tree_[tip_].clock + pending_ + 1 >= deadline || (++polls_ % 16 == 0 && context_.stop()))
+            return false;
+        si.getStatePropagator()->propagate(state(), control, si.getPropagationStepSize(), next_.get());
+        if (!context_.isValid(next_.get()) || !isFreeBetween(state(), control, next_.get(), checksFinely))
+            return false;
+
+        Group *group = tree_[tip_].group;
+        Move action = event ? move_ : std::nullopt;
+        if (event)
+            context_.abstraction->map(next_.get(), measured_);
+        else if (context_.abstraction && !context_.hasEvents() && !explain(next_.get(), action))
+            return false;
+        if (action)
+            group = &tree_.groupOf(next_.get(), measured_, group, action);
+        std::swap(current_, next_);
+        ++pending_;
+
+        const bool solved = group->satisfiesTask && context_.goal->isSatisfied(current_.get());
+        if (!action && !solved)
+            return true;
+        store(control, *group, action);
+        tree_.enrol(tip_, false);
+        arrived_ = arrived_ || (action && action == move_);
+        if (solved)
+            solution = tip_;
+        return true;
+    }
+
+    void Grower::store(const Control *control, Group &group, Move action)
+    {
+        if (pending_ == 0)
+            return;
+        const auto &si = context_.si;
+        tip_ = tree_.add({makeState(si, current_.get()), makeControl(si, control), tip_, pending_,
+                          tree_[tip_].clock + pending_, action, &group});
+        pending_ = 0;
+    }
+
+    bool Grower::explain(const State *state, Move &action)
+    {
+        Group &group = *tree_[tip_].group;
+        context_.abstraction->map(state, measured_);
+        if (measured_ == group.facts)
+            return true;
+        if (!group.successors)
+        {
+            group.successors.emplace();
+            for (const ActionId applicable : context_.task()->applicableActions(group.facts))
+                group.successors->emplace_back(applicable, context_.task()->apply(applicable, group.facts));
+        }
+        // Between two rooms the robot is in neither. Facts may be lost on the way, but gained only towards an action.
+        bool underway = isWithin(measured_, group.facts, group.facts);
+        for (const auto &[candidate, facts] : *group.successors)
+        {
+            if (facts == measured_ && (!action || candidate == move_))
+                action = candidate;
+            underway = underway || isWithin(measured_, group.facts, facts);
+        }
+        if (!underway)
+        {
+            refused_ = measured_;
+            for (std::size_t i = 0; i < refused_.size(); ++i)
+                if (const auto fact = static_cast<symbolic::FactId>(i); group.facts.test(fact))
+                    refused_.set(fact, false);
+        }
+        return underway;
+    }
+
+    bool Grower::isFreeBetween(const State *from, const Control *control, const State *to, bool finely)
+    {
+        if (swept_)
+            return true;
+        const auto &si = context_.si;
+        const unsigned coarse = std::clamp(si.getStateSpace()->validSegmentCount(from, to), 1U, 64U),
+                       parts = finely ? 32 * coarse : coarse;
+        for (unsigned i = 1; i < parts; ++i)
+        {
+            si.getStatePropagator()->propagate(from, control, si.getPropagationStepSize() * i / parts, between_.get());
+            if (!si.isValid(between_.get()))
+                return false;
+        }
+        return true;
+    }
+
+    std::string Grower::unexplained() const
+    {
+        std::vector<std::string> facts;
+        for (std::size_t i = 0; i < refused_.size(); ++i)
+            if (const auto fact = static_cast<symbolic::FactId>(i); refused_.test(fact))
+                facts.push_back(context_.task()->fact(fact).toString());
+        return join(facts, " ");
+    }
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,172 @@
+#include <ompl_tamp/planners/smap/detail/Leg.h>
+
+namespace ompl_tamp::detail::smap
+{
+    namespace
+    {
+        double radiusFor(const VehicleLimits &limits)
+        {
+            // Planning at less than full lock leaves the follower room to correct.
+            return std::isinf(limits.curvature) ? limits.speed / limits.turnRate : 1. / (0.9 * limits.curvature);
+        }
+    }  // namespace
+
+    Leg::Leg(const Workspace &workspace, const Target &target, const VehicleLimits &limits, double step,
+             const Pose2 &start, double startCurvature, double endSpeed, double margin, Random &random)
+      : workspace(workspace)
+      , target(target)
+      , limits(limits)
+      , start(start)
+      , startCurvature(startCurvature)
+      , endSpeed(endSpeed)
+      , margin(std::min(margin, target.maxMargin))
+      , turnRadius(radiusFor(limits))
+      , cruise(std::min(limits.speed, std::sqrt(4. * turnRadius * limits.acceleration)))
+      , random(random)
+      , typicalRoom(3. * workspace.margin)
+      , profile_(limits, workspace.lever, step)
+      , startRoom_(workspace.room(start))
+    {
+        if (const Aim aim = target.aim(random, false); aim.heading && std::isinf(target.shortfall(start)))
+        {
+            end_ = aim.point;
+            endRoom_ = std::max(0., workspace.room({aim.point, *aim.heading}));
+        }
+    }
+
+    double Leg::marginAt(Vec2 position) const
+    {
+        double here = margin;
+        if (0.6 * startRoom_ < here)
+            here = std::min(here, 0.6 * startRoom_ + 0.05 * (position - start.position).norm());
+        if (0.6 * endRoom_ < here)
+            here = std::min(here, 0.6 * endRoom_ + 0.05 * (position - end_).norm());
+        return here;
+    }
+
+    bool Leg::isFree(const Pose2 &from, const Arc &arc) const
+    {
+        if (arc.isEmpty())
+            return true;
+        // Backwards, because the far end is the likelier to be blocked. The near end is known to be free.
+        const double travel = std::abs(arc.length) + workspace.lever * std::abs(arc.turn),
+                     least = 0.1 * workspace.margin;
+        for (double left = travel; left > 0.;)
+        {
+            const Pose2 pose = arc.part(left / travel).from(from);
+            const double free = workspace.freeTravel(pose, marginAt(pose.position));
+            if (free < 0.)
+                return false;
+            left -= std::max(free, least);
+        }
+        return true;
+    }
+
+    double Leg::cost(const Arc &previous, const Arc &arc) const
+    {
+        if (arc.isEmpty())
+            return 0.;
+        const bool first = previous.isEmpty(), stops = first || previous.stopsBefore(arc);
+        const double jump = std::abs(arc.curvature() - (first ? startCurvature : previous.curvature()));
+        double time = std::max(std::abs(arc.length) / cruise, std::abs(arc.turn) / limits.turnRate);
+        if (stops)
+            return time + jump / limits.curvatureRate + 0.1 +
+                   (arc.isSpin() ? limits.turnRate / limits.turnAcceleration : cruise / limits.acceleration);
+        return time + jump * (0.5 / limits.curvatureRate + 0.3 * cruise / limits.turnAcceleration +
+                              0.02 * turnRadius * turnRadius / cruise);
+    }
+
+    double Leg::cost(Arc previous, const Word &word) const
+    {
+        double time = 0.;
+        for (const Arc &arc : word)
+            if (!arc.isEmpty())
+            {
+                time += cost(previous, arc);
+                previous = arc;
+            }
+        return time;
+    }
+
+    double Leg::duration(const ArcPath &path)
+    {
+        room_.assign(1, typicalRoom);
+        return profile_.plan(path, room_, startCurvature, endSpeed);
+    }
+
+    void Leg::addConnections(const Pose2 &from, const Aim &aim, bool vary, std::vector<Word> &words) const
+    {
+        const bool spins = std::isinf(limits.curvature);
+        if (!aim.heading)
+            addSingleArcs(from, aim, spins ? 0.2 * turnRadius : turnRadius, words);
+        if (vary)
+        {
+            const auto draw = [&]
+            {
+                if (random.chance(0.3))
+                    return spins && random.chance(0.4) ? 0. : turnRadius;
+                return turnRadius * std::exp(random.uniform(spins ? -2. : 0., 1.8));
+            };
+            const double first = draw();
+            addWords(from, aim, first, draw(), words);
+            return;
+        }
+        for (const double radius : {turnRadius, spins ? 0. : 2. * turnRadius})
+            addWords(from, aim, radius, radius, words);
+        if (spins)
+            addWords(from, aim, 0.4 * turnRadius, 0.4 * turnRadius, words);
+    }
+
+    bool Leg::enterTarget(Pose2 pose, Word &word) const
+    {
+        const double least = std::min(0.3 * workspace.margin, 0.3 * target.maxMargin);
+        double shortfall = target.shortfall(pose);
+        if (std::isinf(shortfall))
+            return true;
+        for (std::size_t i = 0; i < word.size(); ++i)
+        {
+            const double travel = std::abs(word[i].length) + workspace.lever * std::abs(word[i].turn);
+            for (double done = 0.; done < travel;)
+            {
+                done = std::min(travel, done + std::max(shortfall, least));
+                const Pose2 here = word[i].part(done / travel).from(pose);
+                shortfall = target.shortfall(here);
+                if (shortfall > 0.)
+                    continue;
+                word[i] = word[i].part(done / travel);
+                std::fill(word.begin() + i + 1, word.end(), Arc{});
+                return !fussy || target.isConvenient(here);
+            }
+            pose = word[i].from(pose);
+        }
+        return false;
+    }
+
+    std::optional<Word> Leg::shoot(const Pose2 &from, const Arc &previous, bool vary, unsigned tries, double bound)
+    {
+        words_.clear();
+        ranking_.clear();
+        const Aim aim = target.aim(random, vary);
+        addConnections(from, aim, vary && random.chance(0.5), words_);
+        for (std::size_t i = 0; i < words_.size(); ++i)
+        {
+            const auto last =
+                std::find_if(words_[i].rbegin(), words_[i].rend(), [](const Arc &arc) { return !arc.isEmpty(); });
+            if (endSpeed == 0. || (last != words_[i].rend() && last->length * endSpeed > 0.))
+                ranking_.emplace_back(cost(previous, words_[i]), i);
+        }
+        const std::size_t count = std::min<std::size_t>(tries, ranking_.size());
+        std::partial_sort(ranking_.begin(), ranking_.begin() + count, ranking_.end());
+
+        for (std::size_t rank = 0; rank < count && ranking_[rank].first < 1.3 * bound; ++rank)
+        {
+            Word &word = words_[ranking_[rank].second];
+            if (!enterTarget(from, word) || cost(previous, word) >= bound)
+                continue;
+            const Pose2 second = word[0].from(from), third = word[1].from(second);
+            if (isFree(from, word[0]) && isFree(third, word[2]) && isFree(second, word[1]))
+                return word;
+        }
+        return std::nullopt;
+    }
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <ompl_tamp/robots/detail/SpeedProfile.h>
+#include <ompl_tamp/task/detail/Workspace.h>
+
+namespace ompl_tamp::detail::smap
+{
+    /** One stretch of driving, from rest to a target, as pure geometry: which arcs are free, and about how long they
+     * take. */
+    class Leg
+    {
+    public:
+        Leg(const Workspace &workspace, const Target &target, const VehicleLimits &limits, double step,
+            const Pose2 &start, double startCurvature, double endSpeed, double margin, Random &random);
+
+        /** Whether the robot can drive `arc` from `from`, keeping its margin. */
+        bool isFree(const Pose2 &from, const Arc &arc) const;
+
+        /** A quick estimate of the time that `arc` adds when it follows `previous`, which is empty at the start. */
+        double cost(const Arc &previous, const Arc &arc) const;
+        double cost(Arc previous, const Word &word) const;
+
+        /** The time that a whole path takes, by its speed profile. */
+        double duration(const ArcPath &path);
+
+        /** Adds the words from `from` to `aim` with the usual radii, or with `vary` random ones. */
+        void addConnections(const Pose2 &from, const Aim &aim, bool vary, std::vector<Word> &words) const;
+
+        /** The cheapest word from `from` into the target that is free, of the `tries` most promising that cost less
+           than `bound`. It ends as soon as it is far enough inside. */
+        std::optional<Word> shoot(const Pose2 &from, const Arc &previous, bool vary, unsigned tries, double bound);
+
+        const Workspace &workspace;
+        const Target &target;
+        const VehicleLimits limits;
+        const Pose2 start;
+        const double startCurvature, endSpeed, margin;
+        const double turnRadius;  ///< the tightest that the vehicle takes at speed
+        const double cruise;      ///< a typical speed
+        Random &random;
+        bool fussy{true};    ///< refuse poses of the target that are inconvenient
+        double typicalRoom;  ///< at a joint, for duration()
+
+    private:
+        /** The margin is waived near a start or an aim that is closer than that to something. */
+        double marginAt(Vec2 position) const;
+
+        /** Cuts `word` short where it enters the target; false if it never does, or does so inconveniently. */
+        bool enterTarget(Pose2 pose, Word &word) const;
+
+        SpeedProfile profile_;
+        std::vector<double> room_;
+        std::vector<Word> words_;
+        std::vector<std::pair<double, std::size_t>> ranking_;
+        double startRoom_, endRoom_{UNLIMITED};
+        Vec2 end_;
+    };
+}  // namespace ompl_tamp::detail::smap

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <ompl_tamp/planners/smap/detail/Incumbent.h>
+#include <ompl_tamp/planners/smap/detail/Policy.h>
+#include <ompl_tamp/planners/smap/detail/RandomExplorer.h>
+#include <ompl_tamp/planners/smap/detail/Steering.h>
+
+namespace ompl_tamp::detail::smap
+{
+    /** Everything that lasts from one clear() to the next. */
+    struct Search
+    {
+        explicit Search(Context problem);
+
+        void addStart(const State *state);
+
+        /** Gives the groups that are new their actions. */
+        void admitNewGroups();
+
+        /** Steers if the robot allows, and falls back on random controls. */
+        Outcome exploreAction(const Choice &choice);
+
+        /** Keeps the tree within its size, and when optimizing, ends a round that has had its share of effort. */
+        void tidy();
+
+        /** Starts again, to beat the incumbent: from the starts, or from part of the way along it. */
+        void beginRound();
+
+        /** The vertex that has come nearest to the goal, and by how much it misses. */
+        std::pair<VertexId, double> closestVertex();
+
+        /** Which move has been failing, and why. */
+        std::string explainFailure() const;
+
+        Context context;
+        Tree tree{context};
+        Advisor advisor{context};
+        Grower grower{context, tree};
+        TargetSampler targets{context};
+        Incumbent incumbent{context, tree, grower};
+        std::unique_ptr<Policy> policy;
+        std::vector<OwnedState> starts;
+        std::size_t resumedAt{0};  ///< the iteration at which the latest solve() ended
+
+    private:
+        void resetTree();
+        const TrajectoryGenerator *generatorFor(Move move) const;
+
+        struct Trouble
+        {
+            unsigned failures{0};
+            std::string cause;
+        };
+
+        std::optional<RandomExplorer> explorer_;
+        Steering steering_{context, tree, grower, targets};
+        std::map<Move, Trouble> troubles_;
+        std::size_t admitted_{0}, round_{0}, roundIterations_{0}, roundBudget_{0};
+    };
+}  // namespace ompl_tamp::detail::smap

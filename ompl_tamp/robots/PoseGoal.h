@@ -1,0 +1,41 @@
+#pragma once
+
+#include <ompl/base/goals/GoalSampleableRegion.h>
+
+#include <vector>
+
+namespace ompl_tamp
+{
+    struct PoseTolerance
+    {
+        double position{0.1};  ///< a radius
+        double heading{0.2};
+        double other{0.2};  ///< for each further value
+    };
+
+    /** \brief A goal for a state whose real values begin with x, y and the heading, with a tolerance for each kind of
+        value. Its threshold is the tolerance on the position. */
+    class PoseGoal : public ompl::base::GoalSampleableRegion
+    {
+    public:
+        /** \brief \e values are the leading ones, at least x and y; the others are free.
+            Throws std::invalid_argument if they or the tolerances do not fit. */
+        PoseGoal(const ompl::base::SpaceInformationPtr &si, std::vector<double> values,
+                 const PoseTolerance &tolerance = {});
+
+        /** \brief The largest error, each scaled so that its tolerance counts as the threshold. */
+        double distanceGoal(const ompl::base::State *state) const override;
+
+        /** \brief The middle of the goal, with the free values at zero. */
+        void sampleGoal(ompl::base::State *state) const override;
+
+        unsigned int maxSampleCount() const override
+        {
+            return 1;
+        }
+
+    private:
+        std::vector<double> values_;
+        PoseTolerance tolerance_;
+    };
+}  // namespace ompl_tamp

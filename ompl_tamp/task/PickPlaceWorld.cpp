@@ -1,0 +1,147 @@
+#include <ompl_tamp/task/PickPlaceWorld.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/robots/WheeledStateSpace.h>
+#include <ompl_tamp/task/detail/ActionTarget.h>
+#include <ompl_tamp/task/detail/PickPlaceSpace.h>
+#include <ompl_tamp/task/detail/PickPlaceWorkspace.h>
+#include <ompl_tamp/task/detail/SceneSpace.h>
+
+namespace ob = ompl::base;
+namespace oc = ompl::control;
+
+namespace ompl_tamp
+{
+    namespace
+    {
+        const detail::Scene &sceneOf(const ob::State *state)
+        {
+            return *detail::SceneSpace::of(state).scene;
+        }
+
+        symbolic::TaskPtr emptyTask()
+        {
+            return symbolic::Task::parse("(define (domain none))",
+                                         "(define (problem none) (:domain none) (:init) (:goal (and)))");
+        }
+    }  // namespace
+
+    PickPlaceWorld::PickPlaceWorld(const oc::SpaceInformationPtr &robot, const Shape &body, const PlanarWorld &world,
+                                   const symbolic::TaskPtr &task, const PickPlaceRules &rules)
+      : Abstraction(task ? task : emptyTask())
+      , model_(std::make_shared<detail::PickPlaceModel>(robot, body, world, getTask(), rules))
+      , si_(detail::makePickPlaceSpace(model_))
+    {
+    }
+
+    ob::ScopedState<> PickPlaceWorld::makeState(const std::vector<double> &robot) const
+    {
+        ob::ScopedState<> state(si_);
+        std::vector<double> values = state.reals();
+        if (robot.size() > values.size())
+            throw std::invalid_argument("the robot's state has only " + std::to_string(values.size()) + " values");
+        std::fill(std::copy(robot.begin(), robot.end(), values.begin()), values.end(), 0.);
+        if (dynamic_cast<const WheeledStateSpace *>(model_->robot->getStateSpace().get()) != nullptr)
+            values[2] = wrapAngle(values[2]);
+        state = values;
+        return state;
+    }
+
+    const ob::State *PickPlaceWorld::robotState(const ob::State *state)
+    {
+        return detail::robotPart(state);
+    }
+
+    const oc::Control *PickPlaceWorld::robotControl(const oc::Control *control)
+    {
+        return detail::robotPart(control);
+    }
+
+    Shape PickPlaceWorld::objectAt(const ob::State *state, std::size_t object) const
+    {
+        if (object >= model_->items.size())
+            throw std::invalid_argument("the world has no object number " + std::to_string(object));
+        return model_->objectAt(sceneOf(state), model_->vehicle.pose(robotState(state)), static_cast<int>(object));
+    }
+
+    std::optional<symbolic::ActionId> PickPlaceWorld::eventAt(const ob::State *state, const oc::Control *control) const
+    {
+        return detail::firingEvent(*model_, state, control);
+    }
+
+    std::optional<std::string> PickPlaceWorld::findContact(const ob::State *state) const
+    {
+        const detail::Scene &scene = sceneOf(state);
+        const PlanarWorld &world = model_->world;
+        const Pose2 pose = model_->vehicle.pose(robotState(state));
+        if (model_->clearance(scene, pose) >= 0.)
+            return std::nullopt;
+        std::vector<Shape> parts{model_->body.placed(pose)};
+        if (scene.held >= 0)
+            parts.push_back(model_->objectAt(scene, pose, scene.held));
+        for (const Shape &part : parts)
+        {
+            if (std::min(world.bounds.depth(part.bounds().min), world.bounds.depth(part.bounds().max)) < 0.)
+                return "the edge of the world";
+            for (const detail::Scene::Solid &solid : scene.solids)
+                if (solid.object >= 0 && part.distance(model_->objectAt(scene, pose, solid.object)) == 0.)
+                    return "object " + detail::quote(world.objects[solid.object].name);
+                else if (solid.door >= 0 &&
+                         part.distance(world.obstacles[model_->doors[solid.door].obstacle].shape) == 0.)
+                    return world.obstacleLabel(model_->doors[solid.door].obstacle);
+            for (std::size_t i = 0; i < world.obstacles.size(); ++i)
+                if (const Obstacle &o = world.obstacles[i];
+                    o.known && o.probability > 0. && o.condition.empty() && part.distance(o.shape) == 0.)
+                    return world.obstacleLabel(i);
+        }
+        return "an occupied or unknown cell of the map";
+    }
+
+    void PickPlaceWorld::map(const ob::State *state, symbolic::FactSet &facts) const
+    {
+        facts = sceneOf(state).facts;
+    }
+
+    bool PickPlaceWorld::sampleTarget(symbolic::ActionId action, ob::State *state, Random &random) const
+    {
+        const detail::Scene &scene = sceneOf(state);
+        const detail::GroundBinding &binding = model_->bindings[index(action)];
+        if (binding.release >= 0 && binding.release != scene.held)
+            return false;
+        const Box2 box = detail::ActionTarget(*model_, scene, binding).bounds();
+        for (int i = 0; i < 200; ++i)
+        {
+            const Pose2 pose{{random.uniform(box.min.x, box.max.x), random.uniform(box.min.y, box.max.y)},
+                             random.uniform(-M_PI, M_PI)};
+            model_->vehicle.setPose(detail::robotPart(state), pose);
+            if (canHappen(action, state) && model_->clearance(scene, pose, 0.) >= 0.)
+                break;
+        }
+        return true;  // even a miss is close enough to draw the tree
+    }
+
+    bool PickPlaceWorld::hasEvents() const
+    {
+        return true;
+    }
+
+    bool PickPlaceWorld::canHappen(symbolic::ActionId action, const ob::State *state) const
+    {
+        return model_->canHappen(sceneOf(state), robotState(state), action);
+    }
+
+    void PickPlaceWorld::setEvent(oc::Control *control, std::optional<symbolic::ActionId> action) const
+    {
+        detail::eventPart(control) = action ? 1 + static_cast<int>(index(*action)) : 0;
+    }
+
+    std::uint64_t PickPlaceWorld::arrangement(const ob::State *state) const
+    {
+        return sceneOf(state).arrangement;
+    }
+
+    std::shared_ptr<const detail::Workspace> PickPlaceWorld::workspace(const ob::State *state) const
+    {
+        return std::make_shared<detail::PickPlaceWorkspace>(*model_, detail::SceneSpace::of(state).scene);
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,244 @@
+#include <ompl_tamp/task/detail/PickPlaceModel.h>
+
+#include <ompl_tamp/core/detail/Require.h>
+
+#include <cstring>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** How far a snug object may press into what it touches. Without it, one that stands against a wall could not
+            be moved at all. */
+        constexpr double SNUG_OVERLAP = 5e-4;
+
+        bool isSolid(const Obstacle &obstacle)
+        {
+            return obstacle.known && obstacle.probability > 0.;
+        }
+
+        const Vehicle &vehicleOf(const ompl::control::SpaceInformationPtr &robot)
+        {
+            const auto *vehicle = robot ? dynamic_cast<const Vehicle *>(robot->getStatePropagator().get()) : nullptr;
+            if (vehicle == nullptr)
+                throw std::invalid_argument("a pick-and-place world needs a robot whose propagator is a Vehicle");
+            return *vehicle;
+        }
+
+        double reachOf(const std::vector<Convex> &pieces)
+        {
+            double farthest = 0.;
+            for (const Convex &piece : pieces)
+                for (std::size_t i = 0; i < 4; ++i)
+                    farthest =
+                        std::max(farthest, piece.round ? piece.center.norm() + piece.radius : piece.corner(i).norm());
+            return farthest;
+        }
+
+        std::vector<PickPlaceModel::Item> itemsOf(const PlanarWorld &world)
+        {
+            std::vector<PickPlaceModel::Item> items;
+            for (const MovableObject &object : world.objects)
+            {
+                const Shape centered = object.shape.placed({-1. * object.shape.centroid()});
+                items.push_back({centered, decompose(centered)});
+            }
+            return items;
+        }
+
+        std::vector<PickPlaceModel::Door> doorsOf(const PlanarWorld &world, const symbolic::Task &task)
+        {
+            std::vector<PickPlaceModel::Door> doors;
+            for (std::size_t i = 0; i < world.obstacles.size(); ++i)
+                try
+                {
+                    if (const Obstacle &obstacle = world.obstacles[i]; isSolid(obstacle) && !obstacle.condition.empty())
+                        doors.push_back({i, task.parseCondition(obstacle.condition), decompose(obstacle.shape)});
+                }
+                catch (const Error &error)
+                {
+                    throw BindingError("the condition of " + world.obstacleLabel(i) + ": " + error.what(), "", i);
+                }
+            return doors;
+        }
+
+        ClearanceIndex indexWalls(const PickPlaceModel &model)
+        {
+            const PlanarWorld &world = model.world;
+            requirePositive("the world's width", world.bounds.size().x);
+            requirePositive("the world's height", world.bounds.size().y);
+            std::vector<Convex> pieces;
+            const auto add = [&](const Shape &shape)
+            {
+                const std::vector<Convex> more = decompose(shape);
+                pieces.insert(pieces.end(), more.begin(), more.end());
+            };
+            for (const Obstacle &obstacle : world.obstacles)
+                if (isSolid(obstacle) && obstacle.condition.empty())
+                    add(obstacle.shape);
+            if (world.map)
+                for (const Shape &block : world.map->rectangles(std::numeric_limits<float>::min()))
+                    add(block);
+
+            double largest = model.outerRadius;
+            for (const PickPlaceModel::Item &item : model.items)
+                for (const Convex &piece : item.pieces)
+                    largest = std::max(largest, piece.radius);
+            for (const Convex &piece : model.bodyPieces)
+                largest = std::max(largest, piece.radius);
+            return {std::move(pieces), world.bounds, model.horizon + largest};
+        }
+
+        Scene initialScene(const PlanarWorld &world, const symbolic::Task &task)
+        {
+            Scene scene{task.initialState(), {}};
+            for (const MovableObject &object : world.objects)
+                scene.objects.push_back({object.shape.centroid()});
+            return scene;
+        }
+
+        std::uint64_t hashPose(std::uint64_t hash, const Pose2 &pose)
+        {
+            for (const double value : {pose.position.x, pose.position.y, pose.heading})
+            {
+                std::uint64_t bits = 0;
+                std::memcpy(&bits, &value, sizeof bits);
+                hash = Random::mix(hash + bits + 1);
+            }
+            return hash;
+        }
+    }  // namespace
+
+    PickPlaceModel::PickPlaceModel(ompl::control::SpaceInformationPtr robot, const Shape &body,
+                                   const PlanarWorld &world, symbolic::TaskPtr task, const PickPlaceRules &rules)
+      : robot(std::move(robot))
+      , vehicle(vehicleOf(this->robot))
+      , body(body)
+      , world(world)
+      , task(std::move(task))
+      , reach(requirePositive("reach", rules.reach))
+      , actionSpeed(requireNonNegative("actionSpeed", rules.actionSpeed))
+      , bindings(groundBindings(*this->task, world, rules))
+      , bodyPieces(decompose(body))
+      , items(itemsOf(world))
+      , doors(doorsOf(world, *this->task))
+      , innerRadius(std::max(0., -body.signedDistance({})))
+      , outerRadius(reachOf(bodyPieces))
+      , horizon(2. * outerRadius)
+      , walls(indexWalls(*this))
+      , initial(complete(initialScene(world, *this->task)))
+    {
+    }
+
+    ScenePtr PickPlaceModel::complete(Scene scene) const
+    {
+        scene.solids.reserve(items.size() + doors.size());
+        scene.arrangement = 2 * (scene.held + 1) + (scene.snug ? 1 : 0);
+        for (int i = 0; i < static_cast<int>(items.size()); ++i)
+        {
+            scene.arrangement = hashPose(scene.arrangement, scene.objects[i]);
+            const Frame2 frame = Frame2::of(scene.objects[i]);
+            for (const Convex &piece : items[i].pieces)
+                if (i == scene.held)
+                    scene.load.push_back(piece.placed(frame));
+                else
+                    scene.solids.push_back({piece.placed(frame), i, -1});
+        }
+        for (int i = 0; i < static_cast<int>(doors.size()); ++i)
+            if (doors[i].exists.holds(scene.facts))
+                for (const Convex &piece : doors[i].pieces)
+                    scene.solids.push_back({piece, -1, i});
+        scene.lever = std::max(outerRadius, reachOf(scene.load));
+        scene.hash = Random::mix(scene.arrangement) ^ scene.facts.hash();
+        return std::make_shared<const Scene>(std::move(scene));
+    }
+
+    double PickPlaceModel::clearance(const Scene &scene, const std::vector<Convex> &pieces, const Frame2 &frame,
+                                     double cap) const
+    {
+        double least = cap;
+        for (const Convex &local : pieces)
+        {
+            const Convex piece = local.placed(frame);
+            least = walls.clearance(piece, least);
+            for (const Scene::Solid &solid : scene.solids)
+                if (const double apart = std::max(least, 0.) + piece.radius + solid.piece.radius;
+                    (piece.center - solid.piece.center).squaredNorm() < apart * apart)
+                    least = std::min(least, separation(piece, solid.piece, least));
+        }
+        return least;
+    }
+
+    double PickPlaceModel::clearance(const Scene &scene, const Pose2 &pose, double cap) const
+    {
+        const Frame2 frame = Frame2::of(pose);
+        const double own = clearance(scene, bodyPieces, frame, std::min(cap, horizon));
+        if (own < 0. || scene.load.empty())
+            return own;
+        return std::min(own, clearance(scene, scene.load, frame, own) + (scene.snug ? SNUG_OVERLAP : 0.));
+    }
+
+    double PickPlaceModel::gapTo(const Scene &scene, const Pose2 &pose, int object) const
+    {
+        const Frame2 frame = Frame2::of(relative(scene.objects[object], pose));
+        double least = UNLIMITED;
+        for (const Convex &local : bodyPieces)
+        {
+            const Convex piece = local.placed(frame);
+            for (const Convex &other : items[object].pieces)
+                least = std::min(least, exactGap(piece, other));
+        }
+        return least;
+    }
+
+    Shape PickPlaceModel::objectAt(const Scene &scene, const Pose2 &pose, int object) const
+    {
+        return items[object].shape.placed(object == scene.held ? compose(pose, scene.objects[object])
+                                                               : scene.objects[object]);
+    }
+
+    bool PickPlaceModel::canHappen(const Scene &scene, const ompl::base::State *robotState,
+                                   symbolic::ActionId action) const
+    {
+        const GroundBinding &binding = bindings[index(action)];
+        const Pose2 pose = vehicle.pose(robotState);
+        if (binding.at >= 0 && !world.regions[binding.at].shape.contains(pose.position))
+            return false;
+        if ((binding.grasp >= 0 || binding.release >= 0) &&
+            (scene.held != binding.release || std::abs(vehicle.twist(robotState).speed) > actionSpeed + 1e-9))
+            return false;
+        if (binding.grasp >= 0)
+        {
+            const double farthest = outerRadius + reach + items[binding.grasp].shape.radius();
+            if ((scene.objects[binding.grasp].position - pose.position).norm() > farthest)
+                return false;
+            if (const double gap = gapTo(scene, pose, binding.grasp); gap <= 0. || gap > reach)
+                return false;
+        }
+        if (binding.in >= 0 && world.regions[binding.in].shape.roomAround(objectAt(scene, pose, binding.release)) < 0.)
+            return false;
+        return task->isApplicable(action, scene.facts);
+    }
+
+    ScenePtr PickPlaceModel::after(const Scene &scene, const Pose2 &pose, symbolic::ActionId action) const
+    {
+        const GroundBinding &binding = bindings[index(action)];
+        Scene next{task->apply(action, scene.facts), scene.objects, scene.held, scene.snug};
+        if (binding.release >= 0)
+        {
+            next.objects[next.held] = compose(pose, next.objects[next.held]);
+            next.held = -1;
+            next.snug = false;
+        }
+        if (binding.grasp < 0)
+            return complete(std::move(next));
+
+        next.held = binding.grasp;
+        next.objects[next.held] = relative(pose, next.objects[next.held]);
+        ScenePtr loose = complete(next);
+        if (clearance(*loose, loose->load, Frame2::of(pose), horizon) > SNUG_OVERLAP)
+            return loose;
+        next.snug = true;
+        return complete(std::move(next));
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <ompl_tamp/geometry/detail/ClearanceIndex.h>
+#include <ompl_tamp/robots/Vehicle.h>
+#include <ompl_tamp/task/detail/Bindings.h>
+
+namespace ompl_tamp::detail
+{
+    /** Everything in a pick-and-place world but the robot. It changes only at an action, so the many states between
+        two actions share one. */
+    struct Scene
+    {
+        symbolic::FactSet facts;
+        std::vector<Pose2> objects;  ///< of each centroid; the held one's is in the robot's frame
+        int held{-1};
+        bool snug{false};  ///< the held object touched something when it was grasped, and may go on touching
+
+        /** A piece of a resting object or of a door that exists. */
+        struct Solid
+        {
+            Convex piece;
+            int object, door;  ///< one of them is -1
+        };
+
+        // The rest follows from the above.
+        std::vector<Solid> solids{};
+        std::vector<Convex> load{};  ///< the held object, in the robot's frame
+        double lever{0.};
+        std::uint64_t arrangement{0}, hash{0};
+    };
+
+    using ScenePtr = std::shared_ptr<const Scene>;
+
+    /** The rules and the geometry of a PickPlaceWorld, apart from OMPL's types of state and control. */
+    class PickPlaceModel
+    {
+    public:
+        struct Door
+        {
+            std::size_t obstacle;
+            symbolic::Condition exists;
+            std::vector<Convex> pieces;
+        };
+
+        /** An object about its centroid. */
+        struct Item
+        {
+            Shape shape;
+            std::vector<Convex> pieces;
+        };
+
+        PickPlaceModel(ompl::control::SpaceInformationPtr robot, const Shape &body, const PlanarWorld &world,
+                       symbolic::TaskPtr task, const PickPlaceRules &rules);
+
+        /** Works out the derived members. */
+        ScenePtr complete(Scene scene) const;
+
+        /** A lower bound, up to `cap`, on the gap from the robot and its load to all else; negative on overlap. */
+        double clearance(const Scene &scene, const Pose2 &pose, double cap = UNLIMITED) const;
+
+        /** The exact gap between the robot's body and a resting object. */
+        double gapTo(const Scene &scene, const Pose2 &pose, int object) const;
+
+        Shape objectAt(const Scene &scene, const Pose2 &pose, int object) const;
+
+        bool canHappen(const Scene &scene, const ompl::base::State *robotState, symbolic::ActionId action) const;
+        ScenePtr after(const Scene &scene, const Pose2 &pose, symbolic::ActionId action) const;
+
+        const ompl::control::SpaceInformationPtr robot;
+        const Vehicle &vehicle;
+        const Shape body;
+        const PlanarWorld world;
+        const symbolic::TaskPtr task;
+        const double reach, actionSpeed;
+        const std::vector<GroundBinding> bindings;
+        const std::vector<Convex> bodyPieces;
+        const std::vector<Item> items;
+        const std::vector<Door> doors;
+        const double innerRadius, outerRadius;  ///< of the body, about the robot's position
+        const double horizon;                   ///< clearances are measured up to this
+        const ClearanceIndex walls;             ///< what no action can change
+        const ScenePtr initial;
+
+    private:
+        double clearance(const Scene &scene, const std::vector<Convex> &pieces, const Frame2 &frame, double cap) const;
+    };
+}  // namespace ompl_tamp::detail

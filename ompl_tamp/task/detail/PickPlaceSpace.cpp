@@ -1,0 +1,260 @@
+#include <ompl_tamp/task/detail/PickPlaceSpace.h>
+
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/robots/detail/SweptPropagator.h>
+#include <ompl_tamp/task/detail/SceneSpace.h>
+
+namespace ob = ompl::base;
+namespace oc = ompl::control;
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        using ModelPtr = std::shared_ptr<const PickPlaceModel>;
+
+        /** Proves one step free by bisection: no point of the robot can cover the clearances at both ends of a part. */
+        class StepSweep
+        {
+        public:
+            StepSweep(const PickPlaceModel &model, const Scene &scene, const ob::State *from,
+                      const oc::Control *control, double speed)
+              : model_(model), scene_(scene), control_(control), speed_(speed), from_(makeState(*model.robot, from))
+            {
+            }
+
+            bool isFree(double begin, double beginClearance, double end, double endClearance)
+            {
+                constexpr double FINEST_TRAVEL = 1e-4;
+                const double travel = speed_ * (end - begin), middle = (begin + end) / 2.;
+                if (beginClearance < 0. || endClearance < 0.)
+                    return false;
+                if (beginClearance + endClearance >= travel || travel < FINEST_TRAVEL)
+                    return true;
+                if (!probe_)
+                    probe_ = makeState(*model_.robot);
+                model_.vehicle.propagate(from_.get(), control_, middle, probe_.get());
+                const double clearance = model_.clearance(scene_, model_.vehicle.pose(probe_.get()), travel);
+                return isFree(begin, beginClearance, middle, clearance) && isFree(middle, clearance, end, endClearance);
+            }
+
+        private:
+            const PickPlaceModel &model_;
+            const Scene &scene_;
+            const oc::Control *control_;
+            double speed_;
+            OwnedState from_, probe_;
+        };
+
+        class PickPlacePropagator : public Vehicle, public SweptPropagator
+        {
+        public:
+            PickPlacePropagator(const oc::SpaceInformationPtr &si, ModelPtr model)
+              : Vehicle(si), model_(std::move(model)), robot_(model_->vehicle)
+            {
+            }
+
+            void propagate(const ob::State *state, const oc::Control *control, double duration,
+                           ob::State *result) const override
+            {
+                const Pose2 start = pose(state);
+                const SceneSpace::StateType &before = SceneSpace::of(state);
+                SceneSpace::StateType &after = SceneSpace::of(result);
+                const auto event = firingEvent(*model_, state, control);
+                if (event)
+                    after.scene = model_->after(*before.scene, start, *event);
+                else if (after.scene != before.scene)
+                    after.scene = before.scene;
+
+                const Scene &scene = *after.scene;
+                const Twist bound = peak(state, control, duration);
+                const double speed = bound.speed + scene.lever * bound.turnRate, travel = speed * duration;
+                const double clearance = model_->clearance(scene, start, travel);
+                std::optional<StepSweep> sweep;
+                if (clearance < travel)
+                    sweep.emplace(*model_, scene, robotPart(state), robotPart(control), speed);
+                robot_.propagate(robotPart(state), robotPart(control), duration, robotPart(result));
+                after.crashed =
+                    before.crashed || (sweep && !(model_->robot->satisfiesBounds(robotPart(result)) &&
+                                                  sweep->isFree(0., clearance, duration,
+                                                                model_->clearance(scene, pose(result), travel))));
+            }
+
+            bool canPropagateBackward() const override
+            {
+                return false;
+            }
+
+            VehicleLimits limits() const override
+            {
+                return robot_.limits();
+            }
+
+            Pose2 pose(const ob::State *state) const override
+            {
+                return robot_.pose(robotPart(state));
+            }
+
+            void setPose(ob::State *state, const Pose2 &pose) const override
+            {
+                robot_.setPose(robotPart(state), pose);
+            }
+
+            Twist twist(const ob::State *state) const override
+            {
+                return robot_.twist(robotPart(state));
+            }
+
+            void command(const ob::State *state, const Twist &wanted, double duration,
+                         oc::Control *control) const override
+            {
+                robot_.command(robotPart(state), wanted, duration, robotPart(control));
+                eventPart(control) = 0;
+            }
+
+            Twist peak(const ob::State *state, const oc::Control *control, double duration) const override
+            {
+                return robot_.peak(robotPart(state), robotPart(control), duration);
+            }
+
+        private:
+            ModelPtr model_;
+            const Vehicle &robot_;
+        };
+
+        class PickPlaceChecker : public ob::StateValidityChecker
+        {
+        public:
+            PickPlaceChecker(const ob::SpaceInformationPtr &si, ModelPtr model)
+              : StateValidityChecker(si), model_(std::move(model))
+            {
+                specs_.clearanceComputationType = ob::StateValidityCheckerSpecs::BOUNDED_APPROXIMATE;
+            }
+
+            bool isValid(const ob::State *state) const override
+            {
+                return !SceneSpace::of(state).crashed && model_->robot->satisfiesBounds(robotPart(state)) &&
+                       clearanceUpTo(state, 0.) >= 0.;
+            }
+
+            double clearance(const ob::State *state) const override
+            {
+                return clearanceUpTo(state, UNLIMITED);
+            }
+
+        private:
+            double clearanceUpTo(const ob::State *state, double cap) const
+            {
+                return model_->clearance(*SceneSpace::of(state).scene, model_->vehicle.pose(robotPart(state)), cap);
+            }
+
+            ModelPtr model_;
+        };
+
+        /** Gives OMPL's planners a fair chance at a task: where the state is known, half of the controls carry one of
+            the actions that are applicable in it, rather than one of the thousands that are not. */
+        class EventSampler : public oc::CompoundControlSampler
+        {
+        public:
+            EventSampler(const oc::ControlSpace *space, ModelPtr model)
+              : CompoundControlSampler(space), model_(std::move(model))
+            {
+                addSampler(model_->robot->allocControlSampler());
+            }
+
+            void sample(oc::Control *control) override
+            {
+                samplers_[0]->sample(robotPart(control));
+                const int count = static_cast<int>(model_->bindings.size());
+                eventPart(control) = count > 0 && rng_.uniformBool() ? rng_.uniformInt(1, count) : 0;
+            }
+
+            void sample(oc::Control *control, const ob::State *state) override
+            {
+                samplers_[0]->sample(robotPart(control), robotPart(state));
+                eventPart(control) = 0;
+                if (model_->bindings.empty() || rng_.uniformBool())
+                    return;
+                if (const ScenePtr &scene = SceneSpace::of(state).scene; scene != scene_)
+                    applicable_ = model_->task->applicableActions((scene_ = scene)->facts);
+                if (!applicable_.empty())
+                    eventPart(control) =
+                        1 + static_cast<int>(
+                                index(applicable_[rng_.uniformInt(0, static_cast<int>(applicable_.size()) - 1)]));
+            }
+
+            void sampleNext(oc::Control *control, const oc::Control *) override
+            {
+                sample(control);
+            }
+
+            void sampleNext(oc::Control *control, const oc::Control *, const ob::State *state) override
+            {
+                sample(control, state);
+            }
+
+        private:
+            ModelPtr model_;
+            ScenePtr scene_;
+            std::vector<symbolic::ActionId> applicable_;
+        };
+
+        class PickPlaceStateSpace : public ob::CompoundStateSpace
+        {
+        public:
+            explicit PickPlaceStateSpace(const ModelPtr &model)
+            {
+                setName("PickPlace" + getName());
+                addSubspace(model->robot->getStateSpace(), 1.);
+                addSubspace(std::make_shared<SceneSpace>(model), 1e-3);
+                lock();
+            }
+
+            using CompoundStateSpace::getValueAddressAtIndex;
+
+            /** Only the robot has real values, and the compound's own search for one is slow. */
+            double *getValueAddressAtIndex(ob::State *state, unsigned int index) const override
+            {
+                return components_[0]->getValueAddressAtIndex(robotPart(state), index);
+            }
+
+            void registerProjections() override
+            {
+                if (components_[0]->hasDefaultProjection())
+                    registerDefaultProjection(std::make_shared<ob::SubspaceProjectionEvaluator>(this, 0));
+            }
+        };
+    }  // namespace
+
+    std::optional<symbolic::ActionId> firingEvent(const PickPlaceModel &model, const ob::State *state,
+                                                  const oc::Control *control)
+    {
+        const int event = eventPart(control);
+        if (event <= 0 || event > static_cast<int>(model.bindings.size()))
+            return std::nullopt;
+        const auto action = static_cast<symbolic::ActionId>(event - 1);
+        return model.canHappen(*SceneSpace::of(state).scene, robotPart(state), action) ? std::optional(action)
+                                                                                       : std::nullopt;
+    }
+
+    oc::SpaceInformationPtr makePickPlaceSpace(const ModelPtr &model)
+    {
+        const oc::SpaceInformation &robot = *model->robot;
+        const auto states = std::make_shared<PickPlaceStateSpace>(model);
+        const auto controls = std::make_shared<oc::CompoundControlSpace>(states);
+        controls->addSubspace(robot.getControlSpace());
+        controls->addSubspace(
+            std::make_shared<oc::DiscreteControlSpace>(states, 0, static_cast<int>(model->bindings.size())));
+        controls->lock();
+        controls->setControlSamplerAllocator([model](const oc::ControlSpace *space)
+                                             { return std::make_shared<EventSampler>(space, model); });
+
+        auto si = std::make_shared<oc::SpaceInformation>(states, controls);
+        si->setStatePropagator(std::make_shared<PickPlacePropagator>(si, model));
+        si->setStateValidityChecker(std::make_shared<PickPlaceChecker>(si, model));
+        si->setPropagationStepSize(robot.getPropagationStepSize());
+        si->setMinMaxControlDuration(robot.getMinControlDuration(), robot.getMaxControlDuration());
+        si->setup();
+        return si;
+    }
+}  // namespace ompl_tamp::detail

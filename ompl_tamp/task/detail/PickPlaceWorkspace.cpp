@@ -1,0 +1,200 @@
+#include <ompl_tamp/task/detail/PickPlaceWorkspace.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/CostToGo.h>
+#include <ompl_tamp/task/detail/ActionTarget.h>
+
+#include <set>
+
+namespace ompl_tamp::detail
+{
+    using symbolic::ActionId;
+    using symbolic::FactId;
+
+    PickPlaceWorkspace::PickPlaceWorkspace(const PickPlaceModel &model, ScenePtr scene)
+      : model_(model), scene_(std::move(scene))
+    {
+        constexpr double MAX_CELLS = 4e6;
+        bounds = model.world.bounds;
+        const Vec2 size = bounds.size();
+        // At 0.8 of the inner radius, two neighbouring open cells cannot have a wall between them.
+        cell = std::max({0.8 * model.innerRadius, 0.1 * model.outerRadius, std::sqrt(size.x * size.y / MAX_CELLS),
+                         (size.x + size.y) / MAX_CELLS});
+        lever = scene_->lever;
+        margin = 0.12 * model.outerRadius;
+    }
+
+    double PickPlaceWorkspace::freeTravel(const Pose2 &pose, double margin) const
+    {
+        const double clearance = room(pose);
+        return clearance < margin ? -1. : clearance - 0.3 * margin;
+    }
+
+    double PickPlaceWorkspace::room(const Pose2 &pose) const
+    {
+        return model_.clearance(*scene_, pose);
+    }
+
+    const Scene::Solid *PickPlaceWorkspace::nearestSolid(Vec2 point, double &range, int except) const
+    {
+        const Scene::Solid *nearest = nullptr;
+        for (const Scene::Solid &solid : scene_->solids)
+        {
+            const double apart = std::max(range, 0.) + solid.piece.radius;
+            if ((point - solid.piece.center).squaredNorm() >= apart * apart || (except >= 0 && solid.object == except))
+                continue;
+            if (const double distance = solid.piece.distance(point, range); distance < range)
+            {
+                range = distance;
+                nearest = &solid;
+            }
+        }
+        return nearest;
+    }
+
+    double PickPlaceWorkspace::weight(Vec2 center) const
+    {
+        const double roomy = model_.innerRadius + margin + 0.5 * cell;
+        double clearance = model_.walls.clearance(center, std::min(roomy, model_.horizon));
+        nearestSolid(center, clearance);
+        if (clearance < leastClearance())
+            return UNLIMITED;
+        // A cell that is open only by rounding should not draw the search into a gap that is too narrow.
+        return clearance < model_.innerRadius ? 4. : clearance < std::min(roomy, model_.horizon) ? 1.5 : 1.;
+    }
+
+    bool PickPlaceWorkspace::inSight(Vec2 a, Vec2 b) const
+    {
+        const double length = (b - a).norm();
+        for (double done = 0.; done < length - 0.1 * cell;)
+        {
+            const double clearance = model_.walls.clearance(a + done / length * (b - a), model_.horizon);
+            if (clearance < 0.02 * cell)
+                return false;
+            done += clearance;
+        }
+        return true;
+    }
+
+    std::unique_ptr<Target> PickPlaceWorkspace::target(ActionId action) const
+    {
+        return std::make_unique<ActionTarget>(model_, *scene_, model_.bindings[index(action)]);
+    }
+
+    std::vector<ActionId> PickPlaceWorkspace::sharingTarget(ActionId action) const
+    {
+        const GroundBinding &own = model_.bindings[index(action)];
+        if (own.grasp >= 0 || (own.at < 0 && own.in < 0))  // an object may be elsewhere for the next action
+            return {action};
+        std::vector<ActionId> actions;
+        for (std::size_t i = 0; i < model_.bindings.size(); ++i)
+            if ((own.at < 0 || model_.bindings[i].at == own.at) && (own.in < 0 || model_.bindings[i].in == own.in))
+                actions.push_back(static_cast<ActionId>(i));
+        return actions;
+    }
+
+    std::optional<Obstruction> PickPlaceWorkspace::prevents(ActionId action) const
+    {
+        const GroundBinding &binding = model_.bindings[index(action)];
+        if (binding.grasp >= 0 && scene_->held >= 0)
+        {
+            Obstruction fullHands = blameObject(scene_->held);
+            fullHands.what = "the robot already holds " + fullHands.what;
+            return fullHands;
+        }
+        if (binding.release < 0 || binding.release == scene_->held)
+            return std::nullopt;
+        Obstruction notHeld = blameObject(binding.release);
+        notHeld.what = "the robot does not hold " + notHeld.what;
+        return notHeld;
+    }
+
+    Obstruction PickPlaceWorkspace::blameObject(int object) const
+    {
+        // The object is where it is for as long as the facts hold that handling it would delete.
+        const symbolic::Task &task = *model_.task;
+        const symbolic::FactSet &facts = scene_->facts;
+        const std::string &name = model_.world.objects[object].name;
+        std::vector<FactId> about;
+        for (std::size_t i = 0; i < facts.size(); ++i)
+            if (const auto fact = static_cast<FactId>(i); facts.test(fact))
+                if (const auto args = task.fact(fact).args; std::count(args.begin(), args.end(), lowerCase(name)) > 0)
+                    about.push_back(fact);
+
+        Obstruction obstruction{"object " + quote(name)};
+        std::set<FactId> deleted;
+        for (std::size_t i = 0; i < model_.bindings.size(); ++i)
+        {
+            const auto action = static_cast<ActionId>(i);
+            if ((object == scene_->held ? model_.bindings[i].release : model_.bindings[i].grasp) != object)
+                continue;
+            const symbolic::FactSet after = task.apply(action, facts);
+            std::copy_if(about.begin(), about.end(), std::inserter(deleted, deleted.end()),
+                         [&](FactId fact) { return !after.test(fact); });
+            obstruction.remedies.push_back(action);
+        }
+        obstruction.whileTrue.assign(deleted.begin(), deleted.end());
+        return obstruction;
+    }
+
+    Obstruction PickPlaceWorkspace::blameDoor(int door) const
+    {
+        const std::size_t obstacle = model_.doors[door].obstacle;
+        Obstruction obstruction{model_.world.obstacleLabel(obstacle) + ", which exists while " +
+                                model_.world.obstacles[obstacle].condition};
+        for (const FactId fact : model_.doors[door].exists.facts())
+            (scene_->facts.test(fact) ? obstruction.whileTrue : obstruction.whileFalse).push_back(fact);
+        return obstruction;
+    }
+
+    std::vector<Vec2> PickPlaceWorkspace::leastObstructedRoute(Vec2 position, const Target &target, double radius,
+                                                               bool bySight, const StopCondition &stop) const
+    {
+        const auto weigh = [&](Vec2 center)
+        {
+            const double clearance = model_.walls.clearance(center, model_.horizon);
+            if (clearance < leastClearance())
+                return UNLIMITED;
+            double range = radius;
+            return (nearestSolid(center, range, target.object) != nullptr ? 500. : 1.) +
+                   (clearance < radius ? 2000. : 0.);
+        };
+        CostToGo costs(bounds, cell, weigh, position, stop);
+        costs.addGoals(target.bounds().grown(cell),
+                       [&](Vec2 center) {
+                           return target.distance(center) <= M_SQRT1_2 * cell &&
+                                  (!bySight || inSight(center, target.focus(center)));
+                       });
+        return costs.route(position);
+    }
+
+    std::vector<Obstruction> PickPlaceWorkspace::diagnose(Vec2 position, const Target &target, double girth,
+                                                          const StopCondition &stop) const
+    {
+        const double radius = leastClearance() + girth * (model_.outerRadius - leastClearance());
+        const std::vector<Vec2> route = leastObstructedRoute(position, target, radius, true, stop);
+        if (route.empty())
+        {
+            Obstruction walls{"fixed obstacles"};
+            walls.proven = target.complete && leastObstructedRoute(position, target, radius, false, stop).empty();
+            return {walls};
+        }
+
+        std::set<std::pair<int, int>> culprits;
+        for (const Vec2 center : route)
+        {
+            // What the robot stands beside is not in its way.
+            double range = (center - position).norm() > radius ? radius : leastClearance();
+            if (const Scene::Solid *solid = nearestSolid(center, range, target.object))
+                culprits.emplace(solid->object, solid->door);
+        }
+        if (culprits.empty() && girth > 0.)
+            for (const int object : target.occupants)
+                culprits.emplace(object, -1);
+        std::vector<Obstruction> obstructions;
+        obstructions.reserve(culprits.size());
+        for (const auto &[object, door] : culprits)
+            obstructions.push_back(object >= 0 ? blameObject(object) : blameDoor(door));
+        return obstructions;
+    }
+}  // namespace ompl_tamp::detail

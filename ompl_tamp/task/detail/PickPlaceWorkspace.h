@@ -1,0 +1,45 @@
+#pragma once
+
+#include <ompl_tamp/task/detail/PickPlaceModel.h>
+#include <ompl_tamp/task/detail/Workspace.h>
+
+namespace ompl_tamp::detail
+{
+    /** One scene of a pick-and-place world, with exact geometry. It can tell which door or object is in the way. */
+    class PickPlaceWorkspace : public Workspace
+    {
+    public:
+        /** The model must outlive it. */
+        PickPlaceWorkspace(const PickPlaceModel &model, ScenePtr scene);
+
+        double freeTravel(const Pose2 &pose, double margin) const override;
+        double room(const Pose2 &pose) const override;
+        double weight(Vec2 center) const override;
+        bool inSight(Vec2 a, Vec2 b) const override;
+        std::unique_ptr<Target> target(symbolic::ActionId action) const override;
+        std::vector<symbolic::ActionId> sharingTarget(symbolic::ActionId action) const override;
+        std::optional<Obstruction> prevents(symbolic::ActionId action) const override;
+        std::vector<Obstruction> diagnose(Vec2 position, const Target &target, double girth,
+                                          const StopCondition &stop) const override;
+
+    private:
+        /** The nearest door or resting object, other than `except`, within `range` of `point`, which becomes the
+         * distance. */
+        const Scene::Solid *nearestSolid(Vec2 point, double &range, int except = -1) const;
+
+        /** The robot's centre can be in a cell only if the cell's centre is this far from everything. */
+        double leastClearance() const
+        {
+            return model_.innerRadius - M_SQRT1_2 * cell;
+        }
+
+        /** The way to `target` that crosses as few doors and objects as it can; empty if walls alone close it. */
+        std::vector<Vec2> leastObstructedRoute(Vec2 position, const Target &target, double radius, bool bySight,
+                                               const StopCondition &stop) const;
+        Obstruction blameObject(int object) const;
+        Obstruction blameDoor(int door) const;
+
+        const PickPlaceModel &model_;
+        ScenePtr scene_;
+    };
+}  // namespace ompl_tamp::detail
