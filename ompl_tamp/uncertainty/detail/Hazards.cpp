@@ -17,6 +17,21 @@ namespace ompl_tamp::detail
             return static_cast<int>(std::clamp(place, 0., count - 1.));
         }
 
+        bool hasUnlikelyHazard(const PlanarWorld &world, const StopCondition &stop)
+        {
+            const auto isUnlikely = [](double probability) { return probability > 0. && probability <= 0.5; };
+            for (int row = 0; world.map && row < world.map->rows(); ++row)
+            {
+                if (stop && stop())
+                    throw Stopped("stopped while the map was being read");
+                for (int column = 0; column < world.map->columns(); ++column)
+                    if (isUnlikely(world.map->at(column, row)))
+                        return true;
+            }
+            return std::any_of(world.obstacles.begin(), world.obstacles.end(),
+                               [&](const Obstacle &obstacle) { return isUnlikely(obstacle.probability); });
+        }
+
         void digestShape(Digest &digest, const Shape &shape)
         {
             digest << shape.centroid().x << shape.centroid().y << shape.radius();
@@ -164,10 +179,7 @@ namespace ompl_tamp::detail
 
         const double cell = outer_ / 4.;
         auto fields = std::make_unique<Fields>(Fields{DistanceField(world_, 0., cell, stop), {}, {}});
-        const auto unlikely = [](double probability) { return probability > 0. && probability <= 0.5; };
-        if (std::any_of(world_.obstacles.begin(), world_.obstacles.end(),
-                        [&](const Obstacle &o) { return unlikely(o.probability); }) ||
-            (world_.map && std::any_of(world_.map->cells().begin(), world_.map->cells().end(), unlikely)))
+        if (hasUnlikelyHazard(world_, stop))
             fields->likely.emplace(world_, 0.5, cell, stop);
 
         fields->stride = fields->any.values();

@@ -62,6 +62,12 @@ namespace ompl_tamp::detail
         /** Why `state` is not free, to follow "the start" or "the goal". */
         std::string whyNotFree(const ompl::base::State *state) const;
 
+        /** The scale against which a risk is large or small. */
+        double allowedRisk() const
+        {
+            return std::clamp(1. - settings.minSuccess, 1e-5, 0.1);
+        }
+
         /** Equation 5 of the paper. */
         double expectedCost(double success, double seconds) const
         {

@@ -12,7 +12,8 @@ namespace ompl_tamp::detail
         attemptCheapest([&](const FeedbackEdge &edge) { return context_.expectedCost(edge.success, edge.seconds); });
         // The least sum of costs can miss a route whose product of probabilities is high enough.
         if (!context_.paper && !isSolved())
-            attemptCheapest([](const FeedbackEdge &edge) { return 1e-4 * edge.seconds - std::log(edge.success); });
+            attemptCheapest([&](const FeedbackEdge &edge)
+                            { return 1e-3 * context_.allowedRisk() * edge.seconds - std::log(edge.success); });
     }
 
     void RoadmapSearch::addLandmarks()

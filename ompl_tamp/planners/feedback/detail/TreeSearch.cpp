@@ -2,6 +2,12 @@
 
 namespace ompl_tamp::detail
 {
+    TreeSearch::Label TreeSearch::labelVia(NodeId from, const FeedbackEdge &edge) const
+    {
+        return {labels_[from].success * edge.success,
+                labels_[from].delay + 0.01 * context_.allowedRisk() * edge.seconds, from};
+    }
+
     void TreeSearch::advance()
     {
         const double wanted = context_.settings.minSuccess;
@@ -84,7 +90,7 @@ namespace ompl_tamp::detail
 
     std::optional<TreeSearch::Link> TreeSearch::bestParent(const std::vector<NodeId> &candidates)
     {
-        const auto through = [&](const Link &link) { return labels_[link.from].then(link.from, link.edge); };
+        const auto through = [&](const Link &link) { return labelVia(link.from, link.edge); };
         const double floor = relaxation_ * context_.settings.minSuccess;
         std::vector<Link> links;
         for (const NodeId from : candidates)
@@ -122,20 +128,19 @@ namespace ompl_tamp::detail
     void TreeSearch::offer(NodeId parent, const std::vector<NodeId> &others)
     {
         // The margin spares rollouts on gains that are only noise. It also rules out a cycle.
-        const double margin = isSolved() ? 1.0001 : 1.002;
+        const double margin = 1. + (isSolved() ? 0.001 : 0.02) * context_.allowedRisk();
         const auto beats = [&](const Label &label, NodeId other)
         { return label.score() > margin * labels_[other].score(); };
         const double floor = relaxation_ * context_.settings.minSuccess;
         std::vector<Trial> trials;
         for (const NodeId other : others)
             if (beats(labels_[parent], other) && labels_[other].parent != parent)
-                if (const auto trial = propose(parent, other);
-                    trial && beats(labels_[parent].then(parent, trial->edge), other))
+                if (const auto trial = propose(parent, other); trial && beats(labelVia(parent, trial->edge), other))
                     trials.push_back(*trial);
         simulate(trials);
         for (const Trial &trial : trials)
         {
-            const Label label = labels_[parent].then(parent, trial.edge);
+            const Label label = labelVia(parent, trial.edge);
             if (label.success < floor && !labels_[trial.edge.to].parent)
                 pruned_ = true;
             else if (beats(label, trial.edge.to))
@@ -152,7 +157,7 @@ namespace ompl_tamp::detail
             edges.erase(edges.begin() + (graph_.edge(*old, child) - edges.data()));
         }
         graph_[link.from].edges.push_back(link.edge);
-        labels_[child] = labels_[link.from].then(link.from, link.edge);
+        labels_[child] = labelVia(link.from, link.edge);
         relabelBelow(child);
     }
 
@@ -164,7 +169,7 @@ namespace ompl_tamp::detail
             open.pop_back();
             for (const FeedbackEdge &edge : graph_[id].edges)
             {
-                labels_[edge.to] = labels_[id].then(id, edge);
+                labels_[edge.to] = labelVia(id, edge);
                 open.push_back(edge.to);
             }
         }

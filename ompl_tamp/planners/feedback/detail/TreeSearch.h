@@ -13,18 +13,14 @@ namespace ompl_tamp::detail
     private:
         struct Label
         {
-            double success{0.}, seconds{0.};  ///< from the root
+            double success{0.};  ///< from the root
+            double delay{0.};    ///< the time from the root, weighted so that it only breaks near ties
             std::optional<NodeId> parent{};
 
-            Label then(NodeId self, const FeedbackEdge &edge) const
-            {
-                return {success * edge.success, seconds + edge.seconds, self};
-            }
-
-            /** The probability, with ties broken by time. It never rises along an edge. */
+            /** It never rises along an edge. */
             double score() const
             {
-                return success / (1. + 1e-3 * seconds);
+                return success / (1. + delay);
             }
         };
 
@@ -33,6 +29,9 @@ namespace ompl_tamp::detail
             NodeId from;
             FeedbackEdge edge;
         };
+
+        /** The label that `edge` would give to the node at its end. */
+        Label labelVia(NodeId from, const FeedbackEdge &edge) const;
 
         void advance() override;
         void adoptQuery();
