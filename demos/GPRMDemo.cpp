@@ -49,6 +49,7 @@ namespace
 }  // namespace
 
 int main()
+try
 {
     const PlanarWorld world = makeHall();
     const oc::SpaceInformationPtr si = makeUnicycle(world.bounds);
@@ -81,4 +82,9 @@ int main()
         if (!drive(*planner->getPolicy(), *model.propagator, si))
             return 1;
     }
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
 }

@@ -1,13 +1,12 @@
 // GRRT for a robot of your own: a drone in gusts, at a fixed height, among masts and a flock of birds that may not be
 // there. It takes one small class each for the noise, the controller and the map.
 
+#include <ompl_tamp/geometry/Plane.h>
 #include <ompl_tamp/planners/feedback/GRRT.h>
 
 #include <ompl/base/spaces/RealVectorStateSpace.h>
 #include <ompl/control/SimpleSetup.h>
 #include <ompl/control/spaces/RealVectorControlSpace.h>
-
-#include <ompl_tamp/geometry/Plane.h>
 
 #include <iostream>
 
@@ -84,6 +83,7 @@ namespace
 }  // namespace
 
 int main()
+try
 {
     auto space = std::make_shared<ob::RealVectorStateSpace>(2);
     space->setBounds(0., 10.);
@@ -119,4 +119,9 @@ int main()
     for (const ob::ScopedState<> &waypoint : planner->getPolicy()->getWaypoints())
         std::cout << "  " << waypoint[0] << ", " << waypoint[1] << '\n';
     return setup.getSolutionPath().check() ? 0 : 1;
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
 }

@@ -15,7 +15,8 @@ namespace ompl_tamp::detail
         return *this;
     }
 
-    struct Rollouts::Worker
+    // Aligned, so that no two threads write to one cache line.
+    struct alignas(64) Rollouts::Worker
     {
         ScalarRollouts scalar;
         std::unique_ptr<VectorRollouts> vector;

@@ -92,9 +92,9 @@ namespace ompl_tamp::detail
                 return safe || bad ? 0 : left;
             }
 
-            void attend(FeedbackPolicyPtr policy, const Outcome &outcome) override
+            void attend(const FeedbackPolicyPtr &policy, const Outcome &outcome) override
             {
-                watched_ = std::move(policy);
+                watched_ = policy;
                 losses_.clear();
                 double sum = 0.;
                 for (const Tally &leg : outcome.legs)
@@ -189,7 +189,7 @@ namespace ompl_tamp::detail
         return (context_.model.propagator->isDeterministic() ? std::min(asked, 4U) : asked) - spent;
     }
 
-    void Scout::attend(FeedbackPolicyPtr /*policy*/, const Outcome & /*outcome*/)
+    void Scout::attend(const FeedbackPolicyPtr & /*policy*/, const Outcome & /*outcome*/)
     {
     }
 }  // namespace ompl_tamp::detail

@@ -31,7 +31,7 @@ namespace ompl_tamp::detail
         virtual std::size_t rolloutsFor(const FeedbackEdge &edge, std::size_t spent) const;
 
         /** Tells where the most promising plan fails; null forgets it. */
-        virtual void attend(FeedbackPolicyPtr policy, const Outcome &outcome);
+        virtual void attend(const FeedbackPolicyPtr &policy, const Outcome &outcome);
 
     protected:
         FeedbackContext &context_;
