@@ -12,6 +12,13 @@ namespace ompl_tamp::cli
     {
         std::optional<std::string> findFaultInFile(const Scenario &scenario, const std::string &file)
         {
+            if (detail::lowerCase(std::filesystem::path(file).extension().string()) == ".path")
+            {
+                Result result;
+                result.loadMatrix(file, scenario.robot.start.size());
+                result.status = Result::Status::Solved;
+                return findFault(scenario, result);
+            }
             if (!Simulation::isStoredIn(file))
                 return findFault(scenario, Result::load(file));
             const Simulation simulation = Simulation::load(file);
@@ -32,17 +39,17 @@ namespace ompl_tamp::cli
 
     Command checkCommand()
     {
-        return {
-            "check",
-            {"SCENARIO", "RESULT"},
-            "Replay a result and name its first fault",
-            R"(RESULT is a file that 'plan' or 'simulate' wrote with --out. The replay shares no code with the planners'
-own checks. It tests the start, the dynamics and limits, contact between steps, each action, and the goal.
+        return {"check",
+                {"SCENARIO", "RESULT"},
+                "Replay a result and name its first fault",
+                R"(RESULT is a file that 'plan' or 'simulate' wrote with --out, or a .path file in OMPL's matrix format.
+The replay is apart from the planners' own checks. It tests the start, the dynamics and limits,
+contact between steps, each action, and the goal.
 
 Example:
   ompl_tamp check puzzle.yaml plan.json
 )",
-            {},
-            &runCheck};
+                {},
+                &runCheck};
     }
 }  // namespace ompl_tamp::cli

@@ -24,6 +24,7 @@ namespace ompl_tamp::cli
     Command planCommand();
     Command simulateCommand();
     Command checkCommand();
+    Command benchCommand();
     Command pddlCommand();
 
     /** Whether Ctrl-C or SIGTERM has asked the program to finish with what it has. */

@@ -25,17 +25,12 @@ namespace ompl_tamp::cli
         return scenario;
     }
 
-    std::vector<std::pair<std::string, std::string>> parametersOf(const Arguments &arguments)
+    std::pair<std::string, std::string> splitSetting(const std::string &option, const std::string &setting)
     {
-        std::vector<std::pair<std::string, std::string>> parameters;
-        for (const std::string &setting : arguments.all("set"))
-        {
-            const std::size_t equals = setting.find('=');
-            if (equals == std::string::npos || equals == 0)
-                throw UsageError("--set takes name=value, not " + detail::quote(setting));
-            parameters.emplace_back(setting.substr(0, equals), setting.substr(equals + 1));
-        }
-        return parameters;
+        const std::size_t equals = setting.find('=');
+        if (equals == std::string::npos || equals == 0)
+            throw UsageError(option + " takes name=value, not " + detail::quote(setting));
+        return {setting.substr(0, equals), setting.substr(equals + 1)};
     }
 
     ProgressLine::ProgressLine(const ompl::base::Planner &planner)

@@ -18,8 +18,8 @@ namespace ompl_tamp::cli
     /** Loads a scenario and prints its warnings. */
     Scenario loadScenario(const std::string &file);
 
-    /** The `--set name=value` options. */
-    std::vector<std::pair<std::string, std::string>> parametersOf(const Arguments &arguments);
+    /** Splits `name=value`, which was given to `option`. */
+    std::pair<std::string, std::string> splitSetting(const std::string &option, const std::string &setting);
 
     /** While it lives, keeps a line on the terminal up to date with the planner's progress. Silent elsewhere. */
     class ProgressLine

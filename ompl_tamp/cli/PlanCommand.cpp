@@ -64,11 +64,13 @@ namespace ompl_tamp::cli
             options.planner = arguments.text("planner");
             options.threads = arguments.whole("threads", 0, 0, 1024);
             options.optimize = arguments.has("optimize");
-            options.parameters = parametersOf(arguments);
+            for (const std::string &setting : arguments.all("set"))
+                options.parameters.push_back(splitSetting("--set", setting));
             options.solver = arguments.text("solver");
             options.truth = arguments.text("truth");
             const std::chrono::duration<double> limit(arguments.seconds("time", 30.));
-            const auto out = arguments.output("out"), report = arguments.output("report");
+            const auto out = arguments.output("out"), report = arguments.output("report"),
+                       matrix = arguments.output("path");
             const Scenario scenario = loadScenario(arguments.operands()[0]);
 
             options.stop = [deadline = std::chrono::steady_clock::now() + limit]
@@ -76,6 +78,8 @@ namespace ompl_tamp::cli
             const Result result = solveScenario(scenario, options, report.has_value());
             if (out)
                 result.save(*out);
+            if (matrix && result.status == Result::Status::Solved)
+                result.saveMatrix(*matrix);
             printPlan(scenario, result);
             if (report)
             {
@@ -115,6 +119,7 @@ The same seed gives the same plan, unless the time limit ends the search. Ctrl-C
                  {"truth", "SCENARIO", "the true world, for UncertaintyRoadmap's simulated sensor"},
                  {"out", "FILE.json", "write the result, also when there is no plan"},
                  {"report", "FILE.html", "write a page that shows and animates it"},
+                 {"path", "FILE", "write the solution in OMPL's matrix format"},
                  {"verbose", "", "show OMPL's log"}},
                 &runPlan};
     }

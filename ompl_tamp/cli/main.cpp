@@ -50,7 +50,8 @@ namespace ompl_tamp::cli
 
         Exit dispatch(std::vector<std::string> words)
         {
-            const std::vector<Command> commands{planCommand(), simulateCommand(), checkCommand(), pddlCommand()};
+            const std::vector<Command> commands{planCommand(), simulateCommand(), checkCommand(), benchCommand(),
+                                                pddlCommand()};
             const auto isHelp = [](const std::string &word) { return word == "--help" || word == "-h"; };
             if (words.size() == 2 && words[0] == "help")
                 words = {words[1], "--help"};

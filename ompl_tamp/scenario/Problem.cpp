@@ -15,11 +15,12 @@ namespace ompl_tamp
     namespace
     {
         /** The family of the planner `name`, which is respelt as the family spells it; or null. */
-        const detail::Family *findFamily(std::string &name)
+        const detail::Family *findFamily(const Scenario &scenario, std::string &name)
         {
             for (const detail::Family &family : detail::families())
                 for (const std::string &planner : family.planners)
-                    if (detail::lowerCase(planner) == detail::lowerCase(name))
+                    if (detail::lowerCase(planner) == detail::lowerCase(name) &&
+                        (family.claims == nullptr || family.claims(scenario)))
                     {
                         name = planner;
                         return &family;
@@ -32,7 +33,7 @@ namespace ompl_tamp
             const bool fromFile = name.empty();
             if (fromFile)
                 name = scenario.planner;
-            if (const detail::Family *family = findFamily(name))
+            if (const detail::Family *family = findFamily(scenario, name))
                 return *family;
             std::string hint = detail::suggest(name, Problem::plannerNames());
             if (hint.find("did you mean") == std::string::npos)
@@ -46,7 +47,7 @@ namespace ompl_tamp
         /** A result from another program may name any planner, or none: the scenario then says how to judge it. */
         const detail::Family &familyOf(const Scenario &scenario, std::string planner)
         {
-            if (findFamily(planner) == nullptr)
+            if (findFamily(scenario, planner) == nullptr)
                 planner.clear();
             return requireFamily(scenario, planner);
         }
@@ -107,6 +108,8 @@ namespace ompl_tamp
         std::vector<std::string> names;
         for (const detail::Family &family : detail::families())
             names.insert(names.end(), family.planners.begin(), family.planners.end());
+        std::sort(names.begin(), names.end());
+        names.erase(std::unique(names.begin(), names.end()), names.end());
         return names;
     }
 

@@ -28,6 +28,13 @@ namespace ompl_tamp
         std::vector<Action> actions;
 
         double duration() const;
+
+        /** \brief Writes OMPL's matrix format: a state to a row, followed by the control and the duration that led to
+            it, if there are controls. Actions are left out. Throws FileError. */
+        void saveMatrix(const std::filesystem::path &file) const;
+
+        /** \brief Reads that format, for states of \e dimension values. Throws FileError. */
+        void loadMatrix(const std::filesystem::path &file, std::size_t dimension);
     };
 
     /** \brief Something for the report to draw over the world, with its own switch and legend. It is not stored. */

@@ -51,10 +51,32 @@ namespace ompl_tamp
         double sigma{0.};
     };
 
+    /** \brief The `[benchmark]` and `[planner]` sections of an OMPL.app file. */
+    struct BenchmarkSpec
+    {
+        struct Entry
+        {
+            std::string planner;
+            std::vector<std::pair<std::string, std::string>> parameters{};
+            std::string label{};  ///< its name in the log, if not the planner's own
+        };
+
+        std::vector<Entry> planners;
+        std::optional<double> time, memory;
+        std::optional<unsigned> runs;
+        bool simplify{false};
+    };
+
+    namespace detail
+    {
+        struct AppProblem;
+    }
+
     /** \brief A scenario file as data. Problem turns it into a SimpleSetup. */
     struct Scenario
     {
-        /** \brief Reads a scenario. Throws FileError, which names the file, the line and the cause. */
+        /** \brief Reads a scenario, or an OMPL.app `.cfg` file. Throws FileError, which names the file, the line and
+         * the cause. */
         static Scenario load(const std::filesystem::path &file);
 
         std::filesystem::path file;
@@ -65,7 +87,9 @@ namespace ompl_tamp
         std::optional<TaskSpec> task;
         std::optional<SensorSpec> sensor;
         double minSuccess{0.9};
-        std::vector<std::string> warnings;  ///< what was read in a way that the user may not expect
+        BenchmarkSpec benchmark;
+        std::shared_ptr<const detail::AppProblem> app;  ///< for the library's own use: an OMPL.app file's meshes
+        std::vector<std::string> warnings;              ///< what was read in a way that the user may not expect
 
         /** \brief Where parts of the file are, for later errors: "robot", "start", "goal", "planner", "task",
             "sensor", and "obstacle N" or "object N" from 0. */

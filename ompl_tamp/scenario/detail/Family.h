@@ -21,6 +21,9 @@ namespace ompl_tamp::detail
 
         /** Checks one executed run; null if the general replay of a trajectory serves. */
         std::optional<std::string> (*findFaultInRun)(const Scenario &, const Run &){nullptr};
+
+        /** If given, the family is only for the scenarios that pass; the first family that has a planner gets it. */
+        bool (*claims)(const Scenario &){nullptr};
     };
 
     Family taskFamily();

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
+#include <ompl_tamp/symbolic/detail/NarrowedGoal.h>
 
 namespace ompl_tamp::detail::smap
 {
@@ -19,16 +20,22 @@ namespace ompl_tamp::detail::smap
                               std::move(notFirst),
                               context_.paper ? symbolic::Effort::Fast : symbolic::Effort::Short,
                               context_.stop};
+        std::vector<symbolic::Ban> endings;  // states from which the ordinary goal is out of reach
         for (const Lesson &lesson : lessons_)
-            if (!lesson.move && lesson.proven)
-                return std::nullopt;
-            else if (lesson.move && (lesson.proven || heedGuesses))
-                query.bans.push_back({*lesson.move, lesson.whileTrue, lesson.whileFalse});
+            if (lesson.proven || heedGuesses)
+                (lesson.move ? query.bans : endings)
+                    .push_back({lesson.move.value_or(ActionId{}), lesson.whileTrue, lesson.whileFalse});
+        const auto always = [](const symbolic::Ban &ban) { return ban.whileTrue.empty() && ban.whileFalse.empty(); };
+        if (std::any_of(endings.begin(), endings.end(), always))
+            return std::nullopt;
         Advice advice{std::make_shared<symbolic::Plan>(), 0, lessons_.size(), heedGuesses};
-        if (context_.task() == nullptr || context_.task()->isGoal(facts))
+        if (context_.task() == nullptr)
+            return advice;
+        const symbolic::TaskPtr task =
+            endings.empty() ? context_.abstraction->getTask() : symbolic::detail::narrowGoal(*context_.task(), endings);
+        if (task->isGoal(facts))
             return query.notFirst.empty() ? std::optional(advice) : std::nullopt;
 
-        const symbolic::TaskPtr &task = context_.abstraction->getTask();
         ++context_.progress.symbolicCalls;
         symbolic::Answer answer = solver_->solve(task, query);
         if (answer.outcome == symbolic::Outcome::OutOfTime)

@@ -1,0 +1,112 @@
+// What the benchmark programs share: their options, clocks, statistics and tables.
+#pragma once
+
+#include <ompl_tamp/core/detail/OutputFile.h>
+#include <ompl_tamp/core/detail/Text.h>
+
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <ctime>
+#include <iostream>
+#include <numeric>
+
+namespace ompl_tamp::benchmark
+{
+    using Row = std::vector<std::string>;
+
+    /** Reads `[--quick] [--out DIR] [PART...]`. */
+    struct Harness
+    {
+        Harness(int argc, char **argv)
+        {
+            for (int i = 1; i < argc; ++i)
+                if (const std::string word = argv[i]; word == "--quick")
+                    quick = true;
+                else if (word == "--out" && i + 1 < argc)
+                    std::filesystem::create_directories(out = argv[++i]);
+                else
+                    parts.push_back(word);
+        }
+
+        bool wants(const std::string &part) const
+        {
+            return parts.empty() || std::count(parts.begin(), parts.end(), part) > 0;
+        }
+
+        /** Prints rows as a Markdown table, the first as its head, and writes them as NAME.csv. */
+        void table(const std::string &name, const std::vector<Row> &rows) const
+        {
+            std::string csv;
+            for (const Row &row : rows)
+            {
+                std::cout << "| " << detail::join(row, " | ") << " |\n";
+                if (csv.empty())
+                    std::cout << "| " << detail::join(Row(row.size(), "---"), " | ") << " |\n";
+                csv += detail::join(row, ",") + "\n";
+            }
+            std::cout << std::endl;
+            if (!out.empty())
+                detail::writeFile(out / (name + ".csv"), csv);
+        }
+
+        bool quick{false};
+        std::filesystem::path out;
+        std::vector<std::string> parts;
+    };
+
+    inline std::filesystem::path sourceFile(const std::string &relative)
+    {
+        return std::filesystem::path(OMPL_TAMP_SOURCE_DIR) / relative;
+    }
+
+    /** A file under OMPL_TAMP_TEST_DATA. If it is not there, says that it is skipped. */
+    inline std::optional<std::filesystem::path> dataFile(const std::string &relative)
+    {
+        const char *root = std::getenv("OMPL_TAMP_TEST_DATA");
+        if (root != nullptr && std::filesystem::exists(std::filesystem::path(root) / relative))
+            return std::filesystem::path(root) / relative;
+        std::cout << "Skipped: OMPL_TAMP_TEST_DATA holds no " << relative << ".\n\n";
+        return std::nullopt;
+    }
+
+    inline std::string figure(double value)
+    {
+        return std::isnan(value) ? "-"
+               : value >= 100.   ? std::to_string(std::lround(value))
+                                 : detail::formatNumber(value, 3);
+    }
+
+    inline double now()
+    {
+        return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+    }
+
+    /** Unlike the wall clock, this does not count what else the machine is doing. */
+    inline double cpuSeconds()
+    {
+        return static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+    }
+
+    inline double peakMegabytes()
+    {
+        rusage usage{};
+        getrusage(RUSAGE_SELF, &usage);
+        return static_cast<double>(usage.ru_maxrss) / 1024.;
+    }
+
+    inline double median(std::vector<double> values)
+    {
+        std::sort(values.begin(), values.end());
+        return values.empty() ? std::nan("") : values[values.size() / 2];
+    }
+
+    inline double geometricMean(const std::vector<double> &values)
+    {
+        const double sum =
+            std::accumulate(values.begin(), values.end(), 0., [](double a, double b) { return a + std::log(b); });
+        return std::exp(sum / static_cast<double>(values.size()));
+    }
+}  // namespace ompl_tamp::benchmark

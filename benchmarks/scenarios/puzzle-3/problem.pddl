@@ -1,0 +1,6 @@
+(define (problem task) (:domain sliding)
+  (:objects o1 o2 o3 o4 o5 o6 o7 o8 o9 - item p1 p2 p3 p4 p5 p6 p7 p8 p9 p10 - place)
+  (:init (free) (at o1 p7) (at o2 p4) (at o3 p6) (at o4 p2) (at o5 p3) (at o6 p5) (at o7 p1) (at o8 p8) (at o9 p9)
+    (clear p10)
+    (next p1 p1) (next p1 p2) (next p1 p4) (next p2 p1) (next p2 p2) (next p2 p3) (next p2 p5) (next p3 p2) (next p3 p3) (next p3 p6) (next p4 p1) (next p4 p4) (next p4 p5) (next p4 p7) (next p5 p2) (next p5 p4) (next p5 p5) (next p5 p6) (next p5 p8) (next p6 p3) (next p6 p5) (next p6 p6) (next p6 p9) (next p7 p4) (next p7 p7) (next p7 p8) (next p8 p5) (next p8 p7) (next p8 p8) (next p8 p9) (next p9 p6) (next p9 p8) (next p9 p9) (next p9 p10) (next p10 p9) (next p10 p10))
+  (:goal (and (at o1 p1) (at o2 p2) (at o3 p3) (at o4 p4) (at o5 p5) (at o6 p6) (at o7 p7) (at o8 p8) (at o9 p9))))

@@ -1,0 +1,6 @@
+(define (problem task) (:domain handling)
+  (:objects o5 o19 o28 o26 o25 o3 o9 o4 o16 o15 o22 o13 o7 o23 o20 o1 o14 o18 o29 o10 o21 o8 o30 o6 o2 o24 o11 o12 o17 o27 - item p1 p2 p3 p4 p5 p6 p7 p8 p9 p10 p11 p12 p13 p14 p15 p16 p17 p18 p19 p20 p21 p22 p23 p24 p25 p26 p27 p28 p29 p30 p31 - place)
+  (:init (free) (at o5 p19) (at o19 p28) (at o28 p26) (at o26 p25) (at o25 p3) (at o3 p9) (at o9 p4) (at o4 p16) (at o16 p15) (at o15 p22) (at o22 p13) (at o13 p7) (at o7 p23) (at o23 p20) (at o20 p1) (at o1 p14) (at o14 p18) (at o18 p29) (at o29 p10) (at o10 p21) (at o21 p8) (at o8 p30) (at o30 p6) (at o6 p2) (at o2 p24) (at o24 p11) (at o11 p12) (at o12 p17) (at o17 p27) (at o27 p5)
+    (clear p31)
+    )
+  (:goal (and (at o1 p1) (at o2 p2) (at o3 p3) (at o4 p4) (at o5 p5) (at o6 p6) (at o7 p7) (at o8 p8) (at o9 p9) (at o10 p10) (at o11 p11) (at o12 p12) (at o13 p13) (at o14 p14) (at o15 p15) (at o16 p16) (at o17 p17) (at o18 p18) (at o19 p19) (at o20 p20) (at o21 p21) (at o22 p22) (at o23 p23) (at o24 p24) (at o25 p25) (at o26 p26) (at o27 p27) (at o28 p28) (at o29 p29) (at o30 p30))))

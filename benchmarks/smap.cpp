@@ -1,0 +1,231 @@
+// SMAP beside OMPL's control planners, with the same propagator and collision code. Times are CPU time.
+// Parts: scaling, puzzle, whole, dynobench, optimize.
+
+#include <benchmarks/ActionByAction.h>
+
+using namespace ompl_tamp;
+using namespace ompl_tamp::benchmark;
+
+namespace
+{
+    /** The trials of one planner on one problem. A failure counts with the time that it was given. */
+    struct Trials
+    {
+        std::vector<double> times, durations, actions;
+
+        std::string solved() const
+        {
+            return std::to_string(durations.size()) + " of " + std::to_string(times.size());
+        }
+
+        /** Whether most of `planned` trials have failed, so that more cannot bring the median below the limit. */
+        bool isLost(unsigned planned) const
+        {
+            return 2 * (times.size() - durations.size()) > planned;
+        }
+
+        std::string milliseconds() const
+        {
+            return (2 * durations.size() <= times.size() ? "> " : "") + figure(1e3 * median(times));
+        }
+    };
+
+    Result attempt(Trials &trials, const Scenario &scenario, const std::string &planner, unsigned seed, double limit,
+                   bool optimize = false)
+    {
+        ProblemOptions options;
+        options.planner = planner == "paper" ? "SMAP" : planner;
+        options.seed = seed;
+        options.optimize = optimize;
+        if (planner == "paper")
+            options.parameters = {{"paper", "1"}, {"max_vertices", "5000000"}};
+        const auto problem = Problem::create(scenario, options);
+        const double began = cpuSeconds(), deadline = now() + limit;
+        problem->controlSetup()->solve(ob::PlannerTerminationCondition([&] { return now() > deadline; }));
+        trials.times.push_back(cpuSeconds() - began);
+        Result result;
+        result.planner = options.planner;
+        if (!problem->definition()->hasExactSolution())
+            return result;
+        result.status = Result::Status::Solved;
+        problem->record(result);
+        if (const auto fault = findFault(scenario, result); fault && options.planner == "SMAP")
+            throw Error(scenario.name + ": SMAP's solution is invalid: " + *fault);
+        trials.durations.push_back(result.duration());
+        trials.actions.push_back(static_cast<double>(result.actions.size()));
+        return result;
+    }
+
+    Scenario puzzle(unsigned number)
+    {
+        return Scenario::load(
+            sourceFile(number == 1 ? "demos/scenarios/puzzle/scenario.yaml"
+                                   : "benchmarks/scenarios/puzzle-" + std::to_string(number) + "/scenario.yaml"));
+    }
+
+    void scaling(const Harness &harness)
+    {
+        std::vector<Row> rows{
+            {"objects", "actions", "time (ms)", "time per action (ms)", "growth", "peak memory (MB)"}};
+        double base = 0.;
+        for (const char *file : {"demos/scenarios/sort/scenario.yaml", "benchmarks/scenarios/sort30/scenario.yaml"})
+        {
+            const Scenario scenario = Scenario::load(sourceFile(file));
+            Trials trials;
+            for (unsigned seed = 1; seed <= (harness.quick ? 3U : 21U); ++seed)
+                attempt(trials, scenario, "SMAP", seed, 20.);
+            const double each = median(trials.times) / median(trials.actions);
+            base = base > 0. ? base : each;
+            rows.push_back({std::to_string(scenario.world.objects.size()), figure(median(trials.actions)),
+                            trials.milliseconds(), figure(1e3 * each), figure(each / base), figure(peakMegabytes())});
+        }
+        harness.table("smap_scaling", rows);
+    }
+
+    void actionByAction(const Harness &harness)
+    {
+        const unsigned count = harness.quick ? 1 : 5;
+        std::vector<std::string> peers{"control.SST"};
+        if (!harness.quick)
+            peers.insert(peers.end(), {"control.RRT", "control.KPIECE1", "control.EST", "control.PDST",
+                                       "control.SyclopRRT", "control.SyclopEST"});
+        std::map<std::string, Trials> all;
+        for (unsigned seed = 1; seed <= count; ++seed)
+        {
+            const Scenario scenario = puzzle(seed);
+            const Result ours = attempt(all["SMAP"], scenario, "SMAP", seed, 20.);
+            for (const std::string &peer : peers)
+            {
+                Trials &trials = all[peer];
+                if (trials.isLost(count))
+                    continue;
+                const double began = cpuSeconds();
+                if (const auto duration = solveActionByAction(scenario, ours.actions, peer, 8., 0.5, Random(seed)))
+                    trials.durations.push_back(*duration);
+                trials.times.push_back(cpuSeconds() - began);
+            }
+        }
+        const Trials &ours = all["SMAP"];
+        std::vector<Row> rows{
+            {"planner", "solved", "time (ms)", "times SMAP's", "duration (s)", "SMAP's duration over it", "actions"}};
+        for (const auto &[name, trials] : all)
+            rows.push_back({name, trials.solved(), trials.milliseconds(),
+                            figure(median(trials.times) / median(ours.times)), figure(median(trials.durations)),
+                            figure(median(ours.durations) / median(trials.durations)), figure(median(ours.actions))});
+        harness.table("smap_puzzle", rows);
+    }
+
+    /** The paper's experiment. Syclop is left out: it needs a goal that can be sampled. */
+    void wholeTask(const Harness &harness)
+    {
+        std::vector<Row> rows{{"planner", "sort: solved", "sort: time (ms)", "puzzle: solved", "puzzle: time (ms)"}};
+        const std::vector<Scenario> scenarios{Scenario::load(sourceFile("demos/scenarios/sort/scenario.yaml")),
+                                              puzzle(1)};
+        const unsigned count = harness.quick ? 1 : 3;
+        for (const std::string planner :
+             {"SMAP", "paper", "control.RRT", "control.SST", "control.KPIECE1", "control.EST", "control.PDST"})
+        {
+            Row &row = rows.emplace_back(Row{planner == "paper" ? "SMAP paper=1" : planner});
+            for (const Scenario &scenario : scenarios)
+            {
+                Trials trials;
+                for (unsigned seed = 1; seed <= count && !trials.isLost(count); ++seed)
+                    attempt(trials, scenario, planner, seed, harness.quick ? 0.1 : planner == "paper" ? 15. : 3.);
+                row.insert(row.end(), {trials.solved(), trials.milliseconds()});
+            }
+        }
+        harness.table("smap_whole", rows);
+    }
+
+    /** The six problems, with the durations that Ortiz-Haro, Hoenig, Hartmann and Toussaint published for iDb-A*. */
+    std::vector<std::pair<Scenario, double>> dynobenchProblems()
+    {
+        std::vector<std::pair<Scenario, double>> problems;
+        const std::map<std::string, double> published{
+            {"unicycle1_v0-bugtrap_0", 20.7}, {"unicycle1_v0-kink_0", 13.2}, {"unicycle1_v0-parallelpark_0", 3.1},
+            {"unicycle2_v0-bugtrap_0", 25.1}, {"unicycle2_v0-kink_0", 17.7}, {"unicycle2_v0-parallelpark_0", 5.8}};
+        if (const auto folder = dataFile("dynobench"))
+            for (const auto &[name, duration] : published)
+                problems.emplace_back(Scenario::load(*folder / (name + ".yaml")), duration).first.name = name;
+        return problems;
+    }
+
+    void dynobench(const Harness &harness)
+    {
+        std::vector<std::string> peers = detail::controlPlannerNames();
+        Row head{"problem", "SMAP solved", "SMAP", "paper=1"};
+        for (const std::string &peer : peers)
+            head.push_back(peer.substr(peer.find('.') + 1));
+        head.emplace_back("best peer over SMAP");
+        peers.insert(peers.begin(), "paper");
+
+        std::vector<Row> rows{head};
+        std::vector<double> ratios;
+        for (const auto &[scenario, published] : dynobenchProblems())
+        {
+            Trials ours;
+            for (unsigned seed = 1; seed <= (harness.quick ? 5U : 51U); ++seed)
+                attempt(ours, scenario, "SMAP", seed, 5.);
+            Row &row = rows.emplace_back(Row{scenario.name, ours.solved(), ours.milliseconds()});
+            double best = UNLIMITED;
+            for (const std::string &peer : peers)
+            {
+                Trials trials;
+                const unsigned count = harness.quick ? 1 : 9;
+                for (unsigned seed = 1; seed <= count && !trials.isLost(count); ++seed)
+                    attempt(trials, scenario, peer, seed, harness.quick ? 0.05 : 0.5);
+                row.push_back(trials.milliseconds());
+                best = peer == "paper" ? best : std::min(best, median(trials.times));
+            }
+            row.push_back(figure(ratios.emplace_back(best / median(ours.times))));
+        }
+        if (ratios.empty())
+            return;
+        harness.table("smap_dynobench", rows);
+        std::cout << "Milliseconds to the first solution. Geometric mean of the last column: "
+                  << figure(geometricMean(ratios)) << "\n\n";
+    }
+
+    void optimize(const Harness &harness)
+    {
+        const double limit = harness.quick ? 0.3 : 5.;
+        std::vector<Row> rows{{"problem", "first (s)", "optimized (s)", "iDb-A* (s)", "ratio"}};
+        std::vector<double> ratios;
+        auto problems = dynobenchProblems();
+        problems.emplace_back(puzzle(1), std::nan(""));
+        for (const auto &[scenario, published] : problems)
+        {
+            Trials first, best;
+            attempt(first, scenario, "SMAP", 1, 20.);
+            attempt(best, scenario, "SMAP", 1, limit, true);
+            rows.push_back({scenario.name, figure(median(first.durations)), figure(median(best.durations)),
+                            figure(published), figure(median(best.durations) / published)});
+            if (!std::isnan(published))
+                ratios.push_back(median(best.durations) / published);
+        }
+        harness.table("smap_optimize", rows);
+        std::cout << "Durations after " << limit
+                  << " s. Geometric mean of the ratios: " << figure(geometricMean(ratios)) << "\n\n";
+    }
+}  // namespace
+
+int main(int argc, char **argv)
+try
+{
+    ompl::RNG::setSeed(1);
+    ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
+    const Harness harness(argc, argv);
+    // Scaling comes first, before the peers raise the peak memory.
+    for (const auto &[name, part] : {std::pair("scaling", &scaling),
+                                     {"puzzle", &actionByAction},
+                                     {"whole", &wholeTask},
+                                     {"dynobench", &dynobench},
+                                     {"optimize", &optimize}})
+        if (harness.wants(name))
+            part(harness);
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
+}

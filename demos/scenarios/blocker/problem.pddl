@@ -1,0 +1,6 @@
+(define (problem task) (:domain handling)
+  (:objects crate parcel - item gap shelf dock spare - place)
+  (:init (free) (at crate gap) (at parcel shelf)
+    (clear dock) (clear spare)
+    )
+  (:goal (at parcel dock)))

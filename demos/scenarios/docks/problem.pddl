@@ -1,0 +1,6 @@
+(define (problem task) (:domain handling)
+  (:objects parcel - item dock1 dock2 dock3 dock4 shelf - place)
+  (:init (free) (at parcel shelf)
+    (clear dock1) (clear dock2) (clear dock3) (clear dock4)
+    )
+  (:goal (or (at parcel dock1) (at parcel dock2) (at parcel dock3) (at parcel dock4))))

@@ -1,0 +1,6 @@
+(define (problem task) (:domain handling)
+  (:objects parcel - item s-d1 s-d3 s-d2 shelf dock - place d1 - door d2 - door d3 - door)
+  (:init (free) (at parcel shelf)
+    (clear dock)
+    (closed d1) (opens s-d1 d1) (closed d3) (opens s-d3 d3) (closed d2) (opens s-d2 d2))
+  (:goal (at parcel dock)))

@@ -1,0 +1,126 @@
+#include <ompl_tamp/cli/Command.h>
+
+#include <ompl_tamp/cli/Console.h>
+#include <ompl_tamp/core/detail/OutputFile.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/Benchmark.h>
+
+#include <iomanip>
+#include <iostream>
+#include <set>
+#include <sstream>
+
+namespace ompl_tamp::cli
+{
+    namespace
+    {
+        /** Reads `SMAP,SMAP:paper=1,control.RRT:goal_bias=0.1`. */
+        std::vector<BenchmarkSpec::Entry> parsePlanners(const std::string &list)
+        {
+            std::vector<BenchmarkSpec::Entry> entries;
+            std::istringstream planners(list);
+            for (std::string item; std::getline(planners, item, ',');)
+            {
+                std::istringstream parts{std::string(detail::trim(item))};
+                BenchmarkSpec::Entry &entry = entries.emplace_back();
+                if (!std::getline(parts, entry.planner, ':') || entry.planner.empty())
+                    throw UsageError("--planners has an empty name in " + detail::quote(list));
+                for (std::string setting; std::getline(parts, setting, ':');)
+                    entry.parameters.push_back(splitSetting("--planners", setting));
+            }
+            return entries;
+        }
+
+        BenchmarkOptions optionsFor(const Scenario &scenario, const Arguments &arguments, std::uint32_t seed)
+        {
+            const BenchmarkSpec &own = scenario.benchmark;
+            BenchmarkOptions options;
+            options.planners = arguments.has("planners") ? parsePlanners(arguments.text("planners")) : own.planners;
+            if (options.planners.empty())
+                options.planners.push_back({scenario.planner});
+            options.runs = arguments.whole("runs", own.runs.value_or(options.runs), 1, 1000000);
+            options.time = arguments.seconds("time", own.time.value_or(options.time));
+            options.memory = own.memory.value_or(options.memory);
+            options.simplify = own.simplify;
+            options.problem.seed = seed;
+            options.problem.threads = arguments.whole("threads", 0, 0, 1024);
+            options.problem.optimize = arguments.has("optimize");
+            options.problem.solver = arguments.text("solver");
+            options.problem.stop = &interrupted;
+            return options;
+        }
+
+        Exit runBench(const Arguments &arguments)
+        {
+            const std::uint32_t seed = startOmpl(arguments);
+            if (!arguments.has("out"))
+                throw UsageError("bench needs --out, the folder for the logs");
+            const std::filesystem::path folder = arguments.text("out");
+
+            // Every fault in the input is found before the first of what may be hours of runs.
+            std::vector<Scenario> scenarios;
+            for (const std::string &file : arguments.operands())
+            {
+                const Scenario &scenario = scenarios.emplace_back(loadScenario(file));
+                const BenchmarkOptions options = optionsFor(scenario, arguments, seed);
+                for (const BenchmarkSpec::Entry &entry : options.planners)
+                {
+                    ProblemOptions trial = options.problem;
+                    trial.planner = entry.planner;
+                    trial.parameters = entry.parameters;
+                    Problem::create(scenario, trial);
+                }
+            }
+            if (std::error_code error; !std::filesystem::create_directories(folder, error) && error)
+                throw FileError(folder, 0, "cannot create the folder: " + error.message());
+            std::vector<std::filesystem::path> logs;
+            std::set<std::string> names;
+            for (Scenario &scenario : scenarios)
+            {
+                const std::string base = plainName(scenario.name).substr(0, 90);
+                scenario.name = base;
+                for (int copy = 2; !names.insert(scenario.name).second; ++copy)
+                    scenario.name = base + "_" + std::to_string(copy);
+                detail::checkWritable(
+                    logs.emplace_back(folder / (scenario.name + "-seed" + std::to_string(seed) + ".log")));
+            }
+
+            for (std::size_t i = 0; i < scenarios.size() && !interrupted(); ++i)
+            {
+                const BenchmarkReport report = runBenchmark(scenarios[i], optionsFor(scenarios[i], arguments, seed));
+                if (report.rows.front().runs > 0)
+                    detail::writeFile(logs[i], report.log);
+                std::cout << detail::printable(logs[i].string()) << '\n';
+                for (const BenchmarkReport::Row &row : report.rows)
+                    std::cout << "  " << std::left << std::setw(24) << row.planner << ' ' << row.solved << " of "
+                              << row.runs << " solved, " << row.valid << " valid in replay, median "
+                              << detail::formatNumber(row.medianTime, 3) << " s\n";
+                std::cout.flush();
+            }
+            return interrupted() ? Exit::Failure : Exit::Success;
+        }
+    }  // namespace
+
+    Command benchCommand()
+    {
+        return {"bench",
+                {"SCENARIO..."},
+                "Compare planners with OMPL's benchmark tool",
+                R"(Writes DIR/NAME-seedN.log for each scenario. An OMPL.app file's own sections give the defaults.
+
+Examples:
+  ompl_tamp bench bugtrap.yaml --planners SMAP,SMAP:paper=1,control.RRT --runs 20 --out logs
+  parallel ompl_tamp bench bugtrap.yaml --planners SMAP,control.SST --seed {} --out logs ::: 1 2 3 4
+  ompl_benchmark_statistics logs/*.log -d results.db      one database, for Planner Arena
+)",
+                {{"planners", "P,Q", "each NAME or NAME:key=value:...; default: the scenario's"},
+                 {"runs", "N", "for each planner; default: 10"},
+                 {"time", "SECONDS", "the limit for each run; default: 10"},
+                 {"seed", "N", "default: 1"},
+                 {"optimize", "", "let each run improve its solution until the time is up"},
+                 {"threads", "N", "default: every core"},
+                 {"solver", "NAME", "the symbolic solver"},
+                 {"out", "DIR", "the folder for the logs"}},
+                &runBench};
+    }
+}  // namespace ompl_tamp::cli

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <ompl_tamp/scenario/Problem.h>
+
+namespace ompl_tamp
+{
+    struct BenchmarkOptions
+    {
+        std::vector<BenchmarkSpec::Entry> planners;
+        unsigned runs{10};
+        double time{10.};        ///< the limit for each run, in seconds
+        double memory{4096.};    ///< in MB, for the whole process
+        bool simplify{false};    ///< shorten the paths of OMPL's geometric planners; never ours, whose risk it ignores
+        unsigned rollouts{200};  ///< executions from which the success of a plan with a stated probability is measured
+
+        /** \brief For every planner. Its \e stop ends the benchmark, with the runs that are complete. */
+        ProblemOptions problem;
+    };
+
+    struct BenchmarkReport
+    {
+        struct Row
+        {
+            std::string planner;
+            unsigned runs{0}, solved{0};
+            unsigned valid{0};  ///< solved, and without a fault in the replay
+            double medianTime{0.};
+        };
+
+        std::string log;  ///< in the format of ompl::tools::Benchmark
+        std::vector<Row> rows;
+    };
+
+    /** \brief Runs each planner on \e scenario through ompl::tools::Benchmark, and adds our columns to every run.
+        Throws Error before any run if a planner does not suit the scenario. */
+    BenchmarkReport runBenchmark(const Scenario &scenario, const BenchmarkOptions &options);
+
+    /** \brief \e name with all but ASCII letters, digits, `-` and `_` replaced. OMPL's tools put names from a log into
+        SQL and file names as they stand. */
+    std::string plainName(const std::string &name);
+}  // namespace ompl_tamp
