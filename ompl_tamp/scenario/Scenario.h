@@ -70,7 +70,9 @@ namespace ompl_tamp
     namespace detail
     {
         struct AppProblem;
-    }
+        struct SceneDrawing;
+        struct SpatialProblem;
+    }  // namespace detail
 
     /** \brief A scenario file as data. Problem turns it into a SimpleSetup. */
     struct Scenario
@@ -89,7 +91,9 @@ namespace ompl_tamp
         double minSuccess{0.9};
         BenchmarkSpec benchmark;
         std::shared_ptr<const detail::AppProblem> app;  ///< for the library's own use: an OMPL.app file's meshes
-        std::vector<std::string> warnings;              ///< what was read in a way that the user may not expect
+        std::shared_ptr<const detail::SpatialProblem> spatial;  ///< likewise: a URDF robot and its world
+        std::shared_ptr<const detail::SceneDrawing> drawing;    ///< likewise: what the report draws in 3D
+        std::vector<std::string> warnings;                      ///< what was read in a way that the user may not expect
 
         /** \brief Where parts of the file are, for later errors: "robot", "start", "goal", "planner", "task",
             "sensor", and "obstacle N" or "object N" from 0. */

@@ -1,0 +1,164 @@
+// The part of Solid that needs FCL, whose headers are slow to compile.
+#include <ompl_tamp/geometry/Solid.h>
+
+#include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/Surfaces.h>
+
+#include <fcl/geometry/bvh/BVH_model.h>
+#include <fcl/geometry/octree/octree.h>
+#include <fcl/narrowphase/collision.h>
+#include <fcl/narrowphase/distance.h>
+
+namespace ompl_tamp
+{
+    struct Solid::Geometry
+    {
+        explicit Geometry(const std::shared_ptr<fcl::CollisionGeometryd> &made,
+                          std::shared_ptr<const octomap::OcTree> source = {})
+          : shape(made), tree(std::move(source))
+        {
+            made->computeLocalAABB();
+        }
+
+        std::shared_ptr<const fcl::CollisionGeometryd> shape;
+        std::shared_ptr<const octomap::OcTree> tree;
+    };
+
+    namespace
+    {
+        Eigen::AlignedBox3d centredBox(const Eigen::Vector3d &size)
+        {
+            for (const double side : {size.x(), size.y(), size.z()})
+                detail::requirePositive("a solid's size", side);
+            return {-size / 2., size / 2.};
+        }
+
+        std::pair<Eigen::AlignedBox3d, double> boxAndRadius(const Mesh &mesh)
+        {
+            Eigen::AlignedBox3d box;
+            for (const Eigen::Vector3d &vertex : mesh.vertices)
+            {
+                if (!vertex.allFinite())
+                    throw std::invalid_argument("a vertex is not finite");
+                box.extend(vertex);
+            }
+            double radius = 0.;
+            for (const Eigen::Vector3d &vertex : mesh.vertices)
+                radius = std::max(radius, (vertex - box.center()).norm());
+            return {box, radius};
+        }
+
+        template <typename Leaf>
+        Eigen::AlignedBox3d cubeOf(const Leaf &leaf)
+        {
+            const Eigen::Array3d center(leaf.getX(), leaf.getY(), leaf.getZ());
+            return {(center - leaf.getSize() / 2.).matrix(), (center + leaf.getSize() / 2.).matrix()};
+        }
+    }  // namespace
+
+    Solid Solid::box(const Eigen::Vector3d &size)
+    {
+        return {Kind::Box, centredBox(size), size.norm() / 2.,
+                std::make_shared<Geometry>(std::make_shared<fcl::Boxd>(size))};
+    }
+
+    Solid Solid::sphere(double radius)
+    {
+        return {Kind::Sphere, centredBox(Eigen::Vector3d::Constant(2. * radius)), radius,
+                std::make_shared<Geometry>(std::make_shared<fcl::Sphered>(radius))};
+    }
+
+    Solid Solid::cylinder(double radius, double height)
+    {
+        return {Kind::Cylinder, centredBox({2. * radius, 2. * radius, height}), std::hypot(radius, height / 2.),
+                std::make_shared<Geometry>(std::make_shared<fcl::Cylinderd>(radius, height))};
+    }
+
+    Solid Solid::prism(const std::vector<Vec2> &corners, double height)
+    {
+        const std::size_t count = corners.size();
+        bool convex = count >= 3;
+        for (std::size_t i = 0; i < count; ++i)
+            for (const Vec2 corner : corners)
+                convex = convex && (corners[(i + 1) % count] - corners[i]).cross(corner - corners[i]) > -1e-9;
+        if (!convex)
+            throw std::invalid_argument("a prism needs the corners of a convex polygon, anticlockwise");
+        detail::requirePositive("a solid's size", height);
+        const auto mesh = std::make_shared<const Mesh>(detail::prismSurface(corners, -height / 2., height / 2.));
+        const auto [box, radius] = boxAndRadius(*mesh);
+        auto faces = std::make_shared<std::vector<int>>();
+        for (const auto &triangle : mesh->triangles)
+        {
+            faces->push_back(3);
+            faces->insert(faces->end(), triangle.begin(), triangle.end());
+        }
+        const std::shared_ptr<const std::vector<Eigen::Vector3d>> vertices(mesh, &mesh->vertices);
+        return {Kind::Prism, box, radius,
+                std::make_shared<Geometry>(std::make_shared<fcl::Convexd>(vertices, mesh->triangles.size(), faces)),
+                mesh};
+    }
+
+    Solid Solid::mesh(Mesh mesh)
+    {
+        if (mesh.triangles.empty())
+            throw std::invalid_argument("a mesh needs at least one triangle");
+        const auto [box, radius] = boxAndRadius(mesh);
+        std::vector<fcl::Triangle> triangles;
+        for (const auto &[a, b, c] : mesh.triangles)
+        {
+            if (std::max({a, b, c}) >= mesh.vertices.size())
+                throw std::invalid_argument("a triangle refers to a vertex that the mesh does not have");
+            triangles.emplace_back(a, b, c);
+        }
+        auto model = std::make_shared<fcl::BVHModel<fcl::OBBRSSd>>();
+        model->beginModel(triangles.size(), mesh.vertices.size());
+        model->addSubModel(mesh.vertices, triangles);
+        model->endModel();
+        return {Kind::Mesh, box, radius, std::make_shared<Geometry>(model), std::make_shared<Mesh>(std::move(mesh))};
+    }
+
+    Solid Solid::octree(const std::shared_ptr<const octomap::OcTree> &tree)
+    {
+        Eigen::AlignedBox3d box;
+        if (tree && tree->size() > 0)
+            for (auto leaf = tree->begin_leafs(); leaf != tree->end_leafs(); ++leaf)
+                if (tree->isNodeOccupied(*leaf))
+                    box.extend(cubeOf(leaf));
+        if (box.isEmpty())
+            throw std::invalid_argument("an octree needs at least one occupied cell");
+        return {Kind::Octree, box, box.diagonal().norm() / 2.,
+                std::make_shared<Geometry>(std::make_shared<fcl::OcTreed>(tree), tree)};
+    }
+
+    Mesh Solid::octreeSurface() const
+    {
+        Mesh mesh;
+        const octomap::OcTree &tree = *geometry_->tree;
+        for (auto leaf = tree.begin_leafs(); leaf != tree.end_leafs(); ++leaf)
+            if (tree.isNodeOccupied(*leaf))
+                mesh.append(detail::boxSurface(cubeOf(leaf)), Eigen::Isometry3d::Identity());
+        return mesh;
+    }
+
+    bool Solid::collides(const Eigen::Isometry3d &pose, const Solid &other, const Eigen::Isometry3d &otherPose) const
+    {
+        if ((pose * bounds_.center() - otherPose * other.bounds_.center()).norm() > radius_ + other.radius_)
+            return false;
+        fcl::CollisionResultd result;
+        return fcl::collide(geometry_->shape.get(), pose, other.geometry_->shape.get(), otherPose,
+                            fcl::CollisionRequestd(), result) > 0;
+    }
+
+    double Solid::distance(const Eigen::Isometry3d &pose, const Solid &other, const Eigen::Isometry3d &otherPose) const
+    {
+        // FCL's distance between a primitive and what it overlaps is not reliable, and its default solver can
+        // overestimate the gap between boxes.
+        if ((kind_ != Kind::Mesh || other.kind_ != Kind::Mesh) && collides(pose, other, otherPose))
+            return 0.;
+        fcl::DistanceRequestd request;
+        request.gjk_solver_type = fcl::GST_INDEP;
+        fcl::DistanceResultd result;
+        fcl::distance(geometry_->shape.get(), pose, other.geometry_->shape.get(), otherPose, request, result);
+        return std::max(0., result.min_distance);
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <ompl_tamp/geometry/Mesh.h>
+
+#include <functional>
+#include <string>
+
+namespace ompl_tamp::detail
+{
+    /** What the report needs to draw a scenario in 3D, with z up. It also draws the bodies at the robot's start and,
+        if that is a whole state, at its goal. */
+    struct SceneDrawing
+    {
+        using State = std::vector<double>;
+
+        struct Piece
+        {
+            std::string name;
+            Mesh mesh;
+        };
+
+        std::vector<Piece> fixed;   ///< in the world's frame
+        std::vector<Piece> bodies;  ///< each in its own frame
+
+        /** The pose of each body at a state of a result. */
+        std::function<std::vector<Eigen::Isometry3d>(const State &)> place;
+
+        /** The state a part of the way between two. Without it each body moves straight and turns evenly, which is
+            right for a free rigid body. */
+        std::function<State(const State &, const State &, double)> between;
+
+        std::vector<std::size_t> traced{0};  ///< the bodies whose origins draw the path
+    };
+}  // namespace ompl_tamp::detail
