@@ -100,7 +100,7 @@ namespace
                 if (trials.isLost(count))
                     continue;
                 const double began = cpuSeconds();
-                if (const auto duration = solveActionByAction(scenario, ours.actions, peer, 8., 0.5, Random(seed)))
+                if (const auto duration = solveActionByAction(scenario, ours.actions, peer, 30., 2., Random(seed)))
                     trials.durations.push_back(*duration);
                 trials.times.push_back(cpuSeconds() - began);
             }

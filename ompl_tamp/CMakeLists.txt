@@ -15,7 +15,7 @@ ompl_tamp_add_folders(ompl_tamp_scenario scenario)
 set_target_properties(ompl_tamp_scenario PROPERTIES EXPORT_NAME scenario)
 target_link_libraries(ompl_tamp_scenario
     PUBLIC ompl_tamp::ompl_tamp
-    PRIVATE Boost::headers yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json PkgConfig::stb PkgConfig::geos
+    PRIVATE Boost::headers yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json PNG::PNG PkgConfig::geos
             PkgConfig::tinyxml2 assimp::assimp urdfdom::urdfdom_model fcl)
 
 # The report's page is compiled in, so that the program works wherever it is installed.

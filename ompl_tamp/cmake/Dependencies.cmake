@@ -9,13 +9,13 @@ find_package(octomap REQUIRED)
 find_package(hwy REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(PNG REQUIRED)
 find_package(assimp REQUIRED)
 find_package(urdfdom REQUIRED)
 
 # These ship no CMake package on some supported systems.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(geos REQUIRED IMPORTED_TARGET geos)
-pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
 pkg_check_modules(tinyxml2 REQUIRED IMPORTED_TARGET tinyxml2)
 
 if(NOT TARGET yaml-cpp::yaml-cpp)

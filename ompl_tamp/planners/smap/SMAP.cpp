@@ -161,7 +161,8 @@ namespace ompl_tamp
         if (improved || (repeat && !pdef_->hasExactSolution()))
         {
             progress_->bestCost = best.cost.value();
-            ob::PlannerSolution solution(std::make_shared<TaskPath>(*best.path));
+            // Later rounds build on our path, so the caller gets one that it may change.
+            ob::PlannerSolution solution(objective ? std::make_shared<TaskPath>(*best.path) : best.path);
             solution.setPlannerName(getName());
             if (objective)
                 solution.setOptimized(objective, best.cost, objective->isSatisfied(best.cost));

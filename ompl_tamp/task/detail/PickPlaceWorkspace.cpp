@@ -188,7 +188,7 @@ namespace ompl_tamp::detail
             if (const Scene::Solid *solid = nearestSolid(center, range, target.object))
                 culprits.emplace(solid->object, solid->door);
         }
-        if (culprits.empty() && girth > 0.)
+        if (culprits.empty() && girth > 0.5)
             for (const int object : target.occupants)
                 culprits.emplace(object, -1);
         std::vector<Obstruction> obstructions;

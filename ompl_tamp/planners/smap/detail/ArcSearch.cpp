@@ -19,6 +19,37 @@ namespace ompl_tamp::detail::smap
             return std::adjacent_find(path.begin(), path.end(),
                                       [](const Arc &a, const Arc &b) { return a.stopsBefore(b); }) != path.end();
         }
+
+        class ExactTarget : public Target
+        {
+        public:
+            explicit ExactTarget(const Pose2 &pose) : pose_(pose)
+            {
+            }
+
+            Aim aim(Random &, bool) const override
+            {
+                return {pose_.position, pose_.heading};
+            }
+
+            double shortfall(const Pose2 &) const override
+            {
+                return UNLIMITED;
+            }
+
+            double distance(Vec2 position) const override
+            {
+                return (position - pose_.position).norm();
+            }
+
+            Box2 bounds() const override
+            {
+                return {pose_.position, pose_.position};
+            }
+
+        private:
+            Pose2 pose_;
+        };
     }  // namespace
 
     CostToGo &ArcSearch::guide()
@@ -81,38 +112,32 @@ namespace ompl_tamp::detail::smap
         return path;
     }
 
-    std::optional<ArcPath> ArcSearch::find(const ArcSearchSettings &settings)
+    std::optional<Word> ArcSearch::shoot(std::uint32_t id, bool vary, unsigned tries)
     {
-        std::optional<ArcPath> best;
-        double bestCost = UNLIMITED;
-        const auto shoot = [&](std::uint32_t id, bool vary, unsigned tries)
+        const Node &node = nodes_[id];
+        const auto word = leg_.shoot(node.pose, node.arc, vary, tries, bestCost_ - node.cost);
+        if (word)
         {
-            const Node &node = nodes_[id];
-            const auto word = leg_.shoot(node.pose, node.arc, vary, tries, bestCost - node.cost);
-            if (word)
-            {
-                best = pathTo(id, *word);
-                bestCost = node.cost + leg_.cost(node.arc, *word);
-            }
-            return word;
-        };
-        nodes_.assign(1, {leg_.start, {}, 0., 0., 0});
-        if (const auto word = shoot(0, settings.vary, 6); word && !stopsOnTheWay(*word))
-            return best;
-        if (isCutOff())
-            return best;
+            best_ = pathTo(id, *word);
+            bestCost_ = node.cost + leg_.cost(node.arc, *word);
+        }
+        return word;
+    }
 
-        const double cell = leg_.workspace.cell,
-                     length = settings.stride * std::clamp(0.75 * leg_.turnRadius, 2. * cell, 4. * cell);
+    template <typename Heuristic>
+    void ArcSearch::expand(const ArcSearchSettings &settings, double length, const Heuristic &heuristic)
+    {
         std::vector<std::pair<Arc, Pose2>> moves;
         for (const Arc &arc : primitives(length))
             moves.emplace_back(arc, arc.from({}));
         TileGrid<std::uint64_t> visited(leg_.workspace.bounds, 0.7 * length);
         using Open = std::pair<double, std::uint32_t>;
         std::priority_queue<Open, std::vector<Open>, std::greater<>> open;
+        nodes_.resize(1);
         open.emplace(0., 0);
 
-        for (unsigned left = settings.expansions, popped = 0; left > 0 && !open.empty() && open.top().first < bestCost;)
+        for (unsigned left = settings.expansions, popped = 0;
+             left > 0 && !open.empty() && open.top().first < bestCost_;)
         {
             if (++popped % 16 == 0 && stop_())
                 throw Stopped("stopped while searching the workspace");
@@ -127,7 +152,7 @@ namespace ompl_tamp::detail::smap
             --left;
             if (id != 0 && hasTargetInView(node))
                 shoot(id, settings.vary || (settings.expansions - left > 40 && left % 2 == 0), 2);
-            if (best)
+            if (best_)
                 left = std::min(left, settings.patience);
 
             const Frame2 frame = Frame2::of(node.pose);
@@ -136,13 +161,53 @@ namespace ompl_tamp::detail::smap
                 const Pose2 pose{frame.toWorld(offset.position), node.pose.heading + offset.heading};
                 if ((visited[visited.locate(pose.position)] & headingBit(pose, arc)) != 0)
                     continue;
-                const double costToGo = guide_->from(pose.position), cost = node.cost + leg_.cost(node.arc, arc);
+                const double costToGo = heuristic(pose.position), cost = node.cost + leg_.cost(node.arc, arc);
                 if (std::isinf(costToGo))
                     continue;
                 open.emplace(cost + settings.greed * costToGo / leg_.cruise, nodes_.size());
                 nodes_.push_back({pose, arc, cost, costToGo, id});
             }
         }
-        return best;
+    }
+
+    std::optional<ArcPath> ArcSearch::find(const ArcSearchSettings &settings)
+    {
+        nodes_.assign(1, {leg_.start, {}, 0., 0., 0});
+        if (const auto word = shoot(0, settings.vary, 6); word && !stopsOnTheWay(*word))
+            return best_;
+
+        const double cell = leg_.workspace.cell,
+                     length = settings.stride * std::clamp(0.75 * leg_.turnRadius, 2. * cell, 4. * cell);
+        if (settings.dash)
+        {
+            // Among scattered things, heading straight for the target gets there sooner than a grid could be filled.
+            const Vec2 point = leg_.target.aim(leg_.random, false).point;
+            const double near = (point - leg_.start.position).norm() - leg_.target.distance(leg_.start.position);
+            ArcSearchSettings brief = settings;
+            brief.greed = 3.;
+            brief.patience = 2;
+            brief.expansions = 16 + static_cast<unsigned>(1.5 * (point - leg_.start.position).norm() / length);
+            expand(brief, 1.5 * length, [&](Vec2 position) { return std::max(0., (point - position).norm() - near); });
+            if (best_)
+                return best_;
+        }
+        if (!isCutOff())
+            expand(settings, length, [&](Vec2 position) { return guide_->from(position); });
+        return best_;
+    }
+
+    std::optional<ArcPath> findBackwards(const Leg &leg, const Pose2 &end, const ArcSearchSettings &settings,
+                                         const StopCondition &stop)
+    {
+        const ExactTarget start(leg.start);
+        Leg back(leg.workspace, start, leg.limits, leg.step, end, 0., leg.margin, leg.random);
+        std::optional<ArcPath> path = ArcSearch(back, stop).find(settings);
+        if (path)
+        {
+            std::reverse(path->begin(), path->end());
+            for (Arc &arc : *path)
+                arc = arc.part(-1.);
+        }
+        return path;
     }
 }  // namespace ompl_tamp::detail::smap

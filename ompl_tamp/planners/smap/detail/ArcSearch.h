@@ -12,6 +12,7 @@ namespace ompl_tamp::detail::smap
         unsigned expansions{3000};
         unsigned patience{8};  ///< further expansions after the first path is found
         bool vary{false};      ///< aim at random places from the start
+        bool dash{false};      ///< first try briefly without the grid
     };
 
     /** Finds a path of arcs for a leg: a weighted A* over short primitives that keeps one pose to a bin, is guided by
@@ -24,7 +25,7 @@ namespace ompl_tamp::detail::smap
         {
         }
 
-        /** Throws Stopped. */
+        /** To be called once. Throws Stopped. */
         std::optional<ArcPath> find(const ArcSearchSettings &settings);
 
         /** Whether the grid shows no way at all. */
@@ -43,10 +44,21 @@ namespace ompl_tamp::detail::smap
         std::vector<Arc> primitives(double length) const;
         bool hasTargetInView(const Node &node) const;
         ArcPath pathTo(std::uint32_t node, const Word &word) const;
+        std::optional<Word> shoot(std::uint32_t id, bool vary, unsigned tries);
+
+        /** The search proper, with primitives of this length and an estimate of the distance left from a position. */
+        template <typename Heuristic>
+        void expand(const ArcSearchSettings &settings, double length, const Heuristic &heuristic);
 
         Leg &leg_;
         StopCondition stop_;
         std::optional<CostToGo> guide_;
         std::vector<Node> nodes_;
+        std::optional<ArcPath> best_;
+        double bestCost_{UNLIMITED};
     };
+
+    /** Searches from `end` to the leg's start, and returns the path the right way round. */
+    std::optional<ArcPath> findBackwards(const Leg &leg, const Pose2 &end, const ArcSearchSettings &settings,
+                                         const StopCondition &stop);
 }  // namespace ompl_tamp::detail::smap

@@ -70,7 +70,7 @@ namespace ompl_tamp::detail::smap
                     return;
                 }
                 ++past.failures;
-                const unsigned patience = outcome.steered ? 6 : 256, tries = option.tries;
+                const unsigned patience = outcome.steered ? 4 : 512, tries = option.tries;
                 const bool stuck = option.successes == 0;
                 if (!outcome.obstructions.empty())
                     option.penalty += 1.;
@@ -78,7 +78,7 @@ namespace ompl_tamp::detail::smap
                 {
                     for (const Obstruction &obstruction : outcome.obstructions)
                         advisor_.learn(outcome.obstructed, obstruction);
-                    if (past.failures == 2 * patience && choice.move())
+                    if (past.failures == patience && choice.move())
                         advisor_.learn({choice.move()}, {});
                     for (const Obstruction &obstruction : outcome.obstructions)
                         offerRemedy(group, choice.option, obstruction);

@@ -12,13 +12,13 @@ namespace ompl_tamp::detail::smap
     }  // namespace
 
     Leg::Leg(const Workspace &workspace, const Target &target, const VehicleLimits &limits, double step,
-             const Pose2 &start, double startCurvature, double endSpeed, double margin, Random &random)
+             const Pose2 &start, double startCurvature, double margin, Random &random)
       : workspace(workspace)
       , target(target)
       , limits(limits)
       , start(start)
+      , step(step)
       , startCurvature(startCurvature)
-      , endSpeed(endSpeed)
       , margin(std::min(margin, target.maxMargin))
       , turnRadius(radiusFor(limits))
       , cruise(std::min(limits.speed, std::sqrt(4. * turnRadius * limits.acceleration)))
@@ -91,7 +91,7 @@ namespace ompl_tamp::detail::smap
     double Leg::duration(const ArcPath &path)
     {
         room_.assign(1, typicalRoom);
-        return profile_.plan(path, room_, startCurvature, endSpeed);
+        return profile_.plan(path, room_, startCurvature, 0.);
     }
 
     void Leg::addConnections(const Pose2 &from, const Aim &aim, bool vary, std::vector<Word> &words) const
@@ -149,12 +149,7 @@ namespace ompl_tamp::detail::smap
         const Aim aim = target.aim(random, vary);
         addConnections(from, aim, vary && random.chance(0.5), words_);
         for (std::size_t i = 0; i < words_.size(); ++i)
-        {
-            const auto last =
-                std::find_if(words_[i].rbegin(), words_[i].rend(), [](const Arc &arc) { return !arc.isEmpty(); });
-            if (endSpeed == 0. || (last != words_[i].rend() && last->length * endSpeed > 0.))
-                ranking_.emplace_back(cost(previous, words_[i]), i);
-        }
+            ranking_.emplace_back(cost(previous, words_[i]), i);
         const std::size_t count = std::min<std::size_t>(tries, ranking_.size());
         std::partial_sort(ranking_.begin(), ranking_.begin() + count, ranking_.end());
 

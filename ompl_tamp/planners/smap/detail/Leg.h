@@ -11,7 +11,7 @@ namespace ompl_tamp::detail::smap
     {
     public:
         Leg(const Workspace &workspace, const Target &target, const VehicleLimits &limits, double step,
-            const Pose2 &start, double startCurvature, double endSpeed, double margin, Random &random);
+            const Pose2 &start, double startCurvature, double margin, Random &random);
 
         /** Whether the robot can drive `arc` from `from`, keeping its margin. */
         bool isFree(const Pose2 &from, const Arc &arc) const;
@@ -34,7 +34,7 @@ namespace ompl_tamp::detail::smap
         const Target &target;
         const VehicleLimits limits;
         const Pose2 start;
-        const double startCurvature, endSpeed, margin;
+        const double step, startCurvature, margin;
         const double turnRadius;  ///< the tightest that the vehicle takes at speed
         const double cruise;      ///< a typical speed
         Random &random;

@@ -69,8 +69,11 @@ namespace ompl_tamp::detail::smap
         if (poses.empty())
         {
             const State *moving = sampler.targets()[context.random.index(sampler.targets().size())].get();
-            poses.push_back(context.vehicle->pose(moving));
             arrival = context.vehicle->twist(moving);
+            const double length = context.random.uniform(0.1, 0.7) * arrival.speed * std::abs(arrival.speed) /
+                                  context.vehicle->limits().acceleration;
+            runUp = {length, length != 0. ? length * arrival.turnRate / arrival.speed : 0.};
+            poses.push_back(runUp.part(-1.).from(context.vehicle->pose(moving)));
             atRest_ = false;
         }
 
@@ -92,13 +95,12 @@ namespace ompl_tamp::detail::smap
         }
 
         const auto *goal = sampler.move() ? nullptr : dynamic_cast<const PoseGoal *>(context.finalGoal.get());
-        complete = goal != nullptr;
-        radius_ = goal != nullptr ? goal->getThreshold() : 0.;
-        if (goal != nullptr)
+        complete = goal != nullptr && atRest_;
+        if (complete)
         {
             // Where the middle of the goal is blocked, the samples are off centre.
             goal->sampleGoal(probe_.get());
-            radius_ += (context.vehicle->pose(probe_.get()).position - aims_[0].point).norm();
+            radius_ = goal->getThreshold() + (context.vehicle->pose(probe_.get()).position - aims_[0].point).norm();
         }
         else
             radius_ = 0.75 * cell;

@@ -41,8 +41,9 @@ namespace ompl_tamp::detail::smap
         double distance(Vec2 position) const override;
         Box2 bounds() const override;
 
-        /** The motion to arrive with. */
+        /** The motion to arrive with. If that is not rest, the aim is where `runUp` begins, and that ends the path. */
         Twist arrival;
+        Arc runUp;
 
     private:
         bool accepts(const Pose2 &pose) const;

@@ -27,7 +27,7 @@ namespace ompl_tamp::detail::smap
                              to = snap(from + random.uniform(0.8, std::min(size, 7.) + 1.));
                 const Pose2 start = poseAt(from);
                 keep(0., from, true);
-                const std::size_t kept = candidate_.size();
+
                 const Arc previous = candidate_.empty() ? Arc{} : candidate_.back();
 
                 Pose2 via = start;
@@ -54,8 +54,7 @@ namespace ompl_tamp::detail::smap
                 for (const Arc &arc : inserted_)
                     append(candidate_, arc);
                 keep(to, size, false);
-                if (candidate_.size() < kept || candidate_.empty() ||
-                    (leg_.endSpeed != 0. && candidate_.back().length * leg_.endSpeed <= 0.))
+                if (candidate_.empty())
                     return;
                 const double duration = leg_.duration(candidate_);
                 if (duration < duration_ - 1e-6 && isFree(start))

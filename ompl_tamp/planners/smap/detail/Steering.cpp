@@ -73,10 +73,11 @@ namespace ompl_tamp::detail::smap
         Random &random = context_.random;
         ArcSearchSettings settings;
         margin = 1.;
+        settings.dash = attempt == 0 && round == 0;
         if (attempt > 0)
         {
             margin = attempt == 1 ? 0.5 : random.uniform(0.05, 0.8);
-            settings.stride = attempt == 1 ? 0.65 : random.uniform(0.3, 1.);
+            settings.stride = attempt == 1 ? 0.6 : std::exp(-random.uniform(0., std::min(0.5 * attempt, 2.2)));
             settings.expansions = std::min(6000 * attempt, 150000U);
             settings.vary = attempt % 3 != 1;
         }
@@ -90,10 +91,17 @@ namespace ompl_tamp::detail::smap
         return settings;
     }
 
-    std::optional<ArcPath> Steering::planPath(Leg &leg, ArcSearch &search, ArcSearchSettings settings,
-                                              std::size_t round)
+    std::optional<ArcPath> Steering::planPath(Leg &leg, ArcSearch &search, const ArcSearchSettings &settings,
+                                              unsigned attempt, std::size_t round)
     {
-        std::optional<ArcPath> path = search.find(settings);
+        // It is far easier to find the way out of a tight spot than into one.
+        const Aim aim = leg.target.aim(leg.random, settings.vary);
+        const Pose2 end{aim.point, aim.heading.value_or(0.)};
+        const double room = aim.heading && std::isinf(leg.target.shortfall(leg.start)) ? leg.workspace.room(end) : 0.;
+        const bool tight = room < std::min(leg.workspace.room(leg.start), 3. * leg.workspace.margin);
+        std::optional<ArcPath> path = room > 0. && tight == (attempt % 3 != 2) && (tight || attempt > 0)
+                                          ? findBackwards(leg, end, settings, context_.stop)
+                                          : search.find(settings);
         if (!path)
             return path;
         const auto joints = static_cast<unsigned>(path->size()) - 1;
@@ -146,6 +154,7 @@ namespace ompl_tamp::detail::smap
             return {false, true, {*obstruction}, {move}};
         std::unique_ptr<Target> target = move ? workspace->target(*move) : nullptr;
         Twist arrival;
+        Arc runUp;
         if (!target)
         {
             targets_.focus(group, move, grower_.state());
@@ -154,20 +163,22 @@ namespace ompl_tamp::detail::smap
                 return {};
             auto sampled = std::make_unique<SampledTarget>(context_, targets_, grower_.state(), workspace->cell);
             arrival = sampled->arrival;
+            runUp = sampled->runUp;
             target = std::move(sampled);
         }
 
         double margin = 1.;
         const ArcSearchSettings settings = settingsFor(attempt, round, margin);
         Leg leg(*workspace, *target, vehicle.limits(), context_.si.getPropagationStepSize(),
-                vehicle.pose(grower_.state()), vehicle.twist(grower_.state()).curvature, arrival.speed,
-                margin * workspace->margin, random);
+                vehicle.pose(grower_.state()), vehicle.twist(grower_.state()).curvature, margin * workspace->margin,
+                random);
         leg.fussy = attempt < 2 || attempt % 3 == 1;
         if (round > 0)
             leg.typicalRoom *= std::exp(random.uniform(0., 1.5));
         ArcSearch search(leg, context_.stop);
-        if (const auto path = planPath(leg, search, settings, round))
+        if (auto path = planPath(leg, search, settings, attempt, round))
         {
+            append(*path, runUp);
             const VertexId origin = grower_.tip();
             for (const double boldness : {round > 0 ? random.uniform(1., 5.) : 1.5, 0.4, 0.})
             {
@@ -181,13 +192,8 @@ namespace ompl_tamp::detail::smap
         }
 
         // Where the grid shows a way that the robot cannot take, something makes it too narrow.
-        const bool cutOff = search.isCutOff();
-        if (cutOff || attempt > 0)
-            outcome.obstructions = workspace->diagnose(leg.start.position, *target,
-                                                       cutOff         ? 0.
-                                                       : attempt == 1 ? 0.5
-                                                                      : 1.,
-                                                       context_.stop);
+        const double girth = search.isCutOff() ? 0. : std::min(1., 0.35 * (1 + attempt));
+        outcome.obstructions = workspace->diagnose(leg.start.position, *target, girth, context_.stop);
         if (move && !outcome.obstructions.empty())
             for (const ActionId other : workspace->sharingTarget(*move))
                 if (other != *move)

@@ -22,7 +22,8 @@ namespace ompl_tamp::detail::smap
         ArcSearchSettings settingsFor(unsigned attempt, std::size_t round, double &margin);
 
         std::shared_ptr<const Workspace> sampledWorkspace(const Group &group, Move move, unsigned attempt);
-        std::optional<ArcPath> planPath(Leg &leg, ArcSearch &search, ArcSearchSettings settings, std::size_t round);
+        std::optional<ArcPath> planPath(Leg &leg, ArcSearch &search, const ArcSearchSettings &settings,
+                                        unsigned attempt, std::size_t round);
 
         bool command(const Twist &wanted);
 
