@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/smap/detail/ArcSearch.h>
 
+#include <unordered_set>
+
 namespace ompl_tamp::detail::smap
 {
     namespace
@@ -9,6 +11,14 @@ namespace ompl_tamp::detail::smap
         {
             const auto sector = static_cast<std::uint64_t>(std::lrint(pose.heading * (16. / M_PI))) & 31;
             return std::uint64_t{1} << (2 * sector + (arc.length < 0. ? 1 : 0));
+        }
+
+        std::uint64_t fineBin(const Pose2 &pose, double side)
+        {
+            std::uint64_t key = 0;
+            for (const double value : {pose.position.x / side, pose.position.y / side, wrapAngle(pose.heading) / 0.04})
+                key = Random::mix(key + static_cast<std::uint64_t>(std::llrint(value)));
+            return key;
         }
 
         bool stopsOnTheWay(const Word &word)
@@ -124,6 +134,18 @@ namespace ompl_tamp::detail::smap
         return word;
     }
 
+    bool ArcSearch::cutShort(Node &node) const
+    {
+        const Pose2 &from = nodes_[node.parent].pose;
+        double free = 0.;
+        for (double step = 0.5; step > 0.05; step /= 2.)
+            if (leg_.isFree(node.arc.part(free).from(from), node.arc.part(step)))
+                free += step;
+        node.arc = node.arc.part(free);
+        node.pose = node.arc.from(from);
+        return free > 0.;
+    }
+
     template <typename Heuristic>
     void ArcSearch::expand(const ArcSearchSettings &settings, double length, const Heuristic &heuristic)
     {
@@ -131,6 +153,7 @@ namespace ompl_tamp::detail::smap
         for (const Arc &arc : primitives(length))
             moves.emplace_back(arc, arc.from({}));
         TileGrid<std::uint64_t> visited(leg_.workspace.bounds, 0.7 * length);
+        std::unordered_set<std::uint64_t> shuffled;  // each to and fro gains too little to leave an ordinary bin
         using Open = std::pair<double, std::uint32_t>;
         std::priority_queue<Open, std::vector<Open>, std::greater<>> open;
         nodes_.resize(1);
@@ -142,13 +165,18 @@ namespace ompl_tamp::detail::smap
             if (++popped % 16 == 0 && stop_())
                 throw Stopped("stopped while searching the workspace");
             const std::uint32_t id = open.top().second;
-            const Node node = nodes_[id];
+            Node node = nodes_[id];
             open.pop();
             // Arcs are checked only when they come off the queue, which most never do.
             std::uint64_t &bin = visited[visited.locate(node.pose.position)];
-            if ((bin & headingBit(node.pose, node.arc)) != 0 || !leg_.isFree(nodes_[node.parent].pose, node.arc))
+            if ((bin & headingBit(node.pose, node.arc)) != 0)
                 continue;
-            bin |= headingBit(node.pose, node.arc);
+            if (leg_.isFree(nodes_[node.parent].pose, node.arc))
+                bin |= headingBit(node.pose, node.arc);
+            else if (settings.shuffle && cutShort(node) && shuffled.insert(fineBin(node.pose, 0.1 * length)).second)
+                nodes_[id] = node;
+            else
+                continue;
             --left;
             if (id != 0 && hasTargetInView(node))
                 shoot(id, settings.vary || (settings.expansions - left > 40 && left % 2 == 0), 2);

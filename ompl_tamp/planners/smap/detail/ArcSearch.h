@@ -12,6 +12,7 @@ namespace ompl_tamp::detail::smap
         unsigned expansions{3000};
         unsigned patience{8};  ///< further expansions after the first path is found
         bool vary{false};      ///< aim at random places from the start
+        bool shuffle{false};   ///< drive a blocked primitive as far as it goes, as in parking
         bool dash{false};      ///< first try briefly without the grid
     };
 
@@ -44,6 +45,9 @@ namespace ompl_tamp::detail::smap
         std::vector<Arc> primitives(double length) const;
         bool hasTargetInView(const Node &node) const;
         ArcPath pathTo(std::uint32_t node, const Word &word) const;
+
+        /** Cuts a node's blocked arc to about its longest free part. False if next to nothing is left. */
+        bool cutShort(Node &node) const;
         std::optional<Word> shoot(std::uint32_t id, bool vary, unsigned tries);
 
         /** The search proper, with primitives of this length and an estimate of the distance left from a position. */

@@ -49,7 +49,7 @@ namespace ompl_tamp::detail::smap
                     if (queue_.top().serial != top.serial)
                         continue;
                     if (!option.withdrawn && score(group, option) <= top.score)
-                        return Choice{&group, top.option, option.tries + history(group, option).groups};
+                        return Choice{&group, top.option, option.tries + otherGroups(group, option)};
                     queue_.pop();
                     if (!option.withdrawn)
                         queue_.push({score(group, option), top.serial, &group, top.option});
@@ -113,13 +113,17 @@ namespace ompl_tamp::detail::smap
                 return history_[{group.facts.hash(), option.advice.move()}];
             }
 
+            /** In how many other arrangements the move has been tried. */
+            unsigned otherGroups(const Group &group, const Option &option)
+            {
+                return history(group, option).groups - (option.tries > 0 ? 1 : 0);
+            }
+
             double score(const Group &group, const Option &option)
             {
-                const unsigned others =
-                    history(group, option).groups - std::min(history(group, option).groups, option.tries > 0 ? 1U : 0U);
                 return static_cast<double>(option.advice.remaining()) + option.penalty +
                        1.5 * std::log2(1. + option.tries) + std::log2(1. + option.successes) +
-                       0.5 * std::log2(1. + others);
+                       0.5 * std::log2(1. + otherGroups(group, option));
             }
 
             void offer(Group &group, const Advice &advice, double penalty)

@@ -76,8 +76,9 @@ namespace ompl_tamp::detail::smap
         settings.dash = attempt == 0 && round == 0;
         if (attempt > 0)
         {
-            margin = attempt == 1 ? 0.5 : random.uniform(0.05, 0.8);
-            settings.stride = attempt == 1 ? 0.6 : std::exp(-random.uniform(0., std::min(0.5 * attempt, 2.2)));
+            margin = attempt == 1 ? 0.35 : std::exp(-random.uniform(0.5, 3.));
+            settings.stride = attempt == 1 ? 0.8 : std::exp(-random.uniform(0., std::min(0.3 * attempt, 1.5)));
+            settings.shuffle = attempt % 2 == 1;
             settings.expansions = std::min(6000 * attempt, 150000U);
             settings.vary = attempt % 3 != 1;
         }
@@ -134,7 +135,7 @@ namespace ompl_tamp::detail::smap
     {
         const Vehicle &vehicle = *context_.vehicle;
         Random &random = context_.random;
-        const bool fromEntry = !group.entries.empty() && attempt % 4 != 3;
+        const bool fromEntry = !group.entries.empty() && attempt % 5 != 4;
         const std::vector<VertexId> &origins = fromEntry ? group.entries : group.members;
         grower_.begin(attempt == 0 ? origins.back() : origins[random.index(origins.size())], move, false);
 
