@@ -6,13 +6,20 @@ target_include_directories(ompl_tamp PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(ompl_tamp
     PUBLIC ompl::ompl Eigen3::Eigen Threads::Threads
-    PRIVATE Boost::headers fcl hwy::hwy PkgConfig::geos)
+    PRIVATE Boost::headers fcl PkgConfig::geos)
+if(hwy_FOUND)
+    target_link_libraries(ompl_tamp PRIVATE hwy::hwy)
+endif()
+set_property(SOURCE uncertainty/detail/RolloutKernel.cpp PROPERTY COMPILE_DEFINITIONS
+    OMPL_TAMP_HAS_HIGHWAY=$<BOOL:${hwy_FOUND}>)
 
 add_library(ompl_tamp_scenario SHARED)
 add_library(ompl_tamp::scenario ALIAS ompl_tamp_scenario)
 ompl_tamp_configure(ompl_tamp_scenario)
 ompl_tamp_add_folders(ompl_tamp_scenario scenario)
 set_target_properties(ompl_tamp_scenario PROPERTIES EXPORT_NAME scenario)
+set_target_properties(ompl_tamp ompl_tamp_scenario PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_link_libraries(ompl_tamp_scenario
     PUBLIC ompl_tamp::ompl_tamp
     PRIVATE Boost::headers yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json PNG::PNG PkgConfig::geos

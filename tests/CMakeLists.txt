@@ -25,3 +25,14 @@ foreach(source IN LISTS sources)
     endif()
     target_sources(${program} PRIVATE ${source})
 endforeach()
+
+# Tests in Python: `*_test.py`. They exit with 77 if a tool that they need is missing. The system's Python is the one
+# that has the distribution's packages.
+find_program(OMPL_TAMP_PYTHON python3 HINTS /usr/bin)
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS *_test.py)
+foreach(script IN LISTS scripts)
+    cmake_path(GET script STEM name)
+    add_test(NAME ${name} COMMAND ${OMPL_TAMP_PYTHON} -B ${script})
+    set_tests_properties(${name} PROPERTIES
+        LABELS script SKIP_RETURN_CODE 77 TIMEOUT 600 ENVIRONMENT OMPL_TAMP=$<TARGET_FILE:ompl_tamp_cli>)
+endforeach()

@@ -3,7 +3,9 @@
 #include <ompl_tamp/uncertainty/detail/Gains.h>
 
 #include <cmath>
+#include <stdexcept>
 
+#if OMPL_TAMP_HAS_HIGHWAY
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ompl_tamp/uncertainty/detail/RolloutKernel.cpp"
 #include <hwy/foreach_target.h>
@@ -206,9 +208,25 @@ namespace ompl_tamp::detail
 {
     HWY_EXPORT(advance);
 
+    bool canAdvanceLanes()
+    {
+        return true;
+    }
+
     LaneEvents advanceLanes(const LaneModel &model, Lanes &lanes, std::uint32_t active)
     {
         return HWY_DYNAMIC_DISPATCH(advance)(model, lanes, active);
     }
 }  // namespace ompl_tamp::detail
+#endif
+#else
+bool ompl_tamp::detail::canAdvanceLanes()
+{
+    return false;
+}
+
+ompl_tamp::detail::LaneEvents ompl_tamp::detail::advanceLanes(const LaneModel &, Lanes &, std::uint32_t)
+{
+    throw std::logic_error("built without vector rollouts");
+}
 #endif

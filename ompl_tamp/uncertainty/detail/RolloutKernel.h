@@ -43,6 +43,9 @@ namespace ompl_tamp::detail
         std::uint32_t ended{0};  ///< its leg is over, or out of time
     };
 
+    /** False in a build without Highway. */
+    bool canAdvanceLanes();
+
     /** Steps the lanes together until one of the `active` needs attention, or some hundred steps have passed. Uses the
         widest vector instructions that the processor has. */
     LaneEvents advanceLanes(const LaneModel &model, Lanes &lanes, std::uint32_t active);

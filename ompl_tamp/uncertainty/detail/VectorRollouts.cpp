@@ -23,6 +23,8 @@ namespace ompl_tamp::detail
 
     std::unique_ptr<VectorRollouts> VectorRollouts::create(const FeedbackModel &model, ScalarRollouts &scalar)
     {
+        if (!canAdvanceLanes())
+            return nullptr;
         const auto &si = *model.controller->getSpaceInformation();
         const auto *noisy = dynamic_cast<const NoisyVehicle *>(model.propagator.get());
         const auto *line = dynamic_cast<const UnicycleController *>(model.controller.get());
