@@ -21,19 +21,11 @@ namespace ompl_tamp::detail
                 const std::size_t raster = field(10, 4), header = field(14, 4), compression = field(30, 4);
                 const std::int64_t height = static_cast<std::int32_t>(field(22, 4));
                 bits_ = field(28, 2);
-<<<<<<< Updated upstream
                 const bool indexed = bits_ == 1 || bits_ == 4 || bits_ == 8,
                            direct = bits_ == 16 || bits_ == 24 || bits_ == 32;
                 if (header < 40 || !(compression == PLAIN         ? indexed || direct
                                      : compression == RUN_LENGTHS ? bits_ == 8
                                                                   : compression == BIT_FIELDS && direct))
-=======
-                const bool indexed = bits_ == 1 || bits_ == 4 || bits_ == 8,
-                           direct = bits_ == 16 || bits_ == 24 || bits_ == 32;
-                if (header < 40 || !(compression == PLAIN         ? indexed || direct
-                                     : compression == RUN_LENGTHS ? bits_ == 8
-                                                                  : compression == BIT_FIELDS && direct))
->>>>>>> Stashed changes
                     throw FileError(file_, 0, "this kind of BMP is not supported; save the image as PNG or PGM");
                 image_ = blankImage(static_cast<std::int32_t>(field(18, 4)), std::abs(height), file_);
                 topDown_ = height < 0;
@@ -66,19 +58,11 @@ namespace ompl_tamp::detail
                     throw FileError(file_, 0, "the image is damaged");
                 if (x >= image_.width)  // some writers encode a row's padding
                     return;
-<<<<<<< Updated upstream
                 const auto channel = [&](std::uint32_t mask)
                 { return mask == 0 ? 255U : static_cast<unsigned>(255UL * (value & mask) / mask); };
                 const std::size_t at = (topDown_ ? y : image_.height - 1 - y) * image_.width + x;
                 image_.grey[at] =
                     bits_ <= 8 ? palette_[value] : luma(channel(masks_[0]), channel(masks_[1]), channel(masks_[2]));
-=======
-                const auto channel = [&](std::uint32_t mask)
-                { return mask == 0 ? 255U : static_cast<unsigned>(255UL * (value & mask) / mask); };
-                const std::size_t at = (topDown_ ? y : image_.height - 1 - y) * image_.width + x;
-                image_.grey[at] =
-                    bits_ <= 8 ? palette_[value] : luma(channel(masks_[0]), channel(masks_[1]), channel(masks_[2]));
->>>>>>> Stashed changes
                 image_.opaque[at] = channel(masks_[3]) == 255;
             }
 

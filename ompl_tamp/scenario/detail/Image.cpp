@@ -11,15 +11,9 @@ namespace ompl_tamp::detail
         if (width <= 0 || height <= 0)
             throw FileError(file, 0, "the image has no pixels");
         if (width > MAX_CELLS / height)
-<<<<<<< Updated upstream
             throw FileError(file, 0,
                             "the image is " + std::to_string(width) + " by " + std::to_string(height) +
                                 " pixels, past the limit of 64 million map cells");
-=======
-            throw FileError(file, 0,
-                            "the image is " + std::to_string(width) + " by " + std::to_string(height) +
-                                " pixels, past the limit of 64 million map cells");
->>>>>>> Stashed changes
         return {static_cast<int>(width), static_cast<int>(height), {}, {}};
     }
 

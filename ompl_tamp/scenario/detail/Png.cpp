@@ -16,13 +16,8 @@ namespace ompl_tamp::detail
         public:
             PngReader(const std::string &bytes, const std::filesystem::path &file) : rest_(bytes), file_(file)
             {
-<<<<<<< Updated upstream
                 png_ =
                     png_create_read_struct(PNG_LIBPNG_VER_STRING, this, &onError, [](png_structp, png_const_charp) {});
-=======
-                png_ =
-                    png_create_read_struct(PNG_LIBPNG_VER_STRING, this, &onError, [](png_structp, png_const_charp) {});
->>>>>>> Stashed changes
                 info_ = png_create_info_struct(png_);
                 if (info_ == nullptr)
                     throw std::bad_alloc();
@@ -40,13 +35,8 @@ namespace ompl_tamp::detail
             GreyImage read()
             {
                 guarded([this] { png_read_info(png_, info_); });
-<<<<<<< Updated upstream
                 GreyImage image =
                     blankImage(png_get_image_width(png_, info_), png_get_image_height(png_, info_), file_);
-=======
-                GreyImage image =
-                    blankImage(png_get_image_width(png_, info_), png_get_image_height(png_, info_), file_);
->>>>>>> Stashed changes
                 int passes = 1;
                 guarded(
                     [&]

@@ -134,7 +134,6 @@ namespace ompl_tamp::detail::smap
         return word;
     }
 
-<<<<<<< Updated upstream
     bool ArcSearch::cutShort(Node &node) const
     {
         const Pose2 &from = nodes_[node.parent].pose;
@@ -147,8 +146,6 @@ namespace ompl_tamp::detail::smap
         return free > 0.;
     }
 
-=======
->>>>>>> Stashed changes
     template <typename Heuristic>
     void ArcSearch::expand(const ArcSearchSettings &settings, double length, const Heuristic &heuristic)
     {
@@ -162,13 +159,8 @@ namespace ompl_tamp::detail::smap
         nodes_.resize(1);
         open.emplace(0., 0);
 
-<<<<<<< Updated upstream
         for (unsigned left = settings.expansions, popped = 0;
              left > 0 && !open.empty() && open.top().first < bestCost_;)
-=======
-        for (unsigned left = settings.expansions, popped = 0;
-             left > 0 && !open.empty() && open.top().first < bestCost_;)
->>>>>>> Stashed changes
         {
             if (++popped % 16 == 0 && stop_())
                 throw Stopped("stopped while searching the workspace");
@@ -212,13 +204,8 @@ namespace ompl_tamp::detail::smap
         if (const auto word = shoot(0, settings.vary, 6); word && !stopsOnTheWay(*word))
             return best_;
 
-<<<<<<< Updated upstream
         const double cell = leg_.workspace.cell,
                      length = settings.stride * std::clamp(0.75 * leg_.turnRadius, 2. * cell, 4. * cell);
-=======
-        const double cell = leg_.workspace.cell,
-                     length = settings.stride * std::clamp(0.75 * leg_.turnRadius, 2. * cell, 4. * cell);
->>>>>>> Stashed changes
         if (settings.dash)
         {
             // Among scattered things, heading straight for the target gets there sooner than a grid could be filled.
@@ -235,7 +222,6 @@ namespace ompl_tamp::detail::smap
         if (!isCutOff())
             expand(settings, length, [&](Vec2 position) { return guide_->from(position); });
         return best_;
-<<<<<<< Updated upstream
     }
 
     std::optional<ArcPath> findBackwards(const Leg &leg, const Pose2 &end, const ArcSearchSettings &settings,
@@ -251,7 +237,5 @@ namespace ompl_tamp::detail::smap
                 arc = arc.part(-1.);
         }
         return path;
-=======
->>>>>>> Stashed changes
     }
 }  // namespace ompl_tamp::detail::smap

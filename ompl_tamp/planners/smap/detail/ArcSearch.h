@@ -12,12 +12,8 @@ namespace ompl_tamp::detail::smap
         unsigned expansions{3000};
         unsigned patience{8};  ///< further expansions after the first path is found
         bool vary{false};      ///< aim at random places from the start
-<<<<<<< Updated upstream
         bool shuffle{false};   ///< drive a blocked primitive as far as it goes, as in parking
         bool dash{false};      ///< first try briefly without the grid
-=======
-        bool dash{false};  ///< first try briefly without the grid
->>>>>>> Stashed changes
     };
 
     /** Finds a path of arcs for a leg: a weighted A* over short primitives that keeps one pose to a bin, is guided by
@@ -49,11 +45,6 @@ namespace ompl_tamp::detail::smap
         std::vector<Arc> primitives(double length) const;
         bool hasTargetInView(const Node &node) const;
         ArcPath pathTo(std::uint32_t node, const Word &word) const;
-        std::optional<Word> shoot(std::uint32_t id, bool vary, unsigned tries);
-
-        /** The search proper, with primitives of this length and an estimate of the distance left from a position. */
-        template <typename Heuristic>
-        void expand(const ArcSearchSettings &settings, double length, const Heuristic &heuristic);
 
         /** Cuts a node's blocked arc to about its longest free part. False if next to nothing is left. */
         bool cutShort(Node &node) const;
