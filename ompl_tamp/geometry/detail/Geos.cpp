@@ -27,12 +27,45 @@ namespace ompl_tamp::detail
         return {geometry, Destroy{handle()}};
     }
 
-    Geos::Geometry Geos::polygon(const std::vector<Vec2> &outline) const
+    GEOSGeometry *Geos::linearRing(const std::vector<Vec2> &outline) const
     {
         GEOSCoordSequence *ring = GEOSCoordSeq_create_r(handle(), outline.size() + 1, 2);
         for (std::size_t i = 0; i <= outline.size(); ++i)
             GEOSCoordSeq_setXY_r(handle(), ring, i, outline[i % outline.size()].x, outline[i % outline.size()].y);
-        return own(GEOSGeom_createPolygon_r(handle(), GEOSGeom_createLinearRing_r(handle(), ring), nullptr, 0));
+        return GEOSGeom_createLinearRing_r(handle(), ring);
+    }
+
+    Geos::Geometry Geos::polygon(const std::vector<Vec2> &outline) const
+    {
+        return own(GEOSGeom_createPolygon_r(handle(), linearRing(outline), nullptr, 0));
+    }
+
+    Geos::Geometry Geos::collection(const std::vector<std::vector<std::vector<Vec2>>> &polygons) const
+    {
+        std::vector<GEOSGeometry *> parts, holes;
+        for (const auto &rings : polygons)
+        {
+            holes.clear();
+            for (std::size_t i = 1; i < rings.size(); ++i)
+                holes.push_back(linearRing(rings[i]));
+            parts.push_back(GEOSGeom_createPolygon_r(handle(), linearRing(rings.front()), holes.data(), holes.size()));
+        }
+        return own(GEOSGeom_createCollection_r(handle(), GEOS_MULTIPOLYGON, parts.data(), parts.size()));
+    }
+
+    std::vector<std::vector<std::vector<Vec2>>> Geos::polygons(const Geometry &geometry) const
+    {
+        std::vector<std::vector<std::vector<Vec2>>> found;
+        for (int i = 0; i < GEOSGetNumGeometries_r(handle(), geometry.get()); ++i)
+        {
+            const GEOSGeometry *part = GEOSGetGeometryN_r(handle(), geometry.get(), i);
+            if (GEOSGeomTypeId_r(handle(), part) != GEOS_POLYGON || GEOSisEmpty_r(handle(), part) != 0)
+                continue;
+            found.push_back({points(GEOSGetExteriorRing_r(handle(), part))});
+            for (int k = 0; k < GEOSGetNumInteriorRings_r(handle(), part); ++k)
+                found.back().push_back(points(GEOSGetInteriorRingN_r(handle(), part, k)));
+        }
+        return found;
     }
 
     std::vector<Vec2> Geos::points(const GEOSGeometry *ring) const

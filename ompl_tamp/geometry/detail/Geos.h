@@ -38,6 +38,12 @@ namespace ompl_tamp::detail
 
         Geometry polygon(const std::vector<Vec2> &outline) const;
 
+        /** A multipolygon; each polygon is its outline followed by its holes. */
+        Geometry collection(const std::vector<std::vector<std::vector<Vec2>>> &polygons) const;
+
+        /** The reverse of collection(), for any geometry. Parts with no area are left out. */
+        std::vector<std::vector<std::vector<Vec2>>> polygons(const Geometry &geometry) const;
+
         /** The points of a ring, without the repeated last one. */
         std::vector<Vec2> points(const GEOSGeometry *ring) const;
 
@@ -45,6 +51,9 @@ namespace ompl_tamp::detail
         std::optional<Vec2> flaw(const Geometry &polygon) const;
 
     private:
+        /** The caller hands it on to a polygon, which then owns it. */
+        GEOSGeometry *linearRing(const std::vector<Vec2> &outline) const;
+
         std::unique_ptr<GEOSContextHandle_HS, void (*)(GEOSContextHandle_t)> context_;
     };
 }  // namespace ompl_tamp::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <ompl_tamp/core/Stop.h>
+#include <ompl_tamp/geometry/detail/Area.h>
+
+namespace ompl_tamp::detail
+{
+    class Geos;
+
+    /** The connected components of the places where a disk's centre can be. Every rounding makes it smaller, so two
+        points of one component are always joined by a way that the disk fits through. */
+    using FreeSpace = std::vector<AreaPtr>;
+
+    /** Works out a free space in short steps, so that a large map can be interrupted and taken up again. */
+    class FreeSpaceBuilder
+    {
+    public:
+        /** For a disk of `radius` that stays on `floor` and off `obstacles`, which must outlive the builder. */
+        FreeSpaceBuilder(const Shape &floor, std::vector<const Shape *> obstacles, double radius);
+
+        /** Throws Stopped. */
+        const FreeSpace &finish(const Geos &geos, const StopCondition &stop = {});
+
+    private:
+        using Polygon = std::vector<Ring>;
+
+        /** The union of 2^rank batches of obstacles. */
+        struct Lump
+        {
+            std::vector<Polygon> polygons;
+            unsigned rank;
+        };
+
+        Ring floor_;
+        std::vector<Ring> rim_;  ///< what keeps the disk from the edge of a concave floor
+        std::vector<const Shape *> obstacles_;
+        double radius_;
+        std::vector<Lump> lumps_;
+        std::optional<FreeSpace> result_;
+    };
+
+    /** `space` less convex rings. Components that they do not meet are shared. */
+    FreeSpace subtract(const Geos &geos, const FreeSpace &space, const std::vector<Ring> &rings);
+
+    /** The component that holds `point`, or else the nearest within `range`; null if there is none. */
+    AreaPtr componentNear(const FreeSpace &space, Vec2 point, double range);
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <ompl_tamp/core/Stop.h>
+#include <ompl_tamp/geometry/detail/Area.h>
+
+namespace ompl_tamp::detail
+{
+    /** The shortest polyline between two points of an area, both ends included; empty if rounding hides the way.
+        Throws Stopped. */
+    std::vector<Vec2> shortestRoute(const Area &area, Vec2 from, Vec2 to, const StopCondition &stop = {});
+
+    /** The same way round each obstacle, but `clearance` from the boundary, or midway where there is less room. */
+    std::vector<Vec2> easedRoute(const Area &area, const std::vector<Vec2> &route, double clearance);
+
+    /** The same polyline with corners at most `spacing` apart. */
+    std::vector<Vec2> subdivided(const std::vector<Vec2> &route, double spacing);
+}  // namespace ompl_tamp::detail
