@@ -1,0 +1,24 @@
+#pragma once
+
+#include <ompl_tamp/geometry/Plane.h>
+
+#include <vector>
+
+namespace ompl_tamp
+{
+    /** \brief What a unicycle is told to do, in m/s and rad/s. */
+    struct Velocity
+    {
+        double forward{0.}, turn{0.};
+    };
+
+    /** \brief A planar range scan from the robot's centre, with angles from its heading. A range that is not finite, or
+        not between zero and \e maxRange, is no return. */
+    struct RangeScan
+    {
+        double firstAngle{-M_PI};
+        double angleStep{0.};
+        double maxRange{UNLIMITED};
+        std::vector<double> ranges{};
+    };
+}  // namespace ompl_tamp

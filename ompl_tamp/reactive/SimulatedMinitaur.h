@@ -1,0 +1,94 @@
+#pragma once
+
+#include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/reactive/Gait.h>
+#include <ompl_tamp/robots/Terrain.h>
+
+namespace ompl_tamp
+{
+    struct GaitSettings
+    {
+        double period{0.05};
+        double pushSpeedShare{0.75};  ///< Push-Walk's share of the robot's speed
+        double pushTurnShare{0.6};    ///< and of its turn rate
+        double mountTime{0.5};
+        double dismountTime{0.3};
+        double jumpUpTime{0.8};
+        double jumpAcrossTime{0.6};
+
+        /** \brief White noise, as a share of the limits: over dt, x and y each gain N(0, (noise maxSpeed)^2 dt), and
+           the heading N(0, (noise maxTurnRate)^2 dt). */
+        double noise{0.};
+
+        double sensorRange{3.};
+        unsigned rays{360};
+    };
+
+    /** \brief A Gait in a simulated world, with noise, a range sensor, and a log of all that it did.
+
+        The sensor sees the obstacles that are not known, and whatever is too tall to jump onto. A Custom transition
+       puts the robot at its target, on the highest surface there. */
+    class SimulatedMinitaur : public Gait
+    {
+    public:
+        /** \brief What took the robot from one logged pose to the next. */
+        struct Tick
+        {
+            GaitMode mode;
+            Velocity velocity;
+            Pose2 end;
+        };
+
+        struct Event
+        {
+            Transition transition;
+            std::size_t tick;  ///< how many ticks came before it
+        };
+
+        /** \brief \e terrain's world is the true one, with its hidden obstacles. Throws std::invalid_argument for a bad
+            setting or a start that touches something. */
+        SimulatedMinitaur(const Terrain &terrain, Configuration start, const GaitSettings &settings = {},
+                          Random random = Random());
+
+        double period() const override;
+        Velocity limits(GaitMode mode) const override;
+        Pose2 pose() const override;
+        RangeScan scan() const override;
+        bool walk(GaitMode mode, const Velocity &velocity) override;
+        bool perform(const Transition &transition) override;
+
+        const Configuration &getConfiguration() const
+        {
+            return configuration_;
+        }
+
+        /** \brief What it ran into or fell off, if anything. */
+        const std::optional<std::string> &getContact() const
+        {
+            return contact_;
+        }
+
+        const std::vector<Tick> &getTicks() const
+        {
+            return ticks_;
+        }
+
+        const std::vector<Event> &getEvents() const
+        {
+            return events_;
+        }
+
+    private:
+        bool step(GaitMode mode, const Velocity &velocity);
+        bool stand(GaitMode mode, double duration);
+        bool leap(const Transition &transition);
+
+        Terrain known_, truth_;
+        Configuration configuration_;
+        GaitSettings settings_;
+        Random random_;
+        std::optional<std::string> contact_;
+        std::vector<Tick> ticks_;
+        std::vector<Event> events_;
+    };
+}  // namespace ompl_tamp

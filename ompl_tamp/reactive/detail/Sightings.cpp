@@ -1,0 +1,98 @@
+#include <ompl_tamp/reactive/detail/Sightings.h>
+
+#include <functional>
+
+namespace ompl_tamp::reactive
+{
+    namespace
+    {
+        constexpr double SIGHTING_CELL = 0.025;
+
+        std::uint64_t cellOf(Vec2 point)
+        {
+            const auto index = [](double x) { return static_cast<std::uint32_t>(std::llround(x / SIGHTING_CELL)); };
+            return static_cast<std::uint64_t>(index(point.x)) << 32 | index(point.y);
+        }
+
+        /** Along the points' longest chord, and padded for the returns that thinning dropped. */
+        Shape boxAround(const std::vector<Vec2> &points)
+        {
+            const auto farthestFrom = [&](Vec2 from)
+            {
+                return *std::max_element(points.begin(), points.end(),
+                                         [&](Vec2 a, Vec2 b)
+                                         { return (a - from).squaredNorm() < (b - from).squaredNorm(); });
+            };
+            const Vec2 end = farthestFrom(points.front());
+            const double angle = (farthestFrom(end) - end).angle();
+            const Frame2 frame = Frame2::of({end, angle});
+            Box2 box;
+            for (const Vec2 point : points)
+                box.include(frame.toLocal(point));
+            return Shape::box(frame.toWorld(0.5 * (box.min + box.max)), box.grown(SIGHTING_CELL / 2.).size(), angle);
+        }
+    }  // namespace
+
+    void Sightings::setFamiliar(std::vector<Shape> shapes)
+    {
+        familiar_ = std::move(shapes);
+        std::vector<Box2> boxes(familiar_.size());
+        std::transform(familiar_.begin(), familiar_.end(), boxes.begin(), std::mem_fn(&Shape::bounds));
+        tree_ = detail::BoxTree(boxes);
+    }
+
+    std::vector<Vec2> Sightings::take(const Pose2 &pose, const RangeScan &scan, const Shape &floor, const Shape *load,
+                                      double tolerance)
+    {
+        const Frame2 robot = Frame2::of(pose);
+        const Shape *last = nullptr;  // neighbouring rays mostly end on the same shape
+        const auto explained = [&](Vec2 point)
+        {
+            if (last != nullptr && last->signedDistance(point) <= tolerance)
+                return true;
+            last = nullptr;
+            tree_.around(point, tolerance,
+                         [&](std::size_t i)
+                         {
+                             if (last == nullptr && familiar_[i].signedDistance(point) <= tolerance)
+                                 last = &familiar_[i];
+                         });
+            return last != nullptr || std::abs(floor.signedDistance(point)) <= tolerance ||
+                   (load != nullptr && load->signedDistance(robot.toLocal(point)) <= tolerance);
+        };
+
+        std::vector<Vec2> minima;
+        double previous = UNLIMITED;
+        bool falling = false;
+        for (std::size_t i = 0; i < scan.ranges.size(); ++i)
+        {
+            double range = scan.ranges[i];
+            const Vec2 point =
+                robot.toWorld(range * Vec2::unit(scan.firstAngle + static_cast<double>(i) * scan.angleStep));
+            if (!(range > 0. && range < scan.maxRange) || explained(point))
+                range = UNLIMITED;
+            else if (cells_.insert(cellOf(point)).second)
+                points_.push_back(point);
+            if (range < previous)
+                (falling ? minima.back() : minima.emplace_back()) = point;
+            falling = range < previous;
+            previous = range;
+        }
+        return minima;
+    }
+
+    std::vector<Shape> Sightings::patches(double radius) const
+    {
+        std::vector<Shape> shapes;
+        std::vector<Vec2> left = points_;
+        while (!left.empty())
+        {
+            const auto afar = [&, seed = left.back()](Vec2 point)
+            { return (point - seed).squaredNorm() >= radius * radius; };
+            const auto near = std::stable_partition(left.begin(), left.end(), afar);
+            shapes.push_back(boxAround({near, left.end()}));
+            left.erase(near, left.end());
+        }
+        return shapes;
+    }
+}  // namespace ompl_tamp::reactive

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <ompl_tamp/geometry/detail/BoxTree.h>
+#include <ompl_tamp/geometry/detail/Ring.h>
+#include <ompl_tamp/reactive/Signals.h>
+
+#include <unordered_set>
+
+namespace ompl_tamp::reactive
+{
+    /** The memory of range returns that nothing familiar explains. */
+    class Sightings
+    {
+    public:
+        void setFamiliar(std::vector<Shape> shapes);
+
+        const std::vector<Shape> &familiar() const
+        {
+            return familiar_;
+        }
+
+        /** Remembers a scan's unexplained returns, and gives the nearest point of each stretch of them. Returns within
+            `tolerance` of a familiar shape, of `load` or of the outside of `floor` are explained. */
+        std::vector<Vec2> take(const Pose2 &pose, const RangeScan &scan, const Shape &floor, const Shape *load,
+                               double tolerance);
+
+        /** Oldest first, thinned to a few centimetres. */
+        const std::vector<Vec2> &points() const
+        {
+            return points_;
+        }
+
+        /** Boxes that cover the points, each for those within `radius` of one. */
+        std::vector<Shape> patches(double radius) const;
+
+    private:
+        std::vector<Shape> familiar_;
+        detail::BoxTree tree_;
+        std::vector<Vec2> points_;
+        std::unordered_set<std::uint64_t> cells_;
+    };
+}  // namespace ompl_tamp::reactive
