@@ -62,7 +62,8 @@ Example:
                  {"seed", "N", "of the noise; default: 1"},
                  {"threads", "N", "default: every core"},
                  {"out", "FILE.json", "write the runs"},
-                 {"report", "FILE.html", "write a page that shows and animates them"}},
+                 {"report", "FILE.html", "write a page that shows and animates them"},
+                 {"verbose", "", "show OMPL's log, which says why C3 replans or fails"}},
                 &runSimulate};
     }
 }  // namespace ompl_tamp::cli

@@ -7,6 +7,7 @@ namespace ompl_tamp::detail
         static const std::vector<Family> all{
             taskFamily(),
             feedbackFamily(),
+            c3Family(),
         };
         return all;
     }

@@ -28,6 +28,7 @@ namespace ompl_tamp::detail
 
     Family taskFamily();
     Family feedbackFamily();
+    Family c3Family();
 
     const std::vector<Family> &families();
 }  // namespace ompl_tamp::detail

@@ -1,0 +1,48 @@
+#include <ompl_tamp/planners/c3/ContractPath.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/planners/c3/detail/Contracts.h>
+#include <ompl_tamp/robots/MinitaurStateSpace.h>
+
+namespace ompl_tamp
+{
+    void ContractPath::setSteps(std::vector<Step> steps, std::vector<std::size_t> firstStates)
+    {
+        if (steps.size() != firstStates.size())
+            throw std::invalid_argument("each step needs the index of its first state");
+        steps_ = std::move(steps);
+        firsts_ = std::move(firstStates);
+    }
+
+    bool ContractPath::check() const
+    {
+        if (!si_->isSetup())
+            si_->setup();
+        std::set<std::size_t> trusted;
+        for (std::size_t i = 0; i < steps_.size(); ++i)
+            if (!c3::isBuiltIn(steps_[i].action))
+                trusted.insert(firsts_[i] + 1);
+        for (std::size_t i = 0; i < states_.size(); ++i)
+            if (i == 0 || trusted.count(i) != 0 ? !si_->isValid(states_[i])
+                                                : !si_->checkMotion(states_[i - 1], states_[i]))
+                return false;
+        return true;
+    }
+
+    void ContractPath::print(std::ostream &out) const
+    {
+        for (const Step &step : steps_)
+            out << describe(si_->getStateSpace()->as<MinitaurStateSpace>()->getTerrain(), step) << '\n';
+    }
+
+    std::string describe(const Terrain &terrain, const Step &step)
+    {
+        std::string text = step.action;
+        if (step.action == "jump")
+            text += " onto " + terrain.surfaceName(step.subject);
+        else if (step.action != "move" && c3::isBuiltIn(step.action))
+            text += " " + terrain.world().objects.at(step.subject).name;
+        return detail::printable(text) + ": the robot ends at (" + detail::formatNumber(step.target.position.x, 3) +
+               ", " + detail::formatNumber(step.target.position.y, 3) + ")";
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <ompl_tamp/planners/c3/Contract.h>
+
+#include <ompl/geometric/PathGeometric.h>
+
+namespace ompl_tamp
+{
+    /** \brief C3's solution: its steps, and states that trace one collision-free way of carrying them out. The reactive
+        layer finds its own way, so only the steps matter to an Executor. Copying it into a plain PathGeometric drops
+       them; interpolating or simplifying it leaves their indices out of date. */
+    class ContractPath : public ompl::geometric::PathGeometric
+    {
+    public:
+        using PathGeometric::PathGeometric;
+
+        const std::vector<Step> &getSteps() const
+        {
+            return steps_;
+        }
+
+        /** \brief For each step, the index of the state where it begins. It ends where the next begins. */
+        const std::vector<std::size_t> &getFirstStates() const
+        {
+            return firsts_;
+        }
+
+        void setSteps(std::vector<Step> steps, std::vector<std::size_t> firstStates);
+
+        /** \brief As for any path, but the motion of a user's contract is taken on trust. */
+        bool check() const override;
+
+        /** \brief The steps, one a line. */
+        void print(std::ostream &out) const override;
+
+    private:
+        std::vector<Step> steps_;
+        std::vector<std::size_t> firsts_;
+    };
+
+    /** \brief Such as "push cart to (6.2, 3.5)". */
+    std::string describe(const Terrain &terrain, const Step &step);
+}  // namespace ompl_tamp

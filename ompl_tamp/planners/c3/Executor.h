@@ -1,0 +1,51 @@
+#pragma once
+
+#include <ompl_tamp/core/Stop.h>
+#include <ompl_tamp/planners/c3/Contract.h>
+#include <ompl_tamp/reactive/Gait.h>
+#include <ompl_tamp/reactive/Navigator.h>
+
+namespace ompl_tamp
+{
+    struct ExecutorSettings
+    {
+        C3Settings planning{};    ///< for replanning; normally those that made the plan
+        double tolerance{0.002};  ///< how near its targets the robot can be asked to come; raise it for a noisy one
+        bool subgoals{true};      ///< see NavigatorSettings
+        unsigned maxReplans{20};
+        unsigned maxChecks{300000};  ///< a replanning gives up after this many
+        std::uint64_t seed{1};
+        StopCondition stop{};
+
+        /** \brief Called after each tick's command is chosen, such as to draw what the robot knows. */
+        std::function<void(const Navigator &)> onTick{};
+    };
+
+    struct Execution
+    {
+        bool reached{false};
+        std::string reason;                 ///< why not
+        std::vector<std::string> breaches;  ///< the broken contract behind each replanning
+        Configuration end;                  ///< as the executor believes it
+    };
+
+    /** \brief Carries out C3's steps on a Gait, in closed loop.
+
+        Hidden obstacles are left to the reactive layer. Only when a contract is broken, because a target is cut off or
+       a straight motion is blocked, does it plan again, from where the robot is and with what it has seen. */
+    class Executor
+    {
+    public:
+        /** \brief Throws std::invalid_argument for a setting out of range. */
+        Executor(Terrain terrain, Constraints goal, ExecutorSettings settings = {});
+
+        /** \brief \e start says where the objects are and what the robot stands on. With no steps, it plans first.
+            Throws std::invalid_argument for a step that does not fit the world. */
+        Execution run(Gait &gait, const Configuration &start, std::vector<Step> steps) const;
+
+    private:
+        Terrain terrain_;
+        Constraints goal_;
+        ExecutorSettings settings_;
+    };
+}  // namespace ompl_tamp

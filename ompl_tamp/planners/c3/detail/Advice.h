@@ -1,0 +1,52 @@
+#pragma once
+
+#include <ompl_tamp/planners/c3/Contract.h>
+#include <ompl_tamp/planners/c3/detail/Way.h>
+
+#include <set>
+
+namespace ompl_tamp::c3
+{
+    /** An object that has to go to one of some places. */
+    struct Errand
+    {
+        std::vector<Constraints::Value> targets;
+        bool blocked{false};  ///< something else should happen first
+    };
+
+    /** What remains to be done from one component in one arrangement. It only orders the search, and never prunes. */
+    struct Advice
+    {
+        double price{0.};
+        std::set<int> blockers;
+        std::map<int, Errand> errands;
+        std::vector<Spot> landings;  ///< of the jumps that lead somewhere
+        Vec2 focus;                  ///< where the robot should go next
+        double beyond{0.};           ///< the length of its way from there on
+        bool lost{false};            ///< no way was found to something, so any object or jump may help
+    };
+
+    /** From the ways that the robot and the objects would take if anything could be moved. */
+    Advice adviseByComponents(Atlas &atlas, const Configuration &at, const Constraints &goal, Random random);
+
+    /** From straight-line distances alone. */
+    Advice adviseByDistance(const Configuration &at, const Constraints &goal);
+
+    /** How far from a goal's middle the planner may aim. */
+    inline double slackOf(const Constraints::Value &value)
+    {
+        return 0.7 * value.tolerance;
+    }
+
+    /** The radius of the widest disk that goes wherever the robot goes with `object`. */
+    double narrowWidth(const Atlas &atlas, int object);
+
+    /** The radius of the disk round the robot and `object`, held by its nearest side. */
+    double fullWidth(const Atlas &atlas, int object);
+
+    /** The gap that the robot leaves at a grasp. */
+    inline double graspGap(const Terrain &terrain)
+    {
+        return 0.7 * terrain.robot().reach;
+    }
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/geometry/detail/FreeSpace.h>
+#include <ompl_tamp/geometry/detail/Geos.h>
+#include <ompl_tamp/robots/Terrain.h>
+
+#include <map>
+#include <unordered_map>
+
+namespace ompl_tamp::c3
+{
+    using detail::Area;
+    using detail::AreaPtr;
+    using detail::direction;
+    using detail::FreeSpace;
+
+    constexpr int NOTHING = Configuration::NOTHING;
+
+    /** A hash of integers, and of lengths and angles to a hundredth of a millimetre. */
+    struct Key
+    {
+        std::uint64_t value{0x243f6a8885a308d3ULL};
+
+        Key &operator<<(double number)
+        {
+            value = Random::mix(value + static_cast<std::uint64_t>(std::llrint(number * 1e5)));
+            return *this;
+        }
+
+        Key &operator<<(Vec2 point)
+        {
+            return *this << point.x << point.y;
+        }
+
+        Key &operator<<(const Pose2 &pose)
+        {
+            return *this << pose.position << pose.heading;
+        }
+    };
+
+    /** Of where the objects are, but for the one that is `ignored`. */
+    Key arrangementOf(const Configuration &at, int ignored);
+
+    /** One component of the free space on one surface. */
+    struct Place
+    {
+        int surface;
+        AreaPtr area;
+    };
+
+    struct Leap
+    {
+        Vec2 from, to;
+    };
+
+    /** A terrain's free spaces, worked out on demand and kept for each arrangement of the objects. Its methods throw
+        Stopped when `stop` fires, and go on from there when called again. */
+    class Atlas
+    {
+    public:
+        Atlas(Terrain terrain, double margin);
+
+        const Terrain terrain;
+        const double margin;
+        StopCondition stop;
+
+        /** The robot's radius with the margin. */
+        double width() const
+        {
+            return terrain.robot().radius + margin;
+        }
+
+        /** A disk's radius with the margin, rounded up so that similar disks share their free spaces. */
+        double widthFor(double radius) const;
+
+        /** Among the fixed things alone, on a surface that is not an object's top. */
+        const FreeSpace &fixedSpace(int surface, double radius);
+
+        /** The reference is good until the next call. */
+        const FreeSpace &space(const Configuration &at, int surface, double radius, int ignored = NOTHING);
+
+        /** The robot's component. A robot within the margin belongs to one that it can step straight into. */
+        AreaPtr componentOf(const Configuration &at);
+
+        /** Up to `count` jumps between two places, spread out, those that start near `near` first. */
+        std::vector<Leap> leaps(const Configuration &at, const Place &from, const Place &to, Vec2 near,
+                                std::size_t count, double spacing = 0.25) const;
+
+        void poll() const;
+
+    private:
+        detail::Geos geos_;
+        std::map<std::pair<int, double>, detail::FreeSpaceBuilder> fixed_;
+        std::unordered_map<std::uint64_t, FreeSpace> spaces_;
+        std::size_t edges_{0};
+    };
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,56 @@
+#include <ompl_tamp/planners/c3/detail/Contracts.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+
+namespace ompl_tamp::c3
+{
+    std::vector<Vec2> Samples::near(const Atlas &atlas, const Configuration &at, std::size_t pool, std::size_t count)
+    {
+        if (atlas.terrain.objectUnder(at.surface) != NOTHING)
+            return {};
+        auto &[tries, points] = drawn_[at.surface];
+        const Box2 box = atlas.terrain.outline(at, at.surface).bounds();
+        for (; points.size() < pool && tries < 8 * pool; ++tries)
+        {
+            if (tries % 1024 == 0)
+                atlas.poll();
+            Random random = random_.fork(at.surface).fork(tries);
+            const Vec2 point{random.uniform(box.min.x, box.max.x), random.uniform(box.min.y, box.max.y)};
+            if (atlas.terrain.roomAt({}, at.surface, point, atlas.width()) >= atlas.width())
+                points.push_back(point);
+        }
+        std::vector<Vec2> nearest(points.begin(),
+                                  points.begin() + static_cast<std::ptrdiff_t>(std::min(pool, points.size())));
+        count = std::min(count, nearest.size());
+        std::partial_sort(nearest.begin(), nearest.begin() + static_cast<std::ptrdiff_t>(count), nearest.end(),
+                          [&](Vec2 a, Vec2 b)
+                          { return (a - at.robot.position).squaredNorm() < (b - at.robot.position).squaredNorm(); });
+        nearest.resize(count);
+        return nearest;
+    }
+
+    Contracts::Contracts(Workshop &workshop, const std::vector<ContractPtr> &extras)
+      : all_{makeMove(workshop), makeJump(workshop), makeGrasp(workshop), makePush(workshop), makeRelease(workshop)}
+    {
+        all_.insert(all_.end(), extras.begin(), extras.end());
+    }
+
+    const Contract &Contracts::named(const std::string &name) const
+    {
+        for (const ContractPtr &contract : all_)
+            if (contract->name() == name)
+                return *contract;
+        throw Error("there is no contract named " + detail::quote(name));
+    }
+
+    std::optional<Configuration> Contracts::apply(const Configuration &from, const Step &step) const
+    {
+        const Contract &contract = named(step.action);
+        return contract.requirement(from, step) ? std::optional(contract.effect(from, step)) : std::nullopt;
+    }
+
+    bool isBuiltIn(const std::string &action)
+    {
+        return action == "move" || action == "jump" || action == "grasp" || action == "push" || action == "release";
+    }
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <ompl_tamp/planners/c3/detail/Advice.h>
+#include <ompl_tamp/planners/c3/detail/Lane.h>
+
+namespace ompl_tamp::c3
+{
+    /** What a metre nearer the goal is worth to the search. */
+    constexpr double PRICE_OF_A_METRE = 0.5;
+
+    /** Random positions on each surface. They are shared by all configurations, so that straight motions among them
+       form a roadmap. */
+    class Samples
+    {
+    public:
+        explicit Samples(Random random) : random_(random)
+        {
+        }
+
+        /** The `count` nearest to the robot among the first `pool`. */
+        std::vector<Vec2> near(const Atlas &atlas, const Configuration &at, std::size_t pool, std::size_t count);
+
+    private:
+        Random random_;
+        std::map<int, std::pair<std::size_t, std::vector<Vec2>>> drawn_;
+    };
+
+    /** What the built-in contracts know beside their arguments. The search sets the last two before each proposal. */
+    struct Workshop
+    {
+        Atlas &atlas;
+        C3Settings::Motion contract;
+        Samples samples;
+        unsigned effort{0};  ///< rises with each failed attempt
+        const Advice *advice{nullptr};
+        const Lane *lane{nullptr};  ///< of the held object, if it has an errand
+
+        std::vector<Vec2> waypoints(const Configuration &at, unsigned round)
+        {
+            return samples.near(atlas, at, 100U << std::min(round + effort, 7U),
+                                12 + 8 * std::min(round + effort, 16U));
+        }
+    };
+
+    /** How unpromising it is to leave the held object at `pose`. */
+    double placementBias(const Workshop &workshop, const Configuration &holding, const Pose2 &pose);
+
+    ContractPtr makeMove(Workshop &workshop);
+    ContractPtr makeJump(Workshop &workshop);
+    ContractPtr makeGrasp(Workshop &workshop);
+    ContractPtr makePush(Workshop &workshop);
+    ContractPtr makeRelease(Workshop &workshop);
+
+    /** The user's contracts after the five, of which move is the first. */
+    class Contracts
+    {
+    public:
+        Contracts(Workshop &workshop, const std::vector<ContractPtr> &extras);
+
+        const std::vector<ContractPtr> &all() const
+        {
+            return all_;
+        }
+
+        /** Throws Error if there is none of that name. */
+        const Contract &named(const std::string &name) const;
+
+        /** The effect of a step, if its requirement holds. */
+        std::optional<Configuration> apply(const Configuration &from, const Step &step) const;
+
+    private:
+        std::vector<ContractPtr> all_;
+    };
+
+    bool isBuiltIn(const std::string &action);
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,202 @@
+// The contracts that make and break contact: grasp and release. Both include a short straight walk, because at the
+// moment of contact the robot may be too near the object to be in any component.
+
+#include <ompl_tamp/planners/c3/detail/Contracts.h>
+
+namespace ompl_tamp::c3
+{
+    namespace
+    {
+        /** The margin cannot be more than the gap that a grasp leaves. */
+        double closeMargin(const Atlas &atlas)
+        {
+            return std::min(atlas.margin, 0.5 * graspGap(atlas.terrain));
+        }
+
+        /** The point behind `pose`, in a straight line, where the robot is clear of its margins again. */
+        Vec2 standOff(const Atlas &atlas, const Configuration &emptyHanded, const Pose2 &pose)
+        {
+            for (const double back : {0.08 + 2. * atlas.margin, 0.02 + atlas.margin})
+                if (const Vec2 point = pose.position - back * Vec2::unit(pose.heading);
+                    atlas.terrain.roomAt(emptyHanded, emptyHanded.surface, point, 2. * atlas.width()) >
+                    1.09 * atlas.width())
+                    return point;
+            return pose.position;
+        }
+
+        class GraspContract : public Contract
+        {
+        public:
+            explicit GraspContract(Workshop &workshop) : shop_(workshop), terrain_(workshop.atlas.terrain)
+            {
+            }
+
+            std::string name() const override
+            {
+                return "grasp";
+            }
+
+            void propose(const Configuration &from, const Sampling &sampling,
+                         std::vector<Proposal> &proposals) const override
+            {
+                if (from.held != NOTHING)
+                    return;
+                const AreaPtr area =
+                    shop_.contract == C3Settings::Motion::Global ? shop_.atlas.componentOf(from) : nullptr;
+                for (int object = 0; object < static_cast<int>(from.objects.size()); ++object)
+                {
+                    const auto bias = interestIn(from, object, sampling.round);
+                    if (!bias || terrain_.supportOf(object) != from.surface)
+                        continue;
+                    for (const Pose2 &line : approaches(from, object, sampling))
+                        if (const auto stance = stanceOn(from, object, line))
+                            if (const Vec2 entry = standOff(shop_.atlas, from, *stance); !area || area->contains(entry))
+                                proposals.push_back({{name(), object, *stance}, entry, *bias});
+                }
+            }
+
+            bool requirement(const Configuration &from, const Step &step) const override
+            {
+                return from.held == NOTHING && terrain_.supportOf(step.subject) == from.surface &&
+                       terrain_.gapTo(from, step.subject, step.target.position) <= terrain_.robot().reach &&
+                       terrain_.roomFor(from, step.subject, from.objects[step.subject], 0.01) > -5e-4 &&
+                       terrain_.canSweep(from, from.robot, step.target, closeMargin(shop_.atlas));
+            }
+
+            Configuration effect(const Configuration &from, const Step &step) const override
+            {
+                Configuration holding = from.movedTo(step.target);
+                holding.held = step.subject;
+                return holding;
+            }
+
+        private:
+            /** Bystanders are not sampled at all until the search comes back for more. */
+            std::optional<double> interestIn(const Configuration &from, int object, unsigned round) const
+            {
+                const Advice &advice = *shop_.advice;
+                const auto errand = advice.errands.find(object);
+                if (errand != advice.errands.end() && !errand->second.blocked)
+                    return 0.;
+                if (advice.blockers.count(object) != 0)
+                    return 0.2;
+                if (errand != advice.errands.end())
+                    return 3.;
+                if (!advice.lost && round == 0)
+                    return std::nullopt;
+                return 0.5 + 0.2 * (from.objects[object].position - from.robot.position).norm();
+            }
+
+            /** Lines that end in the object: square to its sides, and to the nearest wall for a round one. */
+            std::vector<Pose2> approaches(const Configuration &from, int object, const Sampling &sampling) const
+            {
+                const Shape shape = terrain_.outline(from, Terrain::topOf(object));
+                const std::vector<Vec2> &corners = shape.vertices();
+                std::vector<Pose2> lines;
+                if (sampling.round > 0)
+                    for (int i = 0; i < 6; ++i)
+                        lines.push_back(
+                            {corners.empty() || i % 2 == 0
+                                 ? shape.centroid()
+                                 : 0.5 * (shape.centroid() + corners[sampling.random.index(corners.size())]),
+                             sampling.random.uniform(-M_PI, M_PI)});
+                else if (corners.empty() || corners.size() > 12)
+                    for (int i = 0; i < 8; ++i)
+                        lines.push_back(
+                            {shape.centroid(), (i == 0 ? slopeAt(from, object) : lines.back().heading + M_PI_4)});
+                else
+                    for (std::size_t i = 0; i < corners.size(); ++i)
+                        lines.push_back(
+                            {shape.centroid(), (corners[(i + 1) % corners.size()] - corners[i]).left().angle()});
+                return lines;
+            }
+
+            /** The direction of the nearest other thing, give or take a half turn. */
+            double slopeAt(const Configuration &from, int object) const
+            {
+                Configuration lifted = from;
+                lifted.held = object;
+                const auto roomAt = [&](double x, double y) {
+                    return terrain_.roomAt(lifted, from.surface,
+                                           from.objects[object].position + Vec2{x + 1e-3, y + 1.7e-3}, 10.);
+                };
+                return Vec2{roomAt(1e-6, 0.) - roomAt(0., 0.), roomAt(0., 1e-6) - roomAt(0., 0.)}.angle();
+            }
+
+            std::optional<Pose2> stanceOn(const Configuration &from, int object, const Pose2 &line) const
+            {
+                const Vec2 ahead = Vec2::unit(line.heading);
+                Vec2 position =
+                    line.position -
+                    2. * (terrain_.objectShape(object).radius() + shop_.atlas.width() + graspGap(terrain_)) * ahead;
+                for (int i = 0; i < 30; ++i)
+                {
+                    const double excess = terrain_.gapTo(from, object, position) - graspGap(terrain_);
+                    if (excess < 1e-4)
+                        return terrain_.roomAt(from, from.surface, position, shop_.atlas.width()) >=
+                                       terrain_.robot().radius + closeMargin(shop_.atlas)
+                                   ? std::optional(Pose2{position, wrapAngle(line.heading)})
+                                   : std::nullopt;
+                    position = position + excess * ahead;
+                }
+                return std::nullopt;
+            }
+
+            Workshop &shop_;
+            const Terrain &terrain_;
+        };
+
+        class ReleaseContract : public Contract
+        {
+        public:
+            explicit ReleaseContract(Workshop &workshop) : shop_(workshop)
+            {
+            }
+
+            std::string name() const override
+            {
+                return "release";
+            }
+
+            void propose(const Configuration &from, const Sampling &sampling,
+                         std::vector<Proposal> &proposals) const override
+            {
+                if (from.held == NOTHING || sampling.round > 0)
+                    return;
+                const Pose2 retreat{standOff(shop_.atlas, letGo(from), from.robot), from.robot.heading};
+                proposals.push_back(
+                    {{name(), from.held, retreat}, {}, placementBias(shop_, from, from.objects[from.held]) - 1.});
+            }
+
+            bool requirement(const Configuration &from, const Step &step) const override
+            {
+                return from.held == step.subject && from.held != NOTHING &&
+                       shop_.atlas.terrain.canSweep(letGo(from), from.robot, step.target, closeMargin(shop_.atlas));
+            }
+
+            Configuration effect(const Configuration &from, const Step &step) const override
+            {
+                return letGo(from).movedTo(step.target);
+            }
+
+        private:
+            static Configuration letGo(Configuration configuration)
+            {
+                configuration.held = NOTHING;
+                return configuration;
+            }
+
+            Workshop &shop_;
+        };
+    }  // namespace
+
+    ContractPtr makeGrasp(Workshop &workshop)
+    {
+        return std::make_shared<GraspContract>(workshop);
+    }
+
+    ContractPtr makeRelease(Workshop &workshop)
+    {
+        return std::make_shared<ReleaseContract>(workshop);
+    }
+}  // namespace ompl_tamp::c3

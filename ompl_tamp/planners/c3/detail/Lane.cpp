@@ -1,0 +1,84 @@
+#include <ompl_tamp/planners/c3/detail/Lane.h>
+
+#include <ompl_tamp/geometry/detail/Route.h>
+#include <ompl_tamp/planners/c3/detail/Advice.h>
+
+namespace ompl_tamp::c3
+{
+    Lane::Lane(Vec2 target) : target_(target)
+    {
+    }
+
+    Lane::Lane(Atlas &atlas, const Configuration &holding, Vec2 target) : target_(target)
+    {
+        const int object = holding.held;
+        const Vec2 from = holding.objects[object].position;
+        const double narrow = narrowWidth(atlas, object), full = fullWidth(atlas, object);
+        const auto routeIn = [&](const FreeSpace &space, double range) -> std::vector<Vec2>
+        {
+            area_ = detail::componentNear(space, from, range);
+            const auto start = area_ ? area_->nearestInside(from, range) : std::nullopt;
+            const auto end = area_ ? area_->nearestInside(target, range) : std::nullopt;
+            return start && end ? detail::shortestRoute(*area_, *start, *end, atlas.stop) : std::vector<Vec2>();
+        };
+        std::vector<Vec2> corners = routeIn(atlas.space(holding, holding.surface, narrow, object), narrow);
+        if (corners.empty())
+            corners = routeIn(atlas.fixedSpace(holding.surface, narrow), narrow);
+        if (corners.empty())
+            return;
+
+        const double turningRoom =
+            (from - holding.robot.position).norm() + atlas.terrain.objectShape(object).radius() + atlas.margin;
+        corners = detail::easedRoute(*area_, corners, turningRoom + 0.05 - narrow);
+        const std::vector<Vec2> points = detail::subdivided(corners, 0.15);
+        for (auto point = points.rbegin(); point != points.rend(); ++point)
+            route_.push_back(
+                {*point, route_.empty() ? 0. : route_.back().remaining + (*point - route_.back().position).norm()});
+        for (const Vec2 corner : corners)
+            waypoints_.push_back({corner, remaining(corner)});
+        addLineUps(full + 0.05 - narrow, turningRoom);
+    }
+
+    /** On the axis of each tight stretch, the tightest first. */
+    void Lane::addLineUps(double tight, double turningRoom)
+    {
+        std::vector<std::pair<double, Vec2>> necks;
+        for (const Waypoint &point : route_)
+            if (const Vec2 middle = area_->eased(point.position, tight + 0.01); area_->clearance(middle) < tight)
+                necks.emplace_back(area_->clearance(middle), middle);
+        std::stable_sort(necks.begin(), necks.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+        std::vector<Vec2> used;
+        for (const auto &neck : necks)
+        {
+            const Vec2 middle = neck.second;
+            if (used.size() > 60 ||
+                std::any_of(used.begin(), used.end(), [&](Vec2 other) { return (other - middle).norm() < 0.4; }))
+                continue;
+            used.push_back(middle);
+            const Vec2 axis = direction(middle - area_->nearestOnBoundary(middle)).left();
+            for (const double along : {0., 0.6, -0.6, 1.2, -1.2, 1.8, -1.8})
+                if (const Vec2 point = middle + along * turningRoom * axis; area_->contains(point))
+                    waypoints_.push_back({point, remaining(point)});
+        }
+    }
+
+    double Lane::remaining(Vec2 from) const
+    {
+        if (route_.empty())
+            return (target_ - from).norm();
+        const Vec2 inside = area_->nearestInside(from, UNLIMITED).value_or(from);
+        double least = UNLIMITED, nearest = UNLIMITED, fallback = 0.;
+        for (std::size_t i = 0; i < route_.size(); i += 2)
+        {
+            const double distance = (route_[i].position - from).norm(), total = 1.2 * distance + route_[i].remaining;
+            if (distance < nearest)
+            {
+                nearest = distance;
+                fallback = total + distance;
+            }
+            if (total < least && area_->sees(inside, route_[i].position))
+                least = total;
+        }
+        return least < UNLIMITED ? least : fallback;
+    }
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,170 @@
+#include <ompl_tamp/planners/c3/detail/Pilot.h>
+
+namespace ompl_tamp::c3
+{
+    namespace
+    {
+        /** Its margin is less than the planner's, so that what was one component there is one here. */
+        NavigatorSettings navigatorSettings(const Terrain &terrain, const ExecutorSettings &settings, const Gait &gait)
+        {
+            NavigatorSettings chosen;
+            chosen.radius = terrain.robot().radius;
+            chosen.maxSpeed = std::max(gait.limits(GaitMode::Walk).forward, gait.limits(GaitMode::PushWalk).forward);
+            chosen.maxTurnRate = std::max(gait.limits(GaitMode::Walk).turn, gait.limits(GaitMode::PushWalk).turn);
+            chosen.period = gait.period();
+            chosen.margin = 0.5 * settings.planning.margin;
+            chosen.tolerance = 0.005 + 1.5 * settings.tolerance;
+            chosen.subgoals = settings.subgoals;
+            return chosen;
+        }
+    }  // namespace
+
+    Pilot::Pilot(const Terrain &terrain, const ExecutorSettings &settings, Gait &gait, Configuration start)
+      : terrain_(terrain)
+      , settings_(settings)
+      , gait_(gait)
+      , state_(std::move(start))
+      , navigator_(navigatorSettings(terrain, settings, gait), terrain.outline(state_, state_.surface), {})
+    {
+        state_ = state_.movedTo(gait.pose());
+        updateScene();
+    }
+
+    GaitMode Pilot::walkingMode() const
+    {
+        return state_.held == Configuration::NOTHING ? GaitMode::Walk : GaitMode::PushWalk;
+    }
+
+    void Pilot::updateScene()
+    {
+        const double level = terrain_.level(state_.surface);
+        std::vector<Shape> obstacles;
+        for (const Shape *shape : terrain_.fixedAbove(level))
+            obstacles.push_back(*shape);
+        std::optional<Shape> load;
+        for (int i = 0; i < static_cast<int>(state_.objects.size()); ++i)
+            if (i == state_.held)
+                load = terrain_.objectShape(i).placed(relative(state_.robot, state_.objects[i]));
+            else if (terrain_.level(Terrain::topOf(i)) > level + 1e-9)
+                obstacles.push_back(terrain_.outline(state_, Terrain::topOf(i)));
+        navigator_.setScene(terrain_.outline(state_, state_.surface), std::move(obstacles));
+        navigator_.setLoad(std::move(load));
+        navigator_.observe(state_.robot, gait_.scan());
+    }
+
+    void Pilot::command(const Velocity &velocity)
+    {
+        if (settings_.onTick)
+            settings_.onTick(navigator_);
+        if (settings_.stop && settings_.stop())
+            throw Halt("stopped");
+        // Scaling both alike keeps the path.
+        const Velocity most = gait_.limits(walkingMode());
+        const double excess =
+            std::max({1., std::abs(velocity.forward) / most.forward, std::abs(velocity.turn) / most.turn});
+        const bool walked = gait_.walk(walkingMode(), {velocity.forward / excess, velocity.turn / excess});
+        state_ = state_.movedTo(gait_.pose());
+        if (!walked)
+            throw Halt("the gait layer failed while walking");
+    }
+
+    long Pilot::ticksFor(double distance, double turn) const
+    {
+        const Velocity most = gait_.limits(walkingMode());
+        return std::lround(std::min(1e9, (10. + 4. * (distance / most.forward + turn / most.turn)) / gait_.period()));
+    }
+
+    void Pilot::navigate(Vec2 target, const std::function<bool()> &enough)
+    {
+        navigator_.setGoal(target);
+        const Vec2 size = terrain_.world().bounds.size();
+        for (long left = ticksFor(size.x * size.y / (8. * terrain_.robot().radius), 100.); !enough || !enough(); --left)
+        {
+            const auto [velocity, status] = navigator_.update(state_.robot, gait_.scan());
+            if (status == Navigator::Status::Arrived)
+                return;
+            if (status == Navigator::Status::Blocked)
+                throw Breach("its target is no longer in the robot's component");
+            if (status == Navigator::Status::Stalled || left == 0)
+                throw Breach("the robot makes no progress");
+            command(velocity);
+        }
+    }
+
+    /** A straight motion has no way round anything, so it ends when what has been seen is near where it is heading. */
+    void Pilot::stepStraight(const Velocity &velocity, const Pose2 &ahead)
+    {
+        const auto gapAt = [&](const Pose2 &pose, Vec2 point)
+        {
+            const double own = (point - pose.position).norm() - terrain_.robot().radius;
+            if (state_.held == Configuration::NOTHING)
+                return own;
+            const Pose2 load = compose(pose, relative(state_.robot, state_.objects[state_.held]));
+            return std::min(own, terrain_.objectShape(state_.held).signedDistance(Frame2::of(load).toLocal(point)));
+        };
+        const double least = 0.4 * settings_.planning.margin;
+        double range = terrain_.robot().radius;
+        if (state_.held != Configuration::NOTHING)
+            range = (state_.objects[state_.held].position - state_.robot.position).norm() +
+                    terrain_.objectShape(state_.held).radius();
+        for (const Vec2 point : navigator_.getSightings())
+            if ((point - ahead.position).norm() < range + least &&
+                gapAt(ahead, point) < std::min(least, gapAt(state_.robot, point)))
+                throw Breach("something that the robot has seen is in its way");
+        command(velocity);
+        navigator_.observe(state_.robot, gait_.scan());
+    }
+
+    void Pilot::turnTo(double heading)
+    {
+        const Vec2 spot = state_.robot.position;
+        const Velocity most = gait_.limits(walkingMode());
+        const double dt = gait_.period(), near = settings_.tolerance <= 0.002 ? 1e-9 : settings_.tolerance;
+        for (long left = ticksFor(0., M_PI); left > 0; --left)
+        {
+            const Pose2 now = state_.robot;
+            const double error = wrapAngle(heading - now.heading), lookAhead = 0.15 + 2. * most.turn * dt;
+            if (std::abs(error) <= near)
+                return;
+            const double drift = Vec2::unit(now.heading).dot(spot - now.position);
+            stepStraight({std::clamp(0.3 * drift / dt, -most.forward, most.forward),
+                          std::clamp(error / dt, -most.turn, most.turn)},
+                         {now.position, now.heading + std::clamp(error, -lookAhead, lookAhead)});
+        }
+        throw Breach("the robot cannot turn to its heading");
+    }
+
+    void Pilot::driveTo(Vec2 target, double heading, const std::function<bool()> &enough)
+    {
+        const Frame2 line = Frame2::of({target, heading});
+        const Velocity most = gait_.limits(walkingMode());
+        const double dt = gait_.period(), first = line.toLocal(state_.robot.position).x, sign = first < 0. ? 1. : -1.;
+        // With a load, a sharp correction would swing the object farther than it brings the robot back.
+        const double horizon = state_.held == Configuration::NOTHING ? 0.25 : 0.6;
+        for (long left = ticksFor(std::abs(first), 0.); left > 0; --left)
+        {
+            const Pose2 now = state_.robot;
+            const Vec2 offset = line.toLocal(now.position);
+            const double remaining = -sign * offset.x;
+            if (remaining <= 1e-9 + std::max(0., settings_.tolerance - 0.002) / 4. || (enough && enough()))
+                return;
+            const double error = wrapAngle(heading - sign * std::atan(offset.y / horizon) - now.heading);
+            const double speed = std::min(remaining / dt, most.forward * std::max(0.1, 1. - 4. * error * error));
+            stepStraight(
+                {sign * speed, std::clamp(0.5 * error / dt, -most.turn, most.turn)},
+                {now.position + sign * std::min(remaining, 0.15 + 2. * most.forward * dt) * line.axis, now.heading});
+        }
+        throw Breach("the robot makes no progress");
+    }
+
+    void Pilot::perform(GaitMode mode, const Step &step, Configuration after)
+    {
+        if (!gait_.perform({mode, step.action, step.subject, step.target}))
+            throw Halt("the gait layer failed at a " + step.action);
+        // Until the dismount is over, the object goes wherever the robot drifts.
+        if (mode == GaitMode::Dismount)
+            after.objects = state_.movedTo(gait_.pose()).objects;
+        state_ = after.movedTo(gait_.pose());
+        updateScene();
+    }
+}  // namespace ompl_tamp::c3

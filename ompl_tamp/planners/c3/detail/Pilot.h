@@ -1,0 +1,63 @@
+#pragma once
+
+#include <ompl_tamp/planners/c3/Executor.h>
+
+namespace ompl_tamp::c3
+{
+    /** A contract did not hold in the real world. */
+    class Breach : public Error
+    {
+    public:
+        using Error::Error;
+    };
+
+    /** The run cannot go on. */
+    class Halt : public Error
+    {
+    public:
+        using Error::Error;
+    };
+
+    /** The closed-loop motions that steps are made of. Each throws Breach or Halt if it cannot be finished. */
+    class Pilot
+    {
+    public:
+        Pilot(const Terrain &terrain, const ExecutorSettings &settings, Gait &gait, Configuration start);
+
+        /** What the robot believes. */
+        const Configuration &state() const
+        {
+            return state_;
+        }
+
+        const Navigator &navigator() const
+        {
+            return navigator_;
+        }
+
+        /** Takes the robot, or the centre of the disk round it and its load, to `target` by the reactive layer. */
+        void navigate(Vec2 target, const std::function<bool()> &enough = {});
+
+        void turnTo(double heading);
+
+        /** Tracks the line through `target` along `heading`, forwards or backwards, until it is level with the target.
+         */
+        void driveTo(Vec2 target, double heading, const std::function<bool()> &enough = {});
+
+        /** `after` is what the transition should bring about. */
+        void perform(GaitMode mode, const Step &step, Configuration after);
+
+    private:
+        GaitMode walkingMode() const;
+        void updateScene();
+        void command(const Velocity &velocity);
+        void stepStraight(const Velocity &velocity, const Pose2 &ahead);
+        long ticksFor(double distance, double turn) const;
+
+        const Terrain &terrain_;
+        const ExecutorSettings &settings_;
+        Gait &gait_;
+        Configuration state_;
+        Navigator navigator_;
+    };
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,217 @@
+// The contract of a robot that holds an object, and the placements that it samples.
+
+#include <ompl_tamp/planners/c3/detail/Contracts.h>
+#include <ompl_tamp/planners/c3/detail/Motions.h>
+
+namespace ompl_tamp::c3
+{
+    namespace
+    {
+        constexpr double DELIVERY_BIAS = -6.;
+
+        const Errand *errandOf(const Workshop &workshop, int object)
+        {
+            const auto found = workshop.advice->errands.find(object);
+            return found != workshop.advice->errands.end() ? &found->second : nullptr;
+        }
+
+        /** The pushes from one configuration, in one round. */
+        class PushSampler
+        {
+        public:
+            PushSampler(Workshop &workshop, const Configuration &from, const Contract::Sampling &sampling,
+                        std::vector<Contract::Proposal> &proposals)
+              : shop_(workshop)
+              , terrain_(workshop.atlas.terrain)
+              , from_(from)
+              , sampling_(sampling)
+              , proposals_(proposals)
+              , mount_(relative(from.robot, from.objects[from.held]))
+              , errand_(errandOf(workshop, from.held))
+              , carrying_(errand_ != nullptr && !errand_->blocked && workshop.lane != nullptr)
+              , remaining_(carrying_ ? workshop.lane->remaining(from.robot.position) : 0.)
+            {
+            }
+
+            void toTargets()
+            {
+                const std::size_t count = errand_ != nullptr ? errand_->targets.size() : 0;
+                for (std::size_t i = 0; i < std::min<std::size_t>(count, 6); ++i)
+                {
+                    Constraints::Value target =
+                        errand_->targets[sampling_.round == 0 ? i : sampling_.random.index(count)];
+                    const double bias = DELIVERY_BIAS - PRICE_OF_A_METRE * remaining_ + 0.3 * static_cast<double>(i);
+                    const std::size_t before = proposals_.size();
+                    if (sampling_.round == 0)
+                        toTarget(target, 0., bias);
+                    // The middle of a goal may be too near a wall.
+                    for (int tries = 0; tries < 8 && proposals_.size() == before; ++tries)
+                    {
+                        target.position = errand_->targets[i].position +
+                                          sampling_.random.uniform(0., slackOf(target)) * anyDirection();
+                        toTarget(target, tries % 2 == 0 && sampling_.round > 0 ? sampling_.random.uniform(0., 1.) : 0.,
+                                 bias);
+                    }
+                }
+            }
+
+            void straightOn()
+            {
+                const Vec2 ahead = Vec2::unit(from_.robot.heading);
+                for (const double length : {0.4, 0.8, 1.2, 1.7, 2.4, 3.5})
+                    for (const double sign : {1., -1.})
+                    {
+                        const double scale = sampling_.round == 0 ? sign : sign * sampling_.random.uniform(0.2, 2.);
+                        toPose({from_.robot.position + scale * length * ahead, from_.robot.heading});
+                    }
+                for (int i = 1; i < 8 && !carrying_; ++i)
+                    toPose(
+                        {from_.robot.position,
+                         from_.robot.heading + M_PI_4 * (i + (sampling_.round > 0 ? sampling_.random.uniform() : 0.))});
+            }
+
+            void toSamples()
+            {
+                for (const Vec2 point : shop_.waypoints(from_, sampling_.round))
+                    toPoint(point);
+                for (int i = 0; i < 8; ++i)
+                {
+                    const double range = sampling_.random.uniform(0.3, 2.5 + sampling_.round);
+                    toPose({from_.robot.position + range * anyDirection(), anyDirection().angle()});
+                }
+            }
+
+            void alongLane()
+            {
+                if (shop_.lane == nullptr)
+                    return;
+                for (const Lane::Waypoint &point : shop_.lane->waypoints())
+                    if (sampling_.round == 0 && (point.position - from_.robot.position).norm() > 1e-6)
+                        toPoint(point.position, PRICE_OF_A_METRE * (point.remaining - remaining_) - 0.7);
+            }
+
+        private:
+            Vec2 anyDirection() const
+            {
+                return Vec2::unit(sampling_.random.uniform(-M_PI, M_PI));
+            }
+
+            bool fits(const Pose2 &robot) const
+            {
+                return terrain_.clearance(from_, robot, 2. * shop_.atlas.margin + 0.01) >= shop_.atlas.margin;
+            }
+
+            void add(const Pose2 &robot, double bias)
+            {
+                proposals_.push_back({{"push", from_.held, {robot.position, wrapAngle(robot.heading)}}, {}, bias});
+            }
+
+            void toTarget(const Constraints::Value &target, double offset, double bias)
+            {
+                std::vector<double> headings;
+                if (target.heading)
+                    headings = {*target.heading - mount_.heading};
+                else
+                {
+                    // First the two that need no turn at the end.
+                    const Vec2 line = target.position - from_.robot.position;
+                    const double aside =
+                        std::asin(std::clamp(mount_.position.y / std::max(line.norm(), 1e-9), -1., 1.));
+                    headings = {line.angle() - aside, line.angle() + M_PI + aside, from_.robot.heading};
+                    for (int i = 0; i < 8; ++i)
+                        headings.push_back((i + offset) * M_PI_4);
+                }
+                for (std::size_t i = 0; i < headings.size(); ++i)
+                    if (const Pose2 robot{target.position - Frame2::of({{}, headings[i]}).rotate(mount_.position),
+                                          headings[i]};
+                        fits(robot))
+                        add(robot, bias + (i == 0 ? 0. : 0.2));
+            }
+
+            void toPose(const Pose2 &robot, std::optional<double> progress = {})
+            {
+                if (!fits(robot))
+                    return;
+                if (carrying_)
+                    add(robot,
+                        progress ? *progress : PRICE_OF_A_METRE * (shop_.lane->remaining(robot.position) - remaining_));
+                else
+                    add(robot, placementBias(shop_, from_, compose(robot, mount_)));
+            }
+
+            void toPoint(Vec2 point, std::optional<double> progress = {})
+            {
+                const double heading = (point - from_.robot.position).angle();
+                toPose({point, heading}, progress);
+                toPose({point, heading + M_PI}, progress);
+            }
+
+            Workshop &shop_;
+            const Terrain &terrain_;
+            const Configuration &from_;
+            const Contract::Sampling &sampling_;
+            std::vector<Contract::Proposal> &proposals_;
+            Pose2 mount_;
+            const Errand *errand_;
+            bool carrying_;
+            double remaining_;
+        };
+
+        class PushContract : public Contract
+        {
+        public:
+            explicit PushContract(Workshop &workshop) : shop_(workshop)
+            {
+            }
+
+            std::string name() const override
+            {
+                return "push";
+            }
+
+            void propose(const Configuration &from, const Sampling &sampling,
+                         std::vector<Proposal> &proposals) const override
+            {
+                if (from.held == NOTHING)
+                    return;
+                PushSampler sampler(shop_, from, sampling, proposals);
+                sampler.toTargets();
+                sampler.straightOn();
+                sampler.alongLane();
+                sampler.toSamples();
+            }
+
+            bool requirement(const Configuration &from, const Step &step) const override
+            {
+                return from.held == step.subject && from.held != NOTHING &&
+                       findPush(shop_.atlas, shop_.contract, from, step.target);
+            }
+
+            Configuration effect(const Configuration &from, const Step &step) const override
+            {
+                return from.movedTo(step.target);
+            }
+
+        private:
+            Workshop &shop_;
+        };
+    }  // namespace
+
+    double placementBias(const Workshop &workshop, const Configuration &holding, const Pose2 &pose)
+    {
+        const Errand *errand = errandOf(workshop, holding.held);
+        const auto met = [&](const Constraints::Value &target) { return target.violation(pose) == 0.; };
+        if (errand != nullptr && std::any_of(errand->targets.begin(), errand->targets.end(), met))
+            return DELIVERY_BIAS;
+        if (errand != nullptr && !errand->blocked && workshop.advice->blockers.count(holding.held) == 0)
+            return 4.;
+        // An object that the robot can walk all the way round cuts nothing off.
+        const double passage = 2.2 * workshop.atlas.width();
+        return workshop.atlas.terrain.roomFor(holding, holding.held, pose, passage) >= passage ? 0. : 1.;
+    }
+
+    ContractPtr makePush(Workshop &workshop)
+    {
+        return std::make_shared<PushContract>(workshop);
+    }
+}  // namespace ompl_tamp::c3

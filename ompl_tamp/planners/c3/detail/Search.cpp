@@ -1,0 +1,270 @@
+#include <ompl_tamp/planners/c3/detail/Search.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+
+namespace ompl_tamp::c3
+{
+    namespace
+    {
+        constexpr double PRICE_OF_A_ROUND = 2.5;
+
+        /** An attempt ends after this many iterations, doubled for each failed one, or when it holds about 50 MB. */
+        constexpr std::size_t FIRST_BUDGET = 4000, MOST_QUEUED = 300000;
+
+        /** Distance counts for little, and only so far: a long walk must not outweigh the good that it does. */
+        double priceOf(const Configuration &from, const Contract::Proposal &proposal)
+        {
+            const Vec2 entry = proposal.entry.value_or(from.robot.position);
+            const double length = (entry - from.robot.position).norm() + (proposal.step.target.position - entry).norm();
+            return (proposal.step.action == "move" ? 0.05 : 0.35) + length / (6. + length);
+        }
+
+        Key modeKeyOf(const Configuration &state, std::size_t goal)
+        {
+            Key key = arrangementOf(state, state.held) << state.surface << static_cast<double>(goal);
+            return state.held == NOTHING ? key : key << relative(state.robot, state.objects[state.held]);
+        }
+    }  // namespace
+
+    Search::Search(Atlas &atlas, const C3Settings &settings, Query query, Random random, Progress &progress)
+      : settings_(settings)
+      , query_(std::move(query))
+      , random_(random)
+      , progress_(progress)
+      , workshop_{atlas, settings.contract, Samples(random)}
+      , contracts_(workshop_, settings.extras)
+      , byComponents_(settings.heuristic == C3Settings::Heuristic::Auto
+                          ? settings.contract != C3Settings::Motion::Local
+                          : settings.heuristic == C3Settings::Heuristic::Components)
+    {
+    }
+
+    const Plan &Search::solve()
+    {
+        while (!solution_)
+        {
+            workshop_.atlas.poll();
+            if (roots_ < query_.starts.size() * query_.goals.size())
+            {
+                Node root{query_.starts[roots_ / query_.goals.size()], -1, {}, roots_ % query_.goals.size()};
+                if (appraise(root, nullptr))
+                    add(std::move(root));
+                ++roots_;
+            }
+            else if (iterations_ > FIRST_BUDGET << std::min(workshop_.effort, 8U) || queued_ > MOST_QUEUED)
+            {
+                ++workshop_.effort;
+                restart();
+            }
+            else
+                iterate();
+        }
+        if (!plan_)
+        {
+            Plan plan = planTo(*solution_);
+            shorten(plan, contracts_, query_.goals[plan.goal], workshop_.atlas);
+            plan_ = std::move(plan);
+        }
+        return *plan_;
+    }
+
+    /** Whatever can throw comes before the first change, so that an interrupted iteration is simply repeated. */
+    void Search::iterate()
+    {
+        const std::size_t index = agenda_.begin()->second;
+        Mode &mode = modes_[index];
+        const Edge &edge = mode.edges.top();
+        std::vector<Edge> edges;
+        std::optional<Node> child;
+        if (edge.proposal.step.action.empty())
+            edges = sample(edge.node);
+        else
+            child = follow(edge);
+
+        ++(edges.empty() ? progress_.checks : progress_.expansions);
+        ++iterations_;
+        ++mode.visits;
+        mode.edges.pop();
+        queued_ += edges.size();
+        for (Edge &next : edges)
+            mode.edges.push(std::move(next));
+        list(index);
+        if (child)
+            add(std::move(*child));
+    }
+
+    std::vector<Search::Edge> Search::sample(int index)
+    {
+        Node &node = nodes_[index];
+        Random random = random_.fork(attempt_).fork(index).fork(node.round);
+        workshop_.advice = node.advice.get();
+        workshop_.lane = node.lane.get();
+        std::vector<Contract::Proposal> proposals;
+        for (const ContractPtr &contract : contracts_.all())
+        {
+            const std::size_t before = proposals.size();
+            contract->propose(node.state, {query_.goals[node.goal], random, node.round}, proposals);
+            for (std::size_t i = before; i < proposals.size(); ++i)
+                proposals[i].step.action = contract->name();
+        }
+
+        const double base = node.spent + node.estimate + PRICE_OF_A_ROUND * node.round++;
+        std::vector<Edge> edges{{base + PRICE_OF_A_ROUND, index, {}}};
+        edges.reserve(proposals.size() + 1);
+        for (Contract::Proposal &proposal : proposals)
+            edges.push_back(
+                {base + priceOf(node.state, proposal) + proposal.bias + (attempt_ > 0 ? random.uniform(0., 1.5) : 0.),
+                 index, std::move(proposal)});
+        return edges;
+    }
+
+    std::optional<Search::Node> Search::follow(const Edge &edge)
+    {
+        const Node &parent = nodes_[edge.node];
+        Node child{parent.state, edge.node, {}, parent.goal, parent.spent + priceOf(parent.state, edge.proposal)};
+        const Step &step = edge.proposal.step;
+        if (const auto &entry = edge.proposal.entry; entry && (*entry - parent.state.robot.position).norm() > 0.)
+            child.steps.push_back({"move", -1, {*entry, step.target.heading}});
+        child.steps.push_back(step);
+        for (const Step &next : child.steps)
+        {
+            auto effect = contracts_.apply(child.state, next);
+            if (!effect || (query_.isValid && !query_.isValid(*effect)))
+                return std::nullopt;
+            child.state = std::move(*effect);
+        }
+        return appraise(child, &parent) ? std::optional(std::move(child)) : std::nullopt;
+    }
+
+    /** Gives a node its advice and its estimate, unless an equivalent one has been seen. */
+    bool Search::appraise(Node &node, const Node *parent)
+    {
+        const Configuration &state = node.state;
+        const Constraints &goal = query_.goals[node.goal];
+        if (goal.violation(state) == 0.)
+            return true;
+
+        const bool holding = state.held != NOTHING, local = settings_.contract == C3Settings::Motion::Local;
+        // Under the global contract, all positions in one component are the same state.
+        const AreaPtr area = !holding && !local ? workshop_.atlas.componentOf(state) : nullptr;
+        Key key = modeKeyOf(state, node.goal);
+        key << (area ? area->rings().front().front() : state.robot.position) << (holding ? state.robot.heading : 0.);
+        if (seen_.count(key.value) != 0)
+            return false;
+
+        const bool inherits = parent != nullptr && (holding || (byComponents_ && node.steps.back().action == "move"));
+        node.advice = inherits ? parent->advice : advise(state, node.goal, key);
+        const Advice &advice = *node.advice;
+        const Vec2 position = state.robot.position;
+        const auto walking = [&](Vec2 from)
+        { return PRICE_OF_A_METRE * ((advice.focus - from).norm() + advice.beyond); };
+        node.estimate = advice.price + (local || !byComponents_ ? walking(position) : 0.);
+        if (holding && parent != nullptr && parent->state.held == state.held)
+        {
+            node.lane = parent->lane;
+            if (node.lane)
+                node.estimate =
+                    parent->estimate + PRICE_OF_A_METRE * (node.lane->remaining(position) -
+                                                           node.lane->remaining(parent->state.robot.position));
+            else if (byComponents_)
+                node.estimate = parent->estimate;
+            else
+                node.estimate -= 0.5;
+        }
+        else if (holding)
+        {
+            node.estimate -= advice.blockers.count(state.held) + advice.errands.count(state.held) > 0 ? 1.5 : 0.5;
+            if (const auto errand = advice.errands.find(state.held);
+                errand != advice.errands.end() && !errand->second.blocked)
+            {
+                const Vec2 target = errand->second.targets.front().position;
+                node.lane = byComponents_ ? std::make_shared<Lane>(workshop_.atlas, state, target)
+                                          : std::make_shared<Lane>(target);
+            }
+        }
+        seen_.insert(key.value);
+        return true;
+    }
+
+    std::shared_ptr<const Advice> Search::advise(const Configuration &state, std::size_t goal, Key key)
+    {
+        Configuration emptyHanded = state;
+        emptyHanded.held = NOTHING;
+        auto advice = std::make_shared<const Advice>(
+            byComponents_ ? adviseByComponents(workshop_.atlas, emptyHanded, query_.goals[goal],
+                                               random_.fork(attempt_).fork(key.value))
+                          : adviseByDistance(emptyHanded, query_.goals[goal]));
+        if (!closest_ || advice->price < closest_->price)
+            closest_ = advice;
+        return advice;
+    }
+
+    void Search::add(Node node)
+    {
+        const int index = static_cast<int>(nodes_.size());
+        const auto [entry, isNew] = modeByKey_.try_emplace(modeKeyOf(node.state, node.goal).value, modes_.size());
+        if (isNew)
+            modes_.emplace_back();
+        if (!node.advice)
+            solution_ = index;
+        // It is sampled at once, since only then is it known what it can lead to.
+        modes_[entry->second].edges.push({node.spent + node.estimate - 3., index, {}});
+        list(entry->second);
+        queued_ += 4 + node.state.objects.size() / 4;
+        nodes_.push_back(std::move(node));
+    }
+
+    void Search::list(std::size_t index)
+    {
+        Mode &mode = modes_[index];
+        if (mode.listed)
+            agenda_.erase({*mode.listed, index});
+        mode.listed = mode.edges.top().priority + 0.15 * std::sqrt(mode.visits);
+        agenda_.emplace(*mode.listed, index);
+    }
+
+    Plan Search::planTo(int index) const
+    {
+        Plan plan{{}, {}, nodes_[index].goal};
+        for (; nodes_[index].parent >= 0; index = nodes_[index].parent)
+            plan.steps.insert(plan.steps.begin(), nodes_[index].steps.begin(), nodes_[index].steps.end());
+        plan.start = nodes_[index].state;
+        return plan;
+    }
+
+    void Search::restart()
+    {
+        workshop_.samples = Samples(random_.fork(++attempt_).fork(UINT64_MAX));
+        roots_ = iterations_ = queued_ = 0;
+        nodes_.clear();
+        modes_.clear();
+        agenda_.clear();
+        modeByKey_.clear();
+        seen_.clear();
+        solution_.reset();
+        plan_.reset();
+    }
+
+    void Search::startOver()
+    {
+        workshop_.effort = 0;
+        restart();
+    }
+
+    std::string Search::describeShortfall() const
+    {
+        if (!closest_)
+            return "stopped while working out the free space";
+        const auto &objects = workshop_.atlas.terrain.world().objects;
+        std::vector<std::string> left;
+        for (const int object : closest_->blockers)
+            left.push_back("object " + detail::quote(objects[object].name) + " was still in the way");
+        for (const auto &[object, errand] : closest_->errands)
+            left.push_back("object " + detail::quote(objects[object].name) + " had not been brought to (" +
+                           detail::formatNumber(errand.targets.front().position.x, 4) + ", " +
+                           detail::formatNumber(errand.targets.front().position.y, 4) + ")");
+        if (closest_->lost && byComponents_)
+            left.emplace_back("no way to the goal was known, even with objects moved aside or used as steps");
+        return "at best, " + (left.empty() ? "the robot had not reached its goal" : detail::join(left, "; "));
+    }
+}  // namespace ompl_tamp::c3

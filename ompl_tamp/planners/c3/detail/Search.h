@@ -1,0 +1,123 @@
+#pragma once
+
+#include <ompl_tamp/planners/c3/detail/Contracts.h>
+
+#include <atomic>
+#include <deque>
+#include <queue>
+#include <unordered_set>
+
+namespace ompl_tamp::c3
+{
+    struct Plan
+    {
+        Configuration start;
+        std::vector<Step> steps;
+        std::size_t goal{0};
+    };
+
+    /** Read by other threads. */
+    struct Progress
+    {
+        std::atomic<std::uint64_t> checks{0}, expansions{0};
+        std::atomic<double> bestCost{UNLIMITED};
+    };
+
+    struct Query
+    {
+        std::vector<Configuration> starts;
+        std::vector<Constraints> goals;
+        std::function<bool(const Configuration &)> isValid{};  ///< a further test of each configuration
+    };
+
+    /** Best-first search over contracts. A step's requirement is checked only when the step comes up, and each
+        configuration comes up again later to be given more samples.
+
+        Steps queue by mode, which is an arrangement with a surface and a grasp. A mode loses priority as it is worked
+       on, so that one that looks good but leads nowhere cannot starve the others. */
+    class Search
+    {
+    public:
+        struct Node
+        {
+            Configuration state;
+            int parent{-1};
+            std::vector<Step> steps{};  ///< from the parent
+            std::size_t goal{0};
+            double spent{0.}, estimate{0.};
+            unsigned round{0};
+            std::shared_ptr<const Advice> advice{};  ///< from the last time that the hands were empty
+            std::shared_ptr<const Lane> lane{};
+        };
+
+        Search(Atlas &atlas, const C3Settings &settings, Query query, Random random, Progress &progress);
+
+        /** Works until it has a plan. Throws Stopped when the atlas's condition fires; called again, it goes on as if
+           it had not been stopped. */
+        const Plan &solve();
+
+        /** Forgets the plan and the search, and draws different samples from now on. */
+        void startOver();
+
+        const std::deque<Node> &nodes() const
+        {
+            return nodes_;
+        }
+
+        /** What was left to do where the search came closest. */
+        std::string describeShortfall() const;
+
+    private:
+        /** A proposal or, if it has no action, the next round of samples. */
+        struct Edge
+        {
+            double priority;
+            int node;
+            Contract::Proposal proposal;
+
+            bool operator<(const Edge &other) const
+            {
+                return priority > other.priority;
+            }
+        };
+
+        struct Mode
+        {
+            std::priority_queue<Edge> edges;
+            unsigned visits{0};
+            std::optional<double> listed;  ///< its priority in `agenda_`
+        };
+
+        void restart();
+        void iterate();
+        std::vector<Edge> sample(int index);
+        std::optional<Node> follow(const Edge &edge);
+        bool appraise(Node &node, const Node *parent);
+        std::shared_ptr<const Advice> advise(const Configuration &state, std::size_t goal, Key key);
+        void add(Node node);
+        void list(std::size_t mode);
+        Plan planTo(int index) const;
+
+        C3Settings settings_;
+        Query query_;
+        Random random_;
+        Progress &progress_;
+        Workshop workshop_;
+        Contracts contracts_;
+        bool byComponents_;
+
+        unsigned attempt_{0};
+        std::size_t roots_{0}, iterations_{0}, queued_{0};
+        std::deque<Node> nodes_;
+        std::deque<Mode> modes_;
+        std::set<std::pair<double, std::size_t>> agenda_;
+        std::unordered_map<std::uint64_t, std::size_t> modeByKey_;
+        std::unordered_set<std::uint64_t> seen_;
+        std::optional<int> solution_;
+        std::optional<Plan> plan_;
+        std::shared_ptr<const Advice> closest_;
+    };
+
+    /** Drops the steps that a plan works without. */
+    void shorten(Plan &plan, const Contracts &contracts, const Constraints &goal, const Atlas &atlas);
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,186 @@
+#include <ompl_tamp/planners/c3/detail/Verdict.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/planners/c3/detail/Way.h>
+
+namespace ompl_tamp::c3
+{
+    namespace
+    {
+        std::string nameOf(const Terrain &terrain, int object)
+        {
+            return "object " + detail::quote(terrain.world().objects[object].name);
+        }
+
+        /** Whether a disk may fit somewhere within a goal, going by the fixed things and the steepest change of room.
+         */
+        bool mayFit(const Terrain &terrain, const Configuration &at, int surface, const Constraints::Value &goal,
+                    double radius)
+        {
+            const double cell = goal.tolerance / 4.;
+            for (int i = -4; i <= 4; ++i)
+                for (int k = -4; k <= 4; ++k)
+                    if (const Vec2 offset{i * cell, k * cell};
+                        offset.norm() <= goal.tolerance + 0.71 * cell &&
+                        terrain.roomAt(at, surface, goal.position + offset, radius + 1e-3) >=
+                            radius - 0.71 * cell - 1e-3)
+                        return true;
+            return false;
+        }
+
+        std::string whatIsAt(const Terrain &terrain, int surface, Vec2 point, double radius)
+        {
+            const PlanarWorld &world = terrain.world();
+            for (std::size_t i = 0; i < world.obstacles.size(); ++i)
+                if (const Obstacle &o = world.obstacles[i];
+                    o.known && o.height > terrain.level(surface) && o.shape.signedDistance(point) < radius)
+                    return "overlaps " + world.obstacleLabel(i) +
+                           (o.height < UNLIMITED && o.name.empty() && o.shape.contains(point)
+                                ? ", which needs a name to be stood on"
+                                : "");
+            if (terrain.outline({}, surface).signedDistance(point) > -radius)
+                return "is over the edge of " +
+                       (surface == Configuration::GROUND ? "the world" : detail::quote(terrain.surfaceName(surface)));
+            return "overlaps an occupied cell of the map";
+        }
+
+        bool within(const Area &a, const Area &b, double range)
+        {
+            const auto cornersNear = [&](const Area &one, const Area &other)
+            {
+                bool near = false;
+                one.forEdgesIn(other.bounds().grown(range),
+                               [&](Vec2 corner, Vec2) { near = near || other.clearance(corner) <= range; });
+                return near;
+            };
+            return cornersNear(a, b) || cornersNear(b, a);
+        }
+
+        /** The components of the fixed world that the robot may ever stand in. */
+        struct Reach
+        {
+            std::vector<Place> places;
+            std::vector<double> steps;  ///< the levels of the objects' tops that it may stand on
+
+            Reach(Atlas &atlas, const Configuration &start)
+            {
+                const Terrain &terrain = atlas.terrain;
+                std::vector<Place> left;
+                for (const int surface : terrain.landings())
+                    if (terrain.objectUnder(surface) == NOTHING)
+                        for (const AreaPtr &area : atlas.fixedSpace(surface, atlas.width()))
+                            left.push_back({surface, area});
+                if (terrain.objectUnder(start.surface) != NOTHING)
+                    steps.push_back(terrain.level(start.surface));
+                else
+                    for (const AreaPtr &area : atlas.fixedSpace(start.surface, atlas.width()))
+                        if (area->nearestInside(start.robot.position, atlas.width()))
+                            places.push_back({start.surface, area});
+
+                std::vector<double> tops;
+                for (const int surface : terrain.landings())
+                    if (terrain.objectUnder(surface) != NOTHING)
+                        tops.push_back(terrain.level(surface));
+                const auto near = [&](double a, double b)
+                { return std::abs(a - b) <= terrain.robot().jumpHeight + 1e-9; };
+                const auto spread = [&](double level, const Place *from)
+                {
+                    atlas.poll();
+                    const auto stays = [&](const Place &to)
+                    {
+                        return !near(level, terrain.level(to.surface)) ||
+                               (from != nullptr &&
+                                ((from->surface == to.surface && to.surface == Configuration::GROUND) ||
+                                 !within(*from->area, *to.area, terrain.robot().jumpDistance)));
+                    };
+                    const auto reached = std::stable_partition(left.begin(), left.end(), stays);
+                    places.insert(places.end(), reached, left.end());
+                    left.erase(reached, left.end());
+                    const auto climbed =
+                        std::stable_partition(tops.begin(), tops.end(), [&](double top) { return !near(level, top); });
+                    steps.insert(steps.end(), climbed, tops.end());
+                    tops.erase(climbed, tops.end());
+                };
+                for (std::size_t place = 0, step = 0; place < places.size() || step < steps.size();)
+                    if (step < steps.size())
+                        spread(steps[step++], nullptr);
+                    else
+                    {
+                        const Place from = places[place++];
+                        spread(terrain.level(from.surface), &from);
+                    }
+            }
+
+            bool comesNear(Vec2 point, double range, std::optional<int> surface = {}) const
+            {
+                return std::any_of(places.begin(), places.end(),
+                                   [&](const Place &place) {
+                                       return surface.value_or(place.surface) == place.surface &&
+                                              place.area->nearestInside(point, range);
+                                   });
+            }
+        };
+
+        bool canBeCarried(Atlas &atlas, int object, Vec2 from, const Constraints::Value &goal)
+        {
+            const double radius = innerRadius(atlas.terrain, object) / detail::DILATION_EXCESS - 2e-3;
+            if (radius < 0.02)
+                return true;
+            const AreaPtr area =
+                detail::componentNear(atlas.fixedSpace(atlas.terrain.supportOf(object), radius), from, radius);
+            return !area || area->nearestInside(goal.position, goal.tolerance + 1e-3);
+        }
+    }  // namespace
+
+    std::optional<std::string> findFlawIn(const Terrain &terrain, const Constraints &goal)
+    {
+        for (const auto &[object, value] : goal.objects)
+            if (const double radius = innerRadius(terrain, object);
+                !mayFit(terrain, {}, terrain.supportOf(object), value, std::max(radius, 0.)) && radius > 0.)
+                return "at its goal " + nameOf(terrain, object) + " " +
+                       whatIsAt(terrain, terrain.supportOf(object), value.position, radius);
+        if (!goal.robot)
+            return std::nullopt;
+        const Configuration home = terrain.configurationAt({goal.robot->position, 0.});
+        for (const int surface : terrain.landings())
+            if (terrain.objectUnder(surface) == NOTHING
+                    ? mayFit(terrain, {}, surface, *goal.robot, terrain.robot().radius)
+                    : surface == home.surface)
+                return std::nullopt;
+        return "at its goal the robot " +
+               whatIsAt(terrain, Configuration::GROUND, goal.robot->position, terrain.robot().radius);
+    }
+
+    std::optional<std::string> proveUnreachable(Atlas &atlas, const Configuration &start, const Constraints &goal)
+    {
+        const Terrain &terrain = atlas.terrain;
+        if (goal.violation(start) == 0.)
+            return std::nullopt;
+        const Reach reach(atlas, start);
+        const std::string with = ", with a margin of " + detail::formatNumber(atlas.margin, 3) + " m";
+        if (reach.places.empty() && reach.steps.empty())
+            return "the robot has no room to move from its start" + with;
+        for (const auto &[object, value] : goal.objects)
+        {
+            const Vec2 position = start.objects[object].position;
+            if (value.violation(start.objects[object]) == 0.)
+                continue;
+            const double range = terrain.objectShape(object).radius() + 1.1 * atlas.width() + terrain.robot().reach;
+            if (!reach.comesNear(position, range, terrain.supportOf(object)))
+                return "the robot cannot get to " + nameOf(terrain, object) + with;
+            if (!canBeCarried(atlas, object, position, value) ||
+                !reach.comesNear(value.position, range + value.tolerance, terrain.supportOf(object)))
+                return nameOf(terrain, object) + " does not fit through any way to its goal";
+        }
+        if (!goal.robot || goal.robot->violation({start.robot.position, goal.robot->heading.value_or(0.)}) == 0. ||
+            reach.comesNear(goal.robot->position, goal.robot->tolerance + 1e-3))
+            return std::nullopt;
+        const int surface = terrain.configurationAt({goal.robot->position, 0.}).surface;
+        if (terrain.objectUnder(surface) != NOTHING && !reach.steps.empty())
+            return std::nullopt;
+        if (surface == start.surface)
+            return "fixed obstacles close every way to the robot's goal" + with;
+        return "no series of jumps reaches " + detail::quote(terrain.surfaceName(surface)) +
+               ", where the robot's goal is, at height " + detail::formatNumber(terrain.level(surface), 3) + with;
+    }
+}  // namespace ompl_tamp::c3

@@ -1,0 +1,330 @@
+#include <ompl_tamp/planners/c3/detail/Way.h>
+
+#include <utility>
+
+namespace ompl_tamp::c3
+{
+    namespace
+    {
+        /** Dijkstra's search on a graph whose edges are tested only when they could improve on something. */
+        class WayFinder
+        {
+        public:
+            WayFinder(Atlas &atlas, const Configuration &at, const WayQuery &query)
+              : atlas_(atlas), terrain_(atlas.terrain), at_(at), query_(query)
+            {
+            }
+
+            void addSurface(int surface)
+            {
+                for (const AreaPtr &area : atlas_.space(at_, surface, query_.radius, query_.carried))
+                    sites_.push_back({Kind::Floor, surface, area});
+                for (int i = 0; i < static_cast<int>(at_.objects.size()); ++i)
+                    if (i != query_.carried && terrain_.supportOf(i) == surface)
+                        sites_.push_back({Kind::Object, surface, nullptr, i, at_.objects[i].position});
+            }
+
+            /** Every climbable object, at once, all round everything that has a top. Its own top counts as the disk
+                inside it or, if `hopeful`, as the disk round it. */
+            void addStones(bool hopeful, Random &random)
+            {
+                std::vector<std::pair<double, int>> nearest;
+                for (const int top : terrain_.landings())
+                    if (const int object = terrain_.objectUnder(top);
+                        object != NOTHING && innerRadius(terrain_, object) > query_.radius)
+                        nearest.emplace_back(
+                            (at_.objects[object].position - query_.to).norm() * random.uniform(0.3, 1.), object);
+                std::sort(nearest.begin(), nearest.end());
+                std::map<std::pair<int, double>, int> taken;  // a few of each kind are enough
+                for (const auto &[distance, object] : nearest)
+                    if (++taken[{terrain_.supportOf(object), terrain_.level(Terrain::topOf(object))}] <= 3)
+                        addStonesOf(object, hopeful, random);
+            }
+
+            std::optional<Way> search()
+            {
+                for (Site &site : sites_)
+                {
+                    const bool start =
+                        site.surface == query_.from.surface && holds(site, query_.from.position, startSlack());
+                    site.label = {start ? priceOf(site) : UNLIMITED, -1, query_.from.position, false};
+                }
+                const auto cheaper = [](const Site &a, const Site &b)
+                { return std::pair(a.label.done, a.label.price) < std::pair(b.label.done, b.label.price); };
+                for (;;)
+                {
+                    const auto here = std::min_element(sites_.begin(), sites_.end(), cheaper);
+                    if (here == sites_.end() || here->label.done || here->label.price == UNLIMITED)
+                        return std::nullopt;
+                    if (query_.object != NOTHING ? here->kind == Kind::Object && here->object == query_.object
+                                                 : holds(*here, query_.to, query_.slack))
+                        return wayTo(*here);
+                    atlas_.poll();
+                    here->label.done = true;
+                    for (Site &next : sites_)
+                    {
+                        const bool jump = next.kind != Kind::Object && here->kind != Kind::Object;
+                        const double least = here->label.price + priceOf(next) + (jump ? JUMP_PRICE : 0.);
+                        if (next.label.done || least >= next.label.price)
+                            continue;
+                        if (const auto entry = cross(*here, next))
+                            if (const double price = least + 0.1 * (*entry - here->label.entry).norm();
+                                price < next.label.price)
+                                next.label = {price, static_cast<int>(here - sites_.begin()), *entry, false};
+                    }
+                }
+            }
+
+        private:
+            enum class Kind
+            {
+                Floor,   ///< a component
+                Object,  ///< the room that an object takes
+                Stone    ///< the top of an object, were it at `center`
+            };
+
+            struct Site
+            {
+                Kind kind;
+                int surface;
+                AreaPtr area;
+                int object{NOTHING};
+                Vec2 center{};
+                double extent{0.};  ///< how far from a stone's centre the robot can stand
+                double doubt{0.};
+
+                struct
+                {
+                    double price;
+                    int parent;
+                    Vec2 entry;
+                    bool done;
+                } label{};
+            };
+
+            double startSlack() const
+            {
+                return query_.carried != NOTHING ? query_.slack : 2. * atlas_.margin + 0.25 * query_.radius;
+            }
+
+            void addStonesOf(int object, bool hopeful, Random &random)
+            {
+                const int top = Terrain::topOf(object), support = terrain_.supportOf(object);
+                const double inner = innerRadius(terrain_, object),
+                             size = hopeful ? terrain_.objectShape(object).radius() : inner;
+                const double farthest = terrain_.robot().jumpDistance + size - 2. * query_.radius - 0.08;
+                const double nearest = inner + atlas_.margin + 0.06;
+                Configuration lifted = at_;
+                lifted.held = object;
+                for (int anchor = 1; anchor < terrain_.surfaceCount(); ++anchor)
+                {
+                    const double level = terrain_.level(anchor);
+                    if (anchor == top || level <= terrain_.level(support) ||
+                        level > terrain_.level(top) + terrain_.robot().jumpHeight + 1e-9)
+                        continue;
+                    atlas_.poll();
+                    for (const double share : {0., 0.5, 1.})
+                    {
+                        std::vector<detail::Ring> rings;
+                        detail::appendDilated(terrain_.outline(at_, anchor),
+                                              nearest + share * std::max(0., farthest - nearest), rings);
+                        for (const detail::Ring &ring : rings)
+                            for (const Vec2 center : detail::pointsAlong(ring, 0.4))
+                                if (const double room = terrain_.roomAt(lifted, support, center, nearest + 0.1);
+                                    room > nearest - 0.01)
+                                    sites_.push_back({Kind::Stone, top, nullptr, object, center, size - query_.radius,
+                                                      (hopeful ? 3. : 0.) + 0.6 * std::abs(share - 0.4) +
+                                                          random.uniform(0., 0.1) +
+                                                          0.1 * (center - at_.objects[object].position).norm()});
+                    }
+                }
+            }
+
+            double priceOf(const Site &site) const
+            {
+                return site.kind == Kind::Stone                                    ? CARRYING_PRICE + site.doubt
+                       : site.kind == Kind::Object && site.object != query_.object ? CLEARING_PRICE
+                                                                                   : 0.;
+            }
+
+            double distanceTo(const Site &object, Vec2 point) const
+            {
+                return terrain_.gapTo(at_, object.object, point) + terrain_.robot().radius;
+            }
+
+            /** How far an object's dilation may reach. */
+            double halo() const
+            {
+                return detail::DILATION_EXCESS * query_.radius + 1e-4;
+            }
+
+            bool holds(const Site &site, Vec2 point, double slack) const
+            {
+                if (site.kind == Kind::Floor)
+                    return site.area->nearestInside(point, slack).has_value();
+                return site.kind == Kind::Object && distanceTo(site, point) < halo() &&
+                       detail::componentNear(atlas_.fixedSpace(site.surface, query_.radius), point, slack);
+            }
+
+            std::optional<Vec2> border(const Site &floor, const Site &object) const
+            {
+                std::optional<Vec2> found;
+                const double range = terrain_.objectShape(object.object).radius() + halo();
+                if (floor.kind == Kind::Floor)
+                    floor.area->forEdgesIn(Box2{object.center, object.center}.grown(range),
+                                           [&](Vec2 corner, Vec2)
+                                           {
+                                               if (!found && distanceTo(object, corner) < halo())
+                                                   found = corner;
+                                           });
+                return found;
+            }
+
+            bool adjoin(const Site &a, const Site &b) const
+            {
+                const Vec2 line = b.center - a.center;
+                if (line.norm() > terrain_.objectShape(a.object).radius() + terrain_.objectShape(b.object).radius() +
+                                      2. * halo() ||
+                    terrain_.outline(at_, Terrain::topOf(a.object))
+                            .distance(terrain_.outline(at_, Terrain::topOf(b.object))) > 2. * halo())
+                    return false;
+                return isOpen(a.surface, a.center, b.center);
+            }
+
+            /** Whether no wall stands between two points of a surface. */
+            bool isOpen(int surface, Vec2 from, Vec2 to) const
+            {
+                const double length = (to - from).norm();
+                for (double done = 0.; done < length;)
+                {
+                    const double room = terrain_.roomAt({}, surface, from + done / length * (to - from), length);
+                    if (room < 1e-3)
+                        return false;
+                    done += room;
+                }
+                return true;
+            }
+
+            std::optional<Vec2> footing(const Site &stone, const Site &floor) const
+            {
+                if (terrain_.objectUnder(floor.surface) == stone.object)
+                    return std::nullopt;
+                const double range = terrain_.robot().jumpDistance + stone.extent - 0.03;
+                const auto foot = floor.area->nearestInside(stone.center, range);
+                if (!foot || floor.surface == terrain_.supportOf(stone.object))
+                {
+                    // On its own support the robot stands beside the stone, wherever there is room.
+                    return foot && isOpen(floor.surface, stone.center, *foot) ? foot : std::nullopt;
+                }
+                const Vec2 way = *foot - stone.center,
+                           from = stone.center + std::min(stone.extent, way.norm()) * direction(way);
+                return terrain_.canJump(at_, stone.surface, from, floor.surface, *foot, atlas_.margin) ? foot
+                                                                                                       : std::nullopt;
+            }
+
+            /** Where the robot enters `to`, if it can from `from`. */
+            std::optional<Vec2> cross(const Site &from, const Site &to) const
+            {
+                if (from.kind == Kind::Object || to.kind == Kind::Object)
+                {
+                    if (from.surface != to.surface)
+                        return std::nullopt;
+                    if (from.kind == to.kind)
+                        return adjoin(from, to) ? std::optional(to.center) : std::nullopt;
+                    return from.kind == Kind::Object ? border(to, from) : border(from, to);
+                }
+                if (query_.carried != NOTHING || std::abs(terrain_.level(from.surface) - terrain_.level(to.surface)) >
+                                                     terrain_.robot().jumpHeight + 1e-9)
+                    return std::nullopt;
+                if (from.kind == Kind::Floor && to.kind == Kind::Floor)
+                {
+                    if (from.surface == to.surface && from.surface == Configuration::GROUND)
+                        return std::nullopt;
+                    const auto leaps =
+                        atlas_.leaps(at_, {from.surface, from.area}, {to.surface, to.area}, from.label.entry, 1);
+                    return leaps.empty() ? std::nullopt : std::optional(leaps.front().to);
+                }
+                if (to.kind == Kind::Floor)
+                    return footing(from, to);
+                if (from.kind == Kind::Floor)
+                    return footing(to, from) ? std::optional(to.center) : std::nullopt;
+                const double gap = (to.center - from.center).norm() - from.extent - to.extent;
+                return from.object != to.object && gap > 2. * query_.radius + 0.05 &&
+                               gap < terrain_.robot().jumpDistance - 0.03
+                           ? std::optional(to.center)
+                           : std::nullopt;
+            }
+
+            /** The stone's other places that lead from the same site to the same site. */
+            Way::Stone stoneAt(const Site &stone, const Site &next) const
+            {
+                std::vector<const Site *> others;
+                for (const Site &site : sites_)
+                    if (site.kind == Kind::Stone && site.object == stone.object && &site != &stone &&
+                        cross(site, next) && cross(sites_[stone.label.parent], site))
+                        others.push_back(&site);
+                std::stable_sort(others.begin(), others.end(),
+                                 [](const Site *a, const Site *b) { return a->doubt < b->doubt; });
+                Way::Stone found{stone.object, {stone.center}};
+                for (const Site *site : others)
+                    found.places.push_back(site->center);
+                return found;
+            }
+
+            Way wayTo(const Site &end) const
+            {
+                Way way{{}, {}, {}, query_.to};
+                for (const Site *site = &end, *next = nullptr; site != nullptr;)
+                {
+                    const Site *before = site->label.parent >= 0 ? &sites_[site->label.parent] : nullptr;
+                    if (site->kind == Kind::Object && site->object != query_.object)
+                        way.blockers.push_back(site->object);
+                    if (site->kind == Kind::Stone)
+                        way.stones.push_back(stoneAt(*site, *next));
+                    if (before != nullptr && site->kind != Kind::Object && before->kind != Kind::Object)
+                        way.landings.push_back({site->surface, site->label.entry});
+                    if (before != nullptr)
+                    {
+                        const Vec2 point = site->kind == Kind::Floor ? site->label.entry : site->center;
+                        way.beyond += (std::exchange(way.first, point) - point).norm();
+                    }
+                    next = std::exchange(site, before);
+                }
+                return way;
+            }
+
+            Atlas &atlas_;
+            const Terrain &terrain_;
+            const Configuration &at_;
+            const WayQuery &query_;
+            std::vector<Site> sites_;
+        };
+    }  // namespace
+
+    double innerRadius(const Terrain &terrain, int object)
+    {
+        return std::max(0., -terrain.objectShape(object).signedDistance({}));
+    }
+
+    std::optional<Way> findWay(Atlas &atlas, const Configuration &at, const WayQuery &query, Random random)
+    {
+        // Each stage costs more than the last, and is needed less often.
+        WayFinder finder(atlas, at, query);
+        finder.addSurface(query.from.surface);
+        std::optional<Way> way = finder.search();
+        const std::vector<int> &landings = atlas.terrain.landings();
+        if (query.carried != NOTHING || (way && way->blockers.empty()) || landings == std::vector{query.from.surface})
+            return way;
+        for (const int surface : landings)
+            if (surface != query.from.surface)
+                finder.addSurface(surface);
+        way = finder.search();
+        for (const bool hopeful : {false, true})
+            if (!way)
+            {
+                finder.addStones(hopeful, random);
+                way = finder.search();
+            }
+        return way;
+    }
+}  // namespace ompl_tamp::c3

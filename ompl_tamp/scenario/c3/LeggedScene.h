@@ -1,0 +1,30 @@
+#pragma once
+
+#include <ompl_tamp/planners/c3/Executor.h>
+#include <ompl_tamp/reactive/SimulatedMinitaur.h>
+#include <ompl_tamp/scenario/Result.h>
+#include <ompl_tamp/scenario/Scenario.h>
+
+namespace ompl_tamp::detail
+{
+    /** A scenario in C3's terms. */
+    struct LeggedScene
+    {
+        /** Throws FileError for a scenario that is not for C3, or whose start or objects overlap something. */
+        explicit LeggedScene(const Scenario &scenario);
+
+        /** With a margin and a tolerance that suit the noise, and the parameters that `plan` was made with. */
+        ExecutorSettings executorSettings(const Result &plan = {}) const;
+
+        /** The steps behind a plan's waypoints and actions. Throws Error if they do not fit. */
+        std::vector<Step> stepsOf(const Result &plan) const;
+
+        /** How a result names a step. */
+        Trajectory::Action actionOf(const std::string &action, int subject, std::size_t at) const;
+
+        Terrain terrain;
+        Configuration start;
+        Constraints goal;
+        GaitSettings gait;
+    };
+}  // namespace ompl_tamp::detail
