@@ -2,6 +2,7 @@
 # Set-up that the project's scripts share. Source it from the project's root.
 
 # `--no-install-recommends` is used, and Debian's libompl-dev does not depend on the Boost libraries that it links.
+# shellcheck disable=SC2034  # for the scripts that source this
 BUILD_PACKAGES=(g++ cmake ninja-build pkg-config ccache libompl-dev libeigen3-dev libboost-dev
     libboost-program-options-dev libboost-serialization-dev libboost-filesystem-dev libboost-system-dev libfcl-dev
     liboctomap-dev libgeos-dev libhwy-dev libyaml-cpp-dev nlohmann-json3-dev libpng-dev libassimp-dev liburdfdom-dev

@@ -99,7 +99,8 @@ namespace ompl_tamp
         if (planner.params().hasParam("threads"))
             setParameter(planner, "threads", std::to_string(options.threads));
         for (const auto &[name, value] : options.parameters)
-            setParameter(planner, name, value);
+            if (!scenario.app || name.rfind("problem.", 0) != 0)  // those were taken when the problem was posed
+                setParameter(planner, name, value);
         return problem;
     }
 

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/app/AppProblem.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 
 namespace ompl_tamp
@@ -100,6 +101,8 @@ namespace ompl_tamp
 
     Scenario Scenario::load(const std::filesystem::path &file)
     {
+        if (detail::lowerCase(file.extension().string()) == ".cfg")
+            return detail::readAppFile(file);
         const Yaml root = Yaml::load(file);
         if (root.find("image") && root.find("resolution"))
             root.fail("this is a map, not a scenario; name it as 'map' under a scenario's 'environment'");

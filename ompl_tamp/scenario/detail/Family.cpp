@@ -5,6 +5,7 @@ namespace ompl_tamp::detail
     const std::vector<Family> &families()
     {
         static const std::vector<Family> all{
+            appFamily(),
             taskFamily(),
             feedbackFamily(),
             c3Family(),

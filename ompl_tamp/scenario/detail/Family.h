@@ -26,6 +26,7 @@ namespace ompl_tamp::detail
         bool (*claims)(const Scenario &){nullptr};
     };
 
+    Family appFamily();
     Family taskFamily();
     Family feedbackFamily();
     Family c3Family();

@@ -1,5 +1,4 @@
 import { byId, html } from "./dom.js";
-import { Player } from "./player.js";
 
 /**
  * @param {View} view
@@ -32,7 +31,7 @@ function bindPointer(view) {
 /**
  * Connects the buttons, the pointer and the keys.
  * @param {View} view
- * @param {Player} player
+ * @param {import("./player.js").Player} player
  * @param {string} name of the scenario
  */
 export function bindInput(view, player, name) {

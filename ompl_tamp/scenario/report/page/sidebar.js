@@ -49,7 +49,7 @@ export function describeResult(data) {
     for (const [key, value] of Object.entries({ ...data.figures, ...simulation?.figures })) {
         const name = key.charAt(0).toUpperCase() + key.slice(1).replaceAll("_", " ");
         if (value !== null && !rows.some(([other]) => other === name))
-            rows.push([name, figureText(value)]);
+            rows.push([name, key.endsWith("success") ? percentText(value) : figureText(value)]);
     }
     fillList("figures", rows);
     fillList("parameters", Object.entries(data.parameters));
@@ -59,7 +59,8 @@ export function describeResult(data) {
 export function fillLegend(entries) {
     const gradient = `linear-gradient(to right, ${SCALE.join(", ")})`;
     for (const entry of entries) {
-        const box = html("input", { type: "checkbox", checked: true, onchange: () => entry.setVisible(box.checked) });
+        const box = html("input", { type: "checkbox", checked: true });
+        box.onchange = () => entry.setVisible(box.checked);
         const swatch = html("span", { className: `swatch ${entry.mark}` });
         swatch.style.background = entry.scale ? gradient : entry.colour;
         const row = byId("legend").appendChild(html("li", {}, html("label", {}, box, swatch, entry.name)));

@@ -1,0 +1,191 @@
+#include <ompl_tamp/scenario/detail/Family.h>
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/app/AppSpaces.h>
+#include <ompl_tamp/scenario/detail/OmplPlanners.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/task/Dynamics.h>
+#include <ompl_tamp/scenario/task/TaskTrace.h>
+
+#include <ompl/base/goals/GoalState.h>
+
+namespace ob = ompl::base;
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** OMPL.app's distance between two states of a car, which weighs the rates otherwise than CarStateSpace. */
+        double appCarDistance(const double *a, const std::vector<double> &b)
+        {
+            return std::hypot(a[0] - b[0], a[1] - b[1]) + 0.5 * std::abs(wrapAngle(a[2] - b[2])) +
+                   (b.size() == 5 ? 0.3 * std::hypot(a[3] - b[3], a[4] - b[4]) : 0.);
+        }
+
+        class AppCarGoal : public ob::GoalState
+        {
+        public:
+            AppCarGoal(const ob::SpaceInformationPtr &si, const Scenario &scenario)
+              : GoalState(si), values_(scenario.robot.goal)
+            {
+                setState(makeAppState(si, values_));
+                setThreshold(scenario.app->threshold);
+            }
+
+            double distanceGoal(const ob::State *state) const override
+            {
+                return appCarDistance(si_->getStateSpace()->getValueAddressAtIndex(state, 0), values_);
+            }
+
+        private:
+            std::vector<double> values_;
+        };
+
+        class RigidBodyProblem : public Problem
+        {
+        public:
+            RigidBodyProblem(const Scenario &scenario, const ob::SpaceInformationPtr &si, const std::string &planner)
+            {
+                geometricSetup_ = std::make_shared<ompl::geometric::SimpleSetup>(si);
+                geometricSetup_->setStartAndGoalStates(makeAppState(si, scenario.robot.start),
+                                                       makeAppState(si, scenario.robot.goal), scenario.app->threshold);
+                geometricSetup_->setPlanner(makeGeometricPlanner(planner, si));
+            }
+
+            void record(Result &result) const override
+            {
+                if (!definition()->hasSolution())
+                    return;
+                ompl::geometric::PathGeometric &path = geometricSetup_->getSolutionPath();
+                result.figures["length"] = path.length();
+                for (const ob::State *state : path.getStates())
+                    geometricSetup_->getStateSpace()->copyToReals(result.states.emplace_back(), state);
+            }
+        };
+
+        std::unique_ptr<Problem> poseApp(const Scenario &scenario, const ProblemOptions &options)
+        {
+            const RobotSpec &robot = scenario.robot;
+            const bool car = robot.type != "rigid_body";
+            if (car ? options.planner != "SMAP" && options.planner.rfind("control.", 0) != 0
+                    : options.planner.rfind("geometric.", 0) != 0)
+                scenario.refuse("robot", options.planner + " cannot plan for OMPL.app's " + robot.type + "; use " +
+                                             (car ? "SMAP or a planner such as control.RRT"
+                                                  : "a planner such as geometric.RRTConnect"));
+            AppSettings settings = scenario.app->settings;
+            for (const auto &[name, value] : options.parameters)
+                if (name.rfind("problem.", 0) == 0)
+                {
+                    if (const auto fault = findAppSettingFault(name.substr(8), value))
+                        throw Error(*fault);
+                    settings[name.substr(8)] = value;
+                }
+            if (scenario.app->collides(robot.start.data()))
+                scenario.refuse("start", "at its start the robot overlaps the world's mesh");
+            if (scenario.app->collides(robot.goal.data()))
+                scenario.refuse("goal", "at its goal the robot overlaps the world's mesh");
+
+            const ob::SpaceInformationPtr si = makeAppSpace(scenario, settings);
+            std::unique_ptr<Problem> problem;
+            if (car)
+                problem = std::make_unique<ControlProblem>(makeAppState(si, robot.start),
+                                                           std::make_shared<AppCarGoal>(si, scenario),
+                                                           scenario.world.bounds, options, nullptr);
+            else
+                problem = std::make_unique<RigidBodyProblem>(scenario, si, options.planner);
+            if (!car || settings.count("objective") > 0)
+                problem->definition()->setOptimizationObjective(makeAppObjective(si, settings, options.optimize));
+            return problem;
+        }
+
+        /** A path that OMPL has printed has six digits. */
+        constexpr double PRINTING_ERROR = 2e-3;
+
+        void checkAppCar(const Scenario &scenario, const Trajectory &trajectory)
+        {
+            const Dynamics dynamics(scenario.robot);
+            dynamics.checkOutline(trajectory);
+            for (std::size_t i = 0; i < trajectory.controls.size(); ++i)
+                try
+                {
+                    for (const Pose2 &pose : dynamics.follow(trajectory, i))
+                        if (scenario.app->collides(std::array{pose.position.x, pose.position.y, pose.heading}.data()))
+                            throw Fault("the robot hits the world's mesh");
+                    if (scenario.world.bounds.depth({trajectory.states[i + 1][0], trajectory.states[i + 1][1]}) <
+                        -PRINTING_ERROR)
+                        throw Fault("the robot leaves the volume");
+                }
+                catch (const Fault &fault)
+                {
+                    throw Fault("state " + std::to_string(i) + ": " + fault.what());
+                }
+            if (appCarDistance(trajectory.states.back().data(), scenario.robot.goal) > scenario.app->threshold + 1e-6)
+                throw Fault("it ends away from the goal");
+        }
+
+        /** Motions are checked at the problem's resolution, as OMPL.app checks them. */
+        void checkAppRigidBody(const Scenario &scenario, const Trajectory &trajectory)
+        {
+            const ob::SpaceInformationPtr si = makeAppSpace(scenario, scenario.app->settings);
+            // Curves make the distance between two nearly equal states large, so it is taken part by part.
+            const auto gap = [&](const ob::ScopedState<> &a, const std::vector<double> &b)
+            {
+                return si->getStateSpace()->as<ob::CompoundStateSpace>()->CompoundStateSpace::distance(
+                    a.get(), makeAppState(si, b).get());
+            };
+            ob::ScopedState<> before = makeAppState(si, scenario.robot.start);
+            for (std::size_t i = 0; i < trajectory.states.size(); ++i)
+            {
+                const std::vector<double> &values = trajectory.states[i];
+                const std::string place = "state " + std::to_string(i) + ": ";
+                if (values.size() != scenario.robot.start.size())
+                    throw Fault(place + "it needs " + std::to_string(scenario.robot.start.size()) + " values");
+                const ob::ScopedState<> state = makeAppState(si, values);
+                for (unsigned axis = 0; axis < (scenario.app->spatial ? 3U : 2U); ++axis)
+                    if (std::abs(state[axis] - values[axis]) > PRINTING_ERROR)
+                        throw Fault(place + "the robot is outside the volume");
+                if (i == 0 && gap(state, scenario.robot.start) > PRINTING_ERROR)
+                    throw Fault("it does not begin at the start");
+                if (i > 0 && !si->checkMotion(before.get(), state.get()))
+                    throw Fault(place + "the robot hits the world's mesh on the way here");
+                before = state;
+            }
+            if (gap(before, scenario.robot.goal) > scenario.app->threshold + PRINTING_ERROR)
+                throw Fault("it ends away from the goal");
+        }
+
+        template <typename Checked>
+        std::optional<std::string> findAppFault(const Scenario &scenario, const Checked &trajectory)
+        {
+            try
+            {
+                (scenario.robot.type == "rigid_body" ? checkAppRigidBody : checkAppCar)(scenario, trajectory);
+                return std::nullopt;
+            }
+            catch (const Fault &fault)
+            {
+                return fault.what();
+            }
+        }
+
+        Simulation refuseToSimulate(const Scenario &scenario, const Result &, const SimulationOptions &)
+        {
+            scenario.refuse("",
+                            "an OMPL.app problem has no noise or hidden obstacles to simulate; 'check' replays a plan");
+        }
+    }  // namespace
+
+    Family appFamily()
+    {
+        // Ours are all listed, so that one that does not suit is refused here, with the reason.
+        Family family{{"SMAP", "GPRM", "GRRT", "UncertaintyRoadmap", "C3"},
+                      &poseApp,
+                      &findAppFault<Result>,
+                      &refuseToSimulate,
+                      &findAppFault<Run>,
+                      [](const Scenario &scenario) { return scenario.app != nullptr; }};
+        for (const auto &names : {controlPlannerNames(), geometricPlannerNames()})
+            family.planners.insert(family.planners.end(), names.begin(), names.end());
+        return family;
+    }
+}  // namespace ompl_tamp::detail
