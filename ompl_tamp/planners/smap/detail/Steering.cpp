@@ -180,6 +180,9 @@ namespace ompl_tamp::detail::smap
         if (auto path = planPath(leg, search, settings, attempt, round))
         {
             append(*path, runUp);
+            if (round > 0 && !move && arrival.speed == 0. && !path->empty() && random.chance(0.3))
+                arrival.speed = std::copysign(random.uniform(0.3, 1.) * leg.limits.speed,
+                                              path->back().length);  // the goal may not mind the speed
             const VertexId origin = grower_.tip();
             for (const double boldness : {round > 0 ? random.uniform(1., 5.) : 1.5, 0.4, 0.})
             {

@@ -1,0 +1,111 @@
+#include <ompl_tamp/scenario/Result.h>
+#include <tests/support/Support.h>
+
+#include <csignal>
+#include <fstream>
+#include <thread>
+
+namespace ompl_tamp::test
+{
+    namespace
+    {
+        using testing::HasSubstr;
+        const std::string DOORS = sourcePath("demos/scenarios/doors/scenario.yaml");
+
+        /** Sends Ctrl-C once the process has used a second of processor time, and so is well into its search. */
+        void interruptWhenBusy(int process)
+        {
+            for (long ticks = 0, tries = 0; ticks < sysconf(_SC_CLK_TCK) && tries < 3000; ++tries)
+            {
+                std::this_thread::sleep_for(std::chrono::milliseconds(20));
+                std::ifstream stat("/proc/" + std::to_string(process) + "/stat");
+                std::string field;
+                for (int i = 0; i < 13; ++i)
+                    stat >> field;
+                stat >> ticks;
+            }
+            ::kill(process, SIGINT);
+        }
+    }  // namespace
+
+    TEST(Program, PlansChecksAndRepeatsItself)
+    {
+        const Scratch scratch;
+        const std::string first = scratch.path() / "a.json", second = scratch.path() / "b.json";
+        EXPECT_EQ(runProgram({"plan", DOORS, "--planner", "smap", "--seed", "7", "--out", first, "--path",
+                              scratch.path() / "a.path"})
+                      .status,
+                  0);
+        EXPECT_EQ(runProgram({"plan", DOORS, "--seed=7", "--threads", "1", "--out", second}).status, 0);
+        EXPECT_EQ(Result::load(first).states, Result::load(second).states);
+        EXPECT_EQ(runProgram({"check", DOORS, first}).out, "valid\n");
+        EXPECT_THAT(scratch.read("a.path"), testing::StartsWith("0.6 2.5 1.57 0 0 0 0 0\n"));
+
+        const Finished other = runProgram({"check", sourcePath("demos/scenarios/sort/scenario.yaml"), first});
+        EXPECT_EQ(other.status, 1);
+        EXPECT_THAT(other.out, HasSubstr("invalid: it does not begin at the start"));
+    }
+
+    TEST(Program, WritesTheResultWhenThereIsNoPlan)
+    {
+        const Scratch scratch;
+        const Finished run = runProgram({"plan", DOORS, "--planner", "control.RRT", "--time", "0.1", "--out",
+                                         scratch.path() / "r.json", "--report", scratch.path() / "r.html"});
+        EXPECT_EQ(run.status, 1);
+        EXPECT_EQ(Result::load(scratch.path() / "r.json").status, Result::Status::Timeout);
+        EXPECT_THAT(scratch.read("r.html"), HasSubstr("\"status\":\"timeout\""));
+    }
+
+    TEST(Program, BadUsageExitsWithTwoAndSaysWhy)
+    {
+        const Scratch scratch;
+        const std::string kept = scratch.write("kept.json", "old");
+        const std::vector<std::pair<std::vector<std::string>, std::string>> cases{
+            {{"plna"}, "did you mean 'plan'?"},
+            {{"plan"}, "missing SCENARIO"},
+            {{"plan", DOORS, "--sed", "1"}, "did you mean '--seed'?"},
+            {{"plan", DOORS, "--time", "-1"}, "--time takes a positive number"},
+            {{"plan", DOORS, "--seed", "1.5"}, "--seed takes a whole number"},
+            {{"plan", DOORS, "--out", "--optimize"}, "--out"},
+            {{"plan", DOORS, "--set", "papr=1", "--out", kept}, "did you mean 'paper'?"},
+            {{"plan", DOORS, "--set", "extensions=0"}, "extensions must be between 1 and"},
+            {{"plan", DOORS, "--planner", "control.RRT", "--set", "goal_bias=x"}, "cannot set RRT's goal_bias"},
+            {{"plan", DOORS, "--solver", "/no/such/solver {domain} {problem} {plan}"}, "/no/such/solver"},
+            {{"plan", DOORS, "--optimize", "--time", "1000", "--out", scratch.path() / "no/r.json"}, "cannot write"},
+            {{"plan", kept, "--out", kept}, "would overwrite the input"},
+            {{"plan", "gone\x1b[2J.yaml"}, "gone\\x1b[2J.yaml: cannot read"},
+            {{"bench", DOORS, "--planners", "SMAP,nope", "--out", scratch.path() / "logs"}, "unknown planner 'nope'"}};
+        for (const auto &[words, message] : cases)
+        {
+            const Finished run = runProgram(words);
+            EXPECT_EQ(run.status, 2) << message;
+            EXPECT_THAT(run.err, HasSubstr(message));
+        }
+        EXPECT_EQ(scratch.read("kept.json"), "old");
+        EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path()), {}), 1);
+    }
+
+    TEST(Program, EveryCommandHasHelpWithAnExample)
+    {
+        for (const std::string command : {"plan", "simulate", "check", "bench", "pddl"})
+        {
+            EXPECT_THAT(runProgram({"--help"}).out, HasSubstr("  " + command + " "));
+            EXPECT_THAT(runProgram({command, "--help"}).out, HasSubstr("  ompl_tamp " + command + " "));
+        }
+    }
+
+    TEST(Program, CtrlCEndsWithWhatItHas)
+    {
+        const Scratch scratch;
+        const std::string out = scratch.path() / "r.json";
+        EXPECT_EQ(runProgram({"plan", DOORS, "--optimize", "--time", "1000", "--out", out}, &interruptWhenBusy).status,
+                  0);
+        EXPECT_EQ(runProgram({"check", DOORS, out}).status, 0);
+
+        const Finished bench =
+            runProgram({"bench", DOORS, "--runs", "1000", "--time", "0.2", "--optimize", "--out", scratch.path()},
+                       &interruptWhenBusy);
+        EXPECT_EQ(bench.status, 1);
+        EXPECT_THAT(scratch.read("doors-seed1.log"), testing::ContainsRegex("\n[0-9][0-9]? runs\n"));
+    }
+}  // namespace ompl_tamp::test

@@ -1,0 +1,48 @@
+"""Keeps the manual true: its C++ is compiled, its scenarios plan, and its links lead somewhere."""
+import os
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page: Path, language: str) -> list[str]:
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.S | re.M)
+
+
+class DocsTest(unittest.TestCase):
+    def test_each_cpp_block_is_an_excerpt_of_a_compiled_file(self) -> None:
+        sources = ["".join(file.read_text().split()) for folder in ("demos", "tests")
+                   for file in (ROOT / folder).rglob("*") if file.suffix in (".h", ".cpp")]
+        excerpts = [(page, block) for page in PAGES for block in blocks(page, "cpp")]
+        self.assertGreater(len(excerpts), 5)
+        for page, block in excerpts:
+            with self.subTest(page=page.name):
+                self.assertTrue(any("".join(block.split()) in source for source in sources), block)
+
+    def test_the_example_scenario_is_solved(self) -> None:
+        with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
+            file.write(blocks(ROOT / "docs/formats.md", "yaml")[0])
+            file.flush()
+            self.assertEqual(subprocess.run([os.environ["OMPL_TAMP"], "plan", file.name]).returncode, 0)
+
+    def test_links_lead_to_files(self) -> None:
+        for page in PAGES:
+            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+
+    def test_includes_flow_one_way(self) -> None:
+        order = re.findall(r"^\| `(\w+)/` ", (ROOT / "docs/architecture.md").read_text(), re.M)
+        for file in (ROOT / "ompl_tamp").rglob("*"):
+            if file.suffix in (".h", ".cpp"):
+                own = order.index(file.relative_to(ROOT / "ompl_tamp").parts[0])
+                for folder in re.findall(r"#include <ompl_tamp/(\w+)/", file.read_text()):
+                    self.assertLessEqual(order.index(folder), own, file)
+
+
+if __name__ == "__main__":
+    unittest.main()

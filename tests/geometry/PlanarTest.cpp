@@ -1,0 +1,135 @@
+#include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/geometry/OccupancyGrid.h>
+#include <ompl_tamp/geometry/detail/ClearanceIndex.h>
+#include <ompl_tamp/geometry/detail/CostToGo.h>
+#include <tests/support/Support.h>
+
+namespace ompl_tamp::test
+{
+    namespace
+    {
+        /** A circle, a box or a star-shaped, usually concave polygon, somewhere in [0, 6] squared. */
+        Shape randomPlanarShape(Random &random)
+        {
+            const Vec2 center{random.uniform(0., 6.), random.uniform(0., 6.)};
+            if (random.chance(0.25))
+                return Shape::circle(center, random.uniform(0.1, 0.8));
+            if (random.chance(0.4))
+                return Shape::box(center, {random.uniform(0.02, 2.), random.uniform(0.1, 1.)}, random.uniform(0., 3.));
+            std::vector<Vec2> points(4 + random.index(6));
+            for (std::size_t i = 0; i < points.size(); ++i)
+                points[i] = center + random.uniform(0.2, 1.) * Vec2::unit(-2. * M_PI * static_cast<double>(i) /
+                                                                          static_cast<double>(points.size()));
+            return Shape::polygon(points);
+        }
+
+        std::vector<Vec2> outlineSamples(const Shape &shape)
+        {
+            std::vector<Vec2> points;
+            const std::vector<Vec2> &corners = shape.vertices();
+            for (int k = 0; k < 400; ++k)
+                if (shape.isCircle())
+                    points.push_back(shape.centroid() + shape.radius() * Vec2::unit(k * M_PI / 200.));
+                else
+                    for (std::size_t i = 0; i < corners.size(); ++i)
+                        points.push_back(corners[i] + k / 400. * (corners[(i + 1) % corners.size()] - corners[i]));
+            return points;
+        }
+    }  // namespace
+
+    TEST(Shape, MatchesClosedForms)
+    {
+        const Shape ell = Shape::polygon({{0, 0}, {0, 2}, {1, 2}, {1, 1}, {2, 1}, {2, 0}, {0, 0}});
+        EXPECT_NEAR(ell.centroid().x, 5. / 6., 1e-12);
+        EXPECT_NEAR(ell.signedDistance({1.5, 1.75}), 0.5, 1e-12);
+        EXPECT_NEAR(ell.signedDistance({0.25, 1.5}), -0.25, 1e-12);
+        EXPECT_NEAR(ell.distance(Shape::circle({3., 2.}, 1.)), M_SQRT2 - 1., 1e-12);
+        // Every corner of this bar is inside, but it cuts across the notch.
+        EXPECT_LT(ell.roomAround(Shape::box({1.15, 1.15}, {1.6, 0.02}, -M_PI_4)), 0.);
+        EXPECT_NEAR(ell.roomAround(Shape::box({0.5, 0.5}, {0.4, 0.4})), 0.3, 1e-12);
+    }
+
+    TEST(Shape, RefusesWhatIsNotAShape)
+    {
+        EXPECT_THAT(errorOf(
+                        [] {
+                            Shape::polygon({{0, 0}, {2, 2}, {2, 0}, {0, 2}});
+                        }),
+                    testing::HasSubstr("itself at (1, 1)"));
+        EXPECT_THROW(Shape::polygon({{0, 0}, {1, 1}, {2, 2}}), std::invalid_argument);
+        EXPECT_THROW(Shape::box({}, {1., -1.}), std::invalid_argument);
+        EXPECT_THROW(Shape::circle({std::nan(""), 0.}, 1.), std::invalid_argument);
+    }
+
+    TEST(Shape, DistanceMatchesSampledOutlines)
+    {
+        Random random(1);
+        for (int trial = 0; trial < 150; ++trial)
+        {
+            const Shape a = randomPlanarShape(random), b = randomPlanarShape(random);
+            double sampled = b.signedDistance(outlineSamples(a).front());
+            for (const Vec2 point : outlineSamples(b))
+                sampled = std::min(sampled, a.signedDistance(point));
+            EXPECT_NEAR(a.distance(b), std::max(0., sampled), 0.007);
+        }
+    }
+
+    TEST(ClearanceIndex, IsALowerBoundWithTheRightSign)
+    {
+        Random random(2);
+        const Box2 room{{0., 0.}, {6., 6.}};
+        std::vector<Shape> walls;
+        std::vector<detail::Convex> pieces;
+        for (int i = 0; i < 8; ++i)
+            for (const detail::Convex &piece : detail::decompose(walls.emplace_back(randomPlanarShape(random))))
+                pieces.push_back(piece);
+        const detail::ClearanceIndex index(pieces, room, 2.);
+        for (int trial = 0; trial < 1500; ++trial)
+        {
+            const Shape body = randomPlanarShape(random);
+            double exact = std::min({0.5, room.depth(body.bounds().min), room.depth(body.bounds().max)}), bound = 0.5;
+            double fromPoint = std::min(0.5, room.depth(body.centroid()));
+            for (const Shape &wall : walls)
+            {
+                exact = std::min(exact, body.distance(wall));
+                fromPoint = std::min(fromPoint, wall.signedDistance(body.centroid()));
+            }
+            for (const detail::Convex &piece : detail::decompose(body))
+                bound = index.clearance(piece, bound);
+            ASSERT_EQ(bound > 0., exact > 0.);
+            ASSERT_LE(bound, exact + 1e-6);
+            ASSERT_NEAR(std::max(0., index.clearance(body.centroid(), 0.5)), std::max(0., fromPoint), 1e-6);
+        }
+    }
+
+    TEST(OccupancyGrid, RectanglesCoverEachOccupiedCellOnce)
+    {
+        Random random(3);
+        std::vector<float> cells(20 * 15);
+        for (float &cell : cells)
+            cell = random.chance(0.6) ? 1.F : 0.2F;
+        const OccupancyGrid grid(20, 15, 0.1, {{1., 2.}, 0.7}, cells);
+        const std::vector<Shape> rectangles = grid.rectangles(0.5);
+        for (int row = 0; row < 15; ++row)
+            for (int column = 0; column < 20; ++column)
+            {
+                const auto covers = [&](const Shape &shape)
+                { return shape.contains(grid.block(column, row).centroid()); };
+                EXPECT_EQ(std::count_if(rectangles.begin(), rectangles.end(), covers),
+                          grid.at(column, row) > 0.5F ? 1 : 0);
+            }
+    }
+
+    TEST(CostToGo, GoesRoundAWallAndNotThroughASlantedOne)
+    {
+        const auto costs = [](const Shape &wall)
+        {
+            detail::CostToGo field({{0., 0.}, {10., 10.}}, 0.1,
+                                   [&](Vec2 at) { return wall.contains(at) ? UNLIMITED : 1.; }, {1.05, 5.05}, {});
+            field.addGoals({{9., 5.}, {9.1, 5.1}}, [](Vec2 at) { return (at - Vec2{9.05, 5.05}).norm() < 0.01; });
+            return field.from({1.05, 5.05});
+        };
+        EXPECT_NEAR(costs(Shape::box({5., 4.5}, {0.2, 9.})), 8. * M_SQRT2, 0.2);
+        EXPECT_EQ(costs(Shape::box({5., 5.}, {20., 0.1}, M_PI_4)), UNLIMITED);
+    }
+}  // namespace ompl_tamp::test

@@ -1,0 +1,211 @@
+// SMAP through the C++ interface, on worlds that it knows only through callbacks.
+
+#include <ompl_tamp/core/OmplVersion.h>
+#include <ompl_tamp/planners/smap/DurationObjective.h>
+#include <ompl_tamp/planners/smap/SMAP.h>
+#include <ompl_tamp/robots/CarStateSpace.h>
+#include <ompl_tamp/robots/PoseGoal.h>
+#include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/task/PredicateAbstraction.h>
+#include <ompl_tamp/task/SymbolicGoal.h>
+#include <tests/support/Support.h>
+
+#include <ompl/control/SimpleSetup.h>
+
+namespace ompl_tamp::test
+{
+    namespace
+    {
+        namespace ob = ompl::base;
+        namespace oc = ompl::control;
+        using detail::values;
+
+        Vec2 positionOf(const ob::State *state)
+        {
+            return {values(state)[0], values(state)[1]};
+        }
+
+        /** A point whose control is its velocity: no Vehicle, so nothing steers it. */
+        oc::SpaceInformationPtr makePuck()
+        {
+            auto space = std::make_shared<ob::RealVectorStateSpace>(2);
+            space->setBounds(-5., 5.);
+            auto velocity = std::make_shared<oc::RealVectorControlSpace>(space, 2);
+            ob::RealVectorBounds limits(2);
+            limits.setLow(-2.);
+            limits.setHigh(2.);
+            velocity->setBounds(limits);
+            auto si = std::make_shared<oc::SpaceInformation>(space, velocity);
+            si->setStatePropagator(
+                [](const ob::State *from, const oc::Control *control, double dt, ob::State *to)
+                {
+                    for (const int i : {0, 1})
+                        values(to)[i] = values(from)[i] + dt * values(control)[i];
+                });
+            si->setPropagationStepSize(0.1);
+            si->setMinMaxControlDuration(1, 10);
+            return si;
+        }
+
+        /** A wall far thinner than one step, with a way round its upper end. */
+        bool clearOfThinWall(const ob::State *state, double thickness = 0.02)
+        {
+            return std::abs(positionOf(state).x) > thickness / 2. || positionOf(state).y > 2. + (0.02 - thickness);
+        }
+
+        struct UserProblem
+        {
+            explicit UserProblem(const oc::SpaceInformationPtr &robot)
+              : si(robot), setup(robot), planner(std::make_shared<SMAP>(robot))
+            {
+                ob::ScopedState<> start(si);
+                start[0] = -3.;
+                start[1] = 0.;
+                setup.setStartState(start);
+                setup.setStateValidityChecker([](const ob::State *state) { return clearOfThinWall(state); });
+                setup.setGoal(std::make_shared<PoseGoal>(si, std::vector{3., 0.}, PoseTolerance{0.15}));
+                setup.setPlanner(planner);
+                planner->setSeed(1);
+            }
+
+            /** Rooms a, b, c along the bottom. The only way into c is from b. */
+            std::shared_ptr<PredicateAbstraction> useRooms(const std::string &links)
+            {
+                auto bridge = std::make_shared<PredicateAbstraction>(symbolic::Task::parse(
+                    "(define (domain d) (:predicates (in ?r) (link ?a ?b)) (:action go :parameters (?a ?b)"
+                    " :precondition (and (in ?a) (link ?a ?b)) :effect (and (in ?b) (not (in ?a)))))",
+                    "(define (problem p) (:domain d) (:objects a b c) (:init (in a) " + links + ") (:goal (in c)))"));
+                bridge->setPredicate("in", [](const ob::State *state, const auto &args)
+                                     { return (positionOf(state) - room(args[0])).norm() < 0.6; });
+                setup.setGoal(std::make_shared<SymbolicGoal>(si, bridge));
+                return bridge;
+            }
+
+            static Vec2 room(const std::string &name)
+            {
+                return name == "a" ? Vec2{-3., 0.} : name == "b" ? Vec2{3., -2.} : Vec2{-1.5, 1.5};
+            }
+
+            TaskPath &solve()
+            {
+                const ob::PlannerStatus status = setup.solve(120.);
+                if (status != ob::PlannerStatus::EXACT_SOLUTION)
+                    throw Error(planner->getFailureReason());
+                auto &path = dynamic_cast<TaskPath &>(*setup.getProblemDefinition()->getSolutionPath());
+                EXPECT_TRUE(path.check());
+                EXPECT_TRUE(setup.getGoal()->isSatisfied(path.getStates().back()));
+                ob::ScopedState<> between(si);
+                for (unsigned i = 0; i < path.getControlCount(); ++i)
+                    for (int k = 1; k < 100; ++k)
+                    {
+                        si->getStatePropagator()->propagate(path.getState(i), path.getControl(i), k * 1e-3,
+                                                            between.get());
+                        EXPECT_TRUE(clearOfThinWall(between.get(), 0.014)) << "within step " << i;
+                    }
+                return path;
+            }
+
+            oc::SpaceInformationPtr si;
+            oc::SimpleSetup setup;
+            std::shared_ptr<SMAP> planner;
+        };
+
+        const Box2 YARD{{-5., -5.}, {5., 5.}};
+    }  // namespace
+
+    TEST(SmapOnUserRobots, PlansToAnOrdinaryGoalWithoutTunnelling)
+    {
+        for (const bool paper : {false, true})
+            for (unsigned seed = 1; seed <= 3; ++seed)
+                for (const auto &robot : {makePuck(), makeCar(YARD)})
+                {
+                    UserProblem problem(robot);
+                    problem.planner->setPaper(paper);
+                    problem.planner->setSeed(seed);
+                    EXPECT_TRUE(problem.solve().getActions().empty());
+                }
+    }
+
+    TEST(SmapOnUserRobots, KeepsToThePreconditionsAndTellsWhenEachActionHappens)
+    {
+        for (const bool paper : {false, true})
+            for (const auto &robot : {makePuck(), makeCar(YARD)})
+            {
+                UserProblem problem(robot);
+                problem.useRooms("(link a b) (link b c)");
+                problem.planner->setPaper(paper);
+                TaskPath &path = problem.solve();
+                ASSERT_EQ(path.getActions().size(), 2U);
+                for (const TaskPath::Action &action : path.getActions())
+                {
+                    const Vec2 room = UserProblem::room(action.atom.args[1]);
+                    EXPECT_LT((positionOf(path.getState(action.state)) - room).norm(), 0.6);
+                    EXPECT_NEAR(action.time, 0.1 * static_cast<double>(action.state), 1e-9);
+                    for (std::size_t i = 0; i < action.state; ++i)
+                        EXPECT_GE((positionOf(path.getState(i)) - room).norm(), 0.6);
+                }
+            }
+    }
+
+    TEST(SmapOnUserRobots, NamesTheGoalThatNoPlanReaches)
+    {
+        UserProblem problem(makePuck());
+        problem.useRooms("(link a b)");
+        EXPECT_EQ(problem.setup.solve(60.), STATUS_INFEASIBLE);
+        EXPECT_THAT(problem.planner->getFailureReason(), testing::HasSubstr("(in c)"));
+    }
+
+    TEST(SmapOnUserRobots, UsesAnActionsOwnGenerator)
+    {
+        UserProblem problem(makePuck());
+        const auto bridge = problem.useRooms("(link a c)");
+        problem.planner->setTrajectoryGenerator(
+            "go",
+            [&](Extension &branch)
+            {
+                const Vec2 room = UserProblem::room(bridge->getTask()->action(*branch.action()).args[1]);
+                oc::Control *velocity = problem.si->allocControl();
+                do
+                {
+                    values(velocity)[0] = room.x - positionOf(branch.state()).x;
+                    values(velocity)[1] = room.y - positionOf(branch.state()).y;
+                } while (branch.apply(velocity, 1));
+                problem.si->freeControl(velocity);
+            });
+        // Each step closes a tenth of the gap of 2.12, which is under 0.6 after twelve.
+        EXPECT_EQ(problem.solve().getControlCount(), 12U);
+    }
+
+    TEST(SmapOnUserRobots, ImprovesUnderAnObjective)
+    {
+        for (const auto &robot : {makePuck(), makeCar(YARD)})
+        {
+            UserProblem problem(robot);
+            const double first = problem.solve().length();
+            std::vector<double> costs;
+            problem.setup.setOptimizationObjective(std::make_shared<DurationObjective>(robot));
+            problem.setup.getProblemDefinition()->setIntermediateSolutionCallback(
+                [&](const ob::Planner *, const auto &, ob::Cost cost) { costs.push_back(cost.value()); });
+            problem.planner->params()["max_iterations"] = robot->getStateDimension() == 2 ? 400 : 40;
+            problem.setup.getProblemDefinition()->clearSolutionPaths();
+            const double best = problem.solve().length();
+            EXPECT_LT(best, 0.97 * first);
+            EXPECT_NEAR(best, costs.back(), 1e-6);
+            EXPECT_TRUE(std::is_sorted(costs.rbegin(), costs.rend()));
+        }
+    }
+
+    TEST(SmapOnUserRobots, KeepsItsTreeWithinTheLimit)
+    {
+        UserProblem problem(makePuck());
+        problem.setup.setStateValidityChecker([](const ob::State *state)
+                                              { return std::abs(positionOf(state).x) > 0.3; });
+        problem.planner->params().setParams({{"max_vertices", "1000"}, {"max_iterations", "300"}});
+        EXPECT_EQ(problem.setup.solve(120.), ob::PlannerStatus::APPROXIMATE_SOLUTION);
+        EXPECT_TRUE(problem.setup.getSolutionPath().check());
+        ob::PlannerData data(problem.si);
+        problem.planner->getPlannerData(data);
+        EXPECT_LT(data.numVertices(), 1200U);
+        EXPECT_THAT(problem.planner->getFailureReason(), testing::HasSubstr("the robot's goal"));
+    }
+}  // namespace ompl_tamp::test

@@ -1,0 +1,106 @@
+#include <ompl_tamp/scenario/Benchmark.h>
+#include <tests/support/Support.h>
+
+namespace ompl_tamp::test
+{
+    namespace
+    {
+        /** A cuboid as an OBJ file. */
+        std::string cuboidObj(double x0, double y0, double x1, double y1, double z0, double z1)
+        {
+            std::string text;
+            for (int i = 0; i < 8; ++i)
+                text += "v " + std::to_string((i & 1) != 0 ? x1 : x0) + " " + std::to_string((i & 2) != 0 ? y1 : y0) +
+                        " " + std::to_string((i & 4) != 0 ? z1 : z0) + "\n";
+            return text + "f 1 3 4 2\nf 5 6 8 7\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8 6\n";
+        }
+
+        class AppFile : public testing::Test
+        {
+        protected:
+            /** A 2 by 1 robot, modelled far from the origin, and a wall across the straight way. */
+            Scenario load(const std::string &more)
+            {
+                scratch.write("robot.obj", cuboidObj(100., 50., 102., 51., 0., 1.));
+                scratch.write("wall.obj", cuboidObj(-1., -4., 1., 4., -3., 3.));
+                return Scenario::load(scratch.write(
+                    "p.CFG", "[problem]\nrobot = robot.obj\nworld = wall.obj  # a comment\n"
+                             "start.x = -6\nstart.y = 0\nstart.theta = 0\ngoal.x = 6\ngoal.y = 0\nGoal.Theta = 1\n"
+                             "volume.min.x = -10\nvolume.min.y = -10\nvolume.max.x = 10\nvolume.max.y = 10\n" +
+                                 more));
+            }
+
+            static Result solve(const Scenario &scenario)
+            {
+                return Problem::create(scenario)->solve(ompl::base::timedPlannerTerminationCondition(300.));
+            }
+
+            Scratch scratch;
+        };
+    }  // namespace
+
+    TEST_F(AppFile, EachKindOfRobotGoesRoundTheWall)
+    {
+        const std::string spatial =
+            "start.z = 0\ngoal.z = 0\nvolume.min.z = -1\nvolume.max.z = 1\nstart.axis.x = 1\nstart.axis.y = 0\n"
+            "start.axis.z = 0\ngoal.axis.x = 0\ngoal.axis.y = 2\ngoal.axis.z = 0\n";
+        for (const std::string &more :
+             {std::string(), spatial, std::string("control = kinematic_car"), std::string("control = dynamic_car")})
+        {
+            const Scenario scenario = load(more);
+            Result result = solve(scenario);
+            EXPECT_EQ(findFault(scenario, result), std::nullopt) << more;
+            EXPECT_TRUE(std::any_of(result.states.begin(), result.states.end(),
+                                    [](const auto &state) { return std::abs(state[1]) > 4.4; }));
+            EXPECT_EQ(scenario.warnings.size(), more.rfind("control", 0) == 0 ? 1U : 0U);
+            result.states = {scenario.robot.start, scenario.robot.goal};
+            EXPECT_NE(findFault(scenario, result), std::nullopt);
+        }
+    }
+
+    TEST_F(AppFile, ItsSectionsDriveABenchmark)
+    {
+        const Scenario scenario =
+            load("[benchmark]\nrun_count=2\ntime_limit=60\n[planner]\nrrt=\nrrt.range=3\nrrt=\nrrt.name=fine\n"
+                 "problem.longest_valid_segment_fraction = 0.005\nkpiece=\n");
+        ASSERT_EQ(scenario.benchmark.runs, 2U);
+        BenchmarkOptions options;
+        options.planners = scenario.benchmark.planners;
+        options.runs = 2;
+        options.time = 60.;
+        const BenchmarkReport report = runBenchmark(scenario, options);
+        ASSERT_EQ(report.rows.size(), 3U);
+        for (const char *part : {"geometric_RRT_range_3\n", "range = 3\n", "geometric_fine\n", "geometric_KPIECE1\n",
+                                 "longest_valid_segment_fraction = 0.005"})
+            EXPECT_THAT(report.log, testing::HasSubstr(part));
+        EXPECT_EQ(report.rows[0].valid, 2U);
+    }
+
+    TEST_F(AppFile, RefusesByLineAndName)
+    {
+        const std::vector<std::pair<std::string, std::string>> faults{
+            {"control = blimp", ":14: the control type 'blimp' is not supported"},
+            {"treshold = 1", ":14: unknown key 'problem.treshold'; did you mean 'problem.threshold'?"},
+            {"threshold = 0,5", "write a decimal point"},
+            {"start.x = 1", ":14: 'problem.start.x' is given twice"},
+            {"sampler = gausian", "did you mean 'gaussian'?"},
+            {"[planner]\nrrtconect=", ":15: there is no geometric planner 'rrtconect'"},
+            {"nonsense", ":14: expected [section] or key = value"}};
+        for (const auto &fault : faults)
+            EXPECT_THAT(errorOf([&] { load(fault.first); }), testing::HasSubstr(fault.second));
+    }
+
+    TEST_F(AppFile, OmplAppsOwnPathsAreValidAndItsCarsAreSolved)
+    {
+        const auto folder = dataPath("omplapp");
+        if (!folder)
+            GTEST_SKIP() << "OMPL_TAMP_TEST_DATA has no omplapp";
+        for (const std::string name : {"BugTrap_planar", "Maze_planar"})
+            EXPECT_EQ(runProgram({"check", *folder / (name + ".cfg"), *folder / (name + ".path")}).out, "valid\n");
+        for (const char *name : {"BugTrap_dcar.cfg", "Maze_kcar.cfg"})
+        {
+            const Scenario scenario = Scenario::load(*folder / name);
+            EXPECT_EQ(findFault(scenario, solve(scenario)), std::nullopt);
+        }
+    }
+}  // namespace ompl_tamp::test

@@ -1,0 +1,106 @@
+#include <ompl_tamp/scenario/Problem.h>
+#include <tests/support/Support.h>
+
+namespace ompl_tamp::test
+{
+    namespace
+    {
+        using testing::HasSubstr;
+
+        /** Files of format 1, which every later version must go on reading. */
+        class StoredPlan : public testing::Test
+        {
+        protected:
+            std::string fault() const
+            {
+                return findFault(scenario, plan).value_or("(valid)");
+            }
+
+            Scenario scenario{Scenario::load(sourcePath("tests/scenario/samples/scenario-1.yaml"))};
+            Result plan{Result::load(sourcePath("tests/scenario/samples/result-1.json"))};
+        };
+    }  // namespace
+
+    TEST_F(StoredPlan, OpensWholeAndSurvivesSaving)
+    {
+        EXPECT_EQ(fault(), "(valid)");
+        EXPECT_EQ(plan.planner, "SMAP");
+        EXPECT_EQ(plan.actions.at(2).args, (std::vector<std::string>{"parcel", "dock"}));
+        EXPECT_EQ(plan.parameters.at("paper"), "0");
+        const Simulation runs = Simulation::load(sourcePath("tests/scenario/samples/runs-1.json"));
+        EXPECT_EQ(runs.runs.at(0).states, plan.states);
+        EXPECT_EQ(findFault(scenario, runs.runs[0]), std::nullopt);
+
+        const Scratch scratch;
+        plan.save(scratch.path() / "r.json");
+        plan.saveMatrix(scratch.path() / "r.path");
+        Trajectory matrix;
+        matrix.loadMatrix(scratch.path() / "r.path", 5);
+        for (const Trajectory &copy : {matrix, Trajectory(Result::load(scratch.path() / "r.json"))})
+        {
+            EXPECT_EQ(copy.states, plan.states);
+            EXPECT_EQ(copy.controls, plan.controls);
+            EXPECT_EQ(copy.durations, plan.durations);
+        }
+    }
+
+    TEST_F(StoredPlan, EachKindOfTamperingIsFound)
+    {
+        const std::size_t grasp = plan.actions[0].at;
+        const std::vector<std::pair<std::function<void()>, std::string>> changes{
+            {[&] { plan.states[0][0] += 0.01; }, "does not begin at the start"},
+            {[&] { plan.states[5][1] += 0.01; }, "state 4: the control leads 0.01 away"},
+            {[&] { plan.controls[3][0] = 1.5; }, "state 3: the control 1.5 is past its limit"},
+            {[&] { plan.durations.pop_back(); }, "do not line up"},
+            {[&] { plan.states[2].pop_back(); }, "state 2: a car has 5 values"},
+            {[&] { plan.actions[0].at = 0; }, "out of reach"},
+            {[&] { plan.actions[0].at = grasp - 3; }, "too fast"},
+            {[&] { plan.actions[0].name = "place"; }, "precondition"},
+            {[&] { plan.actions.erase(plan.actions.begin() + 1); }, "hits obstacle 'door'"},
+            {[&] { plan.actions.pop_back(); }, "it ends without (at parcel dock)"},
+            {[&] { plan.actions.back().at = plan.states.size(); }, "out of order"},
+            {[&] {
+                 scenario.world.regions.back().shape = Shape::circle({1., 1.}, 0.5);
+             },
+             "leaves the object outside 'dock'"},
+            {[&] {
+                 scenario.robot.goal = {1., 1.};
+             },
+             "away from the robot's goal"},
+            {[&] { plan.status = Result::Status::Timeout; }, "not 'solved'"}};
+        const Scenario soundScenario = scenario;
+        const Result soundPlan = plan;
+        for (const auto &[change, message] : changes)
+        {
+            change();
+            EXPECT_THAT(fault(), HasSubstr(message));
+            scenario = soundScenario;
+            plan = soundPlan;
+        }
+    }
+
+    TEST_F(StoredPlan, ARunStopsAtAHiddenObstacle)
+    {
+        const std::vector<double> &passed = plan.states[plan.states.size() - 12];
+        scenario.world.obstacles.push_back(
+            {Shape::circle({passed[0], passed[1]}, 0.002), "nail", UNLIMITED, 1., false});
+        EXPECT_THAT(fault(), HasSubstr("hits obstacle 'nail'"));
+        const Simulation simulation = simulate(scenario, plan);
+        EXPECT_EQ(simulation.runs.at(0).outcome, ompl_tamp::Run::Outcome::Collided);
+        EXPECT_LT(simulation.runs[0].states.size(), plan.states.size() - 12);
+    }
+
+    TEST(ResultFile, NamesWhatIsWrongWithIt)
+    {
+        const Scratch scratch;
+        const auto refusal = [&](const std::string &text)
+        { return errorOf([&] { Result::load(scratch.write("r.json", text)); }); };
+        EXPECT_THAT(refusal("{\"format\": 1,\n\"status\": solved}"), HasSubstr("r.json:2: is not valid JSON"));
+        EXPECT_THAT(refusal(R"({"format": 2})"), HasSubstr("reads format 1"));
+        EXPECT_THAT(refusal("{\"format\": 1, \"status\": \"solved\",\n\"states\": [[1, null]]}"),
+                    HasSubstr("r.json:2: 'states' must be a list of lists"));
+        EXPECT_THAT(refusal(R"({"format": 1, "status": "solved", "actions": [{"name": "a", "at": -1}]})"),
+                    HasSubstr("'at' must be"));
+        EXPECT_THAT(refusal(std::string(100000, '[')), HasSubstr("nested deeper"));
+    }
+}  // namespace ompl_tamp::test

@@ -1,0 +1,141 @@
+"""Drives the report in headless Chromium."""
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+try:
+    from selenium import webdriver
+    from selenium.webdriver import ActionChains, Keys
+    from selenium.webdriver.chrome.service import Service
+    from selenium.webdriver.common.by import By
+except ImportError:
+    print("Skipped: python3-selenium is not installed.")
+    sys.exit(77)
+
+DEMOS = Path(__file__).resolve().parents[2] / "demos/scenarios"
+MARKUP = "</script><img src=x onerror=alert(1)><!--{{data}}&\"'"
+
+
+class ReportTest(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls) -> None:
+        scratch = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(scratch.cleanup)
+        cls.folder = Path(scratch.name)
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        for flag in ["headless", "disable-gpu", "disable-background-networking", "disable-component-update",
+                     "disable-dev-shm-usage", "window-size=1200,800", *["no-sandbox"] * (os.geteuid() == 0)]:
+            options.add_argument(f"--{flag}")
+        options.add_experimental_option("prefs", {"download.default_directory": scratch.name})
+        options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+        cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        cls.addClassCleanup(cls.browser.quit)
+
+    def tearDown(self) -> None:
+        # A script error shows here, and so does any request that the page's policy has had to block.
+        self.assertEqual([entry for entry in self.browser.get_log("browser") if entry["level"] == "SEVERE"], [])
+
+    def show(self, *words: Any) -> dict[str, Any]:
+        """Runs the program, opens its report, and returns what it wrote with --out."""
+        out, page = self.folder / f"{words[0]}.json", self.folder / "report.html"
+        done = subprocess.run([os.environ["OMPL_TAMP"], *words, "--out", out, "--report", page], capture_output=True)
+        self.assertIn(done.returncode, (0, 1), done.stderr)
+        self.browser.get(page.as_uri())
+        return json.loads(out.read_text())
+
+    def show_car(self, name: str = "plain", goal: float = 7, **robot: float) -> dict[str, Any]:
+        shape = {"type": "circle", "center": [2, 3], "radius": 0.4, "name": name}
+        scenario = {"name": name, "robots": [{"type": "car", "start": [1, 1], "goal": [goal, 1], **robot}],
+                    "environment": {"min": [0, 0], "max": [8, 4], "objects": [shape], "regions": [shape]}}
+        (self.folder / "s.yaml").write_text(json.dumps(scenario))
+        return self.show("plan", self.folder / "s.yaml")
+
+    def press(self, *keys: str) -> None:
+        ActionChains(self.browser).send_keys(*keys).perform()
+
+    def text(self, selector: str) -> str:
+        return self.browser.find_element(By.CSS_SELECTOR, selector).get_attribute("textContent")
+
+    def robot(self) -> list[float]:
+        """Its x and y in the world, then on the screen, and the screen's scale."""
+        return self.browser.execute_script(
+            "const robot = document.getElementById('robot'), m = robot.transform.baseVal.consolidate().matrix;"
+            "const s = robot.getScreenCTM(); return [m.e, m.f, s.e, s.f, Math.hypot(s.a, s.b)];")
+
+    def save_still(self) -> ElementTree.Element:
+        self.press("s")
+        for _ in range(600):
+            for file in self.folder.glob("*.svg"):
+                root = ElementTree.parse(file).getroot()
+                file.unlink()
+                return root
+            time.sleep(0.05)
+        self.fail("no file was saved")
+
+    def test_keys_follow_the_trajectory_and_its_actions(self) -> None:
+        result = self.show("plan", DEMOS / "doors/scenario.yaml")
+        for action in result["actions"]:
+            self.press("]")
+            self.assertEqual(self.text("#caption"), " ".join([action["name"], *action["args"]]))
+            self.assertLess(math.dist(self.robot()[:2], result["states"][action["at"]][:2]), 1e-3)
+        self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "g[opacity='0.12']")), 3, "open doors")
+        self.press(Keys.HOME, " ")
+        self.assertEqual(self.text("#play"), "Pause")
+        time.sleep(1)
+        self.press(" ")
+        self.assertFalse(self.text("#clock").startswith("0.0 "))
+
+    def test_pan_zoom_and_layers(self) -> None:
+        self.show_car()
+        before = self.robot()
+        ActionChains(self.browser).drag_and_drop_by_offset(self.browser.find_element(By.ID, "stage"), 40, 30).perform()
+        self.assertLess(math.dist(self.robot()[2:4], (before[2] + 40, before[3] + 30)), 1)
+        self.press("+")
+        self.assertAlmostEqual(self.robot()[4] / before[4], 1.25, places=4)
+        self.press("f")
+        self.assertEqual(self.robot(), before)
+        self.press(str(len(self.browser.find_elements(By.CSS_SELECTOR, "#legend li"))))
+        self.assertFalse(self.browser.find_element(By.ID, "robot").is_displayed())
+
+    def test_markup_in_names_stays_text_in_the_page_and_the_still(self) -> None:
+        self.show_car(MARKUP)
+        self.assertEqual(self.text("h1"), MARKUP)
+        self.assertEqual(self.browser.find_elements(By.TAG_NAME, "img"), [])
+        self.assertIn(MARKUP, [node.text for node in self.save_still().iter("{http://www.w3.org/2000/svg}text")])
+
+    def test_a_long_trajectory_adds_nothing_to_a_frame(self) -> None:
+        self.assertGreater(sum(self.show_car(max_speed=0.005)["durations"]), 1000)
+        self.press(Keys.END)
+        self.assertLess(len(self.browser.find_element(By.CSS_SELECTOR, "#stage svg + svg").get_attribute("outerHTML")), 5000)
+
+    def test_a_failure_gives_its_reason(self) -> None:
+        result = self.show_car(goal=7.99)
+        self.assertEqual((self.text("#status"), self.text("#reason")), ("unsolvable", result["reason"]))
+
+    def test_runs_show_claimed_beside_measured_success(self) -> None:
+        self.show("plan", DEMOS / "fog/scenario.yaml")
+        self.show("simulate", DEMOS / "fog/scenario.yaml", self.folder / "plan.json", "--runs", "20")
+        self.assertRegex(self.text("#figures"), r"Claimed success9[\d.]+%Measured success[\d.]+%Runs20")
+
+    def test_every_demo_opens_and_plays_to_its_end(self) -> None:
+        for scenario in sorted(DEMOS.glob("*/scenario.yaml")):
+            self.show("plan", scenario)
+            self.press(Keys.END)
+            self.assertRegex(self.text("#clock"), r"^([\d.]+) / \1", scenario)
+
+
+if __name__ == "__main__":
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        print("Skipped: chromium and chromedriver are not on the PATH.")
+        sys.exit(77)
+    unittest.main()
