@@ -1,0 +1,60 @@
+#pragma once
+
+#include <ompl_tamp/geometry/KinematicTree.h>
+#include <ompl_tamp/geometry/Shape.h>
+
+namespace ompl_tamp
+{
+    /** \brief A rigid obstacle in space. */
+    struct SolidObstacle
+    {
+        std::vector<PlacedSolid> pieces;
+        std::string label{"an obstacle"};  ///< how messages refer to it
+
+        /** \brief A shape in the plane, drawn out along z to both sides. */
+        static SolidObstacle extruded(const Shape &shape, double height, std::string label = "an obstacle");
+
+        Eigen::AlignedBox3d bounds() const;
+
+        /** \brief A copy, moved by \e shift. */
+        SolidObstacle shifted(const Eigen::Vector3d &shift) const;
+    };
+
+    /** \brief A robot among obstacles whose places are certain. Links that no joint moves may touch them. Any number
+        of threads may query it. */
+    class CollisionScene
+    {
+    public:
+        CollisionScene(KinematicTreePtr robot, std::vector<SolidObstacle> obstacles = {});
+
+        const KinematicTreePtr &robot() const
+        {
+            return robot_;
+        }
+
+        /** \brief Whether the robot touches neither an obstacle nor itself. */
+        bool isFree(const double *configuration) const
+        {
+            return isFree(configuration, configuration);
+        }
+
+        /** \brief The same throughout a motion, in continuous time. Passing within 0.2 mm may count as contact. */
+        bool isFree(const double *from, const double *to) const;
+
+        /** \brief What touches what, in words, by FCL alone. */
+        std::optional<std::string> findContact(const double *configuration) const;
+
+    private:
+        struct Piece
+        {
+            Eigen::AlignedBox3d bounds;
+            std::size_t obstacle, index;
+        };
+
+        KinematicTreePtr robot_;
+        std::vector<SolidObstacle> obstacles_;
+        std::vector<Piece> pieces_;
+    };
+
+    using CollisionScenePtr = std::shared_ptr<const CollisionScene>;
+}  // namespace ompl_tamp

@@ -1,0 +1,201 @@
+#include <ompl_tamp/geometry/detail/Gap.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        using Eigen::Vector3d;
+
+        /** A sphere is handled as its centre and a margin, on which the method ends at once. */
+        double marginOf(const Hull &hull)
+        {
+            return hull.solid.kind() == Solid::Kind::Sphere ? hull.solid.radius() : 0.;
+        }
+
+        Vector3d farthestAt(const Hull &hull, const Eigen::Isometry3d &pose, const Vector3d &direction)
+        {
+            if (hull.solid.kind() == Solid::Kind::Sphere)
+                return pose.translation();
+            const Vector3d local = pose.linear().transpose() * direction;
+            if (hull.boxed || hull.solid.kind() == Solid::Kind::Box)
+                return pose *
+                       Vector3d((local.array() > 0.).select(hull.solid.bounds().max(), hull.solid.bounds().min()));
+            return pose * hull.solid.support(local);
+        }
+
+        Vector3d farthest(const Hull &hull, const Vector3d &direction)
+        {
+            Vector3d first = farthestAt(hull, hull.pose, direction);
+            if (hull.second == nullptr)
+                return first;
+            const Vector3d second = farthestAt(hull, *hull.second, direction);
+            return second.dot(direction) > first.dot(direction) ? second : first;
+        }
+
+        Vector3d middleOf(const Hull &hull)
+        {
+            const Vector3d center = hull.solid.bounds().center();
+            return (hull.pose * center + (hull.second != nullptr ? *hull.second : hull.pose) * center) / 2.;
+        }
+
+        /** Up to three points of the difference of two shapes, and the point of their hull nearest the origin. */
+        class Simplex
+        {
+        public:
+            const Vector3d &nearest() const
+            {
+                return nearest_;
+            }
+
+            /** Adds a point and keeps those that matter, of which it is always one. False if the origin is inside. */
+            bool add(const Vector3d &point)
+            {
+                std::array<Vector3d, 3> edges;
+                for (int i = 0; i < count_; ++i)
+                    edges[i] = points_[i] - point;
+                if (count_ == 3 && holdsOrigin(point, edges))
+                    return false;
+                nearest_ = point;
+                std::array<int, 2> kept{-1, -1};
+                const auto offer = [&](const Vector3d &candidate, int first, int second)
+                {
+                    if (candidate.squaredNorm() >= nearest_.squaredNorm())
+                        return;
+                    nearest_ = candidate;
+                    kept = {first, second};
+                };
+                for (int i = 0; i < count_; ++i)
+                {
+                    const double ii = edges[i].squaredNorm(), pi = -point.dot(edges[i]);
+                    if (pi > 0.)
+                        offer(point + std::min(1., pi / ii) * edges[i], i, -1);
+                    for (int j = 0; j < i; ++j)
+                    {
+                        const double jj = edges[j].squaredNorm(), ij = edges[i].dot(edges[j]),
+                                     pj = -point.dot(edges[j]);
+                        const double area = ii * jj - ij * ij, u = pi * jj - pj * ij, v = pj * ii - pi * ij;
+                        if (u > 0. && v > 0. && u + v <= area)
+                            offer(point + (u * edges[i] + v * edges[j]) / area, j, i);
+                    }
+                }
+                count_ = 0;
+                for (const int index : kept)
+                    if (index >= 0)
+                        points_[count_++] = points_[index];
+                points_[count_++] = point;
+                return true;
+            }
+
+        private:
+            static bool holdsOrigin(const Vector3d &point, const std::array<Vector3d, 3> &e)
+            {
+                const double volume = e[0].dot(e[1].cross(e[2]));
+                if (std::abs(volume) < 1e-18)
+                    return false;
+                const Vector3d weights =
+                    Vector3d(point.dot(e[1].cross(e[2])), point.dot(e[2].cross(e[0])), point.dot(e[0].cross(e[1]))) /
+                    -volume;
+                return weights.minCoeff() >= 0. && weights.sum() <= 1.;
+            }
+
+            std::array<Vector3d, 3> points_;
+            int count_{0};
+            Vector3d nearest_;
+        };
+
+        /** `lowest` gives the point of the difference that lies least far along a direction. */
+        template <typename Lowest>
+        Gap searchGap(Vector3d direction, double margin, double enough, const Lowest &lowest)
+        {
+            constexpr int mostSteps = 40;
+            Gap best{-UNLIMITED};
+            Simplex simplex;
+            if (direction.squaredNorm() < 1e-20)
+                direction = Vector3d::UnitX();
+            for (int step = 0; step < mostSteps; ++step)
+            {
+                const double length = direction.norm();
+                if (length < 1e-10)
+                    break;
+                direction /= length;
+                const Vector3d point = lowest(direction);
+                if (const double along = point.dot(direction) - margin; along > best.distance)
+                    best = {along, direction};
+                const double upper = length - margin;
+                if (best.distance >= enough || (step > 0 && upper - best.distance <= 1e-3 * std::abs(upper) + 1e-9) ||
+                    !simplex.add(point))
+                    break;
+                direction = simplex.nearest();
+            }
+            return best;
+        }
+    }  // namespace
+
+    Gap hullGap(const Hull &a, const Hull &b, double enough)
+    {
+        // Walls are long, so the nearest point of b's bounds is a far better first guess than its centre.
+        const Vector3d middle = middleOf(a), local = b.pose.linear().transpose() * (middle - b.pose.translation());
+        const Vector3d guess = b.pose * local.cwiseMax(b.solid.bounds().min()).cwiseMin(b.solid.bounds().max());
+        return searchGap(middle - guess, marginOf(a) + marginOf(b), enough,
+                         [&](const Vector3d &direction)
+                         { return Vector3d(farthest(a, -direction) - farthest(b, direction)); });
+    }
+
+    Gap hullOverlap(const Hull &a, const Hull &b)
+    {
+        Gap best = hullGap(a, b, UNLIMITED);
+        const auto offer = [&](const Vector3d &axis)
+        {
+            if (axis.squaredNorm() < 1e-12)
+                return;
+            for (const double sign : {-1., 1.})
+            {
+                const Vector3d normal = sign * axis.normalized();
+                const double along =
+                    (farthest(a, -normal) - farthest(b, normal)).dot(normal) - marginOf(a) - marginOf(b);
+                if (along > best.distance)
+                    best = {along, normal};
+            }
+        };
+        offer(middleOf(a) - middleOf(b));
+        for (int i = 0; i < 3; ++i)
+        {
+            offer(a.pose.linear().col(i));
+            offer(b.pose.linear().col(i));
+            for (int j = 0; j < 3; ++j)
+                offer(a.pose.linear().col(i).cross(b.pose.linear().col(j)));
+        }
+        return best;
+    }
+
+    double solidGap(const Solid &a, const Eigen::Isometry3d &poseA, const Solid &b, const Eigen::Isometry3d &poseB,
+                    double enough)
+    {
+        double gap = (poseA * a.bounds().center() - poseB * b.bounds().center()).norm() - a.radius() - b.radius();
+        if (gap >= enough)
+            return gap;
+        const bool convex = a.isConvex() && b.isConvex();
+        if (!convex)
+            gap = hullGap({a, poseA, nullptr, !a.isConvex()}, {b, poseB, nullptr, !b.isConvex()}, enough).distance;
+        if (gap >= enough)
+            return gap;
+        gap = hullGap({a, poseA}, {b, poseB}, enough).distance;
+        return convex || gap >= std::min(enough, 0.002) ? gap : a.distance(poseA, b, poseB);
+    }
+
+    double pointGap(const Solid &solid, const Vector3d &point, double enough)
+    {
+        const Vector3d &high = solid.bounds().max();
+        if (solid.kind() == Solid::Kind::Sphere)
+            return point.norm() - solid.radius();
+        if (solid.kind() == Solid::Kind::Cylinder)
+            return Vec2{std::max(0., point.head<2>().norm() - high.x()), std::max(0., std::abs(point.z()) - high.z())}
+                .norm();
+        const double fromBox = solid.bounds().exteriorDistance(point);
+        if (solid.kind() == Solid::Kind::Box || fromBox >= enough)
+            return fromBox;
+        return searchGap(solid.bounds().center() - point, 0., enough,
+                         [&](const Vector3d &direction) { return Vector3d(solid.support(-direction) - point); })
+            .distance;
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,92 @@
+#include <ompl_tamp/planners/uncertainty_roadmap/GuidedSensing.h>
+
+#include <ompl_tamp/core/detail/Require.h>
+
+namespace ob = ompl::base;
+
+namespace ompl_tamp
+{
+    GuidedSensing::GuidedSensing(std::shared_ptr<UncertaintyRoadmap> planner, const Budget &budget)
+      : planner_(std::move(planner)), budget_(budget)
+    {
+        if (!planner_ || !planner_->getSensorModel())
+            throw std::invalid_argument("guided sensing needs a planner with a sensor model");
+        detail::requireNonNegative("the share of places to sense", budget.share);
+        detail::requireNonNegative("the length of a place", budget.length);
+        detail::requirePositive("the patience", budget.patience);
+    }
+
+    ob::PlannerStatus GuidedSensing::plan(const ob::PlannerTerminationCondition &ptc)
+    {
+        const UncertaintyRoadmap::Settings own = planner_->getSettings();
+        UncertaintyRoadmap::Settings brief = own;
+        brief.patience = budget_.patience;
+        planner_->setSettings(brief);
+        const ob::PlannerStatus status = planner_->solve(ptc);
+        planner_->setSettings(own);
+        ranking_.clear();
+        if (status == ob::PlannerStatus::APPROXIMATE_SOLUTION)
+            rank(planner_->getSolution()->path, ptc);
+        return status;
+    }
+
+    void GuidedSensing::rank(const ompl::geometric::PathGeometric &path, const ob::PlannerTerminationCondition &ptc)
+    {
+        const ob::StateSpacePtr &space = planner_->getSpaceInformation()->getStateSpace();
+        const double extent = space->getMaximumExtent();
+        const double longest = budget_.length > 0. ? std::max(budget_.length, 1e-4 * extent) : extent / 20.;
+        const std::size_t last = path.getStateCount() - 1;
+        std::size_t stretches = 0;
+        for (std::size_t edge = 0; edge < std::max<std::size_t>(last, 1); ++edge)
+        {
+            const ob::State *from = path.getState(edge), *to = path.getState(std::min(edge + 1, last));
+            const int parts = std::max(1, static_cast<int>(std::ceil(space->distance(from, to) / longest)));
+            stretches += parts;
+            for (int part = 0; part < parts && !ptc; ++part)
+            {
+                Place place{ob::ScopedState<>(space), ob::ScopedState<>(space), 0.};
+                space->interpolate(from, to, static_cast<double>(part) / parts, place.from.get());
+                space->interpolate(from, to, (part + 1.) / parts, place.to.get());
+                place.risk = planner_->getSensorModel()->motionRisk(place.from.get(), place.to.get(), 1.);
+                const auto isSame = [&](const Place &other)
+                { return other.from == place.from && other.to == place.to; };
+                if (place.risk > 0. && std::none_of(sensed_.begin(), sensed_.end(), isSame))
+                    ranking_.push_back(place);
+            }
+        }
+        std::stable_sort(ranking_.begin(), ranking_.end(),
+                         [](const Place &a, const Place &b) { return a.risk > b.risk; });
+        stretches_ = stretches_ == 0 ? stretches : stretches_;
+    }
+
+    std::optional<GuidedSensing::Place> GuidedSensing::next() const
+    {
+        const double allowed = std::min<double>(budget_.places, budget_.share * stretches_ + 1e-9);
+        if (ranking_.empty() || sensed_.size() + 1. > allowed)
+            return std::nullopt;
+        return ranking_.front();
+    }
+
+    void GuidedSensing::markSensed(const Place &place)
+    {
+        sensed_.push_back(place);
+        const auto isSame = [&](const Place &other)
+        { return other.from == sensed_.back().from && other.to == sensed_.back().to; };
+        ranking_.erase(std::remove_if(ranking_.begin(), ranking_.end(), isSame), ranking_.end());
+    }
+
+    ob::PlannerStatus GuidedSensing::run(const Sensor &sensor, const ob::PlannerTerminationCondition &ptc)
+    {
+        ob::PlannerStatus status = plan(ptc);
+        for (std::optional<Place> place; !ptc && (place = next());)
+        {
+            sensor(*place);
+            markSensed(*place);
+            status = plan(ptc);
+        }
+        const bool improvable = status == ob::PlannerStatus::APPROXIMATE_SOLUTION ||
+                                (status == ob::PlannerStatus::EXACT_SOLUTION &&
+                                 planner_->getProblemDefinition()->hasOptimizationObjective());
+        return improvable && !ptc ? planner_->solve(ptc) : status;
+    }
+}  // namespace ompl_tamp

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <ompl_tamp/planners/uncertainty_roadmap/UncertaintyRoadmap.h>
+
+#include <ompl/base/ScopedState.h>
+
+#include <optional>
+
+namespace ompl_tamp
+{
+    /** \brief Alternates planning with sensing where the best path is least certain, for one query.
+
+        run() does it all. A robot that senses in its own time calls plan(), then takes next(), observes that place
+        into the planner's SensorModel, calls markSensed(), and repeats until next() gives nothing. */
+    class GuidedSensing
+    {
+    public:
+        /** \brief A stretch of a path, no longer than Budget::length. */
+        struct Place
+        {
+            ompl::base::ScopedState<> from, to;
+            double risk;
+        };
+
+        struct Budget
+        {
+            unsigned places{100};  ///< the most to sense
+            double share{1.};      ///< the most to sense, as a share of the stretches of the first path, rounded down
+            double length{0.};     ///< the longest stretch; 0 for a twentieth of the space's extent
+            unsigned patience{2};  ///< the planner's `patience` while some of the budget is left
+        };
+
+        /** \brief Observes the surroundings of a place, and updates the planner's model. */
+        using Sensor = std::function<void(const Place &)>;
+
+        /** \brief Throws std::invalid_argument if the planner has no model, or for a budget out of range. */
+        GuidedSensing(std::shared_ptr<UncertaintyRoadmap> planner, const Budget &budget);
+
+        /** \brief Plans with what is known now, and ranks the places on a path that is not safe enough. */
+        ompl::base::PlannerStatus plan(const ompl::base::PlannerTerminationCondition &ptc);
+
+        /** \brief The stretches of the last path that may be obstructed and were not sensed, the riskiest first. */
+        const std::vector<Place> &ranking() const
+        {
+            return ranking_;
+        }
+
+        /** \brief Where to sense: nothing if the path is safe enough, the budget is spent, or no place is left. */
+        std::optional<Place> next() const;
+
+        /** \brief Charges \e place to the budget. */
+        void markSensed(const Place &place);
+
+        /** \brief Plans and senses until there is no next(). If the path is then still not safe enough, the planner
+            goes on with its own `patience`. An exception from \e sensor passes through. */
+        ompl::base::PlannerStatus run(const Sensor &sensor, const ompl::base::PlannerTerminationCondition &ptc);
+
+        const std::vector<Place> &sensed() const
+        {
+            return sensed_;
+        }
+
+        /** \brief The number of stretches of the first path that was not safe enough; 0 until there is one. */
+        std::size_t stretchCount() const
+        {
+            return stretches_;
+        }
+
+    private:
+        void rank(const ompl::geometric::PathGeometric &path, const ompl::base::PlannerTerminationCondition &ptc);
+
+        std::shared_ptr<UncertaintyRoadmap> planner_;
+        Budget budget_;
+        std::size_t stretches_{0};
+        std::vector<Place> ranking_, sensed_;
+    };
+}  // namespace ompl_tamp

@@ -1,0 +1,102 @@
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Assessor.h>
+
+#include <ompl_tamp/core/detail/Require.h>
+
+namespace ompl_tamp::detail::roadmap
+{
+    namespace
+    {
+        double checkedRisk(double risk)
+        {
+            if (!(risk >= -1e-9 && risk <= 1. + 1e-9))
+                throw Error("the sensor model gave " + formatNumber(risk) + " as a probability");
+            return std::clamp(risk, 0., 1.);
+        }
+    }  // namespace
+
+    std::vector<const State *> Route::view() const
+    {
+        std::vector<const State *> pointers;
+        pointers.reserve(states.size());
+        for (const OwnedState &state : states)
+            pointers.push_back(state.get());
+        return pointers;
+    }
+
+    Route Route::copy(const ompl::base::SpaceInformation &si) const
+    {
+        Route other{{}, risks};
+        for (const OwnedState &state : states)
+            other.states.push_back(makeState(si, state.get()));
+        return other;
+    }
+
+    void Assessor::poll() const
+    {
+        if (stop && stop())
+            throw Stopped("stopped");
+    }
+
+    double Assessor::stateRisk(const State *state, double limit) const
+    {
+        poll();
+        return checkedRisk(model.stateRisk(state, limit));
+    }
+
+    std::optional<double> Assessor::motionRisk(const State *from, const State *to, double limit) const
+    {
+        poll();
+        evaluations.fetch_add(1, std::memory_order_relaxed);
+        const double risk = checkedRisk(model.motionRisk(from, to, limit));
+        return risk <= limit ? std::optional(risk) : std::nullopt;
+    }
+
+    std::optional<double> Assessor::passage(const State *from, const State *to, double limit) const
+    {
+        const std::optional<double> risk = motionRisk(from, to, limit);
+        return risk && si.checkMotion(from, to) ? risk : std::nullopt;
+    }
+
+    double Assessor::pathRisk(const Route &route) const
+    {
+        return std::ceil(checkedRisk(model.pathRisk(route.view())) * 1e5) / 1e5;
+    }
+
+    double Assessor::utility(const State *from, const State *to, double length) const
+    {
+        if (!utilityOf)
+            return paper ? 1. : extent / std::max(length, 1e-9 * extent);
+        const double value = utilityOf(from, to);
+        return value > 0. && std::isfinite(value) ? value : requirePositive("an edge's utility", value);
+    }
+
+    double Assessor::failureCost(const State *from, const State *to) const
+    {
+        return failureCostOf ? requireNonNegative("an edge's cost", failureCostOf(from, to)) : settings.failureCost;
+    }
+
+    double Assessor::cost(const State *from, const State *to, double length, double risk) const
+    {
+        // Among edges that all look obstructed, the shorter is still the better.
+        const double free = paper ? 1. - risk : std::max(1. - risk, 0.5);
+        return risk * caution * failureCost(from, to) + free / utility(from, to, length);
+    }
+
+    double Assessor::cost(const Route &route) const
+    {
+        double sum = 0.;
+        for (std::size_t i = 0; i < route.risks.size(); ++i)
+        {
+            const State *from = route.states[i].get(), *to = route.states[i + 1].get();
+            sum += cost(from, to, si.distance(from, to), route.risks[i]);
+        }
+        return sum;
+    }
+
+    double Assessor::heuristic(double distance) const
+    {
+        if (paper)
+            return distance;
+        return utilityOf ? 0. : distance / extent;
+    }
+}  // namespace ompl_tamp::detail::roadmap

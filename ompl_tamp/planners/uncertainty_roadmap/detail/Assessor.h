@@ -1,0 +1,66 @@
+#pragma once
+
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/planners/uncertainty_roadmap/UncertaintyRoadmap.h>
+
+#include <optional>
+
+namespace ompl_tamp::detail::roadmap
+{
+    using State = ompl::base::State;
+
+    /** A path, and the risk of each of its edges. */
+    struct Route
+    {
+        std::vector<OwnedState> states;
+        std::vector<double> risks;
+
+        std::vector<const State *> view() const;
+        Route copy(const ompl::base::SpaceInformation &si) const;
+    };
+
+    /** What every part of the planner asks about states and motions. Each question polls `stop`. */
+    struct Assessor
+    {
+        const ompl::base::SpaceInformation &si;
+        const SensorModel &model;
+        const UncertaintyRoadmap::Settings &settings;
+        const UncertaintyRoadmap::EdgeFunction &utilityOf, &failureCostOf;
+        std::atomic<std::uint64_t> &evaluations;
+        bool paper;
+        double extent;
+        StopCondition stop{};
+        double caution{1.};  ///< multiplies the cost of failure while the cheapest path is too risky
+
+        /** Throws Stopped. */
+        void poll() const;
+
+        double stateRisk(const State *state, double limit) const;
+
+        /** Nothing if it is above `limit`. */
+        std::optional<double> motionRisk(const State *from, const State *to, double limit) const;
+
+        /** The same, and nothing if the motion is invalid. */
+        std::optional<double> passage(const State *from, const State *to, double limit) const;
+
+        /** Rounded up to a multiple of 0.00001, so that differences in the far tails do not count. */
+        double pathRisk(const Route &route) const;
+
+        double utility(const State *from, const State *to, double length) const;
+        double failureCost(const State *from, const State *to) const;
+
+        /** The paper's G(e). */
+        double cost(const State *from, const State *to, double length, double risk) const;
+        double cost(const Route &route) const;
+
+        /** A*'s estimate of the cost of going this far. */
+        double heuristic(double distance) const;
+
+        /** The risk allowed on a motion to or from a start or goal with this risk: one that looks obstructed must
+            still be reached. */
+        static double limitAtEnd(double limit, double endRisk)
+        {
+            return std::min(1., limit + 1.5 * endRisk);
+        }
+    };
+}  // namespace ompl_tamp::detail::roadmap

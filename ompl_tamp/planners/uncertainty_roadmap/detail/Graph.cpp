@@ -1,0 +1,261 @@
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Graph.h>
+
+#include <queue>
+#include <utility>
+
+namespace ompl_tamp::detail::roadmap
+{
+    /** One search. The paper evaluates every edge of a vertex that it expands. By default an edge is queued with an
+        optimistic cost instead, and evaluated only if it then comes first. */
+    class Graph::AStar
+    {
+    public:
+        AStar(Graph &graph, const std::vector<Id> &starts, const std::vector<Id> &goals)
+          : graph_(graph), assessor_(graph.assessor_), goals_(goals), labels_(graph.size())
+        {
+            for (const std::vector<Id> *ends : {&starts, &goals})
+                for (const Id end : *ends)
+                    if (const double risk = graph.risk(end); risk > assessor_.settings.threshold / 4.)
+                        labels_[end].limit = Assessor::limitAtEnd(assessor_.settings.threshold, risk);
+            for (const Id goal : goals)
+            {
+                labels_[goal].isGoal = true;
+                graph.joinNeighbors(goal);
+            }
+            for (const Id start : starts)
+                open_.push({estimate(start), 0., start, NONE, true});
+        }
+
+        std::optional<Route> run()
+        {
+            while (!open_.empty())
+            {
+                assessor_.poll();
+                const Step step = open_.top();
+                open_.pop();
+                Label &label = labels_[step.vertex];
+                if (label.closed)
+                    continue;
+                if (!step.certain)
+                {
+                    offer(otherEnd(step.edge, step.vertex), step.edge, true);
+                    continue;
+                }
+                label.closed = true;
+                label.cost = step.cost;
+                label.edge = step.edge;
+                if (label.isGoal)
+                    return routeTo(step.vertex);
+                graph_.joinNeighbors(step.vertex);
+                for (const Id edge : graph_.vertices_[step.vertex].edges)
+                    offer(step.vertex, edge, assessor_.paper);
+            }
+            return std::nullopt;
+        }
+
+    private:
+        static constexpr Id NONE = UINT32_MAX;
+
+        struct Label
+        {
+            double cost{std::numeric_limits<double>::infinity()}, estimate{-1.}, limit{0.};
+            Id edge{NONE};
+            bool closed{false}, isGoal{false};
+        };
+
+        struct Step
+        {
+            double priority, cost;
+            Id vertex, edge;
+            bool certain;
+
+            bool operator<(const Step &other) const
+            {
+                return std::tie(priority, vertex, edge) > std::tie(other.priority, other.vertex, other.edge);
+            }
+        };
+
+        Id otherEnd(Id edge, Id vertex) const
+        {
+            return graph_.edges_[edge].from == vertex ? graph_.edges_[edge].to : graph_.edges_[edge].from;
+        }
+
+        double estimate(Id vertex)
+        {
+            double &known = labels_[vertex].estimate;
+            if (known >= 0.)
+                return known;
+            double least = std::numeric_limits<double>::infinity();
+            for (const Id goal : goals_)
+                least = std::min(least, assessor_.si.distance(graph_.state(vertex), graph_.state(goal)));
+            return known = assessor_.heuristic(least);
+        }
+
+        void offer(Id from, Id id, bool evaluate)
+        {
+            const Id to = otherEnd(id, from);
+            if (labels_[to].closed)
+                return;
+            Edge &edge = graph_.edges_[id];
+            const double limit = std::max({assessor_.settings.threshold, labels_[from].limit, labels_[to].limit});
+            graph_.refresh(edge);
+            const std::optional<bool> passable = evaluate ? graph_.evaluate(edge, limit) : isPassable(edge, limit);
+            if (passable && !*passable)
+                return;
+            const double risk = passable ? edge.risk : std::max(graph_.risk(from), graph_.risk(to));
+            const double cost =
+                labels_[from].cost + assessor_.cost(graph_.state(from), graph_.state(to), edge.length, risk);
+            if (cost >= labels_[to].cost)
+                return;
+            if (passable)
+                labels_[to].cost = cost;
+            open_.push({cost + estimate(to), cost, to, id, passable.has_value()});
+        }
+
+        Route routeTo(Id vertex) const
+        {
+            Route route;
+            route.states.push_back(makeState(assessor_.si, graph_.state(vertex)));
+            for (Id edge = labels_[vertex].edge; edge != NONE; edge = labels_[vertex].edge)
+            {
+                vertex = otherEnd(edge, vertex);
+                route.states.push_back(makeState(assessor_.si, graph_.state(vertex)));
+                route.risks.push_back(graph_.edges_[edge].risk);
+            }
+            std::reverse(route.states.begin(), route.states.end());
+            std::reverse(route.risks.begin(), route.risks.end());
+            return route;
+        }
+
+        Graph &graph_;
+        const Assessor &assessor_;
+        const std::vector<Id> &goals_;
+        std::vector<Label> labels_;
+        std::priority_queue<Step> open_;
+    };
+
+    Graph::Graph(const Assessor &assessor)
+      : assessor_(assessor), symmetric_(assessor.si.getStateSpace()->hasSymmetricInterpolate()), index_(assessor.si)
+    {
+    }
+
+    Graph::Id Graph::add(const State *state, double risk)
+    {
+        vertices_.push_back({makeState(assessor_.si, state), risk, assessor_.model.revision()});
+        index_.add(vertices_.back().state.get());
+        return size() - 1;
+    }
+
+    Graph::Id Graph::findOrAdd(const State *state)
+    {
+        if (size() > 0)
+            if (const Id nearest = index_.nearest(state); assessor_.si.equalStates(state, this->state(nearest)))
+                return nearest;
+        const Id vertex = add(state, 0.);
+        vertices_[vertex].revision = NEVER;
+        return vertex;
+    }
+
+    void Graph::add(const Route &route)
+    {
+        Id from = findOrAdd(route.states[0].get());
+        for (std::size_t i = 0; i < route.risks.size(); ++i)
+        {
+            const Id to = findOrAdd(route.states[i + 1].get());
+            if (to == from)
+                continue;
+            Edge &edge = edges_[join(std::exchange(from, to), to)];
+            edge = {edge.from, edge.to, edge.length, route.risks[i], assessor_.model.revision(), true, true};
+        }
+    }
+
+    double Graph::risk(Id vertex)
+    {
+        Vertex &v = vertices_[vertex];
+        const SensorModel &model = assessor_.model;
+        if (v.revision == NEVER ||
+            (v.revision != model.revision() && model.hasChanged(v.revision, state(vertex), state(vertex))))
+            v.risk = assessor_.stateRisk(state(vertex), 1.);
+        v.revision = model.revision();
+        return v.risk;
+    }
+
+    Graph::Id Graph::join(Id from, Id to)
+    {
+        for (const Id edge : vertices_[from].edges)
+            if (edges_[edge].to == to || edges_[edge].from == to)
+                return edge;
+        const auto edge = static_cast<Id>(edges_.size());
+        edges_.push_back({from, to, assessor_.si.distance(state(from), state(to))});
+        vertices_[from].edges.push_back(edge);
+        if (symmetric_)
+            vertices_[to].edges.push_back(edge);
+        return edge;
+    }
+
+    void Graph::joinNeighbors(Id vertex)
+    {
+        if (4 * size() <= 5 * vertices_[vertex].joinedAt)
+            return;
+        for (const Id neighbor : index_.nearest(state(vertex), assessor_.settings.neighbors + 1))
+            if (neighbor != vertex)
+            {
+                join(vertex, neighbor);
+                join(neighbor, vertex);
+            }
+        vertices_[vertex].joinedAt = size();
+    }
+
+    void Graph::refresh(Edge &edge) const
+    {
+        const SensorModel &model = assessor_.model;
+        if (edge.revision != NEVER && edge.revision != model.revision() && edge.valid != false)
+            edge.revision =
+                model.hasChanged(edge.revision, state(edge.from), state(edge.to)) ? NEVER : model.revision();
+    }
+
+    std::optional<bool> Graph::isPassable(const Edge &edge, double limit)
+    {
+        if (edge.valid == false)
+            return false;
+        if (edge.revision == NEVER)
+            return std::nullopt;
+        if (edge.exact ? edge.risk > limit : edge.risk >= limit)
+            return false;
+        return edge.exact ? edge.valid : std::nullopt;
+    }
+
+    bool Graph::evaluate(Edge &edge, double limit) const
+    {
+        if (const std::optional<bool> known = isPassable(edge, limit))
+            return *known;
+        const std::optional<double> risk = assessor_.motionRisk(state(edge.from), state(edge.to), limit);
+        edge.risk = risk.value_or(limit);
+        edge.exact = risk.has_value();
+        edge.revision = assessor_.model.revision();
+        if (risk && !edge.valid)
+            edge.valid = assessor_.si.checkMotion(state(edge.from), state(edge.to));
+        return risk && edge.valid == true;
+    }
+
+    std::optional<Route> Graph::findRoute(const std::vector<Id> &starts, const std::vector<Id> &goals)
+    {
+        return AStar(*this, starts, goals).run();
+    }
+
+    void Graph::describe(ompl::base::PlannerData &data) const
+    {
+        std::vector<unsigned> places;
+        places.reserve(size());
+        for (const Vertex &vertex : vertices_)
+            places.push_back(data.addVertex(ompl::base::PlannerDataVertex(vertex.state.get())));
+        for (const Edge &edge : edges_)
+        {
+            if (isPassable(edge, 1.) != true)
+                continue;
+            data.addEdge(places[edge.from], places[edge.to], {}, ompl::base::Cost(edge.risk));
+            if (symmetric_)
+                data.addEdge(places[edge.to], places[edge.from], {}, ompl::base::Cost(edge.risk));
+        }
+    }
+}  // namespace ompl_tamp::detail::roadmap

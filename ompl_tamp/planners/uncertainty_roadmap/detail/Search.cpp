@@ -1,0 +1,256 @@
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Search.h>
+
+#include <ompl_tamp/core/detail/Seeding.h>
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Polisher.h>
+
+#include <ompl/base/OptimizationObjective.h>
+#include <ompl/base/samplers/BridgeTestValidStateSampler.h>
+#include <ompl/base/samplers/GaussianValidStateSampler.h>
+#include <ompl/base/samplers/MaximizeClearanceValidStateSampler.h>
+#include <ompl/base/samplers/MinimumClearanceValidStateSampler.h>
+#include <ompl/base/samplers/ObstacleBasedValidStateSampler.h>
+#include <ompl/base/samplers/UniformValidStateSampler.h>
+
+namespace ob = ompl::base;
+
+namespace ompl_tamp::detail::roadmap
+{
+    namespace
+    {
+        /** Sampling ends here, which bounds the memory. The trees go on. */
+        constexpr std::size_t MOST_SAMPLES = 100'000;
+
+        class CertainWorld : public SensorModel
+        {
+        public:
+            double motionRisk(const State *, const State *, double) const override
+            {
+                return 0.;
+            }
+        };
+
+        const SensorModel &modelOrCertainty(const SensorModelPtr &model)
+        {
+            static const CertainWorld certain;
+            return model ? *model : certain;
+        }
+
+        double extentOf(const ob::SpaceInformation &si)
+        {
+            const double extent = si.getMaximumExtent();
+            if (!std::isfinite(extent) || extent <= 0.)
+                throw Error("the state space must have a finite extent");
+            return extent;
+        }
+
+        /** Names the protected sampler inside one of OMPL's valid-state samplers. Never instantiated. */
+        template <typename Sampler>
+        struct InnerSampler : Sampler
+        {
+            static void seed(ob::ValidStateSampler &sampler, Random &random)
+            {
+                if (auto *known = dynamic_cast<Sampler *>(&sampler))
+                    reseed(*(known->*&InnerSampler::sampler_), random);
+            }
+        };
+
+        template <typename... Samplers>
+        void reseedAnyOf(ob::ValidStateSampler &sampler, Random &random)
+        {
+            (InnerSampler<Samplers>::seed(sampler, random), ...);
+        }
+
+        double leastRisk(const std::vector<Root> &roots)
+        {
+            return std::min_element(roots.begin(), roots.end(),
+                                    [](const Root &a, const Root &b) { return a.risk < b.risk; })
+                ->risk;
+        }
+    }  // namespace
+
+    Search::Search(UncertaintyRoadmap &planner, Random random)
+      : assessor{*planner.getSpaceInformation(),
+                 modelOrCertainty(planner.model_),
+                 planner.settings_,
+                 planner.utility_,
+                 planner.failureCost_,
+                 planner.progress_.evaluations,
+                 planner.getPaper(),
+                 extentOf(*planner.getSpaceInformation())}
+      , graph(assessor)
+      , planner_(planner)
+      , random_(random)
+      , uniform_(assessor.si.allocStateSampler())
+      , sampler_(assessor.si.allocValidStateSampler())
+    {
+        reseed(*uniform_, random_);
+        reseedAnyOf<ob::UniformValidStateSampler, ob::GaussianValidStateSampler, ob::BridgeTestValidStateSampler,
+                    ob::ObstacleBasedValidStateSampler, ob::MaximizeClearanceValidStateSampler,
+                    ob::MinimumClearanceValidStateSampler>(*sampler_, random_);
+    }
+
+    void Search::clearQuery()
+    {
+        starts.clear();
+        goals.clear();
+        best_.reset();
+        round = 0;
+        assessor.caution = 1.;
+    }
+
+    void Search::resume(StopCondition stop)
+    {
+        assessor.stop = std::move(stop);
+        assessor.model.prepare(assessor.stop);
+        if (!best_ || best())
+            return;
+        round = 0;
+        Route &route = best_->route;
+        for (std::size_t i = 0; i < route.risks.size(); ++i)
+            if (const State *from = route.states[i].get(), *to = route.states[i + 1].get();
+                assessor.model.hasChanged(best_->revision, from, to))
+                route.risks[i] = assessor.motionRisk(from, to, 1.).value_or(1.);
+        best_->risk = assessor.pathRisk(route);
+        best_->revision = assessor.model.revision();
+        // An observation often puts the route just inside an obstacle, from where it can be bent out again.
+        if (!assessor.paper && !isSafeEnough(best_->risk))
+            consider(route.copy(assessor.si));
+        if (best_->risk >= 1.)
+            best_.reset();
+    }
+
+    std::vector<Root> Search::rootsOf(const std::vector<Graph::Id> &vertices)
+    {
+        std::vector<Root> roots;
+        roots.reserve(vertices.size());
+        for (const Graph::Id vertex : vertices)
+            roots.push_back({graph.state(vertex), graph.risk(vertex)});
+        return roots;
+    }
+
+    void Search::query()
+    {
+        endRisks_ = {leastRisk(rootsOf(starts)), leastRisk(rootsOf(goals))};
+        if (std::optional<Route> route = graph.findRoute(starts, goals))
+            consider(std::move(*route));
+        planner_.progress_.vertices = graph.size();
+    }
+
+    void Search::grow()
+    {
+        const bool tooRisky = !best_ || !isSafeEnough(best_->risk);
+        // The least expected cost can miss a path that is safe enough.
+        if (best_ && tooRisky && !assessor.paper)
+            assessor.caution = std::min(2. * assessor.caution, 1e6);
+        if (tooRisky && !assessor.paper)
+            growTrees();
+        if (!best_ || !tooRisky || !isSafeEnough(best_->risk))
+            addSamples(std::min(MOST_SAMPLES - std::min(MOST_SAMPLES, graph.size()),
+                                static_cast<std::size_t>(16. * std::pow(1.5, std::min(round, 16U)))));
+        ++round;
+    }
+
+    void Search::addSamples(std::size_t count)
+    {
+        const OwnedState state = makeState(assessor.si);
+        const double limit = assessor.settings.threshold;
+        for (std::size_t i = 0; i < count; ++i)
+        {
+            assessor.poll();
+            if (!sampler_->sample(state.get()))
+                continue;
+            if (const double risk = assessor.stateRisk(state.get(), limit); risk <= limit)
+                graph.add(state.get(), risk);
+        }
+        planner_.progress_.vertices = graph.size();
+    }
+
+    void Search::growTrees()
+    {
+        // Until there is a route, rounds alternate between a safe one and any. Then they ask for a safer one.
+        const double allowed = 1. - assessor.settings.minSuccess, threshold = assessor.settings.threshold;
+        const double wanted = best_ ? best_->risk / (round % 2 == 0 ? 10. : 3.) : round % 2 == 0 ? allowed : threshold;
+        const auto targets = static_cast<std::size_t>(300. * std::pow(1.5, std::min(round, 14U)));
+        if (std::optional<Route> route = connectTrees(assessor, rootsOf(starts), rootsOf(goals),
+                                                      std::min(threshold, wanted), targets, *uniform_))
+        {
+            graph.add(*route);
+            consider(std::move(*route));
+        }
+    }
+
+    void Search::consider(Route route)
+    {
+        double risk = assessor.pathRisk(route);
+        offer(route, risk);
+        if (assessor.paper || route.risks.empty())
+            return;
+
+        // Edges share obstacles, so only the whole route's risk can say that a batch of changes added none.
+        const auto polish = [&](const auto &change)
+        {
+            Polisher polisher(assessor, *uniform_, random_, route.copy(assessor.si));
+            change(polisher);
+            if (polisher.route().risks == route.risks && assessor.cost(polisher.route()) == assessor.cost(route))
+                return;
+            if (const double after = assessor.pathRisk(polisher.route()); after <= risk)
+            {
+                route = std::move(polisher.route());
+                offer(route, risk = after);
+            }
+        };
+        const double enough = (1. - assessor.settings.minSuccess) / 4.;
+        const auto attempts = static_cast<unsigned>(4 + route.risks.size() + 4 * std::min(round, 20U));
+        for (int batch = 0; batch < 4 && !isSafeEnough(risk); ++batch)
+        {
+            const double before = risk;
+            polish(
+                [&](Polisher &polisher)
+                {
+                    polisher.prune();
+                    polisher.bend(attempts, std::min(enough, risk / 20.));
+                });
+            if (risk > 0.7 * before)
+                break;
+        }
+        if (isSafeEnough(risk) && best_ && risk <= best_->risk)
+            polish(
+                [&](Polisher &polisher)
+                {
+                    polisher.prune();
+                    polisher.shortcut(attempts);
+                    polisher.prune();
+                });
+        if (best_ && risk <= best_->risk)
+            graph.add(best_->route);
+    }
+
+    bool Search::isBetter(const Route &route, double risk) const
+    {
+        if (!best_ || risk > best_->risk)
+            return !best_;
+        const ob::ProblemDefinition &definition = *planner_.getProblemDefinition();
+        if (isSafeEnough(best_->risk) && definition.hasOptimizationObjective())
+        {
+            const ob::OptimizationObjectivePtr &objective = definition.getOptimizationObjective();
+            return objective->isCostBetterThan(pathOf(route).cost(objective), pathOf(best_->route).cost(objective));
+        }
+        return risk < best_->risk || assessor.cost(route) < assessor.cost(best_->route);
+    }
+
+    void Search::offer(const Route &route, double risk)
+    {
+        if (!isBetter(route, risk))
+            return;
+        best_ = {route.copy(assessor.si), risk, assessor.model.revision()};
+        planner_.progress_.success = 1. - risk;
+    }
+
+    ompl::geometric::PathGeometric Search::pathOf(const Route &route) const
+    {
+        ompl::geometric::PathGeometric path(planner_.getSpaceInformation());
+        for (const OwnedState &state : route.states)
+            path.append(state.get());
+        return path;
+    }
+}  // namespace ompl_tamp::detail::roadmap

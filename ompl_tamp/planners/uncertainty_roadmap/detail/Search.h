@@ -1,0 +1,73 @@
+#pragma once
+
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Graph.h>
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
+
+namespace ompl_tamp::detail::roadmap
+{
+    /** All that the planner keeps between calls: the roadmap, the current query and its best route. */
+    class Search
+    {
+    public:
+        struct Best
+        {
+            Route route;
+            double risk;
+            std::uint64_t revision;
+        };
+
+        Search(UncertaintyRoadmap &planner, Random random);
+
+        /** Readies the model, and judges the best route again if the model has changed. */
+        void resume(StopCondition stop);
+
+        /** Looks for a better route in the roadmap as it is. */
+        void query();
+
+        /** One round of adding to the roadmap. */
+        void grow();
+
+        void clearQuery();
+
+        /** Null if there is none, or if it has not been judged by the model as it now is. */
+        const Best *best() const
+        {
+            return best_ && best_->revision == assessor.model.revision() ? &*best_ : nullptr;
+        }
+
+        bool isSafeEnough(double risk) const
+        {
+            return 1. - risk >= assessor.settings.minSuccess - 1e-12;
+        }
+
+        /** The risk of the safest start, and of the safest goal, as of the last query(). */
+        std::pair<double, double> endRisks() const
+        {
+            return endRisks_;
+        }
+
+        ompl::geometric::PathGeometric pathOf(const Route &route) const;
+
+        Assessor assessor;
+        Graph graph;
+        std::vector<Graph::Id> starts, goals;
+        unsigned round{0};
+
+    private:
+        std::vector<Root> rootsOf(const std::vector<Graph::Id> &vertices);
+        void addSamples(std::size_t count);
+        void growTrees();
+
+        /** Offers the route, and by default what polishing makes of it. */
+        void consider(Route route);
+        void offer(const Route &route, double risk);
+        bool isBetter(const Route &route, double risk) const;
+
+        UncertaintyRoadmap &planner_;
+        Random random_;
+        ompl::base::StateSamplerPtr uniform_;
+        ompl::base::ValidStateSamplerPtr sampler_;
+        std::optional<Best> best_;
+        std::pair<double, double> endRisks_{0., 0.};
+    };
+}  // namespace ompl_tamp::detail::roadmap

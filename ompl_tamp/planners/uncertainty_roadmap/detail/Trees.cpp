@@ -1,0 +1,137 @@
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
+
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/StateIndex.h>
+
+namespace ompl_tamp::detail::roadmap
+{
+    namespace
+    {
+        class RiskTree
+        {
+        public:
+            enum class Growth
+            {
+                Trapped,
+                Advanced,
+                Reached
+            };
+
+            /** If `inward`, the robot moves towards the roots. */
+            RiskTree(const Assessor &assessor, const std::vector<Root> &roots, double limit, bool inward)
+              : assessor_(assessor)
+              , index_(assessor.si)
+              , limit_(limit)
+              , range_(assessor.settings.range > 0. ? assessor.settings.range : assessor.extent / 10.)
+              , inward_(inward)
+            {
+                for (const Root &root : roots)
+                    add({makeState(assessor.si, root.state), nodes_.size(), 0.,
+                         Assessor::limitAtEnd(limit, root.risk)});
+            }
+
+            std::size_t size() const
+            {
+                return nodes_.size();
+            }
+
+            const State *newest() const
+            {
+                return nodes_.back().state.get();
+            }
+
+            Growth extend(const State *target)
+            {
+                return step(index_.nearest(target), target);
+            }
+
+            bool connect(const State *target)
+            {
+                Growth growth = extend(target);
+                // The count only matters in a space whose interpolation does not bring a state nearer.
+                for (int steps = 0; growth == Growth::Advanced && steps < 1000; ++steps)
+                    growth = step(nodes_.size() - 1, target);
+                return growth == Growth::Reached;
+            }
+
+            /** From the newest node to its root. */
+            Route branch() const
+            {
+                Route route;
+                for (std::size_t at = nodes_.size() - 1;; at = nodes_[at].parent)
+                {
+                    route.states.push_back(makeState(assessor_.si, nodes_[at].state.get()));
+                    if (nodes_[at].parent == at)
+                        return route;
+                    route.risks.push_back(nodes_[at].risk);
+                }
+            }
+
+        private:
+            struct Node
+            {
+                OwnedState state;
+                std::size_t parent;
+                double risk, limit;  ///< of the motion to its parent, and for those to its children
+            };
+
+            void add(Node node)
+            {
+                index_.add(nodes_.emplace_back(std::move(node)).state.get());
+            }
+
+            Growth step(std::size_t parent, const State *target)
+            {
+                const ompl::base::SpaceInformation &si = assessor_.si;
+                const State *near = nodes_[parent].state.get();
+                OwnedState next = makeState(si, target);
+                const double share = range_ / (inward_ ? si.distance(target, near) : si.distance(near, target));
+                if (share < 1. && inward_)
+                    si.getStateSpace()->interpolate(target, near, 1. - share, next.get());
+                else if (share < 1.)
+                    si.getStateSpace()->interpolate(near, target, share, next.get());
+                if (assessor_.stateRisk(next.get(), limit_) > limit_ || !si.isValid(next.get()))
+                    return Growth::Trapped;
+                const std::optional<double> risk =
+                    assessor_.passage(inward_ ? next.get() : near, inward_ ? near : next.get(), nodes_[parent].limit);
+                if (!risk)
+                    return Growth::Trapped;
+                add({std::move(next), parent, *risk, limit_});
+                return share < 1. ? Growth::Advanced : Growth::Reached;
+            }
+
+            const Assessor &assessor_;
+            std::vector<Node> nodes_;
+            StateIndex index_;
+            double limit_, range_;
+            bool inward_;
+        };
+
+        /** Both begin at the state where the trees met. */
+        Route joinBranches(Route toStart, Route toGoal)
+        {
+            std::reverse(toStart.states.begin(), toStart.states.end());
+            std::reverse(toStart.risks.begin(), toStart.risks.end());
+            std::move(toGoal.states.begin() + 1, toGoal.states.end(), std::back_inserter(toStart.states));
+            toStart.risks.insert(toStart.risks.end(), toGoal.risks.begin(), toGoal.risks.end());
+            return toStart;
+        }
+    }  // namespace
+
+    std::optional<Route> connectTrees(const Assessor &assessor, const std::vector<Root> &starts,
+                                      const std::vector<Root> &goals, double limit, std::size_t targets,
+                                      ompl::base::StateSampler &sampler)
+    {
+        RiskTree forward(assessor, starts, limit, false), backward(assessor, goals, limit, true);
+        const OwnedState target = makeState(assessor.si);
+        for (std::size_t i = 0; i < targets; ++i)
+        {
+            // The smaller tree is the one that is hemmed in, so it gets three turns in four.
+            const bool fromStart = (forward.size() <= backward.size()) == (i % 4 != 3);
+            RiskTree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
+            sampler.sampleUniform(target.get());
+            if (growing.extend(target.get()) != RiskTree::Growth::Trapped && other.connect(growing.newest()))
+                return joinBranches(forward.branch(), backward.branch());
+        }
+        return std::nullopt;
+    }
+}  // namespace ompl_tamp::detail::roadmap

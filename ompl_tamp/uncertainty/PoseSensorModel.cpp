@@ -1,0 +1,156 @@
+#include <ompl_tamp/uncertainty/PoseSensorModel.h>
+
+#include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/Sweep.h>
+#include <ompl_tamp/robots/JointStateSpace.h>
+#include <ompl_tamp/uncertainty/detail/ShiftRisk.h>
+
+namespace ob = ompl::base;
+
+namespace ompl_tamp
+{
+    namespace
+    {
+        /** Standard deviations beyond which an obstacle is ignored: in choosing motions, and in the stated risk. */
+        constexpr double MOTION_SIGMAS = 5., PATH_SIGMAS = 6.5;
+
+        double sigmaOf(const PoseSensorModel::Sighting &sighting)
+        {
+            return std::max(sighting.sigma, 1e-9);
+        }
+
+        Eigen::AlignedBox3d grownBox(const Eigen::AlignedBox3d &box, double margin)
+        {
+            return {(box.min().array() - margin).matrix(), (box.max().array() + margin).matrix()};
+        }
+
+        /** A motion, for testing against one obstacle after another. */
+        class Passage
+        {
+        public:
+            Passage(const KinematicTree &robot, const ob::State *from, const ob::State *to)
+              : sweep_(robot, JointStateSpace::valuesOf(from), JointStateSpace::valuesOf(to))
+            {
+                reaches_.reserve(robot.parts().size());
+                for (std::size_t part = robot.parts().size(); part-- > 0;)
+                    if (!robot.parts()[part].levers.empty())
+                        all_.extend(reaches_.emplace_back(part, sweep_.bounds(part, detail::Sweep::whole())).second);
+            }
+
+            /** Sweep::approach() for every part and piece. `visit` may narrow `scrutiny` as it goes. */
+            bool approach(const SolidObstacle &obstacle, const Eigen::AlignedBox3d &bounds,
+                          const detail::Sweep::Scrutiny &scrutiny,
+                          const std::function<bool(const detail::Gap &)> &visit)
+            {
+                const auto isNear = [&](const Eigen::AlignedBox3d &box)
+                { return box.squaredExteriorDistance(bounds) <= scrutiny.range * scrutiny.range; };
+                if (!isNear(all_))
+                    return true;
+                for (const auto &[part, reach] : reaches_)
+                    if (isNear(reach))
+                        for (const PlacedSolid &piece : obstacle.pieces)
+                            if (!sweep_.approach(part, piece, scrutiny, visit))
+                                return false;
+                return true;
+            }
+
+        private:
+            detail::Sweep sweep_;
+            std::vector<std::pair<std::size_t, Eigen::AlignedBox3d>> reaches_;
+            Eigen::AlignedBox3d all_;
+        };
+    }  // namespace
+
+    PoseSensorModel::PoseSensorModel(KinematicTreePtr robot, std::vector<Sighting> sightings, bool planar)
+      : WorkspaceSensorModel(std::move(robot)), planar_(planar)
+    {
+        for (Sighting &sighting : sightings)
+            observe(sightings_.size(), std::move(sighting));
+    }
+
+    void PoseSensorModel::observe(std::size_t index, Sighting sighting)
+    {
+        detail::requireInRange("the sighting's index", index, 0., sightings_.size());
+        detail::requireNonNegative("sigma", sighting.sigma);
+        detail::requireInRange("the probability", sighting.probability, 0., 1.);
+        if (sighting.obstacle.pieces.empty())
+            throw std::invalid_argument("an obstacle needs at least one piece");
+        const Eigen::AlignedBox3d bounds = sighting.obstacle.bounds();
+        Eigen::AlignedBox3d changed = grownBox(bounds, PATH_SIGMAS * sigmaOf(sighting));
+        if (index < sightings_.size())
+            changed.extend(grownBox(bounds_[index], PATH_SIGMAS * sigmaOf(sightings_[index])));
+        sightings_.resize(std::max(sightings_.size(), index + 1));
+        bounds_.resize(sightings_.size());
+        sightings_[index] = std::move(sighting);
+        bounds_[index] = bounds;
+        markChangedIn(changed);
+    }
+
+    std::vector<std::size_t> PoseSensorModel::sightingsNear(const ob::State *from, const ob::State *to,
+                                                            double range) const
+    {
+        detail::requirePositive("the range", range);
+        Passage passage(robot(), from, to);
+        std::vector<std::size_t> near;
+        for (std::size_t i = 0; i < sightings_.size(); ++i)
+            if (!passage.approach(sightings_[i].obstacle, bounds_[i], {range, range / 20., false},
+                                  [](const detail::Gap &) { return false; }))
+                near.push_back(i);
+        return near;
+    }
+
+    double PoseSensorModel::motionRisk(const ob::State *from, const ob::State *to, double limit) const
+    {
+        Passage passage(robot(), from, to);
+        struct
+        {
+            double survival, limit, sigma, probability, risk;
+            detail::Sweep::Scrutiny scrutiny;
+        } now{1., limit, 0., 0., 0., {}};
+        const std::function<bool(const detail::Gap &)> visit = [this, &now](const detail::Gap &gap)
+        {
+            const double risk = detail::shiftRisk(detail::Gap{gap.distance / now.sigma, gap.normal}, planar_);
+            now.risk = std::max(now.risk, now.probability * risk);
+            now.scrutiny.range = std::min(now.scrutiny.range, std::max(gap.distance, 1e-9));
+            return 1. - now.survival * (1. - now.risk) <= now.limit && now.risk < now.probability;
+        };
+        for (std::size_t i = 0; i < sightings_.size() && 1. - now.survival <= limit; ++i)
+        {
+            const Sighting &sighting = sightings_[i];
+            now.sigma = sigmaOf(sighting);
+            now.probability = sighting.probability;
+            now.risk = 0.;
+            // An overlap is at least as likely to be real as not.
+            now.scrutiny = {MOTION_SIGMAS * now.sigma, std::max(now.sigma / 4., 1e-4),
+                            sighting.sigma > 0. && limit > now.probability / 2.};
+            now.survival *=
+                1. -
+                (passage.approach(sighting.obstacle, bounds_[i], now.scrutiny, visit) ? now.risk : now.probability);
+        }
+        return 1. - now.survival;
+    }
+
+    double PoseSensorModel::pathRisk(const std::vector<const ob::State *> &path) const
+    {
+        std::vector<Passage> passages;
+        for (std::size_t i = path.size() == 1 ? 0 : 1; i < path.size(); ++i)
+            passages.emplace_back(robot(), path[i == 0 ? 0 : i - 1], path[i]);
+        double survival = 1.;
+        for (std::size_t i = 0; i < sightings_.size(); ++i)
+        {
+            const double sigma = sigmaOf(sightings_[i]);
+            const detail::Sweep::Scrutiny scrutiny{PATH_SIGMAS * sigma, std::max(sigma / 8., 1e-4),
+                                                   sightings_[i].sigma > 0.};
+            std::vector<detail::Gap> gaps;
+            const std::function<bool(const detail::Gap &)> keep = [&](const detail::Gap &gap) {
+                return gaps.emplace_back(detail::Gap{gap.distance / sigma, gap.normal}).distance > -PATH_SIGMAS;
+            };
+            const bool passed = std::all_of(
+                passages.begin(), passages.end(),
+                [&](Passage &passage) { return passage.approach(sightings_[i].obstacle, bounds_[i], scrutiny, keep); });
+            if (!passed || !gaps.empty())
+                survival *= 1. - sightings_[i].probability * (passed ? detail::shiftRisk(gaps, planar_) : 1.);
+        }
+        return 1. - survival;
+    }
+}  // namespace ompl_tamp

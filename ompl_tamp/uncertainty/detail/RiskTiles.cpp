@@ -1,0 +1,173 @@
+#include <ompl_tamp/uncertainty/detail/RiskTiles.h>
+
+namespace ompl_tamp::detail
+{
+    /** One part on one motion. Each half of a span is given only the tiles that were near the whole. */
+    class RiskTiles::Walk
+    {
+    public:
+        Walk(const RiskTiles &tiles, Sweep &sweep, std::size_t part, const Solid &solid, double limit, Tally &tally)
+          : tiles_(tiles)
+          , sweep_(sweep)
+          , part_(part)
+          , solid_(solid)
+          , limit_(limit)
+          , tally_(tally)
+          , cellRadius_(tiles.grid_.resolution() * std::sqrt(tiles.grid_.isPlanar() ? 2. : 3.) / 2.)
+        {
+        }
+
+        /** Returns false once the limit is exceeded. */
+        bool run(const Sweep::Span &span)
+        {
+            const VoxelGrid &grid = tiles_.grid_;
+            const Eigen::AlignedBox3i cells = grid.cellsIn(sweep_.bounds(part_, span));
+            if (cells.isEmpty())
+                return true;
+            const Eigen::AlignedBox3i range(cells.min() / tiles_.side_, cells.max() / tiles_.side_);
+            if (range.sizes().maxCoeff() > 3 &&
+                sweep_.travel(part_) * span.length > 4. * tiles_.side_ * grid.resolution())
+            {
+                const auto [first, second] = sweep_.halves(span);
+                return run(first) && run(second);
+            }
+            near_.clear();
+            VoxelGrid::forEach(range,
+                               [&](const Eigen::Vector3i &tile)
+                               {
+                                   if (!tiles_.tiles_[tiles_.indexOf(tile)].cells.empty())
+                                       near_.push_back(tiles_.indexOf(tile));
+                               });
+            return near_.empty() || refine(span, 0);
+        }
+
+    private:
+        /** The tiles from `first` on in `near_` are those that the span may touch. */
+        bool refine(const Sweep::Span &span, std::size_t first)
+        {
+            const double slack = sweep_.travel(part_) * span.length / 2.;
+            const bool fine = slack <= 0.35 * tiles_.grid_.resolution();
+            const Eigen::Isometry3d &pose = sweep_.middlePose(span, part_);
+            toLocal_ = pose.inverse();
+            height_ = (pose * solid_.bounds().center()).z();
+
+            const std::size_t end = near_.size();
+            for (std::size_t i = first; i < end; ++i)
+            {
+                const Tile &tile = tiles_.tiles_[near_[i]];
+                if (!isWithin(tile.center, tile.radius + cellRadius_ + slack))
+                    continue;
+                if (!fine)
+                    near_.push_back(near_[i]);
+                else if (touch(near_[i], cellRadius_ + slack); 1. - tally_.survival > limit_ || tally_.survival <= 0.)
+                    return false;
+            }
+            if (near_.size() == end)
+                return true;
+            const auto [left, right] = sweep_.halves(span);
+            const bool passed = refine(left, end) && refine(right, end);
+            near_.resize(end);
+            return passed;
+        }
+
+        bool isWithin(Eigen::Vector3d point, double reach) const
+        {
+            if (!tiles_.grid_.isPlanar())
+                return pointGap(solid_, toLocal_ * point, reach) < reach;
+            // A planar cell is a column. The nearest point of it is level with the part's centre if the part is
+            // upright.
+            point.z() = height_;
+            const bool upright =
+                solid_.kind() == Solid::Kind::Sphere || (solid_.isConvex() && toLocal_.linear()(2, 2) > 1. - 1e-12);
+            const Eigen::Vector3d local = toLocal_ * point;
+            return upright ? pointGap(solid_, local, reach) < reach : columnGap(local, reach) < reach;
+        }
+
+        double columnGap(const Eigen::Vector3d &local, double enough) const
+        {
+            static const Solid dot = Solid::sphere(1e-9);
+            const Eigen::Vector3d up = solid_.radius() * toLocal_.linear().col(2);
+            const Eigen::Isometry3d top(Eigen::Translation3d(local + up)), bottom(Eigen::Translation3d(local - up));
+            const Eigen::Isometry3d here = Eigen::Isometry3d::Identity();
+            return hullGap({dot, top, &bottom}, {solid_, here}, enough).distance;
+        }
+
+        void touch(std::uint32_t tile, double reach)
+        {
+            auto &risks = tally_.risks;
+            const auto entry = std::lower_bound(risks.begin(), risks.end(), std::pair(tile, 0.F));
+            const float known = entry != risks.end() && entry->first == tile ? entry->second : 0.F;
+            for (const Cell &cell : tiles_.tiles_[tile].cells)
+            {
+                if (cell.probability <= known)
+                    return;
+                if (!isWithin(tiles_.tiles_[tile].center + cell.offset.cast<double>(), reach))
+                    continue;
+                tally_.survival *= (1. - cell.probability) / (1. - known);
+                if (known > 0.F)
+                    entry->second = cell.probability;
+                else
+                    risks.emplace(entry, tile, cell.probability);
+                return;
+            }
+        }
+
+        const RiskTiles &tiles_;
+        Sweep &sweep_;
+        std::size_t part_;
+        const Solid &solid_;
+        double limit_;
+        Tally &tally_;
+        double cellRadius_, height_{0.};
+        Eigen::Isometry3d toLocal_;
+        std::vector<std::uint32_t> near_;
+    };
+
+    RiskTiles::RiskTiles(const VoxelGrid &grid)
+      : grid_(grid)
+      , side_(grid.isPlanar() ? 6 : 4)
+      , count_((grid.size().array() + side_ - 1) / side_)
+      , tiles_(count_.cast<std::size_t>().prod())
+    {
+    }
+
+    void RiskTiles::update(const Eigen::AlignedBox3i &cells)
+    {
+        const auto read = [&](const Eigen::Vector3i &place)
+        {
+            Tile &tile = tiles_[indexOf(place)];
+            tile.cells.clear();
+            Eigen::AlignedBox3f box;
+            const Eigen::Vector3d corner = grid_.center(side_ * place);
+            const Eigen::Vector3i last = (side_ * (place.array() + 1)).min(grid_.size().array()) - 1;
+            VoxelGrid::forEach({side_ * place, last},
+                               [&](const Eigen::Vector3i &cell)
+                               {
+                                   const float probability = grid_.cells()[grid_.indexOf(cell)];
+                                   if (probability <= 0.F)
+                                       return;
+                                   const Eigen::Vector3f offset = (grid_.center(cell) - corner).cast<float>();
+                                   box.extend(offset);
+                                   tile.cells.push_back({offset, probability});
+                               });
+            if (tile.cells.empty())
+                return;
+            std::sort(tile.cells.begin(), tile.cells.end(),
+                      [](const Cell &a, const Cell &b) { return a.probability > b.probability; });
+            for (Cell &cell : tile.cells)
+                cell.offset -= box.center();
+            tile.center = corner + box.center().cast<double>();
+            tile.radius = box.diagonal().norm() / 2.;
+        };
+        if (!cells.isEmpty())
+            VoxelGrid::forEach({cells.min() / side_, cells.max() / side_}, read);
+    }
+
+    void RiskTiles::collect(const KinematicTree &robot, Sweep &sweep, double limit, Tally &tally) const
+    {
+        for (std::size_t part = robot.parts().size(); part-- > 0 && tally.survival > 0.;)
+            if (!robot.parts()[part].levers.empty() &&
+                !Walk(*this, sweep, part, robot.parts()[part].placed.solid, limit, tally).run(Sweep::whole()))
+                return;
+    }
+}  // namespace ompl_tamp::detail
