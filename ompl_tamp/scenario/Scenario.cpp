@@ -59,7 +59,7 @@ namespace ompl_tamp
             const auto &map = scenario.world.map;
             if (scenario.task)
                 return "SMAP";
-            if (scenario.sensor || robot.type == "disk")
+            if (scenario.sensor || scenario.spatial || robot.type == "disk")
                 return "UncertaintyRoadmap";
             if (robot.type == "minitaur")
                 return "C3";
@@ -114,8 +114,13 @@ namespace ompl_tamp
         const std::vector<Yaml> robots = root.at("robots").items();
         if (robots.size() != 1)
             root.at("robots").fail("'robots' must list exactly one robot, not " + std::to_string(robots.size()));
-        detail::readRobot(robots[0], scenario);
-        detail::readEnvironment(root.at("environment"), scenario);
+        if (detail::lowerCase(robots[0].at("type").text()) == "urdf")
+            detail::readSpatial(robots[0], root.at("environment"), scenario);
+        else
+        {
+            detail::readRobot(robots[0], scenario);
+            detail::readEnvironment(root.at("environment"), scenario);
+        }
         for (const char *part : {"planner", "task", "sensor"})
             if (const auto node = root.find(part))
                 scenario.lines[part] = node->line();

@@ -5,10 +5,7 @@ namespace ompl_tamp::detail
     const std::vector<Family> &families()
     {
         static const std::vector<Family> all{
-            appFamily(),
-            taskFamily(),
-            feedbackFamily(),
-            c3Family(),
+            appFamily(), taskFamily(), feedbackFamily(), roadmapFamily(), c3Family(),
         };
         return all;
     }

@@ -29,6 +29,7 @@ namespace ompl_tamp::detail
     Family appFamily();
     Family taskFamily();
     Family feedbackFamily();
+    Family roadmapFamily();
     Family c3Family();
 
     const std::vector<Family> &families();

@@ -8,4 +8,7 @@ namespace ompl_tamp::detail
 {
     void readEnvironment(const Yaml &environment, Scenario &scenario);
     void readRobot(const Yaml &robot, Scenario &scenario);
+
+    /** For a robot of type `urdf`, in place of both. */
+    void readSpatial(const Yaml &robot, const Yaml &environment, Scenario &scenario);
 }  // namespace ompl_tamp::detail

@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/report/ReportData.h>
 
 #include <ompl_tamp/scenario/detail/Image.h>
+#include <ompl_tamp/scenario/report/SceneData.h>
 #include <ompl_tamp/scenario/task/TaskTrace.h>
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
@@ -186,6 +187,8 @@ namespace ompl_tamp::detail
                          {"goal", robot.goal},
                          {"tolerance", robot.positionTolerance}};
         data["track"] = trackJson(shown);
+        if (scenario.drawing)
+            putScene(scenario, result, shown, data);
         putActions(scenario, shown, data);
         data["layers"] = Json::array();
         putLayers(result.layers, data);

@@ -2,12 +2,13 @@ import { byId } from "./dom.js";
 import { bindInput } from "./input.js";
 import { PlanView } from "./planView.js";
 import { Player } from "./player.js";
+import { SceneView } from "./sceneView.js";
 import { describeResult, fillLegend } from "./sidebar.js";
 
 function start() {
     /** @type {ReportData} */
     const data = JSON.parse(byId("data").textContent ?? "");
-    const view = new PlanView(byId("stage"), data);
+    const view = data.scene ? new SceneView(byId("stage"), data.scene, data.track.times) : new PlanView(byId("stage"), data);
     describeResult(data);
     fillLegend(view.legend);
     const player = new Player(data, view);

@@ -22,12 +22,25 @@ interface Action {
 interface LayerItem { points: number[]; value?: number; shown?: [number, number | null] }
 interface DataLayer { name: string; kind: "points" | "lines" | "areas"; scale: string; items: LayerItem[] }
 
+/** Triangles in space: three numbers for each vertex, and three vertices for each triangle. */
+interface ScenePiece { name: string; vertices: number[]; triangles: number[] }
+
+/** What SceneData.cpp adds. A frame has seven numbers for each body: a position, and a quaternion with w last. */
+interface Scene {
+    fixed: ScenePiece[]; bodies: ScenePiece[]; traced: number[];
+    start: number[]; goal: number[] | null; frames: number[][];
+    /** Of the edge that leads on from each frame. */
+    risks: number[];
+    sensed: number[][][];
+}
+
 interface ReportData {
     name: string; planner: string; status: string; reason?: string; seed: number; time: number;
     success_probability?: number;
     figures: Record<string, number>;
     parameters: Record<string, string>;
     world: World;
+    scene?: Scene;
     robot: { type: string; shape: Shape; start: number[]; goal: number[]; tolerance: number };
     track: { timed: boolean; times: number[]; states: number[][] };
     actions: Action[];

@@ -1,0 +1,341 @@
+// UncertaintyRoadmap beside OMPL's PRM on the experiments of Burns and Brock, judged on the true world.
+// Parts: `cells` and `labels` (their figure 2), `pose` (their figure 3), `paper`, `stop`; then any of the robots'
+// names.
+#include "Harness.h"
+
+#include <ompl_tamp/planners/uncertainty_roadmap/SimulatedSensor.h>
+#include <ompl_tamp/robots/JointStateSpace.h>
+#include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
+#include <ompl_tamp/uncertainty/LabelSensorModel.h>
+
+#include <ompl/base/objectives/PathLengthOptimizationObjective.h>
+#include <ompl/geometric/planners/prm/PRM.h>
+
+namespace ob = ompl::base;
+namespace og = ompl::geometric;
+using namespace ompl_tamp;
+using namespace ompl_tamp::benchmark;
+
+namespace
+{
+    constexpr double TIME_LIMIT = 5., CELL = 0.05;
+
+    struct Experiment
+    {
+        Experiment(std::string label, const std::string &folder, std::vector<double> errors, double near,
+                   unsigned count)
+          : name(std::move(label))
+          , scenario(Scenario::load(sourceFile("demos/scenarios/" + folder + "/scenario.yaml")))
+          , robot(detail::RoadmapWorld(scenario, true).robot)
+          , obstacles(detail::RoadmapWorld(scenario, true).atFaceValue(scenario))
+          , truth(std::make_shared<CollisionScene>(robot, obstacles))
+          , sigmas(std::move(errors))
+          , range(near)
+        {
+            for (Random random; queries.size() < count;)
+                queries.push_back({drawNear(scenario.robot.start, random), drawNear(scenario.robot.goal, random)});
+        }
+
+        /** As in the paper, uniform in a ball and truly free. */
+        std::vector<double> drawNear(const std::vector<double> &center, Random &random) const
+        {
+            for (Eigen::VectorXd step(center.size());;)
+            {
+                std::generate(step.begin(), step.end(), [&] { return random.gaussian(); });
+                step *= 0.4 * std::pow(random.uniform(), 1. / center.size()) / step.norm();
+                std::vector<double> state = center;
+                for (std::size_t i = 0; i < state.size(); ++i)
+                    state[i] = robot->variables()[i].wraps ? wrapAngle(state[i] + step[i]) : state[i] + step[i];
+                if (truth->isFree(state.data()))
+                    return state;
+            }
+        }
+
+        ob::SpaceInformationPtr spaceAmong(std::vector<SolidObstacle> certain = {}) const
+        {
+            return makeSpaceInformation(std::make_shared<CollisionScene>(robot, std::move(certain)));
+        }
+
+        std::string name;
+        Scenario scenario;
+        KinematicTreePtr robot;
+        std::vector<SolidObstacle> obstacles;
+        CollisionScenePtr truth;
+        std::vector<double> sigmas;
+        double range;  ///< of the sensor
+        std::vector<std::array<std::vector<double>, 2>> queries;
+    };
+
+    /** The runs of one planner at one size of error. */
+    struct Point
+    {
+        std::string planner;
+        std::vector<double> times{};  ///< NaN where there was no path
+        double valid{0.}, stated{0.}, sensed{0.}, stretches{0.};
+
+        void run(const Experiment &experiment, const ob::PlannerPtr &solver, const std::function<void()> &solve)
+        {
+            const ob::SpaceInformationPtr &si = solver->getSpaceInformation();
+            ob::ScopedState<> start(si), goal(si);
+            start = experiment.queries[times.size()][0];
+            goal = experiment.queries[times.size()][1];
+            const auto problem = std::make_shared<ob::ProblemDefinition>(si);
+            problem->setStartAndGoalStates(start, goal);
+            solver->setProblemDefinition(problem);
+            si->setup();
+            const auto *ours = dynamic_cast<const UncertaintyRoadmap *>(solver.get());
+            const double began = cpuSeconds();
+            if (si->isValid(start.get()) && si->isValid(goal.get()))
+                solve();
+            const bool found = ours != nullptr ? ours->getSolution() != nullptr : problem->hasExactSolution();
+            times.push_back(found ? cpuSeconds() - began : std::nan(""));
+            if (!found)
+                return;
+            const auto &states = problem->getSolutionPath()->as<og::PathGeometric>()->getStates();
+            const auto isBlocked = [&](const ob::State *from, const ob::State *to)
+            { return !experiment.truth->isFree(JointStateSpace::valuesOf(from), JointStateSpace::valuesOf(to)); };
+            valid += std::adjacent_find(states.begin(), states.end(), isBlocked) == states.end() ? 1. : 0.;
+            stated += ours != nullptr ? ours->getSolution()->successProbability : std::nan("");
+        }
+
+        void runPrm(const Experiment &experiment, const ob::SpaceInformationPtr &si, double limit = TIME_LIMIT)
+        {
+            const ob::PlannerPtr prm = std::make_shared<og::PRM>(si);
+            run(experiment, prm, [&] { prm->solve(limit); });
+        }
+
+        void runOurs(const Experiment &experiment, const ob::SpaceInformationPtr &si, const SensorModelPtr &model,
+                     bool paper = false, double share = 0., const GuidedSensing::Sensor &sensor = {})
+        {
+            const auto solver = std::make_shared<UncertaintyRoadmap>(si, model);
+            solver->params().setParams({{"min_success", "0.95"}, {"patience", "1"}, {"paper", paper ? "1" : "0"}});
+            solver->setSeed(times.size() + 1);
+            GuidedSensing sensing(solver, {1000, share, 0., 1});
+            const auto limit = ob::timedPlannerTerminationCondition(TIME_LIMIT);
+            run(experiment, solver, [&] { share > 0. ? sensing.run(sensor, limit) : solver->solve(limit); });
+            sensed += static_cast<double>(sensing.sensed().size());
+            stretches += static_cast<double>(sensing.stretchCount());
+        }
+    };
+
+    const Row HEAD{"robot",    "error",          "planner",   "paths",       "valid %",
+                   "stated %", "edges sensed %", "median ms", "time / PRM's"};
+
+    /** The first point is PRM's. Shares are of all queries, and times are compared where both found a path. */
+    void addRows(std::vector<Row> &rows, const Experiment &experiment, double error, const std::vector<Point> &points)
+    {
+        for (const Point &point : points)
+        {
+            std::vector<double> times;
+            double own = 0., peer = 0.;
+            for (std::size_t i = 0; i < point.times.size(); ++i)
+            {
+                if (!std::isnan(point.times[i]))
+                    times.push_back(1e3 * point.times[i]);
+                if (std::isnan(point.times[i] + points[0].times[i]))
+                    continue;
+                own += point.times[i];
+                peer += points[0].times[i];
+            }
+            const auto count = static_cast<double>(point.times.size());
+            rows.push_back({experiment.name, figure(error), point.planner, std::to_string(times.size()),
+                            figure(100. * point.valid / count),
+                            times.empty() ? "-" : figure(100. * point.stated / count),
+                            figure(100. * point.sensed / point.stretches), figure(median(times)), figure(own / peer)});
+        }
+    }
+
+    void runPose(const Experiment &experiment, bool paper, std::vector<Row> &rows)
+    {
+        std::vector<PoseSensorModel::Sighting> truth;
+        for (const SolidObstacle &obstacle : experiment.obstacles)
+            truth.push_back({obstacle});
+        for (const double sigma : experiment.sigmas)
+        {
+            std::vector<Point> points{{"PRM"}, {"no sensing"}, {"a quarter sensed"}, {"half sensed"}};
+            for (std::size_t i = 1; paper && i < points.size(); ++i)
+                points[i].planner = "paper=1: " + points[i].planner;
+            for (std::size_t query = 0; query < experiment.queries.size(); ++query)
+            {
+                Random random = Random(7).fork(query);
+                std::vector<PoseSensorModel::Sighting> seen;
+                std::vector<SolidObstacle> shifted;
+                for (const SolidObstacle &obstacle : experiment.obstacles)
+                {
+                    const Eigen::Vector3d error{random.gaussian(), random.gaussian(), random.gaussian()};
+                    seen.push_back({shifted.emplace_back(obstacle.shifted(sigma * error)), sigma});
+                }
+                points[0].runPrm(experiment, experiment.spaceAmong(shifted));
+                for (std::size_t i = 1; i < points.size(); ++i)
+                {
+                    const auto model = std::make_shared<PoseSensorModel>(experiment.robot, seen);
+                    points[i].runOurs(experiment, experiment.spaceAmong(), model, paper, 0.25 * (i - 1.),
+                                      simulatedSensor(model, truth, experiment.range));
+                }
+            }
+            addRows(rows, experiment, sigma, points);
+        }
+    }
+
+    VoxelGrid voxelsOf(const Experiment &experiment)
+    {
+        Eigen::AlignedBox3d box;
+        for (const SolidObstacle &obstacle : experiment.obstacles)
+            box.extend(obstacle.bounds());
+        box.max().z() = 2.2;
+        VoxelGrid grid({(box.min().array() - 2. * CELL).matrix(), (box.max().array() + 2. * CELL).matrix()}, CELL);
+        for (const SolidObstacle &obstacle : experiment.obstacles)
+            grid.occupy(obstacle);
+        return grid;
+    }
+
+    VoxelGrid flipped(VoxelGrid grid, double rate, Random random)
+    {
+        for (std::size_t i = 0; i < grid.cells().size(); ++i)
+            grid[i] = random.chance(rate) ? 1.F - grid[i] : grid[i];
+        return grid;
+    }
+
+    void runCells(const Experiment &experiment, const std::vector<double> &rates, std::vector<Row> &rows)
+    {
+        const VoxelGrid truth = voxelsOf(experiment);
+        for (const double rate : rates)
+        {
+            std::vector<Point> points{{"PRM"}, {"no sensing"}};
+            for (std::size_t query = 0; query < experiment.queries.size(); ++query)
+            {
+                const VoxelGrid seen = flipped(truth, rate, Random(7).fork(query));
+                // PRM takes each marked cell for an obstacle, so one under the start is enough to stop it.
+                std::vector<SolidObstacle> cubes = experiment.obstacles;
+                const Solid cube = Solid::box(Eigen::Vector3d::Constant(CELL));
+                if (rate > 0.)
+                    cubes.assign(1, {});
+                VoxelGrid::forEach({Eigen::Vector3i(0, 0, 0), seen.size() - Eigen::Vector3i::Ones()},
+                                   [&](const Eigen::Vector3i &cell)
+                                   {
+                                       if (rate > 0. && seen.cells()[seen.indexOf(cell)] > 0.F)
+                                           cubes[0].pieces.push_back(
+                                               {cube, Eigen::Isometry3d(Eigen::Translation3d(seen.center(cell)))});
+                                   });
+                points[0].runPrm(experiment, experiment.spaceAmong(std::move(cubes)));
+                points[1].runOurs(experiment, experiment.spaceAmong(),
+                                  std::make_shared<GridSensorModel>(experiment.robot, seen, rate));
+            }
+            addRows(rows, experiment, rate, points);
+        }
+    }
+
+    /** The paper's own sensor: the answer for each configuration is wrong with this probability, but always the same.
+     */
+    LabelSensorModel::Test noisyTest(const Experiment &experiment, double rate, std::uint64_t seed)
+    {
+        return [&experiment, rate, seed](const ob::State *state)
+        {
+            Random random(seed);
+            for (std::size_t i = 0; i < experiment.robot->variables().size(); ++i)
+                random = random.fork(std::llround(1e9 * JointStateSpace::valuesOf(state)[i]));
+            return experiment.truth->isFree(JointStateSpace::valuesOf(state)) == random.chance(rate);
+        };
+    }
+
+    void runLabels(const Experiment &experiment, const std::vector<double> &rates, std::vector<Row> &rows)
+    {
+        const ob::SpaceInformationPtr fine = experiment.spaceAmong();
+        fine->setStateValidityCheckingResolution(0.0005);
+        auto parameters =
+            LabelSensorModel::estimate(fine, {noisyTest(experiment, 0., 0)}, 0., fine->getMaximumExtent() / 10., 300);
+        for (const double rate : rates)
+        {
+            std::vector<Point> points{{"PRM"}, {"no sensing"}, {"naive Bayes"}};
+            parameters.errorRate = rate;
+            for (std::size_t query = 0; query < experiment.queries.size(); ++query)
+            {
+                const LabelSensorModel::Test test = noisyTest(experiment, rate, query);
+                const auto trusting =
+                    std::make_shared<ob::SpaceInformation>(std::make_shared<JointStateSpace>(experiment.robot));
+                trusting->setStateValidityChecker([test](const ob::State *state) { return !test(state); });
+                points[0].runPrm(experiment, trusting, 1.);
+                using Inference = LabelSensorModel::Inference;
+                points[1].runOurs(experiment, fine, std::make_shared<LabelSensorModel>(fine, test, parameters));
+                points[2].runOurs(experiment, fine,
+                                  std::make_shared<LabelSensorModel>(fine, test, parameters, Inference::NaiveBayes));
+            }
+            addRows(rows, experiment, rate, points);
+        }
+    }
+
+    /** The longest that the planner computes without asking its termination condition, from the start to the return. */
+    Row longestSilence(const Experiment &experiment, const std::string &name, const SensorModelPtr &model,
+                       double seconds)
+    {
+        const auto planner = std::make_shared<UncertaintyRoadmap>(experiment.spaceAmong(), model);
+        planner->params().setParam("min_success", "1");
+        double longest = 0.;
+        Point{}.run(experiment, planner,
+                    [&]
+                    {
+                        planner->getProblemDefinition()->setOptimizationObjective(
+                            std::make_shared<ob::PathLengthOptimizationObjective>(planner->getSpaceInformation()));
+                        double last = cpuSeconds();
+                        const auto isOver = [&, end = last + seconds]
+                        {
+                            const double time = cpuSeconds();
+                            longest = std::max(longest, time - std::exchange(last, time));
+                            return time > end;
+                        };
+                        planner->solve(ob::PlannerTerminationCondition(isOver));
+                        isOver();
+                    });
+        return {experiment.name, name, figure(1e3 * longest)};
+    }
+}  // namespace
+
+int main(int argc, char **argv)
+{
+    ompl::RNG::setSeed(1);
+    ompl::msg::noOutputHandler();
+    Harness harness(argc, argv);
+    const unsigned count = harness.quick ? 2 : 50;
+    const std::vector<Experiment> all{{"base", "cubicles_base", {0.05, 0.1, 0.15, 0.2}, 0.5, count},
+                                      {"manipulator", "cubicles_manipulator", {0.05, 0.1, 0.15, 0.2}, 0.5, count},
+                                      {"torso", "construction_torso", {0.025, 0.05, 0.075, 0.1}, 0.25, count}};
+    std::vector<Experiment> experiments;
+    for (const Experiment &experiment : all)
+        if (const auto word = std::find(harness.parts.begin(), harness.parts.end(), experiment.name);
+            word != harness.parts.end())
+        {
+            harness.parts.erase(word);
+            experiments.push_back(experiment);
+        }
+    if (experiments.empty())
+        experiments = all;
+    const std::vector<double> rates = harness.quick ? std::vector{0.2} : std::vector{0., 0.05, 0.1, 0.2, 0.3};
+
+    const auto part = [&](const std::string &name, const Row &head,
+                          const std::function<void(const Experiment &, std::vector<Row> &)> &run)
+    {
+        if (!harness.wants(name))
+            return;
+        std::vector<Row> rows{head};
+        for (const Experiment &experiment : experiments)
+            run(experiment, rows);
+        std::cout << "### UncertaintyRoadmap: " << name << " (peak memory so far: " << figure(peakMegabytes())
+                  << " MB)\n\n";
+        harness.table("roadmap_" + name, rows);
+    };
+    part("pose", HEAD, [&](const Experiment &e, auto &rows) { runPose(e, false, rows); });
+    part("cells", HEAD, [&](const Experiment &e, auto &rows) { runCells(e, rates, rows); });
+    // Uniform samples and a dense row of labels are too slow for the arms to be run fifty times a point.
+    part("labels", HEAD,
+         [&](const Experiment &e, auto &rows) { e.name == "base" ? runLabels(e, rates, rows) : void(); });
+    part("paper", HEAD, [&](const Experiment &e, auto &rows) { e.name == "base" ? runPose(e, true, rows) : void(); });
+    part("stop", {"robot", "sensor", "longest time between polls (ms)"},
+         [&](const Experiment &e, std::vector<Row> &rows)
+         {
+             const double seconds = harness.quick ? 0.2 : 2.;
+             rows.push_back(longestSilence(e, "pose", detail::RoadmapWorld(e.scenario, true).makeModel(), seconds));
+             rows.push_back(longestSilence(
+                 e, "cells", std::make_shared<GridSensorModel>(e.robot, flipped(voxelsOf(e), 0.2, Random()), 0.2),
+                 seconds));
+         });
+}

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <ompl_tamp/geometry/KinematicTree.h>
+
+#include <filesystem>
+#include <map>
+
+namespace ompl_tamp
+{
+    struct UrdfOptions
+    {
+        /** \brief Its `disable_collisions` pairs may touch. Without one, so may links that nearly always do. */
+        std::filesystem::path srdf;
+
+        /** \brief The folder of each package that `package://` names. Others are looked for above the URDF file, and
+            then in ROS_PACKAGE_PATH and AMENT_PREFIX_PATH. */
+        std::map<std::string, std::filesystem::path> packages;
+
+        /** \brief The joints to plan for, in the order of a configuration. By default, in the file's order, all that
+            move and neither mimic another nor are held. */
+        std::vector<std::string> joints;
+
+        /** \brief Positions for joints that are not planned for. The others stay at 0, or at the limit nearest to it.
+         */
+        std::map<std::string, double> held;
+
+        /** \brief If given, a configuration begins with x, y and heading of a base that drives within this area. */
+        std::optional<Box2> planarBase;
+
+        /** \brief Where the root link is in the world, or on the base. */
+        Eigen::Isometry3d origin{Eigen::Isometry3d::Identity()};
+    };
+
+    /** \brief Reads a robot's joints and collision shapes. Throws FileError, which names the file, the line and the
+        cause. What was read in a way that the user may not expect is added to \e warnings. */
+    KinematicTreePtr loadUrdf(const std::filesystem::path &file, const UrdfOptions &options = {},
+                              std::vector<std::string> *warnings = nullptr);
+}  // namespace ompl_tamp

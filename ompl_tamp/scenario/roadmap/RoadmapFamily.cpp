@@ -1,0 +1,307 @@
+#include <ompl_tamp/scenario/detail/Family.h>
+
+#include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/planners/uncertainty_roadmap/SimulatedSensor.h>
+#include <ompl_tamp/robots/JointStateSpace.h>
+#include <ompl_tamp/scenario/detail/OmplPlanners.h>
+#include <ompl_tamp/scenario/roadmap/RoadmapReplay.h>
+#include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
+
+#include <ompl/base/goals/GoalStates.h>
+
+namespace ob = ompl::base;
+namespace og = ompl::geometric;
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** The planner, with the simulated sensor's settings among its parameters so that `--set` reaches them. */
+        class SensingRoadmap : public UncertaintyRoadmap
+        {
+        public:
+            using UncertaintyRoadmap::UncertaintyRoadmap;
+
+            void declareSensing()
+            {
+                declareCount(
+                    "sensing_budget", [this](unsigned places) { budget.places = places; },
+                    [this] { return budget.places; }, "0:1:1000");
+                declareReal(
+                    "sensing_share",
+                    [this](double share) { budget.share = requireNonNegative("sensing_share", share); },
+                    [this] { return budget.share; }, "0.:.05:1.");
+                declareReal(
+                    "sensing_range", [this](double range) { sensingRange = requirePositive("sensing_range", range); },
+                    [this] { return sensingRange; }, ".05:.05:10.");
+            }
+
+            GuidedSensing::Budget budget;
+            double sensingRange{0.5};
+        };
+
+        Vec2 groundPosition(const ob::State *state)
+        {
+            return {JointStateSpace::valuesOf(state)[0], JointStateSpace::valuesOf(state)[1]};
+        }
+
+        /** The goal itself; with a free heading, eight headings; and if those are blocked, a ring within the tolerance.
+         */
+        Table goalConfigurations(const RobotSpec &robot, const CollisionScene &scene, bool planar)
+        {
+            const std::size_t count = scene.robot()->variables().size();
+            Table goals;
+            for (int place = 0; place <= (planar ? 12 : 0); ++place)
+            {
+                for (int turn = 0; turn < (robot.goal.size() < count ? 8 : 1); ++turn)
+                {
+                    std::vector<double> &goal = goals.emplace_back(robot.goal);
+                    goal.resize(count, robot.start.size() > 2 ? robot.start[2] + turn * M_PI_4 : 0.);
+                    if (place == 0)
+                        continue;
+                    goal[0] += 0.98 * robot.positionTolerance * std::cos(place * M_PI / 6.);
+                    goal[1] += 0.98 * robot.positionTolerance * std::sin(place * M_PI / 6.);
+                }
+                if (place == 0 && std::any_of(goals.begin(), goals.end(),
+                                              [&](const auto &goal) { return scene.isFree(goal.data()); }))
+                    break;
+            }
+            return goals;
+        }
+
+        class RoadmapProblem : public Problem
+        {
+        public:
+            RoadmapProblem(const Scenario &scenario, const ProblemOptions &options) : world_(scenario, false)
+            {
+                const bool ours = options.planner == "UncertaintyRoadmap";
+                const CollisionScene certain(world_.robot, world_.certain);
+                const auto scene = std::make_shared<CollisionScene>(
+                    world_.robot, ours ? world_.certain : world_.atFaceValue(scenario));
+                const ob::SpaceInformationPtr si = makeSpaceInformation(scene);
+                if (const auto contact = certain.findContact(scenario.robot.start.data()))
+                    scenario.refuse("start", "at the start, " + *contact);
+                const ob::ScopedState<> start = stateOf(si, scenario.robot.start);
+                if (!start.satisfiesBounds())
+                    scenario.refuse("start", "the start is outside the bounds");
+                const auto goal = std::make_shared<ob::GoalStates>(si);
+                const Table goals = goalConfigurations(scenario.robot, *scene, world_.planar);
+                for (const std::vector<double> &values : goals)
+                    goal->addState(stateOf(si, values));
+                if (std::none_of(goals.begin(), goals.end(),
+                                 [&](const auto &values) { return scene->isFree(values.data()); }))
+                    obstruction_ =
+                        "at the goal, " + scene->findContact(goals[0].data()).value_or("the robot is not free");
+                if (!ours && !scene->isFree(scenario.robot.start.data()))
+                    obstruction_ = "as observed, at the start " +
+                                   scene->findContact(scenario.robot.start.data()).value_or("the robot is not free");
+
+                geometricSetup_ = std::make_shared<og::SimpleSetup>(si);
+                geometricSetup_->setStartState(start);
+                geometricSetup_->setGoal(goal);
+                if (options.optimize || !ours)
+                    geometricSetup_->setOptimizationObjective(makeLengthObjective(si, options.optimize));
+                if (ours)
+                {
+                    model_ = world_.makeModel();
+                    roadmap_ = std::make_shared<SensingRoadmap>(si, model_);
+                    roadmap_->setSettings({scenario.minSuccess});
+                }
+                geometricSetup_->setPlanner(ours ? roadmap_ : makeGeometricPlanner(options.planner, si));
+                if (!options.truth.empty())
+                    readTruth(scenario, options);
+            }
+
+            void record(Result &result) const override
+            {
+                if (!obstruction_.empty() && result.status != Result::Status::Solved)
+                    result.reason = obstruction_;
+                if (roadmap_)
+                {
+                    result.figures["vertices"] = static_cast<double>(roadmap_->getVertexCount());
+                    result.figures["evaluations"] = static_cast<double>(roadmap_->getEvaluationCount());
+                }
+                if (sensing_)
+                {
+                    result.figures["places_sensed"] = static_cast<double>(sensing_->sensed().size());
+                    for (const GuidedSensing::Place &place : sensing_->sensed())
+                        for (const ob::State *state : {place.from.get(), place.to.get()})
+                            result.tables["sensed"].push_back(valuesOf(state));
+                }
+                const ob::PathPtr path = definition()->getSolutionPath();
+                if (!path)
+                    return;
+                for (const ob::State *state : path->as<og::PathGeometric>()->getStates())
+                    result.states.push_back(valuesOf(state));
+                result.figures["length"] = path->length();
+                if (const UncertaintyRoadmap::Solution *solution = roadmap_ ? roadmap_->getSolution() : nullptr)
+                {
+                    result.successProbability = solution->successProbability;
+                    result.figures["expected_utility"] = solution->expectedUtility;
+                    if (model_ && !solution->edgeRisks.empty())
+                        result.tables["edge_risk"] = {solution->edgeRisks};
+                }
+            }
+
+            void illustrate(Result &result) const override
+            {
+                if (!world_.planar)
+                    return;
+                drawBelief(result.layers);
+                drawRoadmap(result.layers);
+                Layer risks{"Risk of the path's edges", Layer::Kind::Lines, "risk as a share of 5%"};
+                const Table &states = result.states;
+                if (const auto table = result.tables.find("edge_risk"); table != result.tables.end())
+                    for (std::size_t i = 0; i + 1 < states.size(); ++i)
+                        risks.items.push_back(
+                            {band({states[i][0], states[i][1]}, {states[i + 1][0], states[i + 1][1]}, 0.),
+                             std::min(table->second[0][i] / 0.05, 1.)});
+                result.layers.push_back(std::move(risks));
+                Layer places{"Places sensed", Layer::Kind::Lines};
+                for (std::size_t i = 0; sensing_ && i < sensing_->sensed().size(); ++i)
+                    places.items.push_back(
+                        {band(groundPosition(sensing_->sensed()[i].from.get()),
+                              groundPosition(sensing_->sensed()[i].to.get()), roadmap_->sensingRange)});
+                result.layers.push_back(std::move(places));
+            }
+
+        protected:
+            ob::PlannerStatus search(const ob::PlannerTerminationCondition &ptc) override
+            {
+                // Some of OMPL's planners would wait out the time limit for a valid goal.
+                if (!roadmap_ && !obstruction_.empty())
+                    return ob::PlannerStatus::INVALID_GOAL;
+                if (!makeSensor_)
+                    return Problem::search(ptc);
+                sensing_.emplace(roadmap_, roadmap_->budget);
+                return sensing_->run(makeSensor_(roadmap_->sensingRange), ptc);
+            }
+
+        private:
+            static ob::ScopedState<> stateOf(const ob::SpaceInformationPtr &si, const std::vector<double> &values)
+            {
+                ob::ScopedState<> state(si);
+                const auto &variables = si->getStateSpace()->as<JointStateSpace>()->robot()->variables();
+                for (unsigned i = 0; i < variables.size(); ++i)
+                    state[i] = variables[i].wraps ? wrapAngle(values[i]) : values[i];
+                return state;
+            }
+
+            std::vector<double> valuesOf(const ob::State *state) const
+            {
+                const double *values = JointStateSpace::valuesOf(state);
+                return {values, values + world_.robot->variables().size()};
+            }
+
+            void readTruth(const Scenario &scenario, const ProblemOptions &options)
+            {
+                if (!roadmap_ || !model_)
+                    throw Error(
+                        "a true scenario is only of use to UncertaintyRoadmap, and on a scenario with a 'sensor'");
+                const Scenario truth = Scenario::load(options.truth);
+                if (truth.sensor)
+                    truth.refuse("sensor", "the true scenario cannot have a 'sensor'");
+                if (!truth.spatial != !scenario.spatial)
+                    truth.refuse("robot", "the true scenario has another kind of robot");
+                roadmap_->declareSensing();
+                if (const auto model = std::dynamic_pointer_cast<GridSensorModel>(model_))
+                {
+                    makeSensor_ = [model, grid = gridOf(truth)](double range)
+                    { return simulatedSensor(model, grid, range); };
+                    return;
+                }
+                const std::vector<PoseSensorModel::Sighting> listed = RoadmapWorld(truth, true).listed;
+                if (listed.size() != world_.listed.size())
+                    throw FileError(truth.file, 0,
+                                    "the true scenario must list the same " + std::to_string(world_.listed.size()) +
+                                        " obstacles in the same order, not " + std::to_string(listed.size()));
+                std::vector<PoseSensorModel::Sighting> sightings = world_.sightings;
+                for (std::size_t i = 0; i < world_.sighted.size(); ++i)
+                    sightings[i] = listed[world_.sighted[i]];
+                makeSensor_ = [model = std::static_pointer_cast<PoseSensorModel>(model_), sightings](double range)
+                { return simulatedSensor(model, sightings, range); };
+            }
+
+            /** The outline of what lies within `margin` of the robot on a straight motion. */
+            std::vector<Vec2> band(Vec2 from, Vec2 to, double margin) const
+            {
+                const Solid &body = world_.robot->parts()[0].placed.solid;
+                const double radius =
+                    margin + (body.kind() == Solid::Kind::Sphere ? body.radius() : body.bounds().max().y());
+                std::vector<Vec2> ring;
+                for (const auto &[center, side] : {std::pair{to, -M_PI_2}, {from, M_PI_2}})
+                    for (int i = 0; i <= 8; ++i)
+                        ring.push_back(center + radius * Vec2::unit((to - from).angle() + side + i * M_PI / 8.));
+                ring.push_back(ring.front());
+                return ring;
+            }
+
+            void drawBelief(std::vector<Layer> &layers) const
+            {
+                if (const auto *model = dynamic_cast<const GridSensorModel *>(model_.get()))
+                {
+                    const VoxelGrid &grid = model->posterior();
+                    const Eigen::Isometry3d &origin = grid.origin();
+                    const OccupancyGrid map(grid.size().x(), grid.size().y(), grid.resolution(),
+                                            {{origin(0, 3), origin(1, 3)}, std::atan2(origin(1, 0), origin(0, 0))},
+                                            grid.cells());
+                    Layer &layer = layers.emplace_back(Layer{"Believed occupied", Layer::Kind::Areas});
+                    for (const Shape &block : map.rectangles(0.5))
+                        layer.items.push_back({block.vertices()});
+                }
+                const auto *model = dynamic_cast<const PoseSensorModel *>(model_.get());
+                Layer corrected{"Obstacles as sensed", Layer::Kind::Areas};
+                for (std::size_t i = 0; model != nullptr && i < world_.sighted.size(); ++i)
+                    if (model->sightings()[i].sigma < world_.sightings[i].sigma)
+                        for (const PlacedSolid &piece : model->sightings()[i].obstacle.pieces)
+                        {
+                            Layer::Item &item = corrected.items.emplace_back();
+                            for (const Eigen::Vector3d &vertex : piece.solid.surface().vertices)
+                                if (const Eigen::Vector3d point = piece.pose * vertex; vertex.z() < 0.)
+                                    item.points.push_back({point.x(), point.y()});
+                        }
+                layers.push_back(std::move(corrected));
+            }
+
+            void drawRoadmap(std::vector<Layer> &layers) const
+            {
+                constexpr std::size_t mostDrawn = 10000;
+                ob::PlannerData data(planner()->getSpaceInformation());
+                planner()->getPlannerData(data);
+                Layer edges{"Roadmap", Layer::Kind::Lines, model_ ? "risk as a share of 5%" : ""};
+                for (unsigned from = 0; from < data.numVertices() && edges.items.size() < mostDrawn; ++from)
+                {
+                    std::vector<unsigned> targets;
+                    data.getEdges(from, targets);
+                    for (const unsigned to : targets)
+                        if (ob::Cost risk;
+                            (from < to || !data.edgeExists(to, from)) && data.getEdgeWeight(from, to, &risk))
+                            edges.items.push_back(
+                                {{groundPosition(data.getVertex(from).getState()),
+                                  groundPosition(data.getVertex(to).getState())},
+                                 model_ ? std::optional(std::min(risk.value() / 0.05, 1.)) : std::nullopt});
+                }
+                layers.push_back(std::move(edges));
+            }
+
+            RoadmapWorld world_;
+            std::string obstruction_;  ///< why the query is hopeless, if it is
+            std::shared_ptr<WorkspaceSensorModel> model_;
+            std::shared_ptr<SensingRoadmap> roadmap_;
+            std::function<GuidedSensing::Sensor(double)> makeSensor_;
+            std::optional<GuidedSensing> sensing_;
+        };
+
+        std::unique_ptr<Problem> poseRoadmap(const Scenario &scenario, const ProblemOptions &options)
+        {
+            return std::make_unique<RoadmapProblem>(scenario, options);
+        }
+    }  // namespace
+
+    Family roadmapFamily()
+    {
+        std::vector<std::string> planners = geometricPlannerNames();
+        planners.insert(planners.begin(), "UncertaintyRoadmap");
+        return {planners, &poseRoadmap, &findFaultInWaypoints, &simulateWaypoints, &findFaultInWaypointRun};
+    }
+}  // namespace ompl_tamp::detail

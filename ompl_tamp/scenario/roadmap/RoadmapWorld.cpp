@@ -1,0 +1,146 @@
+#include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
+
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/uncertainty/GridSensorModel.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** Each doubtful cell is an obstacle of its own. Past this many, they are all avoided instead. */
+        constexpr std::ptrdiff_t MOST_DOUBTFUL_CELLS = 20000;
+
+        /** So tall that no overlap is escaped more easily upwards than sideways. */
+        double prismHeight(const Scenario &scenario)
+        {
+            return 4. * (scenario.world.bounds.size().norm() + scenario.robot.body.radius());
+        }
+
+        KinematicTreePtr planarRobot(const Scenario &scenario)
+        {
+            const Shape &body = scenario.robot.body;
+            const Vec2 size = body.bounds().size();
+            const Solid solid = body.isCircle() ? Solid::sphere(body.radius()) : Solid::box({size.x, size.y, size.y});
+            return std::make_shared<KinematicTree>(
+                KinematicTree::planarBody({{solid}}, scenario.world.bounds, scenario.robot.start.size() > 2));
+        }
+
+        void addFence(const Scenario &scenario, std::vector<SolidObstacle> &obstacles)
+        {
+            const Box2 &bounds = scenario.world.bounds;
+            const Vec2 size = bounds.size(), middle = bounds.min + 0.5 * size;
+            for (const Vec2 side : {Vec2{size.x, 0.}, Vec2{-size.x, 0.}, Vec2{0., size.y}, Vec2{0., -size.y}})
+                obstacles.push_back(
+                    SolidObstacle::extruded(Shape::box(middle + side, size), prismHeight(scenario), "the bounds"));
+        }
+
+        void addMap(const Scenario &scenario, double leastProbability, std::vector<SolidObstacle> &obstacles)
+        {
+            if (scenario.spatial && scenario.spatial->octomap)
+                obstacles.push_back({{{scenario.spatial->octomap->solid}}, "the OctoMap"});
+            if (scenario.world.map)
+                for (const Shape &block : scenario.world.map->rectangles(leastProbability))
+                    obstacles.push_back(
+                        SolidObstacle::extruded(block, prismHeight(scenario), "an occupied cell of the map"));
+        }
+
+        std::vector<PoseSensorModel::Sighting> listObstacles(const Scenario &scenario, bool withHidden)
+        {
+            const double sigma = scenario.sensor ? scenario.sensor->sigma : 0.;
+            std::vector<PoseSensorModel::Sighting> listed;
+            if (scenario.spatial)
+                for (const SpatialProblem::Thing &thing : scenario.spatial->things)
+                    listed.push_back({thing.obstacle, thing.sigma.value_or(sigma), thing.probability});
+            const PlanarWorld &world = scenario.world;
+            for (std::size_t i = 0; i < world.obstacles.size(); ++i)
+            {
+                const Obstacle &o = world.obstacles[i];
+                listed.push_back({SolidObstacle::extruded(o.shape, prismHeight(scenario), world.obstacleLabel(i)),
+                                  o.known ? sigma : 0., o.known || withHidden ? o.probability : 0.});
+            }
+            for (const MovableObject &o : world.objects)
+                listed.push_back(
+                    {SolidObstacle::extruded(o.shape, prismHeight(scenario), "object '" + o.name + "'"), sigma});
+            return listed;
+        }
+    }  // namespace
+
+    VoxelGrid gridOf(const Scenario &scenario)
+    {
+        if (scenario.world.map)
+            return VoxelGrid(*scenario.world.map);
+        if (!scenario.spatial || !scenario.spatial->octomap)
+            scenario.refuse("sensor", std::string("the grid sensor needs ") +
+                                          (scenario.spatial ? "an 'octomap'" : "a 'map'") + " under 'environment'");
+        try
+        {
+            return scenario.spatial->octomap->grid();
+        }
+        catch (const std::invalid_argument &error)
+        {
+            scenario.refuse("sensor", std::string("the OctoMap is too large for the grid sensor: ") + error.what());
+        }
+    }
+
+    RoadmapWorld::RoadmapWorld(const Scenario &scenario, bool withHidden)
+      : listed(listObstacles(scenario, withHidden))
+      , robot(scenario.spatial ? scenario.spatial->robot : planarRobot(scenario))
+      , planar(!scenario.spatial)
+    {
+        const auto &objects = scenario.world.objects;
+        if (scenario.task || std::any_of(objects.begin(), objects.end(), [](const MovableObject &o) { return o.goal; }))
+            scenario.refuse(scenario.task ? "task" : "robot",
+                            "a geometric planner only takes the robot to its goal: it "
+                            "does no task and moves no object");
+        if (planar)
+            addFence(scenario, certain);
+        if (scenario.sensor && scenario.sensor->model == "grid")
+        {
+            labels = gridOf(scenario);
+            errorRate = scenario.sensor->errorRate;
+        }
+        for (std::size_t i = 0; i < listed.size(); ++i)
+        {
+            if (listed[i].probability <= 0.)
+                continue;
+            if (labels || (listed[i].sigma == 0. && listed[i].probability == 1.))
+                certain.push_back(listed[i].obstacle);
+            else
+            {
+                sightings.push_back(listed[i]);
+                sighted.push_back(i);
+            }
+        }
+        if (labels)
+            return;
+
+        const auto isDoubtful = [](float cell) { return cell > 0.F && cell < 1.F; };
+        const OccupancyGrid *map = scenario.world.map.get();
+        const bool weighed = map != nullptr &&
+                             std::count_if(map->cells().begin(), map->cells().end(), isDoubtful) <= MOST_DOUBTFUL_CELLS;
+        addMap(scenario, weighed ? 1. : 1e-9, certain);
+        for (int row = 0; weighed && row < map->rows(); ++row)
+            for (int column = 0; column < map->columns(); ++column)
+                if (const float cell = map->at(column, row); isDoubtful(cell))
+                    sightings.push_back({SolidObstacle::extruded(map->block(column, row), prismHeight(scenario),
+                                                                 "a doubtful cell of the map"),
+                                         0., cell});
+    }
+
+    std::shared_ptr<WorkspaceSensorModel> RoadmapWorld::makeModel() const
+    {
+        if (labels)
+            return std::make_shared<GridSensorModel>(robot, *labels, errorRate);
+        return sightings.empty() ? nullptr : std::make_shared<PoseSensorModel>(robot, sightings, planar);
+    }
+
+    std::vector<SolidObstacle> RoadmapWorld::atFaceValue(const Scenario &scenario) const
+    {
+        std::vector<SolidObstacle> obstacles = certain;
+        for (const PoseSensorModel::Sighting &sighting : sightings)
+            obstacles.push_back(sighting.obstacle);
+        if (labels)
+            addMap(scenario, 1e-9, obstacles);
+        return obstacles;
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,131 @@
+#include <ompl_tamp/scenario/spatial/OctomapFile.h>
+
+#include <ompl_tamp/core/Error.h>
+#include <ompl_tamp/core/detail/InputFile.h>
+#include <ompl_tamp/core/detail/Text.h>
+
+#include <octomap/OcTree.h>
+
+#include <sstream>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** Walks the nodes before OctoMap's own reader does, which notices neither a cut nor a tree that is too deep.
+         */
+        struct NodeWalk
+        {
+            std::string_view rest;
+            const std::filesystem::path &file;
+            std::size_t nodes{1};
+
+            std::string_view take(std::size_t count)
+            {
+                if (rest.size() < count)
+                    throw FileError(file, 0, "the tree's data is cut short");
+                const std::string_view taken = rest.substr(0, count);
+                rest.remove_prefix(count);
+                return taken;
+            }
+
+            void countChild(int depth)
+            {
+                if (depth >= 16)
+                    throw FileError(file, 0, "the tree is deeper than OctoMap's 16 levels");
+                if (++nodes > 20'000'000)
+                    throw FileError(file, 0, "the tree has more than the limit of 20000000 nodes");
+            }
+
+            /** Two bits for each child: none, free, occupied, or with children. */
+            void binary(int depth)
+            {
+                for (const char byte : take(2))
+                    for (int child = 0; child < 4; ++child)
+                    {
+                        const int kind = static_cast<unsigned char>(byte) >> 2 * child & 3;
+                        if (kind != 0)
+                            countChild(depth);
+                        if (kind == 3)
+                            binary(depth + 1);
+                    }
+            }
+
+            /** The log-odds as a float, then a bit for each child. */
+            void full(int depth)
+            {
+                const auto children = static_cast<unsigned char>(take(5).back());
+                for (int child = 0; child < 8; ++child)
+                    if ((children >> child & 1) != 0)
+                    {
+                        countChild(depth);
+                        full(depth + 1);
+                    }
+            }
+        };
+
+        std::shared_ptr<octomap::OcTree> parseTree(const std::string &bytes, const std::filesystem::path &file)
+        {
+            const bool binary = bytes.rfind("# Octomap OcTree binary file", 0) == 0;
+            if (!binary && bytes.rfind("# Octomap OcTree file", 0) != 0)
+                throw FileError(file, 1, "this is not an OctoMap file (.bt or .ot)");
+            std::optional<double> resolution;
+            std::size_t begin = 0;
+            for (int number = 1;; ++number)
+            {
+                const std::size_t end = bytes.find('\n', begin);
+                if (end == std::string::npos)
+                    throw FileError(file, number, "the header has no 'data' line");
+                const std::string_view line = trim(std::string_view(bytes).substr(begin, end - begin));
+                begin = end + 1;
+                if (line == "data")
+                    break;
+                if (line.substr(0, 3) == "id " && trim(line.substr(3)) != "OcTree" && !binary)
+                    throw FileError(file, number, "only a plain OcTree can be read from a .ot file; save it as .bt");
+                if (line.substr(0, 4) == "res ")
+                    resolution = parseNumber(trim(line.substr(4)));
+            }
+            if (!resolution || *resolution < 1e-6 || *resolution > 1e3)
+                throw FileError(file, 0, "the header needs a 'res' from 0.000001 to 1000");
+            if (begin == bytes.size())
+                throw FileError(file, 0, "the tree has no occupied cell");
+
+            NodeWalk walk{std::string_view(bytes).substr(begin), file};
+            binary ? walk.binary(0) : walk.full(0);
+            if (!trim(walk.rest).empty())
+                throw FileError(file, 0, "there is more data after the end of the tree");
+            auto tree = std::make_shared<octomap::OcTree>(*resolution);
+            std::istringstream data(bytes.substr(begin));
+            binary ? tree->readBinaryData(data) : tree->readData(data);
+            tree->updateInnerOccupancy();
+            return tree;
+        }
+    }  // namespace
+
+    Octomap Octomap::load(const std::filesystem::path &file)
+    {
+        return parse(readBytes(file, 256 * MEGABYTE), file);
+    }
+
+    Octomap Octomap::parse(const std::string &bytes, const std::filesystem::path &file)
+    {
+        const std::shared_ptr<const octomap::OcTree> tree = parseTree(bytes, file);
+        std::vector<Eigen::AlignedBox3d> cubes;
+        for (auto leaf = tree->begin_leafs(); leaf != tree->end_leafs(); ++leaf)
+            if (const Eigen::Array3d center(leaf.getX(), leaf.getY(), leaf.getZ()); tree->isNodeOccupied(*leaf))
+                cubes.emplace_back((center - leaf.getSize() / 2.).matrix(), (center + leaf.getSize() / 2.).matrix());
+        if (cubes.empty())
+            throw FileError(file, 0, "the tree has no occupied cell");
+        return {Solid::octree(tree), tree->getResolution(), std::move(cubes)};
+    }
+
+    VoxelGrid Octomap::grid() const
+    {
+        const Eigen::Vector3d cell = Eigen::Vector3d::Constant(resolution);
+        VoxelGrid labels({solid.bounds().min() - cell, solid.bounds().max() + cell}, resolution);
+        for (const Eigen::AlignedBox3d &cube : cubes)
+            VoxelGrid::forEach(labels.cellsIn({cube.min() + cell / 2., cube.max() - cell / 4.}),
+                               [&](const Eigen::Vector3i &place) { labels[labels.indexOf(place)] = 1.F; });
+        return labels;
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <ompl_tamp/scenario/Urdf.h>
+#include <ompl_tamp/scenario/spatial/Xml.h>
+
+namespace ompl_tamp::detail
+{
+    /** No length in a robot or a scene may exceed this many metres, so that squares and sums stay finite. */
+    constexpr double LONGEST_LENGTH = 1e6;
+
+    /** Roll, pitch and yaw about the fixed x, y and z axes, and then a shift. */
+    Eigen::Isometry3d poseOf(const Eigen::Vector3d &xyz, const Eigen::Vector3d &rpy);
+
+    /** Throws FileError. */
+    Solid readScaledMesh(const std::filesystem::path &file, const Eigen::Vector3d &scale);
+
+    /** The geometry in a URDF file. */
+    class UrdfShapes
+    {
+    public:
+        explicit UrdfShapes(const UrdfOptions &options) : options_(options)
+        {
+        }
+
+        static Eigen::Vector3d vectorOf(const Xml &element, const char *attribute, const Eigen::Vector3d &otherwise);
+
+        /** The `<origin>` of a joint or a collision element. */
+        static Eigen::Isometry3d originOf(const Xml &element);
+
+        std::vector<PlacedSolid> solidsOf(const Xml &link);
+
+    private:
+        std::optional<Solid> solidOf(const Xml &shape);
+        std::filesystem::path resolve(const Xml &mesh) const;
+
+        const UrdfOptions &options_;
+        std::map<std::pair<std::filesystem::path, std::array<double, 3>>, Solid> meshes_;
+    };
+
+    /** loadUrdf(), for a file that is parsed already. */
+    KinematicTreePtr readUrdf(const Xml &robot, const UrdfOptions &options, std::vector<std::string> &warnings);
+}  // namespace ompl_tamp::detail
