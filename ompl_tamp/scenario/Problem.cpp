@@ -34,7 +34,13 @@ namespace ompl_tamp
             if (fromFile)
                 name = scenario.planner;
             if (const detail::Family *family = findFamily(scenario, name))
+            {
+                if (scenario.spatial && family->pose != detail::roadmapFamily().pose)
+                    scenario.refuse(
+                        "robot",
+                        name + " cannot plan for a URDF robot; UncertaintyRoadmap and OMPL's geometric planners can");
                 return *family;
+            }
             std::string hint = detail::suggest(name, Problem::plannerNames());
             if (hint.find("did you mean") == std::string::npos)
                 hint = "; ours are SMAP, GPRM, GRRT, UncertaintyRoadmap and C3, and OMPL's are named like control.RRT "

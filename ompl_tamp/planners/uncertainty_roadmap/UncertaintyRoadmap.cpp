@@ -131,6 +131,7 @@ namespace ompl_tamp
         {
             OMPL_DEBUG("%s: %s", getName().c_str(), stopped.what());
         }
+        progress_.vertices = search_->graph.size();
         return publish();
     }
 

@@ -302,6 +302,6 @@ namespace ompl_tamp::detail
     {
         std::vector<std::string> planners = geometricPlannerNames();
         planners.insert(planners.begin(), "UncertaintyRoadmap");
-        return {planners, &poseRoadmap, &findFaultInWaypoints, &simulateWaypoints, &findFaultInWaypointRun};
+        return {planners, &poseRoadmap, &findFaultInGeometricPlan, &simulateGeometricPlan, &findFaultInGeometricRun};
     }
 }  // namespace ompl_tamp::detail

@@ -127,7 +127,7 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    std::optional<std::string> findFaultInWaypoints(const Scenario &scenario, const Result &result)
+    std::optional<std::string> findFaultInGeometricPlan(const Scenario &scenario, const Result &result)
     {
         const RoadmapWorld world(scenario, true);
         if (auto fault = findFaultInPath(scenario, world, result.states))
@@ -138,14 +138,14 @@ namespace ompl_tamp::detail
         return std::nullopt;
     }
 
-    std::optional<std::string> findFaultInWaypointRun(const Scenario &scenario, const Run &run)
+    std::optional<std::string> findFaultInGeometricRun(const Scenario &scenario, const Run &run)
     {
         if (run.outcome != Run::Outcome::Reached)
             return run.outcome == Run::Outcome::Collided ? "it collided" : "it did not reach the goal";
         return findFaultInPath(scenario, RoadmapWorld(scenario, true), run.states);
     }
 
-    Simulation simulateWaypoints(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
+    Simulation simulateGeometricPlan(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
     {
         const RoadmapWorld world(scenario, true);
         const Table &states = plan.states;

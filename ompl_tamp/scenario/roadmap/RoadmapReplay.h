@@ -6,10 +6,10 @@ namespace ompl_tamp::detail
 {
     /** Touching what is certain is a fault. Touching what was only observed is not, since the observation may be wrong,
         unless the path is all but sure to be obstructed and no later sensing went into it. */
-    std::optional<std::string> findFaultInWaypoints(const Scenario &scenario, const Result &result);
+    std::optional<std::string> findFaultInGeometricPlan(const Scenario &scenario, const Result &result);
 
-    std::optional<std::string> findFaultInWaypointRun(const Scenario &scenario, const Run &run);
+    std::optional<std::string> findFaultInGeometricRun(const Scenario &scenario, const Run &run);
 
     /** Each run follows the waypoints in a world that is drawn from what the sensor leaves possible. */
-    Simulation simulateWaypoints(const Scenario &scenario, const Result &plan, const SimulationOptions &options);
+    Simulation simulateGeometricPlan(const Scenario &scenario, const Result &plan, const SimulationOptions &options);
 }  // namespace ompl_tamp::detail

@@ -133,7 +133,6 @@ namespace ompl_tamp::detail::roadmap
         endRisks_ = {leastRisk(rootsOf(starts)), leastRisk(rootsOf(goals))};
         if (std::optional<Route> route = graph.findRoute(starts, goals))
             consider(std::move(*route));
-        planner_.progress_.vertices = graph.size();
     }
 
     void Search::grow()
