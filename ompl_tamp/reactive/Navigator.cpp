@@ -77,9 +77,9 @@ namespace ompl_tamp
                 !settings.subgoals && stalls == 0 && deform(WIDE_COLLAR) && map->depth() <= DEEPEST_WITHOUT_SUBGOALS;
             if (direct)
                 route = {*start, *end};
-            else if (route = detail::shortestRoute(*area, *start, *end); !route.empty())
+            else
             {
-                route = detail::easedRoute(*area, route, SUBGOAL_CLEARANCE + 2. * settings.margin);
+                route = detail::roomyRoute(geos, *area, *start, *end, SUBGOAL_CLEARANCE + 2. * settings.margin);
                 deform(NARROW_COLLAR);
             }
             aimAt(1);
@@ -98,9 +98,9 @@ namespace ompl_tamp
             return map.has_value();
         }
 
-        void aimAt(std::size_t subgoal)
+        void aimAt(std::size_t corner)
         {
-            next = subgoal;
+            next = corner;
             closest = UNLIMITED;
             idle = 0.;
         }
@@ -170,11 +170,20 @@ namespace ompl_tamp
                                -most.turnRate, most.turnRate)};
         }
 
+        /** A little way ahead on the current leg, so that drift to the side is made good at once. */
+        Vec2 subgoal(Vec2 position) const
+        {
+            const Vec2 foot = nearestOnSegment(position, route[next - 1], route[next]), left = route[next] - foot;
+            const Vec2 ahead = foot + std::min(left.norm(), 0.15 + 10. * settings.maxSpeed * settings.period) *
+                                          detail::direction(left);
+            return !direct && area->sees(position, ahead) ? ahead : route[next];
+        }
+
         Velocity follow(Vec2 position, double heading, const std::vector<Vec2> &unknown)
         {
             Image here = map ? (*map)(position) : Image::identity(position);
             const bool deformed = map && !plain && here.determinant() > 1e-9 && std::isfinite(here.x.xx + here.y.yy);
-            const Vec2 target = deformed ? (*map)(route[next]).point() : route[next];
+            const Vec2 target = deformed ? (*map)(subgoal(position)).point() : subgoal(position);
             if (!deformed)
                 here = Image::identity(position);
 

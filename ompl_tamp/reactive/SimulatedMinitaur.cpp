@@ -107,9 +107,16 @@ namespace ompl_tamp
 
     bool SimulatedMinitaur::stand(GaitMode mode, double duration)
     {
+        const Pose2 stance = pose();
+        const Velocity most = limits(GaitMode::Walk);
         for (long left = std::lround(duration / settings_.period); left > 0; --left)
-            if (!step(mode, {}))
+        {
+            // The legs hold the stance against noise.
+            const Pose2 error = relative(pose(), stance);
+            if (!step(mode, {std::clamp(error.position.x / settings_.period, -most.forward, most.forward),
+                             std::clamp(error.heading / settings_.period, -most.turn, most.turn)}))
                 return false;
+        }
         return true;
     }
 

@@ -328,7 +328,7 @@ namespace ompl_tamp
                 return false;
             if (t >= 1. || travel == 0.)
                 return true;
-            needed = std::max(needed, (room >= margin ? margin : room / 2.) - TOUCHING);
+            needed = std::max(needed, std::min(margin, (t == 0. ? 0.9 : 0.5) * room) - TOUCHING);
             t = std::min(1., t + std::max(room - needed, std::max(1e-3, needed / 2.)) / travel);
         }
     }

@@ -88,7 +88,8 @@ namespace ompl_tamp
         double clearance(const Configuration &configuration, const Pose2 &pose, double cap) const;
 
         /** \brief Whether the robot and what it holds keep \e margin clear while position and heading change evenly
-            between two poses. From a closer start, they keep half of the most that they have had. */
+            between two poses. From a closer start, they keep nine tenths of what they had, and half of what they gain.
+         */
         bool canSweep(const Configuration &configuration, const Pose2 &from, const Pose2 &to, double margin) const;
 
         /** \brief Whether a jump is within the robot's limits, and keeps \e margin clear in flight and on landing. */

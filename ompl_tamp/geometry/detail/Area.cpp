@@ -2,11 +2,31 @@
 
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        /** Overlays leave corners that are flat or doubled but for rounding, where an edge has no direction to speak
+         * of. */
+        void dropFlatCorners(Ring &ring)
+        {
+            const auto flat = [](Vec2 a, Vec2 b, Vec2 c)
+            { return (b - nearestOnSegment(b, a, c)).squaredNorm() < 1e-20; };
+            Ring kept;
+            kept.reserve(ring.size());
+            for (std::size_t i = 0; i < ring.size(); ++i)
+                if (!flat(kept.empty() ? ring.back() : kept.back(), ring[i],
+                          i + 1 < ring.size() || kept.empty() ? ring[(i + 1) % ring.size()] : kept.front()))
+                    kept.push_back(ring[i]);
+            if (kept.size() > 2)
+                ring = std::move(kept);
+        }
+    }  // namespace
+
     Area::Area(std::vector<Ring> rings) : rings_(std::move(rings)), bounds_(boundsOf(rings_.front()))
     {
         std::vector<Box2> boxes;
         for (Ring &ring : rings_)
         {
+            dropFlatCorners(ring);
             if ((signedArea(ring) > 0.) != (&ring == &rings_.front()))
                 std::reverse(ring.begin(), ring.end());
             Vec2 a = ring.back();
@@ -48,15 +68,17 @@ namespace ompl_tamp::detail
     {
         if (squaredDistanceTo(bounds_, point) > range * range)
             return std::nullopt;
-        if (contains(point))
-            return point;
+        const bool within = contains(point);
         const Vec2 foot = nearestOnBoundary(point);
-        if ((foot - point).norm() > range)
+        if (within && (foot - point).norm() > 1e-8)
+            return point;
+        if (!within && (foot - point).norm() > range)
             return std::nullopt;
         // Straight on leads inside from an edge, but not always from a corner.
         const double onward = (foot - point).angle();
-        for (const double turn : {0., 0.4, -0.4, 0.8, -0.8, 1.2, -1.2, M_PI_2, -M_PI_2, M_PI})
-            if (const Vec2 inside = foot + 1e-5 * Vec2::unit(onward + turn); contains(inside))
+        for (const double turn : {0., 0.4, -0.4, 0.8, -0.8, 1.2, -1.2, 1.6, -1.6, 2.1, -2.1, 2.6, -2.6, M_PI})
+            if (const Vec2 inside = foot + 1e-5 * Vec2::unit(onward + turn);
+                contains(inside) && clearance(inside) > 1e-7)
                 return inside;
         return std::nullopt;
     }
@@ -67,8 +89,17 @@ namespace ompl_tamp::detail
         double step = wanted - away.norm();
         for (int i = 0; i < 12 && step > 1e-3; ++i)
         {
-            const Vec2 next = point + step * direction(away), nextAway = next - nearestOnBoundary(next);
-            if (nextAway.norm() > away.norm() + 0.1 * step && sees(point, next))
+            const auto gains = [&](Vec2 next, Vec2 nextAway)
+            { return nextAway.norm() > away.norm() + 0.1 * step && sees(point, next); };
+            Vec2 next = point + step * direction(away), nextAway = next - nearestOnBoundary(next);
+            // In a corner, leaving one wall is no gain: the way out lies between the two.
+            if (const Vec2 between = direction(away) + direction(nextAway);
+                !gains(next, nextAway) && between.norm() > 0.5)
+            {
+                next = point + step * direction(between);
+                nextAway = next - nearestOnBoundary(next);
+            }
+            if (gains(next, nextAway))
             {
                 point = next;
                 away = nextAway;

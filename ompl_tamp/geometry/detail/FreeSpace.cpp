@@ -256,6 +256,15 @@ namespace ompl_tamp::detail
         return left;
     }
 
+    FreeSpace eroded(const Geos &geos, const Area &area, double distance)
+    {
+        FreeSpace space;
+        for (std::vector<Ring> &part :
+             geos.polygons(geos.own(GEOSBuffer_r(geos.handle(), geos.collection({area.rings()}).get(), -distance, 2))))
+            space.push_back(std::make_shared<const Area>(std::move(part)));
+        return space;
+    }
+
     AreaPtr componentNear(const FreeSpace &space, Vec2 point, double range)
     {
         AreaPtr nearest;

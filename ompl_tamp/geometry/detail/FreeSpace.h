@@ -42,6 +42,9 @@ namespace ompl_tamp::detail
     /** `space` less convex rings. Components that they do not meet are shared. */
     FreeSpace subtract(const Geos &geos, const FreeSpace &space, const std::vector<Ring> &rings);
 
+    /** The parts of `area` that are about `distance` or more from its boundary. */
+    FreeSpace eroded(const Geos &geos, const Area &area, double distance);
+
     /** The component that holds `point`, or else the nearest within `range`; null if there is none. */
     AreaPtr componentNear(const FreeSpace &space, Vec2 point, double range);
 }  // namespace ompl_tamp::detail

@@ -30,6 +30,14 @@ namespace ompl_tamp::detail
             }
         }
 
+        double lengthOf(const std::vector<Vec2> &route)
+        {
+            double length = 0.;
+            for (std::size_t i = 1; i < route.size(); ++i)
+                length += (route[i] - route[i - 1]).norm();
+            return length;
+        }
+
         /** Douglas and Peucker's simplification, with a tolerance that follows the clearance. */
         void keepCorners(const Area &area, const std::vector<Vec2> &points, const std::vector<double> &tolerance,
                          std::size_t first, std::size_t last, std::vector<Vec2> &kept)
@@ -119,5 +127,36 @@ namespace ompl_tamp::detail
         std::vector<Vec2> kept{points.front()};
         keepCorners(area, points, tolerance, 0, points.size() - 1, kept);
         return kept;
+    }
+
+    std::vector<Vec2> roomyRoute(const Geos &geos, const Area &area, Vec2 from, Vec2 to, double clearance)
+    {
+        std::vector<Vec2> route = shortestRoute(area, from, to);
+        if (route.empty())
+            return route;
+        route = easedRoute(area, route, clearance);
+        const double enough = 0.6 * clearance;
+        const auto tight = [&](Vec2 point)
+        {
+            return area.clearance(point) < 0.7 * enough &&
+                   std::min((point - from).norm(), (point - to).norm()) > 2. * clearance;
+        };
+        if (const std::vector<Vec2> points = subdivided(route, 0.1); std::none_of(points.begin(), points.end(), tight))
+            return route;
+
+        for (const AreaPtr &inner : eroded(geos, area, enough))
+        {
+            const auto start = inner->nearestInside(from, 2. * clearance),
+                       end = inner->nearestInside(to, 2. * clearance);
+            if (!start || !end || !area.sees(from, *start) || !area.sees(*end, to))
+                continue;
+            std::vector<Vec2> detour = shortestRoute(*inner, *start, *end);
+            if (detour.empty() || lengthOf(detour) > 1.2 * lengthOf(route) + 10. * clearance)
+                continue;
+            detour.insert(detour.begin(), from);
+            detour.push_back(to);
+            return easedRoute(area, detour, clearance);
+        }
+        return route;
     }
 }  // namespace ompl_tamp::detail

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/core/Stop.h>
-#include <ompl_tamp/geometry/detail/Area.h>
+#include <ompl_tamp/geometry/detail/FreeSpace.h>
 
 namespace ompl_tamp::detail
 {
@@ -11,6 +11,9 @@ namespace ompl_tamp::detail
 
     /** The same way round each obstacle, but `clearance` from the boundary, or midway where there is less room. */
     std::vector<Vec2> easedRoute(const Area &area, const std::vector<Vec2> &route, double clearance);
+
+    /** An eased route that takes a modest detour rather than squeeze through a gap; empty as for shortestRoute(). */
+    std::vector<Vec2> roomyRoute(const Geos &geos, const Area &area, Vec2 from, Vec2 to, double clearance);
 
     /** The same polyline with corners at most `spacing` apart. */
     std::vector<Vec2> subdivided(const std::vector<Vec2> &route, double spacing);

@@ -98,7 +98,7 @@ namespace ompl_tamp
 
         enum class Heuristic
         {
-            Auto,        ///< Distance under the local contract, which knows nothing of components; else Components
+            Auto,        ///< Components, unless nothing else needs them: the local contract, with nothing to jump onto
             Components,  ///< which objects and jumps separate the robot's component from where it must go
             Distance     ///< straight-line distances to the goals
         };

@@ -18,12 +18,24 @@ namespace ompl_tamp::c3
                 advice_.focus = at.robot.position;
             }
 
-            /** Returns whether the robot can go there without moving anything. */
-            bool walk(Vec2 to, double slack, int object, int depth = 0)
+            void walk(Vec2 to, double slack, int object, int depth = 0)
             {
-                const auto way =
-                    findWay(atlas_, at_,
-                            {{at_.surface, at_.robot.position}, to, slack, object, NOTHING, atlas_.width()}, random_);
+                WayQuery query{{at_.surface, at_.robot.position},
+                               2. * atlas_.margin + 0.25 * atlas_.width(),
+                               to,
+                               slack,
+                               object,
+                               NOTHING,
+                               atlas_.width()};
+                // Ways that all began at the robot would cancel out: a jump towards one task is a jump away from the
+                // next.
+                const bool later = lastDelivery_ && depth == 0;
+                if (later && lastDelivery_->surface != at_.surface)
+                {
+                    query.from = *lastDelivery_;
+                    query.fromSlack = 3. * atlas_.width();
+                }
+                const auto way = findWay(atlas_, at_, query, random_);
                 if (!way)
                     return giveUp();
                 advice_.blockers.insert(way->blockers.begin(), way->blockers.end());
@@ -41,33 +53,37 @@ namespace ompl_tamp::c3
                     Errand errand;
                     for (const Vec2 place : stone.places)
                         errand.targets.push_back({place, 0.15});
-                    if (&stone == &way->stones.front() && depth < 2 && advice_.errands.count(stone.object) == 0)
+                    if (&stone == &way->stones.front() && !later && depth < 2 &&
+                        advice_.errands.count(stone.object) == 0)
                         carry(stone.object, std::move(errand), depth + 1);
                 }
-                return way->blockers.empty() && way->stones.empty();
             }
 
             void deliver(int object, const Constraints::Value &goal)
             {
                 advice_.price += CARRYING_PRICE;
                 carry(object, {{goal}}, 0);
+                lastDelivery_ = {atlas_.terrain.supportOf(object), goal.position};
             }
 
-            Advice finish()
+            Advice finish(const Constraints &goal)
             {
-                advice_.price += CLEARING_PRICE * static_cast<double>(advice_.blockers.size());
+                // An object that is in the way at its goal must also be brought back.
+                const auto placed = [&](int object)
+                { return goal.objects.count(object) != 0 && advice_.errands.count(object) == 0; };
+                for (const int object : advice_.blockers)
+                    advice_.price += CLEARING_PRICE + (placed(object) ? CARRYING_PRICE : 0.);
                 for (const int object : crowding_)
-                    if (advice_.blockers.insert(object).second)
+                    if (!placed(object) && advice_.blockers.insert(object).second)
                         advice_.price += 0.7 * CLEARING_PRICE;
                 return std::move(advice_);
             }
 
         private:
-            bool giveUp()
+            void giveUp()
             {
                 advice_.price += LOST_PRICE;
                 advice_.lost = true;
-                return false;
             }
 
             void carry(int object, Errand errand, int depth)
@@ -79,14 +95,12 @@ namespace ompl_tamp::c3
                 walk(from, 0., object, depth);
 
                 const double narrow = narrowWidth(atlas_, object), inner = innerRadius(terrain, object);
+                const double shortfall = 1.1 * narrow - inner;
                 WayQuery query{
-                    {terrain.supportOf(object), from}, to, 1.1 * narrow - inner + slack, NOTHING, object, narrow};
+                    {terrain.supportOf(object), from}, shortfall, to, shortfall + slack, NOTHING, object, narrow};
                 std::optional<Way> way = findWay(atlas_, at_, query, random_);
                 if (!way)
-                {
-                    giveUp();
-                    return;
-                }
+                    return giveUp();
                 for (int other = 0; other < static_cast<int>(at_.objects.size()); ++other)
                     if (other != object && terrain.supportOf(other) == query.from.surface &&
                         terrain.gapTo(at_, other, to) + terrain.robot().radius < inner + atlas_.margin - slack / 2.)
@@ -101,7 +115,7 @@ namespace ompl_tamp::c3
                 either end do not count: there the pair moves straight anyway. */
             void noteCrowding(WayQuery query)
             {
-                query.slack = query.radius = fullWidth(atlas_, query.carried);
+                query.fromSlack = query.slack = query.radius = fullWidth(atlas_, query.carried);
                 for (const int other : findWay(atlas_, at_, query, random_).value_or(Way()).blockers)
                     if (std::min(atlas_.terrain.gapTo(at_, other, query.to),
                                  atlas_.terrain.gapTo(at_, other, query.from.position)) > query.radius)
@@ -114,6 +128,7 @@ namespace ompl_tamp::c3
             Advice advice_;
             std::set<int> crowding_;
             bool focused_{false};
+            std::optional<Spot> lastDelivery_;
         };
     }  // namespace
 
@@ -133,12 +148,16 @@ namespace ompl_tamp::c3
     Advice adviseByComponents(Atlas &atlas, const Configuration &at, const Constraints &goal, Random random)
     {
         Adviser adviser(atlas, at, random);
+        std::vector<std::pair<int, int>> bySurface;
         for (const auto &[object, value] : goal.objects)
             if (value.violation(at.objects[object]) > 0.)
-                adviser.deliver(object, value);
+                bySurface.emplace_back(atlas.terrain.supportOf(object), object);
+        std::sort(bySurface.begin(), bySurface.end());
+        for (const auto &[surface, object] : bySurface)
+            adviser.deliver(object, goal.objects.at(object));
         if (goal.robot)
             adviser.walk(goal.robot->position, slackOf(*goal.robot), NOTHING);
-        return adviser.finish();
+        return adviser.finish(goal);
     }
 
     Advice adviseByDistance(const Configuration &at, const Constraints &goal)

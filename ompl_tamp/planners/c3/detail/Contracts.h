@@ -37,8 +37,7 @@ namespace ompl_tamp::c3
 
         std::vector<Vec2> waypoints(const Configuration &at, unsigned round)
         {
-            return samples.near(atlas, at, 100U << std::min(round + effort, 7U),
-                                12 + 8 * std::min(round + effort, 16U));
+            return samples.near(atlas, at, 150U << std::min(round / 2 + effort / 2, 6U), 16 + 8 * std::min(round, 16U));
         }
     };
 

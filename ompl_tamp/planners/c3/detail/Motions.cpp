@@ -9,21 +9,12 @@ namespace ompl_tamp::c3
         bool canPushStraight(const Atlas &atlas, const Configuration &from, double travel, const Pose2 &to)
         {
             const Pose2 turned{from.robot.position, travel}, arrived{to.position, travel};
-            return atlas.terrain.canSweep(from, turned, arrived, atlas.margin) &&
+            // Near a half turn, the least error would send the object round the other way.
+            const auto doubtful = [&](double heading) { return std::abs(wrapAngle(heading - travel)) > M_PI - 0.15; };
+            return !doubtful(from.robot.heading) && !doubtful(to.heading) &&
+                   atlas.terrain.canSweep(from, turned, arrived, atlas.margin) &&
                    atlas.terrain.canSweep(from, from.robot, turned, atlas.margin) &&
                    atlas.terrain.canSweep(from, arrived, to, atlas.margin);
-        }
-
-        std::optional<Vec2> findPivot(const Atlas &atlas, const Configuration &from, const Pose2 &to, double room)
-        {
-            for (const double back : {0., 0.2, 0.4, 0.7, 1., 1.4, 2., 3., -0.3, -0.6, -1., -1.5})
-            {
-                const Pose2 pivot{to.position - back * Vec2::unit(to.heading), to.heading};
-                if (atlas.terrain.roomAt(from, from.surface, pivot.position, room) >= room &&
-                    atlas.terrain.canSweep(from, pivot, to, atlas.margin))
-                    return pivot.position;
-            }
-            return std::nullopt;
         }
     }  // namespace
 
@@ -75,12 +66,16 @@ namespace ompl_tamp::c3
         const Vec2 center = disk.center(from.robot);
         if (atlas.terrain.roomAt(from, from.surface, center, width) < width)
             return std::nullopt;
-        const auto pivot = findPivot(atlas, from, to, disk.lead + width + atlas.margin);
-        if (!pivot)
-            return std::nullopt;
-        AreaPtr area = detail::componentNear(atlas.space(from, from.surface, width, from.held), center, 0.);
-        if (!area || !area->contains(*pivot))
-            return std::nullopt;
-        return Manoeuvre{to.heading, std::move(area), *pivot};
+        const double room = disk.lead + width + atlas.margin;
+        for (const double back : {0., 0.2, 0.4, 0.7, 1., 1.4, 2., 3., -0.3, -0.6, -1., -1.5})
+        {
+            const Pose2 pivot{to.position - back * Vec2::unit(to.heading), to.heading};
+            if (atlas.terrain.roomAt(from, from.surface, pivot.position, room) < room)
+                continue;
+            AreaPtr area = detail::componentNear(atlas.space(from, from.surface, width, from.held), center, 0.);
+            if (area && area->contains(pivot.position) && atlas.terrain.canSweep(from, pivot, to, atlas.margin))
+                return Manoeuvre{to.heading, std::move(area), pivot.position};
+        }
+        return std::nullopt;
     }
 }  // namespace ompl_tamp::c3

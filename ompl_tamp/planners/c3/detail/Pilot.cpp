@@ -139,8 +139,11 @@ namespace ompl_tamp::c3
         const Frame2 line = Frame2::of({target, heading});
         const Velocity most = gait_.limits(walkingMode());
         const double dt = gait_.period(), first = line.toLocal(state_.robot.position).x, sign = first < 0. ? 1. : -1.;
-        // With a load, a sharp correction would swing the object farther than it brings the robot back.
-        const double horizon = state_.held == Configuration::NOTHING ? 0.25 : 0.6;
+        // Forwards, this keeps a load on the line. Backwards, any correction swings it farther off, so it is gentle.
+        const double horizon =
+            state_.held == Configuration::NOTHING
+                ? 0.25
+                : (sign > 0. ? 1. : 4.) * (state_.objects[state_.held].position - state_.robot.position).norm();
         for (long left = ticksFor(std::abs(first), 0.); left > 0; --left)
         {
             const Pose2 now = state_.robot;
@@ -151,7 +154,7 @@ namespace ompl_tamp::c3
             const double error = wrapAngle(heading - sign * std::atan(offset.y / horizon) - now.heading);
             const double speed = std::min(remaining / dt, most.forward * std::max(0.1, 1. - 4. * error * error));
             stepStraight(
-                {sign * speed, std::clamp(0.5 * error / dt, -most.turn, most.turn)},
+                {sign * speed, std::clamp(0.8 * error / dt, -most.turn, most.turn)},
                 {now.position + sign * std::min(remaining, 0.15 + 2. * most.forward * dt) * line.axis, now.heading});
         }
         throw Breach("the robot makes no progress");

@@ -9,6 +9,9 @@ namespace ompl_tamp::c3
     {
         constexpr double DELIVERY_BIAS = -6.;
 
+        /** A push straight ahead or back is the quickest to check and to make, and the least upset by noise. */
+        constexpr double TURNING_BIAS = 0.3;
+
         const Errand *errandOf(const Workshop &workshop, int object)
         {
             const auto found = workshop.advice->errands.find(object);
@@ -136,7 +139,8 @@ namespace ompl_tamp::c3
                     add(robot,
                         progress ? *progress : PRICE_OF_A_METRE * (shop_.lane->remaining(robot.position) - remaining_));
                 else
-                    add(robot, placementBias(shop_, from_, compose(robot, mount_)));
+                    add(robot, placementBias(shop_, from_, compose(robot, mount_)) +
+                                   (robot.heading == from_.robot.heading ? 0. : TURNING_BIAS));
             }
 
             void toPoint(Vec2 point, std::optional<double> progress = {})
@@ -205,9 +209,14 @@ namespace ompl_tamp::c3
             return DELIVERY_BIAS;
         if (errand != nullptr && !errand->blocked && workshop.advice->blockers.count(holding.held) == 0)
             return 4.;
-        // An object that the robot can walk all the way round cuts nothing off.
-        const double passage = 2.2 * workshop.atlas.width();
-        return workshop.atlas.terrain.roomFor(holding, holding.held, pose, passage) >= passage ? 0. : 1.;
+        // An object cuts nothing off if the robot can walk all the way round it, with whatever it has yet to carry.
+        const double alone = 2.2 * workshop.atlas.width();
+        double laden = alone;
+        for (const auto &other : workshop.advice->errands)
+            if (other.first != holding.held)
+                laden = std::max(laden, 2.2 * fullWidth(workshop.atlas, other.first));
+        const double room = workshop.atlas.terrain.roomFor(holding, holding.held, pose, laden);
+        return room >= laden ? 0. : room >= alone ? 0.8 : 1.;
     }
 
     ContractPtr makePush(Workshop &workshop)

@@ -34,8 +34,9 @@ namespace ompl_tamp::c3
       , workshop_{atlas, settings.contract, Samples(random)}
       , contracts_(workshop_, settings.extras)
       , byComponents_(settings.heuristic == C3Settings::Heuristic::Auto
-                          ? settings.contract != C3Settings::Motion::Local
+                          ? settings.contract != C3Settings::Motion::Local || atlas.terrain.landings().size() > 1
                           : settings.heuristic == C3Settings::Heuristic::Components)
+      , thrift_(byComponents_ ? 1. : 0.1)
     {
     }
 
@@ -76,14 +77,19 @@ namespace ompl_tamp::c3
         const Edge &edge = mode.edges.top();
         std::vector<Edge> edges;
         std::optional<Node> child;
+        const bool needed = !isRepeat(edge);
         if (edge.proposal.step.action.empty())
             edges = sample(edge.node);
-        else
+        else if (needed)
             child = follow(edge);
 
-        ++(edges.empty() ? progress_.checks : progress_.expansions);
-        ++iterations_;
-        ++mode.visits;
+        if (needed)
+        {
+            ++(edges.empty() ? progress_.checks : progress_.expansions);
+            ++iterations_;
+            ++mode.visits;
+        }
+        --queued_;
         mode.edges.pop();
         queued_ += edges.size();
         for (Edge &next : edges)
@@ -91,6 +97,18 @@ namespace ompl_tamp::c3
         list(index);
         if (child)
             add(std::move(*child));
+    }
+
+    /** Among shared samples, most straight motions end where another already has. */
+    bool Search::isRepeat(const Edge &edge) const
+    {
+        const Node &from = nodes_[edge.node];
+        const Step &step = edge.proposal.step;
+        if (step.action != "push" && (step.action != "move" || settings_.contract != C3Settings::Motion::Local))
+            return false;
+        return seen_.count(
+                   (Key{from.mode} << step.target.position << (step.action == "push" ? step.target.heading : 0.))
+                       .value) != 0;
     }
 
     std::vector<Search::Edge> Search::sample(int index)
@@ -108,20 +126,21 @@ namespace ompl_tamp::c3
                 proposals[i].step.action = contract->name();
         }
 
-        const double base = node.spent + node.estimate + PRICE_OF_A_ROUND * node.round++;
+        const double base = node.spent + node.estimate + node.staleness + PRICE_OF_A_ROUND * node.round++;
         std::vector<Edge> edges{{base + PRICE_OF_A_ROUND, index, {}}};
         edges.reserve(proposals.size() + 1);
         for (Contract::Proposal &proposal : proposals)
-            edges.push_back(
-                {base + priceOf(node.state, proposal) + proposal.bias + (attempt_ > 0 ? random.uniform(0., 1.5) : 0.),
-                 index, std::move(proposal)});
+            edges.push_back({base + thrift_ * priceOf(node.state, proposal) + proposal.bias +
+                                 (attempt_ > 0 ? random.uniform(0., 1.5) : 0.),
+                             index, std::move(proposal)});
         return edges;
     }
 
     std::optional<Search::Node> Search::follow(const Edge &edge)
     {
         const Node &parent = nodes_[edge.node];
-        Node child{parent.state, edge.node, {}, parent.goal, parent.spent + priceOf(parent.state, edge.proposal)};
+        Node child{
+            parent.state, edge.node, {}, parent.goal, parent.spent + thrift_ * priceOf(parent.state, edge.proposal)};
         const Step &step = edge.proposal.step;
         if (const auto &entry = edge.proposal.entry; entry && (*entry - parent.state.robot.position).norm() > 0.)
             child.steps.push_back({"move", -1, {*entry, step.target.heading}});
@@ -141,13 +160,16 @@ namespace ompl_tamp::c3
     {
         const Configuration &state = node.state;
         const Constraints &goal = query_.goals[node.goal];
+        const bool sameMode =
+            parent != nullptr && (node.steps.back().action == "move" || node.steps.back().action == "push");
+        node.mode = sameMode ? parent->mode : modeKeyOf(state, node.goal).value;
         if (goal.violation(state) == 0.)
             return true;
 
         const bool holding = state.held != NOTHING, local = settings_.contract == C3Settings::Motion::Local;
         // Under the global contract, all positions in one component are the same state.
         const AreaPtr area = !holding && !local ? workshop_.atlas.componentOf(state) : nullptr;
-        Key key = modeKeyOf(state, node.goal);
+        Key key{node.mode};
         key << (area ? area->rings().front().front() : state.robot.position) << (holding ? state.robot.heading : 0.);
         if (seen_.count(key.value) != 0)
             return false;
@@ -202,13 +224,19 @@ namespace ompl_tamp::c3
     void Search::add(Node node)
     {
         const int index = static_cast<int>(nodes_.size());
-        const auto [entry, isNew] = modeByKey_.try_emplace(modeKeyOf(node.state, node.goal).value, modes_.size());
+        const auto [entry, isNew] = modeByKey_.try_emplace(node.mode, modes_.size());
         if (isNew)
             modes_.emplace_back();
         if (!node.advice)
             solution_ = index;
+        // Distance alone draws every arrangement to the same dead end, so a spot counts for less each time that it is
+        // reached.
+        if (const Vec2 at = node.state.robot.position; !byComponents_)
+            node.staleness = 0.3 * std::sqrt(arrivals_[(Key() << Vec2{std::floor(at.x), std::floor(at.y)}
+                                                              << node.state.surface << node.state.held)
+                                                           .value]++);
         // It is sampled at once, since only then is it known what it can lead to.
-        modes_[entry->second].edges.push({node.spent + node.estimate - 3., index, {}});
+        modes_[entry->second].edges.push({node.spent + node.estimate + node.staleness - 3., index, {}});
         list(entry->second);
         queued_ += 4 + node.state.objects.size() / 4;
         nodes_.push_back(std::move(node));
@@ -241,6 +269,7 @@ namespace ompl_tamp::c3
         agenda_.clear();
         modeByKey_.clear();
         seen_.clear();
+        arrivals_.clear();
         solution_.reset();
         plan_.reset();
     }

@@ -44,8 +44,9 @@ namespace ompl_tamp::c3
             int parent{-1};
             std::vector<Step> steps{};  ///< from the parent
             std::size_t goal{0};
-            double spent{0.}, estimate{0.};
+            double spent{0.}, estimate{0.}, staleness{0.};
             unsigned round{0};
+            std::uint64_t mode{0};                   ///< its key
             std::shared_ptr<const Advice> advice{};  ///< from the last time that the hands were empty
             std::shared_ptr<const Lane> lane{};
         };
@@ -90,6 +91,7 @@ namespace ompl_tamp::c3
 
         void restart();
         void iterate();
+        bool isRepeat(const Edge &edge) const;
         std::vector<Edge> sample(int index);
         std::optional<Node> follow(const Edge &edge);
         bool appraise(Node &node, const Node *parent);
@@ -105,6 +107,8 @@ namespace ompl_tamp::c3
         Workshop workshop_;
         Contracts contracts_;
         bool byComponents_;
+        double thrift_;  ///< the weight of what has been spent; less where the heuristic does not see what moving an
+                         ///< object gains
 
         unsigned attempt_{0};
         std::size_t roots_{0}, iterations_{0}, queued_{0};
@@ -113,6 +117,7 @@ namespace ompl_tamp::c3
         std::set<std::pair<double, std::size_t>> agenda_;
         std::unordered_map<std::uint64_t, std::size_t> modeByKey_;
         std::unordered_set<std::uint64_t> seen_;
+        std::unordered_map<std::uint64_t, unsigned> arrivals_;
         std::optional<int> solution_;
         std::optional<Plan> plan_;
         std::shared_ptr<const Advice> closest_;

@@ -1,7 +1,7 @@
 #include <ompl_tamp/planners/c3/detail/Verdict.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/planners/c3/detail/Way.h>
+#include <ompl_tamp/planners/c3/detail/Advice.h>
 
 namespace ompl_tamp::c3
 {
@@ -124,7 +124,11 @@ namespace ompl_tamp::c3
         bool canBeCarried(Atlas &atlas, int object, Vec2 from, const Constraints::Value &goal)
         {
             const double radius = innerRadius(atlas.terrain, object) / detail::DILATION_EXCESS - 2e-3;
-            if (radius < 0.02)
+            // The search needs this free space anyway, and a way in it settles the matter.
+            const double width = narrowWidth(atlas, object);
+            const AreaPtr usual =
+                detail::componentNear(atlas.fixedSpace(atlas.terrain.supportOf(object), width), from, width);
+            if (radius < 0.02 || (usual && usual->contains(goal.position)))
                 return true;
             const AreaPtr area =
                 detail::componentNear(atlas.fixedSpace(atlas.terrain.supportOf(object), radius), from, radius);

@@ -46,7 +46,7 @@ namespace ompl_tamp::c3
                 for (Site &site : sites_)
                 {
                     const bool start =
-                        site.surface == query_.from.surface && holds(site, query_.from.position, startSlack());
+                        site.surface == query_.from.surface && holds(site, query_.from.position, query_.fromSlack);
                     site.label = {start ? priceOf(site) : UNLIMITED, -1, query_.from.position, false};
                 }
                 const auto cheaper = [](const Site &a, const Site &b)
@@ -101,11 +101,6 @@ namespace ompl_tamp::c3
                     bool done;
                 } label{};
             };
-
-            double startSlack() const
-            {
-                return query_.carried != NOTHING ? query_.slack : 2. * atlas_.margin + 0.25 * query_.radius;
-            }
 
             void addStonesOf(int object, bool hopeful, Random &random)
             {

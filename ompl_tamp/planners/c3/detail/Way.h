@@ -33,6 +33,7 @@ namespace ompl_tamp::c3
     struct WayQuery
     {
         Spot from;
+        double fromSlack{0.};  ///< how far `from` may be from a component
         Vec2 to;
         double slack{0.};      ///< how near `to` will do
         int object{NOTHING};   ///< the way leads to this object instead
