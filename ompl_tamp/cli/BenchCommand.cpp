@@ -90,7 +90,7 @@ namespace ompl_tamp::cli
                 const BenchmarkReport report = runBenchmark(scenarios[i], optionsFor(scenarios[i], arguments, seed));
                 if (report.rows.front().runs > 0)
                     detail::writeFile(logs[i], report.log);
-                std::cout << detail::printable(logs[i].string()) << '\n';
+                printLine(logs[i].string());
                 for (const BenchmarkReport::Row &row : report.rows)
                     std::cout << "  " << std::left << std::setw(24) << row.planner << ' ' << row.solved << " of "
                               << row.runs << " solved, " << row.valid << " valid in replay, median "

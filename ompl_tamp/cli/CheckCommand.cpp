@@ -4,8 +4,6 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/Problem.h>
 
-#include <iostream>
-
 namespace ompl_tamp::cli
 {
     namespace
@@ -32,7 +30,7 @@ namespace ompl_tamp::cli
         {
             startOmpl(arguments);
             const auto fault = findFaultInFile(loadScenario(arguments.operands()[0]), arguments.operands()[1]);
-            std::cout << (fault ? "invalid: " + detail::printable(*fault) : "valid") << '\n';
+            printLine(fault ? "invalid: " + *fault : "valid");
             return fault ? Exit::Failure : Exit::Success;
         }
     }  // namespace

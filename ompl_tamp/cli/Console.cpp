@@ -17,6 +17,13 @@ namespace ompl_tamp::cli
         return seed;
     }
 
+    void printLine(const std::string &line)
+    {
+        std::string shown = detail::printable(line);
+        std::replace(shown.begin(), shown.end(), '\n', ' ');
+        std::cout << shown << '\n';
+    }
+
     Scenario loadScenario(const std::string &file)
     {
         Scenario scenario = Scenario::load(file);

@@ -15,6 +15,9 @@ namespace ompl_tamp::cli
     /** Reads `--seed`, seeds OMPL with it, and quiets OMPL's log unless `--verbose` is given. Call it first. */
     std::uint32_t startOmpl(const Arguments &arguments);
 
+    /** Prints one line, whatever control characters or line breaks users' text has put in it. */
+    void printLine(const std::string &line);
+
     /** Loads a scenario and prints its warnings. */
     Scenario loadScenario(const std::string &file);
 

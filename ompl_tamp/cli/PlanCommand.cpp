@@ -6,7 +6,6 @@
 #include <ompl_tamp/scenario/Report.h>
 
 #include <chrono>
-#include <iostream>
 
 namespace ompl_tamp::cli
 {
@@ -33,7 +32,7 @@ namespace ompl_tamp::cli
                     line +=
                         ", probability of success " + formatNumber(std::floor(1e3 * *result.successProbability) / 1e3);
             }
-            std::cout << detail::printable(line) << '\n';
+            printLine(line);
         }
 
         Result solveScenario(const Scenario &scenario, const ProblemOptions &options, bool illustrate)
@@ -84,7 +83,7 @@ namespace ompl_tamp::cli
             if (report)
             {
                 writeReport(*report, scenario, result);
-                std::cout << "report: " << detail::printable(std::filesystem::absolute(*report).string()) << '\n';
+                printLine("report: " + std::filesystem::absolute(*report).string());
             }
             return result.status == Result::Status::Solved ? Exit::Success : Exit::Failure;
         }

@@ -5,8 +5,6 @@
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/Report.h>
 
-#include <iostream>
-
 namespace ompl_tamp::cli
 {
     namespace
@@ -32,16 +30,16 @@ namespace ompl_tamp::cli
                 return std::count_if(simulation.runs.begin(), simulation.runs.end(),
                                      [&](const Run &run) { return run.outcome == outcome; });
             };
-            std::cout << detail::printable(scenario.name) << ": " << count(Run::Outcome::Reached) << " reached, "
-                      << count(Run::Outcome::Collided) << " collided, " << count(Run::Outcome::Failed)
-                      << " failed; measured success " << detail::formatNumber(simulation.success(), 3);
-            if (plan.successProbability)
-                std::cout << ", claimed " << detail::formatNumber(*plan.successProbability, 3);
-            std::cout << '\n';
+            printLine(
+                scenario.name + ": " + std::to_string(count(Run::Outcome::Reached)) + " reached, " +
+                std::to_string(count(Run::Outcome::Collided)) + " collided, " +
+                std::to_string(count(Run::Outcome::Failed)) + " failed; measured success " +
+                detail::formatNumber(simulation.success(), 3) +
+                (plan.successProbability ? ", claimed " + detail::formatNumber(*plan.successProbability, 3) : ""));
             if (report)
             {
                 writeReport(*report, scenario, plan, &simulation);
-                std::cout << "report: " << detail::printable(std::filesystem::absolute(*report).string()) << '\n';
+                printLine("report: " + std::filesystem::absolute(*report).string());
             }
             return count(Run::Outcome::Reached) > 0 ? Exit::Success : Exit::Failure;
         }

@@ -79,7 +79,8 @@ namespace ompl_tamp
                 try
                 {
                     if constexpr (std::is_unsigned_v<T>)
-                        if (!node[key].is_number_unsigned() || node[key] > std::numeric_limits<T>::max())
+                        if (const double number = node[key];
+                            number < 0. || number > UINT32_MAX || number != std::floor(number))
                             fail(key, std::string("must be ") + kind);
                     value = node[key].template get<T>();
                     return true;

@@ -195,6 +195,16 @@ namespace ompl_tamp::detail
                     throw FileError(file, line, TOO_MANY);
             }
         }
+
+        /** What text pasted from a web page or an editor brings with it. */
+        std::string likelyCause(const std::string &text)
+        {
+            if (text.find("\xc2\xa0") != std::string::npos)
+                return " (the file has no-break spaces; replace them with ordinary ones)";
+            if (text.find("```") != std::string::npos)
+                return " (remove the Markdown fence)";
+            return text.find("\n\t") != std::string::npos ? " (indent with spaces, not tabs)" : "";
+        }
     }  // namespace
 
     std::shared_ptr<const Yaml::Data> parseYaml(const std::string &text, const std::filesystem::path &file)
@@ -210,10 +220,8 @@ namespace ompl_tamp::detail
         }
         catch (const YAML::Exception &error)
         {
-            const bool tabs = text.find("\n\t") != std::string::npos;
-            throw FileError(
-                file, error.mark.line + 1,
-                "is not valid YAML: " + printable(error.msg) + (tabs ? " (indent with spaces, not tabs)" : ""));
+            throw FileError(file, error.mark.line + 1,
+                            "is not valid YAML: " + printable(error.msg) + likelyCause(text));
         }
         return builder.root();
     }

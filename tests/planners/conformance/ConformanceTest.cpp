@@ -1,0 +1,345 @@
+// What OMPL, and a long-running program, expect of every planner.
+
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/planners/PlannerBase.h>
+#include <ompl_tamp/planners/c3/C3.h>
+#include <ompl_tamp/planners/feedback/GPRM.h>
+#include <ompl_tamp/planners/feedback/GRRT.h>
+#include <ompl_tamp/planners/smap/SMAP.h>
+#include <ompl_tamp/planners/uncertainty_roadmap/UncertaintyRoadmap.h>
+#include <tests/planners/conformance/Yard.h>
+#include <tests/support/Support.h>
+
+#include <ompl/base/goals/GoalStates.h>
+#include <ompl/base/spaces/SO2StateSpace.h>
+#include <ompl/control/PlannerData.h>
+
+#include <malloc.h>
+
+#include <future>
+
+namespace ompl_tamp::test
+{
+    namespace
+    {
+        namespace ob = ompl::base;
+        using Status = ob::PlannerStatus;
+
+        /** One of our planners on the yard, driven through OMPL's own interface. */
+        struct Subject
+        {
+            explicit Subject(const Scenario &posed, unsigned threads = 1)
+              : scenario(posed), problem(Problem::create(scenario, {"", 5, threads, false, {}, "", {}, {}}))
+            {
+                problem->controlSetup() ? problem->controlSetup()->setup() : problem->geometricSetup()->setup();
+            }
+
+            Status solve(const ob::PlannerTerminationCondition &ptc = ob::timedPlannerTerminationCondition(200.))
+            {
+                return planner.solve(ptc);
+            }
+
+            /** Gives up after it has been asked this often. */
+            Status solveBriefly(int polls)
+            {
+                std::atomic<int> left{polls};
+                return solve(ob::PlannerTerminationCondition([&] { return left-- <= 0; }));
+            }
+
+            Result result() const
+            {
+                Result result;
+                result.planner = scenario.planner;
+                result.status = definition.hasExactSolution() ? Result::Status::Solved : Result::Status::Timeout;
+                problem->record(result);
+                return result;
+            }
+
+            std::string fault() const
+            {
+                return findFault(scenario, result()).value_or("none");
+            }
+
+            ob::ScopedState<> stateAt(double x, double y) const
+            {
+                ob::ScopedState<> state(start);
+                state[0] = x;
+                state[1] = y;
+                return state;
+            }
+
+            void setStarts(const std::vector<Vec2> &points)
+            {
+                definition.clearStartStates();
+                for (const Vec2 point : points)
+                    definition.addStartState(stateAt(point.x, point.y));
+            }
+
+            void setGoals(const std::vector<Vec2> &points)
+            {
+                const auto goal = std::make_shared<ob::GoalStates>(planner.getSpaceInformation());
+                goal->setThreshold(0.4);
+                for (const Vec2 point : points)
+                    goal->addState(stateAt(point.x, point.y));
+                definition.setGoal(goal);
+            }
+
+            void clear()
+            {
+                planner.clear();
+                definition.clearSolutionPaths();
+            }
+
+            Scenario scenario;
+            std::unique_ptr<Problem> problem;
+            PlannerBase &planner{dynamic_cast<PlannerBase &>(*problem->planner())};
+            ob::ProblemDefinition &definition{*problem->definition()};
+            const ob::ScopedState<> start{planner.getSpaceInformation()->getStateSpace(), definition.getStartState(0)};
+        };
+
+        class Conformance : public testing::TestWithParam<std::string>
+        {
+        protected:
+            void SetUp() override
+            {
+                ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
+            }
+
+            Subject subject{yardFor(GetParam())};
+        };
+
+        struct NeverSatisfied : ob::Goal
+        {
+            using Goal::Goal;
+
+            bool isSatisfied(const ob::State *) const override
+            {
+                return false;
+            }
+        };
+
+        ob::PlannerPtr constructPlanner(const std::string &name, const ob::SpaceInformationPtr &si)
+        {
+            if (name == "SMAP")
+                return std::make_shared<SMAP>(si);
+            if (name == "GPRM")
+                return std::make_shared<GPRM>(si);
+            if (name == "GRRT")
+                return std::make_shared<GRRT>(si);
+            return name == "C3" ? ob::PlannerPtr(std::make_shared<C3>(si)) : std::make_shared<UncertaintyRoadmap>(si);
+        }
+    }  // namespace
+
+    TEST_P(Conformance, SolvesAndSolvesAgain)
+    {
+        for (int round = 0; round < 2; ++round)
+        {
+            ASSERT_EQ(subject.solve(), Status::EXACT_SOLUTION) << subject.planner.getFailureReason();
+            EXPECT_TRUE(subject.definition.getSolutionPath()->check());
+            EXPECT_EQ(subject.fault(), "none");
+            EXPECT_EQ(subject.planner.getFailureReason(), "");
+            subject.definition.clearSolutionPaths();
+        }
+    }
+
+    TEST_P(Conformance, ResumesAfterBeingStoppedAnywhere)
+    {
+        EXPECT_NE(subject.solveBriefly(0), Status::EXACT_SOLUTION);
+        Status status;
+        for (int polls = 1; status != Status::EXACT_SOLUTION && polls < 1 << 24; polls += 1 + polls / 2)
+        {
+            EXPECT_FALSE(subject.definition.hasExactSolution());
+            EXPECT_NE(subject.planner.getFailureReason(), "");
+            status = subject.solveBriefly(polls);
+        }
+        EXPECT_EQ(subject.fault(), "none");
+    }
+
+    TEST_P(Conformance, ClearForgetsTheSearchAndKeepsTheParameters)
+    {
+        subject.solve();
+        const Result first = subject.result();
+        std::map<std::string, std::string> before, after;
+        subject.planner.params().getParams(before);
+        subject.clear();
+        ob::PlannerData data(subject.planner.getSpaceInformation());
+        subject.planner.getPlannerData(data);
+        EXPECT_EQ(data.numVertices(), 0U);
+        subject.planner.params().getParams(after);
+        EXPECT_EQ(after, before);
+        subject.solve();
+        EXPECT_EQ(subject.result().states, first.states);
+    }
+
+    TEST_P(Conformance, ClearQueryTakesANewStartAndGoal)
+    {
+        subject.solve();
+        subject.planner.clearQuery();
+        subject.definition.clearSolutionPaths();
+        subject.setStarts({{10., 6.}});
+        subject.setGoals({{2., 6.}});
+        ASSERT_EQ(subject.solve(), Status::EXACT_SOLUTION) << subject.planner.getFailureReason();
+        const Table states = subject.result().states;
+        EXPECT_EQ(states.front()[0], 10.);
+        EXPECT_LT(std::hypot(states.back()[0] - 2., states.back()[1] - 6.), 0.41);
+    }
+
+    TEST_P(Conformance, UsesWhicheverStartAndGoalWork)
+    {
+        subject.setStarts({{6., 2.}, {2., 2.}});
+        subject.setGoals({{6., 3.}, {10., 2.}});
+        ASSERT_EQ(subject.solve(), Status::EXACT_SOLUTION) << subject.planner.getFailureReason();
+        EXPECT_EQ(subject.fault(), "none");
+    }
+
+    TEST_P(Conformance, AStartAtTheGoalIsSolved)
+    {
+        subject.scenario.robot.start[0] = 10.;
+        subject.setStarts({{10., 2.}});
+        ASSERT_EQ(subject.solve(), Status::EXACT_SOLUTION) << subject.planner.getFailureReason();
+        EXPECT_EQ(subject.fault(), "none");
+        EXPECT_LT(subject.definition.getSolutionPath()->length(), 0.2);
+    }
+
+    TEST_P(Conformance, AnInvalidStartOrGoalIsNamed)
+    {
+        subject.setStarts({{6., 2.}});
+        EXPECT_EQ(subject.solve(), Status::INVALID_START);
+        EXPECT_NE(subject.planner.getFailureReason(), "");
+        subject.clear();
+        subject.setStarts({{2., 2.}});
+        subject.setGoals({{6., 2.}});
+        EXPECT_EQ(subject.solve(), Status::INVALID_GOAL);
+        EXPECT_NE(subject.planner.getFailureReason(), "");
+        EXPECT_FALSE(subject.definition.hasSolution());
+    }
+
+    TEST_P(Conformance, AGoalOfAnotherTypeIsNoCrash)
+    {
+        subject.definition.setGoal(std::make_shared<NeverSatisfied>(subject.planner.getSpaceInformation()));
+        // SMAP takes any goal.
+        EXPECT_THAT(Status::StatusType(subject.solveBriefly(2000)),
+                    testing::AnyOf(Status::UNRECOGNIZED_GOAL_TYPE, Status::TIMEOUT, Status::APPROXIMATE_SOLUTION));
+        EXPECT_NE(subject.planner.getFailureReason(), "");
+    }
+
+    TEST_P(Conformance, ASpaceOfAnotherTypeGetsAReason)
+    {
+        ompl::geometric::SimpleSetup setup(std::make_shared<ob::SO2StateSpace>());
+        setup.setStateValidityChecker([](const ob::State *) { return true; });
+        ob::ScopedState<> from(setup.getStateSpace()), to(from);
+        from[0] = 0.;
+        to[0] = 1.;
+        setup.setStartAndGoalStates(from, to);
+        const std::string reason = errorOf(
+            [&]
+            {
+                setup.setPlanner(constructPlanner(GetParam(), setup.getSpaceInformation()));
+                if (setup.solve(100.) != Status::EXACT_SOLUTION)
+                    throw Error(static_cast<PlannerBase &>(*setup.getPlanner()).getFailureReason());
+            });
+        if (GetParam() == "UncertaintyRoadmap")  // it takes any space
+            EXPECT_EQ(reason, "(no error)");
+        else
+            EXPECT_THAT(reason, testing::ContainsRegex("Space|space"));
+    }
+
+    TEST_P(Conformance, NeverCallsAPartialPlanExact)
+    {
+        Scenario walled = yardFor(GetParam());
+        walled.world.obstacles.push_back({Shape::box({6., 6.}, {1.5, 5.})});
+        Subject stuck(walled);
+        EXPECT_NE(stuck.solveBriefly(3000), Status::EXACT_SOLUTION);
+        EXPECT_NE(stuck.planner.getFailureReason(), "");
+        for (const ob::PlannerSolution &solution : stuck.definition.getSolutions())
+            EXPECT_TRUE(solution.approximate_ && solution.difference_ > 1e-9);
+    }
+
+    TEST_P(Conformance, GivesItsGraphAsPlannerData)
+    {
+        subject.solve();
+        const auto &si = subject.planner.getSpaceInformation();
+        std::vector<std::unique_ptr<ob::PlannerData>> kinds;
+        kinds.push_back(std::make_unique<ob::PlannerData>(si));
+        if (const auto withControls = std::dynamic_pointer_cast<ompl::control::SpaceInformation>(si))
+            kinds.push_back(std::make_unique<ompl::control::PlannerData>(withControls));
+        for (const auto &data : kinds)
+        {
+            subject.planner.getPlannerData(*data);
+            ASSERT_EQ(data->numStartVertices(), 1U);
+            EXPECT_TRUE(si->equalStates(data->getStartVertex(0).getState(), subject.start.get()));
+            EXPECT_GE(data->numGoalVertices(), 1U);
+            EXPECT_GE(data->numEdges(), 1U);
+            data->decoupleFromPlanner();
+        }
+    }
+
+    TEST_P(Conformance, EveryParameterIsSetFromTextAndChecked)
+    {
+        ASSERT_GE(subject.planner.params().size(), 4U);
+        for (const auto &[name, parameter] : subject.planner.params().getParams())
+        {
+            const std::string value = parameter->getValue();
+            EXPECT_TRUE(parameter->setValue(value)) << name;
+            if (value.empty())  // a file's name
+                continue;
+            for (const char *bad : {"-1", "nan", "inf", "0,5", "0.5x", "", "1e400"})
+                EXPECT_FALSE(parameter->setValue(bad)) << name << " = " << bad;
+            EXPECT_EQ(parameter->getValue(), value) << name;
+        }
+        EXPECT_EQ(subject.solve(), Status::EXACT_SOLUTION);
+    }
+
+    TEST_P(Conformance, SurvivesAnExceptionFromACallback)
+    {
+        int crashes = 0;
+        for (const int patience : {0, 1, 3, 10, 40})
+        {
+            std::atomic<int> calls{0};
+            const ob::PlannerTerminationCondition faulty(
+                [&] { return calls++ == patience ? throw std::runtime_error("from the user") : false; });
+            const Status status = subject.solve(faulty);
+            crashes += calls > patience ? 1 : 0;
+            EXPECT_EQ(status, calls > patience ? Status::CRASH : Status::EXACT_SOLUTION);
+            EXPECT_EQ(subject.planner.getFailureReason(), calls > patience ? "from the user" : "");
+            subject.clear();
+        }
+        EXPECT_GE(crashes, 2);
+        subject.solve();
+        EXPECT_EQ(subject.fault(), "none");
+    }
+
+    TEST_P(Conformance, TheSeedAloneDecidesThePlanOnAnyThreads)
+    {
+        subject.solve();
+        Subject first(subject.scenario, 2), second(subject.scenario, 3);
+        auto other = std::async(std::launch::async, [&] { return first.solve(); });
+        EXPECT_EQ(second.solve(), Status::EXACT_SOLUTION);
+        EXPECT_EQ(other.get(), Status::EXACT_SOLUTION);
+        EXPECT_EQ(first.result().states, subject.result().states);
+        EXPECT_EQ(second.result().states, subject.result().states);
+        EXPECT_EQ(second.result().successProbability, subject.result().successProbability);
+    }
+
+    TEST_P(Conformance, AThousandCyclesDoNotGrowMemory)
+    {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+        GTEST_SKIP() << "a sanitizer replaces the allocator that this asks";
+#endif
+        const auto cycle = [&](unsigned count)
+        {
+            for (unsigned i = count; i > 0; --i)
+            {
+                subject.planner.setSeed(i);
+                EXPECT_EQ(subject.solve(), Status::EXACT_SOLUTION);
+                subject.clear();
+            }
+            return mallinfo2().uordblks + mallinfo2().hblkhd;
+        };
+        const std::size_t warm = cycle(20);
+        EXPECT_LT(cycle(1000), warm + 30000) << "the smallest leak would add 32 bytes a cycle";
+    }
+
+    INSTANTIATE_TEST_SUITE_P(All, Conformance, testing::ValuesIn(OUR_PLANNERS),
+                             [](const auto &info) { return info.param; });
+}  // namespace ompl_tamp::test
