@@ -100,7 +100,8 @@ namespace
                 if (trials.isLost(count))
                     continue;
                 const double began = cpuSeconds();
-                if (const auto duration = solveActionByAction(scenario, ours.actions, peer, 30., 2., Random(seed)))
+                if (const auto duration = solveActionByAction(scenario, ours.actions, peer,
+                                                              peer == "control.SST" ? 30. : 15., 1., Random(seed)))
                     trials.durations.push_back(*duration);
                 trials.times.push_back(cpuSeconds() - began);
             }

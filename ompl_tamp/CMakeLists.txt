@@ -1,11 +1,18 @@
+add_library(ompl_tamp_symbolic SHARED)
+add_library(ompl_tamp::symbolic ALIAS ompl_tamp_symbolic)
+ompl_tamp_configure(ompl_tamp_symbolic)
+ompl_tamp_add_folders(ompl_tamp_symbolic core symbolic)
+set_target_properties(ompl_tamp_symbolic PROPERTIES EXPORT_NAME symbolic)
+target_include_directories(ompl_tamp_symbolic PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(ompl_tamp_symbolic PUBLIC Threads::Threads PRIVATE Boost::headers)
+
 add_library(ompl_tamp SHARED)
 add_library(ompl_tamp::ompl_tamp ALIAS ompl_tamp)
 ompl_tamp_configure(ompl_tamp)
-ompl_tamp_add_folders(ompl_tamp core symbolic geometry robots task uncertainty reactive planners)
-target_include_directories(ompl_tamp PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+ompl_tamp_add_folders(ompl_tamp geometry robots task uncertainty reactive planners)
 target_link_libraries(ompl_tamp
-    PUBLIC ompl::ompl Eigen3::Eigen Threads::Threads
+    PUBLIC ompl_tamp::symbolic ompl::ompl Eigen3::Eigen
     PRIVATE Boost::headers fcl PkgConfig::geos)
 if(hwy_FOUND)
     target_link_libraries(ompl_tamp PRIVATE hwy::hwy)
@@ -18,7 +25,7 @@ add_library(ompl_tamp::scenario ALIAS ompl_tamp_scenario)
 ompl_tamp_configure(ompl_tamp_scenario)
 ompl_tamp_add_folders(ompl_tamp_scenario scenario)
 set_target_properties(ompl_tamp_scenario PROPERTIES EXPORT_NAME scenario)
-set_target_properties(ompl_tamp ompl_tamp_scenario PROPERTIES
+set_target_properties(ompl_tamp_symbolic ompl_tamp ompl_tamp_scenario PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_link_libraries(ompl_tamp_scenario
     PUBLIC ompl_tamp::ompl_tamp
@@ -34,9 +41,17 @@ add_custom_command(OUTPUT ReportPage.cpp
     VERBATIM)
 target_sources(ompl_tamp_scenario PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/ReportPage.cpp)
 
-add_executable(ompl_tamp_cli)
+# Loading OMPL, FCL and Assimp takes several times as long as solving most PDDL tasks. So the program itself has only
+# `pddl`, and loads the commands that work on scenarios when one is asked for. Build `ompl_tamp_cli` to get both.
+file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(ompl_tamp_program ${program_sources})
+ompl_tamp_configure(ompl_tamp_program)
+set_target_properties(ompl_tamp_program PROPERTIES
+    OUTPUT_NAME ompl_tamp ENABLE_EXPORTS ON POSITION_INDEPENDENT_CODE ON UNITY_BUILD ${OMPL_TAMP_UNITY})
+target_compile_definitions(ompl_tamp_program PRIVATE OMPL_TAMP_VERSION="${PROJECT_VERSION}")
+target_link_libraries(ompl_tamp_program PRIVATE ompl_tamp::symbolic Boost::program_options ${CMAKE_DL_LIBS})
+
+add_library(ompl_tamp_cli MODULE)
 ompl_tamp_configure(ompl_tamp_cli)
-ompl_tamp_add_folders(ompl_tamp_cli cli)
-set_target_properties(ompl_tamp_cli PROPERTIES OUTPUT_NAME ompl_tamp)
-target_compile_definitions(ompl_tamp_cli PRIVATE OMPL_TAMP_VERSION="${PROJECT_VERSION}")
-target_link_libraries(ompl_tamp_cli PRIVATE ompl_tamp::scenario Boost::program_options)
+ompl_tamp_add_folders(ompl_tamp_cli cli/scenario)
+target_link_libraries(ompl_tamp_cli PRIVATE ompl_tamp_program ompl_tamp::scenario)

@@ -6,7 +6,7 @@ ompl_tamp_configure(test_support)
 ompl_tamp_add_folders(test_support support)
 target_link_libraries(test_support PUBLIC ompl_tamp::scenario GTest::gtest GTest::gmock nlohmann_json::nlohmann_json)
 target_compile_definitions(test_support PRIVATE
-    OMPL_TAMP_SOURCE_DIR="${PROJECT_SOURCE_DIR}" OMPL_TAMP_PROGRAM="$<TARGET_FILE:ompl_tamp_cli>")
+    OMPL_TAMP_SOURCE_DIR="${PROJECT_SOURCE_DIR}" OMPL_TAMP_PROGRAM="$<TARGET_FILE:ompl_tamp_program>")
 add_dependencies(test_support ompl_tamp_cli)
 
 # One program for each folder that holds `*Test.cpp` files: test_core, test_planners_smap and so on.
@@ -34,5 +34,5 @@ foreach(script IN LISTS scripts)
     cmake_path(GET script STEM name)
     add_test(NAME ${name} COMMAND ${OMPL_TAMP_PYTHON} -B ${script})
     set_tests_properties(${name} PROPERTIES
-        LABELS script SKIP_RETURN_CODE 77 TIMEOUT 600 ENVIRONMENT OMPL_TAMP=$<TARGET_FILE:ompl_tamp_cli>)
+        LABELS script SKIP_RETURN_CODE 77 TIMEOUT 600 ENVIRONMENT OMPL_TAMP=$<TARGET_FILE:ompl_tamp_program>)
 endforeach()

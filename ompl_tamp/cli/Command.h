@@ -21,11 +21,10 @@ namespace ompl_tamp::cli
         Exit (*run)(const Arguments &);
     };
 
-    Command planCommand();
-    Command simulateCommand();
-    Command checkCommand();
-    Command benchCommand();
     Command pddlCommand();
+
+    /** The entry point of the module in scenario/, which the program loads only when it needs it. */
+    extern "C" void omplTampAddScenarioCommands(std::vector<Command> *commands);
 
     /** Whether Ctrl-C or SIGTERM has asked the program to finish with what it has. */
     bool interrupted();

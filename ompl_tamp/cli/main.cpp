@@ -1,6 +1,8 @@
 #include <ompl_tamp/cli/Command.h>
 #include <ompl_tamp/core/detail/Text.h>
 
+#include <dlfcn.h>
+
 #include <algorithm>
 #include <atomic>
 #include <csignal>
@@ -23,6 +25,19 @@ namespace ompl_tamp::cli
                     sigaction(number, nullptr, &old) == 0 && (number != SIGHUP || old.sa_handler != SIG_IGN))
                     sigaction(number, &action, nullptr);
             std::signal(SIGXFSZ, SIG_IGN);  // so that a file size limit is an ordinary write error
+        }
+
+        /** The module lies beside the libraries, wherever those are. It stays loaded. */
+        void addScenarioCommands(std::vector<Command> &commands)
+        {
+            Dl_info library{};
+            ::dladdr(reinterpret_cast<void *>(&detail::lowerCase), &library);
+            const auto file = std::filesystem::path(library.dli_fname).replace_filename("libompl_tamp_cli.so");
+            void *module = ::dlopen(file.c_str(), RTLD_LAZY | RTLD_GLOBAL);
+            void *entry = module != nullptr ? ::dlsym(module, "omplTampAddScenarioCommands") : nullptr;
+            if (entry == nullptr)
+                throw Error(std::string("the installation is incomplete: ") + ::dlerror());
+            reinterpret_cast<decltype(&omplTampAddScenarioCommands)>(entry)(&commands);
         }
 
         void printOverview(std::ostream &out, const std::vector<Command> &commands)
@@ -50,8 +65,9 @@ namespace ompl_tamp::cli
 
         Exit dispatch(std::vector<std::string> words)
         {
-            const std::vector<Command> commands{planCommand(), simulateCommand(), checkCommand(), benchCommand(),
-                                                pddlCommand()};
+            std::vector<Command> commands{pddlCommand()};
+            if (words.empty() || words[0] != commands[0].name)
+                addScenarioCommands(commands);
             const auto isHelp = [](const std::string &word) { return word == "--help" || word == "-h"; };
             if (words.size() == 2 && words[0] == "help")
                 words = {words[1], "--help"};

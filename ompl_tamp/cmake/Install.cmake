@@ -3,10 +3,11 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/ompl_tamp)
 
 # Paths from each binary's own place keep the prefix relocatable, and find an OMPL outside the system's folders.
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(ompl_tamp_cli PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)
-set_target_properties(ompl_tamp ompl_tamp_scenario PROPERTIES INSTALL_RPATH "$ORIGIN" INSTALL_RPATH_USE_LINK_PATH ON)
-install(TARGETS ompl_tamp ompl_tamp_scenario EXPORT ompl_tampTargets)
-install(TARGETS ompl_tamp_cli)
+set_target_properties(ompl_tamp_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+set_target_properties(ompl_tamp_symbolic ompl_tamp ompl_tamp_scenario ompl_tamp_cli PROPERTIES
+    INSTALL_RPATH "$ORIGIN" INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS ompl_tamp_symbolic ompl_tamp ompl_tamp_scenario EXPORT ompl_tampTargets)
+install(TARGETS ompl_tamp_program ompl_tamp_cli LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 
 # What is not installed is not public: `detail` folders, the program, and the subfolders of `scenario`.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/ompl_tamp/*.h)

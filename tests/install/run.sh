@@ -16,7 +16,7 @@ prefix="$scratch/moved prefix"
 mv "$scratch/first" "$prefix"
 cp -r tests/install/consumer "$scratch"
 cd "$scratch"
-if grep -rIlF "$root" "$prefix" || ldd "$prefix/bin/ompl_tamp" | grep -F "$root/build"; then
+if grep -rIlF "$root" "$prefix" || ldd "$prefix/bin/ompl_tamp" "$prefix"/lib*/*.so | grep -F "$root/build"; then
     echo "The installed files refer to the checkout." >&2
     exit 1
 fi

@@ -1,6 +1,6 @@
-#include <ompl_tamp/cli/Command.h>
+#include <ompl_tamp/cli/scenario/Commands.h>
 
-#include <ompl_tamp/cli/Console.h>
+#include <ompl_tamp/cli/scenario/Console.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/Report.h>

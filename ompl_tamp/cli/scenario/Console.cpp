@@ -1,4 +1,4 @@
-#include <ompl_tamp/cli/Console.h>
+#include <ompl_tamp/cli/scenario/Console.h>
 
 #include <ompl_tamp/core/detail/Text.h>
 
