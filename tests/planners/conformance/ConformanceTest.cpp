@@ -203,12 +203,14 @@ namespace ompl_tamp::test
 
     TEST_P(Conformance, AnInvalidStartOrGoalIsNamed)
     {
-        subject.setStarts({{6., 2.}});
+        // On a map that may be wrong, a place that only looks obstructed is not invalid.
+        const Vec2 invalid = GetParam() == "UncertaintyRoadmap" ? Vec2{20., 2.} : Vec2{6., 2.};
+        subject.setStarts({invalid});
         EXPECT_EQ(subject.solve(), Status::INVALID_START);
         EXPECT_NE(subject.planner.getFailureReason(), "");
         subject.clear();
         subject.setStarts({{2., 2.}});
-        subject.setGoals({{6., 2.}});
+        subject.setGoals({invalid});
         EXPECT_EQ(subject.solve(), Status::INVALID_GOAL);
         EXPECT_NE(subject.planner.getFailureReason(), "");
         EXPECT_FALSE(subject.definition.hasSolution());
