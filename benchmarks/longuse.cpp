@@ -77,7 +77,7 @@ namespace
         unsigned faults = 0;
         for (const std::string &planner : test::OUR_PLANNERS)
         {
-            const unsigned count = harness.quick ? 10 : 220, before = faults;
+            const unsigned count = harness.quick ? 10 : planner[0] == 'G' ? 100 : 300, before = faults;
             std::vector<double> times;
             for (unsigned seed = 1; seed <= count; ++seed)
             {
