@@ -4,10 +4,12 @@
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/planners/c3/detail/GoalReader.h>
+#include <ompl_tamp/planners/c3/detail/Search.h>
 #include <ompl_tamp/planners/c3/detail/Trace.h>
 #include <ompl_tamp/planners/c3/detail/Verdict.h>
 
 #include <ompl/base/OptimizationObjective.h>
+#include <ompl/base/goals/GoalSampleableRegion.h>
 
 namespace ob = ompl::base;
 
@@ -17,6 +19,20 @@ namespace ompl_tamp
     {
         const std::vector<std::string> CONTRACT_WORDS{"global", "local", "combined"};
         const std::vector<std::string> HEURISTIC_WORDS{"auto", "components", "distance"};
+
+        /** Changes when a start is added or replaced, or a goal state is added. */
+        std::uint64_t signatureOf(const ob::ProblemDefinition &problem, const MinitaurStateSpace &space)
+        {
+            const auto *goal = dynamic_cast<const ob::GoalSampleableRegion *>(problem.getGoal().get());
+            c3::Key key{goal != nullptr ? goal->maxSampleCount() : 0U};
+            for (unsigned i = 0; i < problem.getStartStateCount(); ++i)
+            {
+                const Configuration start = space.getConfiguration(problem.getStartState(i));
+                key.value += c3::arrangementOf(start, Configuration::NOTHING).value;
+                key << start.robot << start.surface << start.held;
+            }
+            return key.value;
+        }
 
         template <typename Choice>
         Choice choiceOf(const char *name, const std::string &text, const std::vector<std::string> &words)
@@ -32,15 +48,15 @@ namespace ompl_tamp
     /** One query's search, and the best that it has found. */
     struct C3::Session
     {
-        const ob::ProblemDefinition *problem;
         ob::GoalPtr goal;
-        std::size_t startCount;
+        std::uint64_t signature;
         std::vector<Configuration> samples;  ///< of the goal
         std::unique_ptr<c3::Search> search{};
         std::shared_ptr<ContractPath> best{};
         ob::Cost cost{};
         bool reported{false};
-        bool spent{false};                               ///< the search's plan has been looked at
+        c3::Plan plan{};  ///< behind `best`
+        std::uint64_t tries{0};
         mutable std::vector<detail::OwnedState> lent{};  ///< to PlannerData
     };
 
@@ -116,8 +132,8 @@ namespace ompl_tamp
     /** Begins a session, unless the one at hand is for this query. Returns the status that refuses it, if any. */
     std::optional<ob::PlannerStatus> C3::pose(const MinitaurStateSpace &space)
     {
-        if (session_ && session_->problem == pdef_.get() && session_->goal == pdef_->getGoal() &&
-            session_->startCount == pdef_->getStartStateCount())
+        const std::uint64_t signature = signatureOf(*pdef_, space);
+        if (session_ && session_->goal == pdef_->getGoal() && session_->signature == signature)
             return std::nullopt;
         session_.reset();
         c3::Query query;
@@ -145,7 +161,7 @@ namespace ompl_tamp
             const Constraints &goal = alternatives->constraints[i];
             const auto unreachable = [&](const Configuration &start)
             { return (reason = c3::proveUnreachable(*atlas_, start, goal)).has_value(); };
-            if (const auto flaw = c3::findFlawIn(space.getTerrain(), goal))
+            if (const auto flaw = c3::findFlawIn(space.getTerrain(), query.starts, goal))
                 reason = status == STATUS_INFEASIBLE ? reason : flaw;
             else if (settings_.extras.empty() && std::all_of(query.starts.begin(), query.starts.end(), unreachable))
                 status = STATUS_INFEASIBLE;
@@ -164,22 +180,23 @@ namespace ompl_tamp
             space.setConfiguration(state.get(), configuration);
             return si_->isValid(state.get());
         };
-        session_ = std::make_unique<Session>(
-            Session{pdef_.get(), pdef_->getGoal(), pdef_->getStartStateCount(), std::move(samples)});
+        session_ = std::make_unique<Session>(Session{pdef_->getGoal(), signature, std::move(samples)});
         session_->search = std::make_unique<c3::Search>(*atlas_, getSettings(), std::move(query), random(), *progress_);
         return std::nullopt;
     }
 
-    /** Finds one more plan, and keeps it if it stands up to OMPL's own checks and beats the best. */
+    /** Finds one more plan, mostly by varying the best, and keeps it if it stands up to OMPL's own checks and beats the
+     * best. */
     void C3::improve(const MinitaurStateSpace &space)
     {
         Session &session = *session_;
-        if (session.spent)
-            session.search->startOver();
-        session.spent = false;
-        const c3::Plan &plan = session.search->solve();
-        const auto trace = c3::traceOf(*atlas_, getSettings(), plan);
-        session.spent = true;
+        atlas_->poll();
+        const bool afresh = !session.best || session.tries % 16 == 15;
+        const auto plan = afresh ? session.search->solve() : session.search->vary(session.plan, session.tries);
+        const auto trace = plan ? c3::traceOf(*atlas_, getSettings(), *plan) : std::nullopt;
+        ++session.tries;
+        if (afresh)
+            session.search->retire();
         if (!trace)
             return;
 
@@ -192,21 +209,23 @@ namespace ompl_tamp
                 return;
             path->append(state.get());
         }
-        path->setSteps(plan.steps, trace->firsts);
+        path->setSteps(plan->steps, trace->firsts);
         ob::State *last = path->getStates().back();
         // A goal state may allow no rounding at all.
         if (!session.samples.empty() && !session.goal->isSatisfied(last))
         {
-            space.setConfiguration(state.get(), session.samples[plan.goal]);
+            space.setConfiguration(state.get(), session.samples[plan->goal]);
             if (si_->distance(last, state.get()) < 1e-6)
                 si_->copyState(last, state.get());
         }
         const ob::OptimizationObjectivePtr objective = pdef_->getOptimizationObjective();
         const ob::Cost cost = objective ? path->cost(objective) : ob::Cost(path->length());
-        if (!session.goal->isSatisfied(last) || (session.best && !objective->isCostBetterThan(cost, session.cost)))
+        if (!session.goal->isSatisfied(last) ||
+            (session.best && objective && !objective->isCostBetterThan(cost, session.cost)))
             return;
 
         session.best = path;
+        session.plan = *plan;
         session.cost = cost;
         session.reported = false;
         progress_->bestCost = cost.value();

@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 
+#include <utility>
+
 namespace ompl_tamp::c3
 {
     namespace
@@ -42,6 +44,11 @@ namespace ompl_tamp::c3
 
     const Plan &Search::solve()
     {
+        if (std::exchange(retired_, false))
+        {
+            workshop_.effort = 0;
+            restart();
+        }
         while (!solution_)
         {
             workshop_.atlas.poll();
@@ -272,12 +279,6 @@ namespace ompl_tamp::c3
         arrivals_.clear();
         solution_.reset();
         plan_.reset();
-    }
-
-    void Search::startOver()
-    {
-        workshop_.effort = 0;
-        restart();
     }
 
     std::string Search::describeShortfall() const

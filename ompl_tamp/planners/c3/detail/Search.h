@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/planners/c3/detail/Contracts.h>
+#include <ompl_tamp/planners/c3/detail/Plan.h>
 
 #include <atomic>
 #include <deque>
@@ -9,13 +9,6 @@
 
 namespace ompl_tamp::c3
 {
-    struct Plan
-    {
-        Configuration start;
-        std::vector<Step> steps;
-        std::size_t goal{0};
-    };
-
     /** Read by other threads. */
     struct Progress
     {
@@ -57,8 +50,17 @@ namespace ompl_tamp::c3
            it had not been stopped. */
         const Plan &solve();
 
-        /** Forgets the plan and the search, and draws different samples from now on. */
-        void startOver();
+        /** A neighbour of one of its plans, if the draw gives one that works. Throws Stopped. */
+        std::optional<Plan> vary(const Plan &plan, std::uint64_t draw) const
+        {
+            return jiggled(plan, contracts_, query_.goals[plan.goal], random_.fork(UINT64_MAX).fork(draw));
+        }
+
+        /** Makes the next solve() begin again, with different samples. */
+        void retire()
+        {
+            retired_ = true;
+        }
 
         const std::deque<Node> &nodes() const
         {
@@ -111,6 +113,7 @@ namespace ompl_tamp::c3
                          ///< object gains
 
         unsigned attempt_{0};
+        bool retired_{false};
         std::size_t roots_{0}, iterations_{0}, queued_{0};
         std::deque<Node> nodes_;
         std::deque<Mode> modes_;
@@ -122,7 +125,4 @@ namespace ompl_tamp::c3
         std::optional<Plan> plan_;
         std::shared_ptr<const Advice> closest_;
     };
-
-    /** Drops the steps that a plan works without. */
-    void shorten(Plan &plan, const Contracts &contracts, const Constraints &goal, const Atlas &atlas);
 }  // namespace ompl_tamp::c3

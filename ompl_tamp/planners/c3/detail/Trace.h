@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/planners/c3/detail/Search.h>
+#include <ompl_tamp/planners/c3/detail/Plan.h>
 
 namespace ompl_tamp::c3
 {

@@ -136,7 +136,8 @@ namespace ompl_tamp::c3
         }
     }  // namespace
 
-    std::optional<std::string> findFlawIn(const Terrain &terrain, const Constraints &goal)
+    std::optional<std::string> findFlawIn(const Terrain &terrain, const std::vector<Configuration> &starts,
+                                          const Constraints &goal)
     {
         for (const auto &[object, value] : goal.objects)
             if (const double radius = innerRadius(terrain, object);
@@ -146,7 +147,10 @@ namespace ompl_tamp::c3
         if (!goal.robot)
             return std::nullopt;
         const Configuration home = terrain.configurationAt({goal.robot->position, 0.});
-        for (const int surface : terrain.landings())
+        std::vector<int> surfaces = terrain.landings();
+        for (const Configuration &start : starts)
+            surfaces.push_back(start.surface);
+        for (const int surface : surfaces)
             if (terrain.objectUnder(surface) == NOTHING
                     ? mayFit(terrain, {}, surface, *goal.robot, terrain.robot().radius)
                     : surface == home.surface)

@@ -6,7 +6,8 @@
 namespace ompl_tamp::c3
 {
     /** Why no configuration at all meets `goal`, naming what is in the way, if that is plain. */
-    std::optional<std::string> findFlawIn(const Terrain &terrain, const Constraints &goal);
+    std::optional<std::string> findFlawIn(const Terrain &terrain, const std::vector<Configuration> &starts,
+                                          const Constraints &goal);
 
     /** Why no plan of the built-in contracts leads from `start` to `goal`, if that can be shown. It assumes the best of
         every object: that it is never in the way, and is a step wherever one is wanted. */

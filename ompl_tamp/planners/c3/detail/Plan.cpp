@@ -1,4 +1,4 @@
-#include <ompl_tamp/planners/c3/detail/Search.h>
+#include <ompl_tamp/planners/c3/detail/Plan.h>
 
 namespace ompl_tamp::c3
 {
@@ -15,6 +15,26 @@ namespace ompl_tamp::c3
             return goal.violation(state) == 0.;
         }
     }  // namespace
+
+    std::optional<Plan> jiggled(Plan plan, const Contracts &contracts, const Constraints &goal, Random random)
+    {
+        std::vector<Step> &steps = plan.steps;
+        std::vector<std::size_t> free;
+        for (std::size_t i = 0; i < steps.size(); ++i)
+            if (steps[i].action == "push" ||
+                (steps[i].action == "move" && i + 1 < steps.size() && steps[i + 1].action != "grasp"))
+                free.push_back(i);
+        if (free.empty())
+            return std::nullopt;
+        const std::size_t i = free[random.index(free.size())];
+        const double angle = random.chance(0.5) ? steps[i].target.heading : random.uniform(-M_PI, M_PI);
+        const Vec2 shift = 0.3 * random.gaussian() * Vec2::unit(angle);
+        steps[i].target.position = steps[i].target.position + shift;
+        // The retreat of a release, or the landing of a jump, goes with it.
+        if (i + 1 < steps.size() && (steps[i + 1].action == "release" || steps[i + 1].action == "jump"))
+            steps[i + 1].target.position = steps[i + 1].target.position + shift;
+        return reaches(plan.start, steps, 0, contracts, goal) ? std::optional(std::move(plan)) : std::nullopt;
+    }
 
     void shorten(Plan &plan, const Contracts &contracts, const Constraints &goal, const Atlas &atlas)
     {

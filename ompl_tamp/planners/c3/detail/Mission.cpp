@@ -1,0 +1,231 @@
+#include <ompl_tamp/planners/c3/detail/Mission.h>
+
+#include <ompl_tamp/planners/c3/detail/Motions.h>
+#include <ompl_tamp/planners/c3/detail/Search.h>
+#include <ompl_tamp/planners/c3/detail/Verdict.h>
+
+namespace ompl_tamp::c3
+{
+    Mission::Mission(const Terrain &terrain, const Constraints &goal, const ExecutorSettings &settings, Gait &gait,
+                     const Configuration &start)
+      : terrain_(terrain)
+      , goal_(goal)
+      , settings_(settings)
+      , pilot_(terrain, settings, gait, start)
+      , state_(pilot_.state())
+    {
+    }
+
+    void Mission::follow(const std::vector<Step> &steps, std::string &doing)
+    {
+        Atlas known(terrain_, settings_.planning.margin);
+        Workshop workshop{known, settings_.planning.contract, Samples(Random())};
+        const Contracts contracts(workshop, settings_.planning.extras);
+        Configuration planned = state_;
+        for (const Step &step : steps)
+        {
+            doing = step.action;
+
+            const Contract &contract = contracts.named(step.action);
+            if (!isBuiltIn(step.action))
+                performCustom(contract, step, planned);
+            else if (step.action == "move")
+                move(step, &step == &steps.back());
+            else if (step.action == "jump")
+                jump(step);
+            else if (step.action == "grasp")
+                grasp(step);
+            else if (state_.held != step.subject)
+                throw Breach("the robot does not hold that object");
+            else if (step.action == "push")
+                push(step, planned.movedTo(step.target).objects[step.subject].position);
+            else
+                release(step);
+            planned = contract.effect(planned, step);
+        }
+        doing = "the plan";
+        if (goal_.violation(state_) > 0.)
+            throw Breach("it ended outside the goal's tolerance");
+    }
+
+    std::vector<Step> Mission::replan(std::size_t count)
+    {
+        std::string reason;
+        for (const double share : {1., 0.55})
+        {
+            Atlas roomy(atlas().terrain, share * settings_.planning.margin);
+            Progress progress;
+            roomy.stop = [&] {
+                return progress.checks + progress.expansions > settings_.maxChecks ||
+                       (settings_.stop && settings_.stop());
+            };
+            Search search(roomy, settings_.planning, {{state_}, {goal_}}, Random(settings_.seed).fork(count), progress);
+            try
+            {
+                const auto proof =
+                    settings_.planning.extras.empty() ? proveUnreachable(roomy, state_, goal_) : std::nullopt;
+                if (!proof)
+                    return search.solve().steps;
+                reason = *proof;
+            }
+            catch (const Stopped &)
+            {
+                reason = search.describeShortfall();
+            }
+        }
+        throw Halt("no new plan was found: " + reason);
+    }
+
+    Atlas &Mission::atlas()
+    {
+        const std::size_t seen = pilot_.navigator().getSightings().size();
+        if (atlas_ && seen == seen_)
+            return *atlas_;
+        PlanarWorld world = terrain_.world();
+        for (Shape &shape : pilot_.navigator().getDiscovered())
+            world.obstacles.push_back({std::move(shape)});
+        seen_ = seen;
+        return atlas_.emplace(seen > 0 ? Terrain(std::move(world), terrain_.robot()) : terrain_,
+                              0.6 * settings_.planning.margin);
+    }
+
+    bool Mission::noisy() const
+    {
+        return settings_.tolerance > 0.002;
+    }
+
+    void Mission::shuffleTo(const Pose2 &target, const std::function<bool()> &enough)
+    {
+        if ((target.position - state_.robot.position).norm() <= settings_.tolerance / 2.)
+            return;
+        const double travel = travelHeading(state_.robot, target);
+        pilot_.turnTo(travel);
+        pilot_.driveTo(target.position, travel, enough);
+    }
+
+    void Mission::move(const Step &step, bool last)
+    {
+        if (state_.held != NOTHING)
+            throw Breach("the robot's hands are not empty");
+        const Vec2 target = step.target.position;
+        const double left =
+            last && goal_.robot ? goal_.robot->tolerance - (target - goal_.robot->position).norm() : UNLIMITED;
+        const auto there = [&] { return last && (target - state_.robot.position).norm() < std::min(0.3 * left, 0.03); };
+        pilot_.navigate(target, there);
+        if (last && goal_.robot && (target - state_.robot.position).norm() > 0.8 * left)
+            shuffleTo(step.target);
+        if (last && goal_.robot && goal_.robot->heading)
+            pilot_.turnTo(step.target.heading);
+        entry_ = target;
+    }
+
+    void Mission::jump(Step step)
+    {
+        const Vec2 landing = step.target.position;
+        for (int tries = 0;; ++tries)
+        {
+            pilot_.turnTo((landing - state_.robot.position).angle());
+            const Vec2 from = state_.robot.position, line = landing - from;
+            const double length = std::min(line.norm(), terrain_.robot().jumpDistance - 1e-9);
+            step.target = {from + length * direction(line), state_.robot.heading};
+            if (atlas().terrain.canJump(state_, state_.surface, from, step.subject, step.target.position,
+                                        atlas().margin))
+                break;
+            if (tries == 2 || !entry_)
+                throw Breach("it is out of range or obstructed");
+            shuffleTo({*entry_, line.angle()});
+        }
+        Configuration after = state_.movedTo(step.target);
+        after.surface = step.subject;
+        pilot_.perform(
+            terrain_.level(step.subject) > terrain_.level(state_.surface) ? GaitMode::JumpUp : GaitMode::JumpAcross,
+            step, after);
+        entry_.reset();
+    }
+
+    void Mission::grasp(const Step &step)
+    {
+        const double reach = terrain_.robot().reach;
+        const auto gap = [&] { return terrain_.gapTo(state_, step.subject, state_.robot.position); };
+        if (state_.held != NOTHING || terrain_.supportOf(step.subject) != state_.surface ||
+            !atlas().terrain.canSweep(state_, state_.robot, step.target, 0.))
+            throw Breach("the object cannot be approached");
+        if (!noisy())
+            shuffleTo(step.target);
+        pilot_.turnTo(step.target.heading);
+        if (gap() > 0.9 * reach)
+            pilot_.driveTo(step.target.position + 0.5 * reach * Vec2::unit(step.target.heading), step.target.heading,
+                           [&] { return gap() <= 0.95 * reach; });
+        if (gap() > reach)
+            throw Breach("the object is out of reach");
+        Configuration after = state_;
+        after.held = step.subject;
+        pilot_.perform(GaitMode::Mount, step, after);
+    }
+
+    void Mission::push(const Step &step, Vec2 placement)
+    {
+        const Vec2 mount = relative(state_.robot, state_.objects[step.subject]).position;
+        const Pose2 target{placement - Frame2::of(step.target).rotate(mount), step.target.heading};
+        for (int tries = 0;; ++tries)
+            try
+            {
+                return pushTo(target);
+            }
+            catch (const Breach &)
+            {
+                if (tries == 3)
+                    throw;
+            }
+    }
+
+    void Mission::pushTo(const Pose2 &target)
+    {
+        // A miss to the side that is within the tolerance is not worth two turns with a load.
+        const Vec2 miss = Frame2::of(target).toLocal(state_.robot.position);
+        const Pose2 level{target.position + miss.y * Vec2::unit(target.heading).left(), target.heading};
+        std::optional<Manoeuvre> manoeuvre;
+        if (std::abs(miss.y) < 2. * settings_.tolerance &&
+            std::abs(wrapAngle(state_.robot.heading - target.heading)) < 0.3 &&
+            atlas().terrain.canSweep(state_, state_.robot, level, atlas().margin / 2.))
+            manoeuvre = Manoeuvre{target.heading};
+        for (const auto contract : {settings_.planning.contract, C3Settings::Motion::Combined})
+            if (!manoeuvre)
+                manoeuvre = findPush(atlas(), contract, state_, target);
+        if (!manoeuvre)
+            throw Breach("the object can no longer be brought to its placement");
+        if (manoeuvre->area)
+        {
+            pilot_.navigate(manoeuvre->pivot);
+            const double heading = (manoeuvre->pivot - state_.robot.position).angle();
+            pilot_.turnTo(heading);
+            pilot_.driveTo(manoeuvre->pivot, heading);
+        }
+        pilot_.turnTo(manoeuvre->travel);
+        pilot_.driveTo(target.position, manoeuvre->travel);
+        pilot_.turnTo(target.heading);
+    }
+
+    void Mission::release(const Step &step)
+    {
+        Configuration after = state_;
+        after.held = NOTHING;
+        pilot_.perform(GaitMode::Dismount, step, after);
+        const Vec2 ahead = Vec2::unit(state_.robot.heading);
+        const double back = std::max(0., ahead.dot(state_.robot.position - step.target.position));
+        const Pose2 retreat{state_.robot.position - back * ahead, state_.robot.heading};
+        if (atlas().terrain.canSweep(state_, state_.robot, retreat, atlas().margin))
+            pilot_.driveTo(retreat.position, retreat.heading);
+    }
+
+    void Mission::performCustom(const Contract &contract, const Step &step, const Configuration &planned)
+    {
+        pilot_.turnTo(planned.robot.heading);
+        Configuration nominal = state_;
+        if ((planned.robot.position - state_.robot.position).norm() < 0.01 + 4. * settings_.tolerance)
+            nominal.robot = planned.robot;
+        if (!contract.requirement(nominal, step))
+            throw Breach("its requirement does not hold");
+        pilot_.perform(GaitMode::Custom, step, contract.effect(nominal, step));
+    }
+}  // namespace ompl_tamp::c3
