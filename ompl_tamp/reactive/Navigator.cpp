@@ -8,6 +8,8 @@
 #include <ompl_tamp/reactive/detail/Pair.h>
 #include <ompl_tamp/reactive/detail/Sightings.h>
 
+#include <utility>
+
 namespace ompl_tamp
 {
     using namespace reactive;
@@ -42,7 +44,8 @@ namespace ompl_tamp
         std::size_t next{1};
         bool direct{false};
         bool plain{false};  ///< after a stall on subgoals, the edges themselves bound the local free space
-        int stalls{0};
+        int stalls{0};      ///< in a row, at about one spot
+        Vec2 lastStall{};
         double closest{UNLIMITED}, idle{0.};
 
         double dilation() const
@@ -115,8 +118,6 @@ namespace ompl_tamp
                     !area->sees(position, route[next + 1]))
                     return;
                 aimAt(next + 1);
-                if (next > 3)
-                    stalls = std::min(stalls, 1);
             }
         }
 
@@ -153,7 +154,7 @@ namespace ompl_tamp
         {
             // The speed guard: no step is longer than half the room.
             return {std::min(settings.maxSpeed, std::max(room, 1e-6) / (2. * settings.period)), settings.maxTurnRate,
-                    std::min(5., 0.25 / settings.period)};
+                    std::min(5., 0.25 / settings.period), std::max(room, 1e-6)};
         }
 
         /** Noise has pushed the robot out of the component, where the map means nothing. */
@@ -174,7 +175,8 @@ namespace ompl_tamp
         Vec2 subgoal(Vec2 position) const
         {
             const Vec2 foot = nearestOnSegment(position, route[next - 1], route[next]), left = route[next] - foot;
-            const Vec2 ahead = foot + std::min(left.norm(), 0.15 + 10. * settings.maxSpeed * settings.period) *
+            const Vec2 ahead = foot + std::min(left.norm(), 0.15 + std::min(10. * settings.maxSpeed * settings.period,
+                                                                            2. * area->clearance(foot))) *
                                           detail::direction(left);
             return !direct && area->sees(position, ahead) ? ahead : route[next];
         }
@@ -290,17 +292,17 @@ namespace ompl_tamp
 
         // Long enough to turn round and move on.
         const double patience = 2. + 1.5 * M_PI / s.settings.maxTurnRate + 0.05 / s.settings.maxSpeed;
-        const bool stalled = !s.stale && !s.route.empty() && (s.idle += s.settings.period) > patience;
+        const bool astray =
+            !s.route.empty() && !s.direct && s.idle > patience / 2. && !s.area->sees(position, s.route[s.next]);
+        const bool stalled = !s.stale && !s.route.empty() && ((s.idle += s.settings.period) > patience || astray);
         if (stalled)
         {
-            ++s.stalls;
+            s.stalls = (position - std::exchange(s.lastStall, position)).norm() > 1. ? 1 : s.stalls + 1;
             s.plain = !s.direct && !s.plain;
         }
         if (s.stalls > MOST_STALLS)
             return {{}, Status::Stalled};
-        const bool inside = !s.route.empty() && s.area->contains(position);
-        if (s.stale || stalled || s.obstructed(position) ||
-            (inside && !s.direct && !s.area->sees(position, s.route[s.next]) && s.idle > 1.))
+        if (s.stale || stalled || s.obstructed(position))
             s.rebuild(position);
         if (s.route.empty())
             return {{}, Status::Blocked};

@@ -78,7 +78,8 @@ namespace ompl_tamp::reactive
         const double facing = std::max(0., 1. - error * error / 0.36);
         const double forward =
             facing * std::min({limits.gain * std::max(0., free.along(lift.heading, goal)) / lift.stretch, limits.speed,
-                               0.5 * limits.turnRate * lift.swing / std::abs(lift.bend)});
+                               0.5 * limits.turnRate * lift.swing / std::abs(lift.bend),
+                               limits.turnRate * std::min(limits.room, aim.norm() / 8.) / (error * error)});
         const double following = -lift.bend * forward / lift.swing, spare = limits.turnRate - std::abs(following);
         // Where the map magnifies turns, the model's error overstates the robot's.
         const double physical = std::abs(wrapAngle(at.pull(aim).angle() - heading));

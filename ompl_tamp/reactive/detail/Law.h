@@ -34,7 +34,8 @@ namespace ompl_tamp::reactive
     struct Limits
     {
         double speed, turnRate;
-        double gain;  ///< in 1/s
+        double gain;             ///< in 1/s
+        double room{UNLIMITED};  ///< how far the robot may stray while it turns
     };
 
     /** The model unicycle's speed is stretch v, and its turn rate bend v + swing w. */
