@@ -129,7 +129,7 @@ namespace ompl_tamp::detail
                     showRings(component, *(shown = rings), time);
                 const std::vector<Vec2> &points = navigator.getSightings();
                 if (drawn < points.size() && (seen.items.empty() || time > seen.items.back().from + 0.25))
-                    seen.items.push_back({{}, 1., time});
+                    seen.items.push_back({{}, {}, time});
                 for (; drawn < points.size(); ++drawn)
                     seen.items.back().points.push_back(points[drawn]);
             }
