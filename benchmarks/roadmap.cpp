@@ -18,7 +18,14 @@ using namespace ompl_tamp::benchmark;
 
 namespace
 {
-    constexpr double TIME_LIMIT = 5., CELL = 0.05;
+    constexpr double TIME_LIMIT = 2., CELL = 0.05;
+
+    /** Reading the CPU clock is slow, so it is read only once the wall clock has run out. */
+    ob::PlannerTerminationCondition cpuLimit(double seconds)
+    {
+        return ob::PlannerTerminationCondition([wall = now() + seconds, cpu = cpuSeconds() + seconds]
+                                               { return now() > wall && cpuSeconds() > cpu; });
+    }
 
     struct Experiment
     {
@@ -101,7 +108,7 @@ namespace
         void runPrm(const Experiment &experiment, const ob::SpaceInformationPtr &si, double limit = TIME_LIMIT)
         {
             const ob::PlannerPtr prm = std::make_shared<og::PRM>(si);
-            run(experiment, prm, [&] { prm->solve(limit); });
+            run(experiment, prm, [&] { prm->solve(cpuLimit(limit)); });
         }
 
         void runOurs(const Experiment &experiment, const ob::SpaceInformationPtr &si, const SensorModelPtr &model,
@@ -111,7 +118,7 @@ namespace
             solver->params().setParams({{"min_success", "0.95"}, {"patience", "1"}, {"paper", paper ? "1" : "0"}});
             solver->setSeed(times.size() + 1);
             GuidedSensing sensing(solver, {1000, share, 0., 1});
-            const auto limit = ob::timedPlannerTerminationCondition(TIME_LIMIT);
+            const ob::PlannerTerminationCondition limit = cpuLimit(TIME_LIMIT);
             run(experiment, solver, [&] { share > 0. ? sensing.run(sensor, limit) : solver->solve(limit); });
             sensed += static_cast<double>(sensing.sensed().size());
             stretches += static_cast<double>(sensing.stretchCount());
@@ -254,7 +261,7 @@ namespace
                 const auto trusting =
                     std::make_shared<ob::SpaceInformation>(std::make_shared<JointStateSpace>(experiment.robot));
                 trusting->setStateValidityChecker([test](const ob::State *state) { return !test(state); });
-                points[0].runPrm(experiment, trusting, 1.);
+                points[0].runPrm(experiment, trusting, 0.25);
                 using Inference = LabelSensorModel::Inference;
                 points[1].runOurs(experiment, fine, std::make_shared<LabelSensorModel>(fine, test, parameters));
                 points[2].runOurs(experiment, fine,

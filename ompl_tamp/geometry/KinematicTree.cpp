@@ -1,6 +1,7 @@
 #include <ompl_tamp/geometry/KinematicTree.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/Rigid.h>
 
 #include <set>
 
@@ -124,14 +125,14 @@ namespace ompl_tamp
         {
             const Joint &joint = link.joint;
             Eigen::Isometry3d &pose =
-                poses.emplace_back(link.parent ? poses[*link.parent] * joint.origin : joint.origin);
+                poses.emplace_back(link.parent ? detail::chain(poses[*link.parent], joint.origin) : joint.origin);
             if (joint.type == JointType::Fixed)
                 continue;
             const double position = joint.multiplier * configuration[joint.variable] + joint.offset;
             if (joint.type == JointType::Revolute)
-                pose.rotate(Eigen::AngleAxisd(position, joint.axis).toRotationMatrix());
+                pose = detail::chain(pose, Eigen::Isometry3d(Eigen::AngleAxisd(position, joint.axis)));
             else
-                pose.translate(position * joint.axis);
+                pose.translation() = detail::toWorld(pose, position * joint.axis);
         }
         return poses;
     }
@@ -142,7 +143,7 @@ namespace ompl_tamp
         std::vector<Eigen::Isometry3d> poses;
         poses.reserve(parts_.size());
         for (const Part &part : parts_)
-            poses.push_back(frames[part.link] * part.placed.pose);
+            poses.push_back(detail::chain(frames[part.link], part.placed.pose));
         return poses;
     }
 }  // namespace ompl_tamp

@@ -12,7 +12,7 @@ namespace ompl_tamp
     namespace
     {
         /** Standard deviations beyond which an obstacle is ignored: in choosing motions, and in the stated risk. */
-        constexpr double MOTION_SIGMAS = 5., PATH_SIGMAS = 6.5;
+        constexpr double MOTION_SIGMAS = 4.2, PATH_SIGMAS = 6.;
 
         double sigmaOf(const PoseSensorModel::Sighting &sighting)
         {
@@ -139,15 +139,19 @@ namespace ompl_tamp
         for (std::size_t i = 0; i < sightings_.size(); ++i)
         {
             const double sigma = sigmaOf(sightings_[i]);
-            const detail::Sweep::Scrutiny scrutiny{PATH_SIGMAS * sigma, std::max(sigma / 8., 1e-4),
-                                                   sightings_[i].sigma > 0.};
+            detail::Sweep::Scrutiny scrutiny{PATH_SIGMAS * sigma, std::max(sigma / 8., 1e-4), sightings_[i].sigma > 0.};
             std::vector<detail::Gap> gaps;
-            const std::function<bool(const detail::Gap &)> keep = [&](const detail::Gap &gap) {
+            const std::function<bool(const detail::Gap &)> keep = [&](const detail::Gap &gap)
+            {
+                // Gaps well beyond the narrowest add little, so one gap in all directions stands in for them below.
+                scrutiny.range = std::min(scrutiny.range, std::hypot(std::max(gap.distance, 0.), 3.8 * sigma));
                 return gaps.emplace_back(detail::Gap{gap.distance / sigma, gap.normal}).distance > -PATH_SIGMAS;
             };
             const bool passed = std::all_of(
                 passages.begin(), passages.end(),
                 [&](Passage &passage) { return passage.approach(sightings_[i].obstacle, bounds_[i], scrutiny, keep); });
+            if (!gaps.empty())
+                gaps.push_back({scrutiny.range / sigma});
             if (!passed || !gaps.empty())
                 survival *= 1. - sightings_[i].probability * (passed ? detail::shiftRisk(gaps, planar_) : 1.);
         }

@@ -1,5 +1,7 @@
 #include <ompl_tamp/geometry/detail/Gap.h>
 
+#include <ompl_tamp/geometry/detail/Rigid.h>
+
 namespace ompl_tamp::detail
 {
     namespace
@@ -16,11 +18,12 @@ namespace ompl_tamp::detail
         {
             if (hull.solid.kind() == Solid::Kind::Sphere)
                 return pose.translation();
-            const Vector3d local = pose.linear().transpose() * direction;
+            const Vector3d local = directionToLocal(pose, direction), &low = hull.solid.bounds().min(),
+                           &high = hull.solid.bounds().max();
             if (hull.boxed || hull.solid.kind() == Solid::Kind::Box)
-                return pose *
-                       Vector3d((local.array() > 0.).select(hull.solid.bounds().max(), hull.solid.bounds().min()));
-            return pose * hull.solid.support(local);
+                return toWorld(pose, {(local.x() > 0. ? high : low).x(), (local.y() > 0. ? high : low).y(),
+                                      (local.z() > 0. ? high : low).z()});
+            return toWorld(pose, hull.solid.support(local));
         }
 
         Vector3d farthest(const Hull &hull, const Vector3d &direction)
@@ -35,7 +38,8 @@ namespace ompl_tamp::detail
         Vector3d middleOf(const Hull &hull)
         {
             const Vector3d center = hull.solid.bounds().center();
-            return (hull.pose * center + (hull.second != nullptr ? *hull.second : hull.pose) * center) / 2.;
+            return (toWorld(hull.pose, center) + toWorld(hull.second != nullptr ? *hull.second : hull.pose, center)) /
+                   2.;
         }
 
         /** Up to three points of the difference of two shapes, and the point of their hull nearest the origin. */
@@ -122,7 +126,7 @@ namespace ompl_tamp::detail
                 if (const double along = point.dot(direction) - margin; along > best.distance)
                     best = {along, direction};
                 const double upper = length - margin;
-                if (best.distance >= enough || (step > 0 && upper - best.distance <= 1e-3 * std::abs(upper) + 1e-9) ||
+                if (best.distance >= enough || (step > 0 && upper - best.distance <= 5e-3 * std::abs(upper) + 1e-9) ||
                     !simplex.add(point))
                     break;
                 direction = simplex.nearest();
@@ -134,8 +138,8 @@ namespace ompl_tamp::detail
     Gap hullGap(const Hull &a, const Hull &b, double enough)
     {
         // Walls are long, so the nearest point of b's bounds is a far better first guess than its centre.
-        const Vector3d middle = middleOf(a), local = b.pose.linear().transpose() * (middle - b.pose.translation());
-        const Vector3d guess = b.pose * local.cwiseMax(b.solid.bounds().min()).cwiseMin(b.solid.bounds().max());
+        const Vector3d middle = middleOf(a), local = directionToLocal(b.pose, middle - b.pose.translation());
+        const Vector3d guess = toWorld(b.pose, local.cwiseMax(b.solid.bounds().min()).cwiseMin(b.solid.bounds().max()));
         return searchGap(middle - guess, marginOf(a) + marginOf(b), enough,
                          [&](const Vector3d &direction)
                          { return Vector3d(farthest(a, -direction) - farthest(b, direction)); });
@@ -171,7 +175,8 @@ namespace ompl_tamp::detail
     double solidGap(const Solid &a, const Eigen::Isometry3d &poseA, const Solid &b, const Eigen::Isometry3d &poseB,
                     double enough)
     {
-        double gap = (poseA * a.bounds().center() - poseB * b.bounds().center()).norm() - a.radius() - b.radius();
+        double gap = (toWorld(poseA, a.bounds().center()) - toWorld(poseB, b.bounds().center())).norm() - a.radius() -
+                     b.radius();
         if (gap >= enough)
             return gap;
         const bool convex = a.isConvex() && b.isConvex();

@@ -24,7 +24,7 @@ namespace ompl_tamp::detail
         Eigen::Vector3d normal{Eigen::Vector3d::Zero()};
     };
 
-    /** Within 0.1% of the truth, unless it is at least `enough`. */
+    /** Within 0.5% of the truth, unless it is at least `enough`. */
     Gap hullGap(const Hull &a, const Hull &b, double enough);
 
     /** For hulls that overlap: minus an upper bound on the depth of penetration, which is exact for two boxes. */

@@ -1,5 +1,7 @@
 #include <ompl_tamp/geometry/detail/Sweep.h>
 
+#include <ompl_tamp/geometry/detail/Rigid.h>
+
 #include <utility>
 
 namespace ompl_tamp::detail
@@ -70,7 +72,7 @@ namespace ompl_tamp::detail
         for (const std::size_t sample : {span.from, span.to})
         {
             const Eigen::Isometry3d &at = pose(sample, part);
-            const Eigen::Vector3d center = at * solid.bounds().center();
+            const Eigen::Vector3d center = toWorld(at, solid.bounds().center());
             const Eigen::Vector3d half =
                 (at.linear().cwiseAbs() * solid.bounds().sizes() / 2.).array().min(solid.radius()) + bulge(part, span);
             box.extend(center - half).extend(center + half);

@@ -14,6 +14,8 @@ namespace ompl_tamp
         detail::requireNonNegative("the share of places to sense", budget.share);
         detail::requireNonNegative("the length of a place", budget.length);
         detail::requirePositive("the patience", budget.patience);
+        detail::requireThat(budget.threshold >= 0. && budget.threshold < 1., "the threshold", budget.threshold,
+                            "from 0 to under 1");
     }
 
     ob::PlannerStatus GuidedSensing::plan(const ob::PlannerTerminationCondition &ptc)
@@ -21,6 +23,7 @@ namespace ompl_tamp
         const UncertaintyRoadmap::Settings own = planner_->getSettings();
         UncertaintyRoadmap::Settings brief = own;
         brief.patience = budget_.patience;
+        brief.threshold = std::max(own.threshold, budget_.threshold);
         planner_->setSettings(brief);
         const ob::PlannerStatus status = planner_->solve(ptc);
         planner_->setSettings(own);

@@ -24,10 +24,11 @@ namespace ompl_tamp
 
         struct Budget
         {
-            unsigned places{100};  ///< the most to sense
-            double share{1.};      ///< the most to sense, as a share of the stretches of the first path, rounded down
-            double length{0.};     ///< the longest stretch; 0 for a twentieth of the space's extent
-            unsigned patience{2};  ///< the planner's `patience` while some of the budget is left
+            unsigned places{100};    ///< the most to sense
+            double share{1.};        ///< the most to sense, as a share of the stretches of the first path, rounded down
+            double length{0.};       ///< the longest stretch; 0 for a twentieth of the space's extent
+            unsigned patience{2};    ///< the planner's `patience` between one sensing and the next
+            double threshold{0.95};  ///< its `threshold` then, if higher: a look may open what seems to be closed
         };
 
         /** \brief Observes the surroundings of a place, and updates the planner's model. */

@@ -203,7 +203,7 @@ namespace ompl_tamp
 
         const detail::roadmap::Assessor &assessor = search_->assessor;
         const std::vector<const ob::State *> states = best->route.view();
-        Solution solution{search_->pathOf(best->route), std::round(1e5 * (1. - best->risk)) / 1e5, 0.,
+        Solution solution{search_->pathOf(best->route), std::round(1e4 * (1. - best->risk)) / 1e4, 0.,
                           best->route.risks};
         for (std::size_t i = 0; i + 1 < states.size(); ++i)
         {

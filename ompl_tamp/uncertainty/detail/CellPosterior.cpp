@@ -1,110 +1,58 @@
 #include <ompl_tamp/uncertainty/detail/CellPosterior.h>
 
+#include <numeric>
+
 namespace ompl_tamp::detail
 {
     namespace
     {
-        constexpr float LEAST_LOG_ODDS = -11.5F, SURE_LOG_ODDS = 4.F;
+        constexpr float LEAST_LOG_ODDS = -11.5F, SURE_LOG_ODDS = 1.F;
 
-        /** What a neighbour's label counts for beside a cell's own, at most, and the loss at each step. */
-        constexpr float NEIGHBOUR_EVIDENCE = 0.42F, STEP_LOSS = 0.25F;
+        /** The most that a neighbour's label counts for. */
+        constexpr float NEIGHBOR_EVIDENCE = 0.42F;
 
-        /** Cells are scored in runs of a fixed length, which the compiler turns into vector instructions. */
-        constexpr std::size_t BLOCK = 64;
+        /** The loss at a step from a cell that is more likely occupied than not, and from any other. */
+        constexpr float STEP_LOSS = 0.25F, DOUBTFUL_STEP_LOSS = 0.9F;
 
-        std::vector<Eigen::Vector3i> blockCells(const Eigen::Vector3i &size)
-        {
-            std::vector<Eigen::Vector3i> cells;
-            const Eigen::Vector3i low = -size / 2;
-            VoxelGrid::forEach({low, low + size - Eigen::Vector3i::Ones()},
-                               [&](const Eigen::Vector3i &cell) { cells.push_back(cell); });
-            return cells;
-        }
+        /** The evidence from which a pattern's context counts as a wall. */
+        constexpr float CONTEXT_EVIDENCE = 11.F;
+
+        /** The share of an outline's cells that a real pillar occupies. */
+        constexpr double OUTLINE_FILL = 0.75;
     }  // namespace
 
     CellPosterior::CellPosterior(const VoxelGrid &labels, double errorRate)
-      : errorRate_(std::max(errorRate, 1e-12)), evidence_(std::log((1. - errorRate_) / errorRate_))
+      : errorRate_(std::max(errorRate, 1e-12))
+      , evidence_(std::log((1. - errorRate_) / errorRate_))
+      , patterns_(labels.isPlanar(), (1. - 2. * errorRate_) * evidence_)
     {
-        choosePatterns(labels.isPlanar());
-        rim_ = {2, 2, labels.isPlanar() ? 0 : 2};
-        for (const Pattern &pattern : patterns_)
-            for (const Eigen::Vector3i &cell : pattern.cells)
-                rim_ = rim_.cwiseMax(cell.cwiseAbs());
+        const int layers = labels.isPlanar() ? 0 : 1;
+        rim_ = labels.isPlanar() ? Eigen::Vector3i(5, 5, 0) : Eigen::Vector3i(2, 2, 2);
+        for (const CellPattern &pattern : patterns_.solids)
+            for (const auto *cells : {&pattern.cells, &pattern.context})
+                for (const Eigen::Vector3i &cell : *cells)
+                    rim_ = rim_.cwiseMax(cell.cwiseAbs());
         size_ = labels.size() + 2 * rim_;
-        for (Pattern &pattern : patterns_)
-        {
-            for (const Eigen::Vector3i &cell : pattern.cells)
-                pattern.offsets.push_back(offsetOf(cell));
-            const double marked = pattern.fill * (1. - errorRate_) + (1. - pattern.fill) * errorRate_;
-            const double forMarked = std::log(marked / errorRate_),
-                         forClear = std::log((1. - marked) / (1. - errorRate_));
-            pattern.slope = static_cast<float>((forMarked - forClear) / 2.);
-            pattern.intercept = static_cast<float>((forMarked + forClear) / 2. * pattern.cells.size() - pattern.cost);
-        }
-        for (const Eigen::Vector3i &step : blockCells({3, 3, labels.isPlanar() ? 1 : 3}))
-            if (const int taxicab = step.cwiseAbs().sum(); taxicab == 1 || (taxicab == 2 && labels.isPlanar()))
-                neighbours_.push_back(offsetOf(step));
+        VoxelGrid::forEach({Eigen::Vector3i(-1, -1, -layers), Eigen::Vector3i(1, 1, layers)},
+                           [&](const Eigen::Vector3i &step)
+                           {
+                               if (const int taxicab = step.cwiseAbs().sum(); taxicab > 0 && taxicab + layers <= 2)
+                                   neighbors_.push_back(offsetOf(step));
+                           });
+        for (const CellPattern &outline : patterns_.outlines)
+            histograms_.emplace_back(outline.cells.size() + 1);
 
         logOdds_.assign(size_.cast<std::size_t>().prod(), LEAST_LOG_ODDS);
-        labels_.resize(logOdds_.size() + BLOCK);
+        labels_.resize(logOdds_.size() + RUN);
+        labeled_.resize(labels.isPlanar() ? labels_.size() : 0);
         for (int z = 0; z < labels.size().z(); ++z)
             for (int y = 0; y < labels.size().y(); ++y)
-                std::transform(&labels.cells()[labels.indexOf({0, y, z})],
-                               &labels.cells()[labels.indexOf({0, y, z})] + labels.size().x(),
-                               &labels_[offsetOf(rim_ + Eigen::Vector3i(0, y, z))],
-                               [](float cell) { return (cell >= 1.F ? 1 : 0) - (cell <= 0.F ? 1 : 0); });
-        scored_ = offsetOf(rim_);
-        end_ = logOdds_.size() - scored_;
-    }
-
-    void CellPosterior::choosePatterns(bool planar)
-    {
-        // Patterns are as long as they need to be for their expected evidence to exceed their cost.
-        const double perCell = (1. - 2. * errorRate_) * evidence_;
-        const auto odd = [](double length, int most)
-        { return static_cast<int>(std::clamp<double>(length, 3., most)) | 1; };
-        patterns_.push_back({blockCells({1, 1, 1}), 14.});
-        double wallCells = 0.;
-        if (planar)
-        {
-            patterns_.push_back({blockCells({3, 3, 1}), 13.});
-            const int side = odd(std::sqrt(20. / perCell) + 0.5, 13);
-            patterns_.push_back({blockCells({side, side, 1}), 10.});
-            // A laser sees only the outline of a pillar. With few errors, the thin walls below find that.
-            if (errorRate_ >= 0.15)
-                patterns_.push_back({blockCells({7, 7, 1}), 13., 0.5});
-            for (const auto &[thickness, wanted, cost] : {std::tuple{1, 12., 12.}, {2, 18., 10.}, {3, 22., 9.5}})
-                for (const int turn : {0, 1, 2, 3})
-                {
-                    Pattern wall{blockCells({odd(wanted / perCell / thickness, 25), thickness, 1}), cost};
-                    for (Eigen::Vector3i &c : wall.cells)
-                        c = turn == 1 ? Eigen::Vector3i(c.y(), c.x(), 0)
-                                      : Eigen::Vector3i(c.x(),
-                                                        c.y() + (turn == 2   ? c.x()
-                                                                 : turn == 3 ? -c.x()
-                                                                             : 0),
-                                                        0);
-                    wallCells = static_cast<double>(wall.cells.size());
-                    patterns_.push_back(std::move(wall));
-                }
-        }
-        else
-        {
-            const int side = odd(std::cbrt(22. / perCell) + 0.5, 5), plate = odd(std::sqrt(28. / perCell) + 0.5, 9);
-            const int beam = odd(28. / perCell / 4., 17);
-            patterns_.push_back({blockCells({side, side, side}), 14.});
-            for (int axis = 0; axis < 3; ++axis)
             {
-                Eigen::Vector3i flat = Eigen::Vector3i::Constant(plate), thin = Eigen::Vector3i::Constant(2);
-                flat[axis] = 1;
-                thin[axis] = beam;
-                patterns_.push_back({blockCells(flat), 13.});
-                patterns_.push_back({blockCells(thin), 13.});
+                const float *row = &labels.cells()[labels.indexOf({0, y, z})];
+                std::transform(row, row + labels.size().x(), &labels_[offsetOf(rim_ + Eigen::Vector3i(0, y, z))],
+                               [](float cell) { return (cell >= 1.F ? 1 : 0) - (cell <= 0.F ? 1 : 0); });
             }
-            wallCells = plate * plate;
-        }
-        const double deviation = 2. * evidence_ * std::sqrt(wallCells * errorRate_ * (1. - errorRate_));
-        missRate_ = std::erfc((wallCells * perCell - 6.) / deviation * M_SQRT1_2) / 2.;
+        next_ = offsetOf(rim_);
     }
 
     std::ptrdiff_t CellPosterior::offsetOf(const Eigen::Vector3i &step) const
@@ -112,73 +60,164 @@ namespace ompl_tamp::detail
         return (static_cast<std::ptrdiff_t>(step.z()) * size_.y() + step.y()) * size_.x() + step.x();
     }
 
-    void CellPosterior::score(std::size_t first, std::size_t count)
+    CellPosterior::Votes CellPosterior::vote(const std::vector<std::int8_t> &values,
+                                             const std::vector<Eigen::Vector3i> &cells, std::size_t first) const
     {
-        constexpr std::size_t part = 120;  // labels whose sum fits in a byte
-        for (std::size_t at = first; at < first + count; at += BLOCK)
+        // No pattern has more than 125 cells, so a byte holds the sum.
+        Votes votes{}, run{};
+        for (const Eigen::Vector3i &cell : cells)
         {
-            const std::size_t used = std::min(BLOCK, first + count - at);
-            std::array<float, BLOCK> best{};
-            best.fill(LEAST_LOG_ODDS);
-            for (const Pattern &pattern : patterns_)
-            {
-                std::array<float, BLOCK> sum{};
-                for (std::size_t begin = 0; begin < pattern.offsets.size(); begin += part)
-                {
-                    std::array<std::int8_t, BLOCK> votes{};
-                    for (std::size_t k = begin; k < std::min(begin + part, pattern.offsets.size()); ++k)
-                    {
-                        const std::int8_t *labels = labels_.data() + at + pattern.offsets[k];
-                        for (std::size_t i = 0; i < BLOCK; ++i)
-                            votes[i] = static_cast<std::int8_t>(votes[i] + labels[i]);
-                    }
-                    for (std::size_t i = 0; i < BLOCK; ++i)
-                        sum[i] += static_cast<float>(votes[i]);
-                }
-                for (std::size_t i = 0; i < BLOCK; ++i)
-                    best[i] = std::max(best[i], pattern.slope * sum[i] + pattern.intercept);
-            }
-            for (std::size_t i = 0; i < used; ++i)
-                if (labels_[at + i] != 0 && (logOdds_[at + i] = best[i]) > LEAST_LOG_ODDS)
-                    open_.emplace(std::min(best[i], SURE_LOG_ODDS), at + i);
+            std::copy_n(values.data() + first + offsetOf(cell), RUN, run.data());
+            for (std::size_t i = 0; i < RUN; ++i)
+                votes[i] = static_cast<std::int8_t>(votes[i] + run[i]);
         }
+        return votes;
     }
 
-    void CellPosterior::spread(std::size_t index)
+    void CellPosterior::score(std::size_t first, std::size_t count)
     {
+        const auto each = static_cast<float>(evidence_);
+        std::array<float, RUN> best{}, value{};
+        best.fill(LEAST_LOG_ODDS);
+        for (const CellPattern &pattern : patterns_.solids)
+        {
+            const Votes votes = vote(labels_, pattern.cells, first), context = vote(labels_, pattern.context, first);
+            const auto cost = static_cast<float>(pattern.cost);
+            for (std::size_t i = 0; i < RUN; ++i)
+                value[i] = each * votes[i] - cost;
+            if (!pattern.context.empty())
+                for (std::size_t i = 0; i < RUN; ++i)
+                    value[i] += std::min(0.F, each * context[i] - CONTEXT_EVIDENCE);
+            for (std::size_t i = 0; i < RUN; ++i)
+                best[i] = best[i] > value[i] ? best[i] : value[i];
+        }
+        for (std::size_t i = 0; i < count; ++i)
+            if (labels_[first + i] != 0 && (logOdds_[first + i] = best[i]) > LEAST_LOG_ODDS)
+                open_.emplace(std::min(best[i], SURE_LOG_ODDS), first + i);
+    }
+
+    void CellPosterior::spread()
+    {
+        const auto [queued, index] = open_.top();
+        open_.pop();
+        if (queued < std::min(logOdds_[index], SURE_LOG_ODDS))
+            return;
         const auto own = static_cast<float>(evidence_);
-        const float from = std::min(logOdds_[index], SURE_LOG_ODDS) - STEP_LOSS;
-        for (const std::ptrdiff_t step : neighbours_)
+        const float from = queued - (queued > 0.F ? STEP_LOSS : DOUBTFUL_STEP_LOSS);
+        for (const std::ptrdiff_t step : neighbors_)
         {
             const std::size_t next = index + step;
             if (labels_[next] == 0 || logOdds_[next] >= from)
                 continue;
             int votes = 0;
-            for (const std::ptrdiff_t around : neighbours_)
+            for (const std::ptrdiff_t around : neighbors_)
                 votes += labels_[next + around];
-            const float support = own * labels_[next] + std::min(NEIGHBOUR_EVIDENCE, 0.3F * own) * votes;
+            const float support = own * labels_[next] + std::min(NEIGHBOR_EVIDENCE, 0.3F * own) * votes;
             if (const float value = from + std::min(support, 0.F); value > logOdds_[next])
                 open_.emplace(logOdds_[next] = value, next);
         }
     }
 
+    void CellPosterior::explain(std::size_t first, std::size_t count)
+    {
+        for (std::size_t i = first; i < first + count; ++i)
+        {
+            if (std::any_of(neighbors_.begin(), neighbors_.end(),
+                            [&](std::ptrdiff_t step) { return logOdds_[i + step] > -1.F; }))
+                labels_[i] = 0;
+            labeled_[i] = labels_[i] != 0 ? 1 : 0;
+        }
+    }
+
+    double CellPosterior::outlineEvidence(int votes, int labels) const
+    {
+        const double marked = OUTLINE_FILL * (1. - errorRate_) + (1. - OUTLINE_FILL) * errorRate_;
+        return ((labels + votes) * std::log(marked / errorRate_) +
+                (labels - votes) * std::log((1. - marked) / (1. - errorRate_))) /
+               2.;
+    }
+
+    void CellPosterior::countOutlines(std::size_t first, std::size_t count)
+    {
+        for (std::size_t kind = 0; kind < histograms_.size(); ++kind)
+        {
+            const auto &cells = patterns_.outlines[kind].cells;
+            const Votes votes = vote(labels_, cells, first), labels = vote(labeled_, cells, first);
+            for (std::size_t i = 0; i < count; ++i)
+                if (labels[i] == static_cast<int>(cells.size()))
+                    ++histograms_[kind][(labels[i] + votes[i]) / 2];
+        }
+    }
+
+    void CellPosterior::estimateOutlineCosts()
+    {
+        // Expectation-maximisation of their share of the places, beside 10000 imagined places that have next to none.
+        // A pillar fits several neighbouring places, which the last term takes back out.
+        for (std::size_t kind = 0; kind < histograms_.size(); ++kind)
+        {
+            const std::vector<double> &places = histograms_[kind];
+            const auto size = static_cast<int>(places.size() - 1);
+            double share = 1e-3;
+            for (int step = 0; step < 50; ++step)
+            {
+                double expected = 0.05;
+                for (int marked = 0; marked <= size; ++marked)
+                    expected += places[marked] /
+                                (1. + std::exp(-outlineEvidence(2 * marked - size, size)) * (1. - share) / share);
+                share = expected / std::accumulate(places.begin(), places.end(), 1e4);
+            }
+            patterns_.outlines[kind].cost = -std::log(share) + 1.;
+        }
+    }
+
+    void CellPosterior::paintOutlines(std::size_t first, std::size_t count)
+    {
+        const double perVote = outlineEvidence(1, 0), perLabel = outlineEvidence(0, 1);
+        for (const CellPattern &outline : patterns_.outlines)
+        {
+            const Votes votes = vote(labels_, outline.cells, first), labels = vote(labeled_, outline.cells, first);
+            for (std::size_t i = 0; i < count; ++i)
+                if (const double evidence = perVote * votes[i] + perLabel * labels[i]; evidence > 0.)
+                    for (const Eigen::Vector3i &cell : outline.cells)
+                    {
+                        float &value = logOdds_[first + i + offsetOf(cell)];
+                        value = std::max(value, static_cast<float>(evidence - outline.cost));
+                    }
+        }
+    }
+
     void CellPosterior::advance(const StopCondition &stop)
     {
-        constexpr std::size_t cellsAtOnce = 8192, stepsAtOnce = 2048;
-        while (scored_ < end_ || !open_.empty())
+        const std::size_t begin = offsetOf(rim_), end = logOdds_.size() - begin;
+        for (std::size_t steps = 0; phase_ != Phase::Done; ++steps)
         {
-            if (stop && stop())
+            if (steps % 256 == 0 && stop && stop())
                 throw Stopped("stopped while weighing the map's labels");
-            const std::size_t count = std::min(cellsAtOnce, end_ - scored_);
-            score(scored_, count);
-            scored_ += count;
-            for (std::size_t step = 0; count == 0 && step < stepsAtOnce && !open_.empty(); ++step)
+            if (phase_ == Phase::Spread ? open_.empty() : next_ >= end)
             {
-                const auto [value, index] = open_.top();
-                open_.pop();
-                if (value >= std::min(logOdds_[index], SURE_LOG_ODDS))
-                    spread(index);
+                if (phase_ == Phase::CountOutlines)
+                    estimateOutlineCosts();
+                // Where there are next to no errors, a pillar's cells speak for themselves.
+                const bool last = phase_ == Phase::Spread && (patterns_.outlines.empty() || errorRate_ < 1e-6);
+                phase_ = last ? Phase::Done : static_cast<Phase>(static_cast<int>(phase_) + 1);
+                next_ = begin;
+                continue;
             }
+            const std::size_t count = std::min(RUN, end - next_);
+            if (phase_ == Phase::Spread)
+            {
+                spread();
+                continue;
+            }
+            if (phase_ == Phase::Score)
+                score(next_, count);
+            else if (phase_ == Phase::Explain)
+                explain(next_, count);
+            else if (phase_ == Phase::CountOutlines)
+                countOutlines(next_, count);
+            else
+                paintOutlines(next_, count);
+            next_ += count;
         }
     }
 
@@ -186,5 +225,13 @@ namespace ompl_tamp::detail
     {
         const float value = logOdds_[offsetOf(cell + rim_)];
         return value > LEAST_LOG_ODDS ? 1.F / (1.F + std::exp(-value)) : 0.F;
+    }
+
+    double CellPosterior::missRate() const
+    {
+        constexpr double noticed = 6.;
+        const double mean = patterns_.wallCells * (1. - 2. * errorRate_) * evidence_;
+        const double deviation = 2. * evidence_ * std::sqrt(patterns_.wallCells * errorRate_ * (1. - errorRate_));
+        return std::erfc((mean - noticed) / deviation * M_SQRT1_2) / 2.;
     }
 }  // namespace ompl_tamp::detail

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/geometry/VoxelGrid.h>
+#include <ompl_tamp/uncertainty/detail/CellPatterns.h>
 
 #include <queue>
 
@@ -12,7 +13,8 @@ namespace ompl_tamp::detail
         One label says little, but obstacles are contiguous. First, each cell is scored by the evidence for a small
         block, wall or beam centred on it, against the prior odds of there being one. Being centred, such a pattern
         does not reach out from a real surface, but neither does it reach the corners. So the scores then spread to
-        neighbours, losing little where the labels agree and much where they do not. */
+        neighbours, losing little where the labels agree and much where they do not. Last, the labels that this leaves
+        unexplained are searched for pillars. */
     class CellPosterior
     {
     public:
@@ -25,35 +27,52 @@ namespace ompl_tamp::detail
         float at(const Eigen::Vector3i &cell) const;
 
         /** The probability that the labels hide a wall of the usual thickness altogether. */
-        double missRate() const
-        {
-            return missRate_;
-        }
+        double missRate() const;
 
     private:
-        struct Pattern
+        /** Cells are scored in runs of a fixed length, which the compiler turns into vector instructions. */
+        static constexpr std::size_t RUN = 64;
+        using Votes = std::array<std::int8_t, RUN>;
+
+        enum class Phase
         {
-            std::vector<Eigen::Vector3i> cells;
-            double cost;      ///< minus the prior log-odds
-            double fill{1.};  ///< the share of its cells that is occupied
-            std::vector<std::ptrdiff_t> offsets{};
-            float slope{0.F}, intercept{0.F};  ///< its log-odds, from the sum of its labels
+            Score,
+            Spread,
+            Explain,
+            CountOutlines,
+            PaintOutlines,
+            Done
         };
 
-        void choosePatterns(bool planar);
         std::ptrdiff_t offsetOf(const Eigen::Vector3i &step) const;
-        void score(std::size_t first, std::size_t count);
-        void spread(std::size_t index);
 
-        double errorRate_, evidence_, missRate_{0.};
-        std::vector<Pattern> patterns_;
-        std::vector<std::ptrdiff_t> neighbours_;
+        /** For each cell of the run from `first`, the sum of `values` over a pattern centred on it. */
+        Votes vote(const std::vector<std::int8_t> &values, const std::vector<Eigen::Vector3i> &cells,
+                   std::size_t first) const;
+
+        /** The log-likelihood ratio of an outline with so many labels, whose sum is `votes`. */
+        double outlineEvidence(int votes, int labels) const;
+
+        void score(std::size_t first, std::size_t count);
+        void spread();
+        void explain(std::size_t first, std::size_t count);
+        void countOutlines(std::size_t first, std::size_t count);
+        void estimateOutlineCosts();
+        void paintOutlines(std::size_t first, std::size_t count);
+
+        double errorRate_, evidence_;
+        CellPatterns patterns_;
+        std::vector<std::ptrdiff_t> neighbors_;
 
         // The grid with a rim of cells that give no evidence, so that patterns need no bounds checks.
         Eigen::Vector3i rim_, size_;
-        std::vector<std::int8_t> labels_;  ///< 1 for occupied, -1 for free, 0 for neither
+        std::vector<std::int8_t> labels_;   ///< 1 for occupied, -1 for free, 0 for neither or, at the end, explained
+        std::vector<std::int8_t> labeled_;  ///< 1 where there is still a label
         std::vector<float> logOdds_;
-        std::size_t scored_, end_;
+
+        Phase phase_{Phase::Score};
+        std::size_t next_;
         std::priority_queue<std::pair<float, std::uint32_t>> open_;
+        std::vector<std::vector<double>> histograms_;  ///< for each outline: places by their number of marked cells
     };
 }  // namespace ompl_tamp::detail

@@ -1,5 +1,7 @@
 #include <ompl_tamp/uncertainty/detail/RiskTiles.h>
 
+#include <ompl_tamp/geometry/detail/Rigid.h>
+
 namespace ompl_tamp::detail
 {
     /** One part on one motion. Each half of a span is given only the tiles that were near the whole. */
@@ -45,11 +47,21 @@ namespace ompl_tamp::detail
         /** The tiles from `first` on in `near_` are those that the span may touch. */
         bool refine(const Sweep::Span &span, std::size_t first)
         {
-            const double slack = sweep_.travel(part_) * span.length / 2.;
+            // A ball sweeps a capsule, so it needs no halving unless its path is curved.
+            const bool ball = solid_.kind() == Solid::Kind::Sphere;
+            const double slack = ball ? sweep_.bulge(part_, span) : sweep_.travel(part_) * span.length / 2.;
             const bool fine = slack <= 0.35 * tiles_.grid_.resolution();
-            const Eigen::Isometry3d &pose = sweep_.middlePose(span, part_);
-            toLocal_ = pose.inverse();
-            height_ = (pose * solid_.bounds().center()).z();
+            if (ball)
+            {
+                from_ = sweep_.pose(span.from, part_).translation();
+                along_ = sweep_.pose(span.to, part_).translation() - from_;
+                along_.z() = tiles_.grid_.isPlanar() ? 0. : along_.z();
+            }
+            else
+            {
+                toLocal_ = sweep_.middlePose(span, part_).inverse();
+                from_ = sweep_.middlePose(span, part_) * solid_.bounds().center();
+            }
 
             const std::size_t end = near_.size();
             for (std::size_t i = first; i < end; ++i)
@@ -72,15 +84,17 @@ namespace ompl_tamp::detail
 
         bool isWithin(Eigen::Vector3d point, double reach) const
         {
-            if (!tiles_.grid_.isPlanar())
-                return pointGap(solid_, toLocal_ * point, reach) < reach;
-            // A planar cell is a column. The nearest point of it is level with the part's centre if the part is
-            // upright.
-            point.z() = height_;
-            const bool upright =
-                solid_.kind() == Solid::Kind::Sphere || (solid_.isConvex() && toLocal_.linear()(2, 2) > 1. - 1e-12);
-            const Eigen::Vector3d local = toLocal_ * point;
-            return upright ? pointGap(solid_, local, reach) < reach : columnGap(local, reach) < reach;
+            // A planar cell is a column, whose nearest point is level with the centre of a part that is upright.
+            const bool planar = tiles_.grid_.isPlanar();
+            point.z() = planar ? from_.z() : point.z();
+            if (solid_.kind() == Solid::Kind::Sphere)
+            {
+                const double share = std::clamp((point - from_).dot(along_) / (along_.squaredNorm() + 1e-300), 0., 1.);
+                return (point - from_ - share * along_).squaredNorm() < std::pow(solid_.radius() + reach, 2);
+            }
+            const bool upright = solid_.isConvex() && toLocal_.linear()(2, 2) > 1. - 1e-12;
+            const Eigen::Vector3d local = toWorld(toLocal_, point);
+            return (planar && !upright ? columnGap(local, reach) : pointGap(solid_, local, reach)) < reach;
         }
 
         double columnGap(const Eigen::Vector3d &local, double enough) const
@@ -118,7 +132,8 @@ namespace ompl_tamp::detail
         const Solid &solid_;
         double limit_;
         Tally &tally_;
-        double cellRadius_, height_{0.};
+        double cellRadius_;
+        Eigen::Vector3d from_, along_;  ///< the part's centre, and for a ball its motion over the span
         Eigen::Isometry3d toLocal_;
         std::vector<std::uint32_t> near_;
     };

@@ -59,7 +59,7 @@ namespace ompl_tamp::detail::roadmap
 
     double Assessor::pathRisk(const Route &route) const
     {
-        return std::ceil(checkedRisk(model.pathRisk(route.view())) * 1e5) / 1e5;
+        return std::ceil(checkedRisk(model.pathRisk(route.view())) * 1e4 - 1e-9) / 1e4;
     }
 
     double Assessor::utility(const State *from, const State *to, double length) const

@@ -43,7 +43,7 @@ namespace ompl_tamp::detail::roadmap
         /** The same, and nothing if the motion is invalid. */
         std::optional<double> passage(const State *from, const State *to, double limit) const;
 
-        /** Rounded up to a multiple of 0.00001, so that differences in the far tails do not count. */
+        /** Rounded up to a multiple of 0.0001, so that differences in the far tails do not count. */
         double pathRisk(const Route &route) const;
 
         double utility(const State *from, const State *to, double length) const;

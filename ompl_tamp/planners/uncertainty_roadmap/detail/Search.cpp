@@ -166,12 +166,13 @@ namespace ompl_tamp::detail::roadmap
 
     void Search::growTrees()
     {
-        // Until there is a route, rounds alternate between a safe one and any. Then they ask for a safer one.
-        const double allowed = 1. - assessor.settings.minSuccess, threshold = assessor.settings.threshold;
-        const double wanted = best_ ? best_->risk / (round % 2 == 0 ? 10. : 3.) : round % 2 == 0 ? allowed : threshold;
-        const auto targets = static_cast<std::size_t>(300. * std::pow(1.5, std::min(round, 14U)));
-        if (std::optional<Route> route = connectTrees(assessor, rootsOf(starts), rootsOf(goals),
-                                                      std::min(threshold, wanted), targets, *uniform_))
+        const double high =
+            std::min(assessor.settings.threshold, best_ ? best_->risk / (round % 2 == 0 ? 3. : 10.) : 1.);
+        const double low =
+            std::max({(1. - assessor.settings.minSuccess) / 20., endRisks_.first / 4., endRisks_.second / 4., 1e-5});
+        const auto targets = static_cast<std::size_t>(400. * std::pow(1.5, std::min(round, 14U)));
+        if (std::optional<Route> route =
+                connectTrees(assessor, rootsOf(starts), rootsOf(goals), low, high, targets, *uniform_))
         {
             graph.add(*route);
             consider(std::move(*route));

@@ -17,7 +17,7 @@ namespace ompl_tamp::detail::roadmap
             };
 
             /** If `inward`, the robot moves towards the roots. */
-            RiskTree(const Assessor &assessor, const std::vector<Root> &roots, double limit, bool inward)
+            RiskTree(const Assessor &assessor, const std::vector<Root> &roots, const double &limit, bool inward)
               : assessor_(assessor)
               , index_(assessor.si)
               , limit_(limit)
@@ -25,8 +25,7 @@ namespace ompl_tamp::detail::roadmap
               , inward_(inward)
             {
                 for (const Root &root : roots)
-                    add({makeState(assessor.si, root.state), nodes_.size(), 0.,
-                         Assessor::limitAtEnd(limit, root.risk)});
+                    add({makeState(assessor.si, root.state), nodes_.size(), 0., root.risk});
             }
 
             std::size_t size() const
@@ -71,7 +70,8 @@ namespace ompl_tamp::detail::roadmap
             {
                 OwnedState state;
                 std::size_t parent;
-                double risk, limit;  ///< of the motion to its parent, and for those to its children
+                double risk;  ///< of the motion to its parent
+                double rootRisk{0.};
             };
 
             void add(Node node)
@@ -92,17 +92,19 @@ namespace ompl_tamp::detail::roadmap
                 if (assessor_.stateRisk(next.get(), limit_) > limit_ || !si.isValid(next.get()))
                     return Growth::Trapped;
                 const std::optional<double> risk =
-                    assessor_.passage(inward_ ? next.get() : near, inward_ ? near : next.get(), nodes_[parent].limit);
+                    assessor_.passage(inward_ ? next.get() : near, inward_ ? near : next.get(),
+                                      Assessor::limitAtEnd(limit_, nodes_[parent].rootRisk));
                 if (!risk)
                     return Growth::Trapped;
-                add({std::move(next), parent, *risk, limit_});
+                add({std::move(next), parent, *risk});
                 return share < 1. ? Growth::Advanced : Growth::Reached;
             }
 
             const Assessor &assessor_;
             std::vector<Node> nodes_;
             StateIndex index_;
-            double limit_, range_;
+            const double &limit_;
+            double range_;
             bool inward_;
         };
 
@@ -118,13 +120,15 @@ namespace ompl_tamp::detail::roadmap
     }  // namespace
 
     std::optional<Route> connectTrees(const Assessor &assessor, const std::vector<Root> &starts,
-                                      const std::vector<Root> &goals, double limit, std::size_t targets,
+                                      const std::vector<Root> &goals, double low, double high, std::size_t targets,
                                       ompl::base::StateSampler &sampler)
     {
+        double limit = low;
         RiskTree forward(assessor, starts, limit, false), backward(assessor, goals, limit, true);
         const OwnedState target = makeState(assessor.si);
         for (std::size_t i = 0; i < targets; ++i)
         {
+            limit = low < high ? std::min(high, low * std::pow(high / low, 2. * i / targets)) : high;
             // The smaller tree is the one that is hemmed in, so it gets three turns in four.
             const bool fromStart = (forward.size() <= backward.size()) == (i % 4 != 3);
             RiskTree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;

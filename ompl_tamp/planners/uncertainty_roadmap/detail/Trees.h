@@ -11,10 +11,10 @@ namespace ompl_tamp::detail::roadmap
         double risk;
     };
 
-    /** Grows a tree from the starts and one from the goals towards each other, as RRT-Connect does, by motions whose
-        risk is at most `limit`. This finds narrow passages among many joints long before uniform samples do.
-        It gives up after drawing `targets` states. */
+    /** Grows a tree from the starts and one from the goals towards each other, as RRT-Connect does, which finds narrow
+        passages among many joints long before uniform samples do. It gives up after drawing `targets` states. Over
+        the first half of them, the risk allowed on a motion rises from `low` to `high`, so safer routes come first. */
     std::optional<Route> connectTrees(const Assessor &assessor, const std::vector<Root> &starts,
-                                      const std::vector<Root> &goals, double limit, std::size_t targets,
+                                      const std::vector<Root> &goals, double low, double high, std::size_t targets,
                                       ompl::base::StateSampler &sampler);
 }  // namespace ompl_tamp::detail::roadmap

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <Eigen/Geometry>
+
+/** Rigid transforms for hot loops. Eigen's own operators go through temporaries and calls that are not inlined. */
+namespace ompl_tamp::detail
+{
+    inline Eigen::Vector3d toWorld(const Eigen::Isometry3d &pose, const Eigen::Vector3d &point)
+    {
+        const auto &m = pose.matrix();
+        return (m.col(0) * point.x() + m.col(1) * point.y() + m.col(2) * point.z() + m.col(3)).head<3>();
+    }
+
+    inline Eigen::Vector3d directionToLocal(const Eigen::Isometry3d &pose, const Eigen::Vector3d &direction)
+    {
+        const double *m = pose.data(), x = direction.x(), y = direction.y(), z = direction.z();
+        return {m[0] * x + m[1] * y + m[2] * z, m[4] * x + m[5] * y + m[6] * z, m[8] * x + m[9] * y + m[10] * z};
+    }
+
+    inline Eigen::Isometry3d chain(const Eigen::Isometry3d &base, const Eigen::Isometry3d &local)
+    {
+        const auto &m = base.matrix();
+        Eigen::Isometry3d result;
+        for (int i = 0; i < 4; ++i)
+            result.matrix().col(i) = m.col(0) * local(0, i) + m.col(1) * local(1, i) + m.col(2) * local(2, i);
+        result.matrix().col(3) += m.col(3);
+        return result;
+    }
+}  // namespace ompl_tamp::detail
