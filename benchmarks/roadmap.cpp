@@ -316,7 +316,7 @@ int main(int argc, char **argv)
         }
     if (experiments.empty())
         experiments = all;
-    const std::vector<double> rates = harness.quick ? std::vector{0.2} : std::vector{0., 0.05, 0.1, 0.2, 0.3};
+    const std::vector<double> rates = harness.quick ? std::vector{0.2} : std::vector{0., 0.1, 0.2, 0.3};
 
     const auto part = [&](const std::string &name, const Row &head,
                           const std::function<void(const Experiment &, std::vector<Row> &)> &run)

@@ -125,7 +125,7 @@ namespace ompl_tamp
     double GridSensorModel::pathRisk(const std::vector<const ob::State *> &path) const
     {
         // How often a path would cross a wall if it saw none.
-        constexpr double wallsPerCell = 0.01;
+        constexpr double wallsPerCell = 0.004;
         prepare({});
         detail::RiskTiles::Tally tally;
         double travel = 0.;

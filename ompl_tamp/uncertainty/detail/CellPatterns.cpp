@@ -22,15 +22,17 @@ namespace ompl_tamp::detail
             return cells;
         }
 
-        /** In the plane: along x, along y, or along either diagonal. */
+        /** In the plane. Turns 0 to 3 are the axes and the diagonals, and 4 to 7 lie between those. */
         Cells wallCellsOf(int length, int thickness, int turn)
         {
+            const double slope = std::array{0., 0., 1., -1., 0.45, 0.45, -0.45, -0.45}[turn];
             Cells cells = blockCells({length, thickness, 1});
             for (Eigen::Vector3i &cell : cells)
-                if (turn == 1)
+            {
+                cell.y() += static_cast<int>(std::lround(slope * cell.x()));
+                if (turn % 2 == 1 && turn != 3)
                     std::swap(cell.x(), cell.y());
-                else if (turn > 1)
-                    cell.y() += turn == 2 ? cell.x() : -cell.x();
+            }
             return cells;
         }
 
@@ -50,18 +52,23 @@ namespace ompl_tamp::detail
         if (planar)
         {
             const int side = oddLength(std::sqrt(20. / information) + 0.5, 11);
-            solids.push_back({blockCells({3, 3, 1}), 14.});
-            solids.push_back({blockCells({side, side, 1}), 11.});
+            solids.push_back({blockCells({3, 3, 1}), 15.});
+            solids.push_back({blockCells({side, side, 1}), 12.5});
             for (int turn = 0; turn < 4; ++turn)
             {
-                solids.push_back({wallCellsOf(oddLength(12. / information, 25), 1, turn), 13.5});
-                solids.push_back({wallCellsOf(oddLength(11. / information, 25), 1, turn), 4.,
-                                  wallCellsOf(oddLength(37. / information, 61), 1, turn)});
-                solids.push_back({wallCellsOf(oddLength(9. / information, 25), 2, turn), 12.});
-                solids.push_back({wallCellsOf(oddLength(7.4 / information, 25), 3, turn), 11.5});
+                solids.push_back({wallCellsOf(oddLength(12. / information, 25), 1, turn), 14.5});
+                // With more noise this would have to be longer than a door is wide.
+                if (information > 0.7)
+                    solids.push_back({wallCellsOf(oddLength(11. / information, 25), 1, turn), 4.5,
+                                      wallCellsOf(oddLength(37. / information, 61), 1, turn)});
+            }
+            for (int turn = 0; turn < 8; ++turn)
+            {
+                solids.push_back({wallCellsOf(oddLength(9. / information, 25), 2, turn), 14.});
+                solids.push_back({wallCellsOf(oddLength(7.4 / information, 25), 3, turn), 13.5});
             }
             wallCells = static_cast<double>(solids.back().cells.size());
-            outlines = {{ringCells(1.4, 2.9), 0.}, {ringCells(2., 3.7), 0.}, {ringCells(3.2, 4.8), 0.}};
+            outlines = {{ringCells(2., 3.7), 0.}, {ringCells(3.2, 4.8), 0.}};
             return;
         }
         const int plate = oddLength(std::sqrt(28. / information) + 0.5, 9);

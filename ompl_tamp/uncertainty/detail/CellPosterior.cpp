@@ -8,11 +8,14 @@ namespace ompl_tamp::detail
     {
         constexpr float LEAST_LOG_ODDS = -11.5F, SURE_LOG_ODDS = 1.F;
 
-        /** The most that a neighbour's label counts for. */
-        constexpr float NEIGHBOR_EVIDENCE = 0.42F;
+        /** The loss at each step of spreading, which is greater from a cell that is itself in much doubt. */
+        constexpr float STEP_LOSS = 0.3F, DOUBTFUL_STEP_LOSS = 1.F, DOUBTFUL_LOG_ODDS = -2.9F;
 
-        /** The loss at a step from a cell that is more likely occupied than not, and from any other. */
-        constexpr float STEP_LOSS = 0.25F, DOUBTFUL_STEP_LOSS = 0.9F;
+        /** Whatever the labels say, the log-odds beside an obstacle fall no faster than this: its end may be hidden. */
+        constexpr float FRINGE_LOG_ODDS = -3.8F, FRINGE_STEP_LOSS = 0.9F;
+
+        /** Minus the prior log-odds that one cell stands out from a flat face. */
+        constexpr float BUMP_COST = 5.2F;
 
         /** The evidence from which a pattern's context counts as a wall. */
         constexpr float CONTEXT_EVIDENCE = 11.F;
@@ -38,6 +41,13 @@ namespace ompl_tamp::detail
                            {
                                if (const int taxicab = step.cwiseAbs().sum(); taxicab > 0 && taxicab + layers <= 2)
                                    neighbors_.push_back(offsetOf(step));
+                           });
+        const Eigen::Vector3i reach = labels.isPlanar() ? Eigen::Vector3i(3, 3, 0) : Eigen::Vector3i(1, 1, 1);
+        VoxelGrid::forEach({-reach, reach},
+                           [&](const Eigen::Vector3i &step)
+                           {
+                               if (!step.isZero())
+                                   window_.push_back(offsetOf(step));
                            });
         for (const CellPattern &outline : patterns_.outlines)
             histograms_.emplace_back(outline.cells.size() + 1);
@@ -103,17 +113,23 @@ namespace ompl_tamp::detail
         if (queued < std::min(logOdds_[index], SURE_LOG_ODDS))
             return;
         const auto own = static_cast<float>(evidence_);
-        const float from = queued - (queued > 0.F ? STEP_LOSS : DOUBTFUL_STEP_LOSS);
+        const float from = queued - (queued > DOUBTFUL_LOG_ODDS ? STEP_LOSS : DOUBTFUL_STEP_LOSS);
+        // In space an end is an edge of many cells, and is seldom hidden.
+        const float fringe = std::min(queued, FRINGE_LOG_ODDS) -
+                             (rim_.z() == 0 ? FRINGE_STEP_LOSS * (own > 2.F ? own / 2.F : 1.F) : 4.F);
+        const float level = std::max(queued - 2.F, LEAST_LOG_ODDS);
         for (const std::ptrdiff_t step : neighbors_)
         {
             const std::size_t next = index + step;
-            if (labels_[next] == 0 || logOdds_[next] >= from)
+            if (labels_[next] == 0 || logOdds_[next] >= std::max(from, fringe))
                 continue;
-            int votes = 0;
-            for (const std::ptrdiff_t around : neighbors_)
-                votes += labels_[next + around];
-            const float support = own * labels_[next] + std::min(NEIGHBOR_EVIDENCE, 0.3F * own) * votes;
-            if (const float value = from + std::min(support, 0.F); value > logOdds_[next])
+            // A face advances as a whole, so a wall's end needs one label and its side needs many.
+            int votes = labels_[next];
+            for (const std::ptrdiff_t around : window_)
+                if (logOdds_[index + around] > level && logOdds_[next + around] <= level)
+                    votes += labels_[next + around];
+            const float support = std::max(own * votes, own * labels_[next] - BUMP_COST);
+            if (const float value = std::max(fringe, from + std::min(support, 0.F)); value > logOdds_[next])
                 open_.emplace(logOdds_[next] = value, next);
         }
     }
@@ -166,7 +182,7 @@ namespace ompl_tamp::detail
                                 (1. + std::exp(-outlineEvidence(2 * marked - size, size)) * (1. - share) / share);
                 share = expected / std::accumulate(places.begin(), places.end(), 1e4);
             }
-            patterns_.outlines[kind].cost = -std::log(share) + 1.;
+            patterns_.outlines[kind].cost = -std::log(share) + 2.5;
         }
     }
 

@@ -62,7 +62,7 @@ namespace ompl_tamp::detail
 
         double errorRate_, evidence_;
         CellPatterns patterns_;
-        std::vector<std::ptrdiff_t> neighbors_;
+        std::vector<std::ptrdiff_t> neighbors_, window_;
 
         // The grid with a rim of cells that give no evidence, so that patterns need no bounds checks.
         Eigen::Vector3i rim_, size_;

@@ -199,16 +199,17 @@ namespace ompl_tamp::detail::roadmap
                 offer(route, risk = after);
             }
         };
-        const double enough = (1. - assessor.settings.minSuccess) / 4.;
+        // Bending is cheap, so it goes on well past what is required: a model is never quite right.
+        const double enough = (1. - assessor.settings.minSuccess) / 10.;
         const auto attempts = static_cast<unsigned>(4 + route.risks.size() + 4 * std::min(round, 20U));
-        for (int batch = 0; batch < 4 && !isSafeEnough(risk); ++batch)
+        for (int batch = 0; batch < 4 && risk > enough; ++batch)
         {
             const double before = risk;
             polish(
                 [&](Polisher &polisher)
                 {
                     polisher.prune();
-                    polisher.bend(attempts, std::min(enough, risk / 20.));
+                    polisher.bend(attempts, enough / 4.);
                 });
             if (risk > 0.7 * before)
                 break;

@@ -1,0 +1,267 @@
+#include <ompl_tamp/planners/uncertainty_roadmap/SimulatedSensor.h>
+#include <ompl_tamp/robots/JointStateSpace.h>
+
+#include <ompl/base/goals/GoalStates.h>
+#include <ompl/base/objectives/PathLengthOptimizationObjective.h>
+#include <ompl/base/samplers/GaussianValidStateSampler.h>
+#include <ompl/base/spaces/DubinsStateSpace.h>
+
+#include <gmock/gmock.h>
+
+#include <thread>
+
+namespace ob = ompl::base;
+using namespace ompl_tamp;
+using Status = ob::PlannerStatus;
+
+namespace
+{
+    ob::PlannerTerminationCondition afterPolls(int polls)
+    {
+        return ob::PlannerTerminationCondition([left = std::make_shared<int>(polls)] { return --*left < 0; });
+    }
+
+    /** A wall with a tight gap on the straight line, and unless `tightOnly` a roomy one aside. */
+    struct Partition
+    {
+        explicit Partition(bool tightOnly = false, std::uint32_t seed = 1)
+        {
+            for (const auto &[low, high] : {std::pair{-1., 1.7}, {2.3, tightOnly ? 7. : 4.}, {5.5, 7.}})
+                truth.push_back({SolidObstacle::extruded(Shape::box({3., (low + high) / 2.}, {0.2, high - low}), 50.)});
+            std::vector<PoseSensorModel::Sighting> seen = truth;
+            for (PoseSensorModel::Sighting &sighting : seen)
+                sighting.sigma = 0.1;
+            model = std::make_shared<PoseSensorModel>(robot, seen, true);
+            planner = std::make_shared<UncertaintyRoadmap>(si, model);
+            planner->setSettings({0.99});
+            planner->setSeed(seed);
+            problem->setStartAndGoalStates(at(1., 2.), at(5., 2.));
+            planner->setProblemDefinition(problem);
+        }
+
+        ob::ScopedState<> at(double x, double y) const
+        {
+            ob::ScopedState<> state(si);
+            return state = std::vector{x, y};
+        }
+
+        Status::StatusType solve(int polls = 200000) const
+        {
+            return planner->solve(afterPolls(polls));
+        }
+
+        std::vector<double> waypoints() const
+        {
+            std::vector<double> values;
+            const ompl::geometric::PathGeometric &path = planner->getSolution()->path;
+            for (unsigned i = 0; i < path.getStateCount(); ++i)
+                values.insert(values.end(), JointStateSpace::valuesOf(path.getState(i)),
+                              JointStateSpace::valuesOf(path.getState(i)) + 2);
+            return values;
+        }
+
+        /** By the planar closed forms, not by the planner's geometry. */
+        double clearance() const
+        {
+            const std::vector<double> p = waypoints();
+            double least = UNLIMITED;
+            for (const PoseSensorModel::Sighting &wall : truth)
+                for (std::size_t i = 0; i + 3 < p.size(); i += 2)
+                {
+                    const Eigen::AlignedBox3d box = wall.obstacle.bounds();
+                    const Shape shape =
+                        Shape::box({box.center().x(), box.center().y()}, {box.sizes().x(), box.sizes().y()});
+                    least = std::min(least, shape.distance({p[i], p[i + 1]}, {p[i + 2], p[i + 3]}) - 0.2);
+                }
+            return least;
+        }
+
+        KinematicTreePtr robot = std::make_shared<KinematicTree>(
+            KinematicTree::planarBody({{Solid::sphere(0.2)}}, {{0., 0.}, {6., 6.}}, false));
+        ob::SpaceInformationPtr si = makeSpaceInformation(std::make_shared<CollisionScene>(robot));
+        ob::ProblemDefinitionPtr problem = std::make_shared<ob::ProblemDefinition>(si);
+        std::vector<PoseSensorModel::Sighting> truth;
+        std::shared_ptr<PoseSensorModel> model;
+        std::shared_ptr<UncertaintyRoadmap> planner;
+    };
+}  // namespace
+
+TEST(UncertaintyRoadmap, TakesTheRoomyGapAsPublishedAndByDefault)
+{
+    for (std::uint32_t seed = 1; seed <= 10; ++seed)
+    {
+        const Partition world(false, seed);
+        world.planner->setPaper(seed % 2 == 0);
+        ASSERT_EQ(world.solve(), Status::EXACT_SOLUTION);
+        EXPECT_GE(world.planner->getSolution()->successProbability, 0.99);
+        EXPECT_GT(world.planner->getSolution()->expectedUtility, 0.);
+        EXPECT_GT(world.clearance(), 0.232);  // the 1% tail
+    }
+}
+
+TEST(UncertaintyRoadmap, ARiskyPathIsApproximateAndARiskyStartIsNotInvalid)
+{
+    const Partition world(true);
+    EXPECT_EQ(world.solve(5000), Status::APPROXIMATE_SOLUTION);
+    EXPECT_FALSE(world.problem->hasExactSolution());
+    EXPECT_GT(world.problem->getSolutionDifference(), 0.2);
+
+    const Partition touching;
+    touching.problem->setStartAndGoalStates(touching.at(2.75, 1.), touching.at(1., 1.));
+    EXPECT_EQ(touching.solve(), Status::APPROXIMATE_SOLUTION);
+    EXPECT_THAT(touching.planner->getFailureReason(), testing::HasSubstr("the start itself"));
+}
+
+TEST(UncertaintyRoadmap, ImprovesWithoutAddingRisk)
+{
+    const Partition world;
+    world.problem->setOptimizationObjective(std::make_shared<ob::PathLengthOptimizationObjective>(world.si));
+    std::vector<double> lengths, successes;
+    for (int slice = 0; slice < 8; ++slice)
+    {
+        ASSERT_EQ(world.solve(4000), Status::EXACT_SOLUTION);
+        lengths.push_back(world.problem->getSolutionPath()->length());
+        successes.push_back(world.planner->getSolution()->successProbability);
+    }
+    EXPECT_TRUE(std::is_sorted(lengths.rbegin(), lengths.rend()));
+    EXPECT_TRUE(std::is_sorted(successes.begin(), successes.end()));
+    EXPECT_LT(lengths.back(), lengths.front());
+    EXPECT_EQ(world.problem->getSolutionCount(), 1U);
+}
+
+TEST(UncertaintyRoadmap, KeepsItsRoadmapAndDropsOnlyWhatAnObservationBearsOn)
+{
+    const Partition world;
+    world.planner->setPaper(true);
+    const auto evaluationsOfAQuery = [&]
+    {
+        const std::uint64_t before = world.planner->getEvaluationCount();
+        world.planner->clearQuery();
+        EXPECT_EQ(world.solve(), Status::EXACT_SOLUTION);
+        return world.planner->getEvaluationCount() - before;
+    };
+    EXPECT_GT(evaluationsOfAQuery(), 20U);
+    EXPECT_EQ(evaluationsOfAQuery(), 0U);
+    world.model->observe(3, {SolidObstacle::extruded(Shape::circle({20., 20.}, 1.), 50.), 0.1});
+    EXPECT_EQ(evaluationsOfAQuery(), 0U);
+
+    // Closing the roomy gap must take back the solution.
+    world.model->observe(3, {SolidObstacle::extruded(Shape::circle({3., 4.75}, 1.), 50.)});
+    EXPECT_NE(world.solve(3000), Status::EXACT_SOLUTION);
+    EXPECT_FALSE(world.problem->hasExactSolution());
+}
+
+TEST(UncertaintyRoadmap, TheSameSeedGivesTheSamePathOnAnyThreadAndAfterClear)
+{
+    const Partition first, second;
+    for (const Partition *world : {&first, &second})
+        world->si->setValidStateSamplerAllocator([](const ob::SpaceInformation *si)
+                                                 { return std::make_shared<ob::GaussianValidStateSampler>(si); });
+    std::thread other([&] { second.solve(); });
+    ASSERT_EQ(first.solve(), Status::EXACT_SOLUTION);
+    other.join();
+    EXPECT_EQ(first.waypoints(), second.waypoints());
+    first.planner->clear();
+    ASSERT_EQ(first.solve(), Status::EXACT_SOLUTION);
+    EXPECT_EQ(first.waypoints(), second.waypoints());
+}
+
+TEST(UncertaintyRoadmap, HandlesOddQueries)
+{
+    const Partition world;
+    const auto solve = [&](const ob::ScopedState<> &start, const ob::ScopedState<> &goal)
+    {
+        world.problem->setStartAndGoalStates(start, goal);
+        world.planner->clearQuery();
+        return world.solve();
+    };
+    EXPECT_EQ(solve(world.at(-1., 2.), world.at(1., 2.)), Status::INVALID_START);
+    EXPECT_EQ(solve(world.at(1., 2.), world.at(1., 9.)), Status::INVALID_GOAL);
+    ASSERT_EQ(solve(world.at(1., 2.), world.at(1., 2.)), Status::EXACT_SOLUTION);
+    EXPECT_EQ(world.waypoints().size(), 2U);
+
+    const auto goals = std::make_shared<ob::GoalStates>(world.si);
+    goals->addState(world.at(3., 1.));
+    goals->addState(world.at(5., 1.));
+    world.problem->setGoal(goals);
+    world.problem->addStartState(world.at(5., 3.));
+    world.planner->clearQuery();
+    ASSERT_EQ(world.solve(), Status::EXACT_SOLUTION);
+    EXPECT_EQ(world.waypoints(), (std::vector{5., 3., 5., 1.}));
+    ob::PlannerData data(world.si);
+    world.planner->getPlannerData(data);
+    EXPECT_EQ(data.numStartVertices(), 2U);
+    EXPECT_EQ(data.numGoalVertices(), 2U);
+    EXPECT_GT(data.numEdges(), 0U);
+
+    for (const char *name : {"min_success", "threshold", "failure_cost", "neighbors", "range", "patience"})
+        EXPECT_FALSE(world.planner->params().setParam(name, "-1")) << name;
+}
+
+TEST(UncertaintyRoadmap, FollowsTheUsersUtilityAndSurvivesItsExceptions)
+{
+    const Partition world;
+    world.planner->setUtility([](const ob::State *, const ob::State *) -> double
+                              { throw std::runtime_error("no value"); });
+    EXPECT_EQ(world.solve(), Status::CRASH);
+    EXPECT_EQ(world.planner->getFailureReason(), "no value");
+    world.planner->clear();
+    world.planner->setUtility([](const ob::State *, const ob::State *) { return 2.; });
+    world.planner->setFailureCost([](const ob::State *, const ob::State *) { return 7.; });
+    ASSERT_EQ(world.solve(), Status::EXACT_SOLUTION);
+    double expected = 0.;
+    for (const double risk : world.planner->getSolution()->edgeRisks)
+        expected += 2. * (1. - risk) - 7. * risk;
+    EXPECT_NEAR(world.planner->getSolution()->expectedUtility, expected, 1e-9);
+}
+
+TEST(UncertaintyRoadmap, PlansInASpaceWhoseMotionsHaveADirection)
+{
+    const auto space = std::make_shared<ob::DubinsStateSpace>(0.5);
+    ob::RealVectorBounds bounds(2);
+    bounds.setHigh(6.);
+    space->setBounds(bounds);
+    const auto si = std::make_shared<ob::SpaceInformation>(space);
+    si->setStateValidityChecker(
+        [&](const ob::State *state)
+        {
+            const auto &pose = *state->as<ob::SE2StateSpace::StateType>();
+            return space->satisfiesBounds(state) && std::hypot(pose.getX() - 3., pose.getY() - 3.) > 1.5;
+        });
+    ob::ScopedState<> start(space), goal(space);
+    si->setup();
+    start = std::vector{1., 1., 0.};
+    goal = std::vector{5., 5., 0.};
+    const auto problem = std::make_shared<ob::ProblemDefinition>(si);
+    problem->setStartAndGoalStates(start, goal);
+    UncertaintyRoadmap planner(si);
+    planner.setSeed(1);
+    planner.setProblemDefinition(problem);
+    ASSERT_EQ(planner.solve(afterPolls(100000)), Status::EXACT_SOLUTION);
+    EXPECT_TRUE(problem->getSolutionPath()->check());
+}
+
+TEST(GuidedSensing, LooksAtTheGapFirstAndStopsWhenThePathIsSafe)
+{
+    const Partition world(true);
+    GuidedSensing sensing(world.planner, {});
+    ASSERT_EQ(sensing.plan(afterPolls(100000)), Status::APPROXIMATE_SOLUTION);
+    ASSERT_FALSE(sensing.ranking().empty());
+    EXPECT_NEAR(sensing.ranking().front().from[0], 3., 0.7);
+    EXPECT_GE(sensing.ranking().front().risk, sensing.ranking().back().risk);
+    EXPECT_EQ(sensing.run(simulatedSensor(world.model, world.truth, 0.5), afterPolls(100000)), Status::EXACT_SOLUTION);
+    EXPECT_EQ(sensing.sensed().size(), 1U);
+    EXPECT_GT(world.clearance(), 0.);
+    EXPECT_EQ(world.planner->getSettings().patience, 0U);
+}
+
+TEST(GuidedSensing, KeepsToItsBudget)
+{
+    const Partition world(true);
+    world.planner->params().setParam("patience", "1");
+    int looks = 0;
+    GuidedSensing sensing(world.planner, {3});
+    EXPECT_EQ(sensing.run([&](const GuidedSensing::Place &) { ++looks; }, afterPolls(1000000)),
+              Status::APPROXIMATE_SOLUTION);
+    EXPECT_EQ(looks, 3);
+}
