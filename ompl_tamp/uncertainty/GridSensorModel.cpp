@@ -124,9 +124,10 @@ namespace ompl_tamp
 
     double GridSensorModel::pathRisk(const std::vector<const ob::State *> &path) const
     {
-        // How often a path would cross a wall if it saw none.
-        constexpr double wallsPerCell = 0.004;
         prepare({});
+        // The unseen walls that a path crosses for each cell it travels. The more are missed, the less it can steer by
+        // the rest.
+        const double hiddenWalls = belief_->missRate * (0.004 + 0.03 * belief_->missRate);
         detail::RiskTiles::Tally tally;
         double travel = 0.;
         for (std::size_t i = path.size() == 1 ? 0 : 1; i < path.size(); ++i)
@@ -139,6 +140,6 @@ namespace ompl_tamp
                 farthest = std::max(farthest, sweep.travel(part));
             travel += farthest;
         }
-        return 1. - tally.survival * std::exp(-belief_->missRate * wallsPerCell * travel / belief_->grid.resolution());
+        return 1. - tally.survival * std::exp(-hiddenWalls * travel / belief_->grid.resolution());
     }
 }  // namespace ompl_tamp

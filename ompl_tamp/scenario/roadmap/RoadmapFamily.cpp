@@ -4,6 +4,7 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/SimulatedSensor.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
+#include <ompl_tamp/scenario/roadmap/RoadmapLayers.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapReplay.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 
@@ -39,11 +40,6 @@ namespace ompl_tamp::detail
             GuidedSensing::Budget budget;
             double sensingRange{0.5};
         };
-
-        Vec2 groundPosition(const ob::State *state)
-        {
-            return {JointStateSpace::valuesOf(state)[0], JointStateSpace::valuesOf(state)[1]};
-        }
 
         /** The goal itself; with a free heading, eight headings; and if those are blocked, a ring within the tolerance.
          */
@@ -147,22 +143,9 @@ namespace ompl_tamp::detail
             {
                 if (!world_.planar)
                     return;
-                drawBelief(result.layers);
-                drawRoadmap(result.layers);
-                Layer risks{"Risk of the path's edges", Layer::Kind::Lines, "risk as a share of 5%"};
-                const Table &states = result.states;
-                if (const auto table = result.tables.find("edge_risk"); table != result.tables.end())
-                    for (std::size_t i = 0; i + 1 < states.size(); ++i)
-                        risks.items.push_back(
-                            {band({states[i][0], states[i][1]}, {states[i + 1][0], states[i + 1][1]}, 0.),
-                             std::min(table->second[0][i] / 0.05, 1.)});
-                result.layers.push_back(std::move(risks));
-                Layer places{"Places sensed", Layer::Kind::Lines};
-                for (std::size_t i = 0; sensing_ && i < sensing_->sensed().size(); ++i)
-                    places.items.push_back(
-                        {band(groundPosition(sensing_->sensed()[i].from.get()),
-                              groundPosition(sensing_->sensed()[i].to.get()), roadmap_->sensingRange)});
-                result.layers.push_back(std::move(places));
+                drawBelief(world_, model_.get(), result.layers);
+                drawRoadmap(*planner(), model_ != nullptr, result.layers);
+                drawRisks(world_, roadmap_ ? roadmap_->sensingRange : 0., result);
             }
 
         protected:
@@ -220,68 +203,6 @@ namespace ompl_tamp::detail
                     sightings[i] = listed[world_.sighted[i]];
                 makeSensor_ = [model = std::static_pointer_cast<PoseSensorModel>(model_), sightings](double range)
                 { return simulatedSensor(model, sightings, range); };
-            }
-
-            /** The outline of what lies within `margin` of the robot on a straight motion. */
-            std::vector<Vec2> band(Vec2 from, Vec2 to, double margin) const
-            {
-                const Solid &body = world_.robot->parts()[0].placed.solid;
-                const double radius =
-                    margin + (body.kind() == Solid::Kind::Sphere ? body.radius() : body.bounds().max().y());
-                std::vector<Vec2> ring;
-                for (const auto &[center, side] : {std::pair{to, -M_PI_2}, {from, M_PI_2}})
-                    for (int i = 0; i <= 8; ++i)
-                        ring.push_back(center + radius * Vec2::unit((to - from).angle() + side + i * M_PI / 8.));
-                ring.push_back(ring.front());
-                return ring;
-            }
-
-            void drawBelief(std::vector<Layer> &layers) const
-            {
-                if (const auto *model = dynamic_cast<const GridSensorModel *>(model_.get()))
-                {
-                    const VoxelGrid &grid = model->posterior();
-                    const Eigen::Isometry3d &origin = grid.origin();
-                    const OccupancyGrid map(grid.size().x(), grid.size().y(), grid.resolution(),
-                                            {{origin(0, 3), origin(1, 3)}, std::atan2(origin(1, 0), origin(0, 0))},
-                                            grid.cells());
-                    Layer &layer = layers.emplace_back(Layer{"Believed occupied", Layer::Kind::Areas});
-                    for (const Shape &block : map.rectangles(0.5))
-                        layer.items.push_back({block.vertices()});
-                }
-                const auto *model = dynamic_cast<const PoseSensorModel *>(model_.get());
-                Layer corrected{"Obstacles as sensed", Layer::Kind::Areas};
-                for (std::size_t i = 0; model != nullptr && i < world_.sighted.size(); ++i)
-                    if (model->sightings()[i].sigma < world_.sightings[i].sigma)
-                        for (const PlacedSolid &piece : model->sightings()[i].obstacle.pieces)
-                        {
-                            Layer::Item &item = corrected.items.emplace_back();
-                            for (const Eigen::Vector3d &vertex : piece.solid.surface().vertices)
-                                if (const Eigen::Vector3d point = piece.pose * vertex; vertex.z() < 0.)
-                                    item.points.push_back({point.x(), point.y()});
-                        }
-                layers.push_back(std::move(corrected));
-            }
-
-            void drawRoadmap(std::vector<Layer> &layers) const
-            {
-                constexpr std::size_t mostDrawn = 10000;
-                ob::PlannerData data(planner()->getSpaceInformation());
-                planner()->getPlannerData(data);
-                Layer edges{"Roadmap", Layer::Kind::Lines, model_ ? "risk as a share of 5%" : ""};
-                for (unsigned from = 0; from < data.numVertices() && edges.items.size() < mostDrawn; ++from)
-                {
-                    std::vector<unsigned> targets;
-                    data.getEdges(from, targets);
-                    for (const unsigned to : targets)
-                        if (ob::Cost risk;
-                            (from < to || !data.edgeExists(to, from)) && data.getEdgeWeight(from, to, &risk))
-                            edges.items.push_back(
-                                {{groundPosition(data.getVertex(from).getState()),
-                                  groundPosition(data.getVertex(to).getState())},
-                                 model_ ? std::optional(std::min(risk.value() / 0.05, 1.)) : std::nullopt});
-                }
-                layers.push_back(std::move(edges));
             }
 
             RoadmapWorld world_;

@@ -140,8 +140,8 @@ TEST(UncertaintyRoadmap, KeepsItsRoadmapAndDropsOnlyWhatAnObservationBearsOn)
         EXPECT_EQ(world.solve(), Status::EXACT_SOLUTION);
         return world.planner->getEvaluationCount() - before;
     };
-    EXPECT_GT(evaluationsOfAQuery(), 20U);
-    EXPECT_EQ(evaluationsOfAQuery(), 0U);
+    EXPECT_GT(evaluationsOfAQuery(), 50U);
+    EXPECT_LT(evaluationsOfAQuery(), 5U);  // edges that were joined to a vertex after it was expanded
     world.model->observe(3, {SolidObstacle::extruded(Shape::circle({20., 20.}, 1.), 50.), 0.1});
     EXPECT_EQ(evaluationsOfAQuery(), 0U);
 
