@@ -45,7 +45,11 @@ namespace ompl_tamp::benchmark
                 std::cout << "| " << detail::join(row, " | ") << " |\n";
                 if (csv.empty())
                     std::cout << "| " << detail::join(Row(row.size(), "---"), " | ") << " |\n";
-                csv += detail::join(row, ",") + "\n";
+                Row cells = row;
+                for (std::string &cell : cells)
+                    if (cell.find(',') != std::string::npos)
+                        cell.insert(0, 1, '"').push_back('"');
+                csv += detail::join(cells, ",") + "\n";
             }
             std::cout << std::endl;
             if (!out.empty())

@@ -1,82 +1,33 @@
 // GPRM and GRRT: the speed of rollouts, the time to a certified plan, and how often the stated bound is false.
+// Parts: rollouts, planning, bounds.
 
-#include <ompl_tamp/core/detail/OutputFile.h>
-#include <ompl_tamp/core/detail/Text.h>
+#include <benchmarks/Harness.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/detail/RosMap.h>
 #include <ompl_tamp/scenario/feedback/FeedbackScene.h>
 #include <ompl_tamp/uncertainty/detail/ScalarRollouts.h>
 
-#include <sys/resource.h>
-
-#include <chrono>
-#include <iostream>
-#include <numeric>
-
 namespace ob = ompl::base;
 using namespace ompl_tamp;
+using namespace ompl_tamp::benchmark;
 
 namespace
 {
-    using Row = std::vector<std::string>;
-
-    struct Session
-    {
-        bool quick{false};
-        std::filesystem::path out;
-
-        /** Prints rows as a Markdown table, the first as its head, and writes them as NAME.csv. */
-        void table(const std::string &name, const std::vector<Row> &rows) const
-        {
-            std::string csv;
-            for (const Row &row : rows)
-            {
-                std::cout << "| " << detail::join(row, " | ") << " |\n";
-                if (csv.empty())
-                    std::cout << "| " << detail::join(Row(row.size(), "---"), " | ") << " |\n";
-                csv += detail::join(row, ",") + "\n";
-            }
-            std::cout << std::endl;
-            if (!out.empty())
-                detail::writeFile(out / (name + ".csv"), csv);
-        }
-    };
-
-    std::string figure(double value)
-    {
-        return value >= 100. ? std::to_string(std::lround(value)) : detail::formatNumber(value, 3);
-    }
-
-    double now()
-    {
-        return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-    }
-
-    double median(std::vector<double> values)
-    {
-        std::sort(values.begin(), values.end());
-        return values[values.size() / 2];
-    }
-
     Scenario demo(const std::string &name)
     {
-        return Scenario::load(std::filesystem::path(OMPL_TAMP_SOURCE_DIR) / "demos/scenarios" / name / "scenario.yaml");
+        return Scenario::load(sourceFile("demos/scenarios/" + name + "/scenario.yaml"));
     }
 
     /** Across Nav2's depot map, if it is at hand. */
     std::optional<Scenario> depot()
     {
-        const char *data = std::getenv("OMPL_TAMP_TEST_DATA");
-        const std::filesystem::path map = std::filesystem::path(data != nullptr ? data : "") / "nav2/depot.yaml";
-        if (!std::filesystem::exists(map))
-        {
-            std::cout << "Skipped depot: OMPL_TAMP_TEST_DATA holds no nav2/depot.yaml.\n\n";
+        const auto map = dataFile("nav2/depot.yaml");
+        if (!map)
             return std::nullopt;
-        }
         Scenario scenario = demo("two_routes");
         scenario.name = "depot";
         scenario.world = {};
-        scenario.world.map = std::make_shared<OccupancyGrid>(detail::readRosMap(map, 1., scenario.warnings));
+        scenario.world.map = std::make_shared<OccupancyGrid>(detail::readRosMap(*map, 1., scenario.warnings));
         const OccupancyGrid &grid = *scenario.world.map;
         scenario.world.bounds = grid.block(0, 0, grid.columns(), grid.rows()).bounds();
         scenario.robot.start = {2., 4., 0.};
@@ -141,7 +92,7 @@ namespace
         FeedbackModel model;
     };
 
-    void measureRollouts(const Session &session, const std::vector<Scenario> &scenarios)
+    void measureRollouts(const Harness &harness, const std::vector<Scenario> &scenarios)
     {
         std::vector<Row> rows{{"scenario", "plain loop (M steps/s)", "scalar", "vector", "vector on 2 threads",
                                "vector / plain", "2 threads / 1"}};
@@ -152,7 +103,7 @@ namespace
                 [&] { return replay.runPlainLoop(200); }, [&] { return replay.run(200, 1, false).steps; },
                 [&] { return replay.run(32768, 1, true).steps; }, [&] { return replay.run(8192, 2, true).steps; }};
             std::vector<double> best(ways.size());
-            for (int repeat = 0; repeat < (session.quick ? 3 : 15); ++repeat)
+            for (int repeat = 0; repeat < (harness.quick ? 3 : 15); ++repeat)
                 for (std::size_t i = 0; i < ways.size(); ++i)
                 {
                     const double began = now(), steps = static_cast<double>(ways[i]());
@@ -161,13 +112,13 @@ namespace
             rows.push_back({scenario.name, figure(best[0]), figure(best[1]), figure(best[2]), figure(best[3]),
                             figure(best[2] / best[0]), figure(best[3] / best[2])});
         }
-        session.table("feedback_rollouts", rows);
+        harness.table("feedback_rollouts", rows);
     }
 
-    void measurePlanning(const Session &session, const std::vector<Scenario> &scenarios)
+    void measurePlanning(const Harness &harness, const std::vector<Scenario> &scenarios)
     {
-        const unsigned seeds = session.quick ? 3 : 21, paperSeeds = session.quick ? 1 : 3;
-        const double paperLimit = session.quick ? 0.2 : 3.;
+        const unsigned seeds = harness.quick ? 3 : 21, paperSeeds = harness.quick ? 1 : 3;
+        const double paperLimit = harness.quick ? 0.2 : 3.;
         std::vector<Row> rows{
             {"scenario", "planner", "solved", "median (ms)", "slowest (ms)", "rollouts", "peak (MB)"}};
         std::vector<double> medians;
@@ -183,12 +134,10 @@ namespace
                     times.push_back(1e3 * result.time);
                     rollouts.push_back(result.figures.at("rollouts"));
                 }
-                rusage usage{};
-                getrusage(RUSAGE_SELF, &usage);
                 medians.push_back(median(times));
                 rows.push_back({scenario.name, planner, figure(solved) + "/" + figure(seeds), figure(medians.back()),
                                 figure(*std::max_element(times.begin(), times.end())), figure(median(rollouts)),
-                                figure(usage.ru_maxrss / 1024.)});
+                                figure(peakMegabytes())});
             }
 
         // A run that reaches the limit counts as the limit, so such a ratio is a lower bound.
@@ -209,17 +158,17 @@ namespace
                                {figure(solved) + "/" + figure(paperSeeds), over + figure(median(times)),
                                 over + figure(median(times) / medians[i])});
         }
-        session.table("feedback_planning", rows);
+        harness.table("feedback_planning", rows);
     }
 
     /** The truth comes from so many rollouts that its error is a sixth of a bound's. */
-    void measureBounds(const Session &session, const std::vector<Scenario> &scenarios)
+    void measureBounds(const Harness &harness, const std::vector<Scenario> &scenarios)
     {
         std::vector<Row> rows{{"confidence", "plans", "bound too high", "allowed", "mean truth - claim", "largest"}};
         for (const double confidence : {0.95, 0.7})
         {
             std::vector<double> gaps;
-            for (unsigned seed = 1; gaps.size() < (session.quick ? 8U : 200U); ++seed)
+            for (unsigned seed = 1; gaps.size() < (harness.quick ? 8U : 200U); ++seed)
             {
                 const Scenario &scenario = scenarios[seed / 2 % scenarios.size()];
                 const Result result =
@@ -234,35 +183,22 @@ namespace
                  figure((1. - confidence) * count), figure(std::accumulate(gaps.begin(), gaps.end(), 0.) / count),
                  figure(*std::max_element(gaps.begin(), gaps.end()))});
         }
-        session.table("feedback_bounds", rows);
+        harness.table("feedback_bounds", rows);
     }
 }  // namespace
 
 int main(int argc, char **argv)
 try
 {
-    Session session;
-    std::string only;
-    for (int i = 1; i < argc; ++i)
-    {
-        const std::string word = argv[i];
-        if (word == "--quick")
-            session.quick = true;
-        else if (word == "--out" && i + 1 < argc)
-            std::filesystem::create_directories(session.out = argv[++i]);
-        else if (word == "rollouts" || word == "planning" || word == "bounds")
-            only = word;
-        else
-            throw Error("usage: benchmark_feedback [--quick] [--out DIR] [rollouts | planning | bounds]");
-    }
+    const Harness harness(argc, argv);
     ompl::msg::setLogLevel(ompl::msg::LOG_ERROR);
     std::vector<Scenario> scenarios{demo("two_routes"), demo("risky_doors"), demo("fog")};
     if (const auto scenario = depot())
         scenarios.push_back(*scenario);
     for (const auto &[name, measure] :
          {std::pair("rollouts", &measureRollouts), {"planning", &measurePlanning}, {"bounds", &measureBounds}})
-        if (only.empty() || only == name)
-            measure(session, scenarios);
+        if (harness.wants(name))
+            measure(harness, scenarios);
 }
 catch (const std::exception &error)
 {

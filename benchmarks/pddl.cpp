@@ -1,8 +1,7 @@
 // The built-in solver against Fast Downward's lama-first on competition tasks, both as whole processes.
 // Tasks are read from $OMPL_TAMP_TEST_DATA/ipc/DOMAIN/, and fast-downward.py is looked for on PATH.
 
-#include <ompl_tamp/core/detail/OutputFile.h>
-#include <ompl_tamp/core/detail/Text.h>
+#include <benchmarks/Harness.h>
 #include <ompl_tamp/symbolic/Plan.h>
 #include <ompl_tamp/symbolic/detail/Process.h>
 
@@ -113,25 +112,19 @@ namespace
         getrusage(RUSAGE_CHILDREN, &usage);
         std::cout << "\nNo process of either planner took more than " << usage.ru_maxrss / 1024 + 1 << " MB.\n";
         if (!out.empty())
-        {
-            fs::create_directories(out);
             detail::writeFile(out / "pddl.csv", csv);
-        }
     }
 }  // namespace
 
 int main(int argc, char **argv)
 try
 {
-    const std::vector<std::string> words(argv + 1, argv + argc);
-    const auto out = std::find(words.begin(), words.end(), "--out");
-    const char *data = std::getenv("OMPL_TAMP_TEST_DATA");
+    const benchmark::Harness harness(argc, argv);
     const auto downward = symbolic::detail::findProgram("fast-downward.py");
-    if (data == nullptr || !fs::is_directory(fs::path(data) / "ipc") || !downward)
-        std::cout << "Skipped: this needs fast-downward.py on PATH, and tasks in $OMPL_TAMP_TEST_DATA/ipc.\n";
-    else
-        compare(fs::absolute(data) / "ipc", *downward, std::count(words.begin(), words.end(), "--quick") > 0,
-                words.end() - out > 1 ? out[1] : "");
+    if (!downward)
+        std::cout << "Skipped: fast-downward.py is not on the PATH.\n";
+    else if (const auto tasks = benchmark::dataFile("ipc"))
+        compare(fs::absolute(*tasks), *downward, harness.quick, harness.out);
     return 0;
 }
 catch (const std::exception &error)

@@ -1,24 +1,20 @@
 // The symbolic layer in one process: queries such as SMAP asks, growth with size, refusal, and the delay of a stop.
 
-#include <ompl_tamp/core/detail/OutputFile.h>
-#include <ompl_tamp/core/detail/Text.h>
+#include <benchmarks/Harness.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
 #include <tests/symbolic/Tasks.h>
 
 #include <malloc.h>
 
-#include <algorithm>
-#include <ctime>
-#include <iostream>
-
 namespace
 {
     using namespace ompl_tamp;
+    using namespace ompl_tamp::benchmark;
     using namespace ompl_tamp::symbolic;
 
     double cpuMilliseconds()
     {
-        return 1e3 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+        return 1e3 * cpuSeconds();
     }
 
     double timeOf(const std::function<void()> &work)
@@ -34,19 +30,11 @@ namespace
         return static_cast<double>(heap.uordblks + heap.hblkhd) / (1 << 20);
     }
 
-    double median(std::vector<double> values)
-    {
-        std::sort(values.begin(), values.end());
-        return values[values.size() / 2];
-    }
-
-    std::string csv = "measure,value\n";
+    std::vector<Row> rows{{"measure (CPU time)", "value"}};
 
     void report(const std::string &measure, double value)
     {
-        const std::string number = ompl_tamp::detail::formatNumber(value, 3);
-        std::cout << "| " << measure << " | " << number << " |\n";
-        csv += '"' + measure + "\"," + number + '\n';
+        rows.push_back({measure, figure(value)});
     }
 
     void measureQueries(const std::string &name, const std::vector<test::Pddl> &family, Effort effort)
@@ -99,11 +87,8 @@ namespace
 int main(int argc, char **argv)
 try
 {
-    const std::vector<std::string> words(argv + 1, argv + argc);
-    const bool quick = std::count(words.begin(), words.end(), "--quick") > 0;
-    std::cout << "| measure (CPU time) | value |\n| --- | --- |\n";
-
-    std::vector<test::Pddl> puzzles(quick ? 5 : 31);
+    const Harness harness(argc, argv);
+    std::vector<test::Pddl> puzzles(harness.quick ? 5 : 31);
     for (std::size_t seed = 0; seed < puzzles.size(); ++seed)
         puzzles[seed] = test::slidingTask(3, 3, Random(seed));
     measureQueries("8-puzzle, Short", puzzles, Effort::Short);
@@ -116,7 +101,7 @@ try
     measureGrowth("sort 100 (20,200 actions)", test::sortingTask(100));
     measureGrowth("sort 317 (201,612 actions)", test::sortingTask(317));
 
-    const double limit = quick ? 300. : 3000.;
+    const double limit = harness.quick ? 300. : 3000.;
     const test::Pddl corridor = test::corridorTask(100'000);
     measureStop("reading and grounding the long corridor", INFINITY,
                 [&](const StopCondition &stop) { corridor.parse(stop); });
@@ -140,11 +125,7 @@ try
                         BuiltinSolver().solve(hopeless, {hopeless->initialState(), {}, {}, effort, stop});
                     });
 
-    if (const auto out = std::find(words.begin(), words.end(), "--out"); words.end() - out > 1)
-    {
-        std::filesystem::create_directories(out[1]);
-        ompl_tamp::detail::writeFile(std::filesystem::path(out[1]) / "symbolic.csv", csv);
-    }
+    harness.table("symbolic", rows);
     return 0;
 }
 catch (const std::exception &error)

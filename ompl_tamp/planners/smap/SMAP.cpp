@@ -106,9 +106,7 @@ namespace ompl_tamp
     std::optional<ob::PlannerStatus> SMAP::prepare(const ob::PlannerTerminationCondition &ptc)
     {
         const ob::GoalPtr &goal = pdef_->getGoal();
-        const auto stale = [&](const std::shared_ptr<TaskPath> &path)
-        { return path && !goal->isSatisfied(path->getStates().back()); };
-        if (search_ && (search_->context.goal != goal || stale(search_->incumbent.path)))
+        if (search_ && !search_->isFor(*pdef_))
             clear();
         if (!search_)
         {
@@ -127,12 +125,11 @@ namespace ompl_tamp
         }
 
         smap::Search &search = *search_;
-        search.context.stop = [ptc] { return ptc(); };
+        search.context.stop = [&ptc] { return ptc(); };
         while (const ob::State *start = pis_.nextStart())
-        {
-            search.addStart(start);
-            search.starts.push_back(detail::makeState(siC_, start));
-        }
+            if (std::none_of(search.starts.begin(), search.starts.end(),
+                             [&](const auto &known) { return siC_.equalStates(known.get(), start); }))
+                search.addStart(search.starts.emplace_back(detail::makeState(siC_, start)).get());
         if (search.starts.empty())
             return fail(ob::PlannerStatus::INVALID_START,
                         "the start " + whyInvalid(search.context, pdef_->getStartState(0)));

@@ -184,6 +184,22 @@ namespace ompl_tamp::test
         EXPECT_LT(std::hypot(states.back()[0] - 2., states.back()[1] - 6.), 0.41);
     }
 
+    TEST_P(Conformance, NeverAnswersAReplacedQueryWithTheOldPlan)
+    {
+        subject.solve();
+        subject.definition.clearSolutionPaths();
+        subject.scenario.robot.start[1] = 6.;
+        subject.setStarts({{2., 6.}});
+        ASSERT_EQ(subject.solve(), Status::EXACT_SOLUTION) << subject.planner.getFailureReason();
+        EXPECT_EQ(subject.fault(), "none");
+
+        subject.definition.clearSolutionPaths();
+        subject.scenario.robot.goal[1] = 6.;
+        subject.setGoals({{10., 6.}});
+        ASSERT_EQ(subject.solve(), Status::EXACT_SOLUTION) << subject.planner.getFailureReason();
+        EXPECT_EQ(subject.fault(), "none");
+    }
+
     TEST_P(Conformance, UsesWhicheverStartAndGoalWork)
     {
         subject.setStarts({{6., 2.}, {2., 2.}});

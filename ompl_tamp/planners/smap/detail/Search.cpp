@@ -17,6 +17,13 @@ namespace ompl_tamp::detail::smap
         grower.solution.reset();
     }
 
+    bool Search::isFor(const ompl::base::ProblemDefinition &problem) const
+    {
+        const auto kept = [&](const OwnedState &start) { return problem.hasStartState(start.get()); };
+        return problem.getGoal() == context.goal && std::all_of(starts.begin(), starts.end(), kept) &&
+               (!incumbent.path || context.goal->isSatisfied(incumbent.path->getStates().back()));
+    }
+
     void Search::addStart(const State *state)
     {
         const FactSet facts = context.abstraction ? context.abstraction->factsAt(state) : FactSet();

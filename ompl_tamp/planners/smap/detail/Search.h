@@ -5,12 +5,17 @@
 #include <ompl_tamp/planners/smap/detail/RandomExplorer.h>
 #include <ompl_tamp/planners/smap/detail/Steering.h>
 
+#include <ompl/base/ProblemDefinition.h>
+
 namespace ompl_tamp::detail::smap
 {
     /** Everything that lasts from one clear() to the next. */
     struct Search
     {
         explicit Search(Context problem);
+
+        /** Whether what it has found still answers `problem`, whose starts or goal may have been replaced. */
+        bool isFor(const ompl::base::ProblemDefinition &problem) const;
 
         void addStart(const State *state);
 
