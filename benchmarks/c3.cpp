@@ -17,21 +17,27 @@ namespace
     using Parameters = std::vector<std::pair<std::string, std::string>>;
     using Maker = std::function<Scenario(Random)>;
 
+    constexpr double TIME_LIMIT = 0.5;
+
     const std::vector<std::pair<std::string, Parameters>> VARIANTS{
         {"default", {}},
         {"global", {{"paper", "1"}}},
         {"local", {{"contract", "local"}}},
         {"local with components", {{"contract", "local"}, {"heuristic", "components"}}}};
 
-    /** Its time is the processor's. */
-    Result plan(const Scenario &scenario, unsigned seed, const Parameters &parameters = {}, double limit = 5.)
+    /** Its time and its limit are the processor's. */
+    Result plan(const Scenario &scenario, unsigned seed, const Parameters &parameters = {})
     {
         ProblemOptions options;
         options.seed = seed;
         options.parameters = parameters;
         const auto problem = Problem::create(scenario, options);
         const double began = cpuSeconds();
-        Result result = problem->solve(ompl::base::timedPlannerTerminationCondition(limit));
+        // Reading that clock takes longer than checking a step.
+        unsigned looks = 0;
+        bool late = false;
+        const auto stop = [&] { return late = late || (++looks % 256 == 0 && cpuSeconds() > began + TIME_LIMIT); };
+        Result result = problem->solve(ompl::base::PlannerTerminationCondition(stop));
         result.time = cpuSeconds() - began;
         if (const auto fault = findFault(scenario, result); fault && result.status == Result::Status::Solved)
             throw Error("an invalid plan: " + *fault);
@@ -88,7 +94,7 @@ namespace
             for (int objects = 0; objects <= 7; objects += harness.quick ? 7 : 1)
                 compare(
                     {std::to_string(doors), std::to_string(objects)},
-                    [&](Random random) { return worlds::doorways(doors, objects, random); }, harness.quick ? 1 : 20,
+                    [&](Random random) { return worlds::doorways(doors, objects, random); }, harness.quick ? 1 : 10,
                     rows);
         harness.table("c3_doorways", rows);
     }
@@ -181,9 +187,8 @@ namespace
 
     void noise(const Harness &harness)
     {
-        const std::vector<double> levels =
-            harness.quick ? std::vector{0.1} : std::vector{0., 0.05, 0.1, 0.15, 0.2, 0.3};
-        const unsigned runs = harness.quick ? 1 : 20;
+        const std::vector<double> levels = harness.quick ? std::vector{0.1} : std::vector{0., 0.05, 0.1, 0.15, 0.2};
+        const unsigned runs = harness.quick ? 1 : 10;
         std::vector<Row> rows{{"reached % at noise"}};
         for (const double level : levels)
             rows[0].push_back(figure(level));

@@ -25,7 +25,9 @@ def draw(grid: list[list[Panel]], file: Path) -> None:
                 plot.plot(x, y, "o-", markersize=3, color=colour, label=variant)
                 if up == "ms":
                     plot.fill_between(x, low, high, color=colour, alpha=0.15, linewidth=0)
-            plot.set(title=title, xlabel=along, ylabel=up, **({"ylim": (-3, 103)} if "%" in up else {"yscale": "log"}))
+            plot.set(title=title, xlabel=along, ylabel=up, yscale="linear" if "%" in up else "log")
+            if "%" in up:
+                plot.set_ylim(-3, 103)
             plot.grid(alpha=0.3)
     figure.legend(*axes[0][0].get_legend_handles_labels(), loc="lower center", ncol=4, frameon=False)
     figure.tight_layout(rect=(0, 0.1 / len(grid), 1, 1))

@@ -56,6 +56,7 @@ namespace ompl_tamp::reactive
         const std::vector<Piece> pieces = cutIntoPieces(area, hull_);
         std::vector<Ring> standing;  // what each piece's place holds by now: the piece, nothing, or its disk
         std::vector<Box2> boxes;
+        boxes.reserve(pieces.size());
         for (const Piece &piece : pieces)
             boxes.push_back(detail::boundsOf(standing.emplace_back(piece.corners)));
         const detail::BoxTree tree(boxes);

@@ -41,7 +41,7 @@ namespace ompl_tamp::reactive
     /** The model unicycle's speed is stretch v, and its turn rate bend v + swing w. */
     struct Lift
     {
-        Lift(const Image &at, double heading);
+        Lift(const Image &at, double angle);
 
         Vec2 heading;
         double stretch, bend, swing;
