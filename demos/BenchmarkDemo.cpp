@@ -9,6 +9,7 @@
 #include <iostream>
 
 int main(int argc, char **argv)
+try
 {
     const auto setup = makeWarehouse();
     const auto &si = setup->getSpaceInformation();
@@ -36,4 +37,9 @@ int main(int argc, char **argv)
         std::cout << planner.name << ": solved " << planner.runs[0].at("solved BOOLEAN") << " in "
                   << planner.runs[0].at("time REAL") << " s\n";
     return planners[0].runs[0].at("correct solution BOOLEAN") == "1" ? 0 : 1;
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
 }

@@ -7,6 +7,7 @@
 #include <iostream>
 
 int main(int argc, char **argv)
+try
 {
     const auto setup = makeWarehouse();
     const auto planner = std::make_shared<ompl_tamp::SMAP>(setup->getSpaceInformation());
@@ -24,4 +25,9 @@ int main(int argc, char **argv)
         std::cout << action.time << " s: " << action.atom.toString() << '\n';
     std::cout << planner->getSymbolicCallCount() << " calls to the solver\n";
     return 0;
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
 }

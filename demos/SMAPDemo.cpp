@@ -39,6 +39,7 @@ void propagate(const ob::State *from, const oc::Control *control, double dt, ob:
 }
 
 int main()
+try
 {
     auto space = std::make_shared<ob::RealVectorStateSpace>(5);
     space->setBounds(-2., 2.);
@@ -74,4 +75,9 @@ int main()
     for (const auto &action : path.getActions())
         std::cout << action.time << " s: " << action.atom.toString() << '\n';
     return path.check() && path.getActions().size() == 2 ? 0 : 1;
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
 }

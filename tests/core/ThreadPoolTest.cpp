@@ -24,8 +24,9 @@ namespace ompl_tamp::detail
         ThreadPool pool(3);
         const auto body = [&](std::size_t, unsigned worker)
         {
-            while (worker == 0)
-                pool.checkpoint(worker);
+            if (worker == 0)
+                for (;;)  // until the checkpoint throws
+                    pool.checkpoint(worker);
             throw std::logic_error("from a worker");
         };
         EXPECT_EQ(test::errorOf([&] { pool.forEach(3, body); }), "from a worker");
@@ -40,11 +41,12 @@ namespace ompl_tamp::detail
         std::atomic<bool> begun{false}, waiting{false};
         const auto body = [&](std::size_t, unsigned worker)
         {
-            while (worker != 0)
-            {
-                begun = true;
-                pool.checkpoint(worker);
-            }
+            if (worker != 0)
+                for (;;)
+                {
+                    begun = true;
+                    pool.checkpoint(worker);
+                }
             while (!begun)
                 std::this_thread::yield();
             waiting = true;

@@ -138,7 +138,7 @@ namespace ompl_tamp::detail
 
     ob::SpaceInformationPtr makeAppSpace(const Scenario &scenario, const AppSettings &settings)
     {
-        const ob::SpaceInformationPtr si =
+        ob::SpaceInformationPtr si =
             scenario.robot.type == "rigid_body"
                 ? std::make_shared<ob::SpaceInformation>(makeRigidSpace(*scenario.app, settings))
                 : makeVehicle(scenario);

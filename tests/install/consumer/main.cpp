@@ -4,7 +4,10 @@
 
 #include <ompl/control/SimpleSetup.h>
 
+#include <iostream>
+
 int main()
+try
 {
     using namespace ompl_tamp;
     const auto si = makeCar(Box2{{0., 0.}, {8., 6.}});
@@ -20,4 +23,9 @@ int main()
     setup.setPlanner(std::make_shared<SMAP>(si));
     const bool solved = setup.solve(10.) == ompl::base::PlannerStatus::EXACT_SOLUTION;
     return solved && setup.getSolutionPath().check() ? 0 : 1;
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
 }
