@@ -98,11 +98,21 @@ namespace ompl_tamp
     {
         const double error = parameters_.errorRate, share = parameters_.share;
         const double marked = (1. - error) * share + error * (1. - share);
-        const auto count = static_cast<double>(std::count(labels.begin(), labels.end(), true));
-        const double logOdds = std::log(parameters_.prior / (1. - parameters_.prior)) +
-                               count * std::log(marked / error) +
-                               (labels.size() - count) * std::log((1. - marked) / (1. - error));
-        return 1. / (1. + std::exp(-logOdds));
+        // The labels of a long motion would outvote a whole wall, so it is judged in pieces as long as a usual
+        // obstacle.
+        const auto pieces = static_cast<std::size_t>(std::ceil(labels.size() / std::max(8., 1. / parameters_.exit)));
+        double survival = 1.;
+        for (std::size_t piece = 0; piece < pieces; ++piece)
+        {
+            const auto first = labels.begin() + piece * labels.size() / pieces,
+                       last = labels.begin() + (piece + 1) * labels.size() / pieces;
+            const auto count = static_cast<double>(std::count(first, last, true));
+            const double logOdds = std::log(parameters_.prior / (1. - parameters_.prior)) +
+                                   count * std::log(marked / error) +
+                                   (last - first - count) * std::log((1. - marked) / (1. - error));
+            survival /= 1. + std::exp(logOdds);
+        }
+        return 1. - survival;
     }
 
     double LabelSensorModel::runRisk(const std::vector<bool> &labels) const
