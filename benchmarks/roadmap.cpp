@@ -11,6 +11,8 @@
 #include <ompl/base/objectives/PathLengthOptimizationObjective.h>
 #include <ompl/geometric/planners/prm/PRM.h>
 
+#include <thread>
+
 namespace ob = ompl::base;
 namespace og = ompl::geometric;
 using namespace ompl_tamp;
@@ -26,6 +28,32 @@ namespace
         return ob::PlannerTerminationCondition([wall = now() + seconds, cpu = cpuSeconds() + seconds]
                                                { return now() > wall && cpuSeconds() > cpu; });
     }
+
+    /** PRM grows until a second thread notices the solution, which takes long on a busy machine. This one rests
+     * instead. */
+    class PromptPrm : public og::PRM
+    {
+    public:
+        using PRM::PRM;
+
+        ob::PlannerStatus solve(const ob::PlannerTerminationCondition &ptc) override
+        {
+            const auto restOrStop = [&, grower = std::this_thread::get_id()]
+            {
+                while (std::this_thread::get_id() == grower && isConnected() && !addedNewSolution() && !ptc)
+                    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+                return ptc();
+            };
+            return PRM::solve(ob::PlannerTerminationCondition(restOrStop));
+        }
+
+    private:
+        bool isConnected()
+        {
+            const std::lock_guard lock(graphMutex_);
+            return !startM_.empty() && !goalM_.empty() && sameComponent(startM_[0], goalM_[0]);
+        }
+    };
 
     struct Experiment
     {
@@ -107,7 +135,7 @@ namespace
 
         void runPrm(const Experiment &experiment, const ob::SpaceInformationPtr &si, double limit = TIME_LIMIT)
         {
-            const ob::PlannerPtr prm = std::make_shared<og::PRM>(si);
+            const ob::PlannerPtr prm = std::make_shared<PromptPrm>(si);
             run(experiment, prm, [&] { prm->solve(cpuLimit(limit)); });
         }
 

@@ -11,6 +11,8 @@
 #include <ompl/base/samplers/ObstacleBasedValidStateSampler.h>
 #include <ompl/base/samplers/UniformValidStateSampler.h>
 
+#include <utility>
+
 namespace ob = ompl::base;
 
 namespace ompl_tamp::detail::roadmap
@@ -94,6 +96,7 @@ namespace ompl_tamp::detail::roadmap
         starts.clear();
         goals.clear();
         best_.reset();
+        justPolished_ = false;
         round = 0;
         assessor.caution = 1.;
     }
@@ -131,7 +134,10 @@ namespace ompl_tamp::detail::roadmap
     void Search::query()
     {
         endRisks_ = {leastRisk(rootsOf(starts)), leastRisk(rootsOf(goals))};
-        if (std::optional<Route> route = graph.findRoute(starts, goals))
+        std::optional<Route> route = graph.findRoute(starts, goals);
+        // The roadmap often gives back what the trees found and polished a moment ago.
+        const bool again = std::exchange(justPolished_, false) && route && best_ && route->risks == best_->route.risks;
+        if (route && !again)
             consider(std::move(*route));
     }
 
@@ -176,6 +182,7 @@ namespace ompl_tamp::detail::roadmap
         {
             graph.add(*route);
             consider(std::move(*route));
+            justPolished_ = true;
         }
     }
 

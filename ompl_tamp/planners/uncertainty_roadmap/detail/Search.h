@@ -68,6 +68,7 @@ namespace ompl_tamp::detail::roadmap
         ompl::base::StateSamplerPtr uniform_;
         ompl::base::ValidStateSamplerPtr sampler_;
         std::optional<Best> best_;
+        bool justPolished_{false};
         std::pair<double, double> endRisks_{0., 0.};
     };
 }  // namespace ompl_tamp::detail::roadmap
