@@ -120,9 +120,9 @@ namespace ompl_tamp
             search_->query();
             for (unsigned spent = 0; !isFinished() && (settings_.patience == 0 || spent < settings_.patience);)
             {
-                search_->grow();
+                const bool sampled = search_->grow();
                 takeGoals(ptc);
-                if (!isFinished())
+                if (sampled)
                     search_->query();
                 spent += search_->best() != nullptr ? 1 : 0;
             }

@@ -88,7 +88,7 @@ namespace ompl_tamp::detail::roadmap
 
     bool Polisher::relax(OwnedState &state, double risk, double scale)
     {
-        constexpr int steps = 6;
+        constexpr int steps = 4;
         const ompl::base::SpaceInformation &si = assessor_.si;
         const double before = risk;
         OwnedState trial = makeState(si);
@@ -108,7 +108,7 @@ namespace ompl_tamp::detail::roadmap
 
     void Polisher::bend(unsigned attempts, double enough)
     {
-        constexpr int probes = 6;
+        constexpr int probes = 3;
         const std::vector<double> &risks = route_.risks;
         for (unsigned attempt = 0; attempt < attempts; ++attempt)
         {

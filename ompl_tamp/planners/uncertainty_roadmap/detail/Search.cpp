@@ -11,8 +11,6 @@
 #include <ompl/base/samplers/ObstacleBasedValidStateSampler.h>
 #include <ompl/base/samplers/UniformValidStateSampler.h>
 
-#include <utility>
-
 namespace ob = ompl::base;
 
 namespace ompl_tamp::detail::roadmap
@@ -96,7 +94,6 @@ namespace ompl_tamp::detail::roadmap
         starts.clear();
         goals.clear();
         best_.reset();
-        justPolished_ = false;
         round = 0;
         assessor.caution = 1.;
     }
@@ -134,25 +131,24 @@ namespace ompl_tamp::detail::roadmap
     void Search::query()
     {
         endRisks_ = {leastRisk(rootsOf(starts)), leastRisk(rootsOf(goals))};
-        std::optional<Route> route = graph.findRoute(starts, goals);
-        // The roadmap often gives back what the trees found and polished a moment ago.
-        const bool again = std::exchange(justPolished_, false) && route && best_ && route->risks == best_->route.risks;
-        if (route && !again)
+        if (std::optional<Route> route = graph.findRoute(starts, goals))
             consider(std::move(*route));
     }
 
-    void Search::grow()
+    bool Search::grow()
     {
-        const bool tooRisky = !best_ || !isSafeEnough(best_->risk);
+        const bool first = !best_, tooRisky = first || !isSafeEnough(best_->risk);
         // The least expected cost can miss a path that is safe enough.
-        if (best_ && tooRisky && !assessor.paper)
+        if (!first && tooRisky && !assessor.paper)
             assessor.caution = std::min(2. * assessor.caution, 1e6);
         if (tooRisky && !assessor.paper)
             growTrees();
-        if (!best_ || !tooRisky || !isSafeEnough(best_->risk))
+        const bool served = tooRisky && best_ && (first || isSafeEnough(best_->risk));
+        if (!served)
             addSamples(std::min(MOST_SAMPLES - std::min(MOST_SAMPLES, graph.size()),
                                 static_cast<std::size_t>(16. * std::pow(1.5, std::min(round, 16U)))));
         ++round;
+        return !served;
     }
 
     void Search::addSamples(std::size_t count)
@@ -182,7 +178,6 @@ namespace ompl_tamp::detail::roadmap
         {
             graph.add(*route);
             consider(std::move(*route));
-            justPolished_ = true;
         }
     }
 
@@ -207,7 +202,7 @@ namespace ompl_tamp::detail::roadmap
             }
         };
         // Bending is cheap, so it goes on well past what is required: a model is never quite right.
-        const double enough = (1. - assessor.settings.minSuccess) / 10.;
+        const double enough = std::max((1. - assessor.settings.minSuccess) / 10., endRisks_.first + endRisks_.second);
         const auto attempts = static_cast<unsigned>(4 + route.risks.size() + 4 * std::min(round, 20U));
         for (int batch = 0; batch < 4 && risk > enough; ++batch)
         {
@@ -216,9 +211,9 @@ namespace ompl_tamp::detail::roadmap
                 [&](Polisher &polisher)
                 {
                     polisher.prune();
-                    polisher.bend(attempts, enough / 4.);
+                    polisher.bend(attempts, std::max(enough / 4., endRisks_.first + endRisks_.second));
                 });
-            if (risk > 0.7 * before)
+            if (risk > (round == 0 ? 0.4 : 0.7) * before)
                 break;
         }
         if (isSafeEnough(risk) && best_ && risk <= best_->risk)

@@ -24,8 +24,9 @@ namespace ompl_tamp::detail::roadmap
         /** Looks for a better route in the roadmap as it is. */
         void query();
 
-        /** One round of adding to the roadmap. */
-        void grow();
+        /** One round of adding to the roadmap. False if the trees did all that was wanted of it, so that no query is
+         * due. */
+        bool grow();
 
         void clearQuery();
 
@@ -68,7 +69,6 @@ namespace ompl_tamp::detail::roadmap
         ompl::base::StateSamplerPtr uniform_;
         ompl::base::ValidStateSamplerPtr sampler_;
         std::optional<Best> best_;
-        bool justPolished_{false};
         std::pair<double, double> endRisks_{0., 0.};
     };
 }  // namespace ompl_tamp::detail::roadmap
