@@ -304,26 +304,30 @@ namespace ompl_tamp
         return room;
     }
 
-    double Terrain::clearance(const Configuration &at, const Pose2 &pose, double cap) const
+    double Terrain::clearance(const Configuration &configuration, const Pose2 &pose, double cap) const
     {
-        const double own = roomAt(at, at.surface, pose.position, cap + robot().radius) - robot().radius;
-        if (at.held == Configuration::NOTHING)
+        const double own =
+            roomAt(configuration, configuration.surface, pose.position, cap + robot().radius) - robot().radius;
+        if (configuration.held == Configuration::NOTHING)
             return own;
-        return std::min(own, roomFor(at, at.held, compose(pose, relative(at.robot, at.objects[at.held])), cap));
+        return std::min(
+            own, roomFor(configuration, configuration.held,
+                         compose(pose, relative(configuration.robot, configuration.objects[configuration.held])), cap));
     }
 
-    bool Terrain::canSweep(const Configuration &at, const Pose2 &from, const Pose2 &to, double margin) const
+    bool Terrain::canSweep(const Configuration &configuration, const Pose2 &from, const Pose2 &to, double margin) const
     {
         const double turn = wrapAngle(to.heading - from.heading);
         double travel = (to.position - from.position).norm();
-        if (at.held != Configuration::NOTHING)
+        if (configuration.held != Configuration::NOTHING)
             travel += std::abs(turn) *
-                      ((at.objects[at.held].position - at.robot.position).norm() + objectShape(at.held).radius());
+                      ((configuration.objects[configuration.held].position - configuration.robot.position).norm() +
+                       objectShape(configuration.held).radius());
         double needed = -TOUCHING;
         for (double t = 0.;;)
         {
             const Pose2 pose{from.position + t * (to.position - from.position), from.heading + t * turn};
-            const double room = clearance(at, pose, margin + 0.6);
+            const double room = clearance(configuration, pose, margin + 0.6);
             if (room < needed)
                 return false;
             if (t >= 1. || travel == 0.)
@@ -333,18 +337,19 @@ namespace ompl_tamp
         }
     }
 
-    bool Terrain::canJump(const Configuration &at, int fromSurface, Vec2 from, int toSurface, Vec2 to,
+    bool Terrain::canJump(const Configuration &configuration, int fromSurface, Vec2 from, int toSurface, Vec2 to,
                           double margin) const
     {
         const double length = (to - from).norm(), width = robot().radius + margin - TOUCHING;
-        if (at.held != Configuration::NOTHING || length > robot().jumpDistance ||
+        if (configuration.held != Configuration::NOTHING || length > robot().jumpDistance ||
             !(std::abs(level(toSurface) - level(fromSurface)) <= robot().jumpHeight + SAME_LEVEL) ||
-            roomAt(at, toSurface, to, 2. * width) < width)
+            roomAt(configuration, toSurface, to, 2. * width) < width)
             return false;
         const double height = std::max(level(fromSurface), level(toSurface));
         for (double flown = 0.; flown < length;)
         {
-            const double room = data_->nearestTo(at, height, from + flown / length * (to - from), width + length).gap;
+            const double room =
+                data_->nearestTo(configuration, height, from + flown / length * (to - from), width + length).gap;
             if (room < width)
                 return false;
             flown += std::max(room - width, 0.01);
@@ -352,42 +357,48 @@ namespace ompl_tamp
         return true;
     }
 
-    double Terrain::gapTo(const Configuration &at, int object, Vec2 position) const
+    double Terrain::gapTo(const Configuration &configuration, int object, Vec2 position) const
     {
-        return objectShape(object).signedDistance(Frame2::of(at.objects[object]).toLocal(position)) - robot().radius;
+        return objectShape(object).signedDistance(Frame2::of(configuration.objects[object]).toLocal(position)) -
+               robot().radius;
     }
 
-    std::optional<std::string> Terrain::findMisplacement(const Configuration &at, int object) const
+    std::optional<std::string> Terrain::findMisplacement(const Configuration &configuration, int object) const
     {
-        if (data_->depthInWorld(object, at.objects[object]) < -2. * TOUCHING)
+        if (data_->depthInWorld(object, configuration.objects[object]) < -2. * TOUCHING)
             return data_->label(topOf(object)) + " is outside the world";
-        if (const auto nearest = data_->nearestTo(at, object, at.objects[object], 0.01); nearest.gap < -2. * TOUCHING)
+        if (const auto nearest = data_->nearestTo(configuration, object, configuration.objects[object], 0.01);
+            nearest.gap < -2. * TOUCHING)
             return data_->label(topOf(object)) + " overlaps " + data_->label(nearest.surface);
         return std::nullopt;
     }
 
-    std::optional<std::string> Terrain::findContact(const Configuration &at) const
+    std::optional<std::string> Terrain::findContact(const Configuration &configuration) const
     {
         const int count = static_cast<int>(world().objects.size());
-        if (at.objects.size() != world().objects.size() || at.held < Configuration::NOTHING || at.held >= count ||
-            at.surface < 0 || at.surface >= surfaceCount() || level(at.surface) == UNLIMITED)
+        if (configuration.objects.size() != world().objects.size() || configuration.held < Configuration::NOTHING ||
+            configuration.held >= count || configuration.surface < 0 || configuration.surface >= surfaceCount() ||
+            level(configuration.surface) == UNLIMITED)
             return "the state names a surface or an object that the world does not have";
         const double width = robot().radius - 2. * TOUCHING;
-        if (!(data_->depthOn(at, at.surface, at.robot.position) >= width))
-            return "the robot is over the edge of " + data_->label(at.surface);
-        if (const auto nearest = data_->nearestTo(at, level(at.surface), at.robot.position, width); nearest.gap < width)
+        if (!(data_->depthOn(configuration, configuration.surface, configuration.robot.position) >= width))
+            return "the robot is over the edge of " + data_->label(configuration.surface);
+        if (const auto nearest =
+                data_->nearestTo(configuration, level(configuration.surface), configuration.robot.position, width);
+            nearest.gap < width)
             return "the robot overlaps " + data_->label(nearest.surface);
-        if (at.held != Configuration::NOTHING &&
-            (supportOf(at.held) != at.surface || !(gapTo(at, at.held, at.robot.position) <= robot().reach + TOUCHING)))
-            return data_->label(topOf(at.held)) + " is held from out of reach";
+        if (configuration.held != Configuration::NOTHING &&
+            (supportOf(configuration.held) != configuration.surface ||
+             !(gapTo(configuration, configuration.held, configuration.robot.position) <= robot().reach + TOUCHING)))
+            return data_->label(topOf(configuration.held)) + " is held from out of reach";
         for (int i = 0; i < count; ++i)
         {
-            const Pose2 &pose = at.objects[i];
+            const Pose2 &pose = configuration.objects[i];
             if (pose.heading == 0. && (pose.position - world().objects[i].shape.centroid()).squaredNorm() == 0.)
                 continue;
-            if (!(roomFor(at, i, pose, 0.01) >= -2. * TOUCHING))
-                return findMisplacement(at, i).value_or(data_->label(topOf(i)) + " is over the edge of " +
-                                                        data_->label(supportOf(i)));
+            if (!(roomFor(configuration, i, pose, 0.01) >= -2. * TOUCHING))
+                return findMisplacement(configuration, i)
+                    .value_or(data_->label(topOf(i)) + " is over the edge of " + data_->label(supportOf(i)));
         }
         return std::nullopt;
     }

@@ -22,7 +22,7 @@ namespace
     {
         const Result plan = planFor(scenario, seed, paper);
         EXPECT_EQ(findFault(scenario, plan), std::nullopt) << plan.reason;
-        const ompl_tamp::Run run = simulate(scenario, plan, {1, seed, 1, {}}).runs.at(0);
+        ompl_tamp::Run run = simulate(scenario, plan, {1, seed, 1, {}}).runs.at(0);
         EXPECT_EQ(run.outcome, Run::Outcome::Reached) << seed;
         EXPECT_EQ(findFault(scenario, run), std::nullopt) << seed;
         return run;

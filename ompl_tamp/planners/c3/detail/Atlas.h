@@ -59,7 +59,7 @@ namespace ompl_tamp::c3
     class Atlas
     {
     public:
-        Atlas(Terrain terrain, double margin);
+        Atlas(Terrain world, double clearance);
 
         const Terrain terrain;
         const double margin;

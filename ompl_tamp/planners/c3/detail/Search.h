@@ -99,7 +99,7 @@ namespace ompl_tamp::c3
         bool appraise(Node &node, const Node *parent);
         std::shared_ptr<const Advice> advise(const Configuration &state, std::size_t goal, Key key);
         void add(Node node);
-        void list(std::size_t mode);
+        void list(std::size_t index);
         Plan planTo(int index) const;
 
         C3Settings settings_;
