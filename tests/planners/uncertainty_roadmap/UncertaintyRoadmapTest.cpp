@@ -115,8 +115,10 @@ TEST(UncertaintyRoadmap, ARiskyPathIsApproximateAndARiskyStartIsNotInvalid)
 TEST(UncertaintyRoadmap, ImprovesWithoutAddingRisk)
 {
     const Partition world;
+    ASSERT_EQ(world.solve(), Status::EXACT_SOLUTION);
+    std::vector<double> lengths{world.problem->getSolutionPath()->length()},
+        successes{world.planner->getSolution()->successProbability};
     world.problem->setOptimizationObjective(std::make_shared<ob::PathLengthOptimizationObjective>(world.si));
-    std::vector<double> lengths, successes;
     for (int slice = 0; slice < 8; ++slice)
     {
         ASSERT_EQ(world.solve(4000), Status::EXACT_SOLUTION);

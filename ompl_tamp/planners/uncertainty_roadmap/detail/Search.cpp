@@ -1,7 +1,6 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Search.h>
 
 #include <ompl_tamp/core/detail/Seeding.h>
-#include <ompl_tamp/planners/uncertainty_roadmap/detail/Polisher.h>
 
 #include <ompl/base/OptimizationObjective.h>
 #include <ompl/base/samplers/BridgeTestValidStateSampler.h>
@@ -143,6 +142,8 @@ namespace ompl_tamp::detail::roadmap
             assessor.caution = std::min(2. * assessor.caution, 1e6);
         if (tooRisky && !assessor.paper)
             growTrees();
+        else if (best_ && !assessor.paper)
+            shorten(best_->route.copy(assessor.si), best_->risk);
         const bool served = tooRisky && best_ && (first || isSafeEnough(best_->risk));
         if (!served)
             addSamples(std::min(MOST_SAMPLES - std::min(MOST_SAMPLES, graph.size()),
@@ -181,6 +182,27 @@ namespace ompl_tamp::detail::roadmap
         }
     }
 
+    void Search::polish(Route &route, double &risk, const std::function<void(Polisher &)> &change)
+    {
+        Polisher polisher(assessor, *uniform_, random_, route.copy(assessor.si));
+        change(polisher);
+        if (polisher.route().risks == route.risks && assessor.cost(polisher.route()) == assessor.cost(route))
+            return;
+        // Edges share obstacles, so only the whole route's risk can say that a batch of changes added none.
+        if (const double after = assessor.pathRisk(polisher.route()); after <= risk)
+        {
+            route = std::move(polisher.route());
+            offer(route, risk = after);
+        }
+    }
+
+    void Search::shorten(Route route, double risk)
+    {
+        // Small batches, so that one change that adds risk takes few others with it.
+        for (int batch = 0; batch < 30; ++batch)
+            polish(route, risk, [](Polisher &polisher) { polisher.shortcut(3); });
+    }
+
     void Search::consider(Route route)
     {
         double risk = assessor.pathRisk(route);
@@ -188,42 +210,29 @@ namespace ompl_tamp::detail::roadmap
         if (assessor.paper || route.risks.empty())
             return;
 
-        // Edges share obstacles, so only the whole route's risk can say that a batch of changes added none.
-        const auto polish = [&](const auto &change)
-        {
-            Polisher polisher(assessor, *uniform_, random_, route.copy(assessor.si));
-            change(polisher);
-            if (polisher.route().risks == route.risks && assessor.cost(polisher.route()) == assessor.cost(route))
-                return;
-            if (const double after = assessor.pathRisk(polisher.route()); after <= risk)
-            {
-                route = std::move(polisher.route());
-                offer(route, risk = after);
-            }
-        };
         // Bending is cheap, so it goes on well past what is required: a model is never quite right.
         const double enough = std::max((1. - assessor.settings.minSuccess) / 10., endRisks_.first + endRisks_.second);
         const auto attempts = static_cast<unsigned>(4 + route.risks.size() + 4 * std::min(round, 20U));
         for (int batch = 0; batch < 4 && risk > enough; ++batch)
         {
             const double before = risk;
-            polish(
-                [&](Polisher &polisher)
-                {
-                    polisher.prune();
-                    polisher.bend(attempts, std::max(enough / 4., endRisks_.first + endRisks_.second));
-                });
+            polish(route, risk,
+                   [&](Polisher &polisher)
+                   {
+                       polisher.prune();
+                       polisher.bend(attempts, std::max(enough / 4., endRisks_.first + endRisks_.second));
+                   });
             if (risk > (round == 0 ? 0.4 : 0.7) * before)
                 break;
         }
         if (isSafeEnough(risk) && best_ && risk <= best_->risk)
-            polish(
-                [&](Polisher &polisher)
-                {
-                    polisher.prune();
-                    polisher.shortcut(attempts);
-                    polisher.prune();
-                });
+            polish(route, risk,
+                   [&](Polisher &polisher)
+                   {
+                       polisher.prune();
+                       polisher.shortcut(attempts);
+                       polisher.prune();
+                   });
         if (best_ && risk <= best_->risk)
             graph.add(best_->route);
     }

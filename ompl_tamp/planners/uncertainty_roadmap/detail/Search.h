@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Graph.h>
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Polisher.h>
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
 
 namespace ompl_tamp::detail::roadmap
@@ -61,6 +62,11 @@ namespace ompl_tamp::detail::roadmap
 
         /** Offers the route, and by default what polishing makes of it. */
         void consider(Route route);
+        void shorten(Route route, double risk);
+
+        /** Applies `change` to the route and offers it, unless that raises its risk. */
+        void polish(Route &route, double &risk, const std::function<void(Polisher &)> &change);
+
         void offer(const Route &route, double risk);
         bool isBetter(const Route &route, double risk) const;
 
