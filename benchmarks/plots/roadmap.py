@@ -28,11 +28,12 @@ def draw(shown: list[Panel], file: Path) -> None:
         for planner in dict.fromkeys(row["planner"] for row in rows):
             own = [row for row in rows if row["planner"] == planner]
             errors = [float(row["error"]) for row in own]
-            plot.plot(errors, [float(row["valid %"]) for row in own], "o-", color=COLOURS[planner], label=planner)
+            style = "x--" if planner == "half sensed" else "o-"  # it mostly lies on the line for a quarter
+            plot.plot(errors, [float(row["valid %"]) for row in own], style, color=COLOURS[planner], label=planner)
             if planner == "no sensing":
                 stated = [float("nan" if row["stated %"] == "-" else row["stated %"]) for row in own]
                 plot.plot(errors, stated, ":", color=COLOURS[planner], label="no sensing: as stated")
-        plot.set(title=robot, xlabel=axis, ylim=(-3, 103))
+        plot.set(title=robot, xlabel=axis, ylim=(-3, 103), xticks=sorted({float(row["error"]) for row in rows}))
         plot.grid(alpha=0.3)
     axes[0][0].set_ylabel("queries with a truly free path (%)")
     figure.legend(*axes[0][-1].get_legend_handles_labels(), loc="lower center", ncol=5, frameon=False)
