@@ -19,7 +19,6 @@
   <depend>liboctomap-dev</depend>
   <depend>libpng-dev</depend>
   <depend>tinyxml2</depend>
-  <depend>urdfdom</depend>
   <depend>yaml-cpp</depend>
   <build_depend>nlohmann-json-dev</build_depend>
   <!-- Highway (libhwy-dev) has no rosdep key. It is optional: without it, rollouts are not vectorised. -->

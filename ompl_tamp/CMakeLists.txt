@@ -30,7 +30,7 @@ set_target_properties(ompl_tamp_symbolic ompl_tamp ompl_tamp_scenario PROPERTIES
 target_link_libraries(ompl_tamp_scenario
     PUBLIC ompl_tamp::ompl_tamp
     PRIVATE Boost::headers yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json PNG::PNG PkgConfig::geos
-            PkgConfig::tinyxml2 assimp::assimp urdfdom::urdfdom_model fcl)
+            PkgConfig::tinyxml2 assimp::assimp fcl)
 
 # The report's page is compiled in, so that the program works wherever it is installed.
 file(GLOB page_sources CONFIGURE_DEPENDS scenario/report/page/*)

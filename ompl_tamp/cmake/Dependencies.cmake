@@ -11,7 +11,6 @@ find_package(yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
 find_package(assimp REQUIRED)
-find_package(urdfdom REQUIRED)
 
 # These ship no CMake package on some supported systems.
 find_package(PkgConfig REQUIRED)

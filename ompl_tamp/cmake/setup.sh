@@ -5,7 +5,7 @@
 # shellcheck disable=SC2034  # for the scripts that source this
 BUILD_PACKAGES=(g++ cmake ninja-build pkg-config ccache libompl-dev libeigen3-dev libboost-dev
     libboost-program-options-dev libboost-serialization-dev libboost-filesystem-dev libboost-system-dev libfcl-dev
-    liboctomap-dev libgeos-dev libhwy-dev libyaml-cpp-dev nlohmann-json3-dev libpng-dev libassimp-dev liburdfdom-dev
+    liboctomap-dev libgeos-dev libhwy-dev libyaml-cpp-dev nlohmann-json3-dev libpng-dev libassimp-dev
     libtinyxml2-dev)
 
 missing_packages() {
