@@ -3,41 +3,38 @@
 
 namespace ompl_tamp::test
 {
-    namespace
+    /** A cuboid as an OBJ file. */
+    std::string cuboidObj(double x0, double y0, double x1, double y1, double z0, double z1)
     {
-        /** A cuboid as an OBJ file. */
-        std::string cuboidObj(double x0, double y0, double x1, double y1, double z0, double z1)
+        std::string text;
+        for (int i = 0; i < 8; ++i)
+            text += "v " + std::to_string((i & 1) != 0 ? x1 : x0) + " " + std::to_string((i & 2) != 0 ? y1 : y0) + " " +
+                    std::to_string((i & 4) != 0 ? z1 : z0) + "\n";
+        return text + "f 1 3 4 2\nf 5 6 8 7\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8 6\n";
+    }
+
+    class AppFile : public testing::Test
+    {
+    protected:
+        /** A 2 by 1 robot, modelled far from the origin, and a wall across the straight way. */
+        Scenario load(const std::string &more)
         {
-            std::string text;
-            for (int i = 0; i < 8; ++i)
-                text += "v " + std::to_string((i & 1) != 0 ? x1 : x0) + " " + std::to_string((i & 2) != 0 ? y1 : y0) +
-                        " " + std::to_string((i & 4) != 0 ? z1 : z0) + "\n";
-            return text + "f 1 3 4 2\nf 5 6 8 7\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8 6\n";
+            scratch.write("robot.obj", cuboidObj(100., 50., 102., 51., 0., 1.));
+            scratch.write("wall.obj", cuboidObj(-1., -4., 1., 4., -3., 3.));
+            return Scenario::load(scratch.write(
+                "p.CFG", "[problem]\nrobot = robot.obj\nworld = wall.obj  # a comment\n"
+                         "start.x = -6\nstart.y = 0\nstart.theta = 0\ngoal.x = 6\ngoal.y = 0\nGoal.Theta = 1\n"
+                         "volume.min.x = -10\nvolume.min.y = -10\nvolume.max.x = 10\nvolume.max.y = 10\n" +
+                             more));
         }
 
-        class AppFile : public testing::Test
+        static Result solve(const Scenario &scenario)
         {
-        protected:
-            /** A 2 by 1 robot, modelled far from the origin, and a wall across the straight way. */
-            Scenario load(const std::string &more)
-            {
-                scratch.write("robot.obj", cuboidObj(100., 50., 102., 51., 0., 1.));
-                scratch.write("wall.obj", cuboidObj(-1., -4., 1., 4., -3., 3.));
-                return Scenario::load(scratch.write(
-                    "p.CFG", "[problem]\nrobot = robot.obj\nworld = wall.obj  # a comment\n"
-                             "start.x = -6\nstart.y = 0\nstart.theta = 0\ngoal.x = 6\ngoal.y = 0\nGoal.Theta = 1\n"
-                             "volume.min.x = -10\nvolume.min.y = -10\nvolume.max.x = 10\nvolume.max.y = 10\n" +
-                                 more));
-            }
+            return Problem::create(scenario)->solve(ompl::base::timedPlannerTerminationCondition(300.));
+        }
 
-            static Result solve(const Scenario &scenario)
-            {
-                return Problem::create(scenario)->solve(ompl::base::timedPlannerTerminationCondition(300.));
-            }
-
-            Scratch scratch;
-        };
-    }  // namespace
+        Scratch scratch;
+    };
 
     TEST_F(AppFile, EachKindOfRobotGoesRoundTheWall)
     {

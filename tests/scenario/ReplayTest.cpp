@@ -3,23 +3,20 @@
 
 namespace ompl_tamp::test
 {
-    namespace
+    using testing::HasSubstr;
+
+    /** Files of format 1, which every later version must go on reading. */
+    class StoredPlan : public testing::Test
     {
-        using testing::HasSubstr;
-
-        /** Files of format 1, which every later version must go on reading. */
-        class StoredPlan : public testing::Test
+    protected:
+        std::string fault() const
         {
-        protected:
-            std::string fault() const
-            {
-                return findFault(scenario, plan).value_or("(valid)");
-            }
+            return findFault(scenario, plan).value_or("(valid)");
+        }
 
-            Scenario scenario{Scenario::load(sourcePath("tests/scenario/samples/scenario-1.yaml"))};
-            Result plan{Result::load(sourcePath("tests/scenario/samples/result-1.json"))};
-        };
-    }  // namespace
+        Scenario scenario{Scenario::load(sourcePath("tests/scenario/samples/scenario-1.yaml"))};
+        Result plan{Result::load(sourcePath("tests/scenario/samples/result-1.json"))};
+    };
 
     TEST_F(StoredPlan, OpensWholeAndSurvivesSaving)
     {

@@ -7,46 +7,43 @@
 
 namespace ompl_tamp::test
 {
-    namespace
-    {
-        namespace ob = ompl::base;
-        using testing::HasSubstr;
+    namespace ob = ompl::base;
+    using testing::HasSubstr;
 
-        symbolic::TaskPtr roomsTask()
+    symbolic::TaskPtr roomsTask()
+    {
+        return symbolic::Task::parse(
+            "(define (domain d) (:predicates (in ?r)) (:action go :parameters (?r) :effect (in ?r)))",
+            "(define (problem p) (:domain d) (:objects west east) (:init) (:goal (in east)))");
+    }
+
+    class WarehouseWorld : public testing::Test
+    {
+    protected:
+        /** Stands still for a step with this event, and says whether the step was valid. */
+        bool act(const symbolic::Atom &action)
         {
-            return symbolic::Task::parse(
-                "(define (domain d) (:predicates (in ?r)) (:action go :parameters (?r) :effect (in ?r)))",
-                "(define (problem p) (:domain d) (:objects west east) (:init) (:goal (in east)))");
+            world.setEvent(control.get(), world.getTask()->findAction(action));
+            return si->propagateWhileValid(state.get(), control.get(), 1, state.get()) == 1;
         }
 
-        class WarehouseWorld : public testing::Test
+        bool holds(const symbolic::Atom &fact) const
         {
-        protected:
-            /** Stands still for a step with this event, and says whether the step was valid. */
-            bool act(const symbolic::Atom &action)
-            {
-                world.setEvent(control.get(), world.getTask()->findAction(action));
-                return si->propagateWhileValid(state.get(), control.get(), 1, state.get()) == 1;
-            }
+            return world.factsAt(state.get()).test(*world.getTask()->findFact(fact));
+        }
 
-            bool holds(const symbolic::Atom &fact) const
-            {
-                return world.factsAt(state.get()).test(*world.getTask()->findFact(fact));
-            }
+        void SetUp() override
+        {
+            si->nullControl(control.get());
+        }
 
-            void SetUp() override
-            {
-                si->nullControl(control.get());
-            }
-
-            ompl::control::SimpleSetupPtr setup{makeWarehouse()};
-            ompl::control::SpaceInformationPtr si{setup->getSpaceInformation()};
-            const PickPlaceWorld &world{
-                static_cast<const PickPlaceWorld &>(*setup->getGoal()->as<SymbolicGoal>()->getAbstraction())};
-            ob::ScopedState<> state{world.makeState({4.5, 3., 0.})};  // its nose is 0.05 from the crate
-            detail::OwnedControl control{detail::makeControl(*si)};
-        };
-    }  // namespace
+        ompl::control::SimpleSetupPtr setup{makeWarehouse()};
+        ompl::control::SpaceInformationPtr si{setup->getSpaceInformation()};
+        const PickPlaceWorld &world{
+            static_cast<const PickPlaceWorld &>(*setup->getGoal()->as<SymbolicGoal>()->getAbstraction())};
+        ob::ScopedState<> state{world.makeState({4.5, 3., 0.})};  // its nose is 0.05 from the crate
+        detail::OwnedControl control{detail::makeControl(*si)};
+    };
 
     TEST_F(WarehouseWorld, AGraspNeedsReachAndRestAndThenCarriesTheObject)
     {

@@ -13,39 +13,36 @@
 namespace ob = ompl::base;
 using namespace ompl_tamp;
 
-namespace
+class SensorModels : public testing::Test
 {
-    class SensorModels : public testing::Test
+protected:
+    const ob::State *at(double x, double y)
     {
-    protected:
-        const ob::State *at(double x, double y)
-        {
-            return (states.emplace_back(si) = std::vector{x, y}).get();
-        }
+        return (states.emplace_back(si) = std::vector{x, y}).get();
+    }
 
-        static SolidObstacle slab(Vec2 center, Vec2 size)
-        {
-            return SolidObstacle::extruded(Shape::box(center, size), 50.);
-        }
+    static SolidObstacle slab(Vec2 center, Vec2 size)
+    {
+        return SolidObstacle::extruded(Shape::box(center, size), 50.);
+    }
 
-        /** A wall at x = 2, three cells thick, with a door from y = 1.3 to 2.7. */
-        static VoxelGrid wallWithDoor(int layers, double errorRate, std::uint64_t seed)
-        {
-            VoxelGrid grid({80, 80, layers}, 0.05, Eigen::Isometry3d(Eigen::Translation3d(0., 0., -0.025 * layers)));
-            grid.occupy(slab({2.025, 0.65}, {0.15, 1.3}));
-            grid.occupy(slab({2.025, 3.35}, {0.15, 1.3}));
-            Random random(seed);
-            for (std::size_t i = 0; i < grid.cells().size(); ++i)
-                grid[i] = random.chance(errorRate) ? 1.F - grid[i] : grid[i];
-            return grid;
-        }
+    /** A wall at x = 2, three cells thick, with a door from y = 1.3 to 2.7. */
+    static VoxelGrid wallWithDoor(int layers, double errorRate, std::uint64_t seed)
+    {
+        VoxelGrid grid({80, 80, layers}, 0.05, Eigen::Isometry3d(Eigen::Translation3d(0., 0., -0.025 * layers)));
+        grid.occupy(slab({2.025, 0.65}, {0.15, 1.3}));
+        grid.occupy(slab({2.025, 3.35}, {0.15, 1.3}));
+        Random random(seed);
+        for (std::size_t i = 0; i < grid.cells().size(); ++i)
+            grid[i] = random.chance(errorRate) ? 1.F - grid[i] : grid[i];
+        return grid;
+    }
 
-        KinematicTreePtr ball = std::make_shared<KinematicTree>(
-            KinematicTree::planarBody({{Solid::sphere(0.2)}}, {{-5., -5.}, {5., 5.}}, false));
-        ob::SpaceInformationPtr si = makeSpaceInformation(std::make_shared<CollisionScene>(ball));
-        std::deque<ob::ScopedState<>> states;
-    };
-}  // namespace
+    KinematicTreePtr ball = std::make_shared<KinematicTree>(
+        KinematicTree::planarBody({{Solid::sphere(0.2)}}, {{-5., -5.}, {5., 5.}}, false));
+    ob::SpaceInformationPtr si = makeSpaceInformation(std::make_shared<CollisionScene>(ball));
+    std::deque<ob::ScopedState<>> states;
+};
 
 TEST_F(SensorModels, PoseErrorBesideAWallIsTheGaussianTailOnceForAllEdges)
 {

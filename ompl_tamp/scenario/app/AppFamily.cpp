@@ -109,7 +109,8 @@ namespace ompl_tamp::detail
                 try
                 {
                     for (const Pose2 &pose : dynamics.follow(trajectory, i))
-                        if (scenario.app->collides(std::array{pose.position.x, pose.position.y, pose.heading}.data()))
+                        if (scenario.app->collides(
+                                std::array<double, 7>{pose.position.x, pose.position.y, pose.heading}.data()))
                             throw Fault("the robot hits the world's mesh");
                     if (scenario.world.bounds.depth({trajectory.states[i + 1][0], trajectory.states[i + 1][1]}) <
                         -PRINTING_ERROR)

@@ -20,115 +20,112 @@
 
 namespace ompl_tamp::test
 {
-    namespace
+    namespace ob = ompl::base;
+    using Status = ob::PlannerStatus;
+
+    /** One of our planners on the yard, driven through OMPL's own interface. */
+    struct Subject
     {
-        namespace ob = ompl::base;
-        using Status = ob::PlannerStatus;
-
-        /** One of our planners on the yard, driven through OMPL's own interface. */
-        struct Subject
+        explicit Subject(const Scenario &posed, unsigned threads = 1)
+          : scenario(posed), problem(Problem::create(scenario, {"", 5, threads, false, {}, "", {}, {}}))
         {
-            explicit Subject(const Scenario &posed, unsigned threads = 1)
-              : scenario(posed), problem(Problem::create(scenario, {"", 5, threads, false, {}, "", {}, {}}))
-            {
-                problem->controlSetup() ? problem->controlSetup()->setup() : problem->geometricSetup()->setup();
-            }
-
-            Status solve(const ob::PlannerTerminationCondition &ptc = ob::timedPlannerTerminationCondition(200.))
-            {
-                return planner.solve(ptc);
-            }
-
-            /** Gives up after it has been asked this often. */
-            Status solveBriefly(int polls)
-            {
-                std::atomic<int> left{polls};
-                return solve(ob::PlannerTerminationCondition([&] { return left-- <= 0; }));
-            }
-
-            Result result() const
-            {
-                Result result;
-                result.planner = scenario.planner;
-                result.status = definition.hasExactSolution() ? Result::Status::Solved : Result::Status::Timeout;
-                problem->record(result);
-                return result;
-            }
-
-            std::string fault() const
-            {
-                return findFault(scenario, result()).value_or("none");
-            }
-
-            ob::ScopedState<> stateAt(double x, double y) const
-            {
-                ob::ScopedState<> state(start);
-                state[0] = x;
-                state[1] = y;
-                return state;
-            }
-
-            void setStarts(const std::vector<Vec2> &points)
-            {
-                definition.clearStartStates();
-                for (const Vec2 point : points)
-                    definition.addStartState(stateAt(point.x, point.y));
-            }
-
-            void setGoals(const std::vector<Vec2> &points)
-            {
-                const auto goal = std::make_shared<ob::GoalStates>(planner.getSpaceInformation());
-                goal->setThreshold(0.4);
-                for (const Vec2 point : points)
-                    goal->addState(stateAt(point.x, point.y));
-                definition.setGoal(goal);
-            }
-
-            void clear()
-            {
-                planner.clear();
-                definition.clearSolutionPaths();
-            }
-
-            Scenario scenario;
-            std::unique_ptr<Problem> problem;
-            PlannerBase &planner{dynamic_cast<PlannerBase &>(*problem->planner())};
-            ob::ProblemDefinition &definition{*problem->definition()};
-            const ob::ScopedState<> start{planner.getSpaceInformation()->getStateSpace(), definition.getStartState(0)};
-        };
-
-        class Conformance : public testing::TestWithParam<std::string>
-        {
-        protected:
-            void SetUp() override
-            {
-                ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
-            }
-
-            Subject subject{yardFor(GetParam())};
-        };
-
-        struct NeverSatisfied : ob::Goal
-        {
-            using Goal::Goal;
-
-            bool isSatisfied(const ob::State *) const override
-            {
-                return false;
-            }
-        };
-
-        ob::PlannerPtr constructPlanner(const std::string &name, const ob::SpaceInformationPtr &si)
-        {
-            if (name == "SMAP")
-                return std::make_shared<SMAP>(si);
-            if (name == "GPRM")
-                return std::make_shared<GPRM>(si);
-            if (name == "GRRT")
-                return std::make_shared<GRRT>(si);
-            return name == "C3" ? ob::PlannerPtr(std::make_shared<C3>(si)) : std::make_shared<UncertaintyRoadmap>(si);
+            problem->controlSetup() ? problem->controlSetup()->setup() : problem->geometricSetup()->setup();
         }
-    }  // namespace
+
+        Status solve(const ob::PlannerTerminationCondition &ptc = ob::timedPlannerTerminationCondition(200.))
+        {
+            return planner.solve(ptc);
+        }
+
+        /** Gives up after it has been asked this often. */
+        Status solveBriefly(int polls)
+        {
+            std::atomic<int> left{polls};
+            return solve(ob::PlannerTerminationCondition([&] { return left-- <= 0; }));
+        }
+
+        Result result() const
+        {
+            Result result;
+            result.planner = scenario.planner;
+            result.status = definition.hasExactSolution() ? Result::Status::Solved : Result::Status::Timeout;
+            problem->record(result);
+            return result;
+        }
+
+        std::string fault() const
+        {
+            return findFault(scenario, result()).value_or("none");
+        }
+
+        ob::ScopedState<> stateAt(double x, double y) const
+        {
+            ob::ScopedState<> state(start);
+            state[0] = x;
+            state[1] = y;
+            return state;
+        }
+
+        void setStarts(const std::vector<Vec2> &points)
+        {
+            definition.clearStartStates();
+            for (const Vec2 point : points)
+                definition.addStartState(stateAt(point.x, point.y));
+        }
+
+        void setGoals(const std::vector<Vec2> &points)
+        {
+            const auto goal = std::make_shared<ob::GoalStates>(planner.getSpaceInformation());
+            goal->setThreshold(0.4);
+            for (const Vec2 point : points)
+                goal->addState(stateAt(point.x, point.y));
+            definition.setGoal(goal);
+        }
+
+        void clear()
+        {
+            planner.clear();
+            definition.clearSolutionPaths();
+        }
+
+        Scenario scenario;
+        std::unique_ptr<Problem> problem;
+        PlannerBase &planner{dynamic_cast<PlannerBase &>(*problem->planner())};
+        ob::ProblemDefinition &definition{*problem->definition()};
+        const ob::ScopedState<> start{planner.getSpaceInformation()->getStateSpace(), definition.getStartState(0)};
+    };
+
+    class Conformance : public testing::TestWithParam<std::string>
+    {
+    protected:
+        void SetUp() override
+        {
+            ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
+        }
+
+        Subject subject{yardFor(GetParam())};
+    };
+
+    struct NeverSatisfied : ob::Goal
+    {
+        using Goal::Goal;
+
+        bool isSatisfied(const ob::State *) const override
+        {
+            return false;
+        }
+    };
+
+    ob::PlannerPtr constructPlanner(const std::string &name, const ob::SpaceInformationPtr &si)
+    {
+        if (name == "SMAP")
+            return std::make_shared<SMAP>(si);
+        if (name == "GPRM")
+            return std::make_shared<GPRM>(si);
+        if (name == "GRRT")
+            return std::make_shared<GRRT>(si);
+        return name == "C3" ? ob::PlannerPtr(std::make_shared<C3>(si)) : std::make_shared<UncertaintyRoadmap>(si);
+    }
 
     TEST_P(Conformance, SolvesAndSolvesAgain)
     {
