@@ -20,8 +20,7 @@ namespace ompl_tamp
         /** \brief A box that holds the robot's moving links throughout a motion: where to point a sensor. */
         Eigen::AlignedBox3d sweptBounds(const ompl::base::State *from, const ompl::base::State *to) const;
 
-        bool hasChanged(std::uint64_t revision, const ompl::base::State *from,
-                        const ompl::base::State *to) const override;
+        bool hasChanged(std::uint64_t since, const ompl::base::State *from, const ompl::base::State *to) const override;
 
     protected:
         explicit WorkspaceSensorModel(KinematicTreePtr robot);

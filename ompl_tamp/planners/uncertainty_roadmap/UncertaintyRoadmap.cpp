@@ -107,6 +107,11 @@ namespace ompl_tamp
             return fail(ob::PlannerStatus::UNRECOGNIZED_GOAL_TYPE, "the goal must be one that can be sampled");
         if (!search_)
             search_ = std::make_unique<Search>(*this, Random(random().next()));
+        const auto isStart = [this](auto vertex) { return pdef_->hasStartState(search_->graph.state(vertex)); };
+        if ((search_->goal && search_->goal != pdef_->getGoal()) ||
+            !std::all_of(search_->starts.begin(), search_->starts.end(), isStart))
+            clearQuery();
+        search_->goal = pdef_->getGoal();
         takeStarts();
         if (search_->starts.empty())
             return fail(ob::PlannerStatus::INVALID_START, "no start state is valid and within the bounds");

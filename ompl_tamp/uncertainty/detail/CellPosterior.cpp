@@ -124,7 +124,7 @@ namespace ompl_tamp::detail
             if (labels_[next] == 0 || logOdds_[next] >= std::max(from, fringe))
                 continue;
             // A face advances as a whole, so a wall's end needs one label and its side needs many.
-            int votes = labels_[next];
+            int votes = +labels_[next];  // a vote of -1 or 1, not a character
             for (const std::ptrdiff_t around : window_)
                 if (logOdds_[index + around] > level && logOdds_[next + around] <= level)
                     votes += labels_[next + around];

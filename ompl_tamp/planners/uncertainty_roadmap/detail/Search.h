@@ -53,6 +53,7 @@ namespace ompl_tamp::detail::roadmap
         Assessor assessor;
         Graph graph;
         std::vector<Graph::Id> starts, goals;
+        ompl::base::GoalPtr goal;  ///< that `goals` came from
         unsigned round{0};
 
     private:
