@@ -14,20 +14,22 @@ ROOT = Path(__file__).resolve().parents[2]
 class SweepTest(unittest.TestCase):
     def sweep(self, robot: dict[str, object], planners: str, **more: object) -> list[sqlite3.Row]:
         """Two seeds of two runs each, on a scenario with an awkward name and path."""
+        count = len(planners.split(","))
         with tempfile.TemporaryDirectory(suffix=" {} $(x)") as folder:
             scenario = Path(folder) / "a b.yaml"
+            pillar = {"type": "circle", "center": [3.5, 1], "radius": 0.5}
             scenario.write_text(json.dumps({
-                "name": "it's a; \"test\"\n|>>>", "robots": [{"start": [1, 1], "goal": [6, 1], "goal_tolerance": 0.5, **robot}],
-                "environment": {"min": [-1, -2], "max": [8, 6], "obstacles": [{"type": "circle", "center": [3.5, 1], "radius": 0.5}]},
-                **more}))
-            subprocess.run([ROOT / "benchmarks/sweep.sh", folder, "2", scenario, "--planners", planners, "--runs", "2", "--time", "60"],
-                           check=True, stdout=subprocess.DEVNULL)
+                "name": "it's a; \"test\"\n|>>>",
+                "robots": [{"start": [1, 1], "goal": [6, 1], "goal_tolerance": 0.5, **robot}],
+                "environment": {"min": [-1, -2], "max": [8, 6], "obstacles": [pillar]}, **more}))
+            options = ["--planners", planners, "--runs", "2", "--time", "60"]
+            subprocess.run([ROOT / "benchmarks/sweep.sh", folder, "2", scenario, *options], check=True)
             database = sqlite3.connect(Path(folder) / "results.db")
             database.row_factory = sqlite3.Row
-            self.assertEqual(database.execute("SELECT COUNT(*) FROM plannerConfigs").fetchone()[0], len(planners.split(",")))
+            self.assertEqual(len(database.execute("SELECT id FROM plannerConfigs").fetchall()), count)
             self.assertEqual(database.execute("SELECT COUNT(DISTINCT name) FROM experiments").fetchone()[0], 1)
             runs = database.execute("SELECT * FROM runs JOIN plannerConfigs p ON p.id = plannerid").fetchall()
-        self.assertEqual(len(runs), 4 * len(planners.split(",")))
+        self.assertEqual(len(runs), 4 * count)
         self.assertEqual(len({run["seed"] for run in runs}), 4)
         self.assertEqual({(run["solved"], run["replay_valid"], run["correct_solution"]) for run in runs}, {(1, 1, 1)})
         return runs

@@ -116,7 +116,8 @@ class ReportTest(unittest.TestCase):
     def test_a_long_trajectory_adds_nothing_to_a_frame(self) -> None:
         self.assertGreater(sum(self.show_car(max_speed=0.005)["durations"]), 1000)
         self.press(Keys.END)
-        self.assertLess(len(self.browser.find_element(By.CSS_SELECTOR, "#stage svg + svg").get_attribute("outerHTML")), 5000)
+        moving = self.browser.find_element(By.CSS_SELECTOR, "#stage svg + svg")
+        self.assertLess(len(moving.get_attribute("outerHTML")), 5000)
 
     def test_a_failure_gives_its_reason(self) -> None:
         result = self.show_car(goal=7.99)
