@@ -11,6 +11,7 @@ namespace ob = ompl::base;
 using namespace ompl_tamp;
 
 int main()
+try
 {
     ompl::msg::setLogLevel(ompl::msg::LOG_WARN);
     const auto wall = [](Vec2 center) { return SolidObstacle::extruded(Shape::box(center, {0.2, 3.}), 20.); };
@@ -48,4 +49,9 @@ int main()
     std::cout << "This path succeeds with probability " << planner->getSolution()->successProbability << ":\n";
     setup.getSolutionPath().printAsMatrix(std::cout);
     return 0;
+}
+catch (const std::exception &error)
+{
+    std::cerr << error.what() << '\n';
+    return 1;
 }

@@ -13,7 +13,7 @@ namespace ompl_tamp::detail
         /** With `truth`, hidden obstacles are there too. Throws FileError if the scenario does not suit. */
         FeedbackScene(const Scenario &scenario, bool truth);
 
-        ompl::base::ScopedState<> stateOf(const std::vector<double> &values) const;
+        ompl::base::ScopedState<> stateOf(const std::vector<double> &given) const;
         std::vector<double> valuesOf(const ompl::base::State *state) const;
 
         /** Writes the waypoints as states, and the rest as the table "policy". */
