@@ -157,6 +157,7 @@ namespace ompl_tamp::detail::smap
         using Open = std::pair<double, std::uint32_t>;
         std::priority_queue<Open, std::vector<Open>, std::greater<>> open;
         nodes_.resize(1);
+        nodes_.reserve(std::min(settings.expansions * moves.size(), std::size_t{1} << 21));  // no long copy
         open.emplace(0., 0);
 
         for (unsigned left = settings.expansions, popped = 0;

@@ -3,8 +3,6 @@
 #include <ompl_tamp/geometry/detail/CostToGo.h>
 #include <ompl_tamp/planners/smap/detail/Leg.h>
 
-#include <deque>
-
 namespace ompl_tamp::detail::smap
 {
     struct ArcSearchSettings
@@ -59,7 +57,7 @@ namespace ompl_tamp::detail::smap
         Leg &leg_;
         StopCondition stop_;
         std::optional<CostToGo> guide_;
-        std::deque<Node> nodes_;
+        std::vector<Node> nodes_;
         std::optional<ArcPath> best_;
         double bestCost_{UNLIMITED};
     };
