@@ -61,6 +61,23 @@ namespace ompl_tamp::test
         EXPECT_EQ(result.figures.at("symbolic_calls"), 1.);
     }
 
+    TEST(SmapOnTasks, ARoundThatComesTooLateDoesNotStallOptimizing)
+    {
+        const Scenario scenario = demoTask("puzzle");
+        for (unsigned seed = 1; seed <= 3; ++seed)
+        {
+            ProblemOptions options;
+            options.seed = seed;
+            options.optimize = true;
+            options.parameters = {{"max_iterations", "300"}};
+            const Result best =
+                Problem::create(scenario, options)->solve(ompl::base::timedPlannerTerminationCondition(200.));
+            EXPECT_EQ(findFault(scenario, best), std::nullopt);
+            EXPECT_LT(best.duration(), planTask(scenario, seed).duration());
+            EXPECT_LE(best.figures.at("symbolic_calls"), 6.);
+        }
+    }
+
     TEST(SmapOnTasks, FindsOutWhatThePddlLeavesUnsaid)
     {
         for (unsigned seed = 1; seed <= 3; ++seed)

@@ -37,12 +37,20 @@ namespace ompl_tamp::detail::smap
             return query.notFirst.empty() ? std::optional(advice) : std::nullopt;
 
         ++context_.progress.symbolicCalls;
+        // A guess can leave a task with no plan, and proving that can take for ever. Another solver's polls may measure
+        // time.
+        const bool essential = (!heedGuesses || !guessed_) && query.notFirst.empty();
+        const std::size_t allowed = essential || context_.settings.solver ? SIZE_MAX : sideQueryPolls_;
+        std::size_t polls = 0;
+        query.stop = [&] { return ++polls > allowed || context_.stop(); };
         symbolic::Answer answer = solver_->solve(task, query);
-        if (answer.outcome == symbolic::Outcome::OutOfTime)
+        if (essential)
+            sideQueryPolls_ = std::max(sideQueryPolls_, 10 * polls);
+        if (answer.outcome == symbolic::Outcome::OutOfTime && polls <= allowed)
             throw Stopped("the symbolic solver had found no plan for " + join(task->unmetGoals(facts), " "));
         if (answer.outcome != symbolic::Outcome::Solved)
         {
-            if ((!heedGuesses || !guessed_) && query.notFirst.empty())
+            if (essential)
             {
                 certain_ = certain_ && answer.outcome == symbolic::Outcome::Unsolvable;
                 refusal_ =

@@ -58,6 +58,7 @@ namespace ompl_tamp::detail::smap
         std::unordered_map<FactSet, std::optional<Advice>> cache_[2];  ///< without and with guesses
         std::string refusal_;
         unsigned optimalPolls_{0};
+        std::size_t sideQueryPolls_{2000};  ///< the work allowed for a plan that the search can do without
         bool certain_{true}, guessed_{false};
     };
 }  // namespace ompl_tamp::detail::smap

@@ -61,6 +61,11 @@ namespace ompl_tamp::detail::smap
         const TrajectoryGenerator *generator = generatorFor(move);
         if (context.steers() && generator == nullptr)
             outcome = steering_.steer(group, move, choice.attempt, round_);
+        if (outcome.steered && !outcome.arrived && tree[grower.tip()].clock + 1 >= grower.deadline)
+        {
+            roundIterations_ = roundBudget_ + 1;  // this round has lost, which says nothing against the move
+            return outcome;
+        }
         for (Obstruction &obstruction : outcome.obstructions)
             obstruction.proven = obstruction.proven && starts.size() == 1;  // another start may be on the other side
 
