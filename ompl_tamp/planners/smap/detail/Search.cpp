@@ -61,7 +61,7 @@ namespace ompl_tamp::detail::smap
         const TrajectoryGenerator *generator = generatorFor(move);
         if (context.steers() && generator == nullptr)
             outcome = steering_.steer(group, move, choice.attempt, round_);
-        if (outcome.steered && !outcome.arrived && tree[grower.tip()].clock + 1 >= grower.deadline)
+        if (move && outcome.steered && !outcome.arrived && tree[grower.tip()].clock + 1 >= grower.deadline)
         {
             roundIterations_ = roundBudget_ + 1;  // this round has lost, which says nothing against the move
             return outcome;
