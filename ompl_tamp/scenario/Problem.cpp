@@ -186,6 +186,11 @@ namespace ompl_tamp
     {
         if (plan.status != Result::Status::Solved || plan.states.empty())
             throw Error("the result holds no plan to execute: its status is not 'solved'");
-        return familyOf(scenario, plan.planner).simulate(scenario, plan, options);
+        Simulation simulation = familyOf(scenario, plan.planner).simulate(scenario, plan, options);
+        // After a stop, the runs that finished beyond the first gap would favour the short ones.
+        std::vector<Run> &runs = simulation.runs;
+        runs.erase(std::find_if(runs.begin(), runs.end(), [](const Run &run) { return run.states.empty(); }),
+                   runs.end());
+        return simulation;
     }
 }  // namespace ompl_tamp

@@ -17,6 +17,7 @@ namespace ompl_tamp::detail
         /** Called with a solved result that has at least one state. */
         std::optional<std::string> (*findFault)(const Scenario &, const Result &);
 
+        /** If `stop` ends it, the runs that did not finish may be left without states. */
         Simulation (*simulate)(const Scenario &, const Result &, const SimulationOptions &);
 
         /** Checks one executed run; null if the general replay of a trajectory serves. */
