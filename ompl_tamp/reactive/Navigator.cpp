@@ -12,7 +12,7 @@
 
 namespace ompl_tamp
 {
-    using namespace reactive;
+    using namespace detail::reactive;
 
     namespace
     {
@@ -63,7 +63,7 @@ namespace ompl_tamp
                     shapes.push_back(&shape);
                 familiar = detail::FreeSpaceBuilder(floor, shapes, dilation()).finish(geos);
             }
-            std::vector<Ring> rings;
+            std::vector<detail::Ring> rings;
             for (const Shape &patch : sightings.patches(settings.radius))
                 detail::appendDilated(patch, dilation(), rings);
             area = detail::componentNear(detail::subtract(geos, *familiar, rings), position, dilation());

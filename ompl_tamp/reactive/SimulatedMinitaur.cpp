@@ -60,17 +60,17 @@ namespace ompl_tamp
 
     RangeScan SimulatedMinitaur::scan() const
     {
-        RangeScan scan = reactive::emptyScan(settings_.rays, settings_.sensorRange);
+        RangeScan scan = detail::reactive::emptyScan(settings_.rays, settings_.sensorRange);
         const Frame2 sensor = Frame2::of(pose());
         const double height = truth_.level(configuration_.surface) + truth_.robot().jumpHeight;
         for (const Shape *shape : known_.fixedAbove(height))
-            reactive::castAt(*shape, sensor, scan);
+            detail::reactive::castAt(*shape, sensor, scan);
         for (const Obstacle &obstacle : known_.world().obstacles)
             if (!obstacle.known)
-                reactive::castAt(obstacle.shape, sensor, scan);
+                detail::reactive::castAt(obstacle.shape, sensor, scan);
         for (int i = 0; i < static_cast<int>(configuration_.objects.size()); ++i)
             if (i != configuration_.held && truth_.level(Terrain::topOf(i)) > height + 1e-9)
-                reactive::castAt(truth_.outline(configuration_, Terrain::topOf(i)), sensor, scan);
+                detail::reactive::castAt(truth_.outline(configuration_, Terrain::topOf(i)), sensor, scan);
         return scan;
     }
 
@@ -78,7 +78,7 @@ namespace ompl_tamp
     {
         const Pose2 before = pose();
         const double dt = settings_.period;
-        Pose2 after = reactive::advanced(before, velocity, dt);
+        Pose2 after = detail::reactive::advanced(before, velocity, dt);
         if (settings_.noise > 0.)
         {
             const double spread = settings_.noise * std::sqrt(dt);

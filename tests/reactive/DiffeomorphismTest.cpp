@@ -7,7 +7,7 @@
 #include <gtest/gtest.h>
 
 using namespace ompl_tamp;
-using namespace ompl_tamp::reactive;
+using namespace ompl_tamp::detail::reactive;
 
 namespace
 {
@@ -73,7 +73,7 @@ TEST(Diffeomorphism, TakesTheBoundaryOntoTheHullAndTheCircles)
     {
         const detail::AreaPtr area = randomArea(seed);
         const Diffeomorphism map(*area, 0.5);
-        for (const Ring &ring : area->rings())
+        for (const detail::Ring &ring : area->rings())
             for (std::size_t i = 0; i < ring.size(); ++i)
             {
                 const Vec2 edge = ring[(i + 1) % ring.size()] - ring[i];

@@ -108,8 +108,8 @@ TEST(RangeSensor, AgreesWithMarchingAlongEachRay)
         const Vec2 at = 2. * Vec2::unit(random.uniform(-4., 4.));
         const Shape shape = i % 2 == 0 ? Shape::circle(at, 0.7) : Shape::box(at, {2., 0.5}, random.uniform(0., 3.));
         const double heading = random.uniform(-3., 3.);
-        RangeScan scan = reactive::emptyScan(90, 2.5);
-        reactive::castAt(shape, Frame2::of({{}, heading}), scan);
+        RangeScan scan = detail::reactive::emptyScan(90, 2.5);
+        detail::reactive::castAt(shape, Frame2::of({{}, heading}), scan);
         for (int ray = 0; ray < 90; ++ray)
         {
             double range = 0.;

@@ -15,6 +15,8 @@ namespace ob = ompl::base;
 
 namespace ompl_tamp
 {
+    namespace c3 = detail::c3;
+
     namespace
     {
         const std::vector<std::string> CONTRACT_WORDS{"global", "local", "combined"};

@@ -7,11 +7,11 @@
 
 namespace ompl_tamp
 {
-    namespace c3
+    namespace detail::c3
     {
         class Atlas;
         struct Progress;
-    }  // namespace c3
+    }  // namespace detail::c3
 
     /** \brief Rearrangement planning over continuous constraint contracts.
 
@@ -62,8 +62,8 @@ namespace ompl_tamp
         void improve(const MinitaurStateSpace &space);
 
         C3Settings settings_;
-        std::unique_ptr<c3::Progress> progress_;
-        std::unique_ptr<c3::Atlas> atlas_;
+        std::unique_ptr<detail::c3::Progress> progress_;
+        std::unique_ptr<detail::c3::Atlas> atlas_;
         std::unique_ptr<Session> session_;
     };
 }  // namespace ompl_tamp

@@ -20,7 +20,7 @@ namespace ompl_tamp
             si_->setup();
         std::set<std::size_t> trusted;
         for (std::size_t i = 0; i < steps_.size(); ++i)
-            if (!c3::isBuiltIn(steps_[i].action))
+            if (!detail::c3::isBuiltIn(steps_[i].action))
                 trusted.insert(firsts_[i] + 1);
         for (std::size_t i = 0; i < states_.size(); ++i)
             if (i == 0 || trusted.count(i) != 0 ? !si_->isValid(states_[i])
@@ -40,7 +40,7 @@ namespace ompl_tamp
         std::string text = step.action;
         if (step.action == "jump")
             text += " onto " + terrain.surfaceName(step.subject);
-        else if (step.action != "move" && c3::isBuiltIn(step.action))
+        else if (step.action != "move" && detail::c3::isBuiltIn(step.action))
             text += " " + terrain.world().objects.at(step.subject).name;
         return detail::printable(text) + ": the robot ends at (" + detail::formatNumber(step.target.position.x, 3) +
                ", " + detail::formatNumber(step.target.position.y, 3) + ")";

@@ -6,6 +6,8 @@
 
 namespace ompl_tamp
 {
+    namespace c3 = detail::c3;
+
     Executor::Executor(Terrain terrain, Constraints goal, ExecutorSettings settings)
       : terrain_(std::move(terrain)), goal_(std::move(goal)), settings_(std::move(settings))
     {

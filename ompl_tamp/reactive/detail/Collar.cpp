@@ -2,10 +2,8 @@
 
 #include <array>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
-    using detail::clipped;
-    using detail::direction;
 
     namespace
     {
@@ -66,7 +64,7 @@ namespace ompl_tamp::reactive
         {
             for (std::size_t i = 0; i < other.size() && convex.size() > 2; ++i)
                 convex = clipped(convex, other[i], direction(cornerAt(other, i + 1) - other[i]).left());
-            return detail::signedArea(convex) > 1e-14;
+            return signedArea(convex) > 1e-14;
         }
     }  // namespace
 
@@ -74,21 +72,21 @@ namespace ompl_tamp::reactive
     {
         const Ring &own = piece.corners;
         if (piece.parent == Piece::DISK)
-            return detail::centroidOf(own);
+            return centroidOf(own);
         const Vec2 middle = 0.5 * (own[0] + own[1]), along = own[1] - own[0], out = -1. * along.left();
         Ring region = piece.parent == Piece::HULL
                           ? Ring{middle + along, middle - along, middle - along + out, middle + along + out}
                           : all[piece.parent].corners;
         region = clipped(region, own[0], direction(own[0] - own.back()).left());
         region = clipped(region, own[1], direction(own[2] - own[1]).left());
-        const Vec2 offset = (region.empty() ? middle : detail::centroidOf(region)) - middle;
+        const Vec2 offset = (region.empty() ? middle : centroidOf(region)) - middle;
         return middle + std::min(offset.norm(), along.norm()) * direction(offset);
     }
 
     Ring collarAround(const Ring &core, bool pinned, double width, const Ring &hull,
                       const std::vector<const Ring *> &others)
     {
-        Ring collar = ringOf(detail::boundsOf(core).grown(2. * width));
+        Ring collar = ringOf(boundsOf(core).grown(2. * width));
         for (std::size_t i = 0; i < core.size(); ++i)
         {
             const Vec2 inward = direction(cornerAt(core, i + 1) - core[i]).left();
@@ -113,4 +111,4 @@ namespace ompl_tamp::reactive
                 collar = clipped(collar, plane.through, plane.inward);
         return collar;
     }
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/reactive/detail/Pieces.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     /** The point that a piece retracts towards: within its parent, just outside the hull, or its own centroid. */
     Vec2 centerOf(const Piece &piece, const std::vector<Piece> &all);
@@ -11,4 +11,4 @@ namespace ompl_tamp::reactive
         `others`. If `pinned`, the two edges at the core's second corner stay in place. */
     Ring collarAround(const Ring &core, bool pinned, double width, const Ring &hull,
                       const std::vector<const Ring *> &others);
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

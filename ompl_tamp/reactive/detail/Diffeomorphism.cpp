@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/reactive/detail/Collar.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     namespace
     {
@@ -50,16 +50,16 @@ namespace ompl_tamp::reactive
         }
     }  // namespace
 
-    Diffeomorphism::Diffeomorphism(const detail::Area &area, double width)
-      : width_(width), hull_(detail::convexHull(area.rings().front()))
+    Diffeomorphism::Diffeomorphism(const Area &area, double width)
+      : width_(width), hull_(convexHull(area.rings().front()))
     {
         const std::vector<Piece> pieces = cutIntoPieces(area, hull_);
         std::vector<Ring> standing;  // what each piece's place holds by now: the piece, nothing, or its disk
         std::vector<Box2> boxes;
         boxes.reserve(pieces.size());
         for (const Piece &piece : pieces)
-            boxes.push_back(detail::boundsOf(standing.emplace_back(piece.corners)));
-        const detail::BoxTree tree(boxes);
+            boxes.push_back(boundsOf(standing.emplace_back(piece.corners)));
+        const BoxTree tree(boxes);
 
         for (std::size_t i = 0; i < pieces.size(); ++i)
         {
@@ -70,14 +70,14 @@ namespace ompl_tamp::reactive
             standing[i].clear();
 
             const Vec2 center = centerOf(piece, pieces);
-            const Vec2 normal = toDisk ? Vec2{} : detail::direction(corners[1] - corners[0]).left();
+            const Vec2 normal = toDisk ? Vec2{} : direction(corners[1] - corners[0]).left();
             const double reach = toDisk ? 0.8 * depthIn(corners, center) : normal.dot(corners[0] - center);
             Ring core = corners;
             if (!toDisk)
                 core.insert(core.begin() + 1, center);
 
             std::vector<const Ring *> others;
-            const Box2 near = detail::boundsOf(core).grown(2. * width);
+            const Box2 near = boundsOf(core).grown(2. * width);
             tree.search([&](const Box2 &box) { return box.overlaps(near); },
                         [&](int k)
                         {
@@ -88,7 +88,7 @@ namespace ompl_tamp::reactive
             if (toDisk)
             {
                 disks_.push_back({center, reach});
-                standing[i] = detail::dilated({center}, reach);
+                standing[i] = dilated({center}, reach);
             }
             if (collar.size() < 3 || reach <= 0.)
                 continue;
@@ -100,8 +100,7 @@ namespace ompl_tamp::reactive
                 const Vec2 middle = 0.5 * (corners[k] + corners[(k + 1) % corners.size()]);
                 softness = std::min(softness, 0.3 * depthIn(collar, middle) / (middle - center).norm());
             }
-            purges_.push_back(
-                {detail::boundsOf(collar), center, normal, reach, softness, wallsOf(core), wallsOf(collar)});
+            purges_.push_back({boundsOf(collar), center, normal, reach, softness, wallsOf(core), wallsOf(collar)});
         }
     }
 
@@ -110,7 +109,7 @@ namespace ompl_tamp::reactive
         std::vector<Wall> walls;
         for (std::size_t i = 0; i < ring.size(); ++i)
             if (const Vec2 edge = ring[(i + 1) % ring.size()] - ring[i]; edge.norm() > 1e-9)
-                walls.push_back({ring[i], detail::direction(edge).left()});
+                walls.push_back({ring[i], direction(edge).left()});
         return walls;
     }
 
@@ -159,4 +158,4 @@ namespace ompl_tamp::reactive
                 image = apply(purge, image);
         return image;
     }
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

@@ -3,7 +3,7 @@
 #include <ompl_tamp/reactive/detail/Jet.h>
 #include <ompl_tamp/reactive/detail/Pieces.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     struct Disk
     {
@@ -19,7 +19,7 @@ namespace ompl_tamp::reactive
     public:
         /** It is the identity farther than about `width` from the area's boundary. Throws Error if rings touch in a way
             that leaves an obstacle without a triangulation. */
-        Diffeomorphism(const detail::Area &area, double width);
+        Diffeomorphism(const Area &area, double width);
 
         /** For a point of the area. */
         Image operator()(Vec2 point) const;
@@ -68,4 +68,4 @@ namespace ompl_tamp::reactive
         std::vector<Purge> purges_;
         int depth_{0};
     };
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/geometry/Plane.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     /** A function of the plane at one point, with its first and second derivatives: forward automatic differentiation.
         Eigen's nested AutoDiffScalar would carry nine numbers where symmetry leaves six. */
@@ -96,4 +96,4 @@ namespace ompl_tamp::reactive
             return 1. / determinant() * Vec2{y.y * u.x - x.y * u.y, x.x * u.y - y.x * u.x};
         }
     };
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

@@ -1,6 +1,6 @@
 #include <ompl_tamp/reactive/detail/Law.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     LocalFreeSpace::LocalFreeSpace(Vec2 center, double radius) : center_(center), radius_(radius)
     {
@@ -13,17 +13,17 @@ namespace ompl_tamp::reactive
     void LocalFreeSpace::avoid(Vec2 away, double distance)
     {
         if (distance < 2. * radius_)
-            corners_ = detail::clipped(corners_, -std::max(distance, 1e-9) / 2. * away, away);
+            corners_ = clipped(corners_, -std::max(distance, 1e-9) / 2. * away, away);
     }
 
     void LocalFreeSpace::avoid(const Diffeomorphism &map)
     {
         for (const Disk &disk : map.disks())
-            avoid(detail::direction(center_ - disk.center), (center_ - disk.center).norm() - disk.radius);
+            avoid(direction(center_ - disk.center), (center_ - disk.center).norm() - disk.radius);
         Vec2 a = map.hull().back();
         for (const Vec2 b : map.hull())
         {
-            const Vec2 inward = detail::direction(b - a).left();
+            const Vec2 inward = direction(b - a).left();
             avoid(inward, inward.dot(center_ - a));
             a = b;
         }
@@ -32,7 +32,7 @@ namespace ompl_tamp::reactive
     Vec2 LocalFreeSpace::towards(Vec2 goal) const
     {
         const Vec2 wanted = goal - center_;
-        if (!corners_.empty() && detail::encloses(corners_, wanted))
+        if (!corners_.empty() && encloses(corners_, wanted))
             return wanted;
         Vec2 nearest;
         for (std::size_t i = 0; i < corners_.size(); ++i)
@@ -61,7 +61,7 @@ namespace ompl_tamp::reactive
     Lift::Lift(const Image &at, double angle)
     {
         const Vec2 t = Vec2::unit(angle), e = at.push(t);
-        heading = detail::direction(e);
+        heading = direction(e);
         stretch = e.norm();
         bend = e.cross({at.x.twiceAlong(t), at.y.twiceAlong(t)}) / e.squaredNorm();
         swing = at.determinant() / e.squaredNorm();
@@ -70,7 +70,7 @@ namespace ompl_tamp::reactive
     Velocity steerUnicycle(const Image &at, double heading, const LocalFreeSpace &free, Vec2 goal, const Limits &limits)
     {
         const Lift lift(at, heading);
-        const Vec2 line = detail::direction(goal - at.point());
+        const Vec2 line = direction(goal - at.point());
         const Vec2 aim = free.towards(goal) + free.along(line, goal) * line;
         const double error = std::atan2(lift.heading.cross(aim), lift.heading.dot(aim));
 
@@ -101,4 +101,4 @@ namespace ompl_tamp::reactive
         const double chord = velocity.forward * duration * (half != 0. ? std::sin(half) / half : 1.);
         return {pose.position + chord * Vec2::unit(pose.heading + half), wrapAngle(pose.heading + 2. * half)};
     }
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

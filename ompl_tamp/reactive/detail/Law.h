@@ -5,7 +5,7 @@
 
 /** The navigation law of Arslan and Koditschek, "Sensor-Based Reactive Navigation in Unknown Convex Sphere Worlds", in
     the model space, and its pull-back to the robot. */
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     /** The convex, obstacle-free region of points that are nearer to the robot than to any obstacle. */
     class LocalFreeSpace
@@ -56,4 +56,4 @@ namespace ompl_tamp::reactive
 
     /** The pose after an exact arc. */
     Pose2 advanced(const Pose2 &pose, const Velocity &velocity, double duration);
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/geometry/Shape.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     /** The disk round a robot and the object that it holds, centred on the robot's axis. */
     struct PairDisk
@@ -22,4 +22,4 @@ namespace ompl_tamp::reactive
             return robot.position + lead * Vec2::unit(robot.heading);
         }
     };
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

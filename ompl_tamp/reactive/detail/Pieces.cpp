@@ -5,7 +5,7 @@
 
 #include <map>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     namespace
     {
@@ -29,10 +29,10 @@ namespace ompl_tamp::reactive
             return kept;
         }
 
-        std::vector<Face> triangulate(const detail::Geos &geos, const Ring &ring)
+        std::vector<Face> triangulate(const Geos &geos, const Ring &ring)
         {
             std::vector<Face> faces;
-            if (detail::isConvex(ring))
+            if (isConvex(ring))
             {
                 faces.emplace_back(ring.size());
                 std::iota(faces[0].begin(), faces[0].end(), 0);
@@ -47,7 +47,7 @@ namespace ompl_tamp::reactive
                 Face &face = faces.emplace_back();
                 for (const Vec2 corner : triangle.front())
                     face.push_back(index[{corner.x, corner.y}]);
-                if (detail::signedArea(triangle.front()) < 0.)
+                if (signedArea(triangle.front()) < 0.)
                     std::reverse(face.begin(), face.end());
             }
             return faces;
@@ -95,7 +95,7 @@ namespace ompl_tamp::reactive
         }
 
         /** Appends the tree of one anticlockwise obstacle, root first. A pocket's lid is its first edge. */
-        void appendTree(const detail::Geos &geos, const Ring &outline, int target, std::vector<Piece> &pieces)
+        void appendTree(const Geos &geos, const Ring &outline, int target, std::vector<Piece> &pieces)
         {
             const Ring ring = withoutFlatCorners(outline);
             if (ring.size() < 3)
@@ -112,7 +112,7 @@ namespace ompl_tamp::reactive
             if (faces.empty() || (target == Piece::HULL && owner.count({0, 1}) == 0))
                 throw Error("an obstacle is too degenerate to cut into pieces");
             const auto smaller = [&](const Face &a, const Face &b)
-            { return detail::signedArea(cornersOf(a)) < detail::signedArea(cornersOf(b)); };
+            { return signedArea(cornersOf(a)) < signedArea(cornersOf(b)); };
             Face &root = target == Piece::HULL ? faces[owner.at({0, 1})]
                                                : *std::max_element(faces.begin(), faces.end(), smaller);
             if (target == Piece::HULL)
@@ -143,9 +143,9 @@ namespace ompl_tamp::reactive
         }
     }  // namespace
 
-    std::vector<Piece> cutIntoPieces(const detail::Area &area, const Ring &hull)
+    std::vector<Piece> cutIntoPieces(const Area &area, const Ring &hull)
     {
-        const detail::Geos geos;
+        const Geos geos;
         std::vector<Piece> pieces;
         Ring outline = area.rings().front();
         const auto marked = [&](Vec2 corner) { return liesOn(hull, corner); };
@@ -168,4 +168,4 @@ namespace ompl_tamp::reactive
                 piece.parent = static_cast<int>(pieces.size()) - 1 - piece.parent;
         return pieces;
     }
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

@@ -2,9 +2,8 @@
 
 #include <ompl_tamp/geometry/detail/Area.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
-    using detail::Ring;
 
     /** A convex piece of an obstacle, to be retracted into its parent, into the hull, or into a disk. */
     struct Piece
@@ -17,5 +16,5 @@ namespace ompl_tamp::reactive
     };
 
     /** Cuts what lies between an area and its convex hull into trees of pieces, each piece before its parent. */
-    std::vector<Piece> cutIntoPieces(const detail::Area &area, const Ring &hull);
-}  // namespace ompl_tamp::reactive
+    std::vector<Piece> cutIntoPieces(const Area &area, const Ring &hull);
+}  // namespace ompl_tamp::detail::reactive

@@ -1,6 +1,6 @@
 #include <ompl_tamp/reactive/detail/RangeSensor.h>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     namespace
     {
@@ -51,4 +51,4 @@ namespace ompl_tamp::reactive
             a = b;
         }
     }
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

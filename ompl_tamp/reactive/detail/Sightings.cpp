@@ -2,7 +2,7 @@
 
 #include <functional>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     namespace
     {
@@ -38,7 +38,7 @@ namespace ompl_tamp::reactive
         familiar_ = std::move(shapes);
         std::vector<Box2> boxes(familiar_.size());
         std::transform(familiar_.begin(), familiar_.end(), boxes.begin(), std::mem_fn(&Shape::bounds));
-        tree_ = detail::BoxTree(boxes);
+        tree_ = BoxTree(boxes);
     }
 
     std::vector<Vec2> Sightings::take(const Pose2 &pose, const RangeScan &scan, const Shape &floor, const Shape *load,
@@ -95,4 +95,4 @@ namespace ompl_tamp::reactive
         }
         return shapes;
     }
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

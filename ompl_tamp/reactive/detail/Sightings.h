@@ -6,7 +6,7 @@
 
 #include <unordered_set>
 
-namespace ompl_tamp::reactive
+namespace ompl_tamp::detail::reactive
 {
     /** The memory of range returns that nothing familiar explains. */
     class Sightings
@@ -35,8 +35,8 @@ namespace ompl_tamp::reactive
 
     private:
         std::vector<Shape> familiar_;
-        detail::BoxTree tree_;
+        BoxTree tree_;
         std::vector<Vec2> points_;
         std::unordered_set<std::uint64_t> cells_;
     };
-}  // namespace ompl_tamp::reactive
+}  // namespace ompl_tamp::detail::reactive

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -182,4 +182,4 @@ namespace ompl_tamp::c3
         }
         return advice;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

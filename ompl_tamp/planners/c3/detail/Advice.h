@@ -5,7 +5,7 @@
 
 #include <set>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** An object that has to go to one of some places. */
     struct Errand
@@ -49,4 +49,4 @@ namespace ompl_tamp::c3
     {
         return 0.7 * terrain.robot().reach;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

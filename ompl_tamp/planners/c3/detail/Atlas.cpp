@@ -1,6 +1,6 @@
 #include <ompl_tamp/planners/c3/detail/Atlas.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -52,15 +52,15 @@ namespace ompl_tamp::c3
         const Shape floor = terrain.outline(at, surface);
         FreeSpace free = terrain.objectUnder(surface) == NOTHING
                              ? fixedSpace(surface, radius)
-                             : detail::FreeSpaceBuilder(floor, terrain.fixedAbove(level), radius).finish(geos_, stop);
+                             : FreeSpaceBuilder(floor, terrain.fixedAbove(level), radius).finish(geos_, stop);
         poll();
         const Box2 reach = floor.bounds().grown(radius);
-        std::vector<detail::Ring> rings;
+        std::vector<Ring> rings;
         for (int i = 0; i < static_cast<int>(at.objects.size()); ++i)
             if (i != ignored && terrain.level(Terrain::topOf(i)) > level + 1e-9 &&
                 reach.depth(at.objects[i].position) > -terrain.objectShape(i).radius())
-                detail::appendDilated(terrain.outline(at, Terrain::topOf(i)), radius + 3.7e-6, rings);
-        free = detail::subtract(geos_, free, rings);
+                appendDilated(terrain.outline(at, Terrain::topOf(i)), radius + 3.7e-6, rings);
+        free = subtract(geos_, free, rings);
 
         if (edges_ > MOST_CACHED_EDGES)
         {
@@ -76,7 +76,7 @@ namespace ompl_tamp::c3
     AreaPtr Atlas::componentOf(const Configuration &at)
     {
         const Vec2 position = at.robot.position;
-        AreaPtr area = detail::componentNear(space(at, at.surface, width()), position, 2. * margin + 0.25 * width());
+        AreaPtr area = componentNear(space(at, at.surface, width()), position, 2. * margin + 0.25 * width());
         if (area && !area->contains(position) &&
             !terrain.canSweep(at, at.robot,
                               {area->nearestInside(position, UNLIMITED).value_or(position), at.robot.heading}, 0.))
@@ -101,8 +101,8 @@ namespace ompl_tamp::c3
             if ((foot - point).norm() < robot.jumpDistance)
                 candidates.push_back(forwards ? Leap{point, foot} : Leap{foot, point});
         };
-        for (const detail::Ring &ring : small.rings())
-            for (const Vec2 point : detail::pointsAlong(ring, spacing))
+        for (const Ring &ring : small.rings())
+            for (const Vec2 point : pointsAlong(ring, spacing))
                 offer(point, large, fromSmaller);
         large.forEdgesIn(small.bounds().grown(robot.jumpDistance),
                          [&](Vec2 corner, Vec2) { offer(corner, small, !fromSmaller); });
@@ -137,4 +137,4 @@ namespace ompl_tamp::c3
         }
         return found;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -8,12 +8,8 @@
 #include <map>
 #include <unordered_map>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
-    using detail::Area;
-    using detail::AreaPtr;
-    using detail::direction;
-    using detail::FreeSpace;
 
     constexpr int NOTHING = Configuration::NOTHING;
 
@@ -90,9 +86,9 @@ namespace ompl_tamp::c3
         void poll() const;
 
     private:
-        detail::Geos geos_;
-        std::map<std::pair<int, double>, detail::FreeSpaceBuilder> fixed_;
+        Geos geos_;
+        std::map<std::pair<int, double>, FreeSpaceBuilder> fixed_;
         std::unordered_map<std::uint64_t, FreeSpace> spaces_;
         std::size_t edges_{0};
     };
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     std::vector<Vec2> Samples::near(const Atlas &atlas, const Configuration &at, std::size_t pool, std::size_t count)
     {
@@ -40,7 +40,7 @@ namespace ompl_tamp::c3
         for (const ContractPtr &contract : all_)
             if (contract->name() == name)
                 return *contract;
-        throw Error("there is no contract named " + detail::quote(name));
+        throw Error("there is no contract named " + quote(name));
     }
 
     std::optional<Configuration> Contracts::apply(const Configuration &from, const Step &step) const
@@ -53,4 +53,4 @@ namespace ompl_tamp::c3
     {
         return action == "move" || action == "jump" || action == "grasp" || action == "push" || action == "release";
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -3,7 +3,7 @@
 #include <ompl_tamp/planners/c3/detail/Advice.h>
 #include <ompl_tamp/planners/c3/detail/Lane.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** What a metre nearer the goal is worth to the search. */
     constexpr double PRICE_OF_A_METRE = 0.5;
@@ -72,4 +72,4 @@ namespace ompl_tamp::c3
     };
 
     bool isBuiltIn(const std::string &action);
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

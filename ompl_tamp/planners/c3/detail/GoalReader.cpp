@@ -7,7 +7,7 @@
 
 namespace ob = ompl::base;
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -52,7 +52,7 @@ namespace ompl_tamp::c3
             return std::nullopt;
         const ob::SpaceInformation &si = *goal.getSpaceInformation();
         const auto *listed = dynamic_cast<const ob::GoalStates *>(&goal);
-        const detail::OwnedState state = detail::makeState(si);
+        const OwnedState state = makeState(si);
         Alternatives found;
         for (unsigned i = 0; i < (listed != nullptr ? listed->getStateCount()
                                                     : std::min(sampleable->maxSampleCount(), MOST_GOAL_SAMPLES));
@@ -64,4 +64,4 @@ namespace ompl_tamp::c3
         }
         return found;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -5,7 +5,7 @@
 
 #include <ompl/base/Goal.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** A goal as constraints, each with the sample that it came from, if any. */
     struct Alternatives
@@ -17,4 +17,4 @@ namespace ompl_tamp::c3
     /** Nothing for a goal that is neither an ArrangementGoal nor sampleable. A sampled goal is probed for the variables
         that it leaves free. */
     std::optional<Alternatives> readGoal(const ompl::base::Goal &goal, const MinitaurStateSpace &space);
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

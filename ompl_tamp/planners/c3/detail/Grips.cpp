@@ -3,7 +3,7 @@
 
 #include <ompl_tamp/planners/c3/detail/Contracts.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -199,4 +199,4 @@ namespace ompl_tamp::c3
     {
         return std::make_shared<ReleaseContract>(workshop);
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

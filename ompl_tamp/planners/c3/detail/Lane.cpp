@@ -3,7 +3,7 @@
 #include <ompl_tamp/geometry/detail/Route.h>
 #include <ompl_tamp/planners/c3/detail/Advice.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     Lane::Lane(Vec2 target) : target_(target)
     {
@@ -16,10 +16,10 @@ namespace ompl_tamp::c3
         const double narrow = narrowWidth(atlas, object), full = fullWidth(atlas, object);
         const auto routeIn = [&](const FreeSpace &space, double range) -> std::vector<Vec2>
         {
-            area_ = detail::componentNear(space, from, range);
+            area_ = componentNear(space, from, range);
             const auto start = area_ ? area_->nearestInside(from, range) : std::nullopt;
             const auto end = area_ ? area_->nearestInside(target, range) : std::nullopt;
-            return start && end ? detail::shortestRoute(*area_, *start, *end, atlas.stop) : std::vector<Vec2>();
+            return start && end ? shortestRoute(*area_, *start, *end, atlas.stop) : std::vector<Vec2>();
         };
         std::vector<Vec2> corners = routeIn(atlas.space(holding, holding.surface, narrow, object), narrow);
         if (corners.empty())
@@ -29,8 +29,8 @@ namespace ompl_tamp::c3
 
         const double turningRoom =
             (from - holding.robot.position).norm() + atlas.terrain.objectShape(object).radius() + atlas.margin;
-        corners = detail::easedRoute(*area_, corners, turningRoom + 0.05 - narrow);
-        const std::vector<Vec2> points = detail::subdivided(corners, 0.15);
+        corners = easedRoute(*area_, corners, turningRoom + 0.05 - narrow);
+        const std::vector<Vec2> points = subdivided(corners, 0.15);
         for (auto point = points.rbegin(); point != points.rend(); ++point)
             route_.push_back(
                 {*point, route_.empty() ? 0. : route_.back().remaining + (*point - route_.back().position).norm()});
@@ -81,4 +81,4 @@ namespace ompl_tamp::c3
         }
         return least < UNLIMITED ? least : fallback;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

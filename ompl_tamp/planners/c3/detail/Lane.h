@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/planners/c3/detail/Atlas.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** A rough route for an object, which tells straight pushes how far they still have to go and where to line up for
         a narrow passage. */
@@ -34,4 +34,4 @@ namespace ompl_tamp::c3
         AreaPtr area_;
         std::vector<Waypoint> route_, waypoints_;
     };
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

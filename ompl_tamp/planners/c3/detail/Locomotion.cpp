@@ -3,7 +3,7 @@
 #include <ompl_tamp/planners/c3/detail/Contracts.h>
 #include <ompl_tamp/planners/c3/detail/Motions.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -136,4 +136,4 @@ namespace ompl_tamp::c3
     {
         return std::make_shared<JumpContract>(workshop);
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

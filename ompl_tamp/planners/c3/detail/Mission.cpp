@@ -4,7 +4,7 @@
 #include <ompl_tamp/planners/c3/detail/Search.h>
 #include <ompl_tamp/planners/c3/detail/Verdict.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     Mission::Mission(const Terrain &terrain, const Constraints &goal, const ExecutorSettings &settings, Gait &gait,
                      const Configuration &start)
@@ -228,4 +228,4 @@ namespace ompl_tamp::c3
             throw Breach("its requirement does not hold");
         pilot_.perform(GaitMode::Custom, step, contract.effect(nominal, step));
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

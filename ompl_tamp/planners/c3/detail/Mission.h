@@ -3,7 +3,7 @@
 #include <ompl_tamp/planners/c3/detail/Atlas.h>
 #include <ompl_tamp/planners/c3/detail/Pilot.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** One run of the executor: what each kind of step asks of the pilot, and replanning. */
     class Mission
@@ -57,4 +57,4 @@ namespace ompl_tamp::c3
         std::size_t seen_{0};
         std::optional<Vec2> entry_;  ///< where the last move was meant to end
     };
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

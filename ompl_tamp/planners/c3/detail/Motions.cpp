@@ -1,6 +1,6 @@
 #include <ompl_tamp/planners/c3/detail/Motions.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -72,10 +72,10 @@ namespace ompl_tamp::c3
             const Pose2 pivot{to.position - back * Vec2::unit(to.heading), to.heading};
             if (atlas.terrain.roomAt(from, from.surface, pivot.position, room) < room)
                 continue;
-            AreaPtr area = detail::componentNear(atlas.space(from, from.surface, width, from.held), center, 0.);
+            AreaPtr area = componentNear(atlas.space(from, from.surface, width, from.held), center, 0.);
             if (area && area->contains(pivot.position) && atlas.terrain.canSweep(from, pivot, to, atlas.margin))
                 return Manoeuvre{to.heading, std::move(area), pivot.position};
         }
         return std::nullopt;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -5,7 +5,7 @@
 #include <ompl_tamp/reactive/detail/Pair.h>
 
 /** The paper's `isfeasible`, in its global and its local sense. */
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** How a feasible motion is made. It ends with a turn to `travel`, a straight line to the target, and a turn to the
         target's heading. Under the global contract, navigation in `area` to `pivot` comes first. */
@@ -28,4 +28,4 @@ namespace ompl_tamp::c3
        global push goes by way of a pivot with room to turn, and runs in straight from there. */
     std::optional<Manoeuvre> findPush(Atlas &atlas, C3Settings::Motion contract, const Configuration &from,
                                       const Pose2 &to);
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

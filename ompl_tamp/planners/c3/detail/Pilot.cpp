@@ -1,6 +1,6 @@
 #include <ompl_tamp/planners/c3/detail/Pilot.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -170,4 +170,4 @@ namespace ompl_tamp::c3
         state_ = after.movedTo(gait_.pose());
         updateScene();
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/planners/c3/Executor.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** A contract did not hold in the real world. */
     class Breach : public Error
@@ -60,4 +60,4 @@ namespace ompl_tamp::c3
         Configuration state_;
         Navigator navigator_;
     };
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -1,6 +1,6 @@
 #include <ompl_tamp/planners/c3/detail/Plan.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -71,4 +71,4 @@ namespace ompl_tamp::c3
             state = contract.effect(state, steps[i++]);
         }
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/planners/c3/detail/Contracts.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     struct Plan
     {
@@ -16,4 +16,4 @@ namespace ompl_tamp::c3
 
     /** Drops the steps that a plan works without. */
     void shorten(Plan &plan, const Contracts &contracts, const Constraints &goal, const Atlas &atlas);
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -288,13 +288,13 @@ namespace ompl_tamp::c3
         const auto &objects = workshop_.atlas.terrain.world().objects;
         std::vector<std::string> left;
         for (const int object : closest_->blockers)
-            left.push_back("object " + detail::quote(objects[object].name) + " was still in the way");
+            left.push_back("object " + quote(objects[object].name) + " was still in the way");
         for (const auto &[object, errand] : closest_->errands)
-            left.push_back("object " + detail::quote(objects[object].name) + " had not been brought to (" +
-                           detail::formatNumber(errand.targets.front().position.x, 4) + ", " +
-                           detail::formatNumber(errand.targets.front().position.y, 4) + ")");
+            left.push_back("object " + quote(objects[object].name) + " had not been brought to (" +
+                           formatNumber(errand.targets.front().position.x, 4) + ", " +
+                           formatNumber(errand.targets.front().position.y, 4) + ")");
         if (closest_->lost && byComponents_)
             left.emplace_back("no way to the goal was known, even with objects moved aside or used as steps");
-        return "at best, " + (left.empty() ? "the robot had not reached its goal" : detail::join(left, "; "));
+        return "at best, " + (left.empty() ? "the robot had not reached its goal" : join(left, "; "));
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

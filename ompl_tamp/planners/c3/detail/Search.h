@@ -7,7 +7,7 @@
 #include <queue>
 #include <unordered_set>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** Read by other threads. */
     struct Progress
@@ -125,4 +125,4 @@ namespace ompl_tamp::c3
         std::optional<Plan> plan_;
         std::shared_ptr<const Advice> closest_;
     };
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -3,7 +3,7 @@
 #include <ompl_tamp/geometry/detail/Route.h>
 #include <ompl_tamp/planners/c3/detail/Motions.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -44,8 +44,8 @@ namespace ompl_tamp::c3
                 const reactive::PairDisk disk =
                     from.held == NOTHING ? reactive::PairDisk{} : pairDiskOf(atlas_.terrain, from);
                 const Vec2 start = disk.center(from.robot);
-                const auto route = detail::shortestRoute(area, area.nearestInside(start, UNLIMITED).value_or(start),
-                                                         area.nearestInside(to, 0.).value_or(to), atlas_.stop);
+                const auto route = shortestRoute(area, area.nearestInside(start, UNLIMITED).value_or(start),
+                                                 area.nearestInside(to, 0.).value_or(to), atlas_.stop);
                 for (const Vec2 corner : route)
                     if (const Vec2 leg = corner - disk.center(states_.back().robot); leg.norm() < 1e-9)
                         continue;
@@ -111,4 +111,4 @@ namespace ompl_tamp::c3
         }
         return trace;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

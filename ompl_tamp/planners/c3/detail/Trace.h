@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/planners/c3/detail/Plan.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** One way of carrying a plan out, as configurations with even motion, a jump or a change of grip between them. */
     struct Trace
@@ -13,4 +13,4 @@ namespace ompl_tamp::c3
 
     /** Nothing if rounding hides a route. Throws Stopped. */
     std::optional<Trace> traceOf(Atlas &atlas, const C3Settings &settings, const Plan &plan);
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -3,13 +3,13 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/c3/detail/Advice.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
         std::string nameOf(const Terrain &terrain, int object)
         {
-            return "object " + detail::quote(terrain.world().objects[object].name);
+            return "object " + quote(terrain.world().objects[object].name);
         }
 
         /** Whether a disk may fit somewhere within a goal, going by the fixed things and the steepest change of room.
@@ -40,7 +40,7 @@ namespace ompl_tamp::c3
                                 : "");
             if (terrain.outline({}, surface).signedDistance(point) > -radius)
                 return "is over the edge of " +
-                       (surface == Configuration::GROUND ? "the world" : detail::quote(terrain.surfaceName(surface)));
+                       (surface == Configuration::GROUND ? "the world" : quote(terrain.surfaceName(surface)));
             return "overlaps an occupied cell of the map";
         }
 
@@ -123,15 +123,13 @@ namespace ompl_tamp::c3
 
         bool canBeCarried(Atlas &atlas, int object, Vec2 from, const Constraints::Value &goal)
         {
-            const double radius = innerRadius(atlas.terrain, object) / detail::DILATION_EXCESS - 2e-3;
+            const double radius = innerRadius(atlas.terrain, object) / DILATION_EXCESS - 2e-3;
             // The search needs this free space anyway, and a way in it settles the matter.
             const double width = narrowWidth(atlas, object);
-            const AreaPtr usual =
-                detail::componentNear(atlas.fixedSpace(atlas.terrain.supportOf(object), width), from, width);
+            const AreaPtr usual = componentNear(atlas.fixedSpace(atlas.terrain.supportOf(object), width), from, width);
             if (radius < 0.02 || (usual && usual->contains(goal.position)))
                 return true;
-            const AreaPtr area =
-                detail::componentNear(atlas.fixedSpace(atlas.terrain.supportOf(object), radius), from, radius);
+            const AreaPtr area = componentNear(atlas.fixedSpace(atlas.terrain.supportOf(object), radius), from, radius);
             return !area || area->nearestInside(goal.position, goal.tolerance + 1e-3);
         }
     }  // namespace
@@ -165,7 +163,7 @@ namespace ompl_tamp::c3
         if (goal.violation(start) == 0.)
             return std::nullopt;
         const Reach reach(atlas, start);
-        const std::string with = ", with a margin of " + detail::formatNumber(atlas.margin, 3) + " m";
+        const std::string with = ", with a margin of " + formatNumber(atlas.margin, 3) + " m";
         if (reach.places.empty() && reach.steps.empty())
             return "the robot has no room to move from its start" + with;
         for (const auto &[object, value] : goal.objects)
@@ -188,7 +186,7 @@ namespace ompl_tamp::c3
             return std::nullopt;
         if (surface == start.surface)
             return "fixed obstacles close every way to the robot's goal" + with;
-        return "no series of jumps reaches " + detail::quote(terrain.surfaceName(surface)) +
-               ", where the robot's goal is, at height " + detail::formatNumber(terrain.level(surface), 3) + with;
+        return "no series of jumps reaches " + quote(terrain.surfaceName(surface)) +
+               ", where the robot's goal is, at height " + formatNumber(terrain.level(surface), 3) + with;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     namespace
     {
@@ -120,11 +120,11 @@ namespace ompl_tamp::c3
                     atlas_.poll();
                     for (const double share : {0., 0.5, 1.})
                     {
-                        std::vector<detail::Ring> rings;
-                        detail::appendDilated(terrain_.outline(at_, anchor),
-                                              nearest + share * std::max(0., farthest - nearest), rings);
-                        for (const detail::Ring &ring : rings)
-                            for (const Vec2 center : detail::pointsAlong(ring, 0.4))
+                        std::vector<Ring> rings;
+                        appendDilated(terrain_.outline(at_, anchor), nearest + share * std::max(0., farthest - nearest),
+                                      rings);
+                        for (const Ring &ring : rings)
+                            for (const Vec2 center : pointsAlong(ring, 0.4))
                                 if (const double room = terrain_.roomAt(lifted, support, center, nearest + 0.1);
                                     room > nearest - 0.01)
                                     sites_.push_back({Kind::Stone, top, nullptr, object, center, size - query_.radius,
@@ -150,7 +150,7 @@ namespace ompl_tamp::c3
             /** How far an object's dilation may reach. */
             double halo() const
             {
-                return detail::DILATION_EXCESS * query_.radius + 1e-4;
+                return DILATION_EXCESS * query_.radius + 1e-4;
             }
 
             bool holds(const Site &site, Vec2 point, double slack) const
@@ -158,7 +158,7 @@ namespace ompl_tamp::c3
                 if (site.kind == Kind::Floor)
                     return site.area->nearestInside(point, slack).has_value();
                 return site.kind == Kind::Object && distanceTo(site, point) < halo() &&
-                       detail::componentNear(atlas_.fixedSpace(site.surface, query_.radius), point, slack);
+                       componentNear(atlas_.fixedSpace(site.surface, query_.radius), point, slack);
             }
 
             std::optional<Vec2> border(const Site &floor, const Site &object) const
@@ -322,4 +322,4 @@ namespace ompl_tamp::c3
             }
         return way;
     }
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3

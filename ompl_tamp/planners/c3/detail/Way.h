@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/planners/c3/detail/Atlas.h>
 
-namespace ompl_tamp::c3
+namespace ompl_tamp::detail::c3
 {
     /** What the heuristic charges. Each is more than the steps that earn it cost the search. */
     constexpr double JUMP_PRICE = 2., CLEARING_PRICE = 7., CARRYING_PRICE = 9.;
@@ -46,4 +46,4 @@ namespace ompl_tamp::c3
 
     /** The radius of the largest disk about an object's centroid that it holds. */
     double innerRadius(const Terrain &terrain, int object);
-}  // namespace ompl_tamp::c3
+}  // namespace ompl_tamp::detail::c3
