@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/reactive/detail/Law.h>
 #include <ompl_tamp/reactive/detail/RangeSensor.h>
+#include <ompl_tamp/robots/detail/TerrainRules.h>
 
 #include <utility>
 
@@ -22,8 +23,8 @@ namespace ompl_tamp
 
     SimulatedMinitaur::SimulatedMinitaur(const Terrain &terrain, Configuration start, const GaitSettings &settings,
                                          Random random)
-      : known_(terrain)
-      , truth_(revealed(terrain))
+      : known_(std::make_shared<detail::TerrainRules>(terrain))
+      , truth_(std::make_shared<detail::TerrainRules>(revealed(terrain)))
       , configuration_(std::move(start))
       , settings_(settings)
       , random_(random)
@@ -37,7 +38,7 @@ namespace ompl_tamp
         detail::requireNonNegative("the noise", settings.noise);
         detail::requirePositive("the sensor's range", settings.sensorRange);
         detail::requirePositive("the number of rays", settings.rays);
-        if (const auto contact = truth_.findContact(configuration_))
+        if (const auto contact = truth_->findContact(configuration_))
             throw std::invalid_argument("at its start " + *contact);
     }
 
@@ -49,8 +50,8 @@ namespace ompl_tamp
     Velocity SimulatedMinitaur::limits(GaitMode mode) const
     {
         const bool pushing = mode == GaitMode::PushWalk;
-        return {truth_.robot().maxSpeed * (pushing ? settings_.pushSpeedShare : 1.),
-                truth_.robot().maxTurnRate * (pushing ? settings_.pushTurnShare : 1.)};
+        return {truth_->robot().maxSpeed * (pushing ? settings_.pushSpeedShare : 1.),
+                truth_->robot().maxTurnRate * (pushing ? settings_.pushTurnShare : 1.)};
     }
 
     Pose2 SimulatedMinitaur::pose() const
@@ -62,15 +63,15 @@ namespace ompl_tamp
     {
         RangeScan scan = detail::reactive::emptyScan(settings_.rays, settings_.sensorRange);
         const Frame2 sensor = Frame2::of(pose());
-        const double height = truth_.level(configuration_.surface) + truth_.robot().jumpHeight;
-        for (const Shape *shape : known_.fixedAbove(height))
+        const double height = truth_->level(configuration_.surface) + truth_->robot().jumpHeight;
+        for (const Shape *shape : known_->fixedAbove(height))
             detail::reactive::castAt(*shape, sensor, scan);
-        for (const Obstacle &obstacle : known_.world().obstacles)
+        for (const Obstacle &obstacle : known_->world().obstacles)
             if (!obstacle.known)
                 detail::reactive::castAt(obstacle.shape, sensor, scan);
         for (int i = 0; i < static_cast<int>(configuration_.objects.size()); ++i)
-            if (i != configuration_.held && truth_.level(Terrain::topOf(i)) > height + 1e-9)
-                detail::reactive::castAt(truth_.outline(configuration_, Terrain::topOf(i)), sensor, scan);
+            if (i != configuration_.held && truth_->level(Terrain::topOf(i)) > height + detail::SAME_LEVEL)
+                detail::reactive::castAt(truth_->outline(configuration_, Terrain::topOf(i)), sensor, scan);
         return scan;
     }
 
@@ -84,14 +85,14 @@ namespace ompl_tamp
             const double spread = settings_.noise * std::sqrt(dt);
             const Vec2 drift{random_.gaussian(), random_.gaussian()};
             after = {before.position + velocity.forward * dt * Vec2::unit(before.heading) +
-                         spread * truth_.robot().maxSpeed * drift,
-                     after.heading + spread * truth_.robot().maxTurnRate * random_.gaussian()};
+                         spread * truth_->robot().maxSpeed * drift,
+                     after.heading + spread * truth_->robot().maxTurnRate * random_.gaussian()};
         }
-        const bool clear = truth_.canSweep(configuration_, before, after, 0.);
+        const bool clear = truth_->canSweep(configuration_, before, after, 0.);
         configuration_ = configuration_.movedTo(after);
         ticks_.push_back({mode, velocity, pose()});
         if (!clear)
-            contact_ = truth_.findContact(configuration_).value_or("the robot or its load grazes something");
+            contact_ = truth_->findContact(configuration_).value_or("the robot or its load grazes something");
         return clear;
     }
 
@@ -127,19 +128,19 @@ namespace ompl_tamp
         if (transition.mode == GaitMode::Custom)
         {
             landed.surface = Configuration::GROUND;
-            for (const int surface : truth_.landings())
-                if (truth_.roomAt(landed, surface, landed.robot.position, 1.) > 0.)
+            for (const int surface : truth_->landings())
+                if (truth_->roomAt(landed, surface, landed.robot.position, 1.) > 0.)
                     landed.surface = surface;
-            contact_ = truth_.findContact(landed);
+            contact_ = truth_->findContact(landed);
         }
         else
         {
-            if (transition.subject < 0 || transition.subject >= truth_.surfaceCount())
+            if (transition.subject < 0 || transition.subject >= truth_->surfaceCount())
                 return false;
             landed.surface = transition.subject;
-            if (!truth_.canJump(configuration_, configuration_.surface, pose().position, landed.surface,
-                                landed.robot.position, 0.))
-                contact_ = truth_.findContact(landed).value_or("the jump falls short or hits something");
+            if (!truth_->canJump(configuration_, configuration_.surface, pose().position, landed.surface,
+                                 landed.robot.position, 0.))
+                contact_ = truth_->findContact(landed).value_or("the jump falls short or hits something");
         }
         events_.push_back({transition, ticks_.size()});
         configuration_ = std::move(landed);
@@ -157,8 +158,8 @@ namespace ompl_tamp
         if (transition.mode == GaitMode::Mount)
         {
             if (now.held != Configuration::NOTHING || object < 0 || object >= static_cast<int>(now.objects.size()) ||
-                truth_.supportOf(object) != now.surface ||
-                truth_.gapTo(now, object, now.robot.position) > truth_.robot().reach)
+                truth_->supportOf(object) != now.surface ||
+                truth_->gapTo(now, object, now.robot.position) > truth_->robot().reach)
                 return false;
             now.held = object;
             events_.push_back({transition, ticks_.size()});

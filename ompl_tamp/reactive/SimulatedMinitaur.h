@@ -83,7 +83,7 @@ namespace ompl_tamp
         bool stand(GaitMode mode, double duration);
         bool leap(const Transition &transition);
 
-        Terrain known_, truth_;
+        std::shared_ptr<const detail::TerrainRules> known_, truth_;
         Configuration configuration_;
         GaitSettings settings_;
         Random random_;

@@ -1,5 +1,6 @@
 #include <ompl_tamp/robots/MinitaurStateSpace.h>
 
+#include <ompl_tamp/robots/detail/TerrainRules.h>
 #include <ompl_tamp/robots/detail/Values.h>
 
 #include <ompl/base/spaces/RealVectorStateProjections.h>
@@ -36,7 +37,7 @@ namespace ompl_tamp
             bool checkMotion(const ob::State *from, const ob::State *to) const override
             {
                 const auto &space = *si_->getStateSpace()->as<MinitaurStateSpace>();
-                const Terrain &terrain = space.getTerrain();
+                const detail::TerrainRules terrain(space.getTerrain());
                 const Configuration a = space.getConfiguration(from), b = space.getConfiguration(to);
                 if (terrain.findContact(a) || !si_->isValid(to))
                     return false;
@@ -84,7 +85,7 @@ namespace ompl_tamp
         addDimension("held", -1.49, objects - 0.51);
         for (int i = 0; i < objects; ++i)
         {
-            if (const auto flaw = terrain_.findMisplacement(home, i))
+            if (const auto flaw = detail::TerrainRules(terrain_).findMisplacement(home, i))
                 throw std::invalid_argument(*flaw);
             addPose(terrain_.world().objects[i].name + ".");
         }

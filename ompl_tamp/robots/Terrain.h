@@ -9,6 +9,12 @@
 
 namespace ompl_tamp
 {
+    namespace detail
+    {
+        struct TerrainIndex;
+        class TerrainRules;
+    }  // namespace detail
+
     /** \brief A legged robot as its planner sees it: a disk that walks like a unicycle, jumps, and holds objects. */
     struct MinitaurParameters
     {
@@ -34,7 +40,7 @@ namespace ompl_tamp
         Configuration movedTo(const Pose2 &pose) const;
     };
 
-    /** \brief The 2.5D world of a legged robot: flat surfaces at different heights, and the rules of contact on them.
+    /** \brief The 2.5D world of a legged robot: flat surfaces at different heights.
 
         Surface 0 is the ground. The tops of the objects follow, and then those of the obstacles. On a surface,
         everything taller is in the way. Obstacles that are not known are left out; doubtful ones and doubtful cells of
@@ -42,7 +48,7 @@ namespace ompl_tamp
     class Terrain
     {
     public:
-        /** \brief Throws std::invalid_argument for an empty world or a parameter out of range. */
+        /** \brief Throws std::invalid_argument for an empty world, or a height or a parameter out of range. */
         explicit Terrain(PlanarWorld world, const MinitaurParameters &robot = {});
 
         const PlanarWorld &world() const;
@@ -53,60 +59,26 @@ namespace ompl_tamp
 
         int surfaceCount() const;
 
-        /** \brief The surfaces that a jump can end on: the ground, and whatever has a name and a height. */
-        const std::vector<int> &landings() const;
-
-        /** \brief The object that \e surface is the top of, or Configuration::NOTHING. */
-        int objectUnder(int surface) const;
-
+        /** \brief The surface that is the top of an object. */
         static int topOf(int object)
         {
             return object + 1;
         }
 
-        /** \brief The surface that an object rests on, which it never leaves. */
-        int supportOf(int object) const;
-
+        /** \brief A surface's height above the ground. */
         double level(int surface) const;
+
+        /** \brief "ground", or the name of the object or obstacle. */
         std::string surfaceName(int surface) const;
+
+        /** \brief A surface as seen from above. \e configuration matters only for an object's top. */
         Shape outline(const Configuration &configuration, int surface) const;
-
-        /** \brief An object's shape, with its centroid at the origin. */
-        const Shape &objectShape(int object) const;
-
-        /** \brief The fixed things that rise above \e level. */
-        std::vector<const Shape *> fixedAbove(double level) const;
-
-        /** \brief The distance, up to \e cap, from \e point to the edge of \e surface and to what is in the way on it,
-            other than the held object. It is not positive where there is no room. */
-        double roomAt(const Configuration &configuration, int surface, Vec2 point, double cap) const;
-
-        /** \brief A lower bound on the same for an object at \e pose; negative if it overlaps something. */
-        double roomFor(const Configuration &configuration, int object, const Pose2 &pose, double cap) const;
-
-        /** \brief The same for the robot and what it holds, were the robot at \e pose. */
-        double clearance(const Configuration &configuration, const Pose2 &pose, double cap) const;
-
-        /** \brief Whether the robot and what it holds keep \e margin clear while position and heading change evenly
-            between two poses. From a closer start, they keep nine tenths of what they had, and half of what they gain.
-         */
-        bool canSweep(const Configuration &configuration, const Pose2 &from, const Pose2 &to, double margin) const;
-
-        /** \brief Whether a jump is within the robot's limits, and keeps \e margin clear in flight and on landing. */
-        bool canJump(const Configuration &configuration, int fromSurface, Vec2 from, int toSurface, Vec2 to,
-                     double margin) const;
-
-        /** \brief The gap between the robot, were it at \e position, and an object. */
-        double gapTo(const Configuration &configuration, int object, Vec2 position) const;
-
-        /** \brief What is wrong with where an object is, such as "object 'a' overlaps obstacle 2". */
-        std::optional<std::string> findMisplacement(const Configuration &configuration, int object) const;
 
         /** \brief What is wrong with a configuration, if anything. Objects that have not moved are taken as sound. */
         std::optional<std::string> findContact(const Configuration &configuration) const;
 
     private:
-        struct Data;
-        std::shared_ptr<const Data> data_;
+        friend class detail::TerrainRules;
+        std::shared_ptr<const detail::TerrainIndex> index_;
     };
 }  // namespace ompl_tamp

@@ -18,8 +18,9 @@ namespace
         SimulatedMinitaur robot(terrain, terrain.configurationAt(start));
         const Shape floor = terrain.outline({}, Configuration::GROUND);
         std::vector<Shape> familiar;
-        for (const Shape *shape : terrain.fixedAbove(0.))
-            familiar.push_back(*shape);
+        for (const Obstacle &obstacle : scenario.world.obstacles)
+            if (obstacle.known)
+                familiar.push_back(obstacle.shape);
 
         Navigator navigator(settings, floor, familiar);
         navigator.setGoal(goal);

@@ -10,9 +10,6 @@ namespace ompl_tamp::detail
     {
         using Polygons = std::vector<std::vector<Ring>>;
 
-        /** Added to each radius, so that a gap of exactly the disk's width is closed rather than left to rounding. */
-        constexpr double TIE_BREAK = 3.7e-6;
-
         Polygons unionOfRings(const Geos &geos, const std::vector<Ring> &rings)
         {
             Polygons polygons;

@@ -11,6 +11,9 @@ namespace ompl_tamp::detail
         points of one component are always joined by a way that the disk fits through. */
     using FreeSpace = std::vector<AreaPtr>;
 
+    /** Added to each radius, so that a gap of exactly the disk's width is closed rather than left to rounding. */
+    constexpr double TIE_BREAK = 3.7e-6;
+
     /** Works out a free space in short steps, so that a large map can be interrupted and taken up again. */
     class FreeSpaceBuilder
     {

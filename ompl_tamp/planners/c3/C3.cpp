@@ -163,7 +163,7 @@ namespace ompl_tamp
             const Constraints &goal = alternatives->constraints[i];
             const auto unreachable = [&](const Configuration &start)
             { return (reason = c3::proveUnreachable(*atlas_, start, goal)).has_value(); };
-            if (const auto flaw = c3::findFlawIn(space.getTerrain(), query.starts, goal))
+            if (const auto flaw = c3::findFlawIn(atlas_->terrain, query.starts, goal))
                 reason = status == STATUS_INFEASIBLE ? reason : flaw;
             else if (settings_.extras.empty() && std::all_of(query.starts.begin(), query.starts.end(), unreachable))
                 status = STATUS_INFEASIBLE;

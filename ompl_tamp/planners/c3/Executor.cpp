@@ -24,7 +24,8 @@ namespace ompl_tamp
                 detail::requireInRange(
                     "a step's subject", step.subject, 0.,
                     (step.action == "jump" ? terrain_.surfaceCount() : static_cast<double>(start.objects.size())) - 1.);
-        c3::Mission mission(terrain_, goal_, settings_, gait, start);
+        const detail::TerrainRules terrain(terrain_);
+        c3::Mission mission(terrain, goal_, settings_, gait, start);
         Execution execution;
         try
         {

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/planners/c3/Executor.h>
 #include <ompl_tamp/reactive/SimulatedMinitaur.h>
+#include <ompl_tamp/robots/detail/TerrainRules.h>
 #include <ompl_tamp/scenario/Result.h>
 #include <ompl_tamp/scenario/Scenario.h>
 
@@ -22,7 +23,7 @@ namespace ompl_tamp::detail
         /** How a result names a step. */
         Trajectory::Action actionOf(const std::string &action, int subject, std::size_t at) const;
 
-        Terrain terrain;
+        TerrainRules terrain;
         Configuration start;
         Constraints goal;
         GaitSettings gait;

@@ -304,3 +304,18 @@ TEST(MinitaurStateSpace, PassesOmplsSanityChecksAndCarriesItsLoadRigidly)
             .norm(),
         0., 1e-12);
 }
+
+TEST(Terrain, RefusesHeightsAndPosesThatAreNotNumbers)
+{
+    const PlanarWorld sound = worlds::cart(Random(1)).world;
+    for (const double height : {std::nan(""), -1.})
+    {
+        PlanarWorld obstacle = sound, object = sound;
+        obstacle.obstacles[0].height = object.objects[0].height = height;
+        EXPECT_THROW(Terrain{obstacle}, std::invalid_argument);
+        EXPECT_THROW(Terrain{object}, std::invalid_argument);
+    }
+    const Terrain terrain(sound);
+    for (const Pose2 &pose : {Pose2{{NAN, 1.}, 0.}, Pose2{{1., 1.}, NAN}})
+        EXPECT_TRUE(terrain.findContact(terrain.configurationAt(pose)));
+}

@@ -88,7 +88,7 @@ namespace ompl_tamp::detail::c3
 
             void carry(int object, Errand errand, int depth)
             {
-                const Terrain &terrain = atlas_.terrain;
+                const TerrainRules &terrain = atlas_.terrain;
                 const Vec2 from = at_.objects[object].position, to = errand.targets.front().position;
                 const double slack = slackOf(errand.targets.front());
                 Errand &entered = advice_.errands[object] = std::move(errand);
@@ -139,7 +139,7 @@ namespace ompl_tamp::detail::c3
 
     double fullWidth(const Atlas &atlas, int object)
     {
-        const Terrain &terrain = atlas.terrain;
+        const TerrainRules &terrain = atlas.terrain;
         const Vec2 mount{terrain.robot().radius + graspGap(terrain) + innerRadius(terrain, object), 0.};
         return atlas.widthFor(
             reactive::PairDisk::of(terrain.robot().radius, mount, terrain.objectShape(object).radius()).radius);

@@ -45,7 +45,7 @@ namespace ompl_tamp::detail::c3
     double fullWidth(const Atlas &atlas, int object);
 
     /** The gap that the robot leaves at a grasp. */
-    inline double graspGap(const Terrain &terrain)
+    inline double graspGap(const TerrainRules &terrain)
     {
         return 0.7 * terrain.robot().reach;
     }

@@ -57,9 +57,9 @@ namespace ompl_tamp::detail::c3
         const Box2 reach = floor.bounds().grown(radius);
         std::vector<Ring> rings;
         for (int i = 0; i < static_cast<int>(at.objects.size()); ++i)
-            if (i != ignored && terrain.level(Terrain::topOf(i)) > level + 1e-9 &&
+            if (i != ignored && terrain.level(Terrain::topOf(i)) > level + SAME_LEVEL &&
                 reach.depth(at.objects[i].position) > -terrain.objectShape(i).radius())
-                appendDilated(terrain.outline(at, Terrain::topOf(i)), radius + 3.7e-6, rings);
+                appendDilated(terrain.outline(at, Terrain::topOf(i)), radius + TIE_BREAK, rings);
         free = subtract(geos_, free, rings);
 
         if (edges_ > MOST_CACHED_EDGES)
@@ -89,7 +89,7 @@ namespace ompl_tamp::detail::c3
     {
         const MinitaurParameters &robot = terrain.robot();
         std::vector<Leap> found, candidates;
-        if (!(std::abs(terrain.level(from.surface) - terrain.level(to.surface)) <= robot.jumpHeight + 1e-9) ||
+        if (!terrain.isWithinJumpHeight(terrain.level(from.surface), terrain.level(to.surface)) ||
             !from.area->bounds().grown(robot.jumpDistance).overlaps(to.area->bounds()))
             return found;
 

@@ -3,7 +3,7 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/geometry/detail/FreeSpace.h>
 #include <ompl_tamp/geometry/detail/Geos.h>
-#include <ompl_tamp/robots/Terrain.h>
+#include <ompl_tamp/robots/detail/TerrainRules.h>
 
 #include <map>
 #include <unordered_map>
@@ -57,7 +57,7 @@ namespace ompl_tamp::detail::c3
     public:
         Atlas(Terrain world, double clearance);
 
-        const Terrain terrain;
+        const TerrainRules terrain;
         const double margin;
         StopCondition stop;
 

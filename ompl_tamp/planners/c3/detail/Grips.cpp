@@ -59,7 +59,8 @@ namespace ompl_tamp::detail::c3
             {
                 return from.held == NOTHING && terrain_.supportOf(step.subject) == from.surface &&
                        terrain_.gapTo(from, step.subject, step.target.position) <= terrain_.robot().reach &&
-                       terrain_.roomFor(from, step.subject, from.objects[step.subject], 0.01) > -5e-4 &&
+                       terrain_.roomFor(from, step.subject, from.objects[step.subject], 0.01) >
+                           -TerrainRules::TOUCHING &&
                        terrain_.canSweep(from, from.robot, step.target, closeMargin(shop_.atlas));
             }
 
@@ -143,7 +144,7 @@ namespace ompl_tamp::detail::c3
             }
 
             Workshop &shop_;
-            const Terrain &terrain_;
+            const TerrainRules &terrain_;
         };
 
         class ReleaseContract : public Contract

@@ -6,7 +6,7 @@
 
 namespace ompl_tamp::detail::c3
 {
-    Mission::Mission(const Terrain &terrain, const Constraints &goal, const ExecutorSettings &settings, Gait &gait,
+    Mission::Mission(const TerrainRules &terrain, const Constraints &goal, const ExecutorSettings &settings, Gait &gait,
                      const Configuration &start)
       : terrain_(terrain)
       , goal_(goal)
@@ -85,7 +85,7 @@ namespace ompl_tamp::detail::c3
         for (Shape &shape : pilot_.navigator().getDiscovered())
             world.obstacles.push_back({std::move(shape)});
         seen_ = seen;
-        return atlas_.emplace(seen > 0 ? Terrain(std::move(world), terrain_.robot()) : terrain_,
+        return atlas_.emplace(seen > 0 ? TerrainRules(Terrain(std::move(world), terrain_.robot())) : terrain_,
                               0.6 * settings_.planning.margin);
     }
 

@@ -9,7 +9,7 @@ namespace ompl_tamp::detail::c3
     class Mission
     {
     public:
-        Mission(const Terrain &terrain, const Constraints &goal, const ExecutorSettings &settings, Gait &gait,
+        Mission(const TerrainRules &terrain, const Constraints &goal, const ExecutorSettings &settings, Gait &gait,
                 const Configuration &start);
 
         const Configuration &state() const
@@ -48,7 +48,7 @@ namespace ompl_tamp::detail::c3
         /** The requirement may ask for the very pose that was planned, which a real robot only comes near. */
         void performCustom(const Contract &contract, const Step &step, const Configuration &planned);
 
-        const Terrain &terrain_;
+        const TerrainRules &terrain_;
         const Constraints &goal_;
         const ExecutorSettings &settings_;
         Pilot pilot_;

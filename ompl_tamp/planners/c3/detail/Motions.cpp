@@ -18,7 +18,7 @@ namespace ompl_tamp::detail::c3
         }
     }  // namespace
 
-    reactive::PairDisk pairDiskOf(const Terrain &terrain, const Configuration &holding)
+    reactive::PairDisk pairDiskOf(const TerrainRules &terrain, const Configuration &holding)
     {
         return reactive::PairDisk::of(terrain.robot().radius,
                                       relative(holding.robot, holding.objects[holding.held]).position,

@@ -16,7 +16,7 @@ namespace ompl_tamp::detail::c3
         Vec2 pivot{};
     };
 
-    reactive::PairDisk pairDiskOf(const Terrain &terrain, const Configuration &holding);
+    reactive::PairDisk pairDiskOf(const TerrainRules &terrain, const Configuration &holding);
 
     /** The heading, forwards or backwards, that reaches `to` in a straight line with the least turning. */
     double travelHeading(const Pose2 &from, const Pose2 &to);

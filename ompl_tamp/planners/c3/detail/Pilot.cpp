@@ -5,7 +5,8 @@ namespace ompl_tamp::detail::c3
     namespace
     {
         /** Its margin is less than the planner's, so that what was one component there is one here. */
-        NavigatorSettings navigatorSettings(const Terrain &terrain, const ExecutorSettings &settings, const Gait &gait)
+        NavigatorSettings navigatorSettings(const TerrainRules &terrain, const ExecutorSettings &settings,
+                                            const Gait &gait)
         {
             NavigatorSettings chosen;
             chosen.radius = terrain.robot().radius;
@@ -19,7 +20,7 @@ namespace ompl_tamp::detail::c3
         }
     }  // namespace
 
-    Pilot::Pilot(const Terrain &terrain, const ExecutorSettings &settings, Gait &gait, Configuration start)
+    Pilot::Pilot(const TerrainRules &terrain, const ExecutorSettings &settings, Gait &gait, Configuration start)
       : terrain_(terrain)
       , settings_(settings)
       , gait_(gait)
@@ -45,7 +46,7 @@ namespace ompl_tamp::detail::c3
         for (int i = 0; i < static_cast<int>(state_.objects.size()); ++i)
             if (i == state_.held)
                 load = terrain_.objectShape(i).placed(relative(state_.robot, state_.objects[i]));
-            else if (terrain_.level(Terrain::topOf(i)) > level + 1e-9)
+            else if (terrain_.level(Terrain::topOf(i)) > level + SAME_LEVEL)
                 obstacles.push_back(terrain_.outline(state_, Terrain::topOf(i)));
         navigator_.setScene(terrain_.outline(state_, state_.surface), std::move(obstacles));
         navigator_.setLoad(std::move(load));

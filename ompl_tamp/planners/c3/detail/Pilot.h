@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/planners/c3/Executor.h>
+#include <ompl_tamp/robots/detail/TerrainRules.h>
 
 namespace ompl_tamp::detail::c3
 {
@@ -22,7 +23,7 @@ namespace ompl_tamp::detail::c3
     class Pilot
     {
     public:
-        Pilot(const Terrain &terrain, const ExecutorSettings &settings, Gait &gait, Configuration start);
+        Pilot(const TerrainRules &terrain, const ExecutorSettings &settings, Gait &gait, Configuration start);
 
         /** What the robot believes. */
         const Configuration &state() const
@@ -54,7 +55,7 @@ namespace ompl_tamp::detail::c3
         void stepStraight(const Velocity &velocity, const Pose2 &ahead);
         long ticksFor(double distance, double turn) const;
 
-        const Terrain &terrain_;
+        const TerrainRules &terrain_;
         const ExecutorSettings &settings_;
         Gait &gait_;
         Configuration state_;

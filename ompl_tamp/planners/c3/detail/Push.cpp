@@ -151,7 +151,7 @@ namespace ompl_tamp::detail::c3
             }
 
             Workshop &shop_;
-            const Terrain &terrain_;
+            const TerrainRules &terrain_;
             const Configuration &from_;
             const Contract::Sampling &sampling_;
             std::vector<Contract::Proposal> &proposals_;

@@ -7,14 +7,14 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
-        std::string nameOf(const Terrain &terrain, int object)
+        std::string nameOf(const TerrainRules &terrain, int object)
         {
             return "object " + quote(terrain.world().objects[object].name);
         }
 
         /** Whether a disk may fit somewhere within a goal, going by the fixed things and the steepest change of room.
          */
-        bool mayFit(const Terrain &terrain, const Configuration &at, int surface, const Constraints::Value &goal,
+        bool mayFit(const TerrainRules &terrain, const Configuration &at, int surface, const Constraints::Value &goal,
                     double radius)
         {
             const double cell = goal.tolerance / 4.;
@@ -28,7 +28,7 @@ namespace ompl_tamp::detail::c3
             return false;
         }
 
-        std::string whatIsAt(const Terrain &terrain, int surface, Vec2 point, double radius)
+        std::string whatIsAt(const TerrainRules &terrain, int surface, Vec2 point, double radius)
         {
             const PlanarWorld &world = terrain.world();
             for (std::size_t i = 0; i < world.obstacles.size(); ++i)
@@ -64,7 +64,7 @@ namespace ompl_tamp::detail::c3
 
             Reach(Atlas &atlas, const Configuration &start)
             {
-                const Terrain &terrain = atlas.terrain;
+                const TerrainRules &terrain = atlas.terrain;
                 std::vector<Place> left;
                 for (const int surface : terrain.landings())
                     if (terrain.objectUnder(surface) == NOTHING)
@@ -81,14 +81,13 @@ namespace ompl_tamp::detail::c3
                 for (const int surface : terrain.landings())
                     if (terrain.objectUnder(surface) != NOTHING)
                         tops.push_back(terrain.level(surface));
-                const auto near = [&](double a, double b)
-                { return std::abs(a - b) <= terrain.robot().jumpHeight + 1e-9; };
+
                 const auto spread = [&](double level, const Place *from)
                 {
                     atlas.poll();
                     const auto stays = [&](const Place &to)
                     {
-                        return !near(level, terrain.level(to.surface)) ||
+                        return !terrain.isWithinJumpHeight(level, terrain.level(to.surface)) ||
                                (from != nullptr &&
                                 ((from->surface == to.surface && to.surface == Configuration::GROUND) ||
                                  !within(*from->area, *to.area, terrain.robot().jumpDistance)));
@@ -96,8 +95,8 @@ namespace ompl_tamp::detail::c3
                     const auto reached = std::stable_partition(left.begin(), left.end(), stays);
                     places.insert(places.end(), reached, left.end());
                     left.erase(reached, left.end());
-                    const auto climbed =
-                        std::stable_partition(tops.begin(), tops.end(), [&](double top) { return !near(level, top); });
+                    const auto climbed = std::stable_partition(
+                        tops.begin(), tops.end(), [&](double top) { return !terrain.isWithinJumpHeight(level, top); });
                     steps.insert(steps.end(), climbed, tops.end());
                     tops.erase(climbed, tops.end());
                 };
@@ -134,7 +133,7 @@ namespace ompl_tamp::detail::c3
         }
     }  // namespace
 
-    std::optional<std::string> findFlawIn(const Terrain &terrain, const std::vector<Configuration> &starts,
+    std::optional<std::string> findFlawIn(const TerrainRules &terrain, const std::vector<Configuration> &starts,
                                           const Constraints &goal)
     {
         for (const auto &[object, value] : goal.objects)
@@ -159,7 +158,7 @@ namespace ompl_tamp::detail::c3
 
     std::optional<std::string> proveUnreachable(Atlas &atlas, const Configuration &start, const Constraints &goal)
     {
-        const Terrain &terrain = atlas.terrain;
+        const TerrainRules &terrain = atlas.terrain;
         if (goal.violation(start) == 0.)
             return std::nullopt;
         const Reach reach(atlas, start);

@@ -6,7 +6,7 @@
 namespace ompl_tamp::detail::c3
 {
     /** Why no configuration at all meets `goal`, naming what is in the way, if that is plain. */
-    std::optional<std::string> findFlawIn(const Terrain &terrain, const std::vector<Configuration> &starts,
+    std::optional<std::string> findFlawIn(const TerrainRules &terrain, const std::vector<Configuration> &starts,
                                           const Constraints &goal);
 
     /** Why no plan of the built-in contracts leads from `start` to `goal`, if that can be shown. It assumes the best of

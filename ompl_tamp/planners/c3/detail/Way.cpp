@@ -115,7 +115,7 @@ namespace ompl_tamp::detail::c3
                 {
                     const double level = terrain_.level(anchor);
                     if (anchor == top || level <= terrain_.level(support) ||
-                        level > terrain_.level(top) + terrain_.robot().jumpHeight + 1e-9)
+                        level > terrain_.level(top) + terrain_.robot().jumpHeight + SAME_LEVEL)
                         continue;
                     atlas_.poll();
                     for (const double share : {0., 0.5, 1.})
@@ -228,8 +228,8 @@ namespace ompl_tamp::detail::c3
                         return adjoin(from, to) ? std::optional(to.center) : std::nullopt;
                     return from.kind == Kind::Object ? border(to, from) : border(from, to);
                 }
-                if (query_.carried != NOTHING || std::abs(terrain_.level(from.surface) - terrain_.level(to.surface)) >
-                                                     terrain_.robot().jumpHeight + 1e-9)
+                if (query_.carried != NOTHING ||
+                    !terrain_.isWithinJumpHeight(terrain_.level(from.surface), terrain_.level(to.surface)))
                     return std::nullopt;
                 if (from.kind == Kind::Floor && to.kind == Kind::Floor)
                 {
@@ -289,14 +289,14 @@ namespace ompl_tamp::detail::c3
             }
 
             Atlas &atlas_;
-            const Terrain &terrain_;
+            const TerrainRules &terrain_;
             const Configuration &at_;
             const WayQuery &query_;
             std::vector<Site> sites_;
         };
     }  // namespace
 
-    double innerRadius(const Terrain &terrain, int object)
+    double innerRadius(const TerrainRules &terrain, int object)
     {
         return std::max(0., -terrain.objectShape(object).signedDistance({}));
     }

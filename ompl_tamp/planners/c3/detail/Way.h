@@ -45,5 +45,5 @@ namespace ompl_tamp::detail::c3
     std::optional<Way> findWay(Atlas &atlas, const Configuration &at, const WayQuery &query, Random random);
 
     /** The radius of the largest disk about an object's centroid that it holds. */
-    double innerRadius(const Terrain &terrain, int object);
+    double innerRadius(const TerrainRules &terrain, int object);
 }  // namespace ompl_tamp::detail::c3
