@@ -7,6 +7,7 @@
 #include <ompl_tamp/reactive/detail/Law.h>
 #include <ompl_tamp/reactive/detail/Pair.h>
 #include <ompl_tamp/reactive/detail/Sightings.h>
+#include <ompl_tamp/reactive/detail/Subgoals.h>
 
 #include <utility>
 
@@ -34,19 +35,17 @@ namespace ompl_tamp
         Sightings sightings{};
         detail::Geos geos{};
 
-        std::optional<detail::FreeSpace> familiar{};
-        std::size_t mapped{0};  ///< how many sightings `area` leaves out
+        std::optional<detail::FreeSpace> familiar{};  ///< among the familiar obstacles alone
+        std::size_t mapped{0};                        ///< how many sightings `area` leaves out
         detail::AreaPtr area{};
         std::optional<Diffeomorphism> map{};
         bool stale{true};
 
-        std::vector<Vec2> route{};  ///< from the start; just two points without subgoals
-        std::size_t next{1};
-        bool direct{false};
-        bool plain{false};  ///< after a stall on subgoals, the edges themselves bound the local free space
-        int stalls{0};      ///< in a row, at about one spot
+        Subgoals route{};
+        bool direct{false};  ///< the goal is the only subgoal
+        bool plain{false};   ///< after a stall on subgoals, the edges themselves bound the local free space
+        int stalls{0};       ///< in a row, at about one spot
         Vec2 lastStall{};
-        double closest{UNLIMITED}, idle{0.};
 
         double dilation() const
         {
@@ -69,7 +68,7 @@ namespace ompl_tamp
             area = detail::componentNear(detail::subtract(geos, *familiar, rings), position, dilation());
             mapped = sightings.points().size();
             stale = false;
-            route.clear();
+            route = {};
             map.reset();
             const auto start = area ? area->nearestInside(position, UNLIMITED) : std::nullopt;
             const auto end = area ? area->nearestInside(*goal, settings.tolerance / 2.) : std::nullopt;
@@ -79,13 +78,13 @@ namespace ompl_tamp
             direct =
                 !settings.subgoals && stalls == 0 && deform(WIDE_COLLAR) && map->depth() <= DEEPEST_WITHOUT_SUBGOALS;
             if (direct)
-                route = {*start, *end};
+                route = Subgoals({*start, *end});
             else
             {
-                route = detail::roomyRoute(geos, *area, *start, *end, SUBGOAL_CLEARANCE + 2. * settings.margin);
+                route =
+                    Subgoals(detail::roomyRoute(geos, *area, *start, *end, SUBGOAL_CLEARANCE + 2. * settings.margin));
                 deform(NARROW_COLLAR);
             }
-            aimAt(1);
         }
 
         bool deform(double width)
@@ -101,47 +100,20 @@ namespace ompl_tamp
             return map.has_value();
         }
 
-        void aimAt(std::size_t corner)
-        {
-            next = corner;
-            closest = UNLIMITED;
-            idle = 0.;
-        }
-
-        void passSubgoals(Vec2 position)
-        {
-            while (next + 1 < route.size())
-            {
-                const Vec2 offset = position - route[next];
-                if ((offset.norm() > std::min(0.15, 0.01 + 0.6 * area->clearance(route[next])) &&
-                     offset.dot(route[next] - route[next - 1]) < 0.) ||
-                    !area->sees(position, route[next + 1]))
-                    return;
-                aimAt(next + 1);
-            }
-        }
-
         /** Whether a sighting that the component ignores is about to be in the way. */
         bool obstructed(Vec2 position) const
         {
             const double width = dilation() + (direct ? 0. : 0.08);
-            double left = direct ? 0. : LOOK_AHEAD;
-            for (std::size_t i = next; i < route.size() && left >= 0.; ++i)
+            const std::vector<Vec2> way = route.stretchFrom(position, direct ? 0. : LOOK_AHEAD);
+            const auto inTheWay = [&](Vec2 point)
             {
-                const Vec2 leg = route[i] - position,
-                           end = position + std::min(left, leg.norm()) * detail::direction(leg);
-                const auto inTheWay = [&](Vec2 point)
-                {
-                    const Vec2 foot = nearestOnSegment(point, position, end);
-                    return (point - foot).squaredNorm() < width * width && bites(point);
-                };
-                if (std::any_of(sightings.points().begin() + static_cast<std::ptrdiff_t>(mapped),
-                                sightings.points().end(), inTheWay))
-                    return true;
-                left -= leg.norm();
-                position = route[i];
-            }
-            return false;
+                for (std::size_t i = 1; i < way.size(); ++i)
+                    if ((point - nearestOnSegment(point, way[i - 1], way[i])).squaredNorm() < width * width)
+                        return bites(point);
+                return false;
+            };
+            return std::any_of(sightings.points().begin() + static_cast<std::ptrdiff_t>(mapped),
+                               sightings.points().end(), inTheWay);
         }
 
         /** Whether mapping a sighting would take anything from the component. */
@@ -160,7 +132,7 @@ namespace ompl_tamp
         /** Noise has pushed the robot out of the component, where the map means nothing. */
         Velocity recover(Vec2 position, double heading) const
         {
-            const Vec2 inside = area->nearestInside(position, UNLIMITED).value_or(route[next]);
+            const Vec2 inside = area->nearestInside(position, UNLIMITED).value_or(route.current());
             const Vec2 way = area->eased(inside, 0.02 + settings.margin) - position;
             const Limits most = limits(UNLIMITED);
             if (load)
@@ -171,21 +143,13 @@ namespace ompl_tamp
                                -most.turnRate, most.turnRate)};
         }
 
-        /** A little way ahead on the current leg, so that drift to the side is made good at once. */
-        Vec2 subgoal(Vec2 position) const
-        {
-            const Vec2 foot = nearestOnSegment(position, route[next - 1], route[next]), left = route[next] - foot;
-            const Vec2 ahead = foot + std::min(left.norm(), 0.15 + std::min(10. * settings.maxSpeed * settings.period,
-                                                                            2. * area->clearance(foot))) *
-                                          detail::direction(left);
-            return !direct && area->sees(position, ahead) ? ahead : route[next];
-        }
-
         Velocity follow(Vec2 position, double heading, const std::vector<Vec2> &unknown)
         {
             Image here = map ? (*map)(position) : Image::identity(position);
             const bool deformed = map && !plain && here.determinant() > 1e-9 && std::isfinite(here.x.xx + here.y.yy);
-            const Vec2 target = deformed ? (*map)(subgoal(position)).point() : subgoal(position);
+            const Vec2 subgoal =
+                direct ? route.current() : route.lead(*area, position, 10. * settings.maxSpeed * settings.period);
+            const Vec2 target = deformed ? (*map)(subgoal).point() : subgoal;
             if (!deformed)
                 here = Image::identity(position);
 
@@ -208,12 +172,7 @@ namespace ompl_tamp
                     room = std::min(room, distance);
                 }
 
-            if (const double left = (direct ? target - here.point() : route[next] - position).norm();
-                left < closest - 0.01)
-            {
-                closest = left;
-                idle = 0.;
-            }
+            route.noteDistance((direct ? target - here.point() : route.current() - position).norm());
             const Limits most = limits(room);
             return load ? steerPoint(most.gain * here.pull(free.towards(target)), heading, body.lead, most)
                         : steerUnicycle(here, heading, free, target, most);
@@ -293,8 +252,8 @@ namespace ompl_tamp
         // Long enough to turn round and move on.
         const double patience = 2. + 1.5 * M_PI / s.settings.maxTurnRate + 0.05 / s.settings.maxSpeed;
         const bool astray =
-            !s.route.empty() && !s.direct && s.idle > patience / 2. && !s.area->sees(position, s.route[s.next]);
-        const bool stalled = !s.stale && !s.route.empty() && ((s.idle += s.settings.period) > patience || astray);
+            !s.route.empty() && !s.direct && s.route.idle > patience / 2. && !s.area->sees(position, s.route.current());
+        const bool stalled = !s.stale && !s.route.empty() && ((s.route.idle += s.settings.period) > patience || astray);
         if (stalled)
         {
             s.stalls = (position - std::exchange(s.lastStall, position)).norm() > 1. ? 1 : s.stalls + 1;
@@ -308,7 +267,7 @@ namespace ompl_tamp
             return {{}, Status::Blocked};
         if (!s.area->contains(position))
             return {s.recover(position, pose.heading), Status::Moving};
-        s.passSubgoals(position);
+        s.route.pass(*s.area, position);
         const Velocity velocity = s.follow(position, pose.heading, unknown);
         return {std::isfinite(velocity.forward + velocity.turn) ? velocity : Velocity{}, Status::Moving};
     }

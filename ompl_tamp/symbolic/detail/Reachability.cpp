@@ -1,4 +1,5 @@
 #include <ompl_tamp/symbolic/detail/Document.h>
+#include <ompl_tamp/symbolic/detail/JoinRules.h>
 #include <ompl_tamp/symbolic/detail/Reachability.h>
 
 #include <deque>
@@ -7,44 +8,13 @@ namespace ompl_tamp::symbolic::detail
 {
     namespace
     {
-        /** A join tracks the atoms that it has matched in one word. Any further atoms are checked afterwards. */
-        constexpr std::size_t MAX_JOINED = 64;
-
-        /** An action's precondition, or the condition of one of its effects. */
-        struct Rule
-        {
-            Index schema, effect;                ///< effect 0 stands for the action itself
-            std::vector<Variable> variables;     ///< by slot
-            std::vector<const Pattern *> atoms;  ///< must all have been reached
-            std::vector<const Formula *> rest;
-            bool canWait{false};  ///< whether `rest` can turn true when more is reached
-        };
 
         class Explorer
         {
         public:
             Explorer(const Model &model, Meter &meter)
-              : model_(model)
-              , meter_(meter)
-              , added_(model.predicates.size())
-              , deleted_(model.predicates.size())
-              , triggers_(model.predicates.size())
-              , atomsOfPredicate_(model.predicates.size())
+              : model_(model), meter_(meter), joins_(model, meter), atomsOfPredicate_(model.predicates.size())
             {
-                for (const Schema &schema : model.schemas)
-                    for (const Effect &effect : schema.effects)
-                    {
-                        for (const Pattern &atom : effect.adds)
-                            added_[atom.head] = true;
-                        for (const Pattern &atom : effect.deletes)
-                            deleted_[atom.head] = true;
-                    }
-                for (Index schema = 0; schema < model.schemas.size(); ++schema)
-                {
-                    firstRule_.push_back(rules_.size());
-                    for (Index effect = 0; effect < model.schemas[schema].effects.size(); ++effect)
-                        addRule(schema, effect);
-                }
             }
 
             Reachable run()
@@ -52,7 +22,7 @@ namespace ompl_tamp::symbolic::detail
                 result_.atoms = model_.initial;
                 while (known_ < result_.atoms.size())
                     indexNextAtom();
-                for (const Index rule : firstRule_)
+                for (const Index rule : joins_.firstRule)
                     start(rule, NONE);
                 Index expanded = 0;
                 const auto busy = [&] { return known_ < result_.atoms.size() || expanded < result_.actions.size(); };
@@ -69,44 +39,6 @@ namespace ompl_tamp::symbolic::detail
             }
 
         private:
-            void addRule(Index schema, Index effect)
-            {
-                const Schema &source = model_.schemas[schema];
-                Rule rule{schema, effect, source.parameters, {}, {}};
-                const std::vector<Variable> &nested = source.effects[effect].variables;
-                rule.variables.insert(rule.variables.end(), nested.begin(), nested.end());
-                split(effect == 0 ? source.precondition : source.effects[effect].condition, rule);
-                if (effect == 0)
-                    for (Index i = 0; i < rule.atoms.size(); ++i)
-                        triggers_[rule.atoms[i]->head].emplace_back(rules_.size(), i);
-                rules_.push_back(std::move(rule));
-            }
-
-            /** An effect is joined once, when its action is reached, so its join takes only atoms that nothing adds. */
-            void split(const Formula &formula, Rule &rule)
-            {
-                meter_.add(10);
-                if (formula.kind == Formula::Kind::All && formula.variables.empty())
-                    for (const Formula &part : formula.parts)
-                        split(part, rule);
-                else if (formula.kind == Formula::Kind::Atom && !formula.negated && rule.atoms.size() < MAX_JOINED &&
-                         (rule.effect == 0 || !added_[formula.atom.head]))
-                    rule.atoms.push_back(&formula.atom);
-                else
-                {
-                    rule.rest.push_back(&formula);
-                    rule.canWait = rule.canWait || canTurnTrue(formula);
-                }
-            }
-
-            bool canTurnTrue(const Formula &formula) const
-            {
-                if (formula.kind == Formula::Kind::Atom)
-                    return !formula.negated && added_[formula.atom.head];
-                return std::any_of(formula.parts.begin(), formula.parts.end(),
-                                   [&](const Formula &part) { return canTurnTrue(part); });
-            }
-
             Index indexNextAtom()
             {
                 const Span atom = result_.atoms[known_];
@@ -134,15 +66,15 @@ namespace ompl_tamp::symbolic::detail
                 if (action != NONE)
                     bindAction(action);
                 action_ = action;
-                joinRest(rules_[rule], 0);
+                joinRest(joins_.rules[rule], 0);
             }
 
             void trigger(Index atom)
             {
-                for (const auto &[rule, position] : triggers_[result_.atoms[atom][0]])
+                for (const auto &[rule, position] : joins_.triggers[result_.atoms[atom][0]])
                 {
-                    std::fill_n(binding_.begin(), rules_[rule].variables.size(), NONE);
-                    match(rules_[rule], position, atom, 0);
+                    std::fill_n(binding_.begin(), joins_.rules[rule].variables.size(), NONE);
+                    match(joins_.rules[rule], position, atom, 0);
                 }
             }
 
@@ -154,11 +86,11 @@ namespace ompl_tamp::symbolic::detail
                 addAtoms(effects[0], schema);
                 for (Index effect = 1; effect < effects.size(); ++effect)
                     if (!effects[effect].adds.empty() || !effects[effect].deletes.empty())
-                        start(firstRule_[schema] + effect, action);
+                        start(joins_.firstRule[schema] + effect, action);
             }
 
             /** Unifies one of the rule's atoms with a reached one, joins the others, and restores the binding. */
-            void match(const Rule &rule, Index position, Index atom, std::uint64_t done)
+            void match(const JoinRule &rule, Index position, Index atom, std::uint64_t done)
             {
                 meter_.add(6);
                 const std::vector<Term> &terms = rule.atoms[position]->terms;
@@ -182,7 +114,7 @@ namespace ompl_tamp::symbolic::detail
             }
 
             /** Continues with the atom that has the fewest candidates. */
-            void joinRest(const Rule &rule, std::uint64_t done)
+            void joinRest(const JoinRule &rule, std::uint64_t done)
             {
                 const Indices *fewest = nullptr;
                 Index best = 0;
@@ -228,7 +160,7 @@ namespace ompl_tamp::symbolic::detail
             }
 
             /** Tries every object for the variables that no atom has bound. */
-            void bindRest(const Rule &rule, std::size_t slot)
+            void bindRest(const JoinRule &rule, std::size_t slot)
             {
                 meter_.add(10);
                 while (slot < rule.variables.size() && binding_[slot] != NONE)
@@ -244,7 +176,7 @@ namespace ompl_tamp::symbolic::detail
                 }
                 else if (!tryToFire(rule) && rule.canWait)
                 {
-                    tuple_.assign({firstRule_[rule.schema] + rule.effect, rule.effect == 0 ? NONE : action_});
+                    tuple_.assign({joins_.firstRule[rule.schema] + rule.effect, rule.effect == 0 ? NONE : action_});
                     tuple_.insert(tuple_.end(), binding_.begin(), binding_.begin() + slot);
                     if (const Index fresh = waiting_.size(); waiting_.insert(tuple_) == fresh)
                         stillWaiting_.push_back(fresh);
@@ -259,13 +191,13 @@ namespace ompl_tamp::symbolic::detail
                     const Span tuple = waiting_[entry];
                     action_ = tuple[1];
                     std::copy(tuple.begin() + 2, tuple.end(), binding_.begin());
-                    return tryToFire(rules_[tuple[0]]);
+                    return tryToFire(joins_.rules[tuple[0]]);
                 };
                 stillWaiting_.erase(std::remove_if(stillWaiting_.begin(), stillWaiting_.end(), fires),
                                     stillWaiting_.end());
             }
 
-            bool tryToFire(const Rule &rule)
+            bool tryToFire(const JoinRule &rule)
             {
                 if (!rule.rest.empty())
                 {
@@ -304,7 +236,7 @@ namespace ompl_tamp::symbolic::detail
                     return (valueOf(atom.terms[0], binding) == valueOf(atom.terms[1], binding)) != formula.negated;
                 if (formula.kind == Formula::Kind::Atom)
                     return formula.negated
-                               ? deleted_[atom.head] || model_.initial.find(atom.bind(binding, tuple_)) == NONE
+                               ? joins_.deleted[atom.head] || model_.initial.find(atom.bind(binding, tuple_)) == NONE
                                : result_.atoms.find(atom.bind(binding, tuple_)) != NONE;
                 const bool all = formula.kind == Formula::Kind::All;
                 const auto undecided = [&]
@@ -333,10 +265,7 @@ namespace ompl_tamp::symbolic::detail
 
             const Model &model_;
             Meter &meter_;
-            std::vector<bool> added_, deleted_;  ///< by predicate
-            std::vector<Rule> rules_;
-            Indices firstRule_;                                           ///< by schema
-            std::vector<std::vector<std::pair<Index, Index>>> triggers_;  ///< by predicate: a rule and its atom
+            const JoinRules joins_;
 
             Reachable result_;
             Index known_{0};  ///< the atoms below this are indexed, and take part in joins

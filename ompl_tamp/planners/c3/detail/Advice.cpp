@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/c3/detail/Advice.h>
 
+#include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/reactive/detail/Pair.h>
 
 #include <utility>
@@ -181,5 +182,20 @@ namespace ompl_tamp::detail::c3
             }
         }
         return advice;
+    }
+
+    std::string describeWorkLeft(const Terrain &terrain, const Advice &advice, bool byComponents)
+    {
+        const auto &objects = terrain.world().objects;
+        std::vector<std::string> left;
+        for (const int object : advice.blockers)
+            left.push_back("object " + quote(objects[object].name) + " was still in the way");
+        for (const auto &[object, errand] : advice.errands)
+            left.push_back("object " + quote(objects[object].name) + " had not been brought to (" +
+                           formatNumber(errand.targets.front().position.x, 4) + ", " +
+                           formatNumber(errand.targets.front().position.y, 4) + ")");
+        if (advice.lost && byComponents)
+            left.emplace_back("no way to the goal was known, even with objects moved aside or used as steps");
+        return left.empty() ? "the robot had not reached its goal" : join(left, "; ");
     }
 }  // namespace ompl_tamp::detail::c3

@@ -32,6 +32,9 @@ namespace ompl_tamp::detail::c3
     /** From straight-line distances alone. */
     Advice adviseByDistance(const Configuration &at, const Constraints &goal);
 
+    /** In words. Advice by distance is always `lost`, so that is mentioned only `byComponents`. */
+    std::string describeWorkLeft(const Terrain &terrain, const Advice &advice, bool byComponents);
+
     /** How far from a goal's middle the planner may aim. */
     inline double slackOf(const Constraints::Value &value)
     {

@@ -1,7 +1,5 @@
 #include <ompl_tamp/planners/c3/detail/Search.h>
 
-#include <ompl_tamp/core/detail/Text.h>
-
 #include <utility>
 
 namespace ompl_tamp::detail::c3
@@ -283,18 +281,7 @@ namespace ompl_tamp::detail::c3
 
     std::string Search::describeShortfall() const
     {
-        if (!closest_)
-            return "stopped while working out the free space";
-        const auto &objects = workshop_.atlas.terrain.world().objects;
-        std::vector<std::string> left;
-        for (const int object : closest_->blockers)
-            left.push_back("object " + quote(objects[object].name) + " was still in the way");
-        for (const auto &[object, errand] : closest_->errands)
-            left.push_back("object " + quote(objects[object].name) + " had not been brought to (" +
-                           formatNumber(errand.targets.front().position.x, 4) + ", " +
-                           formatNumber(errand.targets.front().position.y, 4) + ")");
-        if (closest_->lost && byComponents_)
-            left.emplace_back("no way to the goal was known, even with objects moved aside or used as steps");
-        return "at best, " + (left.empty() ? "the robot had not reached its goal" : join(left, "; "));
+        return closest_ ? "at best, " + describeWorkLeft(workshop_.atlas.terrain, *closest_, byComponents_)
+                        : "stopped while working out the free space";
     }
 }  // namespace ompl_tamp::detail::c3

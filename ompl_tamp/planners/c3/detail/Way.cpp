@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/c3/detail/Way.h>
 
+#include <ompl_tamp/planners/c3/detail/Stones.h>
+
 #include <utility>
 
 namespace ompl_tamp::detail::c3
@@ -24,21 +26,11 @@ namespace ompl_tamp::detail::c3
                         sites_.push_back({Kind::Object, surface, nullptr, i, at_.objects[i].position});
             }
 
-            /** Every climbable object, at once, all round everything that has a top. Its own top counts as the disk
-                inside it or, if `hopeful`, as the disk round it. */
             void addStones(bool hopeful, Random &random)
             {
-                std::vector<std::pair<double, int>> nearest;
-                for (const int top : terrain_.landings())
-                    if (const int object = terrain_.objectUnder(top);
-                        object != NOTHING && innerRadius(terrain_, object) > query_.radius)
-                        nearest.emplace_back(
-                            (at_.objects[object].position - query_.to).norm() * random.uniform(0.3, 1.), object);
-                std::sort(nearest.begin(), nearest.end());
-                std::map<std::pair<int, double>, int> taken;  // a few of each kind are enough
-                for (const auto &[distance, object] : nearest)
-                    if (++taken[{terrain_.supportOf(object), terrain_.level(Terrain::topOf(object))}] <= 3)
-                        addStonesOf(object, hopeful, random);
+                for (const StonePlace &place : placeStones(atlas_, at_, query_, hopeful, random))
+                    sites_.push_back({Kind::Stone, Terrain::topOf(place.object), nullptr, place.object, place.center,
+                                      place.extent, place.doubt});
             }
 
             std::optional<Way> search()
@@ -90,8 +82,7 @@ namespace ompl_tamp::detail::c3
                 AreaPtr area;
                 int object{NOTHING};
                 Vec2 center{};
-                double extent{0.};  ///< how far from a stone's centre the robot can stand
-                double doubt{0.};
+                double extent{0.}, doubt{0.};  ///< as for a StonePlace
 
                 struct
                 {
@@ -101,39 +92,6 @@ namespace ompl_tamp::detail::c3
                     bool done;
                 } label{};
             };
-
-            void addStonesOf(int object, bool hopeful, Random &random)
-            {
-                const int top = Terrain::topOf(object), support = terrain_.supportOf(object);
-                const double inner = innerRadius(terrain_, object),
-                             size = hopeful ? terrain_.objectShape(object).radius() : inner;
-                const double farthest = terrain_.robot().jumpDistance + size - 2. * query_.radius - 0.08;
-                const double nearest = inner + atlas_.margin + 0.06;
-                Configuration lifted = at_;
-                lifted.held = object;
-                for (int anchor = 1; anchor < terrain_.surfaceCount(); ++anchor)
-                {
-                    const double level = terrain_.level(anchor);
-                    if (anchor == top || level <= terrain_.level(support) ||
-                        level > terrain_.level(top) + terrain_.robot().jumpHeight + SAME_LEVEL)
-                        continue;
-                    atlas_.poll();
-                    for (const double share : {0., 0.5, 1.})
-                    {
-                        std::vector<Ring> rings;
-                        appendDilated(terrain_.outline(at_, anchor), nearest + share * std::max(0., farthest - nearest),
-                                      rings);
-                        for (const Ring &ring : rings)
-                            for (const Vec2 center : pointsAlong(ring, 0.4))
-                                if (const double room = terrain_.roomAt(lifted, support, center, nearest + 0.1);
-                                    room > nearest - 0.01)
-                                    sites_.push_back({Kind::Stone, top, nullptr, object, center, size - query_.radius,
-                                                      (hopeful ? 3. : 0.) + 0.6 * std::abs(share - 0.4) +
-                                                          random.uniform(0., 0.1) +
-                                                          0.1 * (center - at_.objects[object].position).norm()});
-                    }
-                }
-            }
 
             double priceOf(const Site &site) const
             {
