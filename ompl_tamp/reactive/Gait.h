@@ -39,7 +39,9 @@ namespace ompl_tamp
         /** \brief The largest speed and turn rate in Walk or PushWalk. */
         virtual Velocity limits(GaitMode mode) const = 0;
 
+        /** \brief Where the robot is now, in the frame of the world. */
         virtual Pose2 pose() const = 0;
+        /** \brief What it sees from there; empty if it has no sensor. */
         virtual RangeScan scan() const = 0;
 
         /** \brief Holds \e velocity for one period, in Walk or PushWalk. Returning false ends the run. */

@@ -8,6 +8,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief The robot's disk and limits, and how a Navigator steers it, in metres, radians and seconds. */
     struct NavigatorSettings
     {
         double radius{0.2};
@@ -40,6 +41,7 @@ namespace ompl_tamp
             Stalled   ///< it is, but the robot makes no progress
         };
 
+        /** \brief The velocity is zero unless the status is Moving. */
         struct Command
         {
             Velocity velocity;
@@ -58,6 +60,7 @@ namespace ompl_tamp
         /** \brief What the robot holds, in its own frame. The goal is then for the centre of the disk round both. */
         void setLoad(std::optional<Shape> load);
 
+        /** \brief Where to steer from the next update() on. Throws std::invalid_argument unless it is finite. */
         void setGoal(Vec2 goal);
 
         /** \brief One control tick. Throws std::invalid_argument if there is no goal, or the pose is not finite. */

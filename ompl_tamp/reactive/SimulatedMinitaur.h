@@ -6,6 +6,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief The timing, noise and sensor of a SimulatedMinitaur. Times are in seconds. */
     struct GaitSettings
     {
         double period{0.05};
@@ -39,6 +40,7 @@ namespace ompl_tamp
             Pose2 end;
         };
 
+        /** \brief A transition that was carried out. */
         struct Event
         {
             Transition transition;
@@ -57,6 +59,7 @@ namespace ompl_tamp
         bool walk(GaitMode mode, const Velocity &velocity) override;
         bool perform(const Transition &transition) override;
 
+        /** \brief The true one, which the executor does not see. */
         const Configuration &getConfiguration() const
         {
             return configuration_;

@@ -23,7 +23,9 @@ namespace ompl_tamp
             return terrain_;
         }
 
+        /** \brief The values of \e state, by name. */
         Configuration getConfiguration(const ompl::base::State *state) const;
+        /** \brief Throws std::invalid_argument unless it has a pose for each of the world's objects. */
         void setConfiguration(ompl::base::State *state, const Configuration &configuration) const;
 
         double getMaximumExtent() const override;

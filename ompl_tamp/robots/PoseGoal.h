@@ -6,6 +6,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief How far a state may be from a PoseGoal's values. */
     struct PoseTolerance
     {
         double position{0.1};  ///< a radius

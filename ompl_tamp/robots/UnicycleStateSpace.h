@@ -6,6 +6,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief A unicycle's limits, in metres, radians and seconds, and how it is integrated. */
     struct UnicycleParameters
     {
         double maxSpeed{1.};

@@ -35,8 +35,10 @@ namespace ompl_tamp
     public:
         using StatePropagator::StatePropagator;
 
+        /** \brief All are positive, and the speed is finite. */
         virtual VehicleLimits limits() const = 0;
 
+        /** \brief Of the point that drives along the heading, such as the middle of the rear axle. */
         virtual Pose2 pose(const ompl::base::State *state) const = 0;
 
         /** \brief Moves \e state to \e pose, at rest. Whatever else the state holds stays as it is. */

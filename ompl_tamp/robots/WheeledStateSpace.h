@@ -15,6 +15,7 @@ namespace ompl_tamp
     class WheeledStateSpace : public ompl::base::RealVectorStateSpace
     {
     public:
+        /** \brief Any rates follow the pose in `values`. */
         class StateType : public RealVectorStateSpace::StateType
         {
         public:
@@ -61,7 +62,10 @@ namespace ompl_tamp
         ompl::base::StateSamplerPtr allocDefaultStateSampler() const override;
         void registerProjections() override;
 
-    protected:
+    private:
+        friend class CarStateSpace;
+        friend class UnicycleStateSpace;
+
         struct Rate
         {
             std::string name;
@@ -74,7 +78,10 @@ namespace ompl_tamp
     /** \brief Two controls, each within plus or minus its limit. */
     class WheeledControlSpace : public ompl::control::RealVectorControlSpace
     {
-    protected:
+    private:
+        friend class CarControlSpace;
+        friend class UnicycleControlSpace;
+
         WheeledControlSpace(const ompl::base::StateSpacePtr &space, double firstLimit, double secondLimit);
     };
 

@@ -160,7 +160,7 @@ namespace ompl_tamp::symbolic
     Answer ExternalSolver::ask(const Query &query) const
     {
         const std::string solver = "the solver " + detail::quote(name());
-        const detail::GroundTask &ground = task_->ground();
+        const detail::GroundTask &ground = detail::GroundTask::of(*task_);
         if (program_.stripsOnly && ground.hasConditionalEffects())
             throw SolverError(solver + " does not support the conditional effects of this task");
 

@@ -45,7 +45,7 @@ namespace ompl_tamp::symbolic
             return words_;
         }
 
-        /** \brief The same on every run and platform. */
+        /** \brief The same on every run. */
         std::size_t hash() const
         {
             std::uint64_t result = size_;

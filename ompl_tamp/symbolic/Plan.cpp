@@ -11,7 +11,7 @@ namespace ompl_tamp::symbolic
         {
             detail::Meter meter({});
             const detail::Document document(std::move(source), meter);
-            const detail::Model &model = task.ground().model;
+            const detail::Model &model = detail::GroundTask::of(task).model;
             Plan plan;
             for (const detail::Expression *step : detail::planSteps(document))
             {

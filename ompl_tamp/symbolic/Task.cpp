@@ -11,7 +11,7 @@ namespace ompl_tamp::symbolic
         TaskPtr buildTask(detail::Source domain, detail::Source problem, const StopCondition &stop)
         {
             detail::Meter meter(stop);
-            return std::make_shared<Task>(
+            return detail::GroundTask::asTask(
                 detail::ground(detail::readModel(std::move(domain), std::move(problem), meter), meter));
         }
 

@@ -48,9 +48,6 @@ namespace ompl_tamp::symbolic
         /** \brief As load(), from the files' contents. */
         static TaskPtr parse(const std::string &domain, const std::string &problem, const StopCondition &stop = {});
 
-        /** \brief For the library's own use; call load() or parse(). */
-        explicit Task(std::shared_ptr<const detail::GroundTask> ground);
-
         /** \brief The number of facts, which is the size of every state. */
         std::size_t factCount() const;
 
@@ -102,13 +99,11 @@ namespace ompl_tamp::symbolic
         /** \brief Compiles a formula such as `(forall (?d - door) (not (closed ?d)))`. Throws Error if it is faulty. */
         Condition parseCondition(const std::string &text) const;
 
-        /** \brief For the library's own use. */
-        const detail::GroundTask &ground() const
-        {
-            return *ground_;
-        }
-
     private:
+        friend struct detail::GroundTask;
+
+        explicit Task(std::shared_ptr<const detail::GroundTask> ground);
+
         std::shared_ptr<const detail::GroundTask> ground_;
     };
 }  // namespace ompl_tamp::symbolic

@@ -78,13 +78,15 @@ namespace ompl_tamp
             return 0;
         }
 
-        /** \brief For the library's own use. */
+    private:
+        friend class detail::Workspace;
+
+        /** Exact geometry for steering, which only the library's own abstractions have. */
         virtual std::shared_ptr<const detail::Workspace> workspace(const ompl::base::State * /*state*/) const
         {
             return nullptr;
         }
 
-    private:
         symbolic::TaskPtr task_;
     };
 

@@ -25,24 +25,12 @@ namespace ompl_tamp
         std::string in{};       ///< wholly inside this region
     };
 
+    /** \brief Where and when the actions of a PickPlaceWorld can happen. */
     struct PickPlaceRules
     {
         std::map<std::string, ActionBinding> actions{};  ///< an action that is not listed can happen anywhere
         double reach{0.1};                               ///< the largest gap at a grasp
         double actionSpeed{0.2};                         ///< the largest speed at a grasp or a release
-    };
-
-    /** \brief A binding or a door's condition that does not fit the task or the world. */
-    class BindingError : public std::invalid_argument
-    {
-    public:
-        BindingError(const std::string &cause, std::string action, std::size_t obstacle = 0)
-          : std::invalid_argument(cause), action(std::move(action)), obstacle(obstacle)
-        {
-        }
-
-        std::string action;    ///< whose binding it is; empty for a condition
-        std::size_t obstacle;  ///< whose condition it is
     };
 
     /** \brief A vehicle in a planar world, with a PDDL task whose actions are bound to geometry.
@@ -51,11 +39,11 @@ namespace ompl_tamp
         is the robot's, with an optional action that happens at the start of a step if it can. The propagator checks
         the whole of each step for contact, so every planner that uses it is valid in continuous time.
         Obstacles and cells with any probability above zero are solid; hidden obstacles are left out. */
-    class PickPlaceWorld : public Abstraction
+    class PickPlaceWorld final : public Abstraction
     {
     public:
         /** \brief \e robot's propagator must be a Vehicle, and \e body is in its frame. Without a \e task there are
-            no actions. Throws BindingError or std::invalid_argument. */
+            no actions. Throws std::invalid_argument, also for a binding or a door's condition that does not fit. */
         PickPlaceWorld(const ompl::control::SpaceInformationPtr &robot, const Shape &body, const PlanarWorld &world,
                        const symbolic::TaskPtr &task = nullptr, const PickPlaceRules &rules = {});
 
@@ -88,9 +76,10 @@ namespace ompl_tamp
         bool canHappen(symbolic::ActionId action, const ompl::base::State *state) const override;
         void setEvent(ompl::control::Control *control, std::optional<symbolic::ActionId> action) const override;
         std::uint64_t arrangement(const ompl::base::State *state) const override;
-        std::shared_ptr<const detail::Workspace> workspace(const ompl::base::State *state) const override;
 
     private:
+        std::shared_ptr<const detail::Workspace> workspace(const ompl::base::State *state) const override;
+
         std::shared_ptr<const detail::PickPlaceModel> model_;
         ompl::control::SpaceInformationPtr si_;
     };

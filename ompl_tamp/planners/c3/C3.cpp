@@ -211,7 +211,8 @@ namespace ompl_tamp
                 return;
             path->append(state.get());
         }
-        path->setSteps(plan->steps, trace->firsts);
+        path->steps_ = plan->steps;
+        path->firsts_ = trace->firsts;
         ob::State *last = path->getStates().back();
         // A goal state may allow no rounding at all.
         if (!session.samples.empty() && !session.goal->isSatisfied(last))

@@ -11,6 +11,7 @@ namespace ompl_tamp
         them. A variable without a value is free. The robot's hands are empty. */
     struct Constraints
     {
+        /** \brief Where the robot or one object must be; with any heading unless one is given. */
         struct Value
         {
             Vec2 position;
@@ -53,6 +54,7 @@ namespace ompl_tamp
     class Contract
     {
     public:
+        /** \brief A step for the search to consider. */
         struct Proposal
         {
             Step step;
@@ -60,6 +62,7 @@ namespace ompl_tamp
             double bias{0.};              ///< higher is tried later; moving an object out of the way counts 7
         };
 
+        /** \brief What propose() is told beside the configuration. */
         struct Sampling
         {
             const Constraints &goal;
@@ -77,9 +80,10 @@ namespace ompl_tamp
         virtual void propose(const Configuration &from, const Sampling &sampling,
                              std::vector<Proposal> &proposals) const = 0;
 
+        /** \brief Whether the layers below can carry out \e step from \e from. */
         virtual bool requirement(const Configuration &from, const Step &step) const = 0;
 
-        /** \brief Called only where the requirement holds. */
+        /** \brief The configuration after \e step. Called only where the requirement holds. */
         virtual Configuration effect(const Configuration &from, const Step &step) const = 0;
     };
 
@@ -96,6 +100,7 @@ namespace ompl_tamp
             Combined  ///< either
         };
 
+        /** \brief What orders the search. */
         enum class Heuristic
         {
             Auto,        ///< Components, unless nothing else needs them: the local contract, with nothing to jump onto

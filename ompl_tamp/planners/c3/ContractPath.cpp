@@ -6,13 +6,19 @@
 
 namespace ompl_tamp
 {
-    void ContractPath::setSteps(std::vector<Step> steps, std::vector<std::size_t> firstStates)
+    namespace
     {
-        if (steps.size() != firstStates.size())
-            throw std::invalid_argument("each step needs the index of its first state");
-        steps_ = std::move(steps);
-        firsts_ = std::move(firstStates);
-    }
+        std::string describe(const Terrain &terrain, const Step &step)
+        {
+            std::string text = step.action;
+            if (step.action == "jump")
+                text += " onto " + terrain.surfaceName(step.subject);
+            else if (step.action != "move" && detail::c3::isBuiltIn(step.action))
+                text += " " + terrain.world().objects.at(step.subject).name;
+            return detail::printable(text) + ": the robot ends at (" + detail::formatNumber(step.target.position.x, 3) +
+                   ", " + detail::formatNumber(step.target.position.y, 3) + ")";
+        }
+    }  // namespace
 
     bool ContractPath::check() const
     {
@@ -35,14 +41,4 @@ namespace ompl_tamp
             out << describe(si_->getStateSpace()->as<MinitaurStateSpace>()->getTerrain(), step) << '\n';
     }
 
-    std::string describe(const Terrain &terrain, const Step &step)
-    {
-        std::string text = step.action;
-        if (step.action == "jump")
-            text += " onto " + terrain.surfaceName(step.subject);
-        else if (step.action != "move" && detail::c3::isBuiltIn(step.action))
-            text += " " + terrain.world().objects.at(step.subject).name;
-        return detail::printable(text) + ": the robot ends at (" + detail::formatNumber(step.target.position.x, 3) +
-               ", " + detail::formatNumber(step.target.position.y, 3) + ")";
-    }
 }  // namespace ompl_tamp

@@ -25,19 +25,16 @@ namespace ompl_tamp
             return firsts_;
         }
 
-        void setSteps(std::vector<Step> steps, std::vector<std::size_t> firstStates);
-
         /** \brief As for any path, but the motion of a user's contract is taken on trust. */
         bool check() const override;
 
-        /** \brief The steps, one a line. */
+        /** \brief The steps, one a line, such as "push cart: the robot ends at (6.2, 3.5)". */
         void print(std::ostream &out) const override;
 
     private:
+        friend class C3;
+
         std::vector<Step> steps_;
         std::vector<std::size_t> firsts_;
     };
-
-    /** \brief Such as "push cart to (6.2, 3.5)". */
-    std::string describe(const Terrain &terrain, const Step &step);
 }  // namespace ompl_tamp

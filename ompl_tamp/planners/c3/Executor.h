@@ -7,6 +7,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief How an Executor tracks its steps and when it gives up. */
     struct ExecutorSettings
     {
         C3Settings planning{};    ///< for replanning; normally those that made the plan
@@ -21,6 +22,7 @@ namespace ompl_tamp
         std::function<void(const Navigator &)> onTick{};
     };
 
+    /** \brief How a run of an Executor ended. */
     struct Execution
     {
         bool reached{false};

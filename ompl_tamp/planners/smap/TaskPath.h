@@ -6,11 +6,17 @@
 
 namespace ompl_tamp
 {
+    namespace detail::smap
+    {
+        class Incumbent;
+    }
+
     /** \brief SMAP's solution: a PathControl of single propagation steps that tells which action happens when.
         Copying it into a plain PathControl drops the actions. */
     class TaskPath : public ompl::control::PathControl
     {
     public:
+        /** \brief An action of the task, and when it happens. */
         struct Action
         {
             symbolic::ActionId id;
@@ -21,17 +27,15 @@ namespace ompl_tamp
 
         using PathControl::PathControl;
 
+        /** \brief In the order in which they happen. */
         const std::vector<Action> &getActions() const
         {
             return actions_;
         }
 
-        void appendAction(Action action)
-        {
-            actions_.push_back(std::move(action));
-        }
-
     private:
+        friend class detail::smap::Incumbent;
+
         std::vector<Action> actions_;
     };
 }  // namespace ompl_tamp

@@ -5,6 +5,7 @@
 #include <ompl_tamp/robots/CarStateSpace.h>
 #include <ompl_tamp/robots/UnicycleStateSpace.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
+#include <ompl_tamp/task/detail/Bindings.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;

@@ -42,6 +42,16 @@ namespace ompl_tamp::symbolic::detail
         Conjunction goal;
         std::vector<Conjunction> goalParts;  ///< one for each of the model's goals
 
+        static const GroundTask &of(const Task &task)
+        {
+            return *task.ground_;
+        }
+
+        static TaskPtr asTask(std::shared_ptr<const GroundTask> ground)
+        {
+            return std::make_shared<const Task>(Task(std::move(ground)));
+        }
+
         std::size_t factCount() const
         {
             return atomOfFact.size();

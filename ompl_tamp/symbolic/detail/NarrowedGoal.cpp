@@ -6,7 +6,7 @@ namespace ompl_tamp::symbolic::detail
 {
     TaskPtr narrowGoal(const Task &task, const std::vector<Ban> &bans)
     {
-        const auto narrowed = std::make_shared<GroundTask>(task.ground());
+        const auto narrowed = std::make_shared<GroundTask>(GroundTask::of(task));
         for (const Ban &ban : bans)
         {
             Choice escapes;
@@ -21,6 +21,6 @@ namespace ompl_tamp::symbolic::detail
         Indices &literals = narrowed->goal.literals;
         std::sort(literals.begin(), literals.end());
         literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
-        return std::make_shared<Task>(narrowed);
+        return GroundTask::asTask(narrowed);
     }
 }  // namespace ompl_tamp::symbolic::detail

@@ -43,11 +43,11 @@ namespace ompl_tamp::symbolic::detail
         Meter meter(query.stop);
         const Word *state = query.state.words().data();
         if (!setting_ || setting_->rules.bans() != query.bans)
-            setting_.emplace(task_->ground(), query.bans, meter);
+            setting_.emplace(GroundTask::of(*task_), query.bans, meter);
         if (std::optional<std::string> obstacle = setting_->relaxedPlan.findObstacle(state, meter))
             return {Outcome::Unsolvable, {}, std::move(*obstacle)};
         if (!projections_)
-            projections_.emplace(task_->ground(), TABLE_WORK, meter);
+            projections_.emplace(GroundTask::of(*task_), TABLE_WORK, meter);
         const Job job{setting_->rules, query, setting_->rules.openings(query), meter, memoryLimit_};
         const bool projected = projections_->canGuide(state);
         return query.effort == Effort::Optimal ? findOptimal(job, projected) : findAny(job, projected);
@@ -58,7 +58,7 @@ namespace ompl_tamp::symbolic::detail
     {
         Job half = job;
         half.memoryLimit /= projected ? 2 : 1;
-        LandmarkCut landmarkCut(task_->ground(), setting_->relaxation);
+        LandmarkCut landmarkCut(GroundTask::of(*task_), setting_->relaxation);
         BestFirstSearch informed(half, landmarkCut, 1.);
         std::optional<BestFirstSearch> cheap;
         if (projected)

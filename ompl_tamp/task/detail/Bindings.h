@@ -4,6 +4,19 @@
 
 namespace ompl_tamp::detail
 {
+    /** A binding or a door's condition that does not fit the task or the world. */
+    class BindingError : public std::invalid_argument
+    {
+    public:
+        BindingError(const std::string &cause, std::string action, std::size_t obstacle = 0)
+          : std::invalid_argument(cause), action(std::move(action)), obstacle(obstacle)
+        {
+        }
+
+        std::string action;    ///< whose binding it is; empty for a condition
+        std::size_t obstacle;  ///< whose condition it is
+    };
+
     /** A ground action's binding, as indices of regions and objects; -1 where it has none. */
     struct GroundBinding
     {

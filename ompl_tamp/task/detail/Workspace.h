@@ -3,7 +3,7 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/robots/detail/ArcPath.h>
-#include <ompl_tamp/symbolic/Ids.h>
+#include <ompl_tamp/task/Abstraction.h>
 
 #include <memory>
 #include <string>
@@ -65,6 +65,12 @@ namespace ompl_tamp::detail
     {
     public:
         virtual ~Workspace() = default;
+
+        /** The abstraction's own at `state`; null if it has none. */
+        static std::shared_ptr<const Workspace> of(const Abstraction &abstraction, const ompl::base::State *state)
+        {
+            return abstraction.workspace(state);
+        }
 
         /** Negative if the robot at `pose` is within `margin` of anything; otherwise how far any of its points may
             move before the next check. */

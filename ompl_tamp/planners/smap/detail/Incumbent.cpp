@@ -11,7 +11,7 @@ namespace ompl_tamp::detail::smap
             to.append(path->getState(i), path->getControl(i - 1), path->getControlDuration(i - 1));
         for (const TaskPath::Action &action : path->getActions())
             if (action.state + (context_.hasEvents() ? 1 : 0) < states)
-                to.appendAction(action);
+                to.actions_.push_back(action);
     }
 
     std::shared_ptr<TaskPath> Incumbent::trace(VertexId last, const ompl::base::SpaceInformationPtr &si, bool verify)
@@ -47,7 +47,7 @@ namespace ompl_tamp::detail::smap
                 traced->append(to, vertex.control.get(), step);
             }
             if (const std::size_t at = vertex.clock - (context_.hasEvents() ? 1 : 0); vertex.action)
-                traced->appendAction(
+                traced->actions_.push_back(
                     {*vertex.action, context_.task()->action(*vertex.action), at, step * static_cast<double>(at)});
         }
         return traced;

@@ -148,7 +148,7 @@ namespace ompl_tamp::detail::smap
             return outcome;
         }
 
-        auto workspace = context_.abstraction ? context_.abstraction->workspace(grower_.state()) : nullptr;
+        auto workspace = context_.abstraction ? Workspace::of(*context_.abstraction, grower_.state()) : nullptr;
         if (!workspace)
             workspace = sampledWorkspace(group, move, attempt);
         if (const auto obstruction = move ? workspace->prevents(*move) : std::nullopt)
