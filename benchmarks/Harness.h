@@ -4,6 +4,8 @@
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
 
+#include <ompl/util/Console.h>
+#include <ompl/util/RandomNumbers.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -60,6 +62,26 @@ namespace ompl_tamp::benchmark
         std::filesystem::path out;
         std::vector<std::string> parts;
     };
+
+    /** The whole of main() for a program with named parts: runs those that are wanted, in order, with OMPL seeded and
+     * quiet. A part that throws ends the program with status 1. */
+    inline int runParts(int argc, char **argv,
+                        const std::vector<std::pair<std::string, void (*)(const Harness &)>> &parts)
+    try
+    {
+        ompl::RNG::setSeed(1);
+        ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
+        const Harness harness(argc, argv);
+        for (const auto &[name, part] : parts)
+            if (harness.wants(name))
+                part(harness);
+        return 0;
+    }
+    catch (const std::exception &error)
+    {
+        std::cerr << error.what() << '\n';
+        return 1;
+    }
 
     inline std::filesystem::path sourceFile(const std::string &relative)
     {

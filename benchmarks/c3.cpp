@@ -260,21 +260,13 @@ namespace
 }  // namespace
 
 int main(int argc, char **argv)
-try
 {
-    const Harness harness(argc, argv);
-    ompl::msg::setLogLevel(ompl::msg::LOG_ERROR);
-    for (const auto &[name, measure] : {std::pair("bystanders", &bystanders),
-                                        {"obstacles", &obstacles},
-                                        {"doorways", &doorways},
-                                        {"ticks", &ticks},
-                                        {"noise", &noise},
-                                        {"stopping", &stopping}})
-        if (harness.wants(name))
-            measure(harness);
-}
-catch (const std::exception &error)
-{
-    std::cerr << error.what() << '\n';
-    return 2;
+    // Bystanders come first, before larger problems raise the peak memory.
+    return runParts(argc, argv,
+                    {{"bystanders", &bystanders},
+                     {"obstacles", &obstacles},
+                     {"doorways", &doorways},
+                     {"ticks", &ticks},
+                     {"noise", &noise},
+                     {"stopping", &stopping}});
 }

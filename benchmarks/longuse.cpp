@@ -71,7 +71,7 @@ namespace
         return scenario;
     }
 
-    bool soak(const Harness &harness)
+    void soak(const Harness &harness)
     {
         std::vector<Row> rows{{"planner", "problems", "solved", "invalid", "median time (ms)", "slowest solved (ms)"}};
         unsigned faults = 0;
@@ -102,7 +102,8 @@ namespace
                             figure(times.empty() ? 0. : *std::max_element(times.begin(), times.end()))});
         }
         harness.table("soak", rows);
-        return faults == 0;
+        if (faults > 0)
+            throw Error("the replay refused " + std::to_string(faults) + " results");
     }
 
     /** The longest that the planner's own thread computes without looking at its termination condition, or after it. */
@@ -223,19 +224,6 @@ namespace
 }  // namespace
 
 int main(int argc, char **argv)
-try
 {
-    ompl::RNG::setSeed(1);
-    ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
-    const Harness harness(argc, argv);
-    if (harness.wants("files"))
-        files(harness);
-    if (harness.wants("stop"))
-        stop(harness);
-    return !harness.wants("soak") || soak(harness) ? 0 : 1;
-}
-catch (const std::exception &error)
-{
-    std::cerr << error.what() << '\n';
-    return 1;
+    return runParts(argc, argv, {{"files", &files}, {"stop", &stop}, {"soak", &soak}});
 }

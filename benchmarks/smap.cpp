@@ -211,22 +211,12 @@ namespace
 }  // namespace
 
 int main(int argc, char **argv)
-try
 {
-    ompl::RNG::setSeed(1);
-    ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
-    const Harness harness(argc, argv);
     // Scaling comes first, before the peers raise the peak memory.
-    for (const auto &[name, part] : {std::pair("scaling", &scaling),
-                                     {"puzzle", &actionByAction},
-                                     {"whole", &wholeTask},
-                                     {"dynobench", &dynobench},
-                                     {"optimize", &optimize}})
-        if (harness.wants(name))
-            part(harness);
-}
-catch (const std::exception &error)
-{
-    std::cerr << error.what() << '\n';
-    return 1;
+    return runParts(argc, argv,
+                    {{"scaling", &scaling},
+                     {"puzzle", &actionByAction},
+                     {"whole", &wholeTask},
+                     {"dynobench", &dynobench},
+                     {"optimize", &optimize}});
 }

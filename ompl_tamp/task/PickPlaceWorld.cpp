@@ -91,7 +91,7 @@ namespace ompl_tamp
                     return world.obstacleLabel(model_->doors[solid.door].obstacle);
             for (std::size_t i = 0; i < world.obstacles.size(); ++i)
                 if (const Obstacle &o = world.obstacles[i];
-                    o.known && o.probability > 0. && o.condition.empty() && part.distance(o.shape) == 0.)
+                    detail::isSolid(o) && o.condition.empty() && part.distance(o.shape) == 0.)
                     return world.obstacleLabel(i);
         }
         return "an occupied or unknown cell of the map";

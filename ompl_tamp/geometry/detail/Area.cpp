@@ -4,8 +4,8 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** Overlays leave corners that are flat or doubled but for rounding, where an edge has no direction to speak
-         * of. */
+        /** Overlays leave corners that are flat or doubled but for rounding, where an edge has no direction to
+            speak of. */
         void dropFlatCorners(Ring &ring)
         {
             const auto flat = [](Vec2 a, Vec2 b, Vec2 c)

@@ -187,8 +187,8 @@ namespace ompl_tamp
         return std::nullopt;
     }
 
-    /** Finds one more plan, mostly by varying the best, and keeps it if it stands up to OMPL's own checks and beats the
-     * best. */
+    /** Finds one more plan, mostly by varying the best, and keeps it if it stands up to OMPL's own checks and beats
+        the best. */
     void C3::improve(const MinitaurStateSpace &space)
     {
         Session &session = *session_;

@@ -12,11 +12,6 @@ namespace ompl_tamp::detail
             be moved at all. */
         constexpr double SNUG_OVERLAP = 5e-4;
 
-        bool isSolid(const Obstacle &obstacle)
-        {
-            return obstacle.known && obstacle.probability > 0.;
-        }
-
         const Vehicle &vehicleOf(const ompl::control::SpaceInformationPtr &robot)
         {
             const auto *vehicle = robot ? dynamic_cast<const Vehicle *>(robot->getStatePropagator().get()) : nullptr;

@@ -6,8 +6,14 @@
 
 namespace ompl_tamp::detail
 {
+    /** Doubtful obstacles are in the way, and hidden ones are not. */
+    inline bool isSolid(const Obstacle &obstacle)
+    {
+        return obstacle.known && obstacle.probability > 0.;
+    }
+
     /** Everything in a pick-and-place world but the robot. It changes only at an action, so the many states between
-        two actions share one. */
+            two actions share one. */
     struct Scene
     {
         symbolic::FactSet facts;

@@ -23,8 +23,8 @@ namespace ompl_tamp::detail
                                           const StopCondition &stop) const override;
 
     private:
-        /** The nearest door or resting object, other than `except`, within `range` of `point`, which becomes the
-         * distance. */
+        /** The nearest door or resting object, other than `except`, within `range` of `point`. `range` becomes
+            its distance. */
         const Scene::Solid *nearestSolid(Vec2 point, double &range, int except = -1) const;
 
         /** The robot's centre can be in a cell only if the cell's centre is this far from everything. */

@@ -19,8 +19,8 @@ namespace ompl_tamp::detail::c3
                 return "move";
             }
 
-            /** Other contracts name their own entries. So only the goal is left, and the waypoints that straight lines
-             * need. */
+            /** Other contracts name their own entries. So only the goal is left, and the waypoints that straight
+                lines need. */
             void propose(const Configuration &from, const Sampling &sampling,
                          std::vector<Proposal> &proposals) const override
             {

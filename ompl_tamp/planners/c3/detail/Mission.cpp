@@ -91,7 +91,7 @@ namespace ompl_tamp::detail::c3
 
     bool Mission::noisy() const
     {
-        return settings_.tolerance > 0.002;
+        return settings_.tolerance > EXACT_TOLERANCE;
     }
 
     void Mission::shuffleTo(const Pose2 &target, const std::function<bool()> &enough)

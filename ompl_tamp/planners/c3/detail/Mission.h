@@ -38,8 +38,8 @@ namespace ompl_tamp::detail::c3
         void jump(Step step);
         void grasp(const Step &step);
 
-        /** The grip may differ a little from the planned one. It is the object that must end where it was meant
-         * to. */
+        /** The grip may differ a little from the planned one. It is the object that must end where it was
+            meant to. */
         void push(const Step &step, Vec2 placement);
 
         void pushTo(const Pose2 &target);

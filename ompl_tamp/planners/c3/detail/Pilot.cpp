@@ -120,7 +120,7 @@ namespace ompl_tamp::detail::c3
     {
         const Vec2 spot = state_.robot.position;
         const Velocity most = gait_.limits(walkingMode());
-        const double dt = gait_.period(), near = settings_.tolerance <= 0.002 ? 1e-9 : settings_.tolerance;
+        const double dt = gait_.period(), near = settings_.tolerance <= EXACT_TOLERANCE ? 1e-9 : settings_.tolerance;
         for (long left = ticksFor(0., M_PI); left > 0; --left)
         {
             const Pose2 now = state_.robot;
@@ -150,7 +150,7 @@ namespace ompl_tamp::detail::c3
             const Pose2 now = state_.robot;
             const Vec2 offset = line.toLocal(now.position);
             const double remaining = -sign * offset.x;
-            if (remaining <= 1e-9 + std::max(0., settings_.tolerance - 0.002) / 4. || (enough && enough()))
+            if (remaining <= 1e-9 + std::max(0., settings_.tolerance - EXACT_TOLERANCE) / 4. || (enough && enough()))
                 return;
             const double error = wrapAngle(heading - sign * std::atan(offset.y / horizon) - now.heading);
             const double speed = std::min(remaining / dt, most.forward * std::max(0.1, 1. - 4. * error * error));

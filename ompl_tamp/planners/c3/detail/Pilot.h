@@ -5,6 +5,9 @@
 
 namespace ompl_tamp::detail::c3
 {
+    /** The tolerance of a robot without noise, which is the default. Such a robot is driven to its targets exactly. */
+    constexpr double EXACT_TOLERANCE = 0.002;
+
     /** A contract did not hold in the real world. */
     class Breach : public Error
     {

@@ -51,8 +51,9 @@ namespace ompl_tamp::detail::c3
             std::size_t end = steps[i].action == "move" ? i + 1 : i;
             if (end < steps.size() && steps[end].action == "grasp")
             {
-                while (end < steps.size() && steps[end++].action != "release")
-                    ;
+                while (end < steps.size() && steps[end].action != "release")
+                    ++end;
+                end = std::min(end + 1, steps.size());
                 if (reaches(state, steps, end, contracts, goal))
                 {
                     dropBetween(i, end);

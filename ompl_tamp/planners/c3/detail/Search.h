@@ -99,6 +99,7 @@ namespace ompl_tamp::detail::c3
         bool appraise(Node &node, const Node *parent);
         std::shared_ptr<const Advice> advise(const Configuration &state, std::size_t goal, Key key);
         void add(Node node);
+        /** Gives a mode its place in the agenda, after a change to its edges. */
         void list(std::size_t index);
         Plan planTo(int index) const;
 
@@ -109,8 +110,8 @@ namespace ompl_tamp::detail::c3
         Workshop workshop_;
         Contracts contracts_;
         bool byComponents_;
-        double thrift_;  ///< the weight of what has been spent; less where the heuristic does not see what moving an
-                         ///< object gains
+        /** The weight of what has been spent; less where the heuristic does not see what moving an object gains. */
+        double thrift_;
 
         unsigned attempt_{0};
         bool retired_{false};

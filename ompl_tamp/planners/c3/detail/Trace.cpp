@@ -47,12 +47,8 @@ namespace ompl_tamp::detail::c3
                 const auto route = shortestRoute(area, area.nearestInside(start, UNLIMITED).value_or(start),
                                                  area.nearestInside(to, 0.).value_or(to), atlas_.stop);
                 for (const Vec2 corner : route)
-                    if (const Vec2 leg = corner - disk.center(states_.back().robot); leg.norm() < 1e-9)
-                        continue;
-                    else if (from.held == NOTHING)
-                        goStraight(corner, leg.angle());
-                    else
-                        tow(disk, corner);
+                    if (const Vec2 leg = corner - disk.center(states_.back().robot); leg.norm() >= 1e-9)
+                        from.held == NOTHING ? goStraight(corner, leg.angle()) : tow(disk, corner);
                 goTo({to, states_.back().robot.heading});
                 return !route.empty();
             }

@@ -61,7 +61,7 @@ namespace ompl_tamp::detail::smap
         ompl::base::GoalPtr goal;
         ompl::base::GoalPtr finalGoal{};  ///< the ordinary goal, if any
         AbstractionPtr abstraction{};     ///< null without a task
-        const Vehicle *vehicle{nullptr};  ///< null if the propagator is none
+        const Vehicle *vehicle{nullptr};  ///< null unless the propagator is a Vehicle
         StopCondition stop{};
 
         const symbolic::Task *task() const

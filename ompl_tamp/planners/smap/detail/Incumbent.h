@@ -19,7 +19,7 @@ namespace ompl_tamp::detail::smap
             tree, steps are checked finely from then on, and the result is null. `verify` false skips the looking. */
         std::shared_ptr<TaskPath> trace(VertexId last, const ompl::base::SpaceInformationPtr &si, bool verify = true);
 
-        /** Keeps `path` if it is the first or the cheapest. */
+        /** Keeps `candidate` if it is the first or the cheapest. */
         bool offer(const std::shared_ptr<TaskPath> &candidate, const ompl::base::OptimizationObjectivePtr &objective);
 
         /** The clock at which a trajectory can no longer win. */

@@ -5,8 +5,8 @@
 
 namespace ompl_tamp::detail::smap
 {
-    /** One stretch of driving, from rest to a target, as pure geometry: which arcs are free, and about how long they
-     * take. */
+    /** One stretch of driving, from rest to a target, as pure geometry: which arcs are free, and about how long
+        they take. */
     class Leg
     {
     public:

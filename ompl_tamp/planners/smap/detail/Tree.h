@@ -97,7 +97,7 @@ namespace ompl_tamp::detail::smap
         /** The group of a state with these facts, which is made if it is new. */
         Group &groupOf(const State *state, const FactSet &facts, const Group *parent, Move via);
 
-        /** Null if there is none. With arrangements told apart, only finds a group that has none. */
+        /** The group with these facts and this arrangement, or null. With `paper`, every group's arrangement is 0. */
         Group *find(const FactSet &facts, std::uint64_t arrangement = 0) const;
 
         VertexId add(Vertex vertex);
