@@ -60,6 +60,8 @@ namespace ompl_tamp::symbolic
         FactSet now = state;
         for (std::size_t i = 0; i < plan.size(); ++i)
         {
+            if (index(plan[i]) >= task.actionCount())
+                return "step " + std::to_string(i + 1) + " is not an action of the task";
             if (!task.isApplicable(plan[i], now))
                 return "step " + std::to_string(i + 1) + ", " + task.action(plan[i]).toString() + ", is not applicable";
             now = task.apply(plan[i], now);

@@ -1,4 +1,5 @@
 #include <ompl_tamp/symbolic/Plan.h>
+#include <ompl_tamp/symbolic/detail/NarrowedGoal.h>
 #include <tests/support/Support.h>
 #include <tests/symbolic/RandomTask.h>
 
@@ -153,5 +154,19 @@ namespace ompl_tamp::test
         EXPECT_THAT(errorOf([&] { flawOf("\n(pik o0 p1)"); }), HasSubstr("plan:2: unknown action 'pik'"));
         EXPECT_THAT(errorOf([&] { flawOf("(pick p1 o0)"); }), HasSubstr("can never be applied"));
         EXPECT_THAT(errorOf([&] { flawOf("pick o0 p1"); }), HasSubstr("expected a step"));
+    }
+
+    TEST(Plan, JudgesWhateverASolverMayReturn)
+    {
+        const TaskPtr task = sortingTask(1, 2).parse();
+        EXPECT_EQ(findFlaw(*task, task->initialState(), {ActionId{UINT32_MAX}}), "step 1 is not an action of the task");
+
+        // The empty plan meets the problem's own goal, but not one that geometry has narrowed.
+        const Ban whileClosed{
+            {}, task->parseCondition("(closed d0)").facts(), task->parseCondition("(holding o0)").facts()};
+        const TaskPtr narrowed = symbolic::detail::narrowGoal(*task, {whileClosed});
+        EXPECT_EQ(findFlaw(*narrowed, task->initialState(), {}),
+                  "it ends without the goal (or (not (closed d0)) (holding o0))");
+        EXPECT_EQ(findFlaw(*narrowed, task->initialState(), parsePlan(*task, "(open d0)")), std::nullopt);
     }
 }  // namespace ompl_tamp::test

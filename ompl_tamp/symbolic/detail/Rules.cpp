@@ -16,6 +16,15 @@ namespace ompl_tamp::symbolic::detail
             throw std::invalid_argument("the query names an action or a fact that the task does not have");
     }
 
+    Choice escapesFrom(const Ban &ban)
+    {
+        Choice ways;
+        for (const bool negative : {true, false})
+            for (const FactId fact : negative ? ban.whileTrue : ban.whileFalse)
+                ways.push_back({{literalOf(index(fact), negative)}, {}});
+        return ways;
+    }
+
     Rules::Rules(const GroundTask &task, std::vector<Ban> bans, Meter &meter)
       : task_(task)
       , bans_(std::move(bans))
@@ -31,10 +40,7 @@ namespace ompl_tamp::symbolic::detail
                 slot = escapes_.size();
                 escapes_.emplace_back();
             }
-            Choice &ways = escapes_[slot].emplace_back();
-            for (const bool negative : {true, false})
-                for (const FactId fact : negative ? ban.whileTrue : ban.whileFalse)
-                    ways.push_back({{literalOf(index(fact), negative)}, {}});
+            escapes_[slot].push_back(escapesFrom(ban));
         }
         findRelevant(meter);
     }

@@ -8,6 +8,9 @@ namespace ompl_tamp::symbolic::detail
     /** Throws std::invalid_argument unless the query's state and ids belong to the task. */
     void checkQuery(const TaskPtr &task, const Query &query);
 
+    /** The literals of which one must hold for a ban not to apply. */
+    Choice escapesFrom(const Ban &ban);
+
     /** A task under a set of bans: what a search may do, and which of that can matter to the goal. */
     class Rules
     {
