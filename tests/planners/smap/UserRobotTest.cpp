@@ -1,6 +1,7 @@
 // SMAP through the C++ interface, on worlds that it knows only through callbacks.
 
 #include <ompl_tamp/core/OmplVersion.h>
+#include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/robots/CarStateSpace.h>
@@ -174,6 +175,21 @@ namespace ompl_tamp::test
             });
         // Each step closes a tenth of the gap of 2.12, which is under 0.6 after twelve.
         EXPECT_EQ(problem.solve().getControlCount(), 12U);
+    }
+
+    TEST(SmapOnUserRobots, AGeneratorCannotBreakTheControlsBounds)
+    {
+        for (const double speed : {9., UNLIMITED, std::nan("")})
+        {
+            UserProblem problem(makePuck());
+            problem.setup.setGoal(std::make_shared<PoseGoal>(problem.si, std::vector{-1., 0.}, PoseTolerance{0.6}));
+            const auto dash = detail::makeControl(*problem.si);
+            values(dash.get())[0] = speed;
+            values(dash.get())[1] = 0.;
+            problem.planner->setTrajectoryGenerator("", [&](Extension &branch) { branch.apply(dash.get(), 10); });
+            for (const oc::Control *control : problem.solve().getControls())
+                EXPECT_LE(std::abs(values(control)[0]), 2.);
+        }
     }
 
     TEST(SmapOnUserRobots, ImprovesUnderAnObjective)

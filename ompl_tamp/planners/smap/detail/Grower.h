@@ -5,7 +5,7 @@
 namespace ompl_tamp::detail::smap
 {
     /** The one way into the tree: propagates controls, checks each step, notices actions, and notices the goal. */
-    class Grower : public Extension
+    class Grower
     {
     public:
         Grower(const Context &context, Tree &tree);
@@ -17,24 +17,20 @@ namespace ompl_tamp::detail::smap
          */
         void end(bool sound);
 
-        bool apply(const Control *control, unsigned steps) override;
+        /** Holds a control for some steps. False if the branch has ended. */
+        bool apply(const Control *control, unsigned steps);
 
         /** Takes one step in which the action happens, if it is an event that can. */
         bool fire(const Control *control);
 
-        const State *state() const override
+        const State *state() const
         {
             return pending_ > 0 ? current_.get() : tree_[tip_].state.get();
         }
 
-        Move action() const override
+        Move action() const
         {
             return move_;
-        }
-
-        Random &random() override
-        {
-            return context_.random;
         }
 
         VertexId tip() const

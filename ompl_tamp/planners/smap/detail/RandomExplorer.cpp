@@ -137,7 +137,7 @@ namespace ompl_tamp::detail::smap
             const VertexId vertex = fromEntry ? group.entries.back() : selectVertex(source, strategy, towards);
             grower_.begin(vertex, tree_[vertex].group == &group ? move : std::nullopt, true);
             if (generator != nullptr && grower_.action() == move && i % 4 != 3)
-                (*generator)(grower_);
+                (*generator)(generated_);
             else if (towards == nullptr || context_.paper)
                 shoot(nullptr, 1, 0);
             else if (steerer_ && random.chance(0.5))

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/planners/smap/detail/Grower.h>
+#include <ompl_tamp/planners/smap/detail/GeneratedBranch.h>
 #include <ompl_tamp/planners/smap/detail/TargetSampler.h>
 
 #include <ompl/control/DirectedControlSampler.h>
@@ -52,6 +52,7 @@ namespace ompl_tamp::detail::smap
         Tree &tree_;
         Grower &grower_;
         TargetSampler &targets_;
+        GeneratedBranch generated_{context_, grower_};
         ompl::control::ControlSamplerPtr controls_;
         ompl::control::DirectedControlSamplerPtr steerer_;  ///< null unless the propagator can steer
         std::vector<Segment> segments_;
