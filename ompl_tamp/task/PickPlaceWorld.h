@@ -78,6 +78,8 @@ namespace ompl_tamp
         std::uint64_t arrangement(const ompl::base::State *state) const override;
 
     private:
+        friend class SymbolicValidityChecker;
+
         std::shared_ptr<const detail::Workspace> workspace(const ompl::base::State *state) const override;
 
         std::shared_ptr<const detail::PickPlaceModel> model_;

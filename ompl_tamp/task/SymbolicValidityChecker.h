@@ -6,8 +6,14 @@
 
 namespace ompl_tamp
 {
+    namespace detail
+    {
+        class PickPlaceModel;
+    }
+
     /** \brief A state is valid if it is within bounds, passes an ordinary check, and its facts satisfy a PDDL formula
-        that must hold throughout, such as `(not (and (in kitchen) (holding mop)))`. */
+        that must hold throughout, such as `(not (and (in kitchen) (holding mop)))`. With a PickPlaceWorld
+        as the abstraction, it must also pass that world's own check. */
     class SymbolicValidityChecker : public ompl::base::StateValidityChecker
     {
     public:
@@ -19,6 +25,7 @@ namespace ompl_tamp
 
     private:
         AbstractionPtr abstraction_;
+        std::shared_ptr<const detail::PickPlaceModel> world_;  ///< in place of the abstraction, if that is one
         symbolic::Condition invariant_;
         ompl::base::StateValidityCheckerFn geometry_;
     };

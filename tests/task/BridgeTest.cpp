@@ -87,6 +87,25 @@ namespace ompl_tamp::test
         EXPECT_EQ(world.findContact(world.makeState({0.1, 3.}).get()), "the edge of the world");
     }
 
+    TEST(PickPlaceWorld, KeepsItsContactsUnderAnInvariantAndIsFreedWithIt)
+    {
+        auto setup = makeWarehouse();
+        const std::weak_ptr<ob::SpaceInformation> si = setup->getSpaceInformation();
+        {
+            const AbstractionPtr bridge = setup->getGoal()->as<SymbolicGoal>()->getAbstraction();
+            const auto isValidUnder = [&](const char *invariant, const std::vector<double> &robot)
+            {
+                setup->setStateValidityChecker(std::make_shared<SymbolicValidityChecker>(si.lock(), bridge, invariant));
+                return si.lock()->isValid(static_cast<const PickPlaceWorld &>(*bridge).makeState(robot).get());
+            };
+            EXPECT_TRUE(isValidUnder("(free)", {2., 3.}));
+            EXPECT_FALSE(isValidUnder("(not (free))", {2., 3.}));
+            EXPECT_FALSE(isValidUnder("(free)", {5., 5.}));
+        }
+        setup.reset();
+        EXPECT_TRUE(si.expired());
+    }
+
     TEST(PickPlaceWorld, NoValidStepPassesThroughAThinPost)
     {
         PlanarWorld planar{Box2{{-3., -3.}, {3., 3.}}};

@@ -46,6 +46,29 @@ namespace ompl_tamp::detail
             OwnedState from_, probe_;
         };
 
+        class PickPlaceChecker : public ob::StateValidityChecker
+        {
+        public:
+            PickPlaceChecker(const ob::SpaceInformationPtr &si, ModelPtr model)
+              : StateValidityChecker(si), model_(std::move(model))
+            {
+                specs_.clearanceComputationType = ob::StateValidityCheckerSpecs::BOUNDED_APPROXIMATE;
+            }
+
+            bool isValid(const ob::State *state) const override
+            {
+                return isFree(*model_, state);
+            }
+
+            double clearance(const ob::State *state) const override
+            {
+                return model_->clearance(*SceneSpace::of(state).scene, model_->vehicle.pose(robotPart(state)));
+            }
+
+        private:
+            ModelPtr model_;
+        };
+
         class PickPlacePropagator : public Vehicle, public SweptPropagator
         {
         public:
@@ -85,6 +108,16 @@ namespace ompl_tamp::detail
                 return false;
             }
 
+            bool hasCrashed(const ob::State *state) const override
+            {
+                return SceneSpace::of(state).crashed;
+            }
+
+            bool coversValidityChecker() const override
+            {
+                return dynamic_cast<const PickPlaceChecker *>(si_->getStateValidityChecker().get()) != nullptr;
+            }
+
             VehicleLimits limits() const override
             {
                 return robot_.limits();
@@ -120,35 +153,6 @@ namespace ompl_tamp::detail
         private:
             ModelPtr model_;
             const Vehicle &robot_;
-        };
-
-        class PickPlaceChecker : public ob::StateValidityChecker
-        {
-        public:
-            PickPlaceChecker(const ob::SpaceInformationPtr &si, ModelPtr model)
-              : StateValidityChecker(si), model_(std::move(model))
-            {
-                specs_.clearanceComputationType = ob::StateValidityCheckerSpecs::BOUNDED_APPROXIMATE;
-            }
-
-            bool isValid(const ob::State *state) const override
-            {
-                return !SceneSpace::of(state).crashed && model_->robot->satisfiesBounds(robotPart(state)) &&
-                       clearanceUpTo(state, 0.) >= 0.;
-            }
-
-            double clearance(const ob::State *state) const override
-            {
-                return clearanceUpTo(state, UNLIMITED);
-            }
-
-        private:
-            double clearanceUpTo(const ob::State *state, double cap) const
-            {
-                return model_->clearance(*SceneSpace::of(state).scene, model_->vehicle.pose(robotPart(state)), cap);
-            }
-
-            ModelPtr model_;
         };
 
         /** Gives OMPL's planners a fair chance at a task: where the state is known, half of the controls carry one of
@@ -225,6 +229,13 @@ namespace ompl_tamp::detail
             }
         };
     }  // namespace
+
+    bool isFree(const PickPlaceModel &model, const ob::State *state)
+    {
+        const SceneSpace::StateType &part = SceneSpace::of(state);
+        return !part.crashed && model.robot->satisfiesBounds(robotPart(state)) &&
+               model.clearance(*part.scene, model.vehicle.pose(robotPart(state)), 0.) >= 0.;
+    }
 
     std::optional<symbolic::ActionId> firingEvent(const PickPlaceModel &model, const ob::State *state,
                                                   const oc::Control *control)

@@ -23,6 +23,9 @@ namespace ompl_tamp::detail
             ->value;
     }
 
+    /** Whether `state` is within bounds and touches nothing, and no step on the way to it did. */
+    bool isFree(const PickPlaceModel &model, const ompl::base::State *state);
+
     /** The action that happens when a step with `control` starts at `state`. */
     std::optional<symbolic::ActionId> firingEvent(const PickPlaceModel &model, const ompl::base::State *state,
                                                   const ompl::control::Control *control);

@@ -1,14 +1,14 @@
 #include <ompl_tamp/planners/smap/detail/Grower.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/robots/detail/SweptPropagator.h>
 
 namespace ompl_tamp::detail::smap
 {
     Grower::Grower(const Context &context, Tree &tree)
       : context_(context)
       , tree_(tree)
-      , swept_(dynamic_cast<const SweptPropagator *>(context.si.getStatePropagator().get()) != nullptr)
+      , swept_(dynamic_cast<const SweptPropagator *>(context.si.getStatePropagator().get()))
+      , looksBetween_(swept_ == nullptr || !swept_->coversValidityChecker())
       , current_(makeState(context.si))
       , next_(makeState(context.si))
       , between_(makeState(context.si))
@@ -77,7 +77,8 @@ namespace ompl_tamp::detail::smap
         if (tree_[tip_].clock + pending_ + 1 >= deadline || (++polls_ % 16 == 0 && context_.stop()))
             return false;
         si.getStatePropagator()->propagate(state(), control, si.getPropagationStepSize(), next_.get());
-        if (!context_.isValid(next_.get()) || !isFreeBetween(state(), control, next_.get(), checksFinely))
+        if ((swept_ != nullptr && swept_->hasCrashed(next_.get())) || !context_.isValid(next_.get()) ||
+            !isFreeBetween(state(), control, next_.get(), checksFinely))
             return false;
 
         Group *group = tree_[tip_].group;
@@ -144,7 +145,7 @@ namespace ompl_tamp::detail::smap
 
     bool Grower::isFreeBetween(const State *from, const Control *control, const State *to, bool finely)
     {
-        if (swept_)
+        if (!looksBetween_)
             return true;
         const auto &si = context_.si;
         const unsigned coarse = std::clamp(si.getStateSpace()->validSegmentCount(from, to), 1U, 64U),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/planners/smap/detail/Tree.h>
+#include <ompl_tamp/robots/detail/SweptPropagator.h>
 
 namespace ompl_tamp::detail::smap
 {
@@ -64,7 +65,8 @@ namespace ompl_tamp::detail::smap
 
         const Context &context_;
         Tree &tree_;
-        const bool swept_;
+        const SweptPropagator *const swept_;  ///< null for any other propagator
+        const bool looksBetween_;
         OwnedState current_, next_, between_;
         OwnedControl plain_, event_;
         FactSet measured_, refused_;
