@@ -127,8 +127,7 @@ namespace ompl_tamp
         smap::Search &search = *search_;
         search.context.stop = [&ptc] { return ptc(); };
         while (const ob::State *start = pis_.nextStart())
-            if (std::none_of(search.starts.begin(), search.starts.end(),
-                             [&](const auto &known) { return siC_.equalStates(known.get(), start); }))
+            if (!search.hasStart(start))
                 search.addStart(search.starts.emplace_back(detail::makeState(siC_, start)).get());
         if (search.starts.empty())
             return fail(ob::PlannerStatus::INVALID_START,

@@ -176,7 +176,9 @@ namespace ompl_tamp::detail
         if (route.empty())
         {
             Obstruction walls{"fixed obstacles"};
-            walls.proven = target.complete && leastObstructedRoute(position, target, radius, false, stop).empty();
+            // The grid is of the robot's position, so walls bar it only if the body covers that.
+            walls.proven = target.complete && model_.innerRadius > 0. &&
+                           leastObstructedRoute(position, target, radius, false, stop).empty();
             return {walls};
         }
 

@@ -65,4 +65,29 @@ namespace ompl_tamp::test
                 }
         }
     }
+
+    TEST(SmapInUserWorlds, WhatWasProvedOfOneStartIsNotHeldAgainstAnother)
+    {
+        Hall hall({{Shape::box({3., 2.}, {0.1, 4.})}});
+        ASSERT_EQ(hall.setup.solve(120.), STATUS_INFEASIBLE);
+        hall.setup.addStartState(hall.world->makeState({4., 3.}));
+        EXPECT_EQ(hall.setup.solve(120.), ob::PlannerStatus::EXACT_SOLUTION);
+    }
+
+    TEST(SmapInUserWorlds, ABodyThatDoesNotCoverItsPositionIsNotProvedCutOff)
+    {
+        // A fork that must end up round a post.
+        const Shape fork = Shape::polygon({{0.4, 0.4},
+                                           {-0.5, 0.4},
+                                           {-0.5, -0.4},
+                                           {0.4, -0.4},
+                                           {0.4, -0.35},
+                                           {-0.45, -0.35},
+                                           {-0.45, 0.35},
+                                           {0.4, 0.35}});
+        Hall hall({{Shape::circle({5., 1.}, 0.3)}}, fork, 0.02);
+        hall.planner->params()["max_iterations"] = 3;
+        hall.setup.solve(120.);
+        EXPECT_THAT(hall.planner->getFailureReason(), testing::Not(testing::HasSubstr("cut the robot off")));
+    }
 }  // namespace ompl_tamp::test

@@ -35,6 +35,12 @@ namespace ompl_tamp::detail::smap
         /** Why the latest advise() without guesses found no plan. */
         std::string explainRefusal() const;
 
+        /** Whether geometry has ruled anything out, which holds only for the start that it was shown from. */
+        bool hasProofs() const
+        {
+            return !proofs_.empty();
+        }
+
         /** Whether every refusal so far was a proof. */
         bool isCertain() const
         {

@@ -20,8 +20,17 @@ namespace ompl_tamp::detail::smap
     bool Search::isFor(const ompl::base::ProblemDefinition &problem) const
     {
         const auto kept = [&](const OwnedState &start) { return problem.hasStartState(start.get()); };
+        for (unsigned i = 0; i < problem.getStartStateCount() && advisor.hasProofs(); ++i)
+            if (const State *start = problem.getStartState(i); !hasStart(start) && context.isValid(start))
+                return false;
         return problem.getGoal() == context.goal && std::all_of(starts.begin(), starts.end(), kept) &&
                (!incumbent.path || context.goal->isSatisfied(incumbent.path->getStates().back()));
+    }
+
+    bool Search::hasStart(const State *state) const
+    {
+        return std::any_of(starts.begin(), starts.end(),
+                           [&](const OwnedState &known) { return context.si.equalStates(known.get(), state); });
     }
 
     void Search::addStart(const State *state)

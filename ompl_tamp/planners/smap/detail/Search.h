@@ -17,6 +17,7 @@ namespace ompl_tamp::detail::smap
         /** Whether what it has found still answers `problem`, whose starts or goal may have been replaced. */
         bool isFor(const ompl::base::ProblemDefinition &problem) const;
 
+        bool hasStart(const State *state) const;
         void addStart(const State *state);
 
         /** Gives the groups that are new their actions. */
