@@ -13,7 +13,7 @@ namespace ompl_tamp
     };
 
     /** \brief A planar range scan from the robot's centre, with angles from its heading. A range that is not finite, or
-        not between zero and \e maxRange, is no return. */
+        not between zero and \e maxRange, is no return. Nor is one of 1000 km or more. */
     struct RangeScan
     {
         double firstAngle{-M_PI};

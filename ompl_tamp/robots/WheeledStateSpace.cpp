@@ -85,6 +85,15 @@ namespace ompl_tamp
         RealVectorStateSpace::enforceBounds(state);
     }
 
+    bool WheeledStateSpace::satisfiesBounds(const ob::State *state) const
+    {
+        constexpr double SLACK = std::numeric_limits<double>::epsilon();  // as OMPL allows
+        for (unsigned i = 0; i < dimension_; ++i)
+            if (!(values(state)[i] - SLACK <= bounds_.high[i] && values(state)[i] + SLACK >= bounds_.low[i]))
+                return false;
+        return true;
+    }
+
     double WheeledStateSpace::distance(const ob::State *a, const ob::State *b) const
     {
         const double *p = values(a), *q = values(b);

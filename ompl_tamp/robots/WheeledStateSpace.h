@@ -55,6 +55,10 @@ namespace ompl_tamp
         void freeState(ompl::base::State *state) const override;
         double getMaximumExtent() const override;
         void enforceBounds(ompl::base::State *state) const override;
+
+        /** \brief Unlike OMPL's own vectors, false for a value that is not a number. */
+        bool satisfiesBounds(const ompl::base::State *state) const override;
+
         double distance(const ompl::base::State *a, const ompl::base::State *b) const override;
         bool equalStates(const ompl::base::State *a, const ompl::base::State *b) const override;
         void interpolate(const ompl::base::State *from, const ompl::base::State *to, double t,

@@ -81,7 +81,7 @@ namespace ompl_tamp
             parts.push_back(model_->objectAt(scene, pose, scene.held));
         for (const Shape &part : parts)
         {
-            if (std::min(world.bounds.depth(part.bounds().min), world.bounds.depth(part.bounds().max)) < 0.)
+            if (!(std::min(world.bounds.depth(part.bounds().min), world.bounds.depth(part.bounds().max)) >= 0.))
                 return "the edge of the world";
             for (const detail::Scene::Solid &solid : scene.solids)
                 if (solid.object >= 0 && part.distance(model_->objectAt(scene, pose, solid.object)) == 0.)

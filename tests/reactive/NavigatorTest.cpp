@@ -98,6 +98,7 @@ TEST(Navigator, RefusesBadInputAndIgnoresRangesThatAreNoReturns)
     navigator.setGoal({1., 0.});
     EXPECT_THROW(navigator.update({{NAN, 0.}, 0.}), std::invalid_argument);
     EXPECT_GT(navigator.update({}, {0., 0.1, 3., {NAN, INFINITY, 0., -1., 3.}}).velocity.forward, 0.3);
+    navigator.observe({}, {0., 0.1, UNLIMITED, {std::numeric_limits<float>::max(), 1e300}});
     EXPECT_TRUE(navigator.getSightings().empty());
 }
 

@@ -35,6 +35,17 @@ namespace ompl_tamp
             return context.si.satisfiesBounds(state) ? "is not valid" : "is out of bounds";
         }
 
+        void requireSteerable(const VehicleLimits &limits)
+        {
+            detail::requirePositive("a vehicle's speed limit", limits.speed);
+            for (const double limit : {limits.acceleration, limits.turnRate, limits.turnAcceleration, limits.curvature,
+                                       limits.curvatureRate})
+                if (limit != UNLIMITED)
+                    detail::requirePositive("a vehicle's limit", limit);
+            if (limits.curvature == UNLIMITED && limits.turnRate == UNLIMITED)
+                throw std::invalid_argument("a vehicle must limit its curvature or its turn rate");
+        }
+
         /** Why the ordinary goal cannot be met, if it has few samples, none is valid, and no action can change that. */
         std::optional<std::string> findInvalidGoal(smap::Search &search)
         {
@@ -125,6 +136,8 @@ namespace ompl_tamp
         }
 
         smap::Search &search = *search_;
+        if (search.context.steers())
+            requireSteerable(search.context.vehicle->limits());
         search.context.stop = [&ptc] { return ptc(); };
         while (const ob::State *start = pis_.nextStart())
             if (!search.hasStart(start))

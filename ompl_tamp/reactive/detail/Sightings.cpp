@@ -8,6 +8,10 @@ namespace ompl_tamp::detail::reactive
     {
         constexpr double SIGHTING_CELL = 0.025;
 
+        /** Some drivers report the largest float for no return, and no patch could be drawn round a point that far off.
+         */
+        constexpr double FARTHEST_RETURN = 1e6;
+
         std::uint64_t cellOf(Vec2 point)
         {
             const auto index = [](double x) { return static_cast<std::uint32_t>(std::llround(x / SIGHTING_CELL)); };
@@ -69,7 +73,7 @@ namespace ompl_tamp::detail::reactive
             double range = scan.ranges[i];
             const Vec2 point =
                 robot.toWorld(range * Vec2::unit(scan.firstAngle + static_cast<double>(i) * scan.angleStep));
-            if (!(range > 0. && range < scan.maxRange) || explained(point))
+            if (!(range > 0. && range < std::min(scan.maxRange, FARTHEST_RETURN)) || explained(point))
                 range = UNLIMITED;
             else if (cells_.insert(cellOf(point)).second)
                 points_.push_back(point);

@@ -3,6 +3,8 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/task/TaskTrace.h>
 
+#include <numeric>
+
 namespace ompl_tamp::detail
 {
     namespace
@@ -50,6 +52,11 @@ namespace ompl_tamp::detail
             if (states[i].size() != robot_.start.size() || (i < controls.size() && controls[i].size() != 2))
                 throw Fault("state " + std::to_string(i) + ": a " + robot_.type + " has " +
                             std::to_string(robot_.start.size()) + " values in a state and 2 in a control");
+        const auto isFinite = [](const Values &row)
+        { return std::isfinite(std::accumulate(row.begin(), row.end(), 0.)); };
+        if (!std::all_of(states.begin(), states.end(), isFinite) ||
+            !std::all_of(controls.begin(), controls.end(), isFinite))
+            throw Fault("it has a value that is not finite");
         if (largestDifference(states.front(), robot_.start) > 1e-4)
             throw Fault("it does not begin at the start");
     }

@@ -166,6 +166,8 @@ namespace ompl_tamp::detail
 
     double PickPlaceModel::clearance(const Scene &scene, const Pose2 &pose, double cap) const
     {
+        if (!std::isfinite(pose.position.x + pose.position.y + pose.heading))
+            return -1.;
         const Frame2 frame = Frame2::of(pose);
         const double own = clearance(scene, bodyPieces, frame, std::min(cap, horizon));
         if (own < 0. || scene.load.empty())

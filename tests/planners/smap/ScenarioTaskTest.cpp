@@ -61,6 +61,18 @@ namespace ompl_tamp::test
         EXPECT_EQ(result.figures.at("symbolic_calls"), 1.);
     }
 
+    TEST(SmapOnTasks, TheReplayRefusesAValueThatIsNotANumber)
+    {
+        const Scenario scenario = demoTask("docks");
+        const Result sound = planTask(scenario);
+        for (std::size_t i = 0; i < 7; ++i)
+        {
+            Result spoilt = sound;
+            (i < 5 ? spoilt.states.at(3).at(i) : spoilt.controls.at(3).at(i - 5)) = NAN;
+            EXPECT_THAT(findFault(scenario, spoilt).value_or(""), HasSubstr("not finite")) << i;
+        }
+    }
+
     TEST(SmapOnTasks, ARoundThatComesTooLateDoesNotStallOptimizing)
     {
         const Scenario scenario = demoTask("puzzle");

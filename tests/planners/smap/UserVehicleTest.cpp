@@ -114,6 +114,37 @@ namespace ompl_tamp::test
         expectSolvedBySteering(setup);
     }
 
+    TEST(SmapOnUserVehicles, RefusesLimitsThatCannotBeSteeredBy)
+    {
+        struct Misdescribed : DifferentialDrive
+        {
+            using DifferentialDrive::DifferentialDrive;
+
+            VehicleLimits limits() const override
+            {
+                return claimed;
+            }
+
+            VehicleLimits claimed;
+        };
+        for (const VehicleLimits &limits : {VehicleLimits{}, {UNLIMITED, 1., 1.}, {1., 0., 1.}, {1., 1., NAN}})
+        {
+            const auto si = makeDifferentialDrive();
+            const auto vehicle = std::make_shared<Misdescribed>(si);
+            vehicle->claimed = limits;
+            si->setStatePropagator(vehicle);
+            oc::SimpleSetup setup(si);
+            ob::ScopedState<> start(si);
+            start = std::vector{1., 1., 0.};
+            setup.setStartState(start);
+            setup.setGoal(std::make_shared<PoseGoal>(si, std::vector{9., 9.}));
+            const auto planner = std::make_shared<SMAP>(si);
+            setup.setPlanner(planner);
+            EXPECT_EQ(setup.solve(10.), ob::PlannerStatus::CRASH);
+            EXPECT_THAT(planner->getFailureReason(), testing::HasSubstr("a vehicle"));
+        }
+    }
+
     TEST(SmapOnUserVehicles, DoesATaskInAPickPlaceWorld)
     {
         const Scenario scenario = Scenario::load(sourcePath("demos/scenarios/doors/scenario.yaml"));

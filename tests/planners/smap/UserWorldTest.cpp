@@ -90,4 +90,16 @@ namespace ompl_tamp::test
         hall.setup.solve(120.);
         EXPECT_THAT(hall.planner->getFailureReason(), testing::Not(testing::HasSubstr("cut the robot off")));
     }
+
+    TEST(SmapInUserWorlds, AStartThatIsNotANumberIsInvalid)
+    {
+        for (std::size_t i = 0; i < 5; ++i)
+        {
+            Hall hall({});
+            std::vector<double> start{1., 1., 0., 0., 0.};
+            start[i] = NAN;
+            hall.setup.setStartState(hall.world->makeState(start));
+            EXPECT_EQ(hall.setup.solve(120.), ob::PlannerStatus::INVALID_START) << i;
+        }
+    }
 }  // namespace ompl_tamp::test
