@@ -1,6 +1,6 @@
 #include <ompl_tamp/planners/c3/ArrangementGoal.h>
 
-#include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/planners/c3/detail/Soundness.h>
 #include <ompl_tamp/robots/MinitaurStateSpace.h>
 #include <ompl_tamp/robots/detail/Values.h>
 
@@ -28,13 +28,6 @@ namespace ompl_tamp
             return goal;
         }
 
-        void requireSoundValue(const Constraints::Value &value)
-        {
-            detail::requireThat(true, "a goal's value",
-                                value.position.x + value.position.y + value.heading.value_or(0.), "finite");
-            detail::requirePositive("a goal's tolerance", value.tolerance);
-            detail::requireNonNegative("a goal's tolerance on the heading", value.headingTolerance);
-        }
     }  // namespace
 
     ArrangementGoal::ArrangementGoal(const ob::SpaceInformationPtr &si, const std::optional<Constraints::Value> &robot)
@@ -45,17 +38,9 @@ namespace ompl_tamp
     ArrangementGoal::ArrangementGoal(const ob::SpaceInformationPtr &si, std::vector<Constraints> alternatives)
       : GoalRegion(si), alternatives_(std::move(alternatives))
     {
-        const double last = static_cast<double>(objectsOf(si).size()) - 1.;
+        const std::size_t objectCount = objectsOf(si).size();
         for (const Constraints &goal : alternatives_)
-        {
-            if (goal.robot)
-                requireSoundValue(*goal.robot);
-            for (const auto &[object, value] : goal.objects)
-            {
-                detail::requireInRange("the index of a goal's object", object, 0., last);
-                requireSoundValue(value);
-            }
-        }
+            detail::c3::requireSound(goal, objectCount);
     }
 
     double ArrangementGoal::distanceGoal(const ob::State *state) const

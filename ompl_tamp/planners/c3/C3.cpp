@@ -1,12 +1,11 @@
 #include <ompl_tamp/planners/c3/C3.h>
 
-#include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Owned.h>
-#include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/c3/detail/GoalReader.h>
 #include <ompl_tamp/planners/c3/detail/Search.h>
+#include <ompl_tamp/planners/c3/detail/Soundness.h>
 #include <ompl_tamp/planners/c3/detail/Trace.h>
-#include <ompl_tamp/planners/c3/detail/Verdict.h>
 
 #include <ompl/base/OptimizationObjective.h>
 #include <ompl/base/goals/GoalSampleableRegion.h>
@@ -36,6 +35,11 @@ namespace ompl_tamp
             return key.value;
         }
 
+        ob::Cost costOf(const ContractPath &path, const ob::OptimizationObjectivePtr &objective)
+        {
+            return objective ? path.cost(objective) : ob::Cost(path.length());
+        }
+
         template <typename Choice>
         Choice choiceOf(const char *name, const std::string &text, const std::vector<std::string> &words)
         {
@@ -48,7 +52,7 @@ namespace ompl_tamp
     }  // namespace
 
     /** One query's search, and the best that it has found. */
-    struct C3::Session
+    struct C3::ActiveQuery
     {
         ob::GoalPtr goal;
         std::uint64_t signature;
@@ -104,40 +108,42 @@ namespace ompl_tamp
         if (!atlas_)
             atlas_ = std::make_unique<c3::Atlas>(space->getTerrain(), settings_.margin);
         atlas_->stop = [&ptc] { return ptc(); };
-        if (const auto refusal = pose(*space))
+        if (const auto refusal = prepare(*space))
             return *refusal;
 
-        Session &session = *session_;
+        ActiveQuery &active = *active_;
         const ob::OptimizationObjectivePtr objective = pdef_->getOptimizationObjective();
+        if (active.best)  // the objective may be a new one
+            active.cost = costOf(*active.best, objective);
         try
         {
-            while (!session.best ||
-                   (objective && !objective->isSatisfied(session.cost) && session.best->getStateCount() > 1))
+            while (!active.best ||
+                   (objective && !objective->isSatisfied(active.cost) && active.best->getStateCount() > 1))
                 improve(*space);
         }
         catch (const Stopped &)
         {
-            if (!session.best)
-                return fail(ob::PlannerStatus::TIMEOUT, session.search->describeShortfall());
+            if (!active.best)
+                return fail(ob::PlannerStatus::TIMEOUT, active.search->describeShortfall());
         }
-        if (!std::exchange(session.reported, true) || !pdef_->hasExactSolution())
+        if (!std::exchange(active.reported, true) || !pdef_->hasExactSolution())
         {
-            ob::PlannerSolution solution(std::make_shared<ContractPath>(*session.best));
+            ob::PlannerSolution solution(std::make_shared<ContractPath>(*active.best));
             solution.setPlannerName(getName());
             if (objective)
-                solution.setOptimized(objective, session.cost, objective->isSatisfied(session.cost));
+                solution.setOptimized(objective, active.cost, objective->isSatisfied(active.cost));
             pdef_->addSolutionPath(solution);
         }
         return ob::PlannerStatus::EXACT_SOLUTION;
     }
 
-    /** Begins a session, unless the one at hand is for this query. Returns the status that refuses it, if any. */
-    std::optional<ob::PlannerStatus> C3::pose(const MinitaurStateSpace &space)
+    std::optional<ob::PlannerStatus> C3::prepare(const MinitaurStateSpace &space)
     {
         const std::uint64_t signature = signatureOf(*pdef_, space);
-        if (session_ && session_->goal == pdef_->getGoal() && session_->signature == signature)
+        if (active_ && active_->goal == pdef_->getGoal() && active_->signature == signature &&
+            (!active_->best || active_->goal->isSatisfied(active_->best->getStates().back())))
             return std::nullopt;
-        session_.reset();
+        active_.reset();
         c3::Query query;
         std::optional<std::string> reason;
         for (unsigned i = 0; i < pdef_->getStartStateCount(); ++i)
@@ -151,54 +157,34 @@ namespace ompl_tamp
             return fail(ob::PlannerStatus::INVALID_START,
                         "at the start " + reason.value_or("the validity checker refuses the state"));
 
-        const auto alternatives = c3::readGoal(*pdef_->getGoal(), space);
-        if (!alternatives)
+        std::optional<c3::Alternatives> goal = c3::readGoal(*pdef_->getGoal(), space);
+        if (!goal)
             return fail(ob::PlannerStatus::UNRECOGNIZED_GOAL_TYPE,
                         "the goal must be an ArrangementGoal, or one that can be sampled");
-        std::vector<Configuration> samples;
-        ob::PlannerStatus status = ob::PlannerStatus::INVALID_GOAL;
-        reason = "the goal has no states";
-        for (std::size_t i = 0; i < alternatives->constraints.size(); ++i)
-        {
-            const Constraints &goal = alternatives->constraints[i];
-            const auto unreachable = [&](const Configuration &start)
-            { return (reason = c3::proveUnreachable(*atlas_, start, goal)).has_value(); };
-            if (const auto flaw = c3::findFlawIn(atlas_->terrain, query.starts, goal))
-                reason = status == STATUS_INFEASIBLE ? reason : flaw;
-            else if (settings_.extras.empty() && std::all_of(query.starts.begin(), query.starts.end(), unreachable))
-                status = STATUS_INFEASIBLE;
-            else
-            {
-                query.goals.push_back(goal);
-                if (!alternatives->samples.empty())
-                    samples.push_back(alternatives->samples[i]);
-            }
-        }
-        if (query.goals.empty())
-            return fail(status, reason.value_or(""));
+        if (const auto refusal = c3::dropHopeless(*goal, *atlas_, query.starts, settings_.extras.empty()))
+            return fail(refusal->status, refusal->reason);
 
+        query.goals = std::move(goal->constraints);
         query.isValid = [this, &space, state = ob::ScopedState<>(si_)](const Configuration &configuration) mutable
         {
             space.setConfiguration(state.get(), configuration);
             return si_->isValid(state.get());
         };
-        session_ = std::make_unique<Session>(Session{pdef_->getGoal(), signature, std::move(samples)});
-        session_->search = std::make_unique<c3::Search>(*atlas_, getSettings(), std::move(query), random(), *progress_);
+        active_ = std::make_unique<ActiveQuery>(ActiveQuery{pdef_->getGoal(), signature, std::move(goal->samples)});
+        active_->search = std::make_unique<c3::Search>(*atlas_, getSettings(), std::move(query), random(), *progress_);
         return std::nullopt;
     }
 
-    /** Finds one more plan, mostly by varying the best, and keeps it if it stands up to OMPL's own checks and beats
-        the best. */
     void C3::improve(const MinitaurStateSpace &space)
     {
-        Session &session = *session_;
+        ActiveQuery &active = *active_;
         atlas_->poll();
-        const bool afresh = !session.best || session.tries % 16 == 15;
-        const auto plan = afresh ? session.search->solve() : session.search->vary(session.plan, session.tries);
+        const bool afresh = !active.best || active.tries % 16 == 15;
+        const auto plan = afresh ? active.search->solve() : active.search->vary(active.plan, active.tries);
         const auto trace = plan ? c3::traceOf(*atlas_, getSettings(), *plan) : std::nullopt;
-        ++session.tries;
+        ++active.tries;
         if (afresh)
-            session.search->retire();
+            active.search->retire();
         if (!trace)
             return;
 
@@ -215,22 +201,22 @@ namespace ompl_tamp
         path->firsts_ = trace->firsts;
         ob::State *last = path->getStates().back();
         // A goal state may allow no rounding at all.
-        if (!session.samples.empty() && !session.goal->isSatisfied(last))
+        if (!active.samples.empty() && !active.goal->isSatisfied(last))
         {
-            space.setConfiguration(state.get(), session.samples[plan->goal]);
+            space.setConfiguration(state.get(), active.samples[plan->goal]);
             if (si_->distance(last, state.get()) < 1e-6)
                 si_->copyState(last, state.get());
         }
         const ob::OptimizationObjectivePtr objective = pdef_->getOptimizationObjective();
-        const ob::Cost cost = objective ? path->cost(objective) : ob::Cost(path->length());
-        if (!session.goal->isSatisfied(last) ||
-            (session.best && objective && !objective->isCostBetterThan(cost, session.cost)))
+        const ob::Cost cost = costOf(*path, objective);
+        if (!active.goal->isSatisfied(last) ||
+            (active.best && objective && !objective->isCostBetterThan(cost, active.cost)))
             return;
 
-        session.best = path;
-        session.plan = *plan;
-        session.cost = cost;
-        session.reported = false;
+        active.best = path;
+        active.plan = *plan;
+        active.cost = cost;
+        active.reported = false;
         progress_->bestCost = cost.value();
         if (const auto &report = pdef_->getIntermediateSolutionCallback())
             report(this, {path->getStates().begin(), path->getStates().end()}, cost);
@@ -238,11 +224,7 @@ namespace ompl_tamp
 
     void C3::setSettings(C3Settings settings)
     {
-        detail::requireInRange("margin", settings.margin, 0.002, 10.);
-        std::set<std::string> names{""};
-        for (const ContractPtr &contract : settings.extras)
-            if (!contract || c3::isBuiltIn(contract->name()) || !names.insert(contract->name()).second)
-                throw std::invalid_argument("each contract needs a name of its own");
+        c3::requireSound(settings);
         settings_ = std::move(settings);
         clear();
     }
@@ -271,7 +253,7 @@ namespace ompl_tamp
     void C3::clearQuery()
     {
         PlannerBase::clear();
-        session_.reset();
+        active_.reset();
         progress_->checks = progress_->expansions = 0;
         progress_->bestCost = UNLIMITED;
     }
@@ -279,13 +261,13 @@ namespace ompl_tamp
     void C3::getPlannerData(ob::PlannerData &data) const
     {
         Planner::getPlannerData(data);
-        if (!session_)
+        if (!active_)
             return;
         // States lent to an earlier caller stay as they are, since vertices are known by their address.
         const auto &space = *si_->getStateSpace()->as<MinitaurStateSpace>();
-        std::vector<detail::OwnedState> &lent = session_->lent;
+        std::vector<detail::OwnedState> &lent = active_->lent;
         const std::size_t first = lent.size();
-        for (const c3::Search::Node &node : session_->search->nodes())
+        for (const c3::Search::Node &node : active_->search->nodes())
         {
             space.setConfiguration(lent.emplace_back(detail::makeState(*si_)).get(), node.state);
             const ob::PlannerDataVertex vertex(lent.back().get());
@@ -296,9 +278,9 @@ namespace ompl_tamp
             if (!node.advice)
                 data.addGoalVertex(vertex);
         }
-        if (session_->best && data.numGoalVertices() == 0)
+        if (active_->best && data.numGoalVertices() == 0)
             data.addGoalVertex(ob::PlannerDataVertex(
-                lent.emplace_back(detail::makeState(*si_, session_->best->getStates().back())).get()));
+                lent.emplace_back(detail::makeState(*si_, active_->best->getStates().back())).get()));
     }
 
     std::uint64_t C3::getExpansionCount() const

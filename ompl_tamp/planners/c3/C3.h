@@ -56,14 +56,19 @@ namespace ompl_tamp
         ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
 
     private:
-        struct Session;
+        struct ActiveQuery;
 
-        std::optional<ompl::base::PlannerStatus> pose(const MinitaurStateSpace &space);
+        /** Takes in the starts and the goal, unless they are the active query's. Returns the status to end with, if
+         * there is nothing to search. */
+        std::optional<ompl::base::PlannerStatus> prepare(const MinitaurStateSpace &space);
+
+        /** Finds one more plan, mostly by varying the best, and keeps it if its states are valid and it beats the best.
+         */
         void improve(const MinitaurStateSpace &space);
 
         C3Settings settings_;
         std::unique_ptr<detail::c3::Progress> progress_;
         std::unique_ptr<detail::c3::Atlas> atlas_;
-        std::unique_ptr<Session> session_;
+        std::unique_ptr<ActiveQuery> active_;
     };
 }  // namespace ompl_tamp

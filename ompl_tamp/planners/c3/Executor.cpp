@@ -1,8 +1,8 @@
 #include <ompl_tamp/planners/c3/Executor.h>
 
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/planners/c3/detail/Contracts.h>
 #include <ompl_tamp/planners/c3/detail/Mission.h>
+#include <ompl_tamp/planners/c3/detail/Soundness.h>
 
 namespace ompl_tamp
 {
@@ -12,7 +12,8 @@ namespace ompl_tamp
       : terrain_(std::move(terrain)), goal_(std::move(goal)), settings_(std::move(settings))
     {
         detail::requirePositive("the tolerance", settings_.tolerance);
-        detail::requirePositive("the margin", settings_.planning.margin);
+        c3::requireSound(settings_.planning);
+        c3::requireSound(goal_, terrain_.world().objects.size());
     }
 
     Execution Executor::run(Gait &gait, const Configuration &start, std::vector<Step> steps) const
@@ -20,10 +21,7 @@ namespace ompl_tamp
         if (const auto contact = terrain_.findContact(start))
             throw std::invalid_argument("at the start " + *contact);
         for (const Step &step : steps)
-            if (step.action != "move" && c3::isBuiltIn(step.action))
-                detail::requireInRange(
-                    "a step's subject", step.subject, 0.,
-                    (step.action == "jump" ? terrain_.surfaceCount() : static_cast<double>(start.objects.size())) - 1.);
+            c3::requireSound(step, terrain_, settings_.planning);
         const detail::TerrainRules terrain(terrain_);
         c3::Mission mission(terrain, goal_, settings_, gait, start);
         Execution execution;

@@ -38,11 +38,11 @@ namespace ompl_tamp
     class Executor
     {
     public:
-        /** \brief Throws std::invalid_argument for a setting out of range. */
+        /** \brief Throws std::invalid_argument for a setting out of range, or a goal that does not fit the world. */
         Executor(Terrain terrain, Constraints goal, ExecutorSettings settings = {});
 
         /** \brief \e start says where the objects are and what the robot stands on. With no steps, it plans first.
-            Throws std::invalid_argument for a step that does not fit the world. */
+            Throws std::invalid_argument before the robot moves if a step does not fit the world or the contracts. */
         Execution run(Gait &gait, const Configuration &start, std::vector<Step> steps) const;
 
     private:

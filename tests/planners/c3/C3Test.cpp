@@ -11,6 +11,7 @@
 #include <ompl/geometric/SimpleSetup.h>
 
 #include <gmock/gmock.h>
+#include <ompl/base/goals/GoalState.h>
 
 #include <future>
 
@@ -182,6 +183,44 @@ TEST(C3, TakesOmplsGoalsAndSeveralStarts)
     EXPECT_EQ(bench.path().getStateCount(), 1U);
 }
 
+TEST(C3, ASampleOutOfReachDoesNotCondemnItsGoal)
+{
+    Scenario scenario = worlds::room({6., 4.}, {1., 1.});
+    scenario.world.obstacles.push_back({Shape::box({4., 2.}, {0.6, 4.})});
+    worlds::addObject(scenario, Shape::circle({1., 3.}, 0.2));
+    Bench bench(scenario);
+    bench.setup.setGoal(std::make_shared<PoseGoal>(bench.si, std::vector{4., 2.}, PoseTolerance{0.9}));
+    EXPECT_EQ(bench.solve(), EXACT) << "its middle is in the wall, but its rim is not";
+
+    struct Endless : PoseGoal
+    {
+        using PoseGoal::PoseGoal;
+
+        unsigned maxSampleCount() const override
+        {
+            return 1000;
+        }
+    };
+    bench.setup.clear();
+    bench.setup.setGoal(std::make_shared<Endless>(bench.si, std::vector{5., 2.}));
+    EXPECT_EQ(bench.solve(), ob::PlannerStatus::TIMEOUT);
+    EXPECT_THAT(bench.planner->getFailureReason(), HasSubstr("samples of the goal"));
+}
+
+TEST(C3, FollowsAGoalThatIsChangedInPlace)
+{
+    Bench bench(worlds::room({6., 4.}, {1., 1.}));
+    const auto goal = std::make_shared<ob::GoalState>(bench.si);
+    bench.setup.setGoal(goal);
+    for (const double x : {3., 5.})
+    {
+        goal->setState(makeMinitaurState(bench.si, {{x, 2.}, 0.}));
+        bench.setup.getProblemDefinition()->clearSolutionPaths();
+        ASSERT_EQ(bench.solve(), EXACT);
+        EXPECT_TRUE(goal->isSatisfied(bench.path().getState(bench.path().getStateCount() - 1)));
+    }
+}
+
 TEST(C3, SaysWhyAProblemHasNoPlan)
 {
     const auto expect = [](const Scenario &scenario, ob::PlannerStatus::StatusType status, const char *reason)
@@ -285,6 +324,23 @@ TEST(C3, PlansAndExecutesAUsersContract)
     EXPECT_TRUE(run.reached) << run.reason;
     EXPECT_TRUE(run.breaches.empty());
     EXPECT_EQ(robot.getConfiguration().surface, 1);
+}
+
+TEST(Executor, RefusesWhatDoesNotFitBeforeTheRobotMoves)
+{
+    const Terrain terrain(worlds::cart(Random(1)).world);
+    const Configuration start = terrain.configurationAt({{1., 1.}, 0.});
+    const Constraints goal{Constraints::Value{{2., 1.}}};
+    ExecutorSettings nullContract;
+    nullContract.planning.extras.emplace_back();
+    EXPECT_THROW(Executor(terrain, goal, nullContract), std::invalid_argument);
+    EXPECT_THROW(Executor(terrain, Constraints{{}, {{7, {}}}}), std::invalid_argument);
+
+    SimulatedMinitaur robot(terrain, start);
+    const Step walk{"move", -1, {{2., 1.}, 0.}};
+    for (const Step &bad : {Step{"fly"}, Step{"grasp", 1}, Step{"jump", 9}, Step{"move", -1, {{NAN, 1.}, 0.}}})
+        EXPECT_THROW(Executor(terrain, goal).run(robot, start, {walk, bad}), std::invalid_argument) << bad.action;
+    EXPECT_TRUE(robot.getTicks().empty());
 }
 
 TEST(MinitaurStateSpace, PassesOmplsSanityChecksAndCarriesItsLoadRigidly)

@@ -1,7 +1,9 @@
 #include <ompl_tamp/planners/c3/detail/GoalReader.h>
 
+#include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/planners/c3/ArrangementGoal.h>
+#include <ompl_tamp/planners/c3/detail/Verdict.h>
 
 #include <ompl/base/goals/GoalStates.h>
 
@@ -12,6 +14,21 @@ namespace ompl_tamp::detail::c3
     namespace
     {
         constexpr unsigned MOST_GOAL_SAMPLES = 32;
+
+        /** No tolerance is made less than rounding needs. */
+        Constraints withTolerances(Constraints constraints, double position, double heading)
+        {
+            const auto set = [&](Constraints::Value &value)
+            {
+                value.tolerance = std::max(position, 1e-7);
+                value.headingTolerance = std::max(heading, 1e-7);
+            };
+            if (constraints.robot)
+                set(*constraints.robot);
+            for (auto &[object, value] : constraints.objects)
+                set(value);
+            return constraints;
+        }
 
         Constraints probe(const ob::GoalRegion &goal, const MinitaurStateSpace &space, Configuration sample,
                           ob::State *state)
@@ -28,18 +45,18 @@ namespace ompl_tamp::detail::c3
                 };
                 if (allows({kept.position + Vec2{1e6, 1e6}, kept.heading}))
                     return std::nullopt;
-                // Its threshold may be shared among all the variables, so each is given only a part.
-                const double tolerance =
-                    std::max(1e-7, goal.getThreshold() / static_cast<double>(2 + 2 * sample.objects.size()));
+
                 const bool anyHeading = allows({kept.position, kept.heading + M_PI});
-                return Constraints::Value{kept.position, tolerance,
-                                          anyHeading ? std::nullopt : std::optional(kept.heading), 1e-7};
+                return Constraints::Value{kept.position, 0., anyHeading ? std::nullopt : std::optional(kept.heading)};
             };
             Constraints constraints{valueOf(sample.robot)};
             for (std::size_t i = 0; i < sample.objects.size(); ++i)
                 if (const auto value = valueOf(sample.objects[i]))
                     constraints.objects[static_cast<int>(i)] = *value;
-            return constraints;
+            // The threshold may be shared among the variables that are not free, so each is given only its part.
+            const std::size_t count =
+                std::max<std::size_t>(1, constraints.objects.size() + (constraints.robot ? 1 : 0));
+            return withTolerances(constraints, 0.95 * goal.getThreshold() / static_cast<double>(count), 0.);
         }
     }  // namespace
 
@@ -53,7 +70,8 @@ namespace ompl_tamp::detail::c3
         const ob::SpaceInformation &si = *goal.getSpaceInformation();
         const auto *listed = dynamic_cast<const ob::GoalStates *>(&goal);
         const OwnedState state = makeState(si);
-        Alternatives found;
+        Alternatives found{
+            {}, {}, sampleable->getThreshold(), listed != nullptr || sampleable->maxSampleCount() <= MOST_GOAL_SAMPLES};
         for (unsigned i = 0; i < (listed != nullptr ? listed->getStateCount()
                                                     : std::min(sampleable->maxSampleCount(), MOST_GOAL_SAMPLES));
              ++i)
@@ -63,5 +81,44 @@ namespace ompl_tamp::detail::c3
             found.constraints.push_back(probe(*sampleable, space, found.samples.back(), state.get()));
         }
         return found;
+    }
+
+    std::optional<Refusal> dropHopeless(Alternatives &goal, Atlas &atlas, const std::vector<Configuration> &starts,
+                                        bool builtIn)
+    {
+        Refusal refusal{ob::PlannerStatus::INVALID_GOAL, "the goal has no states"};
+        Alternatives kept{{}, {}, goal.threshold, goal.complete};
+        for (std::size_t i = 0; i < goal.constraints.size(); ++i)
+        {
+            // The search aims well inside a sampled goal, but a proof must allow for all of it. In the space's distance
+            // a radian counts a half.
+            const Constraints whole = goal.samples.empty()
+                                          ? goal.constraints[i]
+                                          : withTolerances(goal.constraints[i], goal.threshold, 2. * goal.threshold);
+            std::string proof;
+            const auto isCutOff = [&](const Configuration &start)
+            { return !(proof = proveUnreachable(atlas, start, whole).value_or("")).empty(); };
+            if (const auto flaw = findFlawIn(atlas.terrain, starts, whole))
+            {
+                if (refusal.status != STATUS_INFEASIBLE)
+                    refusal.reason = *flaw;
+            }
+            else if (builtIn && std::all_of(starts.begin(), starts.end(), isCutOff))
+                refusal = {STATUS_INFEASIBLE, proof};
+            else
+            {
+                kept.constraints.push_back(goal.constraints[i]);
+                if (!goal.samples.empty())
+                    kept.samples.push_back(goal.samples[i]);
+            }
+        }
+        goal = std::move(kept);
+        if (!goal.constraints.empty())
+            return std::nullopt;
+        if (goal.complete)
+            return refusal;
+        return Refusal{ob::PlannerStatus::TIMEOUT, "none of " + std::to_string(MOST_GOAL_SAMPLES) +
+                                                       " samples of the goal can be reached; for one, " +
+                                                       refusal.reason};
     }
 }  // namespace ompl_tamp::detail::c3
