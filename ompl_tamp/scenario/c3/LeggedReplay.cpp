@@ -82,7 +82,11 @@ namespace ompl_tamp::detail
                         const Pose2 here = poseOf(states[i]), next = poseOf(states[std::min(i + 1, states.size() - 1)]);
                         bool jumped = false;
                         for (; action != motion.actions.end() && action->at == i; ++action)
-                            jumped |= act(*action, here, next);
+                        {
+                            if (jumped)
+                                throw LeggedFault("an action follows a jump before it has landed");
+                            jumped = act(*action, here, next);
+                        }
                         if (!jumped && executed_ && i + 1 < states.size())
                             checkControl(here, next, motion.controls[i], motion.durations[i]);
                         sweep(jumped ? next : here, next);

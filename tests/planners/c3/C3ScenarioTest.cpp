@@ -159,6 +159,7 @@ TEST(C3Scenario, TheReplayNamesEachKindOfFault)
     expect([](auto &, auto &r) { r.actions.front().at = 1; }, "cannot grasp");
     expect([](auto &, auto &r) { r.actions.pop_back(); }, "does not follow from the control");
     expect([](auto &, auto &r) { r.actions.back().args = {"o0"}; }, "the jump hits obstacle 'stage'");
+    expect([](auto &, auto &r) { r.actions.push_back(r.actions.back()); }, "before it has landed");
     expect([](auto &, auto &r) { r.controls[3][0] = 0.5; }, "past its limit");
     expect([](auto &, auto &r) { r.states[4].pop_back(); }, "needs x, y and a heading");
     EXPECT_THROW(simulate(worlds::tightDoor(Random(1)), plan), Error);
