@@ -199,9 +199,7 @@ namespace ompl_tamp::detail
             }
             catch (const Stopped &)
             {
-                const auto isMissing = [](const Run &run) { return run.states.empty(); };
-                simulation.runs.erase(std::find_if(simulation.runs.begin(), simulation.runs.end(), isMissing),
-                                      simulation.runs.end());
+                // The runs that finished are the answer.
             }
             return simulation;
         }
