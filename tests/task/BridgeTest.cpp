@@ -144,6 +144,26 @@ namespace ompl_tamp::test
         EXPECT_GT(tunnelled, 100);
     }
 
+    TEST(PickPlaceWorld, ClearanceSeesEveryOneOfManyObjects)
+    {
+        Random random(1);
+        PlanarWorld planar{Box2{{-20., 5.}, {10., 15.}}};
+        const auto anywhere = [&] { return Vec2{random.uniform(-20., 10.), random.uniform(5., 15.)}; };
+        for (int i = 0; i < 150; ++i)
+            planar.objects.push_back({Shape::circle(anywhere(), i % 50 == 0 ? 2. : random.uniform(0.01, 0.3))});
+        const PickPlaceWorld world(makeCar(planar.bounds), Shape::circle({}, 0.25), planar);
+        for (int trial = 0; trial < 1000; ++trial)
+        {
+            const Vec2 at = anywhere();
+            double room = std::min(0.5, planar.bounds.depth(at) - 0.25);  // it looks as far as the body is wide
+            for (const MovableObject &object : planar.objects)
+                room = std::min(room, object.shape.signedDistance(at) - 0.25);
+            ASSERT_NEAR(
+                world.getSpaceInformation()->getStateValidityChecker()->clearance(world.makeState({at.x, at.y}).get()),
+                room, 1e-9);
+        }
+    }
+
     TEST(PickPlaceWorld, RefusesBindingsToNothing)
     {
         PlanarWorld planar{Box2{{0., 0.}, {5., 5.}}};

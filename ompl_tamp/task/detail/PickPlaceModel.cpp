@@ -30,6 +30,14 @@ namespace ompl_tamp::detail
             return farthest;
         }
 
+        double largestRadius(const std::vector<Convex> &pieces)
+        {
+            double largest = 0.;
+            for (const Convex &piece : pieces)
+                largest = std::max(largest, piece.radius);
+            return largest;
+        }
+
         std::vector<PickPlaceModel::Item> itemsOf(const PlanarWorld &world)
         {
             std::vector<PickPlaceModel::Item> items;
@@ -75,12 +83,9 @@ namespace ompl_tamp::detail
                 for (const Shape &block : world.map->rectangles(std::numeric_limits<float>::min()))
                     add(block);
 
-            double largest = model.outerRadius;
+            double largest = std::max(model.outerRadius, largestRadius(model.bodyPieces));
             for (const PickPlaceModel::Item &item : model.items)
-                for (const Convex &piece : item.pieces)
-                    largest = std::max(largest, piece.radius);
-            for (const Convex &piece : model.bodyPieces)
-                largest = std::max(largest, piece.radius);
+                largest = std::max(largest, largestRadius(item.pieces));
             return {std::move(pieces), world.bounds, model.horizon + largest};
         }
 
@@ -143,6 +148,13 @@ namespace ompl_tamp::detail
             if (doors[i].exists.holds(scene.facts))
                 for (const Convex &piece : doors[i].pieces)
                     scene.solids.push_back({piece, -1, i});
+        const double range = horizon + std::max(largestRadius(bodyPieces), largestRadius(scene.load));
+        scene.nearby = StripIndex(world.bounds, scene.solids.size());
+        for (std::size_t i = 0; i < scene.solids.size(); ++i)
+        {
+            const Convex &piece = scene.solids[i].piece;
+            scene.nearby.add(i, Box2{piece.center, piece.center}.grown(piece.radius + range));
+        }
         scene.lever = std::max(outerRadius, reachOf(scene.load));
         scene.hash = Random::mix(scene.arrangement) ^ scene.facts.hash();
         return std::make_shared<const Scene>(std::move(scene));
@@ -156,10 +168,14 @@ namespace ompl_tamp::detail
         {
             const Convex piece = local.placed(frame);
             least = walls.clearance(piece, least);
-            for (const Scene::Solid &solid : scene.solids)
-                if (const double apart = std::max(least, 0.) + piece.radius + solid.piece.radius;
-                    (piece.center - solid.piece.center).squaredNorm() < apart * apart)
-                    least = std::min(least, separation(piece, solid.piece, least));
+            const auto keepOff = [&](std::size_t i)
+            {
+                const Convex &solid = scene.solids[i].piece;
+                if (const double apart = std::max(least, 0.) + piece.radius + solid.radius;
+                    (piece.center - solid.center).squaredNorm() < apart * apart)
+                    least = std::min(least, separation(piece, solid, least));
+            };
+            scene.nearby.forEachAt(piece.center, keepOff);
         }
         return least;
     }

@@ -3,6 +3,7 @@
 #include <ompl_tamp/geometry/detail/ClearanceIndex.h>
 #include <ompl_tamp/robots/Vehicle.h>
 #include <ompl_tamp/task/detail/Bindings.h>
+#include <ompl_tamp/task/detail/StripIndex.h>
 
 namespace ompl_tamp::detail
 {
@@ -30,6 +31,8 @@ namespace ompl_tamp::detail
 
         // The rest follows from the above.
         std::vector<Solid> solids{};
+        StripIndex nearby{};  ///< where the centre of a moving piece may be within the horizon of each solid
+
         std::vector<Convex> load{};  ///< the held object, in the robot's frame
         double lever{0.};
         std::uint64_t arrangement{0}, hash{0};
