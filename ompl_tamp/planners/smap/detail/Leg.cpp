@@ -142,7 +142,7 @@ namespace ompl_tamp::detail::smap
         return false;
     }
 
-    std::optional<Word> Leg::shoot(const Pose2 &from, const Arc &previous, bool vary, unsigned tries, double bound)
+    std::size_t Leg::rankWords(const Pose2 &from, const Arc &previous, bool vary, unsigned wanted)
     {
         words_.clear();
         ranking_.clear();
@@ -150,8 +150,22 @@ namespace ompl_tamp::detail::smap
         addConnections(from, aim, vary && random.chance(0.5), words_);
         for (std::size_t i = 0; i < words_.size(); ++i)
             ranking_.emplace_back(cost(previous, words_[i]), i);
-        const std::size_t count = std::min<std::size_t>(tries, ranking_.size());
+        const std::size_t count = std::min<std::size_t>(wanted, ranking_.size());
         std::partial_sort(ranking_.begin(), ranking_.begin() + count, ranking_.end());
+        return count;
+    }
+
+    std::optional<Word> Leg::propose(const Pose2 &from, const Arc &previous, bool vary)
+    {
+        if (rankWords(from, previous, vary, 1) == 0)
+            return std::nullopt;
+        Word &word = words_[ranking_[0].second];
+        return enterTarget(from, word) ? std::optional(word) : std::nullopt;
+    }
+
+    std::optional<Word> Leg::shoot(const Pose2 &from, const Arc &previous, bool vary, unsigned tries, double bound)
+    {
+        const std::size_t count = rankWords(from, previous, vary, tries);
 
         for (std::size_t rank = 0; rank < count && ranking_[rank].first < 1.3 * bound; ++rank)
         {

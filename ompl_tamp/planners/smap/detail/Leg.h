@@ -26,8 +26,11 @@ namespace ompl_tamp::detail::smap
         /** Adds the words from `from` to `aim` with the usual radii, or with `vary` random ones. */
         void addConnections(const Pose2 &from, const Aim &aim, bool vary, std::vector<Word> &words) const;
 
+        /** The most promising word from `from` into the target, which may not be free. */
+        std::optional<Word> propose(const Pose2 &from, const Arc &previous, bool vary);
+
         /** The cheapest word from `from` into the target that is free, of the `tries` most promising that cost less
-           than `bound`. It ends as soon as it is far enough inside. */
+                   than `bound`. It ends as soon as it is far enough inside. */
         std::optional<Word> shoot(const Pose2 &from, const Arc &previous, bool vary, unsigned tries, double bound);
 
         const Workspace &workspace;
@@ -44,6 +47,10 @@ namespace ompl_tamp::detail::smap
     private:
         /** The margin is waived near a start or an aim that is closer than that to something. */
         double marginAt(Vec2 position) const;
+
+        /** Draws an aim, and puts the `wanted` cheapest words to it first in the ranking. Returns how many those are.
+         */
+        std::size_t rankWords(const Pose2 &from, const Arc &previous, bool vary, unsigned wanted);
 
         /** Cuts `word` short where it enters the target; false if it never does, or does so inconveniently. */
         bool enterTarget(Pose2 pose, Word &word) const;

@@ -44,7 +44,7 @@ namespace ompl_tamp::detail::smap
                 const bool toTarget = to == size && random.chance(0.8);
                 if (!toTarget)
                     connect(via, before, poseAt(to));
-                else if (const auto word = leg_.shoot(via, before, random.chance(0.6), 1, UNLIMITED))
+                else if (const auto word = leg_.propose(via, before, random.chance(0.6)))
                     inserted_.insert(inserted_.end(), word->begin(), word->end());
                 else
                     return;
