@@ -156,6 +156,21 @@ namespace ompl_tamp::test
         EXPECT_THAT(problem.planner->getFailureReason(), testing::HasSubstr("(in c)"));
     }
 
+    TEST(SmapOnUserRobots, ATargetSamplerLeadsToAPlaceTooSmallToHitAtRandom)
+    {
+        UserProblem problem(makeCar(YARD));
+        const auto bridge = problem.useRooms("(link a c)");
+        bridge->setPredicate("in", [](const ob::State *state, const auto &args)
+                             { return (positionOf(state) - UserProblem::room(args[0])).norm() < 0.02; });
+        bridge->setTargetSampler(
+            "GO",
+            [](ob::State *state, const auto &args, Random &random) {
+                state->as<CarStateSpace::StateType>()->setPose({UserProblem::room(args[1]), random.uniform(-3., 3.)});
+            });
+        problem.planner->params()["max_iterations"] = 3;
+        EXPECT_EQ(problem.solve().getActions().size(), 1U);
+    }
+
     TEST(SmapOnUserRobots, UsesAnActionsOwnGenerator)
     {
         UserProblem problem(makePuck());
