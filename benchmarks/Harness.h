@@ -64,7 +64,7 @@ namespace ompl_tamp::benchmark
     };
 
     /** The whole of main() for a program with named parts: runs those that are wanted, in order, with OMPL seeded and
-     * quiet. A part that throws ends the program with status 1. */
+        quiet. A part that throws ends the program with status 1. */
     inline int runParts(int argc, char **argv,
                         const std::vector<std::pair<std::string, void (*)(const Harness &)>> &parts)
     try

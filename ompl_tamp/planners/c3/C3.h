@@ -59,11 +59,10 @@ namespace ompl_tamp
         struct ActiveQuery;
 
         /** Takes in the starts and the goal, unless they are the active query's. Returns the status to end with, if
-         * there is nothing to search. */
+            there is nothing to search. */
         std::optional<ompl::base::PlannerStatus> prepare(const MinitaurStateSpace &space);
 
-        /** Finds one more plan, mostly by varying the best, and keeps it if its states are valid and it beats the best.
-         */
+        /** Finds one more plan, mostly by varying the best, and keeps it if it is valid and beats the best. */
         void improve(const MinitaurStateSpace &space);
 
         C3Settings settings_;

@@ -5,7 +5,7 @@
 namespace ompl_tamp::detail::reactive
 {
     /** The corners of a route, headed for one after another, and how long the robot has come no nearer to the current
-     * one. Without a route, only empty() may be asked. */
+        one. Without a route, only empty() may be asked. */
     class Subgoals
     {
     public:

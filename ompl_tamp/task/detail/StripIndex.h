@@ -8,7 +8,7 @@
 namespace ompl_tamp::detail
 {
     /** Finds the boxes that may hold a point. Each column and each row of a coarse grid has a bit for every box that
-     * meets it, so it is cheap enough to build again whenever one object moves. */
+        meets it, so it is cheap enough to build again whenever one object moves. */
     class StripIndex
     {
     public:

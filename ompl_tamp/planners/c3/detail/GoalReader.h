@@ -7,8 +7,6 @@
 #include <ompl/base/Goal.h>
 #include <ompl/base/PlannerStatus.h>
 
-#include <ompl/base/Goal.h>
-
 namespace ompl_tamp::detail::c3
 {
     /** A goal as constraints, each with the sample that it came from, if any. */
@@ -31,7 +29,7 @@ namespace ompl_tamp::detail::c3
     };
 
     /** Drops the alternatives that nothing can meet and, if the contracts are `builtIn` alone, those that are proved
-     * out of reach. Says why if none is left. Throws Stopped. */
+        out of reach. Says why if none is left. Throws Stopped. */
     std::optional<Refusal> dropHopeless(Alternatives &goal, Atlas &atlas, const std::vector<Configuration> &starts,
                                         bool builtIn);
 }  // namespace ompl_tamp::detail::c3

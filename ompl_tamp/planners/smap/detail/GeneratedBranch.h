@@ -5,7 +5,7 @@
 namespace ompl_tamp::detail::smap
 {
     /** The grower as a user's generator sees it. No later check looks at controls, so they are held to their bounds
-     * here. */
+        here. */
     class GeneratedBranch : public Extension
     {
     public:
