@@ -23,6 +23,21 @@ namespace ompl_tamp::test
             EXPECT_EQ(detail::decodeText(bytes, "f"), "a\n\xc3\xa9");
     }
 
+    TEST(InputFile, DecodesAcrossItsBlocksAndCanBeStopped)
+    {
+        for (std::size_t size = detail::MEGABYTE - 3; size <= detail::MEGABYTE; ++size)
+            EXPECT_EQ(detail::decodeText(std::string(size, 'a') + "\r\n\xc3\xa9", "f").substr(size - 1), "a\n\xc3\xa9");
+        EXPECT_EQ(detail::decodeText("\xff\xfe\x3d\xd8\x00\xde"s, "f"), "\xf0\x9f\x98\x80");
+        EXPECT_THAT(errorOf([] { detail::decodeText("\xff\xfe\n\0\x3d\xd8"s, "f"); }),
+                    HasSubstr("f:2: is not valid UTF-16"));
+
+        const StopCondition always = [] { return true; };
+        const std::string large(3 * detail::MEGABYTE, 'a');
+        EXPECT_THROW(detail::readBytes("/dev/zero", large.size(), always), Stopped);
+        EXPECT_THROW(detail::decodeText(large, "f", always), Stopped);
+        EXPECT_THROW(detail::decodeText("\xff\xfe" + large, "f", always), Stopped);
+    }
+
     TEST(InputFile, NamesWhatItCannotRead)
     {
         const Scratch scratch;

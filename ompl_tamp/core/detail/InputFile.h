@@ -1,20 +1,23 @@
 #pragma once
 
+#include <ompl_tamp/core/Stop.h>
+
 #include <cstddef>
 #include <filesystem>
 #include <string>
 
-/** The one place where users' files are read. All of these throw FileError. */
+/** The one place where users' files are read. All of these throw FileError, or Stopped if `stop` fires. */
 namespace ompl_tamp::detail
 {
     constexpr std::size_t MEGABYTE = 1 << 20;
 
-    std::string readBytes(const std::filesystem::path &file, std::size_t maxBytes);
+    std::string readBytes(const std::filesystem::path &file, std::size_t maxBytes, const StopCondition &stop = {});
 
-    /** `bytes` as valid UTF-8 with `\n` line ends. Takes UTF-8 and UTF-16 with or without a byte-order mark, and reads
-        any other byte as Latin-1. `file` names the source in errors. */
-    std::string decodeText(const std::string &bytes, const std::filesystem::path &file);
+    /** `bytes` as valid UTF-8 with `\n` line ends. Takes UTF-8 and UTF-16 with or without a byte-order mark, and
+        reads any other byte as Latin-1. `file` names the source in errors. */
+    std::string decodeText(const std::string &bytes, const std::filesystem::path &file, const StopCondition &stop = {});
 
     /** readBytes(), then decodeText(). */
-    std::string readText(const std::filesystem::path &file, std::size_t maxBytes = 64 * MEGABYTE);
+    std::string readText(const std::filesystem::path &file, std::size_t maxBytes = 64 * MEGABYTE,
+                         const StopCondition &stop = {});
 }  // namespace ompl_tamp::detail

@@ -114,18 +114,23 @@ namespace ompl_tamp::detail
         return "'" + shown + (length < text.size() ? "...'" : "'");
     }
 
-    std::string suggest(std::string_view word, const std::vector<std::string> &choices)
+    std::optional<std::string> nearMiss(std::string_view word, const std::vector<std::string> &choices)
     {
         const std::string wanted = lowerCase(word.substr(0, 64));
-        const std::string *best = nullptr;
+        std::optional<std::string> best;
         std::size_t least = std::min(std::max<std::size_t>(2, wanted.size() / 3) + 1, wanted.size());
         for (const std::string &choice : choices)
             if (const std::size_t distance = editDistance(wanted, lowerCase(choice)); distance < least)
             {
                 least = distance;
-                best = &choice;
+                best = choice;
             }
-        if (best != nullptr)
+        return best;
+    }
+
+    std::string suggest(std::string_view word, const std::vector<std::string> &choices)
+    {
+        if (const auto best = nearMiss(word, choices))
             return "; did you mean " + quote(*best) + "?";
         return choices.empty() || choices.size() > 30 ? "" : "; expected one of: " + printable(join(choices));
     }

@@ -29,6 +29,9 @@ namespace ompl_tamp::detail
     /** Escapes control characters other than newline, so that a terminal shows them instead of obeying them. */
     std::string printable(std::string_view text);
 
-    /** "; did you mean 'x'?" if a choice is close to `word`, else a list of the choices. Append it to an error. */
+    /** The choice that `word` is most likely a misspelling of, if any is close. */
+    std::optional<std::string> nearMiss(std::string_view word, const std::vector<std::string> &choices);
+
+    /** "; did you mean 'x'?" if there is a nearMiss(), else a list of the choices. Append it to an error. */
     std::string suggest(std::string_view word, const std::vector<std::string> &choices);
 }  // namespace ompl_tamp::detail

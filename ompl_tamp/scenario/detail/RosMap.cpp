@@ -63,7 +63,7 @@ namespace ompl_tamp::detail
             // Nav2 passes over other keys, and tools add their own, so only a near miss is an error.
             if (std::find(keys.begin(), keys.end(), key) != keys.end())
                 continue;
-            if (suggest(key, keys).find("did you mean") != std::string::npos)
+            if (nearMiss(key, keys))
                 value.fail("unknown key " + quote(key) + suggest(key, keys));
             warn(value, "the key " + quote(key) + " is not used");
         }

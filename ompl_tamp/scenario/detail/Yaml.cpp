@@ -100,7 +100,7 @@ namespace ompl_tamp::detail
         if (auto value = find(key))
             return *value;
         for (const auto &[other, value] : entries())
-            if (other != key && suggest(other, {key}).find("did you mean") != std::string::npos)
+            if (other != key && nearMiss(other, {key}))
                 value.fail("unknown key " + quote(other) + suggest(other, {key}));
         fail(name_ + " needs " + quote(key));
     }
