@@ -1,5 +1,8 @@
 #include <ompl_tamp/uncertainty/FeedbackController.h>
 
+#include <ompl_tamp/uncertainty/detail/VehicleControllers.h>
+#include <ompl_tamp/uncertainty/detail/Vehicles.h>
+
 #include <stdexcept>
 
 namespace ob = ompl::base;
@@ -48,5 +51,15 @@ namespace ompl_tamp
     std::string FeedbackController::identity() const
     {
         return {};
+    }
+
+    FeedbackControllerPtr makeController(const ompl::control::SpaceInformationPtr &si, bool paper)
+    {
+        const VehicleLimits limits = detail::vehicleOf(si)->limits();
+        if (limits.curvature != UNLIMITED)
+            return std::make_shared<detail::CarController>(si);
+        if (paper && detail::isFirstOrder(limits))
+            return std::make_shared<detail::PostureController>(si);
+        return std::make_shared<detail::UnicycleController>(si);
     }
 }  // namespace ompl_tamp

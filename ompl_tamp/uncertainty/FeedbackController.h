@@ -70,4 +70,9 @@ namespace ompl_tamp
     };
 
     using FeedbackControllerPtr = std::shared_ptr<const FeedbackController>;
+
+    /** \brief The built-in controller for the Vehicle that is the propagator of \e si: line following for one that
+        turns on the spot, and pure pursuit for a car. With \e paper, a first-order unicycle gets the GPRM paper's
+        dynamic feedback linearisation. Throws std::invalid_argument if the propagator is no Vehicle. */
+    FeedbackControllerPtr makeController(const ompl::control::SpaceInformationPtr &si, bool paper = false);
 }  // namespace ompl_tamp

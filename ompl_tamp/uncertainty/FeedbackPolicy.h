@@ -14,6 +14,7 @@ namespace ompl_tamp
     class FeedbackPolicy
     {
     public:
+        /** \brief What step() has found. */
         enum class Status
         {
             Running,
@@ -58,6 +59,7 @@ namespace ompl_tamp
             return stepLimits_[leg];
         }
 
+        /** \brief The radius at which one leg gives way to the next. */
         double getNeighbourhood() const
         {
             return neighbourhood_;

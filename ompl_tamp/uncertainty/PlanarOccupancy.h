@@ -18,6 +18,7 @@ namespace ompl_tamp
     class PlanarOccupancy final : public OccupancyModel
     {
     public:
+        /** \brief Where a state puts the body. It is called from several threads at once. */
         using PoseOf = std::function<Pose2(const ompl::base::State *)>;
 
         /** \brief For a built-in robot. \e body is in its frame, and coming within \e margin counts as contact.

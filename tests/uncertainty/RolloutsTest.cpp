@@ -3,7 +3,6 @@
 #include <ompl_tamp/uncertainty/ArrivalGoal.h>
 #include <ompl_tamp/uncertainty/NoisyVehicle.h>
 #include <ompl_tamp/uncertainty/PlanarOccupancy.h>
-#include <ompl_tamp/uncertainty/VehicleControllers.h>
 #include <ompl_tamp/uncertainty/detail/Confidence.h>
 #include <ompl_tamp/uncertainty/detail/RolloutKernel.h>
 #include <ompl_tamp/uncertainty/detail/Rollouts.h>

@@ -6,7 +6,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/uncertainty/ArrivalGoal.h>
 #include <ompl_tamp/uncertainty/PlanarOccupancy.h>
-#include <ompl_tamp/uncertainty/VehicleControllers.h>
+#include <ompl_tamp/uncertainty/detail/VehicleControllers.h>
 #include <ompl_tamp/uncertainty/detail/Vehicles.h>
 
 namespace ob = ompl::base;
@@ -59,7 +59,7 @@ namespace ompl_tamp::detail
         for (Obstacle &obstacle : world.obstacles)
             obstacle.known = obstacle.known || truth;
         // Contact is tested along the chord of a step. A robot that moves on an arc strays from it by up to this.
-        const VehicleLimits limits = vehicleOf(si, "")->limits();
+        const VehicleLimits limits = vehicleOf(si)->limits();
         const bool straight = isPlainUnicycle(*si) && !noisy->isDeterministic();
         const double bulge = limits.speed * topTurnRate(limits) * std::pow(si->getPropagationStepSize(), 2) / 8.;
         occupancy = std::make_shared<PlanarOccupancy>(si, world, robot.body, straight ? 0. : bulge);

@@ -1,7 +1,7 @@
 #include <ompl_tamp/uncertainty/detail/Defaults.h>
 
 #include <ompl_tamp/core/detail/Owned.h>
-#include <ompl_tamp/uncertainty/VehicleControllers.h>
+#include <ompl_tamp/geometry/Plane.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;

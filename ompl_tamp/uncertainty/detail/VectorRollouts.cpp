@@ -1,7 +1,7 @@
 #include <ompl_tamp/uncertainty/detail/VectorRollouts.h>
 
 #include <ompl_tamp/uncertainty/NoisyVehicle.h>
-#include <ompl_tamp/uncertainty/VehicleControllers.h>
+#include <ompl_tamp/uncertainty/detail/VehicleControllers.h>
 #include <ompl_tamp/uncertainty/detail/Vehicles.h>
 
 namespace ompl_tamp::detail

@@ -6,8 +6,11 @@
 
 namespace ompl_tamp::detail
 {
+    /** Throws std::invalid_argument with `rule` if the propagator is of another kind. */
     template <typename Kind = Vehicle>
-    std::shared_ptr<const Kind> vehicleOf(const ompl::control::SpaceInformationPtr &si, const char *rule)
+    std::shared_ptr<const Kind> vehicleOf(
+        const ompl::control::SpaceInformationPtr &si,
+        const char *rule = "the propagator is no Vehicle, so the robot needs a FeedbackController of its own")
     {
         auto vehicle = si ? std::dynamic_pointer_cast<const Kind>(si->getStatePropagator()) : nullptr;
         if (!vehicle)
@@ -21,6 +24,11 @@ namespace ompl_tamp::detail
         const ompl::control::StatePropagator *propagator = si.getStatePropagator().get();
         return propagator != nullptr && typeid(*propagator) == typeid(UnicyclePropagator) &&
                si.getStateDimension() == 3;
+    }
+
+    inline bool isFirstOrder(const VehicleLimits &limits)
+    {
+        return limits.acceleration == UNLIMITED && limits.turnAcceleration == UNLIMITED;
     }
 
     inline double topTurnRate(const VehicleLimits &limits)

@@ -3,9 +3,9 @@
 #include <ompl_tamp/robots/Vehicle.h>
 #include <ompl_tamp/uncertainty/FeedbackController.h>
 
-namespace ompl_tamp
+namespace ompl_tamp::detail
 {
-    /** \brief What the controllers for a Vehicle share. Nodes are poses at rest, and distance is that in the plane,
+    /** What the controllers for a Vehicle share. Nodes are poses at rest, and distance is that in the plane,
         since noise leaves a robot no way to hold a heading near a point. The constructors throw
         std::invalid_argument if the propagator is not a Vehicle of the right kind. */
     class VehicleController : public FeedbackController
@@ -19,7 +19,7 @@ namespace ompl_tamp
     protected:
         explicit VehicleController(const ompl::control::SpaceInformationPtr &si);
 
-        /** \brief The vehicle's limits as text, for identity(). */
+        /** The vehicle's limits as text, for identity(). */
         std::string describeLimits() const;
 
         std::shared_ptr<const Vehicle> vehicle_;
@@ -27,7 +27,7 @@ namespace ompl_tamp
         double cruise_;  ///< the greatest speed that is asked for
     };
 
-    /** \brief Follows the straight line from node to node, forwards or in reverse, and switches on drawing level with
+    /** Follows the straight line from node to node, forwards or in reverse, and switches on drawing level with
         a neighbourhood, so that a robot which noise has pushed aside need not turn back. */
     class LineController : public VehicleController
     {
@@ -35,7 +35,7 @@ namespace ompl_tamp
         bool arrived(const Leg &leg, const ompl::base::State *state) const override;
         void drawEntry(const Leg &leg, double spread, Random &random, ompl::base::State *result) const override;
 
-        /** \brief How far along the line the robot aims. */
+        /** How far along the line the robot aims. */
         double getLookahead() const
         {
             return lookahead_;
@@ -44,16 +44,16 @@ namespace ompl_tamp
     protected:
         using VehicleController::VehicleController;
 
-        /** \brief The frame at the end of the leg, with its axis along the leg. */
+        /** The frame at the end of the leg, with its axis along the leg. */
         Frame2 frameOf(const Leg &leg) const;
 
-        /** \brief The point to aim at, as seen from \e pose. */
+        /** The point to aim at, as seen from `pose`. */
         Vec2 aim(const Leg &leg, const Pose2 &pose) const;
 
         double lookahead_{0.};
     };
 
-    /** \brief The default for a vehicle that turns on the spot. At the goal it turns to the goal's heading. */
+    /** The default for a vehicle that turns on the spot. At the goal it turns to the goal's heading. */
     class UnicycleController final : public LineController
     {
     public:
@@ -67,7 +67,7 @@ namespace ompl_tamp
         double turnTowards(double angle) const;
     };
 
-    /** \brief Pure pursuit for a vehicle with a least turning radius. If reaching the goal's position is not enough,
+    /** Pure pursuit for a vehicle with a least turning radius. If reaching the goal's position is not enough,
         it shunts back and forth along the goal's heading. */
     class CarController final : public LineController
     {
@@ -81,7 +81,7 @@ namespace ompl_tamp
         std::string identity() const override;
     };
 
-    /** \brief The GPRM paper's controller for the unicycle: posture regulation by dynamic feedback linearisation
+    /** The GPRM paper's controller for the unicycle: posture regulation by dynamic feedback linearisation
         (Oriolo, De Luca and Vendittelli). At the control limits it slows its clock, which keeps the path's shape. */
     class PostureController final : public VehicleController
     {
@@ -94,8 +94,4 @@ namespace ompl_tamp
         void drawEntry(const Leg &leg, double spread, Random &random, ompl::base::State *result) const override;
         std::string identity() const override;
     };
-
-    /** \brief The controller that suits the Vehicle of \e si. With \e paper, a first-order unicycle gets the paper's.
-     */
-    FeedbackControllerPtr makeController(const ompl::control::SpaceInformationPtr &si, bool paper = false);
-}  // namespace ompl_tamp
+}  // namespace ompl_tamp::detail

@@ -1,4 +1,4 @@
-#include <ompl_tamp/uncertainty/VehicleControllers.h>
+#include <ompl_tamp/uncertainty/detail/VehicleControllers.h>
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/robots/detail/Values.h>
@@ -8,10 +8,8 @@
 namespace ob = ompl::base;
 namespace oc = ompl::control;
 
-namespace ompl_tamp
+namespace ompl_tamp::detail
 {
-    using detail::limited;
-    namespace gains = detail::gains;
 
     namespace
     {
@@ -27,18 +25,16 @@ namespace ompl_tamp
             return size > 0. ? signOf(gap) * std::min(size / step, std::sqrt(braking * size)) : 0.;
         }
 
-        bool isFirstOrder(const VehicleLimits &limits)
+        /** The slots of CarController's memory. */
+        enum CarSlot : std::size_t
         {
-            return limits.acceleration == UNLIMITED && limits.turnAcceleration == UNLIMITED;
-        }
+            GEAR,
+            SHUNTING
+        };
     }  // namespace
 
     VehicleController::VehicleController(const oc::SpaceInformationPtr &si)
-      : FeedbackController(si)
-      , vehicle_(
-            detail::vehicleOf(si, "the propagator is no Vehicle, so the robot needs a FeedbackController of its own"))
-      , limits_(vehicle_->limits())
-      , cruise_(limits_.speed)
+      : FeedbackController(si), vehicle_(vehicleOf(si)), limits_(vehicle_->limits()), cruise_(limits_.speed)
     {
     }
 
@@ -67,7 +63,7 @@ namespace ompl_tamp
         std::string text;
         for (const double limit : {limits_.speed, limits_.acceleration, limits_.turnRate, limits_.turnAcceleration,
                                    limits_.curvature, limits_.curvatureRate})
-            text += " " + (limit == UNLIMITED ? "-" : detail::formatNumber(limit, 9));
+            text += " " + (limit == UNLIMITED ? "-" : formatNumber(limit, 9));
         return text;
     }
 
@@ -147,16 +143,6 @@ namespace ompl_tamp
     {
         return "unicycle" + describeLimits();
     }
-
-    namespace
-    {
-        /** The slots of CarController's memory. */
-        enum CarSlot : std::size_t
-        {
-            GEAR,
-            SHUNTING
-        };
-    }  // namespace
 
     CarController::CarController(const oc::SpaceInformationPtr &si) : LineController(si)
     {
@@ -262,16 +248,4 @@ namespace ompl_tamp
     {
         return "posture" + describeLimits();
     }
-
-    FeedbackControllerPtr makeController(const oc::SpaceInformationPtr &si, bool paper)
-    {
-        const VehicleLimits limits =
-            detail::vehicleOf(si, "the propagator is no Vehicle, so the robot needs a FeedbackController of its own")
-                ->limits();
-        if (limits.curvature != UNLIMITED)
-            return std::make_shared<CarController>(si);
-        if (paper && isFirstOrder(limits))
-            return std::make_shared<PostureController>(si);
-        return std::make_shared<UnicycleController>(si);
-    }
-}  // namespace ompl_tamp
+}  // namespace ompl_tamp::detail
