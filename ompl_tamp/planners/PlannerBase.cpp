@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/planners/detail/CheckedParam.h>
 
 namespace ob = ompl::base;
 
@@ -9,40 +10,6 @@ namespace ompl_tamp
 {
     namespace
     {
-        /** OMPL's own parameters read "-1" as 4294967295 and "off" as true, and follow the locale. */
-        class CheckedParam : public ob::GenericParam
-        {
-        public:
-            CheckedParam(const std::string &name, std::function<void(const std::string &)> set,
-                         std::function<std::string()> get)
-              : GenericParam(name), set_(std::move(set)), get_(std::move(get))
-            {
-            }
-
-            bool setValue(const std::string &value) override
-            {
-                try
-                {
-                    set_(value);
-                    return true;
-                }
-                catch (const std::invalid_argument &error)
-                {
-                    OMPL_ERROR("%s", error.what());
-                    return false;
-                }
-            }
-
-            std::string getValue() const override
-            {
-                return get_();
-            }
-
-        private:
-            std::function<void(const std::string &)> set_;
-            std::function<std::string()> get_;
-        };
-
         template <typename T>
         T parsedOrRefused(const std::optional<T> &value, const std::string &name, const char *kind,
                           const std::string &text)
@@ -122,7 +89,7 @@ namespace ompl_tamp
     void PlannerBase::declareText(const std::string &name, std::function<void(const std::string &)> set,
                                   std::function<std::string()> get, const std::string &range)
     {
-        auto param = std::make_shared<CheckedParam>(name, std::move(set), std::move(get));
+        auto param = std::make_shared<detail::CheckedParam>(name, std::move(set), std::move(get));
         param->setRangeSuggestion(range);
         params_.add(param);
     }

@@ -47,7 +47,7 @@ namespace ompl_tamp
             return paper_;
         }
 
-    protected:
+    protected:  // for the library's own planners, and no part of the interface
         PlannerBase(const ompl::base::SpaceInformationPtr &si, const std::string &name);
 
         /** \brief The algorithm. Called by solve() once the planner is set up and has a problem. */

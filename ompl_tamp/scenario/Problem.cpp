@@ -4,7 +4,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/PlannerBase.h>
 #include <ompl_tamp/scenario/detail/Family.h>
-#include <ompl_tamp/scenario/detail/LogCapture.h>
+#include <ompl_tamp/scenario/detail/Parameters.h>
 
 #include <chrono>
 
@@ -41,10 +41,11 @@ namespace ompl_tamp
                         name + " cannot plan for a URDF robot; UncertaintyRoadmap and OMPL's geometric planners can");
                 return *family;
             }
-            std::string hint = detail::suggest(name, Problem::plannerNames());
-            if (hint.find("did you mean") == std::string::npos)
-                hint = "; ours are SMAP, GPRM, GRRT, UncertaintyRoadmap and C3, and OMPL's are named like control.RRT "
-                       "or geometric.PRM";
+            const std::vector<std::string> names = Problem::plannerNames();
+            const std::string hint = detail::nearMiss(name, names)
+                                         ? detail::suggest(name, names)
+                                         : "; ours are SMAP, GPRM, GRRT, UncertaintyRoadmap and C3, and OMPL's are "
+                                           "named like control.RRT or geometric.PRM";
             if (fromFile)
                 scenario.refuse("planner", "unknown planner " + detail::quote(name) + hint);
             throw Error("unknown planner " + detail::quote(name) + hint);
@@ -56,39 +57,6 @@ namespace ompl_tamp
             if (findFamily(scenario, planner) == nullptr)
                 planner.clear();
             return requireFamily(scenario, planner);
-        }
-
-        void setParameter(ob::Planner &planner, const std::string &name, const std::string &value)
-        {
-            if (!planner.params().hasParam(name))
-            {
-                std::vector<std::string> names;
-                planner.params().getParamNames(names);
-                throw Error(planner.getName() + " has no parameter " + detail::quote(name) +
-                            detail::suggest(name, names));
-            }
-            detail::LogCapture log;
-            try
-            {
-                // OMPL's own parameters read any word as true, and a negative count as a huge one.
-                const bool foreign = dynamic_cast<PlannerBase *>(&planner) == nullptr;
-                const bool flag = planner.params()[name].getRangeSuggestion() == "0,1";
-                const auto asFlag = detail::parseFlag(value);
-                const auto asNumber = detail::parseNumber(value);
-                if (foreign && flag && !asFlag)
-                    log.last = "it must be 0 or 1";
-                else if (foreign && !flag && detail::parseNumber(planner.params()[name].getValue()) &&
-                         !(asNumber && *asNumber >= 0.))
-                    log.last = "it must be a number, zero or more";
-                else if (planner.params()[name].setValue(foreign && flag ? (*asFlag ? "1" : "0") : value))
-                    return;
-            }
-            catch (const std::exception &error)
-            {
-                log.last = error.what();
-            }
-            throw Error("cannot set " + planner.getName() + "'s " + name + " to " + detail::quote(value) + ": " +
-                        log.last);
         }
     }  // namespace
 
@@ -103,10 +71,10 @@ namespace ompl_tamp
         if (auto *ours = dynamic_cast<PlannerBase *>(&planner))
             ours->setSeed(options.seed != 0 ? options.seed : UINT32_MAX);  // to a planner, 0 means "any"
         if (planner.params().hasParam("threads"))
-            setParameter(planner, "threads", std::to_string(options.threads));
+            detail::setParameter(planner, "threads", std::to_string(options.threads));
         for (const auto &[name, value] : options.parameters)
             if (!scenario.app || name.rfind("problem.", 0) != 0)  // those were taken when the problem was posed
-                setParameter(planner, name, value);
+                detail::setParameter(planner, name, value);
         return problem;
     }
 

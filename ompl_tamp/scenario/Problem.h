@@ -11,16 +11,17 @@
 
 namespace ompl_tamp
 {
+    /** \brief How to pose a scenario: the options of `ompl_tamp plan`. */
     struct ProblemOptions
     {
         std::string planner;  ///< in any letter case; empty for the scenario's
         std::uint32_t seed{1};
-        unsigned threads{0};   ///< 0 for every core
-        bool optimize{false};  ///< keep improving until stopped
-        std::vector<std::pair<std::string, std::string>> parameters;
-        std::string solver;           ///< overrides the task's symbolic solver
-        std::filesystem::path truth;  ///< the true scenario, for a simulated sensor
-        StopCondition stop;           ///< polled while the task is grounded
+        unsigned threads{0};                                          ///< 0 for every core
+        bool optimize{false};                                         ///< keep improving until stopped
+        std::vector<std::pair<std::string, std::string>> parameters;  ///< the planner's, by name
+        std::string solver;                                           ///< overrides the task's symbolic solver
+        std::filesystem::path truth;                                  ///< the true scenario, for a simulated sensor
+        StopCondition stop;                                           ///< polled while the task is grounded
     };
 
     /** \brief A scenario made ready for one planner: a SimpleSetup with its spaces, start, goal and planner. */
@@ -60,9 +61,10 @@ namespace ompl_tamp
         virtual void illustrate(Result &result) const;
 
     protected:
+        // For the library's own kinds of problem, and no part of the interface.
         Problem() = default;
 
-        /** \brief What solve() times, after the setup. */
+        /** What solve() times, after the setup. */
         virtual ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc);
 
         ompl::control::SimpleSetupPtr controlSetup_;
@@ -79,12 +81,13 @@ namespace ompl_tamp
     /** \brief The same for one executed run. */
     std::optional<std::string> findFault(const Scenario &scenario, const Run &run);
 
+    /** \brief The options of `ompl_tamp simulate`. */
     struct SimulationOptions
     {
         unsigned runs{1};
-        std::uint32_t seed{1};
-        unsigned threads{0};
-        StopCondition stop;  ///< ends it early, with the runs that are complete
+        std::uint32_t seed{1};  ///< of the noise
+        unsigned threads{0};    ///< 0 for every core
+        StopCondition stop;     ///< ends it early, with the runs that are complete
     };
 
     /** \brief Executes a plan in closed loop, with the scenario's noise and hidden obstacles. Throws Error if the

@@ -73,6 +73,19 @@ robots:
                                        ": 'at' of 'press' must name one of its parameters (p, d)"));
     }
 
+    TEST(ScenarioFile, PosingLeavesTheHostsLogHandlersAlone)
+    {
+        ompl::msg::OutputHandler *own = ompl::msg::getOutputHandler();
+        ompl::msg::noOutputHandler();
+        ProblemOptions options;
+        options.parameters = {{"paper", "1"}, {"seed", "x"}};
+        const Scratch scratch;
+        EXPECT_THAT(errorOf([&] { Problem::create(Scenario::load(scratch.write("s.yaml", PLAIN_SCENARIO)), options); }),
+                    testing::HasSubstr("seed must be a whole number"));
+        ompl::msg::restorePreviousOutputHandler();
+        EXPECT_EQ(ompl::msg::getOutputHandler(), own);
+    }
+
     TEST(ScenarioFile, RefusesWhatIsPastItsLimits)
     {
         std::string bomb = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1, 1]\n";
