@@ -7,6 +7,8 @@
 
 #include <tests/support/Support.h>
 
+#include <set>
+
 namespace ompl_tamp
 {
     namespace
@@ -108,6 +110,25 @@ namespace ompl_tamp
                 ASSERT_GE(exposure.survival(), survivalByBruteForce(world, body, a, b, 0.01) - 1e-12);
             }
         }
+    }
+
+    TEST(PlanarOccupancy, ItsIdentityChangesWithAnyCellButNotByBeingPrepared)
+    {
+        PlanarWorld world{{{0., 0.}, {3., 2.}}};
+        const auto si = makeUnicycle(world.bounds);
+        std::set<std::string> identities;
+        for (unsigned bits = 0; bits < 64; ++bits)
+        {
+            std::vector<float> cells(6);
+            for (unsigned i = 0; i < 6; ++i)
+                cells[i] = static_cast<float>(bits >> i & 1);
+            world.map = std::make_shared<OccupancyGrid>(3, 2, 1., Pose2{}, cells);
+            PlanarOccupancy occupancy(si, world, Shape::circle({}, 0.4));
+            identities.insert(occupancy.identity());
+            occupancy.prepare({});
+            identities.insert(occupancy.identity());
+        }
+        EXPECT_EQ(identities.size(), 64U);
     }
 
     TEST(Exposure, CountsEachHazardOnce)

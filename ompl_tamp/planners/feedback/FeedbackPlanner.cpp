@@ -134,7 +134,7 @@ namespace ompl_tamp
         if (!pdef_->getGoal()->hasType(ob::GOAL_SAMPLEABLE_REGION))
             return fail(ob::PlannerStatus::UNRECOGNIZED_GOAL_TYPE,
                         "the goal must be a GoalSampleableRegion, to give the controller a target");
-        // A copy of the condition would keep its polling thread alive, so this is a reference, renewed by each call.
+        // A copy would keep the polling thread of `ptc` alive. Nothing polls this reference outside a search.
         context.stop = [&ptc] { return ptc(); };
         context.optimize = pdef_->hasOptimizationObjective();
         if (!search_)

@@ -61,15 +61,14 @@ namespace ompl_tamp
             failure; with controls, it has a null control and its mean duration. */
         void getPlannerData(ompl::base::PlannerData &data) const override;
 
-    protected:
-        FeedbackPlanner(const ompl::base::SpaceInformationPtr &si, const std::string &name, FeedbackModel model);
-
-        ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
-
     private:
         // Only these two derive from this class, so the internal types below are no part of its interface.
         friend class GPRM;
         friend class GRRT;
+
+        FeedbackPlanner(const ompl::base::SpaceInformationPtr &si, const std::string &name, FeedbackModel model);
+
+        ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
 
         virtual std::unique_ptr<detail::FeedbackSearch> makeSearch(const StopCondition &stop) = 0;
 

@@ -1,6 +1,5 @@
 #include <ompl_tamp/planners/feedback/GPRM.h>
 
-#include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/planners/feedback/detail/RoadmapSearch.h>
 #include <ompl_tamp/planners/feedback/detail/RoadmapStorage.h>
 
@@ -12,8 +11,6 @@ namespace ompl_tamp
     {
         declareText(
             "load_roadmap", [this](const std::string &file) { loadFrom_ = file; }, [this] { return loadFrom_; }, "");
-        declareText(
-            "save_roadmap", [this](const std::string &file) { saveTo_ = file; }, [this] { return saveTo_; }, "");
     }
 
     void GPRM::clearQuery()
@@ -22,9 +19,14 @@ namespace ompl_tamp
             search_->dropQuery();
     }
 
-    void GPRM::saveRoadmap(const std::filesystem::path &file)
+    bool GPRM::hasRoadmap() const
     {
-        if (!search_)
+        return search_ != nullptr;
+    }
+
+    void GPRM::saveRoadmap(const std::filesystem::path &file) const
+    {
+        if (!hasRoadmap())
             throw FileError(file, 0, "there is no roadmap to save: solve a query first");
         detail::saveRoadmap(*context_, search_->graph(), file);
     }
@@ -35,16 +37,6 @@ namespace ompl_tamp
         detail::loadRoadmap(*context_, loaded->graph(), file, {});
         loaded->dropQuery();
         search_ = std::move(loaded);
-    }
-
-    ob::PlannerStatus GPRM::search(const ob::PlannerTerminationCondition &ptc)
-    {
-        if (!saveTo_.empty())
-            detail::checkWritable(saveTo_);
-        const ob::PlannerStatus status = FeedbackPlanner::search(ptc);
-        if (!saveTo_.empty() && search_ && (status || status == ob::PlannerStatus::TIMEOUT))
-            saveRoadmap(saveTo_);
-        return status;
     }
 
     std::unique_ptr<detail::FeedbackSearch> GPRM::makeSearch(const StopCondition &stop)

@@ -22,9 +22,11 @@ namespace ompl_tamp
         /** \brief Keeps the roadmap and its statistics. solve() calls this if it finds another start or goal. */
         void clearQuery() override;
 
-        /** \brief Replaces \e file atomically, or throws FileError. The parameter `save_roadmap` names a file to save
-            after each solve(). */
-        void saveRoadmap(const std::filesystem::path &file);
+        /** \brief Whether a search or loadRoadmap() has left a roadmap since the last clear(). */
+        bool hasRoadmap() const;
+
+        /** \brief Replaces \e file atomically. Throws FileError, also if there is no roadmap. */
+        void saveRoadmap(const std::filesystem::path &file) const;
 
         /** \brief Replaces the roadmap, and drops the query. Throws FileError, and changes nothing, if the file is
             damaged or was saved for another map or robot. The parameter `load_roadmap` names a file to load whenever
@@ -32,9 +34,8 @@ namespace ompl_tamp
         void loadRoadmap(const std::filesystem::path &file);
 
     private:
-        ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
         std::unique_ptr<detail::FeedbackSearch> makeSearch(const StopCondition &stop) override;
 
-        std::string loadFrom_, saveTo_;
+        std::string loadFrom_;
     };
 }  // namespace ompl_tamp

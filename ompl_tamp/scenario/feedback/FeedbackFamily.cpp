@@ -1,6 +1,8 @@
 #include <ompl_tamp/scenario/detail/Family.h>
 
+#include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/ThreadPool.h>
+#include <ompl_tamp/planners/detail/CheckedParam.h>
 #include <ompl_tamp/planners/feedback/GPRM.h>
 #include <ompl_tamp/planners/feedback/GRRT.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
@@ -28,7 +30,10 @@ namespace ompl_tamp::detail
             {
                 const FeedbackModel model{scene_.noisy, scene_.occupancy};
                 if (options.planner == "GPRM")
+                {
                     planner_ = std::make_shared<GPRM>(scene_.si, model);
+                    declareSaveRoadmap();
+                }
                 else
                     planner_ = std::make_shared<GRRT>(scene_.si, model);
                 planner_->setSettings({scenario.minSuccess});
@@ -45,6 +50,10 @@ namespace ompl_tamp::detail
 
             void record(Result &result) const override
             {
+                if (const auto *gprm = dynamic_cast<const GPRM *>(planner_.get());
+                    gprm != nullptr && gprm->hasRoadmap() && !saveTo_->empty() &&
+                    result.status != Result::Status::Unsolvable)
+                    gprm->saveRoadmap(*saveTo_);
                 result.figures["rollouts"] = static_cast<double>(planner_->getRolloutCount());
                 const FeedbackPolicyPtr policy = planner_->getPolicy();
                 if (!policy)
@@ -81,6 +90,20 @@ namespace ompl_tamp::detail
             }
 
         private:
+            /** GPRM has no such parameter of its own, because saving would keep solve() past its termination condition.
+             */
+            void declareSaveRoadmap()
+            {
+                const auto set = [saveTo = saveTo_](const std::string &file)
+                {
+                    if (!file.empty())
+                        checkWritable(file);
+                    *saveTo = file;
+                };
+                planner_->params().add(
+                    std::make_shared<CheckedParam>("save_roadmap", set, [saveTo = saveTo_] { return *saveTo; }));
+            }
+
             /** Some runs to draw; many more give the figure that stands beside the claim. */
             Layer bundle(const FeedbackPolicy &policy, Result &result) const
             {
@@ -103,6 +126,7 @@ namespace ompl_tamp::detail
 
             FeedbackScene scene_;
             std::shared_ptr<FeedbackPlanner> planner_;
+            std::shared_ptr<std::string> saveTo_{std::make_shared<std::string>()};  ///< the planner may outlive this
         };
 
         std::unique_ptr<Problem> poseFeedback(const Scenario &scenario, const ProblemOptions &options)

@@ -1,9 +1,6 @@
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
-#include <ompl_tamp/core/detail/Digest.h>
 #include <ompl_tamp/core/detail/Require.h>
-
-#include <thread>
 
 namespace ompl_tamp::detail
 {
@@ -15,28 +12,6 @@ namespace ompl_tamp::detail
         int clampedIndex(double place, int count)
         {
             return static_cast<int>(std::clamp(place, 0., count - 1.));
-        }
-
-        bool hasUnlikelyHazard(const PlanarWorld &world, const StopCondition &stop)
-        {
-            const auto isUnlikely = [](double probability) { return probability > 0. && probability <= 0.5; };
-            for (int row = 0; world.map && row < world.map->rows(); ++row)
-            {
-                if (stop && stop())
-                    throw Stopped("stopped while the map was being read");
-                for (int column = 0; column < world.map->columns(); ++column)
-                    if (isUnlikely(world.map->at(column, row)))
-                        return true;
-            }
-            return std::any_of(world.obstacles.begin(), world.obstacles.end(),
-                               [&](const Obstacle &obstacle) { return isUnlikely(obstacle.probability); });
-        }
-
-        void digestShape(Digest &digest, const Shape &shape)
-        {
-            digest << shape.centroid().x << shape.centroid().y << shape.radius();
-            for (const Vec2 vertex : shape.vertices())
-                digest << vertex.x << vertex.y;
         }
     }  // namespace
 
@@ -165,31 +140,6 @@ namespace ompl_tamp::detail
         }
     }
 
-    void Hazards::prepare(const StopCondition &stop)
-    {
-        std::unique_lock lock(preparing_, std::defer_lock);
-        while (!lock.try_lock())
-        {
-            if (stop && stop())
-                throw Stopped("stopped while another planner was building the distance field");
-            std::this_thread::sleep_for(std::chrono::milliseconds(1));
-        }
-        if (fields_)
-            return;
-
-        const double cell = outer_ / 4.;
-        auto fields = std::make_unique<Fields>(Fields{DistanceField(world_, 0., cell, stop), {}, {}});
-        if (hasUnlikelyHazard(world_, stop))
-            fields->likely.emplace(world_, 0.5, cell, stop);
-
-        fields->stride = fields->any.values();
-        const auto outer = static_cast<float>(outer_);
-        for (float &value : fields->stride)
-            value = value > outer ? std::sqrt(value * value - outer * outer) : -1e30F;
-        fields_ = std::move(fields);
-        ready_.store(fields_.get(), std::memory_order_release);
-    }
-
     void Hazards::sweep(const Pose2 &from, const Pose2 &to, Exposure &exposure) const
     {
         if (const Fields *known = fields())
@@ -259,19 +209,6 @@ namespace ompl_tamp::detail
             }
     }
 
-    double Hazards::clearance(Vec2 position) const
-    {
-        const Fields *known = fields();
-        if (known == nullptr)
-            return UNLIMITED;
-        const double any = known->any.at(position);
-        if (!known->likely)
-            return any - inner_;
-        // A doubtful area may have to be crossed, and there the walls must still be told from the middle.
-        const double likely = known->likely->at(position);
-        return any + std::min(0.25 * (likely - any), 4. * outer_) - inner_;
-    }
-
     std::string Hazards::describeCollision(const Pose2 &pose) const
     {
         const Step step(*this, pose, pose);
@@ -281,22 +218,5 @@ namespace ompl_tamp::detail
             if (world_.obstacles[id].probability == 1. && step.touches(convex))
                 return world_.obstacles[id].name;
         return "an occupied cell of the map";
-    }
-
-    std::string Hazards::identity() const
-    {
-        Digest digest;
-        digest << bounds().min.x << bounds().min.y << bounds().max.x << bounds().max.y << margin_;
-        digestShape(digest, body_);
-        for (const Obstacle &obstacle : world_.obstacles)
-            digestShape(digest << obstacle.probability, obstacle.shape);
-        if (const auto &map = world_.map)
-        {
-            digest << map->columns() << map->resolution() << map->origin().position.x << map->origin().position.y
-                   << map->origin().heading;
-            for (const float cell : map->cells())
-                digest << cell;
-        }
-        return digest.hex();
     }
 }  // namespace ompl_tamp::detail

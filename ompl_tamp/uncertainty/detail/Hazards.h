@@ -22,6 +22,9 @@ namespace ompl_tamp::detail
             /** For each cell of `any`, how much of a straight step from there is certainly clear. A step is clear if
                 the figures at its ends add up to more than its length. Hugely negative where the body may touch. */
             std::vector<float> stride;
+
+            std::string
+                identity;  ///< kept, because a search that loads a roadmap could not stop while it is worked out
         };
 
         Hazards(const PlanarWorld &world, const Shape &body, double margin);
@@ -56,6 +59,7 @@ namespace ompl_tamp::detail
             std::uint32_t obstacle;
         };
 
+        std::string computeIdentity(const StopCondition &stop) const;
         void add(Obstacle obstacle);
         void index();
         std::array<int, 4> bucketsOver(const Box2 &box) const;

@@ -1,5 +1,6 @@
 #include <tests/planners/feedback/Hall.h>
 
+#include <ompl/base/goals/GoalState.h>
 #include <ompl/base/goals/GoalStates.h>
 #include <ompl/base/objectives/PathLengthOptimizationObjective.h>
 #include <ompl/control/PlannerData.h>
@@ -120,6 +121,23 @@ namespace ompl_tamp::test
         hall.ask({6., 6.}, {6., 6.});
         ASSERT_EQ(hall.solve(), Status::EXACT_SOLUTION);
         EXPECT_EQ(hall.setup.getSolutionPath().getStateCount(), 1U);
+    }
+
+    TYPED_TEST(Feedback, NoticesAGoalThatWasChangedInPlace)
+    {
+        Hall<TypeParam> hall(1.);
+        const auto goal = std::make_shared<ob::GoalState>(hall.si);
+        goal->setState(hall.at({6., 2.}));
+        goal->setThreshold(0.5);
+        hall.setup.setGoal(goal);
+        ASSERT_EQ(hall.solve(2000), Status::TIMEOUT);
+        goal->setState(hall.at({2., 6.}));
+        ASSERT_EQ(hall.solve(), Status::EXACT_SOLUTION);
+
+        // The old path may end in a smaller goal by luck, but its bound says nothing of that.
+        goal->setThreshold(goal->distanceGoal(hall.setup.getSolutionPath().getStates().back()) + 1e-9);
+        hall.solve(1);
+        EXPECT_EQ(hall.planner->getPolicy(), nullptr);
     }
 
     TYPED_TEST(Feedback, NamesWhatIsWrongWithAProblem)

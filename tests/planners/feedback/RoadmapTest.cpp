@@ -22,8 +22,9 @@ namespace ompl_tamp::test
     {
         const Scratch scratch;
         Hall<GPRM> first, second;
-        first.set("save_roadmap", (scratch.path() / "a").string());
+        EXPECT_FALSE(first.planner->hasRoadmap());
         ASSERT_EQ(first.solve(), Status::EXACT_SOLUTION);
+        first.planner->saveRoadmap(scratch.path() / "a");
         second.planner->loadRoadmap(scratch.path() / "a");
         second.planner->saveRoadmap(scratch.path() / "b");
         EXPECT_EQ(scratch.read("a"), scratch.read("b"));
@@ -32,6 +33,19 @@ namespace ompl_tamp::test
         second.set("load_roadmap", (scratch.path() / "a").string());
         ASSERT_EQ(second.solve(), Status::EXACT_SOLUTION);
         EXPECT_EQ(second.nodes(), first.nodes());
+    }
+
+    TEST(Roadmap, LoadingCanBeStoppedAnywhereAndLeavesNoPart)
+    {
+        Hall<GPRM> hall;
+        hall.set("load_roadmap", sourcePath("tests/planners/feedback/version1.roadmap"));
+        hall.model.occupancy->prepare({});
+        unsigned polls = 1;
+        for (; !hall.planner->hasRoadmap(); ++polls)
+            ASSERT_EQ(hall.solve(polls), Status::TIMEOUT);
+        EXPECT_GT(polls, 4U);
+        hall.planner->clearQuery();
+        EXPECT_EQ(hall.nodes(), 3U);
     }
 
     TEST(Roadmap, Version1LoadsOnlyForItsOwnMapAndRobot)

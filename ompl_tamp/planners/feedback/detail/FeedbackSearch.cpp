@@ -29,12 +29,18 @@ namespace ompl_tamp::detail
             if (!context_.si->equalStates(givenStarts_[i].get(), problem.getStartState(i)))
                 return false;
         // The goal may have been changed in place.
-        return !best() || goal_->isSatisfied(best()->nominal->getStates().back());
+        const auto &region = *goal_->as<ob::GoalSampleableRegion>();
+        const auto isInGoal = [&](NodeId goal) { return region.isSatisfied(graph_.state(goal)); };
+        return region.getThreshold() == goalThreshold_ &&
+               (best() ? region.isSatisfied(best()->nominal->getStates().back())
+                       : std::all_of(graph_.goals().begin(), graph_.goals().end(), isInGoal));
     }
 
     std::optional<FeedbackSearch::Refusal> FeedbackSearch::takeQuery(const ob::ProblemDefinition &problem)
     {
         goal_ = problem.getGoal();
+        const auto &region = *goal_->as<ob::GoalSampleableRegion>();
+        goalThreshold_ = region.getThreshold();
         while (givenStarts_.size() < problem.getStartStateCount())
         {
             const ob::State *start = problem.getStartState(givenStarts_.size());
@@ -46,7 +52,6 @@ namespace ompl_tamp::detail
             return Refusal{ob::PlannerStatus::INVALID_START,
                            "the start " + context_.whyNotFree(givenStarts_.front().get())};
 
-        const auto &region = *goal_->as<ob::GoalSampleableRegion>();
         const auto isInGoal = [&](NodeId start) { return region.isSatisfied(graph_.state(start)); };
         std::string refusal = "has no state";
         while (graph_.goals().empty() && std::none_of(graph_.starts().begin(), graph_.starts().end(), isInGoal))

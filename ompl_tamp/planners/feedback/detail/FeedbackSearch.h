@@ -101,6 +101,7 @@ namespace ompl_tamp::detail
         Examined examined_;
         OwnedControl nullControl_;
         ompl::base::GoalPtr goal_;
+        double goalThreshold_{0.};
         std::vector<OwnedState> givenStarts_;
         unsigned goalsSampled_{0};
         std::set<Route> attempted_;

@@ -29,7 +29,7 @@ namespace ompl_tamp::detail
                     const std::size_t end = std::min(rest_.find('\n'), rest_.size());
                     line_ = trim(rest_.substr(0, end));
                     rest_.remove_prefix(std::min(end + 1, rest_.size()));
-                    if (++number_ % 1024 == 0 && stop_ && stop_())
+                    if (++number_ % 64 == 0 && stop_ && stop_())
                         throw Stopped("stopped while the roadmap was being read");
                 }
             }
@@ -90,12 +90,13 @@ namespace ompl_tamp::detail
         reader.keyword("robot");
         roadmap.robot = lowerCase(reader.word("the robot's digest"));
 
-        // Nothing is reserved from a count, so memory follows what the file really holds.
+        // Room is reserved, because a long copy could not be stopped; but no more than the text can really fill.
         reader.keyword("dimension");
         roadmap.dimension = reader.whole("the dimension", 1, MAX_DIMENSION);
         reader.keyword("nodes");
         const NodeId nodes =
             reader.whole("the number of nodes", 0, std::min(MAX_NODES, MAX_COORDINATES / roadmap.dimension));
+        roadmap.coordinates.reserve(std::min(nodes * roadmap.dimension, text.size() / 2));
         for (NodeId id = 0; id < nodes; ++id)
         {
             reader.nextLine();
@@ -104,7 +105,9 @@ namespace ompl_tamp::detail
         }
 
         reader.keyword("edges");
-        for (NodeId left = reader.whole("the number of edges", 0, nodes > 1 ? MAX_EDGES : 0); left > 0; --left)
+        const std::size_t edges = reader.whole("the number of edges", 0, nodes > 1 ? MAX_EDGES : 0);
+        roadmap.edges.reserve(std::min(edges, text.size() / 12));
+        while (roadmap.edges.size() < edges)
         {
             reader.nextLine();
             const Edge edge{reader.whole("the first node", 0, nodes - 1.),
@@ -137,6 +140,7 @@ namespace ompl_tamp::detail
             text += std::to_string(from) + " " + std::to_string(edge.to) + (edge.simulated ? " 1 " : " 0 ") +
                     formatNumber(edge.success, 9) + " " + formatNumber(edge.seconds, 6) + " " +
                     formatNumber(edge.weight, 6) + "\n";
-        return text + "end\n";
+        text += "end\n";
+        return text;
     }
 }  // namespace ompl_tamp::detail

@@ -75,8 +75,7 @@ namespace ompl_tamp::detail
                 return;
             if (simulateRoute(route) || (!context_.paper && addShortcuts(route)))
                 continue;
-            // A route that falls short is examined only after the first rounds, so that there is a best probability to
-            // report.
+            // After the first rounds even a route that falls short is examined, to have a probability to report.
             const bool promising = successOf(route) >= context_.settings.minSuccess - 0.1 || context_.round >= 3;
             if (!promising || !attempt(route))
                 return;

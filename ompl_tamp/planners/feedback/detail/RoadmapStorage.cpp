@@ -61,7 +61,7 @@ namespace ompl_tamp::detail
 
         const std::string text = roadmap.print();
         if (text.size() > RoadmapFile::MAX_BYTES || count > RoadmapFile::MAX_NODES ||
-            roadmap.edges.size() > RoadmapFile::MAX_EDGES)
+            roadmap.coordinates.size() > RoadmapFile::MAX_COORDINATES || roadmap.edges.size() > RoadmapFile::MAX_EDGES)
             throw FileError(file, 0, "the roadmap is too large to be read back, so it was not saved");
         writeFile(file, text);
     }
@@ -69,7 +69,13 @@ namespace ompl_tamp::detail
     void loadRoadmap(const FeedbackContext &context, FeedbackGraph &graph, const std::filesystem::path &file,
                      const StopCondition &stop)
     {
-        const RoadmapFile roadmap = RoadmapFile::parse(readText(file, RoadmapFile::MAX_BYTES), file, stop);
+        const auto poll = [&]
+        {
+            if (stop && stop())
+                throw Stopped("stopped while the roadmap was being read");
+        };
+        const RoadmapFile roadmap = RoadmapFile::parse(readText(file, RoadmapFile::MAX_BYTES, stop), file, stop);
+        context.model.occupancy->prepare(stop);
         const ompl::base::StateSpace &space = *context.si->getStateSpace();
         if (roadmap.map != mapDigest(context))
             throw FileError(file, 2, "this roadmap was built for another map, or for a robot of another shape");
@@ -79,8 +85,7 @@ namespace ompl_tamp::detail
         const OwnedState state = makeState(*context.si);
         for (auto at = roadmap.coordinates.begin(); at != roadmap.coordinates.end(); at += roadmap.dimension)
         {
-            if (stop && stop())
-                throw Stopped("stopped while the roadmap was being read");
+            poll();
             space.copyFromReals(state.get(), {at, at + roadmap.dimension});
             // This also guards a user's model that has no identity().
             if (!context.isFree(state.get()))
@@ -89,7 +94,11 @@ namespace ompl_tamp::detail
                     "this node " + context.whyNotFree(state.get()) + ", so the roadmap was built for another map");
             graph.add(state.get(), Role::Landmark);
         }
-        for (const auto &[from, edge] : roadmap.edges)
-            graph[from].edges.push_back(edge);
+        for (std::size_t i = 0; i < roadmap.edges.size(); ++i)
+        {
+            if (i % 4096 == 0)
+                poll();
+            graph[roadmap.edges[i].from].edges.push_back(roadmap.edges[i].edge);
+        }
     }
 }  // namespace ompl_tamp::detail

@@ -87,8 +87,8 @@ namespace ompl_tamp::detail
                 if (spent == 0)
                     return std::min<std::size_t>(left, 32);
                 const double risk = 1. - edge.success, allowed = 1. - context_.settings.minSuccess;
-                const bool safe =
-                    risk<0.01 * allowed, bad = risk - 2. * std::sqrt(risk * edge.success / edge.weight)> allowed;
+                const bool safe = risk < 0.01 * allowed;
+                const bool bad = risk - 2. * std::sqrt(risk * edge.success / edge.weight) > allowed;
                 return safe || bad ? 0 : left;
             }
 
