@@ -5,6 +5,7 @@
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/detail/Json.h>
+#include <ompl_tamp/scenario/detail/StoredResult.h>
 
 #include <numeric>
 
@@ -41,13 +42,10 @@ namespace ompl_tamp
             explicit ResultFile(const std::filesystem::path &file)
               : file_(file), text_(detail::readText(file, 512 * detail::MEGABYTE))
             {
-                const auto limitDepth = [&](int depth, Node::parse_event_t, Node &) {
-                    return depth <= 16 ? true
-                                       : throw FileError(file, 0, "is nested deeper than the limit of 16 levels");
-                };
+                checkDepth();
                 try
                 {
-                    root = Node::parse(text_, limitDepth);
+                    root = Node::parse(text_);
                 }
                 catch (const Node::parse_error &error)
                 {
@@ -98,6 +96,16 @@ namespace ompl_tamp
                     fail(key, "is missing");
             }
 
+            std::optional<double> probability(const Node &node, const std::string &key) const
+            {
+                double value = 0.;
+                if (!read(node, key, value, "a number"))
+                    return std::nullopt;
+                if (value < 0. || value > 1.)
+                    fail(key, "must be from 0 to 1");
+                return value;
+            }
+
             template <typename Enum>
             Enum choice(const Node &node, const std::string &key, const std::vector<std::string> &names) const
             {
@@ -128,6 +136,22 @@ namespace ompl_tamp
             Node root;
 
         private:
+            /** The parser's own hook for this takes quadratic time over a list of objects, such as the runs. */
+            void checkDepth() const
+            {
+                int depth = 0;
+                bool inString = false;
+                for (std::size_t at = 0; at < text_.size(); ++at)
+                    if (const char c = text_[at]; c == '"')
+                        inString = !inString;
+                    else if (inString)
+                        at += c == '\\' ? 1 : 0;
+                    else if (c == ']' || c == '}')
+                        --depth;
+                    else if ((c == '[' || c == '{') && ++depth > 16)
+                        throw FileError(file_, lineAt(at), "is nested deeper than the limit of 16 levels");
+            }
+
             int lineAt(std::size_t offset) const
             {
                 return 1 + static_cast<int>(
@@ -137,6 +161,41 @@ namespace ompl_tamp
             const std::filesystem::path &file_;
             std::string text_;
         };
+
+        Result readPlan(const ResultFile &in)
+        {
+            if (in.root.contains("runs"))
+                in.fail("runs", "shows that this file is from 'simulate'; a plan from 'plan' is needed");
+            Result result;
+            in.read(in.root, "planner", result.planner, "text");
+            result.status = in.choice<Result::Status>(in.root, "status", STATUS_NAMES);
+            in.read(in.root, "reason", result.reason, "text");
+            in.read(in.root, "seed", result.seed, "a whole number");
+            in.read(in.root, "time", result.time, "a number");
+            result.successProbability = in.probability(in.root, "success_probability");
+            in.read(in.root, "figures", result.figures, "names with numbers");
+            in.read(in.root, "parameters", result.parameters, "names with text");
+            in.read(in.root, "tables", result.tables, "names with lists of lists of numbers");
+            in.readTrajectory(in.root, result);
+            return result;
+        }
+
+        Simulation readRuns(const ResultFile &in)
+        {
+            if (!in.root.contains("runs") || !in.root["runs"].is_array())
+                in.fail("runs", "must be a list");
+            Simulation simulation;
+            in.read(in.root, "figures", simulation.figures, "names with numbers");
+            for (const ResultFile::Node &node : in.root["runs"])
+            {
+                Run &run = simulation.runs.emplace_back();
+                run.outcome = in.choice<Run::Outcome>(node, "outcome", OUTCOME_NAMES);
+                in.read(node, "replans", run.replans, "a whole number");
+                run.survival = in.probability(node, "survival").value_or(1.);
+                in.readTrajectory(node, run);
+            }
+            return simulation;
+        }
 
         /** JSON has no infinity, and a null would not read back. */
         Json finiteFigures(const std::map<std::string, double> &figures)
@@ -187,28 +246,17 @@ namespace ompl_tamp
         return std::accumulate(durations.begin(), durations.end(), 0.);
     }
 
-    Result Result::load(const std::filesystem::path &file)
+    std::variant<Result, Simulation> detail::loadPlanOrRuns(const std::filesystem::path &file)
     {
         const ResultFile in(file);
         if (in.root.contains("runs"))
-            in.fail("runs", "shows that this file is from 'simulate'; a plan from 'plan' is needed");
-        Result result;
-        in.read(in.root, "planner", result.planner, "text");
-        result.status = in.choice<Status>(in.root, "status", STATUS_NAMES);
-        in.read(in.root, "reason", result.reason, "text");
-        in.read(in.root, "seed", result.seed, "a whole number");
-        in.read(in.root, "time", result.time, "a number");
-        if (double probability = 0.; in.read(in.root, "success_probability", probability, "a number"))
-        {
-            if (probability < 0. || probability > 1.)
-                in.fail("success_probability", "must be from 0 to 1");
-            result.successProbability = probability;
-        }
-        in.read(in.root, "figures", result.figures, "names with numbers");
-        in.read(in.root, "parameters", result.parameters, "names with text");
-        in.read(in.root, "tables", result.tables, "names with lists of lists of numbers");
-        in.readTrajectory(in.root, result);
-        return result;
+            return readRuns(in);
+        return readPlan(in);
+    }
+
+    Result Result::load(const std::filesystem::path &file)
+    {
+        return readPlan(ResultFile(file));
     }
 
     void Result::save(const std::filesystem::path &file) const
@@ -224,27 +272,9 @@ namespace ompl_tamp
         return runs.empty() ? 0. : sum / static_cast<double>(runs.size());
     }
 
-    bool Simulation::isStoredIn(const std::filesystem::path &file)
-    {
-        return ResultFile(file).root.contains("runs");
-    }
-
     Simulation Simulation::load(const std::filesystem::path &file)
     {
-        const ResultFile in(file);
-        if (!in.root.contains("runs") || !in.root["runs"].is_array())
-            in.fail("runs", "must be a list");
-        Simulation simulation;
-        in.read(in.root, "figures", simulation.figures, "names with numbers");
-        for (const ResultFile::Node &node : in.root["runs"])
-        {
-            Run &run = simulation.runs.emplace_back();
-            run.outcome = in.choice<Run::Outcome>(node, "outcome", OUTCOME_NAMES);
-            in.read(node, "replans", run.replans, "a whole number");
-            in.read(node, "survival", run.survival, "a number");
-            in.readTrajectory(node, run);
-        }
-        return simulation;
+        return readRuns(ResultFile(file));
     }
 
     void Simulation::save(const std::filesystem::path &file) const

@@ -11,6 +11,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief Rows of numbers, such as states. */
     using Table = std::vector<std::vector<double>>;
 
     /** \brief Control i is held for durations[i] and takes state i to state i + 1. Waypoints have states alone. */
@@ -112,9 +113,6 @@ namespace ompl_tamp
 
         /** \brief The mean over the runs of their survival, counting only those that reached the goal. */
         double success() const;
-
-        /** \brief Whether \e file holds runs rather than a plan. Throws FileError if it holds neither. */
-        static bool isStoredIn(const std::filesystem::path &file);
 
         /** \brief Throws FileError. */
         static Simulation load(const std::filesystem::path &file);

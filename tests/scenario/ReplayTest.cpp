@@ -98,6 +98,9 @@ namespace ompl_tamp::test
                     HasSubstr("r.json:2: 'states' must be a list of lists"));
         EXPECT_THAT(refusal(R"({"format": 1, "status": "solved", "actions": [{"name": "a", "at": -1}]})"),
                     HasSubstr("'at' must be"));
+        EXPECT_THAT(refusal(R"({"format": 1, "status": "solved", "success_probability": 90})"),
+                    HasSubstr("from 0 to 1"));
+        EXPECT_EQ(refusal(R"({"format": 1, "status": "timeout", "reason": "\"[[[[[[[[[[[[[[[[[[[[\\"})"), "(no error)");
         EXPECT_THAT(refusal(std::string(100000, '[')), HasSubstr("nested deeper"));
     }
 }  // namespace ompl_tamp::test

@@ -3,6 +3,7 @@
 #include <ompl_tamp/cli/scenario/Console.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/detail/StoredResult.h>
 
 namespace ompl_tamp::cli
 {
@@ -17,9 +18,10 @@ namespace ompl_tamp::cli
                 result.status = Result::Status::Solved;
                 return findFault(scenario, result);
             }
-            if (!Simulation::isStoredIn(file))
-                return findFault(scenario, Result::load(file));
-            const Simulation simulation = Simulation::load(file);
+            const auto stored = detail::loadPlanOrRuns(file);
+            if (const auto *plan = std::get_if<Result>(&stored))
+                return findFault(scenario, *plan);
+            const auto &simulation = std::get<Simulation>(stored);
             for (std::size_t i = 0; i < simulation.runs.size(); ++i)
                 if (const auto fault = findFault(scenario, simulation.runs[i]))
                     return "run " + std::to_string(i) + ": " + *fault;
@@ -29,6 +31,7 @@ namespace ompl_tamp::cli
         Exit runCheck(const Arguments &arguments)
         {
             startOmpl(arguments);
+            const ExitOnInterrupt checking;
             const auto fault = findFaultInFile(loadScenario(arguments.operands()[0]), arguments.operands()[1]);
             printLine(fault ? "invalid: " + *fault : "valid");
             return fault ? Exit::Failure : Exit::Success;
