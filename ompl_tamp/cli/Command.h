@@ -25,7 +25,4 @@ namespace ompl_tamp::cli
 
     /** The entry point of the module in scenario/, which the program loads only when it needs it. */
     extern "C" void omplTampAddScenarioCommands(std::vector<Command> *commands);
-
-    /** Whether Ctrl-C or SIGTERM has asked the program to finish with what it has. */
-    bool interrupted();
 }  // namespace ompl_tamp::cli

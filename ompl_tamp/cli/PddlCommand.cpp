@@ -1,4 +1,5 @@
 #include <ompl_tamp/cli/Command.h>
+#include <ompl_tamp/cli/Interrupt.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/symbolic/Solver.h>
@@ -39,12 +40,25 @@ namespace ompl_tamp::cli
             query.stop = [&] { return interrupted() || elapsed() > limit; };
             const symbolic::SolverPtr solver = symbolic::makeSolver(arguments.text("solver", "builtin"));
             const auto out = arguments.output("out");
+            const auto reportFailure = [&](const symbolic::Answer &answer)
+            {
+                const std::string failure = "no plan, " + detail::printable(describeSymbolicFailure(answer)) + '\n';
+                if (out)
+                    detail::writeFile(*out, "; " + failure);
+                std::cerr << failure;
+            };
 
             symbolic::TaskPtr task;
             symbolic::Answer answer;
             try
             {
-                task = symbolic::Task::load(arguments.operands()[0], arguments.operands()[1], query.stop);
+                {
+                    const ExitOnInterrupt reading(
+                        [&] {
+                            reportFailure({symbolic::Outcome::OutOfTime, {}, "stopped while the task was being read"});
+                        });
+                    task = symbolic::Task::load(arguments.operands()[0], arguments.operands()[1], query.stop);
+                }
                 query.state = task->initialState();
                 answer = solver->solve(task, query);
             }
@@ -55,10 +69,7 @@ namespace ompl_tamp::cli
 
             if (answer.outcome != symbolic::Outcome::Solved)
             {
-                const std::string failure = "no plan, " + detail::printable(describeSymbolicFailure(answer)) + '\n';
-                if (out)
-                    detail::writeFile(*out, "; " + failure);
-                std::cerr << failure;
+                reportFailure(answer);
                 return Exit::Failure;
             }
             const std::string plan = symbolic::formatPlan(*task, answer.plan);

@@ -1,11 +1,11 @@
 #include <ompl_tamp/cli/Command.h>
+#include <ompl_tamp/cli/Interrupt.h>
+#include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/core/detail/Text.h>
 
 #include <dlfcn.h>
 
 #include <algorithm>
-#include <atomic>
-#include <csignal>
 #include <iomanip>
 #include <iostream>
 
@@ -13,20 +13,6 @@ namespace ompl_tamp::cli
 {
     namespace
     {
-        std::atomic<bool> signalled{false};
-
-        void handleSignals()
-        {
-            struct sigaction action = {};
-            action.sa_handler = [](int) { signalled = true; };
-            action.sa_flags = SA_RESETHAND;  // a second Ctrl-C ends the program at once
-            for (const int number : {SIGINT, SIGTERM, SIGHUP})
-                if (struct sigaction old = {};
-                    sigaction(number, nullptr, &old) == 0 && (number != SIGHUP || old.sa_handler != SIG_IGN))
-                    sigaction(number, &action, nullptr);
-            std::signal(SIGXFSZ, SIG_IGN);  // so that a file size limit is an ordinary write error
-        }
-
         /** The module lies beside the libraries, wherever those are. It stays loaded. */
         void addScenarioCommands(std::vector<Command> &commands)
         {
@@ -95,11 +81,6 @@ namespace ompl_tamp::cli
             throw UsageError("unknown command " + detail::quote(words[0]) + detail::suggest(words[0], names));
         }
     }  // namespace
-
-    bool interrupted()
-    {
-        return signalled;
-    }
 }  // namespace ompl_tamp::cli
 
 int main(int argc, char **argv)
@@ -112,6 +93,11 @@ int main(int argc, char **argv)
         if (!std::cout.flush())
             throw Error("cannot write to the standard output");
         return static_cast<int>(status);
+    }
+    catch (const Stopped &)
+    {
+        std::cerr << "ompl_tamp: interrupted\n";
+        return static_cast<int>(cli::Exit::Failure);
     }
     catch (const cli::UsageError &error)
     {

@@ -3,7 +3,9 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/PlannerBase.h>
+#include <ompl_tamp/scenario/detail/PosedBenchmark.h>
 
+#include <ompl/base/spaces/SO2StateSpace.h>
 #include <ompl/tools/benchmark/Benchmark.h>
 
 #include <chrono>
@@ -15,7 +17,17 @@ namespace ompl_tamp
 {
     namespace
     {
+        using detail::plainName;
         using OmplBenchmark = ompl::tools::Benchmark;
+        using Experiment = OmplBenchmark::CompleteExperiment;
+
+        /** OMPL's Benchmark goes through all of its runs even after a stop, so it is given this many at a time. */
+        constexpr unsigned RUNS_AT_A_TIME = 50;
+
+        bool isStopped(const BenchmarkOptions &options)
+        {
+            return options.problem.stop && options.problem.stop();
+        }
 
         /** Stands in for a planner in a Benchmark, which by itself cannot be interrupted, polls its time limit only ten
             times a second, and counts the seed among the settings, so that logs of different seeds would not merge. */
@@ -35,11 +47,11 @@ namespace ompl_tamp
             ob::PlannerStatus solve(const ob::PlannerTerminationCondition &ptc) override
             {
                 const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(options_.time);
-                const StopCondition &stop = options_.problem.stop;
+
                 try
                 {
                     return planner_->solve(ob::PlannerTerminationCondition(
-                        [&] { return ptc() || (stop && stop()) || std::chrono::steady_clock::now() >= deadline; }));
+                        [&] { return ptc() || isStopped(options_) || std::chrono::steady_clock::now() >= deadline; }));
                 }
                 catch (const std::exception &error)
                 {
@@ -63,16 +75,14 @@ namespace ompl_tamp
             const BenchmarkOptions &options_;
         };
 
-        /** A Benchmark of one planner, into whose record those of other planners can be merged. Each planner needs its
-            own, because they do not all plan in the same space. */
-        class MergingBenchmark : public OmplBenchmark
+        /** Each planner needs a Benchmark of its own, because they do not all plan in the same space. This one
+            writes the log of their merged records. */
+        class LogWriter : public OmplBenchmark
         {
         public:
-            using OmplBenchmark::Benchmark;
-
-            CompleteExperiment &record()
+            LogWriter(ompl::geometric::SimpleSetup &unused, Experiment experiment) : Benchmark(unused)
             {
-                return exp_;
+                exp_ = std::move(experiment);
             }
         };
 
@@ -107,37 +117,53 @@ namespace ompl_tamp
             return plainName(name);
         }
 
-        std::unique_ptr<MergingBenchmark> benchmarkOne(const Scenario &scenario, const BenchmarkOptions &options,
-                                                       const BenchmarkSpec::Entry &entry, Problem &problem,
-                                                       BenchmarkReport::Row &row)
+        /** Adds the runs of `more`, which is of the same planner or of the next one. */
+        void merge(Experiment &whole, const Experiment &more, bool samePlanner)
         {
-            auto benchmark =
-                problem.controlSetup()
-                    ? std::make_unique<MergingBenchmark>(*problem.controlSetup(), plainName(scenario.name))
-                    : std::make_unique<MergingBenchmark>(*problem.geometricSetup(), plainName(scenario.name));
+            if (whole.planners.empty())
+            {
+                whole = more;
+                return;
+            }
+            whole.totalDuration += more.totalDuration;
+            const OmplBenchmark::PlannerExperiment &added = more.planners.at(0);
+            if (!samePlanner)
+                return whole.planners.push_back(added);
+            OmplBenchmark::PlannerExperiment &own = whole.planners.back();
+            own.runs.insert(own.runs.end(), added.runs.begin(), added.runs.end());
+            own.runsProgressData.insert(own.runsProgressData.end(), added.runsProgressData.begin(),
+                                        added.runsProgressData.end());
+        }
+
+        /** The record of the runs that were complete before any stop, which are also summed up in `row`. */
+        Experiment benchmarkOne(const Scenario &scenario, const BenchmarkOptions &options,
+                                const BenchmarkSpec::Entry &entry, Problem &problem, BenchmarkReport::Row &row)
+        {
+            OmplBenchmark benchmark = problem.controlSetup()
+                                          ? OmplBenchmark(*problem.controlSetup(), plainName(scenario.name))
+                                          : OmplBenchmark(*problem.geometricSetup(), plainName(scenario.name));
             problem.controlSetup() ? problem.controlSetup()->setup() : problem.geometricSetup()->setup();
-            row.planner = entryName(entry, *problem.planner());
-            benchmark->addPlanner(std::make_shared<Entrant>(problem.planner(), row.planner, options));
+            benchmark.addPlanner(std::make_shared<Entrant>(problem.planner(), row.planner, options));
 
             auto *ours = dynamic_cast<PlannerBase *>(problem.planner().get());
             Result result;
             std::vector<double> times;
-            benchmark->setPreRunEvent(
+            benchmark.setPreRunEvent(
                 [&](const ob::PlannerPtr &)
                 {
-                    // Sweeps use neighbouring seeds, whose runs must not overlap.
                     result = {};
                     result.planner = entry.planner;
+                    // Sweeps use neighbouring seeds, whose runs must not overlap.
                     result.seed =
                         static_cast<std::uint32_t>(Random(options.problem.seed).fork(row.runs).next() >> 33 | 1);
                     if (ours != nullptr)
                         ours->setSeed(result.seed);
                 });
             std::exception_ptr failure;
-            benchmark->setPostRunEvent(
+            benchmark.setPostRunEvent(
                 [&](const ob::PlannerPtr &, OmplBenchmark::RunProperties &run)
                 {
-                    if (failure || (options.problem.stop && options.problem.stop()))
+                    if (failure || isStopped(options))
                         return;
                     try
                     {
@@ -145,6 +171,8 @@ namespace ompl_tamp
                             result.status = Result::Status::Solved;
                         problem.record(result);
                         addColumns(scenario, result, options, run);
+                        if (isStopped(options))  // its success was measured from too few executions
+                            return;
                         ++row.runs;
                         row.solved += result.status == Result::Status::Solved ? 1 : 0;
                         row.valid += run["replay valid BOOLEAN"] == "1" ? 1 : 0;
@@ -156,24 +184,49 @@ namespace ompl_tamp
                     }
                 });
 
-            OmplBenchmark::Request request(options.time, options.memory, options.runs,
-                                           std::min(0.05, options.time / 10.), false, false);
+            OmplBenchmark::Request request(options.time, options.memory, 0, std::min(0.05, options.time / 10.), false,
+                                           false);
             request.simplify = options.simplify && ours == nullptr;
-            benchmark->benchmark(request);
-            if (failure)
-                std::rethrow_exception(failure);
-            for (auto &planner : benchmark->record().planners)
+            Experiment record{};
+            for (unsigned left = options.runs; left > 0; left = isStopped(options) ? 0 : left - request.runCount)
             {
-                planner.runs.resize(std::min<std::size_t>(row.runs, planner.runs.size()));
-                planner.runsProgressData.resize(std::min<std::size_t>(row.runs, planner.runsProgressData.size()));
+                request.runCount = std::min(left, RUNS_AT_A_TIME);
+                benchmark.benchmark(request);
+                if (failure)
+                    std::rethrow_exception(failure);
+                merge(record, benchmark.getRecordedExperimentData(), true);
             }
+            record.runCount = options.runs;
+            OmplBenchmark::PlannerExperiment &own = record.planners.at(0);
+            own.runs.resize(std::min<std::size_t>(row.runs, own.runs.size()));
+            own.runsProgressData.resize(std::min<std::size_t>(row.runs, own.runsProgressData.size()));
             std::sort(times.begin(), times.end());
             row.medianTime = times.empty() ? 0. : (times[times.size() / 2] + times[(times.size() - 1) / 2]) / 2.;
-            return benchmark;
+            return record;
+        }
+
+        std::string logOf(Experiment experiment)
+        {
+            // The printed setup spells out the task's facts, where a name could pass for the end of the section.
+            for (std::size_t at = 0; (at = experiment.setupInfo.find("|>>>", at)) != std::string::npos;)
+                experiment.setupInfo[at] = ' ';
+            // Some of OMPL's planners print their progress in the C locale, and a comma separates values there.
+            for (OmplBenchmark::PlannerExperiment &planner : experiment.planners)
+                for (auto &run : planner.runsProgressData)
+                    for (auto &sample : run)
+                        for (auto &[name, value] : sample)
+                            std::replace(value.begin(), value.end(), ',', '.');
+
+            ompl::geometric::SimpleSetup unused(std::make_shared<ob::SO2StateSpace>());
+            std::ostringstream stream;
+            stream.imbue(std::locale::classic());
+            LogWriter(unused, std::move(experiment)).saveResultsToStream(stream);
+            std::string log = stream.str();
+            return log.replace(0, log.find('\n'), "OMPL version " + omplVersion());
         }
     }  // namespace
 
-    std::string plainName(const std::string &name)
+    std::string detail::plainName(const std::string &name)
     {
         std::string plain = name.substr(0, 100);
         const auto awkward = [](char c)
@@ -182,43 +235,41 @@ namespace ompl_tamp
         return plain.empty() || plain[0] == '-' ? "_" + plain : plain;
     }
 
-    BenchmarkReport runBenchmark(const Scenario &scenario, const BenchmarkOptions &options)
+    detail::PosedBenchmark::PosedBenchmark(const Scenario &scenario, BenchmarkOptions options)
+      : scenario_(scenario), options_(std::move(options))
     {
-        if (options.planners.empty() || options.runs == 0)
+        if (options_.planners.empty() || options_.runs == 0)
             throw Error("a benchmark needs at least one planner and one run");
-        std::vector<std::unique_ptr<Problem>> problems;
-        for (const BenchmarkSpec::Entry &entry : options.planners)
+        for (const BenchmarkSpec::Entry &entry : options_.planners)
         {
-            ProblemOptions own = options.problem;
+            ProblemOptions own = options_.problem;
             own.planner = entry.planner;
             own.parameters.insert(own.parameters.end(), entry.parameters.begin(), entry.parameters.end());
-            problems.push_back(Problem::create(scenario, own));
+            problems_.push_back(Problem::create(scenario, own));
         }
+    }
 
+    BenchmarkReport detail::PosedBenchmark::run() &&
+    {
         BenchmarkReport report;
-        std::unique_ptr<MergingBenchmark> merged;
-        for (std::size_t i = 0; i < problems.size(); ++i)
+        Experiment whole{};
+        for (std::size_t i = 0; i < problems_.size(); ++i)
         {
-            auto benchmark =
-                benchmarkOne(scenario, options, options.planners[i], *problems[i], report.rows.emplace_back());
-            problems[i]->planner()->clear();
-            if (!merged)
-                merged = std::move(benchmark);
-            else if (report.rows.back().runs > 0)
-            {
-                merged->record().planners.push_back(benchmark->record().planners.at(0));
-                merged->record().totalDuration += benchmark->record().totalDuration;
-            }
+            const std::unique_ptr<Problem> problem = std::move(problems_[i]);
+            BenchmarkReport::Row &row = report.rows.emplace_back();
+            row.planner = entryName(options_.planners[i], *problem->planner());
+            if (i > 0 && isStopped(options_))
+                continue;
+            const Experiment record = benchmarkOne(scenario_, options_, options_.planners[i], *problem, row);
+            if (i == 0 || row.runs > 0)
+                merge(whole, record, false);
         }
-        // The printed setup spells out the task's facts, where a name could pass for the end of the section.
-        std::string &setup = merged->record().setupInfo;
-        for (std::size_t at = 0; (at = setup.find("|>>>", at)) != std::string::npos;)
-            setup[at] = ' ';
-        std::ostringstream log;
-        log.imbue(std::locale::classic());
-        merged->saveResultsToStream(log);
-        report.log = log.str();
-        report.log.replace(0, report.log.find('\n'), "OMPL version " + omplVersion());
+        report.log = logOf(std::move(whole));
         return report;
+    }
+
+    BenchmarkReport runBenchmark(const Scenario &scenario, const BenchmarkOptions &options)
+    {
+        return detail::PosedBenchmark(scenario, options).run();
     }
 }  // namespace ompl_tamp

@@ -4,6 +4,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief The options of `ompl_tamp bench`. */
     struct BenchmarkOptions
     {
         std::vector<BenchmarkSpec::Entry> planners;
@@ -17,14 +18,16 @@ namespace ompl_tamp
         ProblemOptions problem;
     };
 
+    /** \brief The log of one scenario, and a summary of it. */
     struct BenchmarkReport
     {
+        /** \brief One planner's runs. */
         struct Row
         {
             std::string planner;
             unsigned runs{0}, solved{0};
-            unsigned valid{0};  ///< solved, and without a fault in the replay
-            double medianTime{0.};
+            unsigned valid{0};      ///< solved, and without a fault in the replay
+            double medianTime{0.};  ///< in seconds, over all of the runs
         };
 
         std::string log;  ///< in the format of ompl::tools::Benchmark
@@ -34,8 +37,4 @@ namespace ompl_tamp
     /** \brief Runs each planner on \e scenario through ompl::tools::Benchmark, and adds our columns to every run.
         Throws Error before any run if a planner does not suit the scenario. */
     BenchmarkReport runBenchmark(const Scenario &scenario, const BenchmarkOptions &options);
-
-    /** \brief \e name with all but ASCII letters, digits, `-` and `_` replaced. OMPL's tools put names from a log into
-        SQL and file names as they stand. */
-    std::string plainName(const std::string &name);
 }  // namespace ompl_tamp

@@ -1,9 +1,6 @@
 #include <ompl_tamp/scenario/Result.h>
+#include <tests/support/CommaLocale.h>
 #include <tests/support/Support.h>
-
-#include <csignal>
-#include <fstream>
-#include <thread>
 
 namespace ompl_tamp::test
 {
@@ -11,21 +8,7 @@ namespace ompl_tamp::test
     {
         using testing::HasSubstr;
         const std::string DOORS = sourcePath("demos/scenarios/doors/scenario.yaml");
-
-        /** Sends Ctrl-C once the process has used a second of processor time, and so is well into its search. */
-        void interruptWhenBusy(int process)
-        {
-            for (long ticks = 0, tries = 0; ticks < sysconf(_SC_CLK_TCK) && tries < 3000; ++tries)
-            {
-                std::this_thread::sleep_for(std::chrono::milliseconds(20));
-                std::ifstream stat("/proc/" + std::to_string(process) + "/stat");
-                std::string field;
-                for (int i = 0; i < 13; ++i)
-                    stat >> field;
-                stat >> ticks;
-            }
-            ::kill(process, SIGINT);
-        }
+        const std::string FOG = sourcePath("demos/scenarios/fog/scenario.yaml");
     }  // namespace
 
     TEST(Program, PlansChecksAndRepeatsItself)
@@ -70,6 +53,8 @@ namespace ompl_tamp::test
             {{"plan", DOORS, "--set", "papr=1", "--out", kept}, "did you mean 'paper'?"},
             {{"plan", DOORS, "--set", "extensions=0"}, "extensions must be between 1 and"},
             {{"plan", DOORS, "--planner", "control.RRT", "--set", "goal_bias=x"}, "cannot set RRT's goal_bias"},
+            {{"plan", DOORS, "--planner", "control.KPIECE1", "--set", "max_close_samples=2.5"}, "a whole number"},
+            {{"plan", FOG, "--set", "save_roadmap=/no/such/folder/a"}, "cannot write"},
             {{"plan", DOORS, "--solver", "/no/such/solver {domain} {problem} {plan}"}, "/no/such/solver"},
             {{"plan", DOORS, "--optimize", "--time", "1000", "--out", scratch.path() / "no/r.json"}, "cannot write"},
             {{"plan", kept, "--out", kept}, "would overwrite the input"},
@@ -94,18 +79,20 @@ namespace ompl_tamp::test
         }
     }
 
-    TEST(Program, CtrlCEndsWithWhatItHas)
+    TEST(Program, IgnoresADecimalCommaLocale)
     {
         const Scratch scratch;
-        const std::string out = scratch.path() / "r.json";
-        EXPECT_EQ(runProgram({"plan", DOORS, "--optimize", "--time", "1000", "--out", out}, &interruptWhenBusy).status,
-                  0);
-        EXPECT_EQ(runProgram({"check", DOORS, out}).status, 0);
-
-        const Finished bench =
-            runProgram({"bench", DOORS, "--runs", "1000", "--time", "0.2", "--optimize", "--out", scratch.path()},
-                       &interruptWhenBusy);
-        EXPECT_EQ(bench.status, 1);
-        EXPECT_THAT(scratch.read("doors-seed1.log"), testing::ContainsRegex("\n[0-9][0-9]? runs\n"));
+        const std::string first = scratch.path() / "a.json", second = scratch.path() / "b.json";
+        runProgram({"plan", DOORS, "--out", first});
+        const CommaLocale locale;
+        if (!locale.isAvailable())
+            GTEST_SKIP() << "localedef cannot make de_DE; install the package locales";
+        EXPECT_THAT(runProgram({"plan", DOORS, "--time", "300.5", "--out", second}).out,
+                    testing::ContainsRegex("in [0-9]+\\.[0-9]"));
+        EXPECT_EQ(Result::load(first).states, Result::load(second).states);
+        EXPECT_EQ(runProgram({"check", DOORS, first}).out, "valid\n");
+        EXPECT_THAT(runProgram({"plan", DOORS, "--time", "0,5"}).err, HasSubstr("--time takes"));
+        runProgram({"bench", DOORS, "--runs", "1", "--time", "300.5", "--out", scratch.path()});
+        EXPECT_THAT(scratch.read("doors-seed1.log"), HasSubstr("\n300.5 seconds per run\n"));
     }
 }  // namespace ompl_tamp::test

@@ -58,11 +58,10 @@ namespace ompl_tamp::test
         return {std::istreambuf_iterator<char>(in), {}};
     }
 
-    Finished runProgram(const std::vector<std::string> &words, const std::function<void(int)> &meanwhile)
+    Finished runCommand(std::vector<std::string> command, const std::function<void(int)> &meanwhile)
     {
         const Scratch scratch;
-        std::vector<std::string> command{programPath()};
-        command.insert(command.end(), words.begin(), words.end());
+
         std::vector<char *> argv(command.size() + 1, nullptr);
         for (std::size_t i = 0; i < command.size(); ++i)
             argv[i] = command[i].data();
@@ -72,7 +71,7 @@ namespace ompl_tamp::test
         posix_spawn_file_actions_addopen(&files, 1, (scratch.path() / "out").c_str(), O_WRONLY | O_CREAT, 0600);
         posix_spawn_file_actions_addopen(&files, 2, (scratch.path() / "err").c_str(), O_WRONLY | O_CREAT, 0600);
         pid_t child = 0;
-        const int failure = posix_spawn(&child, argv[0], &files, nullptr, argv.data(), environ);
+        const int failure = posix_spawnp(&child, argv[0], &files, nullptr, argv.data(), environ);
         posix_spawn_file_actions_destroy(&files);
         if (failure != 0)
             throw std::runtime_error("cannot run " + command[0]);
@@ -81,6 +80,13 @@ namespace ompl_tamp::test
         int status = 0;
         ::waitpid(child, &status, 0);
         return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), scratch.read("out"), scratch.read("err")};
+    }
+
+    Finished runProgram(const std::vector<std::string> &words, const std::function<void(int)> &meanwhile)
+    {
+        std::vector<std::string> command{programPath()};
+        command.insert(command.end(), words.begin(), words.end());
+        return runCommand(std::move(command), meanwhile);
     }
 
     std::string errorOf(const std::function<void()> &action)

@@ -47,7 +47,10 @@ namespace ompl_tamp::test
         std::string out, err;
     };
 
-    /** Runs the command-line program. `meanwhile` is given its process id. */
+    /** Runs a program from the PATH. `meanwhile` is given its process id. */
+    Finished runCommand(std::vector<std::string> command, const std::function<void(int)> &meanwhile = {});
+
+    /** The same for our own program. */
     Finished runProgram(const std::vector<std::string> &words, const std::function<void(int)> &meanwhile = {});
 
     /** The message of the exception that `action` throws, or "(no error)". */

@@ -3,8 +3,9 @@
 #include <ompl_tamp/cli/scenario/Console.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/Benchmark.h>
+#include <ompl_tamp/scenario/detail/PosedBenchmark.h>
 
+#include <deque>
 #include <iomanip>
 #include <iostream>
 #include <set>
@@ -58,36 +59,28 @@ namespace ompl_tamp::cli
             const std::filesystem::path folder = arguments.text("out");
 
             // Every fault in the input is found before the first of what may be hours of runs.
-            std::vector<Scenario> scenarios;
-            for (const std::string &file : arguments.operands())
-            {
-                const Scenario &scenario = scenarios.emplace_back(loadScenario(file));
-                const BenchmarkOptions options = optionsFor(scenario, arguments, seed);
-                for (const BenchmarkSpec::Entry &entry : options.planners)
-                {
-                    ProblemOptions trial = options.problem;
-                    trial.planner = entry.planner;
-                    trial.parameters = entry.parameters;
-                    Problem::create(scenario, trial);
-                }
-            }
-            if (std::error_code error; !std::filesystem::create_directories(folder, error) && error)
-                throw FileError(folder, 0, "cannot create the folder: " + error.message());
+            std::deque<Scenario> scenarios;
+            std::vector<detail::PosedBenchmark> benchmarks;
             std::vector<std::filesystem::path> logs;
             std::set<std::string> names;
-            for (Scenario &scenario : scenarios)
+            for (const std::string &file : arguments.operands())
             {
-                const std::string base = plainName(scenario.name).substr(0, 90);
+                const ExitOnInterrupt reading;
+                Scenario &scenario = scenarios.emplace_back(loadScenario(file));
+                const std::string base = detail::plainName(scenario.name).substr(0, 90);
                 scenario.name = base;
                 for (int copy = 2; !names.insert(scenario.name).second; ++copy)
                     scenario.name = base + "_" + std::to_string(copy);
-                detail::checkWritable(
-                    logs.emplace_back(folder / (scenario.name + "-seed" + std::to_string(seed) + ".log")));
+                benchmarks.emplace_back(scenario, optionsFor(scenario, arguments, seed));
+                logs.push_back(folder / (scenario.name + "-seed" + std::to_string(seed) + ".log"));
             }
+            if (std::error_code error; !std::filesystem::create_directories(folder, error) && error)
+                throw FileError(folder, 0, "cannot create the folder: " + error.message());
+            std::for_each(logs.begin(), logs.end(), &detail::checkWritable);
 
-            for (std::size_t i = 0; i < scenarios.size() && !interrupted(); ++i)
+            for (std::size_t i = 0; i < benchmarks.size() && !interrupted(); ++i)
             {
-                const BenchmarkReport report = runBenchmark(scenarios[i], optionsFor(scenarios[i], arguments, seed));
+                const BenchmarkReport report = std::move(benchmarks[i]).run();
                 if (report.rows.front().runs > 0)
                     detail::writeFile(logs[i], report.log);
                 printLine(logs[i].string());

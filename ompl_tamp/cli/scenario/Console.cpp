@@ -43,36 +43,24 @@ namespace ompl_tamp::cli
     ProgressLine::ProgressLine(const ompl::base::Planner &planner)
     {
         if (::isatty(STDERR_FILENO) != 0)
-            thread_ = std::thread([this, &planner] { run(planner); });
+            ticker_.emplace(std::chrono::milliseconds(500), [this, &planner] { show(planner); });
     }
 
     ProgressLine::~ProgressLine()
     {
-        {
-            const std::lock_guard lock(mutex_);
-            finished_ = true;
-        }
-        wake_.notify_one();
-        if (thread_.joinable())
-            thread_.join();
+        ticker_.reset();
+        if (ticks_ > 0)
+            std::cerr << "\r\x1b[K" << std::flush;
     }
 
-    void ProgressLine::run(const ompl::base::Planner &planner)
+    void ProgressLine::show(const ompl::base::Planner &planner)
     {
-        std::unique_lock lock(mutex_);
-        int ticks = 0;
-        while (!wake_.wait_for(lock, std::chrono::milliseconds(500), [this] { return finished_; }))
-        {
-            std::string line = planner.getName() + ": " + std::to_string(++ticks / 2) + " s";
-            for (const auto &[key, read] : planner.getPlannerProgressProperties())
-                if (const auto value = detail::parseNumber(read()))
-                    line += ", " + key.substr(0, key.rfind(' ')) + " " + detail::formatNumber(*value, 4);
-            winsize terminal{};
-            ::ioctl(STDERR_FILENO, TIOCGWINSZ, &terminal);
-            std::cerr << '\r' << line.substr(0, terminal.ws_col > 1 ? terminal.ws_col - 1 : 79) << "\x1b[K"
-                      << std::flush;
-        }
-        if (ticks > 0)
-            std::cerr << "\r\x1b[K" << std::flush;
+        std::string line = planner.getName() + ": " + std::to_string(++ticks_ / 2) + " s";
+        for (const auto &[key, read] : planner.getPlannerProgressProperties())
+            if (const auto value = detail::parseNumber(read()))
+                line += ", " + key.substr(0, key.rfind(' ')) + " " + detail::formatNumber(*value, 4);
+        winsize terminal{};
+        ::ioctl(STDERR_FILENO, TIOCGWINSZ, &terminal);
+        std::cerr << '\r' << line.substr(0, terminal.ws_col > 1 ? terminal.ws_col - 1 : 79) << "\x1b[K" << std::flush;
     }
 }  // namespace ompl_tamp::cli

@@ -1,13 +1,12 @@
 #pragma once
 
 #include <ompl_tamp/cli/Arguments.h>
+#include <ompl_tamp/cli/Interrupt.h>
 #include <ompl_tamp/scenario/Scenario.h>
 
 #include <ompl/base/Planner.h>
 
-#include <condition_variable>
-#include <mutex>
-#include <thread>
+#include <optional>
 
 /** What the commands that work on scenarios share. */
 namespace ompl_tamp::cli
@@ -34,11 +33,9 @@ namespace ompl_tamp::cli
         ~ProgressLine();
 
     private:
-        void run(const ompl::base::Planner &planner);
+        void show(const ompl::base::Planner &planner);
 
-        std::mutex mutex_;
-        std::condition_variable wake_;
-        bool finished_{false};
-        std::thread thread_;
+        int ticks_{0};
+        std::optional<Ticker> ticker_;
     };
 }  // namespace ompl_tamp::cli

@@ -35,11 +35,24 @@ namespace ompl_tamp::cli
             printLine(line);
         }
 
-        Result solveScenario(const Scenario &scenario, const ProblemOptions &options, bool illustrate)
+        /** The result when no search could begin. */
+        Result notBegun(const ProblemOptions &options, const std::string &reason)
+        {
+            Result result;
+            result.planner = options.planner;
+            result.seed = options.seed;
+            result.reason = reason;
+            return result;
+        }
+
+        /** `reading` is ended once the problem is posed. */
+        Result solveScenario(const Scenario &scenario, const ProblemOptions &options, bool illustrate,
+                             std::optional<ExitOnInterrupt> &reading)
         {
             try
             {
                 const auto problem = Problem::create(scenario, options);
+                reading.reset();
                 const ProgressLine progress(*problem->planner());
                 Result result = problem->solve(options.stop);
                 if (illustrate)
@@ -48,10 +61,10 @@ namespace ompl_tamp::cli
             }
             catch (const Stopped &stopped)
             {
-                Result result;
-                result.planner = options.planner.empty() ? scenario.planner : options.planner;
-                result.seed = options.seed;
-                result.reason = stopped.what();
+                reading.reset();
+                Result result = notBegun(options, stopped.what());
+                if (result.planner.empty())
+                    result.planner = scenario.planner;
                 return result;
             }
         }
@@ -70,11 +83,18 @@ namespace ompl_tamp::cli
             const std::chrono::duration<double> limit(arguments.seconds("time", 30.));
             const auto out = arguments.output("out"), report = arguments.output("report"),
                        matrix = arguments.output("path");
+            std::optional<ExitOnInterrupt> reading(
+                std::in_place,
+                [&]
+                {
+                    if (out)
+                        notBegun(options, "stopped while the scenario was being read").save(*out);
+                });
             const Scenario scenario = loadScenario(arguments.operands()[0]);
 
             options.stop = [deadline = std::chrono::steady_clock::now() + limit]
             { return interrupted() || std::chrono::steady_clock::now() >= deadline; };
-            const Result result = solveScenario(scenario, options, report.has_value());
+            const Result result = solveScenario(scenario, options, report.has_value(), reading);
             if (out)
                 result.save(*out);
             if (matrix && result.status == Result::Status::Solved)

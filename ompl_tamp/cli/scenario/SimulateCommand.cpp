@@ -15,14 +15,23 @@ namespace ompl_tamp::cli
             options.seed = startOmpl(arguments);
             options.runs = arguments.whole("runs", 1, 1, 100000);
             options.threads = arguments.whole("threads", 0, 0, 1024);
-            options.stop = &interrupted;
+
             const auto out = arguments.output("out"), report = arguments.output("report");
+
+            // There is nothing to keep until the runs begin, which is when they first look at their stop condition.
+            std::optional<ExitOnInterrupt> preparing(std::in_place);
+            options.stop = [&]
+            {
+                preparing.reset();
+                return interrupted();
+            };
             const Scenario scenario = loadScenario(arguments.operands()[0]);
             const Result plan = Result::load(arguments.operands()[1]);
             if (plan.status != Result::Status::Solved)
                 throw FileError(arguments.operands()[1], 0, "holds no plan to execute: its status is not 'solved'");
 
             const Simulation simulation = simulate(scenario, plan, options);
+            preparing.reset();
             if (out)
                 simulation.save(*out);
             const auto count = [&](Run::Outcome outcome)
