@@ -7,6 +7,7 @@
 
 namespace ompl_tamp
 {
+    /** \brief What a URDF file leaves open. */
     struct UrdfOptions
     {
         /** \brief Its `disable_collisions` pairs may touch. Without one, so may links that nearly always do. */

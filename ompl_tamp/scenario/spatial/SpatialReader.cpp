@@ -62,7 +62,7 @@ namespace ompl_tamp::detail
                     node.at("file").fail(std::string("cannot use the mesh ") + error.what());
                 }
             }
-            node.at("center");
+            node.at("center");  // only a mesh may go without
             if (type == "sphere")
                 return Solid::sphere(readLength(node.at("radius")));
             if (type == "cylinder")

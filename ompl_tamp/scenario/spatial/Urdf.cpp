@@ -1,12 +1,8 @@
 #include <ompl_tamp/scenario/Urdf.h>
 
-#include <ompl_tamp/core/Error.h>
-#include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/geometry/detail/Gap.h>
+#include <ompl_tamp/scenario/spatial/AllowedContacts.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
-
-#include <set>
 
 namespace ompl_tamp::detail
 {
@@ -42,6 +38,27 @@ namespace ompl_tamp::detail
             if (found == elements.end())
                 blamed.fail("there is no " + std::string(kind) + " " + quote(name) + suggest(name, namesOf(elements)));
             return found->second;
+        }
+
+        /** URDF allows elements that it does not know, so a misspelt one that may be left out would pass unnoticed. */
+        void checkUrdfSpelling(const Xml &element)
+        {
+            // clang-format off
+            static const std::map<std::string, std::vector<std::string>> read{
+                {"robot", {"link", "joint"}}, {"link", {"collision"}}, {"collision", {"origin", "geometry"}},
+                {"geometry", {"mesh"}}, {"mesh", {"scale"}}, {"origin", {"xyz", "rpy"}},
+                {"joint", {"origin", "axis", "limit", "mimic"}}, {"axis", {"xyz"}}, {"limit", {"lower", "upper"}},
+                {"mimic", {"multiplier", "offset"}}};
+            // clang-format on
+            const auto names = read.find(element.name());
+            if (names == read.end())
+                return;
+            element.refuseNearMisses(names->second);
+            if (element.has("quat_xyzw"))
+                element.fail("'quat_xyzw' is not supported; give the rotation as 'rpy'");
+            for (const std::string &name : names->second)
+                for (const Xml &child : element.children(name.c_str()))
+                    checkUrdfSpelling(child);
         }
 
         bool moves(const Xml &joint)
@@ -202,65 +219,6 @@ namespace ompl_tamp::detail
             Elements xmlLinks_, xmlJoints_;
             std::map<std::string, std::size_t> indices_;
         };
-
-        std::vector<Tree::Pair> readSrdf(const std::filesystem::path &file, const std::vector<Tree::Link> &links,
-                                         std::vector<std::string> &warnings)
-        {
-            std::map<std::string, std::size_t> indices;
-            for (std::size_t i = 0; i < links.size(); ++i)
-                indices[links[i].name] = i;
-            std::set<Tree::Pair> pairs;
-            std::set<std::string> unknown;
-            // MoveIt also passes over links that this variant of the robot does not have.
-            const auto indexOf = [&](const Xml &element, const char *attribute) -> std::optional<std::size_t>
-            {
-                const std::string name = element.text(attribute);
-                if (indices.count(name) > 0)
-                    return indices[name];
-                if (unknown.insert(name).second && unknown.size() <= 5)
-                    warnings.emplace_back(
-                        FileError(file, element.line(), "the robot has no link " + quote(name)).what());
-                return std::nullopt;
-            };
-            const Xml robot = Xml::load(file, "robot");
-            for (const Xml &element : robot.children("disable_default_collisions"))
-                if (const auto link = indexOf(element, "link"))
-                    for (std::size_t other = 0; other < links.size(); ++other)
-                        pairs.insert(std::minmax(*link, other));
-            for (const char *kind : {"enable_collisions", "disable_collisions"})
-                for (const Xml &element : robot.children(kind))
-                    if (const auto a = indexOf(element, "link1"), b = indexOf(element, "link2");
-                        a && b && kind[0] == 'e')
-                        pairs.erase(std::minmax(*a, *b));
-                    else if (a && b)
-                        pairs.insert(std::minmax(*a, *b));
-            return {pairs.begin(), pairs.end()};
-        }
-
-        /** The links that touch in at least 57 of 60 random configurations. */
-        std::vector<Tree::Pair> habitualContacts(const Tree &tree)
-        {
-            Random random;
-            std::vector<Tree::Pair> suspects = tree.selfPairs();
-            std::vector<int> misses(suspects.size());
-            for (int sample = 0; sample < 60; ++sample)
-            {
-                std::vector<double> values;
-                for (const Tree::Variable &variable : tree.variables())
-                    values.push_back(random.uniform(variable.lower, variable.upper));
-                const std::vector<Eigen::Isometry3d> poses = tree.partPoses(values.data());
-                for (std::size_t i = 0; i < suspects.size(); ++i)
-                    if (const auto [a, b] = suspects[i];
-                        misses[i] <= 3 && solidGap(tree.parts()[a].placed.solid, poses[a], tree.parts()[b].placed.solid,
-                                                   poses[b], 1e-9) >= 1e-9)
-                        ++misses[i];
-            }
-            std::set<Tree::Pair> pairs;
-            for (std::size_t i = 0; i < suspects.size(); ++i)
-                if (misses[i] <= 3)
-                    pairs.emplace(tree.parts()[suspects[i].first].link, tree.parts()[suspects[i].second].link);
-            return {pairs.begin(), pairs.end()};
-        }
     }  // namespace
 
     KinematicTreePtr readUrdf(const Xml &robot, const UrdfOptions &options, std::vector<std::string> &warnings)
@@ -268,23 +226,15 @@ namespace ompl_tamp::detail
         for (const Xml &element : robot.children())
             if (element.name().rfind("xacro:", 0) == 0)
                 element.fail("this is a xacro file; run xacro on it first");
+        checkUrdfSpelling(robot);
         const TreeBuilder built(robot, options);
         const auto &links = built.links;
         if (std::all_of(links.begin(), links.end(), [](const Tree::Link &link) { return link.solids.empty(); }))
             robot.fail("no link has a <collision> shape, so the robot would pass through everything");
-        if (!options.srdf.empty())
-            return std::make_shared<Tree>(built.variables, links, readSrdf(options.srdf, links, warnings));
-
-        const std::vector<Tree::Pair> touching = habitualContacts(Tree(built.variables, links));
-        if (!touching.empty())
-            warnings.emplace_back(
-                FileError(
-                    robot.file(), 0,
-                    "there is no SRDF, so links that nearly always touch are allowed to: " +
-                        quote(links[touching[0].first].name) + " and " + quote(links[touching[0].second].name) +
-                        (touching.size() > 1 ? ", and " + std::to_string(touching.size() - 1) + " more pairs" : ""))
-                    .what());
-        return std::make_shared<Tree>(built.variables, links, touching);
+        return std::make_shared<Tree>(built.variables, links,
+                                      options.srdf.empty()
+                                          ? habitualContacts(Tree(built.variables, links), robot.file(), warnings)
+                                          : readSrdf(options.srdf, links, warnings));
     }
 }  // namespace ompl_tamp::detail
 

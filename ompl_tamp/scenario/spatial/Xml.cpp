@@ -6,6 +6,8 @@
 
 #include <tinyxml2.h>
 
+#include <algorithm>
+
 namespace ompl_tamp::detail
 {
     struct Xml::Document
@@ -109,6 +111,20 @@ namespace ompl_tamp::detail
         if (!found)
             fail("<" + this->name() + "> needs a <" + name + ">");
         return *found;
+    }
+
+    void Xml::refuseNearMisses(const std::vector<std::string> &names) const
+    {
+        const auto check = [&](const std::string &word, int line)
+        {
+            if (std::find(names.begin(), names.end(), word) == names.end() && nearMiss(word, names))
+                throw FileError(file(), line,
+                                "unknown name " + quote(word) + " in <" + name() + ">" + suggest(word, names));
+        };
+        for (const auto *attribute = element_->FirstAttribute(); attribute != nullptr; attribute = attribute->Next())
+            check(attribute->Name(), attribute->GetLineNum());
+        for (const Xml &child : children())
+            check(child.name(), child.line());
     }
 
     bool Xml::has(const char *attribute) const

@@ -34,6 +34,9 @@ namespace ompl_tamp::detail
         std::optional<Xml> find(const char *name) const;
         Xml at(const char *name) const;
 
+        /** Refuses a child or an attribute that is nearly, but not exactly, one of `names`. */
+        void refuseNearMisses(const std::vector<std::string> &names) const;
+
         bool has(const char *attribute) const;
         std::string text(const char *attribute) const;
 
