@@ -139,9 +139,9 @@ namespace ompl_tamp
         return scenario;
     }
 
-    void Scenario::refuse(const std::string &part, const std::string &cause) const
+    void detail::ScenarioInternals::refuse(const std::string &part, const std::string &cause) const
     {
         const auto line = lines.find(part);
-        throw FileError(file, line != lines.end() ? line->second : 0, cause);
+        throw FileError(static_cast<const Scenario &>(*this).file, line != lines.end() ? line->second : 0, cause);
     }
 }  // namespace ompl_tamp

@@ -34,7 +34,7 @@ namespace ompl_tamp
         {
             std::string action;
             std::string at, grasp, release, in;
-            int line{0};
+            int line{0};  ///< in the file, for errors
         };
 
         std::filesystem::path domain, problem;
@@ -46,14 +46,15 @@ namespace ompl_tamp
     /** \brief The `sensor` of a scenario file. */
     struct SensorSpec
     {
-        std::string model;
-        double errorRate{0.};
-        double sigma{0.};
+        std::string model;     ///< "grid" or "pose"
+        double errorRate{0.};  ///< of a grid's cells
+        double sigma{0.};      ///< of an obstacle's position, on each axis
     };
 
     /** \brief The `[benchmark]` and `[planner]` sections of an OMPL.app file. */
     struct BenchmarkSpec
     {
+        /** \brief One planner with its parameters. */
         struct Entry
         {
             std::string planner;
@@ -62,7 +63,7 @@ namespace ompl_tamp
         };
 
         std::vector<Entry> planners;
-        std::optional<double> time, memory;
+        std::optional<double> time, memory;  ///< in seconds and MB
         std::optional<unsigned> runs;
         bool simplify{false};
     };
@@ -72,13 +73,28 @@ namespace ompl_tamp
         struct AppProblem;
         struct SceneDrawing;
         struct SpatialProblem;
+
+        /** The base of every Scenario: what only the library itself uses. None of it is public. */
+        struct ScenarioInternals
+        {
+            std::shared_ptr<const AppProblem> app;          ///< an OMPL.app file's meshes
+            std::shared_ptr<const SpatialProblem> spatial;  ///< a URDF robot and its world
+            std::shared_ptr<const SceneDrawing> drawing;    ///< what the report draws in 3D
+
+            /** Where parts of the file are: "robot", "start", "goal", "planner", "task", "solver", "sensor", and
+                "obstacle N" or "object N" from 0. */
+            std::map<std::string, int> lines;
+
+            /** Throws FileError at the line of `part`. */
+            [[noreturn]] void refuse(const std::string &part, const std::string &cause) const;
+        };
     }  // namespace detail
 
     /** \brief A scenario file as data. Problem turns it into a SimpleSetup. */
-    struct Scenario
+    struct Scenario : detail::ScenarioInternals
     {
         /** \brief Reads a scenario, or an OMPL.app `.cfg` file. Throws FileError, which names the file, the line and
-         * the cause. */
+            the cause. */
         static Scenario load(const std::filesystem::path &file);
 
         std::filesystem::path file;
@@ -90,16 +106,6 @@ namespace ompl_tamp
         std::optional<SensorSpec> sensor;
         double minSuccess{0.9};
         BenchmarkSpec benchmark;
-        std::shared_ptr<const detail::AppProblem> app;  ///< for the library's own use: an OMPL.app file's meshes
-        std::shared_ptr<const detail::SpatialProblem> spatial;  ///< likewise: a URDF robot and its world
-        std::shared_ptr<const detail::SceneDrawing> drawing;    ///< likewise: what the report draws in 3D
-        std::vector<std::string> warnings;                      ///< what was read in a way that the user may not expect
-
-        /** \brief Where parts of the file are, for later errors: "robot", "start", "goal", "planner", "task",
-            "sensor", and "obstacle N" or "object N" from 0. */
-        std::map<std::string, int> lines;
-
-        /** \brief Throws FileError at the line of \e part. */
-        [[noreturn]] void refuse(const std::string &part, const std::string &cause) const;
+        std::vector<std::string> warnings;  ///< what was read in a way that the user may not expect
     };
 }  // namespace ompl_tamp
