@@ -73,6 +73,26 @@ namespace ompl_tamp::test
         EXPECT_EQ(report.rows[0].valid, 2U);
     }
 
+    TEST_F(AppFile, ALongBenchmarkKeepsEveryRun)
+    {
+        BenchmarkOptions options;
+        options.planners = {{"geometric.RRTConnect"}};
+        options.runs = 53;
+        const BenchmarkReport report = runBenchmark(load(""), options);
+        EXPECT_EQ(report.rows.at(0).runs, 53U);
+        EXPECT_THAT(report.log, testing::ContainsRegex("\n53 runs per planner\n.*\n1 planners\n.*\n53 runs\n"));
+    }
+
+    TEST_F(AppFile, APathThatStaysInTheWallIsInvalid)
+    {
+        Scenario scenario = load("");
+        scenario.robot.start = scenario.robot.goal = {1., 0., 0.};
+        Result result;
+        result.status = Result::Status::Solved;
+        result.states = {scenario.robot.start};
+        EXPECT_EQ(findFault(scenario, result), "at its start the robot overlaps the world's mesh");
+    }
+
     TEST_F(AppFile, RefusesByLineAndName)
     {
         const std::vector<std::pair<std::string, std::string>> faults{

@@ -41,7 +41,11 @@ namespace ompl_tamp::detail
             SceneDrawing drawing;
             drawing.fixed = {{"world", world}};
             drawing.bodies = {{"robot", robot}};
-            drawing.place = [app](const SceneDrawing::State &state) { return std::vector{app->poseOf(state.data())}; };
+            drawing.place = [app](SceneDrawing::State state)
+            {
+                state.resize(7);  // a result from elsewhere may have fewer
+                return std::vector{app->poseOf(state.data())};
+            };
             scenario.drawing = std::make_shared<SceneDrawing>(std::move(drawing));
             return;
         }

@@ -134,6 +134,8 @@ namespace ompl_tamp::detail
                 return si->getStateSpace()->as<ob::CompoundStateSpace>()->CompoundStateSpace::distance(
                     a.get(), makeAppState(si, b).get());
             };
+            if (scenario.app->collides(scenario.robot.start.data()))
+                throw Fault("at its start the robot overlaps the world's mesh");
             ob::ScopedState<> before = makeAppState(si, scenario.robot.start);
             for (std::size_t i = 0; i < trajectory.states.size(); ++i)
             {

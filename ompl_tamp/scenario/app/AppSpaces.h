@@ -10,7 +10,7 @@ namespace ompl_tamp::detail
     using AppSettings = std::map<std::string, std::string>;
 
     /** The space of an OMPL.app problem, with its validity checker, set up as `settings` ask. For a car it has
-     * controls. */
+        controls. */
     ompl::base::SpaceInformationPtr makeAppSpace(const Scenario &scenario, const AppSettings &settings);
 
     /** Unless `optimize`, or the file gives a threshold, any solution satisfies it. */

@@ -45,8 +45,7 @@ export class SceneView {
         /** @type {{back: Raster, front: Raster} | null} what stands still is drawn again only when the camera moves */
         this.rasters = null;
         this.canvas = html("canvas");
-        Object.assign(this.canvas.style, { position: "absolute", inset: "0", width: "100%", height: "100%" });
-        this.lines = svg("g");
+            this.lines = svg("g");
         stage.append(this.canvas, svg("svg", {}, this.lines));
 
         const placed = (/** @type {number[]} */ frame) =>
