@@ -14,12 +14,17 @@ namespace ompl_tamp::detail
         std::vector<std::vector<Entry>> buckets(static_cast<std::size_t>(columns_) * rows_);
         for (std::uint32_t piece = 0; piece < pieces_.size(); ++piece)
             enter(piece, range, buckets);
+        std::size_t count = 0;
+        for (const std::vector<Entry> &bucket : buckets)
+            count += bucket.size();
+        entries_.reserve(count);
+        first_.reserve(buckets.size() + 1);
         for (std::vector<Entry> &bucket : buckets)
         {
             std::sort(bucket.begin(), bucket.end(), [](Entry a, Entry b) { return a.distance < b.distance; });
             first_.push_back(entries_.size());
             entries_.insert(entries_.end(), bucket.begin(), bucket.end());
-            bucket = {};
+            bucket = std::vector<Entry>();  // unlike clear(), this frees it
         }
         first_.push_back(entries_.size());
     }

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <memory>
+#include <unordered_map>
 #include <vector>
 
 namespace ompl_tamp::detail
@@ -21,12 +22,14 @@ namespace ompl_tamp::detail
 
         TileGrid(const Box2 &bounds, double side)
           : origin_(bounds.min)
-          , side_(side)
-          , columns_(static_cast<int>(bounds.size().x / side) + 1)
-          , rows_(static_cast<int>(bounds.size().y / side) + 1)
+          , side_(std::max(side, (bounds.size().x + bounds.size().y) / MAX_CELLS_ACROSS))
+          , columns_(static_cast<int>(bounds.size().x / side_) + 1)
+          , rows_(static_cast<int>(bounds.size().y / side_) + 1)
           , tilesAcross_(columns_ / TILE + 1)
-          , tiles_(static_cast<std::size_t>(tilesAcross_) * (rows_ / TILE + 1))
         {
+            if (const std::size_t count = static_cast<std::size_t>(tilesAcross_) * (rows_ / TILE + 1);
+                count <= MAX_LISTED_TILES)
+                tiles_.resize(count);
         }
 
         double side() const
@@ -55,7 +58,8 @@ namespace ompl_tamp::detail
         Cell &operator[](Index index)
         {
             const unsigned column = index.column, row = index.row;
-            auto &tile = tiles_[static_cast<std::size_t>(row / TILE) * tilesAcross_ + column / TILE];
+            const std::size_t place = static_cast<std::size_t>(row / TILE) * tilesAcross_ + column / TILE;
+            auto &tile = tiles_.empty() ? hashedTiles_[place] : tiles_[place];
             if (!tile)
                 tile = std::make_unique<Tile>();
             return (*tile)[row % TILE * TILE + column % TILE];
@@ -63,11 +67,15 @@ namespace ompl_tamp::detail
 
     private:
         static constexpr int TILE = 16;
+        static constexpr double MAX_CELLS_ACROSS = 1e9;  ///< so that an index fits in an int
+        static constexpr std::size_t MAX_LISTED_TILES = 1 << 16;
         using Tile = std::array<Cell, TILE * TILE>;
 
         Vec2 origin_;
         double side_;
         int columns_, rows_, tilesAcross_;
         std::vector<std::unique_ptr<Tile>> tiles_;
+        std::unordered_map<std::size_t, std::unique_ptr<Tile>>
+            hashedTiles_;  ///< in its place, if that would be too long
     };
 }  // namespace ompl_tamp::detail
