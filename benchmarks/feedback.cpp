@@ -101,7 +101,7 @@ namespace
             const Replay replay(scenario, plan(scenario, "GPRM", 1, 60.));
             const std::vector<std::function<std::uint64_t()>> ways{
                 [&] { return replay.runPlainLoop(200); }, [&] { return replay.run(200, 1, false).steps; },
-                [&] { return replay.run(32768, 1, true).steps; }, [&] { return replay.run(8192, 2, true).steps; }};
+                [&] { return replay.run(32768, 1, true).steps; }, [&] { return replay.run(32768, 2, true).steps; }};
             std::vector<double> best(ways.size());
             for (int repeat = 0; repeat < (harness.quick ? 3 : 15); ++repeat)
                 for (std::size_t i = 0; i < ways.size(); ++i)
