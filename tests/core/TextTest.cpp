@@ -19,6 +19,7 @@ namespace ompl_tamp::test
     TEST(Text, SuggestsOnlyWhatIsClose)
     {
         EXPECT_EQ(detail::suggest("centre", {"size", "center"}), "; did you mean 'center'?");
+        EXPECT_EQ(detail::nearMiss("ryp", {"xyz", "rpy"}), "rpy");
         EXPECT_EQ(detail::suggest("colour", {"size", "type"}), "; expected one of: size, type");
     }
 

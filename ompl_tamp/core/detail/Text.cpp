@@ -10,18 +10,21 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** Swapping two neighbours is one edit, as is adding, dropping or replacing a letter. */
         std::size_t editDistance(std::string_view a, std::string_view b)
         {
-            std::vector<std::size_t> row(b.size() + 1);
+            std::vector<std::size_t> row(b.size() + 1), last(row), older(row);
             std::iota(row.begin(), row.end(), 0);
-            for (const char letter : a)
+            for (std::size_t i = 0; i < a.size(); ++i)
             {
-                std::size_t diagonal = row[0]++;
+                older.swap(last);
+                last.swap(row);
+                row[0] = i + 1;
                 for (std::size_t j = 0; j < b.size(); ++j)
                 {
-                    const std::size_t replaced = diagonal + (letter == b[j] ? 0 : 1);
-                    diagonal = row[j + 1];
-                    row[j + 1] = std::min({replaced, row[j] + 1, diagonal + 1});
+                    row[j + 1] = std::min({last[j] + (a[i] == b[j] ? 0 : 1), row[j] + 1, last[j + 1] + 1});
+                    if (i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j])
+                        row[j + 1] = std::min(row[j + 1], older[j - 1] + 1);
                 }
             }
             return row.back();
