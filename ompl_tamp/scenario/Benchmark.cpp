@@ -205,17 +205,27 @@ namespace ompl_tamp
             return record;
         }
 
+        /** Some of OMPL's figures are printed in the C locale, which the host program may have set. */
+        template <typename Rows>
+        void useDecimalPoints(Rows &rows)
+        {
+            for (auto &row : rows)
+                for (auto &[name, value] : row)
+                    if (name.find(" REAL") != std::string::npos)
+                        std::replace(value.begin(), value.end(), ',', '.');
+        }
+
         std::string logOf(Experiment experiment)
         {
             // The printed setup spells out the task's facts, where a name could pass for the end of the section.
             for (std::size_t at = 0; (at = experiment.setupInfo.find("|>>>", at)) != std::string::npos;)
                 experiment.setupInfo[at] = ' ';
-            // Some of OMPL's planners print their progress in the C locale, and a comma separates values there.
             for (OmplBenchmark::PlannerExperiment &planner : experiment.planners)
-                for (auto &run : planner.runsProgressData)
-                    for (auto &sample : run)
-                        for (auto &[name, value] : sample)
-                            std::replace(value.begin(), value.end(), ',', '.');
+            {
+                useDecimalPoints(planner.runs);
+                for (auto &samples : planner.runsProgressData)
+                    useDecimalPoints(samples);
+            }
 
             ompl::geometric::SimpleSetup unused(std::make_shared<ob::SO2StateSpace>());
             std::ostringstream stream;
