@@ -148,8 +148,8 @@ namespace ompl_tamp::test
 
             void useOmplApp()
             {
-                scratch_.write("robot.obj", "v 0 0 0.5\nv 0.5 0 0.5\nv 0 0.25 0.5\nf 1 2 3\n");
-                scratch_.write("wall.obj", "v 2.5 1.5 0\nv 2.75 3.5 0\nv 2.5 2.5 1.5\nf 1 2 3\n");
+                put("robot.obj", "v 0 0 0.5\nv 0.5 0 0.5\nv 0 0.25 0.5\nf 1 2 3\n");
+                put("wall.obj", "v 2.5 1.5 0\nv 2.75 3.5 0\nv 2.5 2.5 1.5\nf 1 2 3\n");
                 const Scenario scenario = Scenario::load(put(
                     "app.cfg",
                     "[problem]\nrobot = robot.obj\nworld = wall.obj\nstart.x = 0.5\nstart.y = 0.25\nstart.theta = 0.5\n"

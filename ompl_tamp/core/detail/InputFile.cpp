@@ -104,6 +104,12 @@ namespace ompl_tamp::detail
         return bytes;
     }
 
+    bool hasByteOrderMark(const std::string &bytes)
+    {
+        return bytes.rfind("\xef\xbb\xbf", 0) == 0 || bytes.rfind("\xff\xfe", 0) == 0 ||
+               bytes.rfind("\xfe\xff", 0) == 0;
+    }
+
     std::string decodeText(const std::string &bytes, const std::filesystem::path &file, const StopCondition &stop)
     {
         ReadingPace pace{file, stop};

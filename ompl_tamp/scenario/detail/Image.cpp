@@ -24,7 +24,7 @@ namespace ompl_tamp::detail
             return decodePng(bytes, file);
         if (begins("BM"))
             return decodeBmp(bytes, file);
-        const bool marked = begins("\xef\xbb\xbf") || begins("\xff\xfe") || begins("\xfe\xff");
+        const bool marked = hasByteOrderMark(bytes);
         const std::string text = marked ? decodeText(bytes, file) : "";
         const std::string &source = marked ? text : bytes;
         if (source.size() > 2 && source[0] == 'P' && source[1] >= '1' && source[1] <= (marked ? '3' : '6'))

@@ -38,7 +38,8 @@ namespace ompl_tamp::detail
     Mesh readMesh(const std::filesystem::path &file, MeshConvention convention)
     {
         // Assimp opens the file itself, but neither limits its size nor says why it cannot be opened.
-        if (readBytes(file, 256 * MEGABYTE).empty())
+        const std::string bytes = readBytes(file, 256 * MEGABYTE);
+        if (bytes.empty())
             throw FileError(file, 0, "the mesh file is empty");
 
         Assimp::Importer importer;
@@ -54,7 +55,11 @@ namespace ompl_tamp::detail
                                                                     aiComponent_TANGENTS_AND_BITANGENTS);
             steps |= aiProcess_RemoveComponent;
         }
-        const aiScene *scene = importer.ReadFile(file.string(), steps);
+        // Behind a byte-order mark, it would skip an OBJ file's first line and so number the vertices wrongly.
+        const bool marked = hasByteOrderMark(bytes) && lowerCase(file.extension().string()) == ".obj";
+        const std::string text = marked ? decodeText(bytes, file) : "";
+        const aiScene *scene = marked ? importer.ReadFileFromMemory(text.data(), text.size(), steps, "obj")
+                                      : importer.ReadFile(file.string(), steps);
         if (scene == nullptr || scene->mRootNode == nullptr)
             throw FileError(file, 0, "cannot read it as a mesh: " + printable(importer.GetErrorString()));
 
