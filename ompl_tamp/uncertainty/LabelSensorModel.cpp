@@ -11,19 +11,36 @@ namespace ompl_tamp
 {
     namespace
     {
-        /** Adds the labels along a motion; the first is left out if it is already there as the end of the last. */
-        void appendLabels(const ob::SpaceInformation &si, const LabelSensorModel::Test &test, const ob::State *from,
-                          const ob::State *to, std::vector<bool> &labels)
+        /** Gives `visit` the labels along a path in order, until it returns false. */
+        template <typename Visit>
+        void readLabels(const ob::SpaceInformation &si, const LabelSensorModel::Test &test,
+                        const std::vector<const ob::State *> &path, const Visit &visit)
         {
-            const unsigned segments = si.getStateSpace()->validSegmentCount(from, to);
             const detail::OwnedState state = detail::makeState(si);
-            if (labels.empty())
-                labels.push_back(test(from));
-            for (unsigned i = 1; i <= segments; ++i)
+            bool more = visit(test(path[0]));
+            for (std::size_t edge = 1; edge < path.size() && more; ++edge)
             {
-                si.getStateSpace()->interpolate(from, to, static_cast<double>(i) / segments, state.get());
-                labels.push_back(test(i == segments ? to : state.get()));
+                const unsigned segments = si.getStateSpace()->validSegmentCount(path[edge - 1], path[edge]);
+                for (unsigned i = 1; i <= segments && more; ++i)
+                {
+                    si.getStateSpace()->interpolate(path[edge - 1], path[edge], static_cast<double>(i) / segments,
+                                                    state.get());
+                    more = visit(test(i == segments ? path[edge] : state.get()));
+                }
             }
+        }
+
+        std::vector<bool> labelsAlong(const ob::SpaceInformation &si, const LabelSensorModel::Test &test,
+                                      const ob::State *from, const ob::State *to)
+        {
+            std::vector<bool> labels;
+            readLabels(si, test, {from, to},
+                       [&](bool label)
+                       {
+                           labels.push_back(label);
+                           return true;
+                       });
+            return labels;
         }
 
         /** A frequency with one success and one failure added, so that it is never 0 or 1. */
@@ -79,8 +96,7 @@ namespace ompl_tamp
                 sampler->sampleUniform(to.get());
                 const double part = std::min(1., length / si->distance(from.get(), to.get()));
                 si->getStateSpace()->interpolate(from.get(), to.get(), part, to.get());
-                std::vector<bool> truth;
-                appendLabels(*si, world, from.get(), to.get(), truth);
+                const std::vector<bool> truth = labelsAlong(*si, world, from.get(), to.get());
                 prior.count(truth[0]);
                 const bool obstructed = std::find(truth.begin(), truth.end(), true) != truth.end();
                 for (std::size_t i = 0; i < truth.size(); ++i)
@@ -115,47 +131,44 @@ namespace ompl_tamp
         return 1. - survival;
     }
 
-    double LabelSensorModel::runRisk(const std::vector<bool> &labels) const
+    double LabelSensorModel::runRisk(const std::vector<const ob::State *> &path, double limit) const
     {
         // The forward algorithm, with free states split by whether an obstructed one came before.
-        const auto &[error, prior, share, entry, exit] = parameters_;
-        double clean = 1. - prior, inside = prior, past = 0.;
-        for (std::size_t i = 0; i < labels.size(); ++i)
+        const Parameters &p = parameters_;
+        double clean = 1. - p.prior, inside = p.prior, past = 0., risk = 0.;
+        bool first = true;
+        const auto weigh = [&](bool label)
         {
-            if (i > 0)
+            if (!std::exchange(first, false))
                 std::tie(clean, inside, past) =
-                    std::tuple(clean * (1. - entry), (clean + past) * entry + inside * (1. - exit),
-                               past * (1. - entry) + inside * exit);
-            inside *= labels[i] ? (1. - error) / error : error / (1. - error);
+                    std::tuple(clean * (1. - p.entry), (clean + past) * p.entry + inside * (1. - p.exit),
+                               past * (1. - p.entry) + inside * p.exit);
+            inside *= label ? (1. - p.errorRate) / p.errorRate : p.errorRate / (1. - p.errorRate);
             const double sum = clean + inside + past;
             clean /= sum;
             inside /= sum;
             past /= sum;
-        }
-        return 1. - clean;
+            risk = 1. - clean;
+            // Later labels can clear `inside`, but they treat `past` and `clean` alike.
+            return past <= limit * (past + clean);
+        };
+        readLabels(*si_, looksObstructed_, path, weigh);
+        return risk;
     }
 
-    double LabelSensorModel::motionRisk(const ob::State *from, const ob::State *to, double) const
+    double LabelSensorModel::motionRisk(const ob::State *from, const ob::State *to, double limit) const
     {
-        std::vector<bool> labels;
-        appendLabels(*si_, looksObstructed_, from, to, labels);
-        return inference_ == Inference::Runs ? runRisk(labels) : naiveRisk(labels);
+        return inference_ == Inference::Runs ? runRisk({from, to}, limit)
+                                             : naiveRisk(labelsAlong(*si_, looksObstructed_, from, to));
     }
 
     double LabelSensorModel::stateRisk(const ob::State *state, double) const
     {
-        return looksObstructed_(state) ? runRisk({true}) : 0.;
+        return looksObstructed_(state) ? runRisk({state}, 1.) : 0.;
     }
 
     double LabelSensorModel::pathRisk(const std::vector<const ob::State *> &path) const
     {
-        if (path.size() == 1)
-            return runRisk({looksObstructed_(path[0])});
-        if (inference_ == Inference::NaiveBayes)
-            return SensorModel::pathRisk(path);
-        std::vector<bool> labels;
-        for (std::size_t i = 1; i < path.size(); ++i)
-            appendLabels(*si_, looksObstructed_, path[i - 1], path[i], labels);
-        return runRisk(labels);
+        return inference_ == Inference::Runs || path.size() == 1 ? runRisk(path, 1.) : SensorModel::pathRisk(path);
     }
 }  // namespace ompl_tamp

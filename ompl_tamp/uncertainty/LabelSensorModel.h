@@ -51,7 +51,7 @@ namespace ompl_tamp
 
     private:
         double naiveRisk(const std::vector<bool> &labels) const;
-        double runRisk(const std::vector<bool> &labels) const;
+        double runRisk(const std::vector<const ompl::base::State *> &path, double limit) const;
 
         ompl::base::SpaceInformationPtr si_;
         Test looksObstructed_;
