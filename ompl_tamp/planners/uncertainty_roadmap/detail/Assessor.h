@@ -60,7 +60,7 @@ namespace ompl_tamp::detail::roadmap
             still be reached. */
         static double limitAtEnd(double limit, double endRisk)
         {
-            return std::min(1., limit + 1.5 * endRisk);
+            return 1. - (1. - limit) * (1. - endRisk) * std::sqrt(1. - endRisk);
         }
     };
 }  // namespace ompl_tamp::detail::roadmap
