@@ -3,6 +3,8 @@
 // names.
 #include "Harness.h"
 
+#include <tests/support/FlippedMaps.h>
+
 #include <ompl_tamp/planners/uncertainty_roadmap/SimulatedSensor.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
@@ -224,13 +226,6 @@ namespace
         return grid;
     }
 
-    VoxelGrid flipped(VoxelGrid grid, double rate, Random random)
-    {
-        for (std::size_t i = 0; i < grid.cells().size(); ++i)
-            grid[i] = random.chance(rate) ? 1.F - grid[i] : grid[i];
-        return grid;
-    }
-
     void runCells(const Experiment &experiment, const std::vector<double> &rates, std::vector<Row> &rows)
     {
         const VoxelGrid truth = voxelsOf(experiment);
@@ -239,7 +234,7 @@ namespace
             std::vector<Point> points{{"PRM"}, {"no sensing"}};
             for (std::size_t query = 0; query < experiment.queries.size(); ++query)
             {
-                const VoxelGrid seen = flipped(truth, rate, Random(7).fork(query));
+                const VoxelGrid seen = test::flipCells(truth, rate, Random(7).fork(query));
                 // PRM takes each marked cell for an obstacle, so one under the start is enough to stop it.
                 std::vector<SolidObstacle> cubes = experiment.obstacles;
                 const Solid cube = Solid::box(Eigen::Vector3d::Constant(CELL));
@@ -276,24 +271,29 @@ namespace
     void runLabels(const Experiment &experiment, const std::vector<double> &rates, std::vector<Row> &rows)
     {
         const ob::SpaceInformationPtr fine = experiment.spaceAmong();
-        fine->setStateValidityCheckingResolution(0.0005);
+        fine->setStateValidityCheckingResolution(0.0001);
         auto parameters =
             LabelSensorModel::estimate(fine, {noisyTest(experiment, 0., 0)}, 0., fine->getMaximumExtent() / 10., 300);
         for (const double rate : rates)
         {
-            std::vector<Point> points{{"PRM"}, {"no sensing"}, {"naive Bayes"}};
+            std::vector<Point> points{{"PRM"}, {"no sensing"}};
+            // For an arm it is slow, and its paths are seldom valid.
+            if (experiment.name == "base")
+                points.push_back({"naive Bayes"});
             parameters.errorRate = rate;
             for (std::size_t query = 0; query < experiment.queries.size(); ++query)
             {
-                const LabelSensorModel::Test test = noisyTest(experiment, rate, query);
+                const LabelSensorModel::Test labels = noisyTest(experiment, rate, query);
                 const auto trusting =
                     std::make_shared<ob::SpaceInformation>(std::make_shared<JointStateSpace>(experiment.robot));
-                trusting->setStateValidityChecker([test](const ob::State *state) { return !test(state); });
+                trusting->setStateValidityChecker([labels](const ob::State *state) { return !labels(state); });
                 points[0].runPrm(experiment, trusting, 0.25);
                 using Inference = LabelSensorModel::Inference;
-                points[1].runOurs(experiment, fine, std::make_shared<LabelSensorModel>(fine, test, parameters));
-                points[2].runOurs(experiment, fine,
-                                  std::make_shared<LabelSensorModel>(fine, test, parameters, Inference::NaiveBayes));
+                points[1].runOurs(experiment, fine, std::make_shared<LabelSensorModel>(fine, labels, parameters));
+                if (points.size() > 2)
+                    points[2].runOurs(
+                        experiment, fine,
+                        std::make_shared<LabelSensorModel>(fine, labels, parameters, Inference::NaiveBayes));
             }
             addRows(rows, experiment, rate, points);
         }
@@ -360,17 +360,16 @@ int main(int argc, char **argv)
     };
     part("pose", HEAD, [&](const Experiment &e, auto &rows) { runPose(e, false, rows); });
     part("cells", HEAD, [&](const Experiment &e, auto &rows) { runCells(e, rates, rows); });
-    // Uniform samples and a dense row of labels are too slow for the arms to be run fifty times a point.
-    part("labels", HEAD,
-         [&](const Experiment &e, auto &rows) { e.name == "base" ? runLabels(e, rates, rows) : void(); });
+    part("labels", HEAD, [&](const Experiment &e, auto &rows) { runLabels(e, rates, rows); });
     part("paper", HEAD, [&](const Experiment &e, auto &rows) { e.name == "base" ? runPose(e, true, rows) : void(); });
-    part("stop", {"robot", "sensor", "longest time between polls (ms)"},
-         [&](const Experiment &e, std::vector<Row> &rows)
-         {
-             const double seconds = harness.quick ? 0.2 : 2.;
-             rows.push_back(longestSilence(e, "pose", detail::RoadmapWorld(e.scenario, true).makeModel(), seconds));
-             rows.push_back(longestSilence(
-                 e, "cells", std::make_shared<GridSensorModel>(e.robot, flipped(voxelsOf(e), 0.2, Random()), 0.2),
-                 seconds));
-         });
+    part(
+        "stop", {"robot", "sensor", "longest time between polls (ms)"},
+        [&](const Experiment &e, std::vector<Row> &rows)
+        {
+            const double seconds = harness.quick ? 0.2 : 2.;
+            rows.push_back(longestSilence(e, "pose", detail::RoadmapWorld(e.scenario, true).makeModel(), seconds));
+            rows.push_back(longestSilence(
+                e, "cells",
+                std::make_shared<GridSensorModel>(e.robot, test::flipCells(voxelsOf(e), 0.2, Random()), 0.2), seconds));
+        });
 }

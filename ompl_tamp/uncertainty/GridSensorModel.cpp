@@ -13,17 +13,31 @@ namespace ob = ompl::base;
 
 namespace ompl_tamp
 {
+    namespace
+    {
+        /** The cells that a solid's front sweeps in each cell of travel, on average over directions, if obstacles are
+            `width` cells wide. By Cauchy's formula, from the perimeter or the surface. */
+        double crossSection(const Solid &solid, double width, const VoxelGrid &grid)
+        {
+            const Eigen::Array3d sides = solid.bounds().sizes().array() / grid.resolution() + width;
+            if (solid.kind() == Solid::Kind::Sphere)
+                return grid.isPlanar() ? sides.x() : M_PI_4 * sides.x() * sides.x();
+            return grid.isPlanar() ? M_2_PI * (sides.x() + sides.y()) : sides.prod() * sides.inverse().sum() / 2.;
+        }
+    }  // namespace
+
     struct GridSensorModel::Belief
     {
-        Belief(VoxelGrid labels, double rate) : grid(std::move(labels)), errorRate(detail::requireErrorRate(rate))
+        Belief(VoxelGrid labels, double errorRate, double clutter)
+          : grid(std::move(labels))
+          , inference(std::make_unique<detail::CellPosterior>(grid, detail::requireErrorRate(errorRate),
+                                                              detail::requireInRange("clutter", clutter, 0., 1000.)))
         {
         }
 
         /** Replaces the labels by probabilities, one row of tiles at a time. */
         void infer(const StopCondition &stop)
         {
-            if (!inference)
-                inference = std::make_unique<detail::CellPosterior>(grid, errorRate);
             inference->advance(stop);
             const Eigen::Vector3i &size = grid.size();
             const int side = tiles.side(), rows = (size.y() + side - 1) / side;
@@ -37,26 +51,31 @@ namespace ompl_tamp
                 VoxelGrid::forEach(cells,
                                    [&](const Eigen::Vector3i &cell)
                                    {
-                                       if (float &value = grid[grid.indexOf(cell)]; value <= 0.F || value >= 1.F)
-                                           value = inference->at(cell);
+                                       float &value = grid[grid.indexOf(cell)];
+                                       if (value > 0.F && value < 1.F)
+                                           return;
+                                       value = inference->at(cell);
+                                       inferred[grid.indexOf(cell)] = true;
                                    });
                 tiles.update(cells);
             }
-            missRate = inference->missRate();
+            haze = inference->haze();
             inference.reset();
         }
 
         VoxelGrid grid;
-        double errorRate, missRate{0.};
+        std::unique_ptr<detail::CellPosterior> inference;                     ///< until it is done
+        std::vector<bool> inferred = std::vector<bool>(grid.cells().size());  ///< from labels, and not observed since
+        detail::Haze haze;
         detail::RiskTiles tiles{grid};
-        std::unique_ptr<detail::CellPosterior> inference;
+
         int tileRows{0};
         std::mutex mutex;
         std::atomic<bool> ready{false};
     };
 
-    GridSensorModel::GridSensorModel(KinematicTreePtr robot, VoxelGrid labels, double errorRate)
-      : WorkspaceSensorModel(std::move(robot)), belief_(std::make_unique<Belief>(std::move(labels), errorRate))
+    GridSensorModel::GridSensorModel(KinematicTreePtr robot, VoxelGrid labels, double errorRate, double clutter)
+      : WorkspaceSensorModel(std::move(robot)), belief_(std::make_unique<Belief>(std::move(labels), errorRate, clutter))
     {
     }
 
@@ -98,16 +117,19 @@ namespace ompl_tamp
                            [&](const Eigen::Vector3i &cell)
                            {
                                const auto value = occupancy(grid.center(cell));
-                               if (!value || *value == grid[grid.indexOf(cell)])
+                               const std::size_t index = grid.indexOf(cell);
+                               if (!value || (*value == grid[index] && !belief_->inferred[index]))
                                    return;
-                               values.emplace_back(grid.indexOf(cell),
-                                                   detail::requireInRange("occupancy", *value, 0., 1.));
+                               values.emplace_back(index, detail::requireInRange("occupancy", *value, 0., 1.));
                                changed.extend(grid.center(cell));
                            });
         if (values.empty())
             return;
         for (const auto &[index, value] : values)
+        {
             grid[index] = value;
+            belief_->inferred[index] = false;
+        }
         belief_->tiles.update(cells);
         const Eigen::Vector3d margin = 2. * grid.resolution() * Eigen::Vector3d(1., 1., grid.isPlanar() ? 1e9 : 1.);
         markChangedIn({changed.min() - margin, changed.max() + margin});
@@ -122,24 +144,55 @@ namespace ompl_tamp
         return 1. - tally.survival;
     }
 
+    double GridSensorModel::unseenRisk(const ob::State *from, const ob::State *to) const
+    {
+        prepare({});
+        const VoxelGrid &grid = belief_->grid;
+        const detail::Haze &haze = belief_->haze;
+        const double *first = JointStateSpace::valuesOf(from), *last = JointStateSpace::valuesOf(to);
+        const detail::Sweep sweep(robot(), first, last);
+        const std::vector<KinematicTree::Part> &parts = robot().parts();
+        double farthest = 0.;
+        for (std::size_t part = 0; part < parts.size(); ++part)
+            farthest = std::max(farthest, sweep.travel(part) / grid.resolution());
+
+        // A part is in the haze while its centre is in a cell that has not been observed.
+        const int steps = static_cast<int>(std::clamp(std::ceil(farthest / 4.), 1., 1000.));
+        std::vector<double> between(robot().variables().size());
+        double expected = 0.;
+        for (int step = 0; step < steps; ++step)
+        {
+            robot().interpolate(first, last, (step + 0.5) / steps, between.data());
+            const std::vector<Eigen::Isometry3d> poses = robot().partPoses(between.data());
+            double stride = 0.;
+            for (std::size_t part = 0; part < parts.size(); ++part)
+            {
+                const Solid &solid = parts[part].placed.solid;
+                const Eigen::Vector3d center = poses[part] * solid.bounds().center();
+                const Eigen::AlignedBox3i cell = grid.cellsIn({center, center});
+                if (cell.isEmpty() || !belief_->inferred[grid.indexOf(cell.min())])
+                    continue;
+                const double travel = sweep.travel(part) / grid.resolution() / steps;
+                expected += haze.density * travel * crossSection(solid, haze.width, grid);
+                stride = std::max(stride, travel);
+            }
+            expected += haze.walls * stride;
+        }
+        return 1. - std::exp(-expected);
+    }
+
     double GridSensorModel::pathRisk(const std::vector<const ob::State *> &path) const
     {
         prepare({});
-        // The unseen walls that a path crosses for each cell it travels. The more are missed, the less it can steer by
-        // the rest.
-        const double hiddenWalls = belief_->missRate * (0.004 + 0.03 * belief_->missRate);
         detail::RiskTiles::Tally tally;
-        double travel = 0.;
+        double unharmed = 1.;
         for (std::size_t i = path.size() == 1 ? 0 : 1; i < path.size(); ++i)
         {
-            detail::Sweep sweep(robot(), JointStateSpace::valuesOf(path[i == 0 ? 0 : i - 1]),
-                                JointStateSpace::valuesOf(path[i]));
+            const ob::State *from = path[i == 0 ? 0 : i - 1];
+            detail::Sweep sweep(robot(), JointStateSpace::valuesOf(from), JointStateSpace::valuesOf(path[i]));
             belief_->tiles.collect(robot(), sweep, 1., tally);
-            double farthest = 0.;
-            for (std::size_t part = 0; part < robot().parts().size(); ++part)
-                farthest = std::max(farthest, sweep.travel(part));
-            travel += farthest;
+            unharmed *= 1. - unseenRisk(from, path[i]);
         }
-        return 1. - tally.survival * std::exp(-hiddenWalls * travel / belief_->grid.resolution());
+        return 1. - tally.survival * unharmed;
     }
 }  // namespace ompl_tamp

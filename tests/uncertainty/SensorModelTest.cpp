@@ -1,3 +1,5 @@
+#include <tests/support/FlippedMaps.h>
+
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/uncertainty/GridSensorModel.h>
@@ -32,10 +34,7 @@ protected:
         VoxelGrid grid({80, 80, layers}, 0.05, Eigen::Isometry3d(Eigen::Translation3d(0., 0., -0.025 * layers)));
         grid.occupy(slab({2.025, 0.65}, {0.15, 1.3}));
         grid.occupy(slab({2.025, 3.35}, {0.15, 1.3}));
-        Random random(seed);
-        for (std::size_t i = 0; i < grid.cells().size(); ++i)
-            grid[i] = random.chance(errorRate) ? 1.F - grid[i] : grid[i];
-        return grid;
+        return test::flipCells(grid, errorRate, Random(seed));
     }
 
     KinematicTreePtr ball = std::make_shared<KinematicTree>(
@@ -105,6 +104,100 @@ TEST_F(SensorModels, AGridTellsAWallFromADoorThroughNoise)
             for (const double y : {0.4, 0.8, 1.3, 2.7, 3.2})
                 EXPECT_GT(model.motionRisk(at(0.5, y), at(3.5, y), 1.), 0.5) << layers << " " << rate << " " << y;
         }
+}
+
+TEST_F(SensorModels, AGridShowsAWallOneCellThickAndItsDoorAtAnyAngle)
+{
+    for (int turn = 0; turn < 7; ++turn)
+    {
+        const Frame2 frame = Frame2::of({{6., 6.}, 0.47 * turn});
+        const OccupancyGrid map = test::drawMap(
+            [&](Vec2 point)
+            {
+                const Vec2 local = frame.toLocal(point);
+                return local.y >= 0. && local.y < test::MAP_CELL && std::abs(local.x) > 0.9;
+            });
+        const GridSensorModel model(ball, test::flipCells(VoxelGrid(map), 0.2, Random(turn)), 0.2);
+        const auto riskAcross = [&](double along)
+        {
+            const Vec2 from = frame.toWorld({along, -1.}), to = frame.toWorld({along, 1.});
+            return model.pathRisk({at(from.x, from.y), at(to.x, to.y)});
+        };
+        EXPECT_LT(riskAcross(0.), 0.1) << turn;
+        for (int step = 3; step < 12; ++step)
+            EXPECT_GT(std::min(riskAcross(0.5 * step), riskAcross(-0.5 * step)), 0.2) << turn << " " << step;
+    }
+}
+
+TEST_F(SensorModels, ClutterThatAGridCannotShowCountsByTheAreaSweptUntilItIsObserved)
+{
+    const VoxelGrid blank = test::flipCells(VoxelGrid(test::drawMap([](Vec2) { return false; })), 0.2, Random());
+    const std::vector<const ob::State *> path{at(1., 6.), at(11., 6.)};
+    const double without = GridSensorModel(ball, blank, 0.2).pathRisk(path);
+    EXPECT_LT(without, 0.01);
+    GridSensorModel model(ball, blank, 0.2, 0.05);
+    // Specks are 1 to 4 cells wide, and the robot 0.4 m.
+    const double poisson = 1. - std::exp(-0.05 * 10. * (0.4 + 0.125));
+    EXPECT_NEAR(model.pathRisk(path), poisson, 0.5 * poisson);
+    const double whole = model.unseenRisk(path[0], path[1]);
+    const auto observeUpTo = [&](double x)
+    {
+        model.observe({Eigen::Vector3d(0., 5., -1.), Eigen::Vector3d(x, 7., 1.)},
+                      [](const Eigen::Vector3d &) { return 0.; });
+    };
+    observeUpTo(6.);
+    EXPECT_NEAR(1. - model.unseenRisk(path[0], path[1]), std::sqrt(1. - whole), 0.005);
+    observeUpTo(12.);
+    EXPECT_EQ(model.pathRisk(path), 0.);
+    EXPECT_THROW(GridSensorModel(ball, blank, 0.2, -1.), std::invalid_argument);
+}
+
+TEST_F(SensorModels, AGridOfAnyShapeAndContentGivesProbabilities)
+{
+    Random random;
+    for (int trial = 0; trial < 60; ++trial)
+    {
+        const auto side = [&] { return 1 + static_cast<int>(random.index(trial % 3 == 0 ? 4 : 40)); };
+        VoxelGrid grid({side(), side(), trial % 2 == 0 ? 1 : 1 + side() / 4}, 0.05, Eigen::Isometry3d::Identity());
+        const double marked = random.uniform(-0.2, 1.2);
+        for (std::size_t i = 0; i < grid.cells().size(); ++i)
+            grid[i] = random.chance(0.05) ? 0.25F : random.chance(marked) ? 1.F : 0.F;
+        const GridSensorModel model(ball, grid, std::array{1e-7, 1e-3, 0.1, 0.3, 0.4999}[trial % 5]);
+        for (std::size_t i = 0; i < grid.cells().size(); ++i)
+        {
+            const float value = model.posterior().cells()[i];
+            ASSERT_TRUE(grid[i] == 0.25F ? value == 0.25F : value >= 0.F && value <= 1.F) << trial << " " << value;
+        }
+        const double risk = model.pathRisk({at(0., 0.), at(1., 1.)});
+        EXPECT_TRUE(risk >= 0. && risk <= 1.) << trial;
+    }
+}
+
+TEST_F(SensorModels, LabelsStopEarlyOnlyPastTheLimit)
+{
+    si->setup();
+    int reads = 0;
+    const auto noisyStripes = [&](const ob::State *state)
+    {
+        ++reads;
+        const double x = JointStateSpace::valuesOf(state)[0];
+        return (std::sin(x) > 0.9) != Random(std::llround(1e9 * x)).chance(0.2);
+    };
+    const LabelSensorModel model(si, noisyStripes, {0.2, 0.1, 0.5, 0.01, 0.2});
+    Random random;
+    int saved = 0;
+    for (int trial = 0; trial < 300; ++trial)
+    {
+        const ob::State *from = at(random.uniform(-5., 5.), 0.), *to = at(random.uniform(-5., 5.), 0.);
+        const double limit = random.uniform();
+        reads = 0;
+        const double exact = model.motionRisk(from, to, 1.);
+        saved += std::exchange(reads, 0);
+        const double limited = model.motionRisk(from, to, limit);
+        saved -= reads;
+        EXPECT_TRUE(exact > limit ? limited > limit : limited == exact) << trial;
+    }
+    EXPECT_GT(saved, 0);
 }
 
 TEST_F(SensorModels, AGridThatSaysNextToNothingPromisesLittle)

@@ -50,7 +50,7 @@ namespace ompl_tamp
                 Place place{ob::ScopedState<>(space), ob::ScopedState<>(space), 0.};
                 space->interpolate(from, to, static_cast<double>(part) / parts, place.from.get());
                 space->interpolate(from, to, (part + 1.) / parts, place.to.get());
-                place.risk = planner_->getSensorModel()->motionRisk(place.from.get(), place.to.get(), 1.);
+                place.risk = planner_->getSensorModel()->pathRisk({place.from.get(), place.to.get()});
                 const auto isSame = [&](const Place &other)
                 { return other.from == place.from && other.to == place.to; };
                 if (place.risk > 0. && std::none_of(sensed_.begin(), sensed_.end(), isSame))

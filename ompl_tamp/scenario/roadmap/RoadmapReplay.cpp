@@ -88,17 +88,22 @@ namespace ompl_tamp::detail
             return std::nullopt;
         }
 
-        double riskOfWaypoints(const WorkspaceSensorModel &model, Table states)
+        /** Rows of values as the states of a JointStateSpace. */
+        struct Waypoints
         {
-            std::vector<JointStateSpace::StateType> views(states.size());
-            std::vector<const ompl::base::State *> path;
-            for (std::size_t i = 0; i < states.size(); ++i)
+            explicit Waypoints(Table rows) : values(std::move(rows)), views(values.size())
             {
-                views[i].values = states[i].data();
-                path.push_back(&views[i]);
+                for (std::size_t i = 0; i < values.size(); ++i)
+                {
+                    views[i].values = values[i].data();
+                    states.push_back(&views[i]);
+                }
             }
-            return model.pathRisk(path);
-        }
+
+            Table values;
+            std::vector<JointStateSpace::StateType> views;
+            std::vector<const ompl::base::State *> states;
+        };
 
         /** For each block of cells that a motion touches, the likeliest such cell's probability. */
         std::map<std::size_t, float> touchedBlocks(const VoxelGrid &grid, const KinematicTree &robot,
@@ -133,7 +138,7 @@ namespace ompl_tamp::detail
         if (auto fault = findFaultInPath(scenario, world, result.states))
             return fault;
         if (const auto model = world.makeModel(); scenario.sensor && model && result.tables.count("sensed") == 0 &&
-                                                  riskOfWaypoints(*model, result.states) > 0.999)
+                                                  model->pathRisk(Waypoints(result.states).states) > 0.999)
             return "by what the sensor observed, it is all but sure to be obstructed";
         return std::nullopt;
     }
@@ -161,9 +166,16 @@ namespace ompl_tamp::detail
         std::vector<std::map<std::size_t, float>> blocks(edges);
         if (world.labels)
         {
-            const GridSensorModel model(world.robot, *world.labels, world.errorRate);
+            const GridSensorModel model(world.robot, *world.labels, world.errorRate, world.clutter);
+
+            const Waypoints path(states);
             for (std::size_t edge = 0; edge < clear; ++edge)
+            {
                 blocks[edge] = touchedBlocks(model.posterior(), *world.robot, states[edge].data(), end(edge));
+                // What no cell shows is one more block, of this edge alone.
+                blocks[edge][model.posterior().cells().size() + edge] = static_cast<float>(
+                    model.unseenRisk(path.states[edge], path.states[std::min(edge + 1, states.size() - 1)]));
+            }
         }
 
         Simulation simulation;

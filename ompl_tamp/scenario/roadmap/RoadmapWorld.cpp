@@ -130,7 +130,7 @@ namespace ompl_tamp::detail
     std::shared_ptr<WorkspaceSensorModel> RoadmapWorld::makeModel() const
     {
         if (labels)
-            return std::make_shared<GridSensorModel>(robot, *labels, errorRate);
+            return std::make_shared<GridSensorModel>(robot, *labels, errorRate, clutter);
         return sightings.empty() ? nullptr : std::make_shared<PoseSensorModel>(robot, sightings, planar);
     }
 

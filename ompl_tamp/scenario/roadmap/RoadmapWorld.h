@@ -29,7 +29,7 @@ namespace ompl_tamp::detail
         /** At most one of these two holds anything. Listed obstacles come first among the sightings. */
         std::vector<PoseSensorModel::Sighting> sightings;
         std::optional<VoxelGrid> labels;
-        double errorRate{0.};
+        double errorRate{0.}, clutter{0.};
 
         std::vector<std::size_t> sighted;  ///< the place in `listed` of each listed sighting
     };

@@ -1,0 +1,78 @@
+#include <ompl_tamp/uncertainty/detail/LabelField.h>
+
+namespace ompl_tamp::detail
+{
+    Stamp blockStamp(const Eigen::Vector3i &size)
+    {
+        Stamp stamp;
+        const Eigen::Vector3i low = -size / 2;
+        VoxelGrid::forEach({low, low + size - Eigen::Vector3i::Ones()},
+                           [&](const Eigen::Vector3i &cell) { stamp.push_back(cell); });
+        return stamp;
+    }
+
+    Stamp wallStamp(int length, int thickness, int turn)
+    {
+        const double slope = std::array{0., 0., 1., -1., 0.45, 0.45, -0.45, -0.45}[turn];
+        Stamp stamp = blockStamp({length, thickness, 1});
+        for (Eigen::Vector3i &cell : stamp)
+        {
+            cell.y() += static_cast<int>(std::lround(slope * cell.x()));
+            if (turn % 2 == 1 && turn != 3)
+                std::swap(cell.x(), cell.y());
+        }
+        return stamp;
+    }
+
+    int oddLength(double length, int most)
+    {
+        return static_cast<int>(std::clamp<double>(length, 3., most)) | 1;
+    }
+
+    LabelField::LabelField(const VoxelGrid &grid, double rate)
+      : planar(grid.isPlanar())
+      , errorRate(std::max(rate, 1e-12))
+      , evidence(std::log((1. - errorRate) / errorRate))
+      , information((1. - 2. * errorRate) * evidence)
+      , size(grid.size())
+      , rim(planar ? Eigen::Vector3i(13, 13, 0) : Eigen::Vector3i::Constant(oddLength(7. / information, 17) / 2 + 1))
+      , padded(size + 2 * rim)
+      , labels(padded.cast<std::size_t>().prod() + RUN)
+      , logOdds(labels.size(), LEAST_LOG_ODDS)
+    {
+        for (int z = 0; z < size.z(); ++z)
+            for (int y = 0; y < size.y(); ++y)
+            {
+                const float *row = &grid.cells()[grid.indexOf({0, y, z})];
+                std::transform(row, row + size.x(), &labels[indexOf({0, y, z})],
+                               [](float cell) { return (cell >= 1.F ? 1 : 0) - (cell <= 0.F ? 1 : 0); });
+            }
+    }
+
+    std::vector<std::ptrdiff_t> LabelField::around(int reach) const
+    {
+        std::vector<std::ptrdiff_t> steps;
+        const int side = 2 * reach + 1;
+        for (const Eigen::Vector3i &step : blockStamp({side, side, planar ? 1 : side}))
+            steps.push_back(offsetOf(step));
+        return steps;
+    }
+
+    LabelField::Votes LabelField::vote(const Labels &values, const Stamp &stamp, std::size_t first) const
+    {
+        Votes votes{}, run{};
+        for (const Eigen::Vector3i &cell : stamp)
+        {
+            std::copy_n(values.data() + first + offsetOf(cell), RUN, run.data());
+            for (std::size_t i = 0; i < RUN; ++i)
+                votes[i] = static_cast<std::int8_t>(votes[i] + run[i]);
+        }
+        return votes;
+    }
+
+    double LabelField::evidenceOf(int label, double fill) const
+    {
+        const double marked = fill * (1. - errorRate) + (1. - fill) * errorRate;
+        return label > 0 ? std::log(marked / errorRate) : std::log((1. - marked) / (1. - errorRate));
+    }
+}  // namespace ompl_tamp::detail

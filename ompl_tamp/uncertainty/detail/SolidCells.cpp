@@ -1,0 +1,129 @@
+#include <ompl_tamp/uncertainty/detail/SolidCells.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        constexpr float SURE_LOG_ODDS = 1.F;
+
+        /** The loss at each step of spreading, which is greater from a cell that is itself in much doubt. In the plane
+ it can be greater too, since walls are followed to their ends by other means. */
+        constexpr float STEP_LOSS = 0.3F, PLANAR_STEP_LOSS = 0.7F, DOUBTFUL_STEP_LOSS = 1.F, DOUBTFUL_LOG_ODDS = -2.9F;
+
+        /** Whatever the labels say, the log-odds beside an obstacle fall no faster than this: its end may be hidden. */
+        constexpr float FRINGE_LOG_ODDS = -3.8F, FRINGE_STEP_LOSS = 1.3F;
+
+        /** Minus the prior log-odds that one cell stands out from a flat face. */
+        constexpr float BUMP_COST = 5.2F;
+    }  // namespace
+
+    SolidCells::SolidCells(LabelField &field)
+      : field_(field), window_(field.around(field.planar ? 3 : 1)), next_(field.indexOf({0, 0, 0}))
+    {
+        window_.erase(window_.begin() + window_.size() / 2);
+        for (const Eigen::Vector3i &step : blockStamp({3, 3, field.planar ? 1 : 3}))
+            if (const int taxicab = step.cwiseAbs().sum(); taxicab == 1 || (taxicab == 2 && field.planar))
+                neighbors_.push_back(field.offsetOf(step));
+
+        // Patterns are as large as they must be to stand out at the given error rate.
+        const double information = field.information;
+        patterns_.push_back({blockStamp({1, 1, 1}), 14.F});
+        if (field.planar)
+        {
+            const int side = oddLength(std::sqrt(20. / information) + 0.5, 11);
+            patterns_.push_back({blockStamp({3, 3, 1}), 15.F});
+            patterns_.push_back({blockStamp({side, side, 1}), 12.5F});
+            for (int turn = 0; turn < 8; ++turn)
+                patterns_.push_back({wallStamp(oddLength(7.4 / information, 25), 3, turn), 13.5F});
+            return;
+        }
+        const int side = oddLength(std::cbrt(22. / information) + 0.5, 5);
+        patterns_.push_back({blockStamp({side, side, side}), 15.F});
+        for (int axis = 0; axis < 3; ++axis)
+        {
+            Eigen::Vector3i beam = Eigen::Vector3i::Constant(2);
+            Eigen::Vector3i plate = Eigen::Vector3i::Constant(oddLength(std::sqrt(28. / information) + 0.5, 9));
+            beam[axis] = oddLength(7. / information, 17);
+            plate[axis] = 1;
+            patterns_.push_back({blockStamp(beam), 14.F});
+            patterns_.push_back({blockStamp(plate), 14.F});
+        }
+    }
+
+    bool SolidCells::score()
+    {
+        const std::size_t end = field_.indexOf(field_.size - Eigen::Vector3i::Ones()) + 1;
+        if (next_ >= end)
+            return false;
+        const auto each = static_cast<float>(field_.evidence);
+        std::array<float, LabelField::RUN> best{};
+        best.fill(LabelField::LEAST_LOG_ODDS);
+        for (const Pattern &pattern : patterns_)
+        {
+            const LabelField::Votes votes = field_.vote(field_.labels, pattern.stamp, next_);
+            for (std::size_t i = 0; i < best.size(); ++i)
+            {
+                const float value = each * votes[i] - pattern.cost;
+                best[i] = best[i] > value ? best[i] : value;
+            }
+        }
+        for (std::size_t i = 0; i < best.size() && next_ < end; ++i, ++next_)
+            if (field_.labels[next_] != 0 && (field_.logOdds[next_] = best[i]) > LabelField::LEAST_LOG_ODDS)
+                seed(next_);
+        return true;
+    }
+
+    void SolidCells::seed(std::size_t index)
+    {
+        open_.emplace(std::min(field_.logOdds[index], SURE_LOG_ODDS), index);
+    }
+
+    bool SolidCells::spread()
+    {
+        for (int work = 0; work < 256 && !open_.empty(); ++work)
+        {
+            const auto [queued, index] = open_.top();
+            open_.pop();
+            if (queued >= std::min(field_.logOdds[index], SURE_LOG_ODDS))
+                spreadFrom(index, queued);
+        }
+        return !open_.empty();
+    }
+
+    void SolidCells::spreadFrom(std::size_t index, float queued)
+    {
+        const LabelField::Labels &labels = field_.labels;
+        std::vector<float> &logOdds = field_.logOdds;
+
+        const auto own = static_cast<float>(field_.evidence);
+        const float from = queued - (queued <= DOUBTFUL_LOG_ODDS ? DOUBTFUL_STEP_LOSS
+                                     : field_.planar             ? PLANAR_STEP_LOSS
+                                                                 : STEP_LOSS);
+        // In space an end is an edge of many cells, and is seldom hidden.
+        const float fringe =
+            std::min(queued, FRINGE_LOG_ODDS) - (field_.planar ? FRINGE_STEP_LOSS * std::max(own / 2.F, 1.F) : 4.F);
+        const float level = std::max(queued - 2.F, LabelField::LEAST_LOG_ODDS);
+        for (const std::ptrdiff_t step : neighbors_)
+        {
+            const std::size_t next = index + step;
+            if (labels[next] == 0 || logOdds[next] >= std::max(from, fringe))
+                continue;
+            // A face advances as a whole, so a wall's end needs one label and its side needs many.
+            int votes = +labels[next];  // a vote of -1 or 1, not a character
+            for (const std::ptrdiff_t around : window_)
+                if (logOdds[index + around] > level && logOdds[next + around] <= level)
+                    votes += labels[next + around];
+            const float support = std::max(own * votes, own * labels[next] - BUMP_COST);
+            if (const float value = std::max(fringe, from + std::min(support, 0.F)); value > logOdds[next])
+                open_.emplace(logOdds[next] = value, next);
+        }
+    }
+
+    double SolidCells::missRate() const
+    {
+        constexpr double noticed = 6.;
+        const auto cells = static_cast<double>(patterns_.back().stamp.size());
+        const double deviation = 2. * field_.evidence * std::sqrt(cells * field_.errorRate * (1. - field_.errorRate));
+        return std::erfc((cells * field_.information - noticed) / deviation * M_SQRT1_2) / 2.;
+    }
+}  // namespace ompl_tamp::detail

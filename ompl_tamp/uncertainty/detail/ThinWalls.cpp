@@ -1,0 +1,190 @@
+#include <ompl_tamp/uncertainty/detail/ThinWalls.h>
+
+#include <numeric>
+#include <utility>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** The evidence at which the scan notices a line. */
+        constexpr float NOTICED_EVIDENCE = 8.F;
+
+        /** Minus the prior log-odds of a fitted line on a map where no wall has been found yet, and those of a branch:
+            a wall that leaves a long one at a right angle. */
+        constexpr double LINE_COST = 24., BRANCH_COST = 8.;
+
+        constexpr double LEAST_LINE_EVIDENCE = 10., LEAST_BRANCH_EVIDENCE = 3., LONG_WALL_EVIDENCE = 30.;
+
+        /** How many rows past its ends a wall may go on. */
+        constexpr int WALL_MARGIN = 60;
+
+        /** The scan looks at its piles once in so many rows. */
+        constexpr int SCAN_PERIOD = 4;
+    }  // namespace
+
+    ThinWalls::ThinWalls(LabelField &field, SolidCells &solids)
+      : field_(field), solids_(solids), labels_(field.labels), chain_(field, labels_)
+    {
+        for (const auto &[width, slopes] : {std::pair{1, 16}, {2, 8}})
+            for (int slope = -slopes; slope <= slopes; ++slope)
+                sheaves_.push_back({static_cast<double>(slope) / slopes, width});
+    }
+
+    bool ThinWalls::dropThickCells()
+    {
+        if (dropped_ == field_.size.y())
+            return false;
+        const std::vector<std::ptrdiff_t> core = field_.around(2), surroundings = field_.around(3);
+        const std::size_t first = field_.indexOf({0, dropped_++, 0});
+        for (std::size_t index = first; index < first + field_.size.x(); ++index)
+            if (std::all_of(core.begin(), core.end(), [&](auto step) { return field_.logOdds[index + step] > 0.F; }))
+                for (const std::ptrdiff_t step : surroundings)
+                    labels_[index + step] = 0;
+        return true;
+    }
+
+    bool ThinWalls::scan()
+    {
+        if (scanned_ == field_.size.x() + field_.size.y())
+            return false;
+        if (const int row = scanned_++; row < field_.size.x())
+            scanRow(0, row);
+        else
+            scanRow(1, row - field_.size.x());
+        return true;
+    }
+
+    void ThinWalls::scanRow(int axis, int row)
+    {
+        const int rows = field_.size[axis], columns = field_.size[1 - axis];
+        Eigen::ArrayXXf evidence(columns, 2);
+        for (int column = 0; column < columns; ++column)
+        {
+            evidence(column, 0) = chain_.evidenceAt(chain_.indexOf(axis, row, column));
+            evidence(column, 1) = evidence(column, 0) + chain_.evidenceAt(chain_.indexOf(axis, row, column + 1));
+        }
+        for (Sheaf &sheaf : sheaves_)
+        {
+            if (row == 0)
+            {
+                sheaf.piles.setZero(columns + 2 * rows);
+                sheaf.noticedAt.assign(sheaf.piles.size(), -2 * SCAN_PERIOD);
+            }
+            const double drift = 0.5 + sheaf.slope * row, shift = std::floor(drift);
+            const int first = rows - static_cast<int>(shift);
+            auto piles = sheaf.piles.segment(first, columns);
+            piles = (piles + evidence.col(sheaf.width - 1)).max(0.F).min(2.F * NOTICED_EVIDENCE);
+            if (row % SCAN_PERIOD != 0)
+                continue;
+            for (int column = 0; column < columns; ++column)
+            {
+                if (piles[column] < NOTICED_EVIDENCE ||
+                    std::exchange(sheaf.noticedAt[first + column], row) == row - SCAN_PERIOD)
+                    continue;
+                WallLine line{axis, row, column + drift - shift, sheaf.slope, static_cast<double>(sheaf.width)};
+                chain_.center(line);
+                offer({line, false});
+            }
+        }
+    }
+
+    void ThinWalls::offer(const Candidate &candidate)
+    {
+        const double evidence = chain_.fit(candidate.line, false).evidence;
+        if (evidence < (candidate.isBranch ? LEAST_BRANCH_EVIDENCE : LEAST_LINE_EVIDENCE))
+            return;
+        open_.push({candidate.line, candidate.isBranch, evidence});
+    }
+
+    bool ThinWalls::follow()
+    {
+        if (open_.empty())
+            return false;
+        Candidate candidate = open_.top();
+        open_.pop();
+        WallLine &line = candidate.line;
+        WallChain::Fit fit = chain_.fit(line, false);
+        // A better line may have accounted for its labels since.
+        if (fit.evidence < candidate.evidence - 1.)
+        {
+            offer(candidate);
+            return true;
+        }
+        const double asBranch = candidate.isBranch ? std::exp(fit.evidence - BRANCH_COST) : 0.;
+        if (fit.evidence >= LEAST_LINE_EVIDENCE)
+            fit = chain_.refine(line);
+        // A wall is the likelier, the more thin ones there are, and much more so if they are parallel or square to it.
+        const double angle = std::atan(line.axis == 0 ? line.slope : -line.slope) / M_PI_2 + 1.;
+        double &alike = thinWalls_[std::lround(angle * thinWalls_.size()) % thinWalls_.size()];
+        const double weight = 1. + 3. * std::accumulate(thinWalls_.begin(), thinWalls_.end(), 0.) + 40. * alike;
+        const double real = 1. - 1. / (1. + asBranch + weight * std::exp(fit.evidence - LINE_COST));
+        // The edge of something thicker tells nothing of what lies beyond its ends.
+        const bool narrow = line.width < 2.5, sliver = narrow && isSliver(line, fit);
+        const bool isLong = real > 0.5 && fit.evidence > LONG_WALL_EVIDENCE;
+        paint(line, fit, sliver ? 0 : WALL_MARGIN, real, isLong);
+        if (narrow && !sliver && isLong)
+        {
+            alike += 1.;
+            offerBranches(line, fit);
+        }
+        return true;
+    }
+
+    bool ThinWalls::isSliver(const WallLine &line, const WallChain::Fit &fit) const
+    {
+        const auto isSolid = [&](int row, int column)
+        { return field_.logOdds[chain_.indexOf(line.axis, row, column)] > 0.F ? 1 : 0; };
+        int own = 0, before = 0, after = 0;
+        for (int row = fit.first; row <= fit.last; ++row)
+        {
+            const auto [left, end] = line.columnsAt(row);
+            own += isSolid(row, left);
+            before += isSolid(row, left - 1);
+            after += isSolid(row, end);
+        }
+        return std::max(before, after) > std::max(0.6 * own, 5.);
+    }
+
+    void ThinWalls::paint(const WallLine &line, const WallChain::Fit &fit, int margin, double real, bool isLong)
+    {
+        int first = fit.first, last = fit.last;
+        while (first > fit.first - margin && chain_.reaches(line, first - 1))
+            --first;
+        while (last < fit.last + margin && chain_.reaches(line, last + 1))
+            ++last;
+        const std::vector<double> walls = chain_.posterior(line, first, last);
+        for (int row = first; row <= last; ++row)
+        {
+            const double wall = walls[row - first], probability = std::min(real * wall, 0.999);
+            const auto logOdds = static_cast<float>(std::log(probability / (1. - probability)));
+            const auto [left, end] = line.columnsAt(row);
+            for (int column = left - 1; column <= end; ++column)
+            {
+                const std::size_t index = chain_.indexOf(line.axis, row, column);
+                if (wall > 0.5)
+                    labels_[index] = 0;
+                if (column < left || column == end || field_.labels[index] == 0)
+                    continue;
+                if (isLong && wall > 0.5)
+                    cells_.push_back(index);
+                if (logOdds <= field_.logOdds[index])
+                    continue;
+                field_.logOdds[index] = logOdds;
+                if (logOdds > 1.F)
+                    solids_.seed(index);
+            }
+        }
+    }
+
+    void ThinWalls::offerBranches(const WallLine &line, const WallChain::Fit &fit)
+    {
+        for (int row = fit.first; row <= fit.last; ++row)
+        {
+            const auto [left, end] = line.columnsAt(row);
+            if (field_.logOdds[chain_.indexOf(line.axis, row, left)] > 0.F)
+                for (const double phase : {0.25, 0.75})
+                    offer({{1 - line.axis, (left + end) / 2, row + phase, -line.slope, line.width}, true});
+        }
+    }
+}  // namespace ompl_tamp::detail
