@@ -1,6 +1,5 @@
 #include <ompl_tamp/planners/feedback/GPRM.h>
 
-#include <ompl_tamp/planners/feedback/detail/RoadmapSearch.h>
 #include <ompl_tamp/planners/feedback/detail/RoadmapStorage.h>
 
 namespace ob = ompl::base;
@@ -9,8 +8,21 @@ namespace ompl_tamp
 {
     GPRM::GPRM(const ob::SpaceInformationPtr &si, FeedbackModel model) : FeedbackPlanner(si, "GPRM", std::move(model))
     {
+        const auto set = [this](const std::string &file)
+        {
+            loadFrom_ = file;
+            loading_.reset();
+        };
         declareText(
-            "load_roadmap", [this](const std::string &file) { loadFrom_ = file; }, [this] { return loadFrom_; }, "");
+            "load_roadmap", set, [this] { return loadFrom_; }, "");
+    }
+
+    GPRM::~GPRM() = default;
+
+    void GPRM::clear()
+    {
+        loading_.reset();
+        FeedbackPlanner::clear();
     }
 
     void GPRM::clearQuery()
@@ -33,17 +45,28 @@ namespace ompl_tamp
 
     void GPRM::loadRoadmap(const std::filesystem::path &file)
     {
-        auto loaded = std::make_unique<detail::RoadmapSearch>(readyContext());
-        detail::loadRoadmap(*context_, loaded->graph(), file, {});
+        auto loaded = detail::RoadmapLoader(readyContext(), file, {}).finish({});
         loaded->dropQuery();
         search_ = std::move(loaded);
+        loading_.reset();
     }
 
     std::unique_ptr<detail::FeedbackSearch> GPRM::makeSearch(const StopCondition &stop)
     {
-        auto search = std::make_unique<detail::RoadmapSearch>(*context_);
-        if (!loadFrom_.empty())
-            detail::loadRoadmap(*context_, search->graph(), loadFrom_, stop);
-        return search;
+        if (loadFrom_.empty())
+            return std::make_unique<detail::RoadmapSearch>(*context_);
+        if (!loading_)
+            loading_ = std::make_unique<detail::RoadmapLoader>(*context_, loadFrom_, stop);
+        try
+        {
+            auto search = loading_->finish(stop);
+            loading_.reset();
+            return search;
+        }
+        catch (const FileError &)
+        {
+            loading_.reset();  // the user may mend the file
+            throw;
+        }
     }
 }  // namespace ompl_tamp

@@ -6,6 +6,11 @@
 
 namespace ompl_tamp
 {
+    namespace detail
+    {
+        class RoadmapLoader;
+    }
+
     /** \brief The generalized probabilistic roadmap, for a robot with noisy motion in an uncertain map.
 
         Nodes are equilibrium states. An edge is a feedback controller, whose duration and probability of success are
@@ -18,6 +23,9 @@ namespace ompl_tamp
     {
     public:
         explicit GPRM(const ompl::base::SpaceInformationPtr &si, FeedbackModel model = {});
+        ~GPRM() override;
+
+        void clear() override;
 
         /** \brief Keeps the roadmap and its statistics. solve() calls this if it finds another start or goal. */
         void clearQuery() override;
@@ -37,5 +45,6 @@ namespace ompl_tamp
         std::unique_ptr<detail::FeedbackSearch> makeSearch(const StopCondition &stop) override;
 
         std::string loadFrom_;
+        std::unique_ptr<detail::RoadmapLoader> loading_;  // of `loadFrom_`, if solve() was stopped in it
     };
 }  // namespace ompl_tamp

@@ -35,17 +35,19 @@ namespace ompl_tamp::test
         EXPECT_EQ(second.nodes(), first.nodes());
     }
 
-    TEST(Roadmap, LoadingCanBeStoppedAnywhereAndLeavesNoPart)
+    TEST(Roadmap, LoadingCanBeStoppedAnywhereAndGoesOnFromThere)
     {
+        const Scratch scratch;
+        const auto file = sourcePath("tests/planners/feedback/version1.roadmap");
         Hall<GPRM> hall;
-        hall.set("load_roadmap", sourcePath("tests/planners/feedback/version1.roadmap"));
+        hall.set("load_roadmap", file);
         hall.model.occupancy->prepare({});
-        unsigned polls = 1;
-        for (; !hall.planner->hasRoadmap(); ++polls)
-            ASSERT_EQ(hall.solve(polls), Status::TIMEOUT);
-        EXPECT_GT(polls, 4U);
-        hall.planner->clearQuery();
-        EXPECT_EQ(hall.nodes(), 3U);
+        int calls = 0;
+        for (; !hall.planner->hasRoadmap() && calls < 100; ++calls)
+            ASSERT_EQ(hall.solve(2), Status::TIMEOUT);
+        EXPECT_EQ(calls, 4) << "one for each node, and one for the edges";
+        hall.planner->saveRoadmap(scratch.path() / "again");
+        EXPECT_EQ(scratch.read("again"), detail::readText(file));
     }
 
     TEST(Roadmap, Version1LoadsOnlyForItsOwnMapAndRobot)

@@ -4,7 +4,6 @@
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/planners/feedback/detail/RoadmapFile.h>
 
 #include <ompl/control/spaces/RealVectorControlSpace.h>
 
@@ -66,39 +65,48 @@ namespace ompl_tamp::detail
         writeFile(file, text);
     }
 
-    void loadRoadmap(const FeedbackContext &context, FeedbackGraph &graph, const std::filesystem::path &file,
-                     const StopCondition &stop)
+    RoadmapLoader::RoadmapLoader(FeedbackContext &context, std::filesystem::path file, const StopCondition &stop)
+      : context_(context)
+      , file_(std::move(file))
+      , roadmap_(RoadmapFile::parse(readText(file_, RoadmapFile::MAX_BYTES, stop), file_, stop))
+      , search_(std::make_unique<RoadmapSearch>(context))
+    {
+        context.model.occupancy->prepare(stop);
+        if (roadmap_.map != mapDigest(context))
+            throw FileError(file_, 2, "this roadmap was built for another map, or for a robot of another shape");
+        if (roadmap_.robot != robotDigest(context) ||
+            roadmap_.dimension != context.si->getStateSpace()->getValueLocations().size())
+            throw FileError(file_, 3, "this roadmap was built for another robot, noise, controller or neighbourhood");
+    }
+
+    std::unique_ptr<RoadmapSearch> RoadmapLoader::finish(const StopCondition &stop)
     {
         const auto poll = [&]
         {
             if (stop && stop())
                 throw Stopped("stopped while the roadmap was being read");
         };
-        const RoadmapFile roadmap = RoadmapFile::parse(readText(file, RoadmapFile::MAX_BYTES, stop), file, stop);
-        context.model.occupancy->prepare(stop);
-        const ompl::base::StateSpace &space = *context.si->getStateSpace();
-        if (roadmap.map != mapDigest(context))
-            throw FileError(file, 2, "this roadmap was built for another map, or for a robot of another shape");
-        if (roadmap.robot != robotDigest(context) || roadmap.dimension != space.getValueLocations().size())
-            throw FileError(file, 3, "this roadmap was built for another robot, noise, controller or neighbourhood");
-
-        const OwnedState state = makeState(*context.si);
-        for (auto at = roadmap.coordinates.begin(); at != roadmap.coordinates.end(); at += roadmap.dimension)
+        FeedbackGraph &graph = search_->graph();
+        const OwnedState state = makeState(*context_.si);
+        const std::size_t dimension = roadmap_.dimension;
+        for (auto at = roadmap_.coordinates.begin() + graph.size() * dimension; at != roadmap_.coordinates.end();
+             at += dimension)
         {
             poll();
-            space.copyFromReals(state.get(), {at, at + roadmap.dimension});
+            context_.si->getStateSpace()->copyFromReals(state.get(), {at, at + dimension});
             // This also guards a user's model that has no identity().
-            if (!context.isFree(state.get()))
+            if (!context_.isFree(state.get()))
                 throw FileError(
-                    file, static_cast<int>(6 + graph.size()),
-                    "this node " + context.whyNotFree(state.get()) + ", so the roadmap was built for another map");
+                    file_, static_cast<int>(6 + graph.size()),
+                    "this node " + context_.whyNotFree(state.get()) + ", so the roadmap was built for another map");
             graph.add(state.get(), Role::Landmark);
         }
-        for (std::size_t i = 0; i < roadmap.edges.size(); ++i)
+        for (; edgesAdded_ < roadmap_.edges.size(); ++edgesAdded_)
         {
-            if (i % 4096 == 0)
+            if (edgesAdded_ % 4096 == 0)
                 poll();
-            graph[roadmap.edges[i].from].edges.push_back(roadmap.edges[i].edge);
+            graph[roadmap_.edges[edgesAdded_].from].edges.push_back(roadmap_.edges[edgesAdded_].edge);
         }
+        return std::move(search_);
     }
 }  // namespace ompl_tamp::detail
