@@ -90,8 +90,7 @@ namespace ompl_tamp::detail
             }
 
         private:
-            /** GPRM has no such parameter of its own, because saving would keep solve() past its termination condition.
-             */
+            /** It is not one of GPRM's own, because saving would keep solve() past its termination condition. */
             void declareSaveRoadmap()
             {
                 const auto set = [saveTo = saveTo_](const std::string &file)
