@@ -155,18 +155,20 @@ TEST_F(SensorModels, ClutterThatAGridCannotShowCountsByTheAreaSweptUntilItIsObse
 TEST_F(SensorModels, AGridOfAnyShapeAndContentGivesProbabilities)
 {
     Random random;
-    for (int trial = 0; trial < 60; ++trial)
+    for (int trial = 0; trial < 84; ++trial)
     {
         const auto side = [&] { return 1 + static_cast<int>(random.index(trial % 3 == 0 ? 4 : 40)); };
         VoxelGrid grid({side(), side(), trial % 2 == 0 ? 1 : 1 + side() / 4}, 0.05, Eigen::Isometry3d::Identity());
         const double marked = random.uniform(-0.2, 1.2);
         for (std::size_t i = 0; i < grid.cells().size(); ++i)
             grid[i] = random.chance(0.05) ? 0.25F : random.chance(marked) ? 1.F : 0.F;
-        const GridSensorModel model(ball, grid, std::array{1e-7, 1e-3, 0.1, 0.3, 0.4999}[trial % 5]);
+        const double rate = std::array{0., 1e-7, 1e-6, 3e-3, 0.1, 0.3, 0.4999}[trial % 7];
+        const GridSensorModel model(ball, grid, rate);
         for (std::size_t i = 0; i < grid.cells().size(); ++i)
         {
             const float value = model.posterior().cells()[i];
             ASSERT_TRUE(grid[i] == 0.25F ? value == 0.25F : value >= 0.F && value <= 1.F) << trial << " " << value;
+            ASSERT_TRUE(rate > 1e-6 || std::abs(value - grid[i]) < 0.6F) << trial << " " << value;
         }
         const double risk = model.pathRisk({at(0., 0.), at(1., 1.)});
         EXPECT_TRUE(risk >= 0. && risk <= 1.) << trial;

@@ -64,7 +64,8 @@ namespace ompl_tamp::detail
         }
         plain_ = std::min(plain_, kinds_.size() - 1);
         counted_ = std::min(counted_, plain_);
-        if (field.planar)
+        // With hardly any errors the blocks explain all, and the likelihoods of larger stamps would overflow.
+        if (field.planar && field.information < 6.)
         {
             addKind({ringStamp(2., 3.7)}, 0.75, 7.);
             addKind({ringStamp(3.2, 4.8)}, 0.75, 9.);
@@ -197,7 +198,7 @@ namespace ompl_tamp::detail
             kinds_[kind].density =
                 std::max(kind < counted_ ? 0. : kinds_[kind].density, SMALLER_SHARE * kinds_[kind + 1].density);
         // Where there are patches of specks, about as many specks lie about singly.
-        const double specks = std::max(clutter_, field_.planar ? kinds_.back().density : 0.);
+        const double specks = std::max(clutter_, kinds_.back().isSolid ? 0. : kinds_.back().density);
         for (std::size_t kind = 0; kind <= plain_; ++kind)
             kinds_[kind].density = std::max(kinds_[kind].density, specks / (plain_ + 1.));
         return false;

@@ -16,6 +16,9 @@ namespace ompl_tamp::detail
 
         constexpr double LEAST_LINE_EVIDENCE = 10., LEAST_BRANCH_EVIDENCE = 3., LONG_WALL_EVIDENCE = 30.;
 
+        /** On a larger map, the walls that were found count for less. */
+        constexpr double USUAL_MAP_CELLS = 1e5;
+
         /** How many rows past its ends a wall may go on. */
         constexpr int WALL_MARGIN = 60;
 
@@ -117,7 +120,8 @@ namespace ompl_tamp::detail
         // A wall is the likelier, the more thin ones there are, and much more so if they are parallel or square to it.
         const double angle = std::atan(line.axis == 0 ? line.slope : -line.slope) / M_PI_2 + 1.;
         double &alike = thinWalls_[std::lround(angle * thinWalls_.size()) % thinWalls_.size()];
-        const double weight = 1. + 3. * std::accumulate(thinWalls_.begin(), thinWalls_.end(), 0.) + 40. * alike;
+        const double kin = 3. * std::accumulate(thinWalls_.begin(), thinWalls_.end(), 0.) + 40. * alike;
+        const double weight = 1. + kin * std::min(1., USUAL_MAP_CELLS / field_.size.prod());
         const double real = 1. - 1. / (1. + asBranch + weight * std::exp(fit.evidence - LINE_COST));
         // The edge of something thicker tells nothing of what lies beyond its ends.
         const bool narrow = line.width < 2.5, sliver = narrow && isSliver(line, fit);
