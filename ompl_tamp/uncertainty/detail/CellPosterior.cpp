@@ -44,7 +44,11 @@ namespace ompl_tamp::detail
 
     float CellPosterior::at(const Eigen::Vector3i &cell) const
     {
-        const float value = field_.logOdds[field_.indexOf(cell)];
+        // However solid its surroundings, a cell's own label counts: without errors, it decides.
+        constexpr float surestPrior = 8.F;
+        const std::size_t index = field_.indexOf(cell);
+        const float value =
+            std::min(field_.logOdds[index], surestPrior + static_cast<float>(field_.evidence) * field_.labels[index]);
         return value > LabelField::LEAST_LOG_ODDS ? 1.F / (1.F + std::exp(-value)) : 0.F;
     }
 
