@@ -40,11 +40,16 @@ namespace ompl_tamp
         {
             SensorSpec sensor;
             sensor.model = node.at("model").oneOf({"grid", "pose"});
-            node.allowKeys({"model", sensor.model == "grid" ? "error_rate" : "sigma"});
             if (sensor.model == "pose")
+            {
+                node.allowKeys({"model", "sigma"});
                 sensor.sigma = node.at("sigma").nonNegative();
-            else
-                sensor.errorRate = node.at("error_rate").probability();
+                return sensor;
+            }
+            node.allowKeys({"model", "error_rate", "clutter"});
+            if (const auto clutter = node.find("clutter"); clutter && (sensor.clutter = clutter->nonNegative()) > 1000.)
+                clutter->fail("'clutter' must be at most 1000");
+            sensor.errorRate = node.at("error_rate").probability();
             if (sensor.errorRate >= 0.5)
                 node.at("error_rate")
                     .fail("'error_rate' must be under 0.5: at 0.5 the map says nothing about the world");

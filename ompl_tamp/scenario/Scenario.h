@@ -49,6 +49,7 @@ namespace ompl_tamp
         std::string model;     ///< "grid" or "pose"
         double errorRate{0.};  ///< of a grid's cells
         double sigma{0.};      ///< of an obstacle's position, on each axis
+        double clutter{0.};    ///< the least number of tiny obstacles in a square metre of a grid, or a cubic metre
     };
 
     /** \brief The `[benchmark]` and `[planner]` sections of an OMPL.app file. */

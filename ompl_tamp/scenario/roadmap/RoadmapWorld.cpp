@@ -98,6 +98,7 @@ namespace ompl_tamp::detail
         {
             labels = gridOf(scenario);
             errorRate = scenario.sensor->errorRate;
+            clutter = scenario.sensor->clutter;
         }
         for (std::size_t i = 0; i < listed.size(); ++i)
         {
