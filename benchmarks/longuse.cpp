@@ -1,13 +1,10 @@
 // Planners in a long-running program.
-// Parts: soak (random problems, each judged by the replay), stop (how soon a planner ends), files (reading large ones).
+// Parts: soak (random problems, each judged by the replay), stop (how soon a planner ends).
 
 #include <benchmarks/Harness.h>
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/planners/PlannerBase.h>
 #include <tests/planners/conformance/Yard.h>
-
-#include <sys/wait.h>
-#include <unistd.h>
 
 namespace ob = ompl::base;
 using namespace ompl_tamp;
@@ -167,63 +164,9 @@ namespace
         harness.table("stop", rows);
         std::cout << "The longest time, in ms, without a look at the termination condition.\n\n";
     }
-
-    /** The seconds and megabytes that a child process needs to read a scenario and pose it. */
-    std::pair<double, double> costOfReading(const std::filesystem::path &file)
-    {
-        const pid_t child = ::fork();
-        if (child == 0)
-            ::_exit(Problem::create(Scenario::load(file)) ? 0 : 1);
-        int status = 1;
-        rusage usage{};
-        if (::wait4(child, &status, 0, &usage) < 0 || status != 0)
-            throw Error("could not read " + file.string());
-        const auto seconds = [](const timeval &time)
-        { return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec); };
-        return {seconds(usage.ru_utime) + seconds(usage.ru_stime), static_cast<double>(usage.ru_maxrss) / 1024.};
-    }
-
-    void files(const Harness &harness)
-    {
-        const std::filesystem::path folder =
-            std::filesystem::temp_directory_path() / ("ompl_tamp-files-" + std::to_string(::getpid()));
-        std::filesystem::create_directory(folder);
-        const std::string robot = "robots: [{type: car, start: [1, 1], goal: [2, 1]}]\n";
-        std::vector<Row> rows{{"input", "time (ms)", "peak memory (MB)"}};
-        const auto measure = [&](const std::string &name, const std::string &environment)
-        {
-            detail::writeFile(folder / "s.yaml", robot + "environment:\n" + environment);
-            const auto [seconds, megabytes] = costOfReading(folder / "s.yaml");
-            rows.push_back({name, figure(1e3 * seconds), figure(megabytes)});
-        };
-        for (const int side : {32, 100})
-        {
-            std::string text = "  min: [0, 0]\n  max: [" + std::to_string(side + 4) + ", " + std::to_string(side + 4) +
-                               "]\n  obstacles:\n";
-            for (int i = 0; i < side * side; ++i)
-                text += "    - {type: box, center: [" + std::to_string(3 + i % side) + ", " +
-                        std::to_string(3 + i / side) + "], size: [0.3, 0.2]}\n";
-            measure(std::to_string(side * side) + " obstacles", text);
-        }
-        detail::writeFile(
-            folder / "m.yaml",
-            "{image: m.pgm, resolution: 0.05, origin: [0, 0, 0], occupied_thresh: 0.65, free_thresh: 0.196}");
-        for (const int side : {1000, 3162})
-        {
-            {
-                std::string image = "P5 " + std::to_string(side) + " " + std::to_string(side) + " 255\n";
-                for (int i = 0; i < side * side; ++i)
-                    image += i % side % 100 > 90 && i / side % 100 < 60 ? '\0' : '\xfe';
-                detail::writeFile(folder / "m.pgm", image);
-            }
-            measure("map of " + std::to_string(side * side) + " cells", "  map: m.yaml\n");
-        }
-        std::filesystem::remove_all(folder);
-        harness.table("files", rows);
-    }
 }  // namespace
 
 int main(int argc, char **argv)
 {
-    return runParts(argc, argv, {{"files", &files}, {"stop", &stop}, {"soak", &soak}});
+    return runParts(argc, argv, {{"stop", &stop}, {"soak", &soak}});
 }
