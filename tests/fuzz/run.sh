@@ -21,6 +21,6 @@ for name in "${names[@]}"; do
     mkdir -p "build-fuzz/corpus/$name"
     seeds=("build-fuzz/corpus/$name")
     [[ ! -d tests/fuzz/${name,,} ]] || seeds+=("tests/fuzz/${name,,}")
-    setarch -R "build-fuzz/bin/${name}Fuzzer" -max_total_time="$seconds" -timeout=20 -verbosity=0 -print_final_stats=1 \
-        -artifact_prefix=build-fuzz/ "${seeds[@]}"
+    setarch -R "build-fuzz/bin/${name}Fuzzer" -max_total_time="$seconds" -timeout=20 -verbosity=0 -print_funcs=0 \
+        -print_final_stats=1 -artifact_prefix=build-fuzz/ "${seeds[@]}"
 done
