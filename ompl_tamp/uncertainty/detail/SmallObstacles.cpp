@@ -70,9 +70,9 @@ namespace ompl_tamp::detail
             addKind({ringStamp(2., 3.7)}, 0.75, 7.);
             addKind({ringStamp(3.2, 4.8)}, 0.75, 9.);
             const int length = oddLength(12. / field.information, 25);
-            std::vector<Stamp> walls;
+            std::vector<Stamp> walls(8);
             for (int turn = 0; turn < 8; ++turn)
-                walls.push_back(wallStamp(length, 1, turn));
+                walls[turn] = wallStamp(length, 1, turn);
             addKind(std::move(walls), 0.85, M_2_PI * length);
             // A patch of scattered cells. It fits the remains of anything, so it takes more to believe in it.
             addKind({blockStamp({11, 11, 1})}, 0.25, 11.);
