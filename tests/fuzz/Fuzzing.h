@@ -32,6 +32,8 @@ namespace ompl_tamp::test
 
         std::filesystem::path write(const std::string &name, std::string_view bytes) const
         {
+            // Some file systems flush a file that is truncated and rewritten, which would take most of the time.
+            std::filesystem::remove(path_ / name);
             std::ofstream(path_ / name, std::ios::binary) << bytes;
             return path_ / name;
         }
