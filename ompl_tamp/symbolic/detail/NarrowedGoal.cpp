@@ -29,7 +29,7 @@ namespace ompl_tamp::symbolic::detail
                 narrowed->goal.choices.push_back(escapes);
             // A goal that does not hold must have a part that can be named.
             narrowed->goalParts.push_back({{}, {escapes}});
-            narrowed->model.goals.push_back({{}, spellEscapes(task, ban)});
+            narrowed->model.goals.emplace_back().text = spellEscapes(task, ban);
         }
         sortUnique(narrowed->goal.literals);
         return GroundTask::asTask(narrowed);
