@@ -25,6 +25,7 @@ namespace ompl_tamp
     class CollisionScene
     {
     public:
+        /** \brief Throws std::invalid_argument for a pose that is not finite and rigid. */
         CollisionScene(KinematicTreePtr robot, std::vector<SolidObstacle> obstacles = {});
 
         const KinematicTreePtr &robot() const
@@ -32,7 +33,8 @@ namespace ompl_tamp
             return robot_;
         }
 
-        /** \brief Whether the robot touches neither an obstacle nor itself. */
+        /** \brief Whether the robot touches neither an obstacle nor itself. Throws std::invalid_argument for a value
+            that is not finite. */
         bool isFree(const double *configuration) const
         {
             return isFree(configuration, configuration);

@@ -19,6 +19,15 @@ namespace ompl_tamp
                    (kind == Solid::Kind::Sphere ||
                     (kind == Solid::Kind::Cylinder && placed.pose.linear().col(2).cross(axis).norm() < 1e-12));
         }
+
+        bool isSound(const KinematicTree::Link &link)
+        {
+            const KinematicTree::Joint &joint = link.joint;
+            return std::isfinite(joint.multiplier + joint.offset + joint.axis.norm()) &&
+                   detail::isRigid(joint.origin) &&
+                   std::all_of(link.solids.begin(), link.solids.end(),
+                               [](const PlacedSolid &placed) { return detail::isRigid(placed.pose); });
+        }
     }  // namespace
 
     KinematicTree::KinematicTree(std::vector<Variable> variables, std::vector<Link> links,
@@ -41,7 +50,13 @@ namespace ompl_tamp
                 throw std::invalid_argument(label + " must come after its parent");
             if (joint.type != JointType::Fixed && (joint.variable >= variables_.size() || !(joint.axis.norm() > 1e-9)))
                 throw std::invalid_argument("the joint of " + label + " needs a variable and an axis");
+            if (!isSound(links_[i]))
+                throw std::invalid_argument("the numbers of " + label + " must be finite, and its poses rigid");
             joint.axis.normalize();
+            // Where the angle wraps, this joint would jump.
+            if (joint.type == JointType::Prismatic ||
+                (joint.type == JointType::Revolute && joint.multiplier != std::round(joint.multiplier)))
+                variables_[joint.variable].wraps = false;
             for (const PlacedSolid &placed : links_[i].solids)
                 parts_.push_back({i, placed, leversOf(i, placed)});
         }

@@ -62,7 +62,8 @@ namespace ompl_tamp
         using Pair = std::pair<std::size_t, std::size_t>;
 
         /** \brief Links in \e excluded may touch each other, as may those with at most one moving joint between them.
-            Throws std::invalid_argument if an index, a limit or an axis makes no sense. */
+            A variable that wraps is given limits of -pi and pi instead if a full turn of it does not bring all its
+            joints back. Throws std::invalid_argument if an index, a limit, an axis or a pose makes no sense. */
         KinematicTree(std::vector<Variable> variables, std::vector<Link> links, const std::vector<Pair> &excluded = {});
 
         /** \brief A body that moves in the plane z = 0 with its origin inside \e area: x, y and, if it \e turns, a

@@ -1,6 +1,9 @@
 #include <ompl_tamp/geometry/Solid.h>
 
+#include <ompl_tamp/geometry/detail/Rigid.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
+
+#include <stdexcept>
 
 namespace ompl_tamp
 {
@@ -52,6 +55,9 @@ namespace ompl_tamp
 
     Eigen::AlignedBox3d PlacedSolid::bounds() const
     {
+        // A box with NaN in it would meet nothing, so the solid would be passed through.
+        if (!detail::isRigid(pose))
+            throw std::invalid_argument("a solid's pose must be finite, and must not scale it");
         Eigen::AlignedBox3d box;
         for (int axis = 0; axis < 3; ++axis)
             for (const double sign : {-1., 1.})

@@ -95,7 +95,8 @@ namespace ompl_tamp
         Solid solid;
         Eigen::Isometry3d pose{Eigen::Isometry3d::Identity()};
 
-        /** \brief The smallest axis-aligned box that holds it, or for an octree one that holds its bounds. */
+        /** \brief The smallest axis-aligned box that holds it, or for an octree one that holds its bounds. Throws
+            std::invalid_argument unless the pose is finite and rigid. */
         Eigen::AlignedBox3d bounds() const;
     };
 }  // namespace ompl_tamp

@@ -82,6 +82,13 @@ namespace ompl_tamp
         return std::sqrt(sum);
     }
 
+    bool JointStateSpace::satisfiesBounds(const ob::State *state) const
+    {
+        // OMPL's own test lets NaN through.
+        return RealVectorStateSpace::satisfiesBounds(state) &&
+               std::none_of(valuesOf(state), valuesOf(state) + dimension_, [](double v) { return std::isnan(v); });
+    }
+
     void JointStateSpace::enforceBounds(ob::State *state) const
     {
         double *values = state->as<StateType>()->values;

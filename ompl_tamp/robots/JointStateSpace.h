@@ -26,6 +26,7 @@ namespace ompl_tamp
 
         double distance(const ompl::base::State *a, const ompl::base::State *b) const override;
         double getMaximumExtent() const override;
+        bool satisfiesBounds(const ompl::base::State *state) const override;
         void enforceBounds(ompl::base::State *state) const override;
         void interpolate(const ompl::base::State *from, const ompl::base::State *to, double share,
                          ompl::base::State *result) const override;

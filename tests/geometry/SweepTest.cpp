@@ -150,3 +150,51 @@ TEST(CollisionScene, AgreesWithFclAtDenseSamples)
     EXPECT_GT(blocked, 50);
     EXPECT_LE(disputed, 5);  // grazes between samples, and solids inside a hollow mesh
 }
+
+TEST(KinematicTree, AVariableWrapsOnlyIfAFullTurnBringsAllItsJointsBack)
+{
+    using Type = KinematicTree::Joint::Type;
+    for (const auto &[type, multiplier, wraps] :
+         {std::tuple{Type::Revolute, -2., true}, {Type::Revolute, 0.5, false}, {Type::Prismatic, 1., false}})
+    {
+        const PlacedSolid ball{Solid::sphere(0.1), Isometry3d(Eigen::Translation3d(1., 0., 0.))};
+        const KinematicTree tree(
+            {{"motor", 0., 0., true}},
+            {{"driver", {}, {Type::Revolute}},
+             {"follower", {}, {type, 0, Vector3d::UnitZ(), Isometry3d::Identity(), multiplier}, {ball}}});
+        EXPECT_EQ(tree.variables()[0].wraps, wraps);
+        const double from = 3., to = -3.;
+        const detail::Sweep sweep(tree, &from, &to);
+        for (int step = 0; step <= 20; ++step)
+        {
+            double now = 0.;
+            tree.interpolate(&from, &to, step / 20., &now);
+            EXPECT_LE((tree.partPoses(&now)[0].translation() - sweep.pose(0, 0).translation()).norm(),
+                      step / 20. * sweep.travel(0) + 1e-9);
+        }
+    }
+}
+
+TEST(CollisionScene, RefusesNumbersThatWouldHideAContact)
+{
+    const Solid ball = Solid::sphere(0.1);
+    const auto bodyAt = [&](const Isometry3d &pose) {
+        return std::make_shared<KinematicTree>(KinematicTree::planarBody({{ball, pose}}, {{0., 0.}, {1., 1.}}, false));
+    };
+    const KinematicTreePtr robot = bodyAt(Isometry3d::Identity());
+    Isometry3d scaled = Isometry3d::Identity();
+    scaled.linear() *= 2.;
+    for (const double bad : {std::nan(""), UNLIMITED})
+    {
+        for (const Isometry3d &pose : {Isometry3d(Eigen::Translation3d(bad, 0., 0.)), scaled})
+        {
+            EXPECT_THROW(bodyAt(pose), std::invalid_argument);
+            EXPECT_THROW(CollisionScene(robot, {{{{ball, pose}}}}), std::invalid_argument);
+        }
+        std::vector<KinematicTree::Link> links = robot->links();
+        links[0].joint.offset = bad;
+        EXPECT_THROW(KinematicTree(robot->variables(), links), std::invalid_argument);
+        const std::array from{0., 0.}, to{0., bad};
+        EXPECT_THROW(CollisionScene(robot).isFree(from.data(), to.data()), std::invalid_argument);
+    }
+}

@@ -14,16 +14,32 @@ namespace ompl_tamp::detail
             return hull.solid.kind() == Solid::Kind::Sphere ? hull.solid.radius() : 0.;
         }
 
-        Vector3d farthestAt(const Hull &hull, const Eigen::Isometry3d &pose, const Vector3d &direction)
+        /** In scalars and inlined, as most of a planner's time goes here. */
+        [[gnu::always_inline]] inline Vector3d farthestAt(const Hull &hull, const Eigen::Isometry3d &pose,
+                                                          const Vector3d &direction)
         {
-            if (hull.solid.kind() == Solid::Kind::Sphere)
+            const Solid::Kind kind = hull.solid.kind();
+            if (kind == Solid::Kind::Sphere)
                 return pose.translation();
-            const Vector3d local = directionToLocal(pose, direction), &low = hull.solid.bounds().min(),
-                           &high = hull.solid.bounds().max();
-            if (hull.boxed || hull.solid.kind() == Solid::Kind::Box)
-                return toWorld(pose, {(local.x() > 0. ? high : low).x(), (local.y() > 0. ? high : low).y(),
-                                      (local.z() > 0. ? high : low).z()});
-            return toWorld(pose, hull.solid.support(local));
+            const Vector3d local = directionToLocal(pose, direction);
+            const double *low = hull.solid.bounds().min().data(), *high = hull.solid.bounds().max().data();
+            double x = local.x(), y = local.y(), z = (local.z() > 0. ? high : low)[2];
+            if (hull.boxed || kind == Solid::Kind::Box)
+            {
+                x = (x > 0. ? high : low)[0];
+                y = (y > 0. ? high : low)[1];
+            }
+            else if (kind == Solid::Kind::Cylinder)
+            {
+                const double scale = high[0] / std::sqrt(x * x + y * y + 1e-300);
+                x *= scale;
+                y *= scale;
+            }
+            else
+                return toWorld(pose, hull.solid.support(local));
+            const double *m = pose.data();
+            return {m[0] * x + m[4] * y + m[8] * z + m[12], m[1] * x + m[5] * y + m[9] * z + m[13],
+                    m[2] * x + m[6] * y + m[10] * z + m[14]};
         }
 
         Vector3d farthest(const Hull &hull, const Vector3d &direction)
@@ -109,7 +125,7 @@ namespace ompl_tamp::detail
 
         /** `lowest` gives the point of the difference that lies least far along a direction. */
         template <typename Lowest>
-        Gap searchGap(Vector3d direction, double margin, double enough, const Lowest &lowest)
+        Gap searchGap(Vector3d direction, double margin, double enough, double tolerance, const Lowest &lowest)
         {
             constexpr int mostSteps = 40;
             Gap best{-UNLIMITED};
@@ -126,8 +142,8 @@ namespace ompl_tamp::detail
                 if (const double along = point.dot(direction) - margin; along > best.distance)
                     best = {along, direction};
                 const double upper = length - margin;
-                if (best.distance >= enough || (step > 0 && upper - best.distance <= 5e-3 * std::abs(upper) + 1e-9) ||
-                    !simplex.add(point))
+                const double allowed = 5e-3 * std::abs(upper) + 1e-9 + (best.distance > 0. ? tolerance : 0.);
+                if (best.distance >= enough || (step > 0 && upper - best.distance <= allowed) || !simplex.add(point))
                     break;
                 direction = simplex.nearest();
             }
@@ -135,12 +151,12 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    Gap hullGap(const Hull &a, const Hull &b, double enough)
+    Gap hullGap(const Hull &a, const Hull &b, double enough, double tolerance)
     {
         // Walls are long, so the nearest point of b's bounds is a far better first guess than its centre.
         const Vector3d middle = middleOf(a), local = directionToLocal(b.pose, middle - b.pose.translation());
         const Vector3d guess = toWorld(b.pose, local.cwiseMax(b.solid.bounds().min()).cwiseMin(b.solid.bounds().max()));
-        return searchGap(middle - guess, marginOf(a) + marginOf(b), enough,
+        return searchGap(middle - guess, marginOf(a) + marginOf(b), enough, tolerance,
                          [&](const Vector3d &direction)
                          { return Vector3d(farthest(a, -direction) - farthest(b, direction)); });
     }
@@ -199,7 +215,7 @@ namespace ompl_tamp::detail
         const double fromBox = solid.bounds().exteriorDistance(point);
         if (solid.kind() == Solid::Kind::Box || fromBox >= enough)
             return fromBox;
-        return searchGap(solid.bounds().center() - point, 0., enough,
+        return searchGap(solid.bounds().center() - point, 0., enough, 0.,
                          [&](const Vector3d &direction) { return Vector3d(solid.support(-direction) - point); })
             .distance;
     }

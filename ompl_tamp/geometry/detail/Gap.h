@@ -24,8 +24,8 @@ namespace ompl_tamp::detail
         Eigen::Vector3d normal{Eigen::Vector3d::Zero()};
     };
 
-    /** Within 0.5% of the truth, unless it is at least `enough`. */
-    Gap hullGap(const Hull &a, const Hull &b, double enough);
+    /** Within 0.5% of the truth, unless it is at least `enough`. A positive gap may be short by `tolerance` more. */
+    Gap hullGap(const Hull &a, const Hull &b, double enough, double tolerance = 0.);
 
     /** For hulls that overlap: minus an upper bound on the depth of penetration, which is exact for two boxes. */
     Gap hullOverlap(const Hull &a, const Hull &b);

@@ -5,6 +5,12 @@
 /** Rigid transforms for hot loops. Eigen's own operators go through temporaries and calls that are not inlined. */
 namespace ompl_tamp::detail
 {
+    /** Whether it only turns and shifts, by finite amounts. */
+    inline bool isRigid(const Eigen::Isometry3d &pose)
+    {
+        return pose.affine().allFinite() && (pose.linear().transpose() * pose.linear()).isIdentity(1e-4);
+    }
+
     inline Eigen::Vector3d toWorld(const Eigen::Isometry3d &pose, const Eigen::Vector3d &point)
     {
         const auto &m = pose.matrix();

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/geometry/detail/Rigid.h>
 
+#include <stdexcept>
 #include <utility>
 
 namespace ompl_tamp::detail
@@ -16,6 +17,9 @@ namespace ompl_tamp::detail
       , middles_(4)
     {
         using Type = KinematicTree::Joint::Type;
+        for (std::size_t i = 0; i < tree.variables().size(); ++i)
+            if (!std::isfinite(to[i] - from[i]))
+                throw std::invalid_argument("a configuration has a value that is not finite");
         samples_.reserve(16);
         samples_.push_back({0., tree.partPoses(from)});
         samples_.push_back({1., still_ ? samples_[0].poses : tree.partPoses(to)});
@@ -96,9 +100,9 @@ namespace ompl_tamp::detail
         const double stray = bulge(part, span);
         const Hull fixed{obstacle.solid, obstacle.pose, nullptr, !obstacle.solid.isConvex()};
         Hull swept{solid, pose(span.from, part), still_ ? nullptr : &pose(span.to, part), !solid.isConvex()};
-        Gap gap = hullGap(swept, fixed, scrutiny.range + stray);
+        Gap gap = hullGap(swept, fixed, scrutiny.range + stray, scrutiny.tolerance / 4.);
         if (std::exchange(swept.boxed, false) && gap.distance < scrutiny.range + stray)
-            gap = hullGap(swept, fixed, scrutiny.range + stray);
+            gap = hullGap(swept, fixed, scrutiny.range + stray, scrutiny.tolerance / 4.);
         gap.distance -= stray;
         if (gap.distance >= scrutiny.range)
             return true;

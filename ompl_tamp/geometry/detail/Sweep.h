@@ -26,10 +26,11 @@ namespace ompl_tamp::detail
         struct Scrutiny
         {
             double range;      ///< gaps of this size are of no interest
-            double tolerance;  ///< what a gap may be short by, or a tenth of the gap if that is more
+            double tolerance;  ///< about what a gap may be short by, or a tenth of the gap if that is more
             bool depth;        ///< measure overlaps, instead of ending at the first
         };
 
+        /** Throws std::invalid_argument for a value that is not finite. */
         Sweep(const KinematicTree &tree, const double *from, const double *to);
 
         static Span whole()
