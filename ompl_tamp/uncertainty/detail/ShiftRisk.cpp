@@ -13,6 +13,28 @@ namespace ompl_tamp::detail
             return planar ? density : std::erfc(length * M_SQRT1_2) + std::sqrt(M_2_PI) * length * density;
         }
 
+        /** longerThan(), interpolated: within a thousandth of itself, and much quicker. */
+        class TailTable
+        {
+        public:
+            explicit TailTable(bool planar)
+            {
+                for (std::size_t i = 0; i < values_.size(); ++i)
+                    values_[i] = longerThan(static_cast<double>(i) / STEPS, planar);
+            }
+
+            double operator()(float length) const
+            {
+                const float at = std::clamp(length, 0.F, 8.F + 1.F / STEPS) * STEPS;
+                const auto below = static_cast<int>(at);
+                return values_[below] + (at - below) * (values_[below + 1] - values_[below]);
+            }
+
+        private:
+            static constexpr int STEPS = 128;
+            std::array<double, 8 * STEPS + 3> values_{};
+        };
+
         /** Evenly spread unit vectors, one to a row: on the circle, or on a Fibonacci spiral over the sphere. */
         Eigen::MatrixX3f spreadDirections(int count, bool planar)
         {
@@ -35,16 +57,29 @@ namespace ompl_tamp::detail
 
     double shiftRisk(const std::vector<Gap> &gaps, bool planar)
     {
+        // The sum of the risks bounds that of their union, and will do if it is negligible or one of them dominates.
+        double worst = 0., total = 0.;
+        bool overlaps = false;
+        for (const Gap &gap : gaps)
+        {
+            const double risk = shiftRisk(gap, planar);
+            worst = std::max(worst, risk);
+            total += risk;
+            overlaps = overlaps || gap.distance <= 0.;
+        }
+        if (!overlaps && total < 1.03 * worst + 1e-6)
+            return std::min(total, 1.);
+
         static const Eigen::MatrixX3f circle = spreadDirections(96, true), sphere = spreadDirections(320, false);
+        static const TailTable planarTail(true), spatialTail(false);
         const Eigen::MatrixX3f &directions = planar ? circle : sphere;
+        const TailTable &tail = planar ? planarTail : spatialTail;
 
         // Along each direction, shifts with a length between `least` and `most` close no gap.
         constexpr float far = 100.F, tiny = 1e-9F;
         Eigen::ArrayXf least = Eigen::ArrayXf::Zero(directions.rows()), most = least + far, along = least;
-        double worst = 0.;
         for (const Gap &gap : gaps)
         {
-            worst = std::max(worst, shiftRisk(gap, planar));
             const auto distance = static_cast<float>(std::max<double>(gap.distance, -far));
             if (gap.normal.isZero())
             {
@@ -59,7 +94,7 @@ namespace ompl_tamp::detail
         }
         double sum = 0.;
         for (Eigen::Index i = 0; i < directions.rows(); ++i)
-            sum += least[i] < most[i] ? 1. - longerThan(least[i], planar) + longerThan(most[i], planar) : 1.;
+            sum += least[i] < most[i] ? 1. - tail(least[i]) + tail(most[i]) : 1.;
         return std::max(worst, sum / static_cast<double>(directions.rows()));
     }
 }  // namespace ompl_tamp::detail
