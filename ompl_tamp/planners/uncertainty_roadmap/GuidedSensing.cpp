@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/core/detail/Require.h>
 
+#include <numeric>
+
 namespace ob = ompl::base;
 
 namespace ompl_tamp
@@ -20,21 +22,49 @@ namespace ompl_tamp
 
     ob::PlannerStatus GuidedSensing::plan(const ob::PlannerTerminationCondition &ptc)
     {
-        const UncertaintyRoadmap::Settings own = planner_->getSettings();
-        UncertaintyRoadmap::Settings brief = own;
-        brief.patience = budget_.patience;
-        brief.threshold = std::max(own.threshold, budget_.threshold);
-        planner_->setSettings(brief);
-        const ob::PlannerStatus status = planner_->solve(ptc);
-        planner_->setSettings(own);
+        const bool maySense = stretches_ == 0 ? budget_.places > 0 && budget_.share > 0. : hasBudget();
+        const ob::PlannerStatus status = planBriefly(maySense, ptc);
+        // A path that is left rough for a look must not be the last word.
+        const bool stuck = maySense && status == ob::PlannerStatus::APPROXIMATE_SOLUTION && !next() && !ptc;
+        return stuck ? planBriefly(false, ptc) : status;
+    }
+
+    ob::PlannerStatus GuidedSensing::planBriefly(bool sensingFollows, const ob::PlannerTerminationCondition &ptc)
+    {
+        struct Restorer
+        {
+            UncertaintyRoadmap &planner;
+            UncertaintyRoadmap::Settings own;
+
+            ~Restorer()
+            {
+                planner.settings_ = own;
+                planner.sensingFollows_ = false;
+            }
+        };
+        const Restorer restorer{*planner_, planner_->settings_};
+        planner_->settings_.patience = budget_.patience;
+        planner_->settings_.threshold = std::max(restorer.own.threshold, budget_.threshold);
+        planner_->sensingFollows_ = sensingFollows;
         ranking_.clear();
+        const ob::PlannerStatus status = planner_->solve(ptc);
         if (status == ob::PlannerStatus::APPROXIMATE_SOLUTION)
-            rank(planner_->getSolution()->path, ptc);
+            rank(*planner_->getSolution(), ptc);
         return status;
     }
 
-    void GuidedSensing::rank(const ompl::geometric::PathGeometric &path, const ob::PlannerTerminationCondition &ptc)
+    bool GuidedSensing::hasBudget() const
     {
+        return sensed_.size() + 1. <= std::min<double>(budget_.places, budget_.share * stretches_ + 1e-9);
+    }
+
+    void GuidedSensing::rank(const UncertaintyRoadmap::Solution &solution, const ob::PlannerTerminationCondition &ptc)
+    {
+        // A motion's risk is quicker to find than a path's, but a model may leave out of it what no choice can avoid.
+        const SensorModel &model = *planner_->getSensorModel();
+        const bool byMotion = std::accumulate(solution.edgeRisks.begin(), solution.edgeRisks.end(), 0.) >=
+                              (1. - solution.successProbability) / 2.;
+        const ompl::geometric::PathGeometric &path = solution.path;
         const ob::StateSpacePtr &space = planner_->getSpaceInformation()->getStateSpace();
         const double extent = space->getMaximumExtent();
         const double longest = budget_.length > 0. ? std::max(budget_.length, 1e-4 * extent) : extent / 20.;
@@ -50,11 +80,12 @@ namespace ompl_tamp
                 Place place{ob::ScopedState<>(space), ob::ScopedState<>(space), 0.};
                 space->interpolate(from, to, static_cast<double>(part) / parts, place.from.get());
                 space->interpolate(from, to, (part + 1.) / parts, place.to.get());
-                place.risk = planner_->getSensorModel()->pathRisk({place.from.get(), place.to.get()});
+                place.risk = byMotion ? model.motionRisk(place.from.get(), place.to.get(), 1.)
+                                      : model.pathRisk({place.from.get(), place.to.get()});
                 const auto isSame = [&](const Place &other)
                 { return other.from == place.from && other.to == place.to; };
                 if (place.risk > 0. && std::none_of(sensed_.begin(), sensed_.end(), isSame))
-                    ranking_.push_back(place);
+                    ranking_.push_back(std::move(place));
             }
         }
         std::stable_sort(ranking_.begin(), ranking_.end(),
@@ -64,8 +95,7 @@ namespace ompl_tamp
 
     std::optional<GuidedSensing::Place> GuidedSensing::next() const
     {
-        const double allowed = std::min<double>(budget_.places, budget_.share * stretches_ + 1e-9);
-        if (ranking_.empty() || sensed_.size() + 1. > allowed)
+        if (ranking_.empty() || !hasBudget())
             return std::nullopt;
         return ranking_.front();
     }

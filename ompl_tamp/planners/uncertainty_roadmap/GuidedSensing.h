@@ -37,7 +37,8 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument if the planner has no model, or for a budget out of range. */
         GuidedSensing(std::shared_ptr<UncertaintyRoadmap> planner, const Budget &budget);
 
-        /** \brief Plans with what is known now, and ranks the places on a path that is not safe enough. */
+        /** \brief Plans with what is known now, and ranks the places on a path that is not safe enough. While looks
+            make the last path safer and the budget lasts, that path is only mended where it proved to be blocked. */
         ompl::base::PlannerStatus plan(const ompl::base::PlannerTerminationCondition &ptc);
 
         /** \brief The stretches of the last path that may be obstructed and were not sensed, the riskiest first. */
@@ -68,7 +69,9 @@ namespace ompl_tamp
         }
 
     private:
-        void rank(const ompl::geometric::PathGeometric &path, const ompl::base::PlannerTerminationCondition &ptc);
+        ompl::base::PlannerStatus planBriefly(bool sensingFollows, const ompl::base::PlannerTerminationCondition &ptc);
+        bool hasBudget() const;
+        void rank(const UncertaintyRoadmap::Solution &solution, const ompl::base::PlannerTerminationCondition &ptc);
 
         std::shared_ptr<UncertaintyRoadmap> planner_;
         Budget budget_;

@@ -14,6 +14,17 @@ namespace ompl_tamp
 {
     using detail::roadmap::Search;
 
+    namespace
+    {
+        /** OMPL's bounds let NaN through. */
+        bool hasFiniteValues(const ob::SpaceInformation &si, const ob::State *state)
+        {
+            std::vector<double> values;
+            si.getStateSpace()->copyToReals(values, state);
+            return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
+        }
+    }  // namespace
+
     UncertaintyRoadmap::UncertaintyRoadmap(const ob::SpaceInformationPtr &si, SensorModelPtr model)
       : PlannerBase(si, "UncertaintyRoadmap"), model_(std::move(model))
     {
@@ -102,14 +113,12 @@ namespace ompl_tamp
 
     ob::PlannerStatus UncertaintyRoadmap::search(const ob::PlannerTerminationCondition &ptc)
     {
-        solution_.reset();
+        withdrawSolution();
         if (!pdef_->getGoal()->hasType(ob::GOAL_SAMPLEABLE_REGION))
             return fail(ob::PlannerStatus::UNRECOGNIZED_GOAL_TYPE, "the goal must be one that can be sampled");
         if (!search_)
             search_ = std::make_unique<Search>(*this, Random(random().next()));
-        const auto isStart = [this](auto vertex) { return pdef_->hasStartState(search_->graph.state(vertex)); };
-        if ((search_->goal && search_->goal != pdef_->getGoal()) ||
-            !std::all_of(search_->starts.begin(), search_->starts.end(), isStart))
+        if (!isSameQuery())
             clearQuery();
         search_->goal = pdef_->getGoal();
         takeStarts();
@@ -121,9 +130,12 @@ namespace ompl_tamp
 
         try
         {
-            search_->resume([ptc] { return ptc(); });
-            search_->query();
-            for (unsigned spent = 0; !isFinished() && (settings_.patience == 0 || spent < settings_.patience);)
+            // By reference: a copy would keep the thread of a periodic condition running after this call.
+            const bool mended = search_->resume([&ptc] { return ptc(); });
+            if (!mended)
+                search_->query();
+            for (unsigned spent = 0;
+                 !mended && !isFinished() && (settings_.patience == 0 || spent < settings_.patience);)
             {
                 const bool sampled = search_->grow();
                 takeGoals(ptc);
@@ -140,10 +152,41 @@ namespace ompl_tamp
         return publish();
     }
 
+    void UncertaintyRoadmap::withdrawSolution()
+    {
+        // An earlier path of ours would outrank the next by being shorter, whatever has been observed since.
+        solution_.reset();
+        const std::vector<ob::PlannerSolution> earlier = pdef_->getSolutions();
+        const auto isOurs = [this](const ob::PlannerSolution &other) { return other.plannerName_ == getName(); };
+        if (std::none_of(earlier.begin(), earlier.end(), isOurs))
+            return;
+        pdef_->clearSolutionPaths();
+        for (const ob::PlannerSolution &other : earlier)
+            if (!isOurs(other))
+                pdef_->addSolutionPath(other);
+    }
+
+    bool UncertaintyRoadmap::isSameQuery() const
+    {
+        // Starts and goals can also be changed in place.
+        const Search &last = *search_;
+        const auto isStart = [&](auto vertex) { return pdef_->hasStartState(last.graph.state(vertex)); };
+        const auto isGoal = [&](auto vertex)
+        {
+            double distance = 1.;
+            return last.goal->isSatisfied(last.graph.state(vertex), &distance) || distance == 0.;
+        };
+        return last.goal == pdef_->getGoal() && !last.starts.empty() && !last.goals.empty() &&
+               std::all_of(last.starts.begin(), last.starts.end(), isStart) &&
+               std::all_of(last.goals.begin(), last.goals.end(), isGoal);
+    }
+
     void UncertaintyRoadmap::takeStarts()
     {
         while (const ob::State *start = pis_.nextStart())
         {
+            if (!hasFiniteValues(*si_, start))
+                continue;
             search_->starts.push_back(search_->graph.findOrAdd(start));
             if (pdef_->getGoal()->isSatisfied(start))
                 search_->goals.push_back(search_->starts.back());
@@ -162,7 +205,7 @@ namespace ompl_tamp
                 return;
             if (pis_.haveMoreGoalStates())
             {
-                if (const ob::State *state = pis_.nextGoal())
+                if (const ob::State *state = pis_.nextGoal(); state != nullptr && hasFiniteValues(*si_, state))
                     goals.push_back(search_->graph.findOrAdd(state));
             }
             else if (goals.empty() && goal.hasType(ob::GOAL_LAZY_SAMPLES) && goal.couldSample())
@@ -192,16 +235,6 @@ namespace ompl_tamp
 
     ob::PlannerStatus UncertaintyRoadmap::publish()
     {
-        // An earlier path of ours would outrank this one by being shorter, whatever has been observed since.
-        const std::vector<ob::PlannerSolution> earlier = pdef_->getSolutions();
-        const auto isOurs = [this](const ob::PlannerSolution &other) { return other.plannerName_ == getName(); };
-        if (std::any_of(earlier.begin(), earlier.end(), isOurs))
-        {
-            pdef_->clearSolutionPaths();
-            for (const ob::PlannerSolution &other : earlier)
-                if (!isOurs(other))
-                    pdef_->addSolutionPath(other);
-        }
         const Search::Best *best = search_->best();
         if (best == nullptr)
             return fail(ob::PlannerStatus::TIMEOUT, "found no path whose edges are valid and within the threshold");

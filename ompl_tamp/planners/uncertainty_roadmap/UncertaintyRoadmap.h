@@ -18,7 +18,7 @@ namespace ompl_tamp
 
         A SensorModel gives the probability P that a motion is obstructed. A* searches a lazy roadmap on the expected
         cost `P * cost + (1 - P) / utility` of each edge. The roadmap and what is known of its edges serve later
-       queries, and an observation drops only the probabilities that it bears on. GuidedSensing says where to observe.
+        queries, and an observation drops only the probabilities that it bears on. GuidedSensing says where to look.
 
         The status is exact only if the path's probability of success is at least `min_success`. Otherwise the safest
         path found is an approximate solution, whose difference is the shortfall. The path is already shortened: OMPL's
@@ -108,6 +108,7 @@ namespace ompl_tamp
 
     private:
         friend class detail::roadmap::Search;
+        friend class GuidedSensing;
 
         struct Progress
         {
@@ -115,6 +116,8 @@ namespace ompl_tamp
             std::atomic<double> success{0.};
         };
 
+        void withdrawSolution();
+        bool isSameQuery() const;
         void takeStarts();
         void takeGoals(const ompl::base::PlannerTerminationCondition &ptc);
         bool isFinished() const;
@@ -122,6 +125,7 @@ namespace ompl_tamp
 
         SensorModelPtr model_;
         Settings settings_;
+        bool sensingFollows_{false};  ///< a path that is not safe enough will be sensed, so it may be rough
         EdgeFunction utility_, failureCost_;
         Progress progress_;
         std::unique_ptr<detail::roadmap::Search> search_;

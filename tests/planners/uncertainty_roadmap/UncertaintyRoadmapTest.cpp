@@ -1,6 +1,7 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/SimulatedSensor.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 
+#include <ompl/base/goals/GoalState.h>
 #include <ompl/base/goals/GoalStates.h>
 #include <ompl/base/objectives/PathLengthOptimizationObjective.h>
 #include <ompl/base/samplers/GaussianValidStateSampler.h>
@@ -200,6 +201,69 @@ TEST(UncertaintyRoadmap, HandlesOddQueries)
         EXPECT_FALSE(world.planner->params().setParam(name, "-1")) << name;
 }
 
+TEST(UncertaintyRoadmap, NoticesAQueryThatWasChangedInPlace)
+{
+    const Partition world;
+    world.problem->getStartState(0)->as<JointStateSpace::StateType>()->values[0] = -1.;
+    EXPECT_EQ(world.solve(), Status::INVALID_START);
+    world.problem->getStartState(0)->as<JointStateSpace::StateType>()->values[0] = 1.;
+    for (const double y : {9., 2., 5., 9., 1.})
+    {
+        world.problem->getGoal()->as<ob::GoalState>()->setState(world.at(5., y));
+        ASSERT_EQ(world.solve(), y < 6. ? Status::EXACT_SOLUTION : Status::INVALID_GOAL);
+        EXPECT_EQ(world.problem->hasSolution(), y < 6.);
+        EXPECT_TRUE(y > 6. || world.waypoints().back() == y);
+    }
+}
+
+TEST(UncertaintyRoadmap, RefusesEndsThatAreNotNumbersInAnySpace)
+{
+    const Partition world;
+    EXPECT_FALSE(world.si->isValid(world.at(std::nan(""), 2.).get()));
+    const auto plain = std::make_shared<ob::RealVectorStateSpace>(2);
+    plain->setBounds(0., 6.);
+    const auto trusting = std::make_shared<ob::SpaceInformation>(plain);
+    trusting->setStateValidityChecker([](const ob::State *) { return true; });
+    for (const ob::SpaceInformationPtr &si : {world.si, trusting})
+        for (const bool atStart : {true, false})
+        {
+            ob::ScopedState<> good(si), bad(si);
+            good[0] = good[1] = bad[0] = 1.;
+            bad[1] = std::nan("");
+            const auto problem = std::make_shared<ob::ProblemDefinition>(si);
+            problem->setStartAndGoalStates(atStart ? bad : good, atStart ? good : bad);
+            UncertaintyRoadmap planner(si);
+            planner.setProblemDefinition(problem);
+            EXPECT_EQ(planner.solve(afterPolls(1000)), atStart ? Status::INVALID_START : Status::INVALID_GOAL);
+        }
+}
+
+TEST(UncertaintyRoadmap, LetsGoOfItsTerminationCondition)
+{
+    const Partition world;
+    const auto captured = std::make_shared<bool>(false);
+    EXPECT_EQ(world.planner->solve(ob::PlannerTerminationCondition([captured] { return *captured; })),
+              Status::EXACT_SOLUTION);
+    EXPECT_EQ(captured.use_count(), 1);
+}
+
+TEST(UncertaintyRoadmap, LeavesFewDetours)
+{
+    // The shortest way through the roomy gap that is safe enough is about 6.8 m long.
+    double total = 0.;
+    for (std::uint32_t seed = 1; seed <= 30; ++seed)
+    {
+        const Partition world(false, seed);
+        ASSERT_EQ(world.solve(), Status::EXACT_SOLUTION);
+        total += world.planner->getSolution()->path.length();
+        std::vector<const ob::State *> states;
+        for (unsigned i = 0; i < world.planner->getSolution()->path.getStateCount(); ++i)
+            states.push_back(world.planner->getSolution()->path.getState(i));
+        EXPECT_LE(world.planner->getSolution()->successProbability, 1. - world.model->pathRisk(states) + 1e-9);
+    }
+    EXPECT_LT(total / 30., 7.5);
+}
+
 TEST(UncertaintyRoadmap, FollowsTheUsersUtilityAndSurvivesItsExceptions)
 {
     const Partition world;
@@ -266,4 +330,32 @@ TEST(GuidedSensing, KeepsToItsBudget)
     EXPECT_EQ(sensing.run([&](const GuidedSensing::Place &) { ++looks; }, afterPolls(1000000)),
               Status::APPROXIMATE_SOLUTION);
     EXPECT_EQ(looks, 3);
+}
+
+TEST(GuidedSensing, MendsAPathThatALookShowsToBeBlocked)
+{
+    for (std::uint32_t seed = 1; seed <= 10; ++seed)
+    {
+        Partition world(true, seed);
+        for (PoseSensorModel::Sighting &wall : world.truth)
+            wall.obstacle = wall.obstacle.shifted({0., 0.25, 0.});
+        GuidedSensing sensing(world.planner, {});
+        ASSERT_EQ(sensing.run(simulatedSensor(world.model, world.truth, 0.5), afterPolls(100000)),
+                  Status::EXACT_SOLUTION);
+        EXPECT_GT(world.clearance(), 0.);
+        EXPECT_LE(sensing.sensed().size(), 3U);
+        const std::vector<double> path = world.waypoints();
+        EXPECT_EQ(world.planner->getSolution()->edgeRisks.size() + 1, path.size() / 2);
+        EXPECT_EQ((std::vector{path[0], path[1], path[path.size() - 2], path.back()}), (std::vector{1., 2., 5., 2.}));
+    }
+}
+
+TEST(GuidedSensing, RestoresThePlannersSettingsAfterAnException)
+{
+    const Partition world(true);
+    const ob::PlannerTerminationCondition failsAtTheRanking(
+        [&] { return world.planner->getSolution() != nullptr ? throw std::runtime_error("failed") : false; });
+    EXPECT_THROW(GuidedSensing(world.planner, {}).plan(failsAtTheRanking), std::runtime_error);
+    EXPECT_EQ(world.planner->getSettings().patience, 0U);
+    EXPECT_EQ(world.planner->getSettings().threshold, 0.5);
 }

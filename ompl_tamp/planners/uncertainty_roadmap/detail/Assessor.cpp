@@ -31,6 +31,14 @@ namespace ompl_tamp::detail::roadmap
         return other;
     }
 
+    void Route::splice(std::size_t first, std::size_t last, std::vector<OwnedState> between,
+                       const std::vector<double> &edgeRisks)
+    {
+        risks.insert(risks.erase(risks.begin() + first, risks.begin() + last), edgeRisks.begin(), edgeRisks.end());
+        states.insert(states.erase(states.begin() + first + 1, states.begin() + last),
+                      std::make_move_iterator(between.begin()), std::make_move_iterator(between.end()));
+    }
+
     void Assessor::poll() const
     {
         if (stop && stop())

@@ -17,6 +17,10 @@ namespace ompl_tamp::detail::roadmap
 
         std::vector<const State *> view() const;
         Route copy(const ompl::base::SpaceInformation &si) const;
+
+        /** Puts `between`, with the risks of its edges, in place of the states between `first` and `last`. */
+        void splice(std::size_t first, std::size_t last, std::vector<OwnedState> between,
+                    const std::vector<double> &edgeRisks);
     };
 
     /** What every part of the planner asks about states and motions. Each question polls `stop`. */

@@ -1,6 +1,9 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Polisher.h>
 
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
+
 #include <numeric>
+#include <utility>
 
 namespace ompl_tamp::detail::roadmap
 {
@@ -25,7 +28,7 @@ namespace ompl_tamp::detail::roadmap
     bool Polisher::replace(std::size_t first, std::size_t last, std::vector<OwnedState> between, double each)
     {
         const ompl::base::SpaceInformation &si = assessor_.si;
-        double riskLeft = 0., costLeft = 0.;
+        double riskLeft = approve_ ? 5e-5 : 0., costLeft = 0.;
         for (std::size_t i = first; i < last; ++i)
         {
             const State *from = route_.states[i].get(), *to = route_.states[i + 1].get();
@@ -54,11 +57,113 @@ namespace ompl_tamp::detail::roadmap
             if (!si.satisfiesBounds(stop(i + 1)) || !si.checkMotion(stop(i), stop(i + 1)))
                 return false;
 
-        route_.risks.insert(route_.risks.erase(route_.risks.begin() + first, route_.risks.begin() + last),
-                            risks.begin(), risks.end());
-        route_.states.insert(route_.states.erase(route_.states.begin() + first + 1, route_.states.begin() + last),
-                             std::make_move_iterator(between.begin()), std::make_move_iterator(between.end()));
+        if (!approve_)
+        {
+            route_.splice(first, last, std::move(between), risks);
+            return true;
+        }
+        Route changed = route_.copy(si);
+        changed.splice(first, last, std::move(between), risks);
+        if (!approve_(changed))
+            return false;
+        route_ = std::move(changed);
         return true;
+    }
+
+    double Polisher::length(std::size_t first, std::size_t last) const
+    {
+        double sum = 0.;
+        for (std::size_t i = first; i < last; ++i)
+            sum += assessor_.si.distance(route_.states[i].get(), route_.states[i + 1].get());
+        return sum;
+    }
+
+    bool Polisher::cut(std::size_t first, std::size_t last, std::vector<OwnedState> between, double leastGain)
+    {
+        double gain = length(first, last);
+        const State *from = route_.states[first].get();
+        for (const OwnedState &state : between)
+            gain -= assessor_.si.distance(std::exchange(from, state.get()), state.get());
+        const double lastEdge = assessor_.si.distance(from, route_.states[last].get());
+        gain -= lastEdge;
+        return gain > leastGain && tried_.emplace(gain, lastEdge).second &&
+               replace(first, last, std::move(between), approve_ ? 1. : worstRisk(first, last));
+    }
+
+    bool Polisher::cutCorner(std::size_t corner, double leastGain)
+    {
+        // How much of the edge before the corner goes, and of the one after it.
+        for (const auto &[before, after] :
+             {std::pair{1., 0.5}, {0.5, 1.}, {0.5, 0.5}, {1., 0.2}, {0.2, 1.}, {0.25, 0.25}})
+        {
+            std::vector<OwnedState> between;
+            if (before < 1.)
+                between.push_back(along(corner - 1, 1. - before));
+            if (after < 1.)
+                between.push_back(along(corner, after));
+            if (cut(corner - 1, corner + 1, std::move(between), leastGain))
+                return true;
+        }
+        return false;
+    }
+
+    void Polisher::tighten(double share, const std::function<bool(const Route &)> &approve)
+    {
+        approve_ = approve;
+        const double leastGain = share * length(0, route_.risks.size());
+        for (int pass = 0, changes = 1; pass < 3 && changes > 0; ++pass)
+        {
+            changes = 0;
+            for (std::size_t first = 0; first + 2 < route_.states.size(); ++first)
+                for (const std::size_t skip : {6, 4, 3, 2})
+                    if (first + skip < route_.states.size() && cut(first, first + skip, {}, leastGain))
+                    {
+                        ++changes;
+                        break;
+                    }
+            // A corner has many cuts to try, and each may cost an approval.
+            for (std::size_t corner = route_.states.size() - 1; corner-- > 1;)
+                changes += cutCorner(corner, approve ? 3. * leastGain : leastGain) ? 1 : 0;
+        }
+        approve_ = {};
+    }
+
+    bool Polisher::bypass(std::size_t first, std::size_t last, double limit)
+    {
+        constexpr std::size_t targets = 150;
+        const ompl::base::SpaceInformation &si = assessor_.si;
+        const State *from = route_.states[first].get(), *to = route_.states[last].get();
+        const Root start{from, assessor_.stateRisk(from, 1.)}, goal{to, assessor_.stateRisk(to, 1.)};
+        const auto drawNear = [&](State *state)
+        {
+            const OwnedState center = along(first + random_.index(last - first), random_.uniform());
+            sampler_.sampleUniform(state);
+            const double reach = assessor_.extent * random_.uniform(0.01, 0.15);
+            si.getStateSpace()->interpolate(center.get(), state, std::min(1., reach / si.distance(center.get(), state)),
+                                            state);
+        };
+        const double low = std::max({(1. - assessor_.settings.minSuccess) / 5., start.risk, goal.risk, 1e-5});
+        std::optional<Route> way = connectTrees(assessor_, {start}, {goal}, low,
+                                                std::min(limit, assessor_.settings.threshold), targets, drawNear);
+        if (!way)
+            return false;
+        way->states.pop_back();
+        way->states.erase(way->states.begin());
+        route_.splice(first, last, std::move(way->states), way->risks);
+        return true;
+    }
+
+    void Polisher::mend(double limit)
+    {
+        for (std::size_t last = route_.risks.size(); last > 0;)
+        {
+            std::size_t first = last;
+            while (first > 0 && route_.risks[first - 1] > limit)
+                --first;
+            if (first < last && !bypass(first, last, limit))
+                return;
+            last = std::min(first, last - 1);
+        }
     }
 
     void Polisher::prune()

@@ -2,9 +2,11 @@
 
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Assessor.h>
 
+#include <set>
+
 namespace ompl_tamp::detail::roadmap
 {
-    /** Local changes to a route. Each one that is kept lowers the expected cost and raises no risk. */
+    /** Local changes to a route. Apart from mending, each one that is kept lowers the expected cost. */
     class Polisher
     {
     public:
@@ -21,6 +23,14 @@ namespace ompl_tamp::detail::roadmap
         /** Tries to cut corners. */
         void shortcut(unsigned attempts);
 
+        /** Takes out detours and corners that are more than a `share` of the length, without chance. With `approve`,
+            bolder changes are tried, and each is put to it as the route that it would make. */
+        void tighten(double share, const std::function<bool(const Route &)> &approve = {});
+
+        /** Leads the route round each run of edges that are riskier than `limit`, by small trees, until one
+            resists. */
+        void mend(double limit);
+
         /** Tries to bend the riskiest edges away from what they pass, until their risks add up to `enough`. */
         void bend(unsigned attempts, double enough);
 
@@ -31,14 +41,25 @@ namespace ompl_tamp::detail::roadmap
         bool relax(OwnedState &state, double risk, double scale);
 
         /** Puts `between` in place of the states between `first` and `last`, if the new edges are valid and cheaper,
-            none has a risk above `each`, and their risks add up to no more than the old ones did. */
+            none has a risk above `each`, and their risks add up to no more than the old ones did. With `approve_`, the
+            sum may be a little more, since the whole route is judged. */
         bool replace(std::size_t first, std::size_t last, std::vector<OwnedState> between, double each);
 
         double worstRisk(std::size_t first, std::size_t last) const;
+
+        double length(std::size_t first, std::size_t last) const;
+
+        /** replace(), if that saves more than `leastGain` of the length. */
+        bool cut(std::size_t first, std::size_t last, std::vector<OwnedState> between, double leastGain);
+
+        bool cutCorner(std::size_t corner, double leastGain);
+        bool bypass(std::size_t first, std::size_t last, double limit);
 
         const Assessor &assessor_;
         ompl::base::StateSampler &sampler_;
         Random &random_;
         Route route_;
+        std::set<std::pair<double, double>> tried_;   ///< cuts, told apart by their gain and their last edge
+        std::function<bool(const Route &)> approve_;  ///< if any, while tightening
     };
 }  // namespace ompl_tamp::detail::roadmap

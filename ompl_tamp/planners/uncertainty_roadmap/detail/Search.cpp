@@ -97,25 +97,52 @@ namespace ompl_tamp::detail::roadmap
         assessor.caution = 1.;
     }
 
-    void Search::resume(StopCondition stop)
+    bool Search::resume(StopCondition stop)
     {
         assessor.stop = std::move(stop);
         assessor.model.prepare(assessor.stop);
+        weighEnds();
         if (!best_ || best())
-            return;
+            return false;
         round = 0;
-        Route &route = best_->route;
+        Route route = mended(*best_);
+        const double before = best_->risk;
+        double risk = assessor.pathRisk(route);
+        best_.reset();
+        if (risk >= 1.)
+            return false;
+        offer(route, risk);
+        if (assessor.paper)
+            return false;
+        // Before a look, bending is only worth its time if it is likely to make the look needless.
+        if (!planner_.sensingFollows_ || (!isSafeEnough(risk) && isSafeEnough(risk / 2.)))
+            bend(route, risk);
+        finish(std::move(route), risk);
+        return planner_.sensingFollows_ && (risk < before || isSafeEnough(risk));
+    }
+
+    Route Search::mended(const Best &stale)
+    {
+        Route route = stale.route.copy(assessor.si);
+        double worstBefore = 0.;
         for (std::size_t i = 0; i < route.risks.size(); ++i)
+        {
+            worstBefore = std::max(worstBefore, route.risks[i]);
             if (const State *from = route.states[i].get(), *to = route.states[i + 1].get();
-                assessor.model.hasChanged(best_->revision, from, to))
+                assessor.model.hasChanged(stale.revision, from, to))
                 route.risks[i] = assessor.motionRisk(from, to, 1.).value_or(1.);
-        best_->risk = assessor.pathRisk(route);
-        best_->revision = assessor.model.revision();
-        // An observation often puts the route just inside an obstacle, from where it can be bent out again.
-        if (!assessor.paper && !isSafeEnough(best_->risk))
-            consider(route.copy(assessor.si));
-        if (best_->risk >= 1.)
-            best_.reset();
+        }
+        if (assessor.paper)
+            return route;
+        // An observation often puts the route just inside an obstacle. What was as risky before is no news.
+        Polisher polisher(assessor, *uniform_, random_, std::move(route));
+        polisher.mend(std::clamp(worstBefore, 0.5, 0.99));
+        return std::move(polisher.route());
+    }
+
+    void Search::weighEnds()
+    {
+        endRisks_ = {leastRisk(rootsOf(starts)), leastRisk(rootsOf(goals))};
     }
 
     std::vector<Root> Search::rootsOf(const std::vector<Graph::Id> &vertices)
@@ -129,7 +156,7 @@ namespace ompl_tamp::detail::roadmap
 
     void Search::query()
     {
-        endRisks_ = {leastRisk(rootsOf(starts)), leastRisk(rootsOf(goals))};
+        weighEnds();
         if (std::optional<Route> route = graph.findRoute(starts, goals))
             consider(std::move(*route));
     }
@@ -144,7 +171,9 @@ namespace ompl_tamp::detail::roadmap
             growTrees();
         else if (best_ && !assessor.paper)
             shorten(best_->route.copy(assessor.si), best_->risk);
-        const bool served = tooRisky && best_ && (first || isSafeEnough(best_->risk));
+        // Any route will do to be sensed.
+        const bool anyWillDo = first || (planner_.sensingFollows_ && !assessor.paper);
+        const bool served = tooRisky && best_ && (anyWillDo || isSafeEnough(best_->risk));
         if (!served)
             addSamples(std::min(MOST_SAMPLES - std::min(MOST_SAMPLES, graph.size()),
                                 static_cast<std::size_t>(16. * std::pow(1.5, std::min(round, 16U)))));
@@ -169,31 +198,35 @@ namespace ompl_tamp::detail::roadmap
 
     void Search::growTrees()
     {
+        // A route that is likely to be blocked sets no standard.
+        const bool toBeat = best_ && best_->risk <= 0.8;
         const double high =
-            std::min(assessor.settings.threshold, best_ ? best_->risk / (round % 2 == 0 ? 3. : 10.) : 1.);
+            std::min(assessor.settings.threshold, toBeat ? best_->risk / (round % 2 == 0 ? 3. : 10.) : 1.);
         const double low =
             std::max({(1. - assessor.settings.minSuccess) / 20., endRisks_.first / 4., endRisks_.second / 4., 1e-5});
         const auto targets = static_cast<std::size_t>(400. * std::pow(1.5, std::min(round, 14U)));
+        const auto draw = [this](State *state) { uniform_->sampleUniform(state); };
         if (std::optional<Route> route =
-                connectTrees(assessor, rootsOf(starts), rootsOf(goals), low, high, targets, *uniform_))
+                connectTrees(assessor, rootsOf(starts), rootsOf(goals), low, high, targets, draw))
         {
             graph.add(*route);
             consider(std::move(*route));
         }
     }
 
-    void Search::polish(Route &route, double &risk, const std::function<void(Polisher &)> &change)
+    bool Search::polish(Route &route, double &risk, const std::function<void(Polisher &)> &change)
     {
         Polisher polisher(assessor, *uniform_, random_, route.copy(assessor.si));
         change(polisher);
         if (polisher.route().risks == route.risks && assessor.cost(polisher.route()) == assessor.cost(route))
-            return;
+            return true;
         // Edges share obstacles, so only the whole route's risk can say that a batch of changes added none.
-        if (const double after = assessor.pathRisk(polisher.route()); after <= risk)
-        {
-            route = std::move(polisher.route());
-            offer(route, risk = after);
-        }
+        const double after = assessor.pathRisk(polisher.route());
+        if (after > risk)
+            return false;
+        route = std::move(polisher.route());
+        offer(route, risk = after);
+        return true;
     }
 
     void Search::shorten(Route route, double risk)
@@ -207,11 +240,20 @@ namespace ompl_tamp::detail::roadmap
     {
         double risk = assessor.pathRisk(route);
         offer(route, risk);
-        if (assessor.paper || route.risks.empty())
+        if (assessor.paper)
             return;
+        if (!planner_.sensingFollows_ || risk <= 0.5)
+            bend(route, risk);
+        finish(std::move(route), risk);
+    }
 
+    void Search::bend(Route &route, double &risk)
+    {
+        if (route.risks.empty())
+            return;
         // Bending is cheap, so it goes on well past what is required: a model is never quite right.
-        const double enough = std::max((1. - assessor.settings.minSuccess) / 10., endRisks_.first + endRisks_.second);
+        const double ends = endRisks_.first + endRisks_.second,
+                     enough = std::max((1. - assessor.settings.minSuccess) / 10., ends);
         const auto attempts = static_cast<unsigned>(4 + route.risks.size() + 4 * std::min(round, 20U));
         for (int batch = 0; batch < 4 && risk > enough; ++batch)
         {
@@ -220,21 +262,38 @@ namespace ompl_tamp::detail::roadmap
                    [&](Polisher &polisher)
                    {
                        polisher.prune();
-                       polisher.bend(attempts, std::max(enough / 4., endRisks_.first + endRisks_.second));
+                       polisher.bend(attempts, std::max(enough / 4., ends));
                    });
             if (risk > (round == 0 ? 0.4 : 0.7) * before)
                 break;
         }
-        if (isSafeEnough(risk) && best_ && risk <= best_->risk)
-            polish(route, risk,
-                   [&](Polisher &polisher)
-                   {
-                       polisher.prune();
-                       polisher.shortcut(attempts);
-                       polisher.prune();
-                   });
-        if (best_ && risk <= best_->risk)
-            graph.add(best_->route);
+    }
+
+    void Search::finish(Route route, double risk)
+    {
+        if (risk > best_->risk)
+            return;
+        if (isSafeEnough(risk) && !route.risks.empty())
+        {
+            assessor.caution = 1.;
+            const bool kept = polish(route, risk,
+                                     [](Polisher &polisher)
+                                     {
+                                         polisher.prune();
+                                         polisher.tighten(0.008);
+                                     });
+            // Judging the whole route after each change is slow, so it is for large gains, or if the batch failed.
+            const auto approve = [&](const Route &shorter)
+            {
+                const double after = assessor.pathRisk(shorter);
+                if (after > risk)
+                    return false;
+                offer(shorter, risk = after);
+                return true;
+            };
+            Polisher(assessor, *uniform_, random_, std::move(route)).tighten(kept ? 0.02 : 0.008, approve);
+        }
+        graph.add(best_->route);
     }
 
     bool Search::isBetter(const Route &route, double risk) const

@@ -19,14 +19,14 @@ namespace ompl_tamp::detail::roadmap
 
         Search(UncertaintyRoadmap &planner, Random random);
 
-        /** Readies the model, and judges the best route again if the model has changed. */
-        void resume(StopCondition stop);
+        /** Readies the model, and judges and mends the best route if the model has changed. True if sensing follows
+            and the route has become safer, so that no other need be sought yet. */
+        bool resume(StopCondition stop);
 
         /** Looks for a better route in the roadmap as it is. */
         void query();
 
-        /** One round of adding to the roadmap. False if the trees did all that was wanted of it, so that no query is
-         * due. */
+        /** One round of adding to the roadmap. False if the trees did all that was wanted, so no query is due. */
         bool grow();
 
         void clearQuery();
@@ -42,7 +42,7 @@ namespace ompl_tamp::detail::roadmap
             return 1. - risk >= assessor.settings.minSuccess - 1e-12;
         }
 
-        /** The risk of the safest start, and of the safest goal, as of the last query(). */
+        /** The risk of the safest start, and of the safest goal, as of the last resume() or query(). */
         std::pair<double, double> endRisks() const
         {
             return endRisks_;
@@ -58,15 +58,22 @@ namespace ompl_tamp::detail::roadmap
 
     private:
         std::vector<Root> rootsOf(const std::vector<Graph::Id> &vertices);
+        Route mended(const Best &stale);
+        void weighEnds();
         void addSamples(std::size_t count);
         void growTrees();
 
         /** Offers the route, and by default what polishing makes of it. */
         void consider(Route route);
+
+        void bend(Route &route, double &risk);
+
+        /** Shortens the route if it is the best and safe enough, and keeps the best in the roadmap. */
+        void finish(Route route, double risk);
         void shorten(Route route, double risk);
 
-        /** Applies `change` to the route and offers it, unless that raises its risk. */
-        void polish(Route &route, double &risk, const std::function<void(Polisher &)> &change);
+        /** Applies `change` to the route and offers it, unless that raises its risk, which gives false. */
+        bool polish(Route &route, double &risk, const std::function<void(Polisher &)> &change);
 
         void offer(const Route &route, double risk);
         bool isBetter(const Route &route, double risk) const;

@@ -121,7 +121,7 @@ namespace ompl_tamp::detail::roadmap
 
     std::optional<Route> connectTrees(const Assessor &assessor, const std::vector<Root> &starts,
                                       const std::vector<Root> &goals, double low, double high, std::size_t targets,
-                                      ompl::base::StateSampler &sampler)
+                                      const std::function<void(State *)> &draw)
     {
         double limit = low;
         RiskTree forward(assessor, starts, limit, false), backward(assessor, goals, limit, true);
@@ -132,7 +132,7 @@ namespace ompl_tamp::detail::roadmap
             // The smaller tree is the one that is hemmed in, so it gets three turns in four.
             const bool fromStart = (forward.size() <= backward.size()) == (i % 4 != 3);
             RiskTree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
-            sampler.sampleUniform(target.get());
+            draw(target.get());
             if (growing.extend(target.get()) != RiskTree::Growth::Trapped && other.connect(growing.newest()))
                 return joinBranches(forward.branch(), backward.branch());
         }

@@ -16,5 +16,5 @@ namespace ompl_tamp::detail::roadmap
         the first half of them, the risk allowed on a motion rises from `low` to `high`, so safer routes come first. */
     std::optional<Route> connectTrees(const Assessor &assessor, const std::vector<Root> &starts,
                                       const std::vector<Root> &goals, double low, double high, std::size_t targets,
-                                      ompl::base::StateSampler &sampler);
+                                      const std::function<void(State *)> &draw);
 }  // namespace ompl_tamp::detail::roadmap
