@@ -65,20 +65,30 @@ namespace
 
     void scaling(const Harness &harness)
     {
+        struct Size
+        {
+            Scenario scenario;
+            double seconds{UNLIMITED}, actions{0.}, megabytes{UNLIMITED};
+        };
+        std::array<Size, 2> sizes{{{Scenario::load(sourceFile("demos/scenarios/sort/scenario.yaml"))},
+                                   {Scenario::load(sourceFile("benchmarks/scenarios/sort30/scenario.yaml"))}}};
+        // A machine's speed drifts by more than the figure sought, so the sizes take turns and the best round counts.
+        for (int round = 0; round < (harness.quick ? 1 : 20); ++round)
+            for (Size &size : sizes)
+            {
+                Trials trials;
+                for (unsigned seed = 1; seed <= (harness.quick ? 3U : 21U); ++seed)
+                    attempt(trials, size.scenario, "SMAP", seed, 20.);
+                size.seconds = std::min(size.seconds, median(trials.times));
+                size.actions = median(trials.actions);
+                size.megabytes = std::min(size.megabytes, peakMegabytes());
+            }
         std::vector<Row> rows{
             {"objects", "actions", "time (ms)", "time per action (ms)", "growth", "peak memory (MB)"}};
-        double base = 0.;
-        for (const char *file : {"demos/scenarios/sort/scenario.yaml", "benchmarks/scenarios/sort30/scenario.yaml"})
-        {
-            const Scenario scenario = Scenario::load(sourceFile(file));
-            Trials trials;
-            for (unsigned seed = 1; seed <= (harness.quick ? 3U : 21U); ++seed)
-                attempt(trials, scenario, "SMAP", seed, 20.);
-            const double each = median(trials.times) / median(trials.actions);
-            base = base > 0. ? base : each;
-            rows.push_back({std::to_string(scenario.world.objects.size()), figure(median(trials.actions)),
-                            trials.milliseconds(), figure(1e3 * each), figure(each / base), figure(peakMegabytes())});
-        }
+        for (const auto &[scenario, seconds, actions, megabytes] : sizes)
+            rows.push_back({std::to_string(scenario.world.objects.size()), figure(actions), figure(1e3 * seconds),
+                            figure(1e3 * seconds / actions),
+                            figure(seconds / actions / (sizes[0].seconds / sizes[0].actions)), figure(megabytes)});
         harness.table("smap_scaling", rows);
     }
 
