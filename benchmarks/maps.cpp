@@ -37,7 +37,7 @@ namespace
         std::vector<double> times;
         for (unsigned query = 0; query < queries; ++query)
         {
-            Random random = Random(101).fork(query);
+            Random random = Random(102).fork(query);
             const OccupancyGrid truth = kind.draw(random.fork(1));
             const auto ends = test::drawQuery(truth, kind.area, random);
             VoxelGrid seen = test::flipCells(VoxelGrid(truth), rate, random.fork(2));

@@ -205,6 +205,9 @@ TEST_F(SensorModels, LabelsStopEarlyOnlyPastTheLimit)
 TEST_F(SensorModels, AGridThatSaysNextToNothingPromisesLittle)
 {
     EXPECT_GT(GridSensorModel(ball, wallWithDoor(1, 0.47, 1), 0.47).pathRisk({at(0.5, 0.5), at(3.5, 0.5)}), 0.3);
+    // A wall one cell thick would not show here, so 10 m of seemingly open floor is not safe.
+    const VoxelGrid blank = test::flipCells(VoxelGrid(test::drawMap([](Vec2) { return false; })), 0.3, Random());
+    EXPECT_GT(GridSensorModel(ball, blank, 0.3).pathRisk({at(1., 6.), at(11., 6.)}), 0.1);
     EXPECT_THROW(GridSensorModel(ball, wallWithDoor(1, 0., 1), 0.5), std::invalid_argument);
 }
 

@@ -55,9 +55,7 @@ namespace ompl_tamp::detail
     Haze CellPosterior::haze() const
     {
         Haze haze = small_ ? small_->haze() : Haze{};
-        // The more walls are missed, the less a path can steer by the rest.
-        const double missed = solids_.missRate();
-        haze.walls = missed * (0.004 + 0.03 * missed);
+        haze.walls = solids_.hiddenWalls() + (walls_ ? walls_->hiddenWalls() : 0.);
         return haze;
     }
 }  // namespace ompl_tamp::detail

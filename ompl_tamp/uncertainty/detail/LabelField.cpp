@@ -75,4 +75,10 @@ namespace ompl_tamp::detail
         const double marked = fill * (1. - errorRate) + (1. - fill) * errorRate;
         return label > 0 ? std::log(marked / errorRate) : std::log((1. - marked) / (1. - errorRate));
     }
+
+    double LabelField::missRate(double cells, double needed) const
+    {
+        const double deviation = 2. * evidence * std::sqrt(cells * errorRate * (1. - errorRate));
+        return std::erfc((cells * information - needed) / deviation * M_SQRT1_2) / 2.;
+    }
 }  // namespace ompl_tamp::detail

@@ -51,6 +51,9 @@ namespace ompl_tamp::detail
          */
         double evidenceOf(int label, double fill) const;
 
+        /** The probability that the labels of a solid obstacle with so many cells give less evidence than `needed`. */
+        double missRate(double cells, double needed) const;
+
         bool planar;
         double errorRate;
         double evidence;     ///< of a label of 1, for a solid obstacle

@@ -119,11 +119,10 @@ namespace ompl_tamp::detail
         }
     }
 
-    double SolidCells::missRate() const
+    double SolidCells::hiddenWalls() const
     {
-        constexpr double noticed = 6.;
-        const auto cells = static_cast<double>(patterns_.back().stamp.size());
-        const double deviation = 2. * field_.evidence * std::sqrt(cells * field_.errorRate * (1. - field_.errorRate));
-        return std::erfc((cells * field_.information - noticed) / deviation * M_SQRT1_2) / 2.;
+        // The more walls are missed, the less a path can steer by the rest.
+        const double missed = field_.missRate(patterns_.back().stamp.size(), 6.);
+        return missed * (0.004 + 0.03 * missed);
     }
 }  // namespace ompl_tamp::detail

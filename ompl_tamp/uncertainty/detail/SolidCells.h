@@ -24,8 +24,8 @@ namespace ompl_tamp::detail
         /** Spreads from a cell that was found in another way. */
         void seed(std::size_t index);
 
-        /** The probability that the labels hide a wall of the usual thickness altogether. */
-        double missRate() const;
+        /** How many walls of the usual thickness a path crosses unawares, for each cell of travel. */
+        double hiddenWalls() const;
 
     private:
         struct Pattern

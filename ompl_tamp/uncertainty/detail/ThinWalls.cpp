@@ -135,6 +135,12 @@ namespace ompl_tamp::detail
         return true;
     }
 
+    double ThinWalls::hiddenWalls() const
+    {
+        constexpr double usualLength = 80., crossings = 0.002;
+        return crossings * field_.missRate(usualLength, LINE_COST);
+    }
+
     bool ThinWalls::isSliver(const WallLine &line, const WallChain::Fit &fit) const
     {
         const auto isSolid = [&](int row, int column)

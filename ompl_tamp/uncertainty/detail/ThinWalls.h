@@ -21,6 +21,9 @@ namespace ompl_tamp::detail
         bool scan();
         bool follow();
 
+        /** How many thin walls a path crosses unawares, for each cell of travel. */
+        double hiddenWalls() const;
+
         /** The cells of the long walls that were found. */
         const std::vector<std::size_t> &cells() const
         {
