@@ -135,10 +135,10 @@ namespace
             stated += ours != nullptr ? ours->getSolution()->successProbability : std::nan("");
         }
 
-        void runPrm(const Experiment &experiment, const ob::SpaceInformationPtr &si, double limit = TIME_LIMIT)
+        void runPrm(const Experiment &experiment, const ob::SpaceInformationPtr &si)
         {
             const ob::PlannerPtr prm = std::make_shared<PromptPrm>(si);
-            run(experiment, prm, [&] { prm->solve(cpuLimit(limit)); });
+            run(experiment, prm, [&] { prm->solve(cpuLimit(TIME_LIMIT)); });
         }
 
         void runOurs(const Experiment &experiment, const ob::SpaceInformationPtr &si, const SensorModelPtr &model,
@@ -287,7 +287,7 @@ namespace
                 const auto trusting =
                     std::make_shared<ob::SpaceInformation>(std::make_shared<JointStateSpace>(experiment.robot));
                 trusting->setStateValidityChecker([labels](const ob::State *state) { return !labels(state); });
-                points[0].runPrm(experiment, trusting, 0.25);
+                points[0].runPrm(experiment, trusting);
                 using Inference = LabelSensorModel::Inference;
                 points[1].runOurs(experiment, fine, std::make_shared<LabelSensorModel>(fine, labels, parameters));
                 if (points.size() > 2)

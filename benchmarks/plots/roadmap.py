@@ -36,7 +36,8 @@ def draw(shown: list[Panel], file: Path) -> None:
         plot.set(title=robot, xlabel=axis, ylim=(-3, 103), xticks=sorted({float(row["error"]) for row in rows}))
         plot.grid(alpha=0.3)
     axes[0][0].set_ylabel("queries with a truly free path (%)")
-    figure.legend(*axes[0][-1].get_legend_handles_labels(), loc="lower center", ncol=5, frameon=False)
+    lines = {line.get_label(): line for plot in axes[0] for line in plot.get_lines()}
+    figure.legend(lines.values(), lines.keys(), loc="lower center", ncol=5, frameon=False)
     figure.tight_layout(rect=(0, 0.08, 1, 1))
     figure.savefig(file, dpi=110)
 
