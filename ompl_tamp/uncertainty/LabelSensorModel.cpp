@@ -135,7 +135,7 @@ namespace ompl_tamp
     {
         // The forward algorithm, with free states split by whether an obstructed one came before.
         const Parameters &p = parameters_;
-        double clean = 1. - p.prior, inside = p.prior, past = 0., risk = 0.;
+        double clean = 1. - p.prior, inside = p.prior, past = 0.;
         bool first = true;
         const auto weigh = [&](bool label)
         {
@@ -148,12 +148,11 @@ namespace ompl_tamp
             clean /= sum;
             inside /= sum;
             past /= sum;
-            risk = 1. - clean;
             // Later labels can clear `inside`, but they treat `past` and `clean` alike.
             return past <= limit * (past + clean);
         };
         readLabels(*si_, looksObstructed_, path, weigh);
-        return risk;
+        return 1. - clean;
     }
 
     double LabelSensorModel::motionRisk(const ob::State *from, const ob::State *to, double limit) const

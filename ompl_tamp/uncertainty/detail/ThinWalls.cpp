@@ -87,17 +87,20 @@ namespace ompl_tamp::detail
                     continue;
                 WallLine line{axis, row, column + drift - shift, sheaf.slope, static_cast<double>(sheaf.width)};
                 chain_.center(line);
-                offer({line, false});
+                offer(line, false);
             }
         }
     }
 
-    void ThinWalls::offer(const Candidate &candidate)
+    void ThinWalls::offer(const WallLine &line, bool isBranch)
     {
-        const double evidence = chain_.fit(candidate.line, false).evidence;
-        if (evidence < (candidate.isBranch ? LEAST_BRANCH_EVIDENCE : LEAST_LINE_EVIDENCE))
-            return;
-        open_.push({candidate.line, candidate.isBranch, evidence});
+        queue({line, isBranch, chain_.fit(line, false).evidence});
+    }
+
+    void ThinWalls::queue(const Candidate &candidate)
+    {
+        if (candidate.evidence >= (candidate.isBranch ? LEAST_BRANCH_EVIDENCE : LEAST_LINE_EVIDENCE))
+            open_.push(candidate);
     }
 
     bool ThinWalls::follow()
@@ -111,7 +114,7 @@ namespace ompl_tamp::detail
         // A better line may have accounted for its labels since.
         if (fit.evidence < candidate.evidence - 1.)
         {
-            offer(candidate);
+            queue({line, candidate.isBranch, fit.evidence});
             return true;
         }
         const double asBranch = candidate.isBranch ? std::exp(fit.evidence - BRANCH_COST) : 0.;
@@ -194,7 +197,7 @@ namespace ompl_tamp::detail
             const auto [left, end] = line.columnsAt(row);
             if (field_.logOdds[chain_.indexOf(line.axis, row, left)] > 0.F)
                 for (const double phase : {0.25, 0.75})
-                    offer({{1 - line.axis, (left + end) / 2, row + phase, -line.slope, line.width}, true});
+                    offer({1 - line.axis, (left + end) / 2, row + phase, -line.slope, line.width}, true);
         }
     }
 }  // namespace ompl_tamp::detail

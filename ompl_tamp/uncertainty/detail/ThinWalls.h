@@ -44,7 +44,7 @@ namespace ompl_tamp::detail
         {
             WallLine line;
             bool isBranch;
-            double evidence{0.};
+            double evidence;
 
             bool operator<(const Candidate &other) const
             {
@@ -53,7 +53,8 @@ namespace ompl_tamp::detail
         };
 
         void scanRow(int axis, int row);
-        void offer(const Candidate &candidate);
+        void offer(const WallLine &line, bool isBranch);
+        void queue(const Candidate &candidate);
         void offerBranches(const WallLine &line, const WallChain::Fit &fit);
 
         /** Whether the cells on one side of a line are mostly known to be solid. */

@@ -220,12 +220,19 @@ namespace ompl_tamp::detail::roadmap
         change(polisher);
         if (polisher.route().risks == route.risks && assessor.cost(polisher.route()) == assessor.cost(route))
             return true;
-        // Edges share obstacles, so only the whole route's risk can say that a batch of changes added none.
-        const double after = assessor.pathRisk(polisher.route());
-        if (after > risk)
+        if (!offerIfNoRiskier(polisher.route(), risk))
             return false;
         route = std::move(polisher.route());
-        offer(route, risk = after);
+        return true;
+    }
+
+    bool Search::offerIfNoRiskier(const Route &changed, double &risk)
+    {
+        // Edges share obstacles, so only the whole route's risk can say that a change added none.
+        const double after = assessor.pathRisk(changed);
+        if (after > risk)
+            return false;
+        offer(changed, risk = after);
         return true;
     }
 
@@ -283,14 +290,7 @@ namespace ompl_tamp::detail::roadmap
                                          polisher.tighten(0.008);
                                      });
             // Judging the whole route after each change is slow, so it is for large gains, or if the batch failed.
-            const auto approve = [&](const Route &shorter)
-            {
-                const double after = assessor.pathRisk(shorter);
-                if (after > risk)
-                    return false;
-                offer(shorter, risk = after);
-                return true;
-            };
+            const auto approve = [&](const Route &shorter) { return offerIfNoRiskier(shorter, risk); };
             Polisher(assessor, *uniform_, random_, std::move(route)).tighten(kept ? 0.02 : 0.008, approve);
         }
         graph.add(best_->route);

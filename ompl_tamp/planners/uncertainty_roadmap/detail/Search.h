@@ -75,6 +75,9 @@ namespace ompl_tamp::detail::roadmap
         /** Applies `change` to the route and offers it, unless that raises its risk, which gives false. */
         bool polish(Route &route, double &risk, const std::function<void(Polisher &)> &change);
 
+        /** `risk` is that of the route before the change, and becomes the new one's if that is no higher. */
+        bool offerIfNoRiskier(const Route &changed, double &risk);
+
         void offer(const Route &route, double risk);
         bool isBetter(const Route &route, double risk) const;
 
