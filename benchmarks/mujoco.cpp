@@ -4,7 +4,7 @@
 #if OMPL_TAMP_HAS_MUJOCO
 #include "../tests/support/ArmScenarios.h"
 
-#include <ompl_tamp/scenario/arm/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/symbolic/detail/Process.h>
 
 #include <mujoco/mujoco.h>

@@ -58,21 +58,12 @@ namespace ompl_tamp
             return requireFamily(scenario, planner);
         }
 
-        /** What planners, and the check of a plan, are given: only runs meet the hidden obstacles. */
-        std::shared_ptr<const Scenario> withoutHiddenObstacles(const Scenario &scenario)
-        {
-            const std::vector<Obstacle> &obstacles = scenario.world.obstacles;
-            if (std::all_of(obstacles.begin(), obstacles.end(), [](const Obstacle &o) { return o.known; }))
-                return {std::shared_ptr<void>(), &scenario};  // a large map is not copied for nothing
-            return std::make_shared<Scenario>(
-                detail::withoutObstacles(scenario, [](const Obstacle &o) { return !o.known; }));
-        }
     }  // namespace
 
     std::unique_ptr<Problem> Problem::create(const Scenario &scenario, const ProblemOptions &options)
     {
         ProblemOptions resolved = options;
-        const std::shared_ptr<const Scenario> known = withoutHiddenObstacles(scenario);
+        const auto known = std::make_shared<const Scenario>(detail::withoutHiddenObstacles(scenario));
         std::unique_ptr<Problem> problem = requireFamily(scenario, resolved.planner).pose(*known, resolved);
         problem->scenario_ = known;
         problem->plannerName_ = resolved.planner;
@@ -151,7 +142,7 @@ namespace ompl_tamp
         if (result.states.empty())
             return "it has no states";
         return familyOf(scenario, scenario.spatial && !result.controls.empty() ? "SMAP" : result.planner)
-            .findFault(*withoutHiddenObstacles(scenario), result);
+            .findFault(detail::withoutHiddenObstacles(scenario), result);
     }
 
     std::optional<std::string> findFault(const Scenario &scenario, const Run &run)

@@ -3,8 +3,8 @@
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/arm/ArmTrace.h>
 #include <ompl_tamp/scenario/detail/Json.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 
 #include <charconv>
 

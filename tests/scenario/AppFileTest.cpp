@@ -4,7 +4,7 @@
 
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/geometry/Solid.h>
-#include <ompl_tamp/scenario/app/MeshContact.h>
+#include <ompl_tamp/scenario/replay/MeshContact.h>
 #include <iomanip>
 
 namespace ompl_tamp::test
@@ -166,7 +166,7 @@ namespace ompl_tamp::test
         Result result;
         result.status = Result::Status::Solved;
         result.states = {scenario.robot.start};
-        EXPECT_EQ(findFault(scenario, result), "at its start the robot overlaps the world's mesh");
+        EXPECT_EQ(findFault(scenario, result), "state 0: the robot hits the world's mesh");
     }
 
     TEST(MeshContact, AgreesWithFclInSpaceAndInOnePlane)

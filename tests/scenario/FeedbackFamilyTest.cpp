@@ -51,7 +51,7 @@ namespace ompl_tamp
         EXPECT_EQ(simulation.runs[9].states, runFeedback(scenario, plan, 10, 3).runs[9].states);
         ompl_tamp::Run run = simulation.runs.front();
         run.states[5][0] += 2.;
-        EXPECT_THAT(findFault(scenario, run).value_or(""), testing::HasSubstr("state 4: the step breaks the dynamics"));
+        EXPECT_THAT(findFault(scenario, run).value_or(""), testing::HasSubstr("state 4: the control leads"));
 
         plan.states = {plan.states.front(), plan.states.back()};
         EXPECT_THAT(findFault(scenario, plan).value_or(""), testing::HasSubstr("fresh runs give"));

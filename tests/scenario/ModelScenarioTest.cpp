@@ -72,9 +72,9 @@ namespace ompl_tamp::test
             return findFault(judged, result).value_or("");
         };
         EXPECT_EQ(faultAfter(scenario, 0.36, 0.2), "");
-        EXPECT_THAT(faultAfter(scenario, 0.34, 0.2), HasSubstr("away from the robot's goal"));
+        EXPECT_THAT(faultAfter(scenario, 0.34, 0.2), HasSubstr("does not end at the goal"));
         EXPECT_THAT(faultAfter(scenario, 0.4, 0.25), HasSubstr("whole number of steps"));
-        EXPECT_THAT(faultAfter(scenario, -0.4, 0.3), HasSubstr("leaves the world"));
+        EXPECT_THAT(faultAfter(scenario, -0.4, 0.3), HasSubstr("the edge of the world"));
         EXPECT_THAT(faultAfter(Scenario::load(scratch.write("s.yaml", robot + ", goal_tolerance: 0.1}]")), 0.36, 0.2),
                     HasSubstr("the edge of the world"));
     }

@@ -63,7 +63,7 @@ namespace ompl_tamp::test
             {[&] {
                  scenario.robot.goal = {1., 1.};
              },
-             "away from the robot's goal"},
+             "does not end at the goal"},
             {[&] { plan.status = Result::Status::Timeout; }, "not 'solved'"}};
         const Scenario soundScenario = scenario;
         const Result soundPlan = plan;

@@ -71,7 +71,7 @@ TEST(RoadmapFamily, GoesAroundMeshesAndOctomaps)
             Result result = planWithin(scenario, options);
             EXPECT_EQ(findFault(scenario, result), std::nullopt) << text;
             result.states = {scenario.robot.start, scenario.robot.goal};
-            EXPECT_THAT(findFault(scenario, result).value_or(""), HasSubstr("after state 0, the robot touches"));
+            EXPECT_THAT(findFault(scenario, result).value_or(""), HasSubstr("state 0: the robot touches"));
             EXPECT_EQ(simulate(scenario, result).success(), 0.);
         }
     const Scenario noisy = Scenario::load(

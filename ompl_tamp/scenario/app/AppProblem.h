@@ -33,6 +33,9 @@ namespace ompl_tamp::detail
                    Eigen::Quaterniond(state[6], state[3], state[4], state[5]).normalized();
         }
 
+        /** OMPL.app's distance from the goal, which weights the rates otherwise than our spaces. */
+        double goalDistance(const double *state, const std::vector<double> &goal) const;
+
         bool collides(const double *state) const
         {
             return robot.collides(poseOf(state), world, Eigen::Isometry3d::Identity());

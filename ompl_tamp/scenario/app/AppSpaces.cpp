@@ -233,4 +233,18 @@ namespace ompl_tamp::detail
         state.enforceBounds();  // wraps an angle and normalises a quaternion
         return state;
     }
+
+    double AppProblem::goalDistance(const double *state, const std::vector<double> &goal) const
+    {
+        constexpr double RATE_WEIGHT = 0.3;
+        if (flyer && goal.size() != 13)
+            return flyer->distance(state, goal.data());
+        const std::size_t pose = flyer ? 7 : 3;
+        const double rates = (Eigen::Map<const Eigen::VectorXd>(state + pose, goal.size() - pose) -
+                              Eigen::Map<const Eigen::VectorXd>(goal.data() + pose, goal.size() - pose))
+                                 .norm();
+        return RATE_WEIGHT * rates + (flyer ? flyer->distance(state, goal.data(), pose)
+                                            : std::hypot(state[0] - goal[0], state[1] - goal[1]) +
+                                                  0.5 * std::abs(wrapAngle(state[2] - goal[2])));
+    }
 }  // namespace ompl_tamp::detail

@@ -1,9 +1,9 @@
 #include <ompl_tamp/scenario/c3/LeggedSimulation.h>
 
-#include <ompl_tamp/scenario/c3/LeggedReplay.h>
 #include <ompl_tamp/scenario/c3/LeggedScene.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 
 namespace ompl_tamp::detail
 {
@@ -135,7 +135,7 @@ namespace ompl_tamp::detail
 
     Simulation simulateLegged(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
     {
-        if (const auto fault = findFaultInWaypoints(withoutPassable(scenario, plan), plan))
+        if (const auto fault = replay(withoutPassable(withoutHiddenObstacles(scenario), plan), plan, LEGGED_PLAN).fault)
             throw Error("the plan does not fit the scenario: " + *fault);
         const LeggedSimulator simulator(scenario, plan);
         std::vector<Layer> layers;
@@ -157,14 +157,11 @@ namespace ompl_tamp::detail
 
     std::optional<std::string> findFaultInLeggedPlan(const Scenario &scenario, const Result &plan)
     {
-        if (auto fault = findFaultInWaypoints(withoutPassable(scenario, plan), plan); fault || !takesChances(plan))
+        if (auto fault = replay(withoutPassable(scenario, plan), plan, LEGGED_PLAN).fault; fault || !takesChances(plan))
             return fault;
         const LeggedSimulator simulator(scenario, plan);
         return findFalseClaim(scenario, plan, CHECKED_LEGGED_RUNS,
                               [&](Random random)
-                              {
-                                  const Run run = simulator.run(random, {});
-                                  return findFaultInLeggedRun(scenario, run) ? 0. : run.survival;
-                              });
+                              { return replay(scenario, simulator.run(random, {}), LEGGED_RUN).survival; });
     }
 }  // namespace ompl_tamp::detail

@@ -2,10 +2,11 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/reactive/detail/RangeSensor.h>
-#include <ompl_tamp/scenario/c3/LeggedReplay.h>
 #include <ompl_tamp/scenario/c3/LeggedScene.h>
 #include <ompl_tamp/scenario/execution/CertifiedProblem.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 
+#include <ompl_tamp/scenario/detail/Family.h>
 #include <condition_variable>
 #include <thread>
 
@@ -24,7 +25,7 @@ namespace ompl_tamp::detail
             LeggedStepper(const Scenario &scenario, const Result &plan, const PlanExecutorSettings &settings)
               : scenario_(withoutPassable(scenario, plan)), scene_(scenario_), settings_(scene_.executorSettings(plan))
             {
-                if (const auto fault = findFaultInWaypoints(scenario_, plan))
+                if (const auto fault = replay(withoutHiddenObstacles(scenario_), plan, LEGGED_PLAN).fault)
                     throw Error("the plan does not fit the scenario: " + *fault);
                 requireSight(scenario_, plan);
                 steps_ = scene_.stepsOf(plan);

@@ -18,4 +18,9 @@ namespace ompl_tamp::detail
                 obstacle = {Shape::circle(bounds.min - bounds.size(), 1e-3), "", UNLIMITED, 0., false};
         return scenario;
     }
+
+    Scenario withoutHiddenObstacles(Scenario scenario)
+    {
+        return withoutObstacles(std::move(scenario), [](const Obstacle &obstacle) { return !obstacle.known; });
+    }
 }  // namespace ompl_tamp::detail

@@ -39,4 +39,7 @@ namespace ompl_tamp::detail
     /** Each obstacle that `isOut` leaves an impossible speck behind, so that the others keep their numbers in messages
         and results. */
     Scenario withoutObstacles(Scenario scenario, const std::function<bool(const Obstacle &)> &isOut);
+
+    /** What planners, the check of a plan and the executor are given: only runs meet the hidden obstacles. */
+    Scenario withoutHiddenObstacles(Scenario scenario);
 }  // namespace ompl_tamp::detail

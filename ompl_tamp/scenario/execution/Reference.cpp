@@ -1,9 +1,9 @@
 #include <ompl_tamp/scenario/execution/Reference.h>
 
-#include <ompl_tamp/scenario/arm/ArmTrace.h>
 #include <ompl_tamp/scenario/execution/Stepper.h>
-#include <ompl_tamp/scenario/task/Dynamics.h>
-#include <ompl_tamp/scenario/task/TaskTrace.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
+#include <ompl_tamp/scenario/replay/TaskTrace.h>
 
 namespace ompl_tamp::detail
 {
@@ -52,10 +52,7 @@ namespace ompl_tamp::detail
 
         Trajectory subdivided(const Scenario &scenario, const RobotModel &model, const Trajectory &plan)
         {
-            if (!scenario.spatial)
-                Dynamics(scenario.robot).checkOutline(plan);
-            else if (!isTimed(plan, scenario.robot.start.size()))
-                throw Fault("its states, controls and durations are not those of this arm");
+            checkOutline(scenario, plan, CONTROLLED_PLAN);
             const double period = model.description().step;
             if (!(plan.duration() / period < MOST_REFERENCE_STEPS) ||
                 std::any_of(plan.durations.begin(), plan.durations.end(), [](double time) { return time < 0.; }))

@@ -5,8 +5,8 @@
 #include <ompl_tamp/core/detail/ThreadPool.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
+#include <ompl_tamp/scenario/execution/PathSimulation.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
-#include <ompl_tamp/scenario/roadmap/RoadmapReplay.h>
 #include <ompl_tamp/scenario/task/Airspace.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 

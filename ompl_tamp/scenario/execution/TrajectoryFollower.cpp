@@ -1,11 +1,10 @@
 // Plans from SMAP and OMPL's control planners, for any robot.
 #include <ompl_tamp/geometry/detail/Ring.h>
-#include <ompl_tamp/scenario/arm/ArmReplay.h>
 #include <ompl_tamp/scenario/execution/Docking.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
-#include <ompl_tamp/scenario/task/Replay.h>
 #include <ompl_tamp/task/detail/TaskSpaces.h>
 
 #include <ompl/control/SpaceInformation.h>
@@ -56,10 +55,7 @@ namespace ompl_tamp::detail
 
         std::optional<std::string> findFaultAhead(const Scenario &remainder, const Trajectory &ahead)
         {
-            if (remainder.spatial)
-                return findFaultInArmTrajectory(remainder, ahead);
-            const auto fault = replay(remainder, ahead, 1.);
-            return fault ? std::optional(fault->what) : std::nullopt;
+            return replay(remainder, ahead, CONTROLLED_RUN).fault;
         }
 
         /** What is left of `remainder` for the way to `goal` alone: its doors stay as they are. */

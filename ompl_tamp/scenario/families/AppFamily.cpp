@@ -4,10 +4,9 @@
 #include <ompl_tamp/scenario/app/AppSpaces.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
-#include <ompl_tamp/scenario/task/TaskTrace.h>
 
 #include <ompl/base/goals/GoalState.h>
-#include <ompl_tamp/scenario/app/AppReplay.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 
 namespace ob = ompl::base;
 
@@ -27,7 +26,7 @@ namespace ompl_tamp::detail
 
             double distanceGoal(const ob::State *state) const override
             {
-                return appGoalDistance(*app_, si_->getStateSpace()->getValueAddressAtIndex(state, 0), values_);
+                return app_->goalDistance(si_->getStateSpace()->getValueAddressAtIndex(state, 0), values_);
             }
 
         private:
@@ -104,9 +103,10 @@ namespace ompl_tamp::detail
         // Ours are all listed, so that one that does not suit is refused here, with the reason.
         Family family{{"SMAP", "GPRM", "GRRT", "UncertaintyRoadmap", "C3"},
                       &poseApp,
-                      [](const Scenario &scenario, const Result &plan) { return findAppFault(scenario, plan); },
+                      [](const Scenario &scenario, const Result &plan)
+                      { return replay(scenario, plan, CONTROLLED_PLAN).fault; },
                       &refuseToSimulate,
-                      [](const Scenario &scenario, const Run &run) { return findAppFault(scenario, run); },
+                      &findFaultInRun<CONTROLLED_RUN>,
                       [](const Scenario &scenario) { return scenario.app != nullptr; }};
         for (const auto &names : {controlPlannerNames(), geometricPlannerNames()})
             family.planners.insert(family.planners.end(), names.begin(), names.end());

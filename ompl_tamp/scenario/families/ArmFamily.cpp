@@ -2,9 +2,9 @@
 
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
-#include <ompl_tamp/scenario/arm/ArmReplay.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
@@ -81,7 +81,7 @@ namespace ompl_tamp::detail
 
         Simulation executeArmPlan(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
         {
-            if (const auto fault = findFaultInArmTrajectory(scenario, plan))
+            if (const auto fault = replay(scenario, plan, CONTROLLED_PLAN).fault)
                 throw Error("the plan does not fit the scenario: " + *fault);
             return simulateWithExecutor(scenario, plan, options);
         }
@@ -124,9 +124,9 @@ namespace ompl_tamp::detail
                 [](const Scenario &scenario, const ProblemOptions &options) -> std::unique_ptr<Problem>
                 { return std::make_unique<ArmProblem>(scenario, options); },
                 [](const Scenario &scenario, const Result &result)
-                { return findFaultInArmTrajectory(scenario, result); },
+                { return replay(scenario, result, CONTROLLED_PLAN).fault; },
                 &executeArmPlan,
-                [](const Scenario &scenario, const Run &run) { return findFaultInArmTrajectory(scenario, run); },
+                &findFaultInRun<CONTROLLED_RUN>,
                 [](const Scenario &scenario) { return scenario.spatial != nullptr; }};
     }
 }  // namespace ompl_tamp::detail

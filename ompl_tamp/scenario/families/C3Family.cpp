@@ -3,10 +3,10 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/c3/C3.h>
 #include <ompl_tamp/planners/c3/detail/FreeSpaces.h>
-#include <ompl_tamp/scenario/c3/LeggedReplay.h>
 #include <ompl_tamp/scenario/c3/LeggedScene.h>
 #include <ompl_tamp/scenario/c3/LeggedSimulation.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 
 #include <ompl/base/objectives/PathLengthOptimizationObjective.h>
 
@@ -142,6 +142,6 @@ namespace ompl_tamp::detail
 
     Family c3Family()
     {
-        return {{"C3"}, &poseLegged, &findFaultInLeggedPlan, &simulateLegged, &findFaultInLeggedRun};
+        return {{"C3"}, &poseLegged, &findFaultInLeggedPlan, &simulateLegged, &findFaultInRun<LEGGED_RUN>};
     }
 }  // namespace ompl_tamp::detail

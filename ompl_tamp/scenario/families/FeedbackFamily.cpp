@@ -5,11 +5,12 @@
 #include <ompl_tamp/planners/feedback/GPRM.h>
 #include <ompl_tamp/planners/feedback/GRRT.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
-#include <ompl_tamp/scenario/execution/FeedbackReplay.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/feedback/FeedbackScene.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 
 #include <ompl/base/objectives/PathLengthOptimizationObjective.h>
+#include <ompl_tamp/scenario/execution/CertifiedProblem.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -133,10 +134,31 @@ namespace ompl_tamp::detail
             return std::make_unique<FeedbackProblem>(scenario, options);
         }
 
+        /** A plan is at fault if it claims less than the scenario asks, or more than fresh runs bear out. */
+        std::optional<std::string> findFaultInPolicy(const Scenario &scenario, const Result &plan)
+        {
+            constexpr unsigned RUNS = 1000;
+            const FeedbackScene scene(scenario, false);
+            FeedbackPolicyPtr policy;
+            try
+            {
+                policy = scene.restore(plan);
+            }
+            catch (const Error &error)
+            {
+                return error.what();
+            }
+            scene.occupancy->prepare({});
+            return findFalseClaim(
+                scenario, plan, RUNS,
+                [&](Random random)
+                { return replay(scenario, scene.execute(*policy, random, [] {}), FEEDBACK_RUN).survival; });
+        }
     }  // namespace
 
     Family feedbackFamily()
     {
-        return {{"GPRM", "GRRT"}, &poseFeedback, &findFaultInPolicy, &simulateWithExecutor, &findFaultInNoisyRun};
+        return {
+            {"GPRM", "GRRT"}, &poseFeedback, &findFaultInPolicy, &simulateWithExecutor, &findFaultInRun<FEEDBACK_RUN>};
     }
 }  // namespace ompl_tamp::detail

@@ -7,11 +7,12 @@
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapLayers.h>
-#include <ompl_tamp/scenario/roadmap/RoadmapReplay.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 #include <ompl_tamp/scenario/roadmap/ToolGoal.h>
 
 #include <ompl/base/goals/GoalStates.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
+#include <ompl_tamp/scenario/replay/RiskAudit.h>
 
 namespace ob = ompl::base;
 namespace og = ompl::geometric;
@@ -256,6 +257,19 @@ namespace ompl_tamp::detail
         std::unique_ptr<Problem> poseRoadmap(const Scenario &scenario, const ProblemOptions &options)
         {
             return std::make_unique<RoadmapProblem>(scenario, options);
+        }
+
+        std::optional<std::string> findFaultInGeometricPlan(const Scenario &scenario, const Result &result)
+        {
+            const std::optional<std::string> fault = replay(scenario, result, GEOMETRIC_PATH).fault;
+            return fault ? fault : auditRisk(scenario, result);
+        }
+
+        std::optional<std::string> findFaultInGeometricRun(const Scenario &scenario, const Run &run)
+        {
+            if (run.outcome != Run::Outcome::Reached)
+                return run.outcome == Run::Outcome::Collided ? "it collided" : "it did not reach the goal";
+            return replay(scenario, run, GEOMETRIC_PATH).fault;
         }
     }  // namespace
 

@@ -5,11 +5,11 @@
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/execution/Tightening.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/Holding.h>
 #include <ompl_tamp/scenario/task/Margins.h>
 #include <ompl_tamp/scenario/task/ModelProblem.h>
-#include <ompl_tamp/scenario/task/Replay.h>
 #include <ompl_tamp/symbolic/Solver.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
 
@@ -17,7 +17,6 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        constexpr double ANY_PROBABILITY = std::numeric_limits<float>::min();
 
         /** Rollouts are cheap beside the search, and this many put a bound within about 0.03 of the truth. */
         constexpr std::size_t TASK_ROLLOUTS = 512;
@@ -120,11 +119,6 @@ namespace ompl_tamp::detail
             return slows ? poseNominal(withinSight(scenario), options) : poseNominal(scenario, options);
         }
 
-        std::optional<std::string> faultOf(const std::optional<ReplayFault> &fault)
-        {
-            return fault ? std::optional(fault->what) : std::nullopt;
-        }
-
         /** A plan is what the robot does without noise. */
         Scenario withoutNoise(Scenario scenario)
         {
@@ -137,7 +131,7 @@ namespace ompl_tamp::detail
         {
             Scenario scenario = given;
             scenario.grounded = loadTask(given, {});
-            if (auto fault = faultOf(replay(withoutNoise(withoutPassable(scenario, plan)), plan, ANY_PROBABILITY));
+            if (auto fault = replay(withoutNoise(withoutPassable(scenario, plan)), plan, CONTROLLED_PLAN).fault;
                 fault || !takesChances(plan))
                 return fault;
             const Simulator simulator(scenario, plan, {});
@@ -146,14 +140,15 @@ namespace ompl_tamp::detail
                 [&](Random random)
                 {
                     const Run run = simulator.run(random, {});
-                    return run.outcome == Run::Outcome::Reached && !replay(scenario, run, 1.) ? run.survival : 0.;
+                    return run.outcome == Run::Outcome::Reached ? replay(scenario, run, CONTROLLED_RUN).survival : 0.;
                 });
         }
 
         Simulation simulateTask(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
         {
-            if (const auto fault = replay(withoutNoise(scenario), plan, 1.); fault && !fault->contact)
-                throw Error("the plan does not fit the scenario: " + fault->what);
+            if (const ReplayVerdict verdict = replay(withoutNoise(scenario), plan, CONTROLLED_RUN);
+                verdict.fault && !verdict.contact)
+                throw Error("the plan does not fit the scenario: " + *verdict.fault);
             return simulateWithExecutor(scenario, plan, options);
         }
     }  // namespace
@@ -161,7 +156,7 @@ namespace ompl_tamp::detail
     Family taskFamily()
     {
         Family family{controlPlannerNames(), &poseTask, &findFaultInTaskPlan, &simulateTask,
-                      [](const Scenario &scenario, const Run &run) { return faultOf(replay(scenario, run, 1.)); }};
+                      &findFaultInRun<CONTROLLED_RUN>};
         family.planners.insert(family.planners.begin(), "SMAP");
         return family;
     }

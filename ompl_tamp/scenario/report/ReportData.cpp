@@ -1,9 +1,9 @@
 #include <ompl_tamp/scenario/report/ReportData.h>
 
 #include <ompl_tamp/scenario/detail/Image.h>
+#include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/report/SceneData.h>
 #include <ompl_tamp/scenario/task/Holding.h>
-#include <ompl_tamp/scenario/task/TaskTrace.h>
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
 #include <boost/archive/iterators/transform_width.hpp>

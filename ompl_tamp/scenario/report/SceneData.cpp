@@ -1,8 +1,8 @@
 #include <ompl_tamp/scenario/report/SceneData.h>
 
 #include <ompl_tamp/scenario/arm/ArmAnimation.h>
-#include <ompl_tamp/scenario/arm/ArmTrace.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 
 namespace ompl_tamp::detail
 {

@@ -153,15 +153,15 @@ TEST(C3Scenario, TheReplayNamesEachKindOfFault)
         [](auto &s, auto &) {
             s.world.obstacles[0].shape = Shape::box({7.8, 1.5}, {1.6, 3.});
         },
-        "over the edge of obstacle 'stage'");
-    expect([](auto &s, auto &) { s.robot.goal = {8., 1.}; }, "does not end at its goal");
+        "hits the edge of obstacle 'stage'");
+    expect([](auto &s, auto &) { s.robot.goal = {8., 1.}; }, "does not end at the goal");
     expect([](auto &s, auto &) { s.world.objects[0].goal = Vec2{1., 7.}; }, "'o0' does not end at its goal");
-    expect([](auto &, auto &r) { r.actions.front().at = 1; }, "cannot grasp");
-    expect([](auto &, auto &r) { r.actions.pop_back(); }, "does not follow from the control");
+    expect([](auto &, auto &r) { r.actions.front().at = 1; }, "out of reach");
+    expect([](auto &, auto &r) { r.actions.pop_back(); }, "away from the next state");
     expect([](auto &, auto &r) { r.actions.back().args = {"o0"}; }, "the jump hits obstacle 'stage'");
     expect([](auto &, auto &r) { r.actions.push_back(r.actions.back()); }, "before it has landed");
     expect([](auto &, auto &r) { r.controls[3][0] = 0.5; }, "past its limit");
-    expect([](auto &, auto &r) { r.states[4].pop_back(); }, "needs x, y and a heading");
+    expect([](auto &, auto &r) { r.states[4].pop_back(); }, "has 3 values in a state");
     EXPECT_THROW(simulate(worlds::tightDoor(Random(1)), plan), Error);
 }
 

@@ -228,7 +228,7 @@ namespace
         };
         EXPECT_THAT(inPlan([](Result &r) { r.states[2][1] += 0.001; }), HasSubstr("does not lead"));
         EXPECT_THAT(inPlan([](Result &r) { --r.actions[0].at; }), HasSubstr("not at rest"));
-        EXPECT_THAT(inPlan([](Result &r) { r.actions.pop_back(); }), HasSubstr("does not hold"));
+        EXPECT_THAT(inPlan([](Result &r) { r.actions.pop_back(); }), HasSubstr("ends without (at cube goal)"));
         EXPECT_THAT(inPlan([](Result &r) { r.actions[0].args[1] = "goal"; }), HasSubstr("precondition"));
         EXPECT_THAT(inPlan([](Result &r) { r.controls[1].pop_back(); }), HasSubstr("it needs states"));
     }

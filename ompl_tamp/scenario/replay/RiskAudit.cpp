@@ -1,6 +1,9 @@
-#include <ompl_tamp/scenario/roadmap/RiskAudit.h>
+#include <ompl_tamp/scenario/replay/RiskAudit.h>
 
 #include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/replay/Parts.h>
+#include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 
 namespace ompl_tamp::detail
 {
@@ -17,6 +20,13 @@ namespace ompl_tamp::detail
 
         /** The prior probability that a path meets an obstacle: far under any real map's, to favour the claim. */
         constexpr double LEAST_PRIOR = 1e-4;
+
+        /** How likely a path is to be free, given that its start is. */
+        struct SuccessEstimate
+        {
+            double likely;  ///< the estimate
+            double most;    ///< a right claim is above this less than once in a thousand times
+        };
 
         struct Placement
         {
@@ -37,19 +47,7 @@ namespace ompl_tamp::detail
             std::vector<double> between(robot.variables().size());
             for (std::size_t i = 1; i < states.size(); ++i)
             {
-                double travel = spacing;
-                for (const KinematicTree::Part &part : parts)
-                {
-                    double sum = 0.;
-                    for (const KinematicTree::Part::Lever &lever : part.levers)
-                    {
-                        const KinematicTree::Joint &joint = robot.links()[lever.link].joint;
-                        const std::size_t k = joint.variable;
-                        sum +=
-                            lever.length * std::abs(joint.multiplier * robot.change(k, states[i - 1][k], states[i][k]));
-                    }
-                    travel = std::max(travel, sum);
-                }
+                const double travel = std::max(spacing, largestTravel(robot, states[i - 1].data(), states[i].data()));
                 const int steps = static_cast<int>(std::min(2e4, std::ceil(2. * travel / spacing)));
                 for (int step = 1; step <= steps; ++step)
                 {
@@ -178,50 +176,98 @@ namespace ompl_tamp::detail
                                    });
             return cells;
         }
+
+        /** Draws each sighting's error a few thousand times, and tests the path with FCL at closely spaced states. */
+        SuccessEstimate sampleSuccess(const KinematicTree &robot,
+                                      const std::vector<PoseSensorModel::Sighting> &sightings, bool planar,
+                                      const Table &states)
+        {
+            double least = UNLIMITED;
+            for (const PoseSensorModel::Sighting &sighting : sightings)
+                least = std::min(least, sighting.sigma);
+            const std::vector<Placement> placements =
+                placementsAlong(robot, states, std::clamp(least / 2., 0.005, 0.05));
+            // The sightings are independent, so the successes multiply and their relative variances add.
+            double success = 1., variance = 0.;
+            for (std::size_t i = 0; i < sightings.size(); ++i)
+            {
+                const auto [share, draws] = sampleSighting(placements, sightings[i], planar, Random().fork(i));
+                const double kept = draws > 0 ? std::max(share, 0.25 / draws) : share;
+                success *= kept;
+                variance += draws > 0 ? (1. - kept) / (kept * draws) : 0.;
+            }
+            const double spread = AUDIT_CONFIDENCE * std::sqrt(variance);
+            return {success, success * (1. + spread + spread * spread / 2.) + 2. / AUDIT_DRAWS};
+        }
+
+        /** A scan statistic: the labels under a free path are noise, so a box of them that is mostly marked is evidence
+           of an obstacle. It is an upper bound, which holds whatever else has been sensed. */
+        SuccessEstimate boundSuccess(const KinematicTree &robot, const VoxelGrid &labels, double errorRate,
+                                     const Table &states)
+        {
+            std::vector<std::pair<Eigen::Vector3i, int>> votes;
+            Eigen::AlignedBox3i range;
+            for (const Eigen::Vector3i &cell : sweptCells(robot, labels, states))
+                if (const float label = labels.cells()[labels.indexOf(cell)]; label == 0.F || label == 1.F)
+                    range.extend(votes.emplace_back(cell, label == 1.F ? 1 : -1).first);
+            if (votes.empty())
+                return {1., 1.};
+            const BoxSums sums(range, votes);
+            const std::vector<int> sides{1, 2, 3, 5, 9}, heights = labels.isPlanar() ? std::vector{1} : sides;
+            const double weight = std::log((1. - errorRate) / std::max(errorRate, 1e-30));
+            double ratios = 0.;  // of the labels' likelihood if the box is occupied to that if it is free
+            for (const auto &vote : votes)
+                for (const int x : sides)
+                    for (const int y : sides)
+                        for (const int z : heights)
+                            if (const int sum = sums.around(vote.first, {x, y, z}); sum > 0)
+                                ratios += std::exp(std::min(weight * sum, 100.));
+            const double mean =
+                ratios / static_cast<double>(votes.size() * sides.size() * sides.size() * heights.size());
+            // On a free path the mean ratio is 1 on average, so by Markov's inequality it is seldom above 1000.
+            return {1. / (1. + LEAST_PRIOR * mean), mean < 1000. ? 1. : 1. / (1. + LEAST_PRIOR * mean)};
+        }
+
+        /** Puts the obstacles where the result says that sensing found them, if the sensor's error allows that. */
+        std::optional<std::string> applySightings(const Table &rows, RoadmapWorld &world)
+        {
+            constexpr double mostSigmas = 6.;
+            for (const std::vector<double> &row : rows)
+            {
+                const auto index =
+                    std::find_if(world.sighted.begin(), world.sighted.end(),
+                                 [&](std::size_t i) { return !row.empty() && row[0] == static_cast<double>(i); });
+                if (row.size() != 5 || index == world.sighted.end() || !(row[4] >= 0. && row[4] <= 1.))
+                    return "a row of its 'sightings' names no doubtful obstacle";
+                PoseSensorModel::Sighting &sighting = world.sightings[index - world.sighted.begin()];
+                const Eigen::Vector3d shift(row[1], row[2], world.planar ? 0. : row[3]);
+                if (!(shift.norm() <= mostSigmas * sighting.sigma + 1e-6) ||
+                    (sighting.probability == 1. && row[4] < 1.))
+                    return "what it says was sensed of " + sighting.obstacle.label + " is beyond the sensor's error";
+                sighting = {sighting.obstacle.shifted(shift), 0., row[4]};
+            }
+            return std::nullopt;
+        }
     }  // namespace
 
-    SuccessEstimate sampleSuccess(const KinematicTree &robot, const std::vector<PoseSensorModel::Sighting> &sightings,
-                                  bool planar, const Table &states)
+    std::optional<std::string> auditRisk(const Scenario &scenario, const Result &result)
     {
-        double least = UNLIMITED;
-        for (const PoseSensorModel::Sighting &sighting : sightings)
-            least = std::min(least, sighting.sigma);
-        const std::vector<Placement> placements = placementsAlong(robot, states, std::clamp(least / 2., 0.005, 0.05));
-        // The sightings are independent, so the successes multiply and their relative variances add.
-        double success = 1., variance = 0.;
-        for (std::size_t i = 0; i < sightings.size(); ++i)
-        {
-            const auto [share, draws] = sampleSighting(placements, sightings[i], planar, Random().fork(i));
-            const double kept = draws > 0 ? std::max(share, 0.25 / draws) : share;
-            success *= kept;
-            variance += draws > 0 ? (1. - kept) / (kept * draws) : 0.;
-        }
-        const double spread = AUDIT_CONFIDENCE * std::sqrt(variance);
-        return {success, success * (1. + spread + spread * spread / 2.) + 2. / AUDIT_DRAWS};
-    }
-
-    SuccessEstimate boundSuccess(const KinematicTree &robot, const VoxelGrid &labels, double errorRate,
-                                 const Table &states)
-    {
-        std::vector<std::pair<Eigen::Vector3i, int>> votes;
-        Eigen::AlignedBox3i range;
-        for (const Eigen::Vector3i &cell : sweptCells(robot, labels, states))
-            if (const float label = labels.cells()[labels.indexOf(cell)]; label == 0.F || label == 1.F)
-                range.extend(votes.emplace_back(cell, label == 1.F ? 1 : -1).first);
-        if (votes.empty())
-            return {1., 1.};
-        const BoxSums sums(range, votes);
-        const std::vector<int> sides{1, 2, 3, 5, 9}, heights = labels.isPlanar() ? std::vector{1} : sides;
-        const double weight = std::log((1. - errorRate) / std::max(errorRate, 1e-30));
-        double ratios = 0.;  // of the labels' likelihood if the box is occupied to that if it is free
-        for (const auto &vote : votes)
-            for (const int x : sides)
-                for (const int y : sides)
-                    for (const int z : heights)
-                        if (const int sum = sums.around(vote.first, {x, y, z}); sum > 0)
-                            ratios += std::exp(std::min(weight * sum, 100.));
-        const double mean = ratios / static_cast<double>(votes.size() * sides.size() * sides.size() * heights.size());
-        // On a free path the mean ratio is 1 on average, so by Markov's inequality it is seldom above 1000.
-        return {1. / (1. + LEAST_PRIOR * mean), mean < 1000. ? 1. : 1. / (1. + LEAST_PRIOR * mean)};
+        RoadmapWorld world(scenario, true);
+        if (const auto table = result.tables.find("sightings"); table != result.tables.end() && scenario.sensor)
+            if (auto fault = applySightings(table->second, world))
+                return fault;
+        if (!world.labels && world.sightings.empty())
+            return std::nullopt;
+        const SuccessEstimate success = world.labels
+                                            ? boundSuccess(*world.robot, *world.labels, world.errorRate, result.states)
+                                            : sampleSuccess(*world.robot, world.sightings, world.planar, result.states);
+        const std::string stated = result.successProbability ? formatNumber(*result.successProbability) : "";
+        if (scenario.sensor && success.likely < 0.001)
+            return "by what the sensor observed, it is all but sure to be obstructed" +
+                   (stated.empty() ? "" : ", yet it states a probability of success of " + stated);
+        if (result.successProbability.value_or(0.) <= success.most)
+            return std::nullopt;
+        return "it states a probability of success of " + stated + ", but is free with a probability of " +
+               (world.labels ? "at most " : "about ") + formatNumber(success.likely, 3);
     }
 }  // namespace ompl_tamp::detail

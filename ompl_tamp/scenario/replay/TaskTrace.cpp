@@ -1,4 +1,4 @@
-#include <ompl_tamp/scenario/task/TaskTrace.h>
+#include <ompl_tamp/scenario/replay/TaskTrace.h>
 
 #include <ompl_tamp/core/detail/Text.h>
 
@@ -38,44 +38,43 @@ namespace ompl_tamp::detail
             }
     }
 
-    TaskTrace::Bound TaskTrace::apply(const Trajectory::Action &action)
+    TaskTrace::Names TaskTrace::advance(const Trajectory::Action &action)
     {
-        const symbolic::Atom atom{action.name, action.args};
         if (!task_)
         {
-            Bound bound;
-            if ((action.name == "grasp" || action.name == "release") && action.args.size() == 1)
-                (action.name == "grasp" ? bound.grasp : bound.release) =
-                    indexNamed(scenario_.world.objects, action.args[0], "object");
-            return bound;
+            const auto objectOf = [&](const char *name)
+            { return action.name == name && action.args.size() == 1 ? lowerCase(action.args[0]) : ""; };
+            return {objectOf("grasp"), objectOf("release"), "", "", ""};
         }
-        const auto id = task_->findAction(atom);
+        const symbolic::Atom given{action.name, action.args};
+        const auto id = task_->findAction(given);
         if (!id)
-            throw Fault(atom.toString() + " is not an action that the task can ever apply");
+            throw Fault(printable(given.toString()) + " is not an action that the task can ever apply");
         if (!task_->isApplicable(*id, facts_))
-            throw Fault("the precondition of " + atom.toString() + " does not hold");
+            throw Fault("the precondition of " + given.toString() + " does not hold");
         facts_ = task_->apply(*id, facts_);
-        return bind(task_->action(*id));
-    }
 
-    TaskTrace::Bound TaskTrace::bind(const symbolic::Atom &action) const
-    {
-        const auto &schemas = task_->schemas();
-        const auto &parameters = schemas[*indexNamed(schemas, action.name, "action")].parameters;
+        const symbolic::Atom atom = task_->action(*id);
+        const auto &parameters = task_->schemas()[*indexNamed(task_->schemas(), atom.name, "action")].parameters;
         const auto resolve = [&](const std::string &value)
         {
             const auto found =
                 std::find(parameters.begin(), parameters.end(), lowerCase(value.substr(value[0] == '?' ? 1 : 0)));
-            return found != parameters.end() ? action.args[found - parameters.begin()] : value;
+            return found != parameters.end() ? atom.args[found - parameters.begin()] : lowerCase(value);
         };
-        const PlanarWorld &world = scenario_.world;
         for (const TaskSpec::Binding &binding : scenario_.task->bindings)
-            if (lowerCase(binding.action) == action.name)
-                return {indexNamed(world.regions, resolve(binding.at), "region"),
-                        indexNamed(world.objects, resolve(binding.grasp), "object"),
-                        indexNamed(world.objects, resolve(binding.release), "object"),
-                        indexNamed(world.regions, resolve(binding.in), "region")};
+            if (lowerCase(binding.action) == atom.name)
+                return {resolve(binding.grasp), resolve(binding.release), resolve(binding.onto), resolve(binding.in),
+                        resolve(binding.at)};
         return {};
+    }
+
+    TaskTrace::Bound TaskTrace::apply(const Trajectory::Action &action)
+    {
+        const Names names = advance(action);
+        const PlanarWorld &world = scenario_.world;
+        return {indexNamed(world.regions, names.at, "region"), indexNamed(world.objects, names.grasp, "object"),
+                indexNamed(world.objects, names.release, "object"), indexNamed(world.regions, names.in, "region")};
     }
 
     bool TaskTrace::exists(std::size_t obstacle) const
@@ -83,8 +82,9 @@ namespace ompl_tamp::detail
         return !task_ || conditions_[obstacle].holds(facts_);
     }
 
-    std::vector<std::string> TaskTrace::unmetGoals() const
+    void TaskTrace::checkGoal() const
     {
-        return task_ ? task_->unmetGoals(facts_) : std::vector<std::string>();
+        if (const auto unmet = task_ ? task_->unmetGoals(facts_) : std::vector<std::string>(); !unmet.empty())
+            throw Fault("it ends without " + join(unmet, " "));
     }
 }  // namespace ompl_tamp::detail

@@ -1,7 +1,6 @@
-#include <ompl_tamp/scenario/arm/HandlingRules.h>
+#include <ompl_tamp/scenario/replay/HandlingRules.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/task/TaskTrace.h>
 
 namespace ompl_tamp::detail
 {

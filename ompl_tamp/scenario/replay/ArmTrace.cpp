@@ -1,46 +1,14 @@
-#include <ompl_tamp/scenario/arm/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/task/TaskTrace.h>
 
 namespace ompl_tamp::detail
 {
     ArmTrace::ArmTrace(const Scenario &scenario)
-      : scenario_(scenario), problem_(*scenario.spatial), objects_(problem_.objects)
+      : task(scenario), problem_(*scenario.spatial), objects_(problem_.objects)
     {
-        if (scenario.task)
-        {
-            task_ = scenario.grounded ? scenario.grounded
-                                      : symbolic::Task::load(scenario.task->domain, scenario.task->problem);
-            facts_ = task_->initialState();
-        }
         if (!problem_.holding.empty())
             handOver({lowerCase(problem_.holding), "", "", "", ""}, scenario.robot.start.data());
-    }
-
-    ArmTrace::Bound ArmTrace::apply(const Trajectory::Action &action)
-    {
-        const symbolic::Atom given{action.name, action.args};
-        const auto id = task_ ? task_->findAction(given) : std::nullopt;
-        if (!id || !scenario_.task)
-            throw Fault(printable(given.toString()) + " is not an action that the task can ever apply");
-        if (!task_->isApplicable(*id, facts_))
-            throw Fault("the precondition of " + given.toString() + " does not hold");
-        facts_ = task_->apply(*id, facts_);
-        const symbolic::Atom atom = task_->action(*id);
-        const auto resolve = [&](const std::string &value)
-        {
-            for (const symbolic::Signature &schema : task_->schemas())
-                for (std::size_t i = 0; schema.name == atom.name && i < schema.parameters.size(); ++i)
-                    if (lowerCase(value) == schema.parameters[i] || lowerCase(value) == "?" + schema.parameters[i])
-                        return atom.args[i];
-            return lowerCase(value);
-        };
-        for (const TaskSpec::Binding &binding : scenario_.task->bindings)
-            if (lowerCase(binding.action) == atom.name)
-                return {resolve(binding.grasp), resolve(binding.release), resolve(binding.onto), resolve(binding.in),
-                        resolve(binding.at)};
-        return {};
     }
 
     std::size_t ArmTrace::find(const std::vector<NamedSolid> &solids, const std::string &name)
@@ -78,13 +46,22 @@ namespace ompl_tamp::detail
     {
         std::vector<NamedSolid> objects = objects_;
         if (held)
-            objects[*held].placed.pose = toolAt(configuration) * objects[*held].placed.pose;
+            objects[*held] = loadAt(configuration);
         return objects;
     }
 
-    std::vector<std::string> ArmTrace::unmetGoals() const
+    NamedSolid ArmTrace::loadAt(const double *configuration) const
     {
-        return task_ ? task_->unmetGoals(facts_) : std::vector<std::string>();
+        NamedSolid load = objects_[held.value()];
+        load.placed.pose = toolAt(configuration) * load.placed.pose;
+        return load;
+    }
+
+    bool isAtRest(const std::vector<double> &state)
+    {
+        constexpr double RESTING_SPEED = 1e-3;
+        return std::all_of(state.begin() + state.size() / 2, state.end(),
+                           [](double speed) { return std::abs(speed) <= RESTING_SPEED; });
     }
 
     std::vector<double> positionsAfter(const std::vector<double> &state, const std::vector<double> &control,

@@ -1,27 +1,24 @@
 #pragma once
 
-#include <ompl_tamp/scenario/Result.h>
-#include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
-#include <ompl_tamp/symbolic/Task.h>
 
 namespace ompl_tamp::detail
 {
-    /** Follows an arm's actions through its scenario, for the replay, the report and the ROS export. It reads the
-        bindings by itself, and uses the tree's own kinematics, so that it also checks the planner's. */
+    /** Follows an arm's actions through its scenario, for the replay, the report and the ROS export. It uses the tree's
+     * own kinematics, so that it also checks the planner's. */
     class ArmTrace
     {
     public:
-        /** The names that an action is bound to, in lower case; empty where it has none. */
-        struct Bound
-        {
-            std::string grasp, release, onto, in, at;
-        };
+        using Bound = TaskTrace::Names;
 
         explicit ArmTrace(const Scenario &scenario);
 
         /** Throws Fault if the task does not allow it now. */
-        Bound apply(const Trajectory::Action &action);
+        Bound apply(const Trajectory::Action &action)
+        {
+            return task.advance(action);
+        }
 
         /** Moves the object that `bound` names into the hand or out of it. Throws Fault if there is none. */
         void handOver(const Bound &bound, const double *configuration);
@@ -31,24 +28,27 @@ namespace ompl_tamp::detail
         /** Where the objects are, with the one in hand. */
         std::vector<NamedSolid> objectsAt(const double *configuration) const;
 
+        /** Where the one in hand is. */
+        NamedSolid loadAt(const double *configuration) const;
+
         /** Throws Fault if there is none. */
         static std::size_t find(const std::vector<NamedSolid> &solids, const std::string &name);
 
-        std::vector<std::string> unmetGoals() const;
+        TaskTrace task;
 
         std::optional<std::size_t> held;
 
     private:
-        const Scenario &scenario_;
         const SpatialProblem &problem_;
-        symbolic::TaskPtr task_;
-        symbolic::FactSet facts_;
+
         std::vector<NamedSolid> objects_;  ///< the one in hand is placed in the tool's frame
     };
 
     /** The positions at `time` into a step of constant acceleration. */
     std::vector<double> positionsAfter(const std::vector<double> &state, const std::vector<double> &control,
                                        double time);
+
+    bool isAtRest(const std::vector<double> &state);
 
     /** Whether states, controls and durations have the sizes of an arm's trajectory with this many variables. */
     bool isTimed(const Trajectory &trajectory, std::size_t count);

@@ -2,23 +2,24 @@
 
 #include <ompl_tamp/scenario/Result.h>
 #include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/scenario/replay/Fault.h>
 #include <ompl_tamp/symbolic/Task.h>
 
 namespace ompl_tamp::detail
 {
-    /** A fault in a result, as opposed to one in the scenario. */
-    class Fault : public Error
-    {
-    public:
-        using Error::Error;
-    };
 
     /** Follows a result's actions through a scenario's task, for the replay and the report. It reads the bindings by
         itself, so that it also checks the planner's reading. Without a task it knows `grasp` and `release`. */
     class TaskTrace
     {
     public:
-        /** Indices of the regions and objects that an action is bound to. */
+        /** The names that an action is bound to, in lower case; empty where it has none. */
+        struct Names
+        {
+            std::string grasp, release, onto, in, at;
+        };
+
+        /** Indices of the planar regions and objects that an action is bound to. */
         struct Bound
         {
             std::optional<std::size_t> at, grasp, release, in;
@@ -27,14 +28,17 @@ namespace ompl_tamp::detail
         explicit TaskTrace(const Scenario &scenario);
 
         /** Throws Fault if the action cannot happen now. */
+        Names advance(const Trajectory::Action &action);
+
+        /** The same, with the names looked up in the planar world. */
         Bound apply(const Trajectory::Action &action);
 
         bool exists(std::size_t obstacle) const;
-        std::vector<std::string> unmetGoals() const;
+
+        /** Throws Fault unless the task's goal holds. */
+        void checkGoal() const;
 
     private:
-        Bound bind(const symbolic::Atom &action) const;
-
         const Scenario &scenario_;
         symbolic::TaskPtr task_;
         symbolic::FactSet facts_;

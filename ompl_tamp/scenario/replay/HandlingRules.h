@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/scenario/arm/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 
 /** The rules of docs/arms.md for a grasp and a release, for the replay. They share no code with ArmWorld's. All throw
     Fault. */

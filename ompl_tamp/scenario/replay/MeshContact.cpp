@@ -1,4 +1,4 @@
-#include <ompl_tamp/scenario/app/MeshContact.h>
+#include <ompl_tamp/scenario/replay/MeshContact.h>
 
 namespace ompl_tamp::detail
 {

@@ -1,0 +1,78 @@
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/replay/Parts.h>
+#include <ompl_tamp/scenario/replay/TaskTrace.h>
+#include <ompl_tamp/scenario/task/Airspace.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        class AirWorld final : public ReplayWorld
+        {
+        public:
+            AirWorld(const Scenario &scenario, double forgiven)
+              : scenario_(scenario)
+              , airspace_(*scenario.airspace)
+              , forgiven_(forgiven)
+              , atStatesOnly_(scenario.robot.followsDynobench())
+              , trace_(scenario)
+              , sphere_(Solid::sphere(shrunkRadius(scenario.robot.model()->description().bodies[0].radius(), forgiven)))
+            {
+            }
+
+            bool act(const Trajectory::Action &action, const Row &here, const Row & /*next*/) override
+            {
+                const TaskTrace::Bound bound = trace_.apply(action);
+                if (bound.at && airspace_.outside(*bound.at, Eigen::Vector3d(here.data())) > forgiven_)
+                    throw Fault(symbolic::Atom{action.name, action.args}.toString() + " happens outside " +
+                                quote(scenario_.world.regions[*bound.at].name));
+                return false;
+            }
+
+            double clearance(const Row &state) override
+            {
+                const Eigen::Vector3d center(state.data());
+                double least = UNLIMITED;
+                const auto keepOff = [&](double gap, const std::string &name)
+                {
+                    if (!(gap > 0.))
+                        throw ContactFault("the robot hits " + name + " at (" + formatNumber(center.x(), 4) + ", " +
+                                           formatNumber(center.y(), 4) + ", " + formatNumber(center.z(), 4) + ")");
+                    least = std::min(least, gap);
+                };
+                // Dynobench bounds the centre, and not the body.
+                keepOff((center - airspace_.bounds.min()).cwiseMin(airspace_.bounds.max() - center).minCoeff() +
+                            (atStatesOnly_ ? forgiven_ : -sphere_.radius()),
+                        "the edge of the world");
+                const Eigen::Isometry3d pose(Eigen::Translation3d{center});
+                for (const SolidObstacle &obstacle : airspace_.obstacles)
+                    for (const PlacedSolid &piece : obstacle.pieces)
+                        keepOff(sphere_.distance(pose, piece.solid, piece.pose), obstacle.label);
+                return least;
+            }
+
+            double travel(const Row &from, const Row &to) const override
+            {
+                return atStatesOnly_ ? 0. : (Eigen::Vector3d(to.data()) - Eigen::Vector3d(from.data())).norm();
+            }
+
+            void checkGoal(const Row & /*last*/) const override
+            {
+                trace_.checkGoal();
+            }
+
+        private:
+            const Scenario &scenario_;
+            const Airspace &airspace_;
+            double forgiven_;
+            bool atStatesOnly_;
+            TaskTrace trace_;
+            Solid sphere_;
+        };
+    }  // namespace
+
+    std::unique_ptr<ReplayWorld> airWorld(const Scenario &scenario, const ReplayRules &rules)
+    {
+        return std::make_unique<AirWorld>(scenario, rules.forgiven);
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,220 @@
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/replay/HandlingRules.h>
+#include <ompl_tamp/scenario/replay/Parts.h>
+#include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** No point of the robot moves farther than this between the states that FCL tests, in m. */
+        constexpr double LINK_RESOLUTION = 0.002;
+
+        /** A part's list of neighbours holds until it has moved by this many times its radius. */
+        constexpr double NEIGHBOUR_RADII = 1.;
+
+        class LinkWorld final : public ReplayWorld
+        {
+        public:
+            LinkWorld(KinematicTreePtr tree, std::vector<SolidObstacle> fixed, const Scenario *handling)
+              : tree_(std::move(tree)), solids_(std::move(fixed)), fixedCount_(solids_.size()), scenario_(handling)
+            {
+                resolution = LINK_RESOLUTION;
+                if (handling != nullptr)
+                    trace_.emplace(*handling);
+                listPieces(handling != nullptr ? handling->robot.start : Row());
+            }
+
+            bool act(const Trajectory::Action &action, const Row &here, const Row & /*next*/) override
+            {
+                if (!trace_)
+                    return false;  // a geometric path has no task
+                const SpatialProblem &problem = *scenario_->spatial;
+                const ArmTrace::Bound bound = trace_->apply(action);
+                try
+                {
+                    if (!(bound.grasp + bound.release + bound.at).empty() && !isAtRest(here))
+                        throw Fault("the robot is not at rest");
+                    if (!bound.at.empty())
+                        requireBaseOver(problem.regions[ArmTrace::find(problem.regions, bound.at)], here.data());
+                    trace_->handOver(bound, here.data());
+                    const std::vector<NamedSolid> objects = trace_->objectsAt(here.data());
+                    if (!bound.grasp.empty() && problem.arm.gripper)
+                        requireSoundGrasp(*problem.arm.gripper, trace_->toolAt(here.data()), objects,
+                                          ArmTrace::find(objects, bound.grasp));
+                    if (!bound.release.empty())
+                        requireSoundRelease(problem, bound, objects);
+                }
+                catch (const Fault &fault)
+                {
+                    throw Fault(symbolic::Atom{action.name, action.args}.toString() +
+                                " cannot happen: " + fault.what());
+                }
+                listPieces(here);
+                return false;
+            }
+
+            double clearance(const Row &state) override
+            {
+                const std::vector<KinematicTree::Part> &parts = tree_->parts();
+                const std::vector<Eigen::Isometry3d> poses = tree_->partPoses(state.data());
+                for (std::size_t part = 0; part < parts.size(); ++part)
+                    if (!parts[part].levers.empty())
+                        forEachTouched(part, parts[part].placed.solid, poses[part],
+                                       [&](const Piece &piece)
+                                       { throw ContactFault(label(part) + " touches " + *piece.label); });
+                for (const auto &[a, b] : tree_->selfPairs())
+                    if (touch(parts[a].placed.solid, poses[a], parts[b].placed.solid, poses[b]))
+                        throw ContactFault(label(a) + " touches " + label(b));
+                if (trace_ && trace_->held)
+                    checkLoad(trace_->loadAt(state.data()), poses);
+                return 0.;
+            }
+
+            double travel(const Row &from, const Row &to) const override
+            {
+                return largestTravel(*tree_, from.data(), to.data());
+            }
+
+            void checkGoal(const Row & /*last*/) const override
+            {
+                if (trace_)
+                    trace_->task.checkGoal();
+            }
+
+        private:
+            struct Piece
+            {
+                const PlacedSolid *placed;
+                Eigen::AlignedBox3d bounds;
+                const std::string *label;
+            };
+
+            /** A Verlet list: the pieces that were near when the centre of a part was at `center`. */
+            struct Neighbours
+            {
+                Eigen::Vector3d center{Eigen::Vector3d::Constant(UNLIMITED)};
+                std::vector<const Piece *> pieces;
+            };
+
+            static bool touch(const Solid &a, const Eigen::Isometry3d &poseA, const Solid &b,
+                              const Eigen::Isometry3d &poseB)
+            {
+                return (poseA * a.bounds().center() - poseB * b.bounds().center()).norm() <= a.radius() + b.radius() &&
+                       a.collides(poseA, b, poseB);
+            }
+
+            std::string label(std::size_t part) const
+            {
+                return tree_->parts().size() == 1 ? "the robot"
+                                                  : "link " + quote(tree_->links()[tree_->parts()[part].link].name);
+            }
+
+            /** With the objects where they rest while the robot is at `state`. */
+            void listPieces(const Row &state)
+            {
+                solids_.resize(fixedCount_);
+                const std::vector<NamedSolid> objects =
+                    trace_ ? trace_->objectsAt(state.data()) : std::vector<NamedSolid>();
+                for (std::size_t i = 0; i < objects.size(); ++i)
+                    if (i == trace_->held)
+                        graspedAt_ = objects[i].placed.pose;
+                    else
+                        solids_.push_back({{objects[i].placed}, "object " + quote(objects[i].name)});
+                pieces_.clear();
+                for (const SolidObstacle &obstacle : solids_)
+                    for (const PlacedSolid &placed : obstacle.pieces)
+                        pieces_.push_back({&placed, placed.bounds(), &obstacle.label});
+                neighbours_.assign(tree_->parts().size() + 1, {});
+            }
+
+            template <typename Visit>
+            void forEachTouched(std::size_t part, const Solid &solid, const Eigen::Isometry3d &pose, const Visit &visit)
+            {
+                const Eigen::Vector3d center = pose * solid.bounds().center();
+                Neighbours &near = neighbours_[part];
+                if ((center - near.center).norm() > NEIGHBOUR_RADII * solid.radius())
+                {
+                    near = {center, {}};
+                    for (const Piece &piece : pieces_)
+                        if (piece.bounds.exteriorDistance(center) <= (1. + NEIGHBOUR_RADII) * solid.radius())
+                            near.pieces.push_back(&piece);
+                }
+                for (const Piece *piece : near.pieces)
+                    if (piece->bounds.exteriorDistance(center) <= solid.radius() &&
+                        solid.collides(pose, piece->placed->solid, piece->placed->pose))
+                        visit(*piece);
+            }
+
+            /** Whether the load only presses on what it rests on, or on what it was touching where it was grasped. */
+            bool onlyPresses(const PlacedSolid &load, const PlacedSolid &other) const
+            {
+                const auto clearsBy = [&](const Eigen::Vector3d &shift)
+                { return !load.solid.collides(Eigen::Translation3d(shift) * load.pose, other.solid, other.pose); };
+                if (clearsBy(1.05 * CONTACT_SLACK * Eigen::Vector3d::UnitZ()))
+                    return true;
+                for (int side = 0;
+                     side < 6 && load.solid.distance(graspedAt_, other.solid, other.pose) <= CONTACT_SLACK; ++side)
+                    if (clearsBy((side < 3 ? CONTACT_SLACK : -CONTACT_SLACK) * load.pose.linear().col(side % 3)))
+                        return true;
+                return false;
+            }
+
+            void checkLoad(const NamedSolid &load, const std::vector<Eigen::Isometry3d> &poses)
+            {
+                for (std::size_t part = 0; part < poses.size(); ++part)
+                    if (touch(load.placed.solid, load.placed.pose, tree_->parts()[part].placed.solid, poses[part]))
+                        throw ContactFault(label(part) + " touches its load " + quote(load.name));
+                forEachTouched(poses.size(), load.placed.solid, load.placed.pose,
+                               [&](const Piece &piece)
+                               {
+                                   if (!onlyPresses(load.placed, *piece.placed))
+                                       throw ContactFault("the load " + quote(load.name) + " touches " + *piece.label);
+                               });
+            }
+
+            KinematicTreePtr tree_;
+            std::vector<SolidObstacle> solids_;  ///< the fixed ones, and then the objects at rest
+            std::size_t fixedCount_;
+            const Scenario *scenario_;
+            std::optional<ArmTrace> trace_;
+            std::vector<Piece> pieces_;
+            std::vector<Neighbours> neighbours_;  ///< of each part, and then of the load
+            Eigen::Isometry3d graspedAt_{Eigen::Isometry3d::Identity()};
+        };
+    }  // namespace
+
+    double largestTravel(const KinematicTree &tree, const double *from, const double *to)
+    {
+        double largest = 0.;
+        for (const KinematicTree::Part &part : tree.parts())
+        {
+            double sum = 0.;
+            for (const KinematicTree::Part::Lever &lever : part.levers)
+            {
+                const KinematicTree::Joint &joint = tree.links()[lever.link].joint;
+                const std::size_t k = joint.variable;
+                sum += lever.length * std::abs(joint.multiplier * tree.change(k, from[k], to[k]));
+            }
+            largest = std::max(largest, sum);
+        }
+        return largest;
+    }
+
+    std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario)
+    {
+        const SpatialProblem &problem = *scenario.spatial;
+        std::vector<SolidObstacle> fixed;
+        for (const SpatialProblem::Thing &thing : problem.things)
+            if (thing.probability > 0.)
+                fixed.push_back(thing.obstacle);
+        if (problem.octomap)
+            fixed.push_back({{{problem.octomap->solid}}, "the OctoMap"});
+        return std::make_unique<LinkWorld>(problem.arm.tree, std::move(fixed), &scenario);
+    }
+
+    std::unique_ptr<ReplayWorld> linkWorld(RoadmapWorld world)
+    {
+        return std::make_unique<LinkWorld>(world.robot, std::move(world.certain), nullptr);
+    }
+}  // namespace ompl_tamp::detail
