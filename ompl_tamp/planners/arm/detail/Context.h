@@ -12,6 +12,20 @@ namespace ompl_tamp::detail::arm
     /** The gap that every motion keeps from obstacles, so that any later check of it agrees. */
     constexpr double LEAST_CLEARANCE = 2e-4;
 
+    /** A change of a configuration that is smaller than this is rounding. */
+    constexpr double NEGLIGIBLE_CHANGE = 1e-9;
+
+    /** Of a change in the configuration of a robot that has a base. */
+    inline bool travels(const Eigen::Ref<const Joints> &change)
+    {
+        return change.head<2>().norm() > NEGLIGIBLE_CHANGE;
+    }
+
+    inline bool turnsOnTheSpot(const Eigen::Ref<const Joints> &change)
+    {
+        return !travels(change) && std::abs(change[2]) > NEGLIGIBLE_CHANGE;
+    }
+
     /** The problem, as every part of the search sees it, with the limits that the SpaceInformation states. */
     struct Context
     {
@@ -38,7 +52,7 @@ namespace ompl_tamp::detail::arm
         double duration(const Joints &from, const Joints &to) const;
 
         /** Calls the user's inverse kinematics, or else ours. The result is within the limits. */
-        bool solve(const Eigen::Isometry3d &tool, Joints &joints) const;
+        bool solve(const Eigen::Isometry3d &tool, Joints &joints, double tolerance = InverseKinematics::EXACT) const;
 
         const Model &model;
         Random &random;

@@ -20,34 +20,43 @@ namespace ompl_tamp::detail::arm
         /** What a motion keeps from obstacles where it can, for a servo that lags. */
         constexpr double WANTED_CLEARANCE = 0.006;
 
-        /** Goes on from `from` by up to `count` equal shifts of the tool, for as long as that is free. */
+        /** How far the tool may be from a line at each of its steps, as a share of the step. */
+        constexpr double LINE_TOLERANCE = 0.005;
+
+        /** Goes on from `from` by up to `count` equal shifts of the tool, for as long as that is free. `guesses` are
+        the steps of an earlier line that may be the same. */
         Path straightLine(const Context &context, const CollisionChecker &checker, const Joints &from,
-                          const Eigen::Vector3d &shift, int count)
+                          const Eigen::Vector3d &shift, std::size_t count, const Path &guesses = {})
         {
             Path line;
             Eigen::Isometry3d tool = context.model.kinematics().forward(from.data());
-            for (Joints last = from, next = from; static_cast<int>(line.size()) < count; last = next)
+            for (Joints change = Joints::Zero(from.size()); line.size() < count;)
             {
-                if (!context.solve(tool.pretranslate(shift), next))
+                const Joints &last = line.empty() ? from : line.back();
+                Joints next = line.size() < guesses.size()
+                                  ? guesses[line.size()]
+                                  : Joints((last + change).cwiseMax(context.lower).cwiseMin(context.upper));
+                if (!context.solve(tool.pretranslate(shift), next, LINE_TOLERANCE * shift.norm()))
                     break;
-                const Joints change = context.difference(last, next);
+                change = context.difference(last, next);
                 if (change.cwiseAbs().maxCoeff() > MOST_LINE_CHANGE ||
                     (context.drives() && !change.head<3>().isZero()) || !checker.isFree(last, change))
                     break;
-                line.push_back(next);
+                line.push_back(std::move(next));
             }
             return line;
         }
 
         /** Its middle and its end; or nothing. There must be room beyond the end, unless it is the shortest. */
         Path shortLine(const Context &context, const CollisionChecker &checker, const Joints &from,
-                       const Eigen::Vector3d &direction)
+                       const Eigen::Vector3d &direction, const Path &guesses = {})
         {
             for (const double length : LINE_LENGTHS)
             {
-                const int count = length == LINE_LENGTHS.back() ? 2 : 3;
-                if (Path line = straightLine(context, checker, from, length / 2. * direction, count);
-                    static_cast<int>(line.size()) == count)
+                const std::size_t count = length == LINE_LENGTHS.back() ? 2 : 3;
+                if (Path line = straightLine(context, checker, from, length / 2. * direction, count,
+                                             length == LINE_LENGTHS.front() ? guesses : Path());
+                    line.size() == count)
                 {
                     line.resize(2);
                     return line;
@@ -103,11 +112,13 @@ namespace ompl_tamp::detail::arm
     {
         if (!empty.checker().isFree(joints))
             return std::nullopt;
-        Keyframe keyframe{joints, shortLine(context, empty.checker(), joints, backwards(context, joints)), {}};
+        const Eigen::Vector3d back = backwards(context, joints), up = Eigen::Vector3d::UnitZ();
+        Keyframe keyframe{joints, shortLine(context, empty.checker(), joints, back), {}};
         if (keyframe.retreat.empty())
             return std::nullopt;
         const spheres::SphereRobot touching = loaded.besideSupport(joints);
-        keyframe.lift = shortLine(context, {touching, loaded.obstacles}, joints, Eigen::Vector3d::UnitZ());
+        keyframe.lift = shortLine(context, {touching, loaded.obstacles}, joints, up,
+                                  back.isApprox(up, LINE_TOLERANCE) ? keyframe.retreat : Path());
         if (keyframe.lift.empty() || !loaded.checker().isFree(keyframe.lift.back()))
             return std::nullopt;
         return keyframe;

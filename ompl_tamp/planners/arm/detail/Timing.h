@@ -23,7 +23,7 @@ namespace ompl_tamp::detail::arm
 
     /** Times a path from rest to rest, as straight segments with parabolic blends (Kunz and Stilman, "Turning Paths
        Into Trajectories Using Parabolic Blends"), in whole steps. A blend that is not free is drawn in towards its
-       waypoint, and the robot stops there if that does not help. A differential base stops between turning and driving.
-     */
+       waypoint, and the robot stops there if that does not help. A differential base joins its turns and drives into
+       curves. */
     std::vector<Ramp> timePath(const Context &context, const std::vector<Waypoint> &path, const BlendTest &isFree);
 }  // namespace ompl_tamp::detail::arm

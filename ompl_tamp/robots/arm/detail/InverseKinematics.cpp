@@ -3,8 +3,6 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 
-#include <Eigen/Cholesky>
-
 #include <utility>
 
 namespace ompl_tamp::detail::arm
@@ -16,11 +14,30 @@ namespace ompl_tamp::detail::arm
         /** The metres that a radian of error counts for: about the size of a hand and wrist. */
         constexpr double ANGLE_WEIGHT = 0.3;
 
-        /** Far under the millimetre that a placement is allowed. */
-        constexpr double CONVERGED = 2e-6;
-
         /** A descent that gains under a tenth in this many steps is in a local minimum, and a fresh seed is quicker. */
         constexpr int STALLED_STEPS = 5, MOST_STEPS = 80;
+
+        /** Solves a positive definite system by elimination. Eigen does not unroll its Cholesky factorization, and
+         * takes three times as long. */
+        Twist solveDefinite(Eigen::Matrix<double, 6, 6> matrix, Twist values)
+        {
+#pragma GCC unroll 6
+            for (int k = 0; k < 6; ++k)
+            {
+                const double inverse = 1. / matrix(k, k), value = values[k] * inverse;
+                const Twist column = matrix.col(k);
+#pragma GCC unroll 6
+                for (int j = k + 1; j < 6; ++j)
+                {
+                    const double factor = matrix(k, j) * inverse;
+                    matrix.col(j) -= factor * column;
+                    matrix(k, j) = factor;
+                }
+                values -= value * column;
+                values[k] = value;
+            }
+            return values;
+        }
 
         /** Rodrigues' formula on each axis of the pose, for a unit `axis` in the world. */
         void turnAbout(const Eigen::Vector3d &axis, double angle, Eigen::Isometry3d &pose)
@@ -123,7 +140,8 @@ namespace ompl_tamp::detail::arm
         return pose;
     }
 
-    bool InverseKinematics::solve(const Eigen::Isometry3d &target, Joints &joints, bool withBase) const
+    bool InverseKinematics::solve(const Eigen::Isometry3d &target, Joints &joints, bool withBase,
+                                  double tolerance) const
     {
         const Eigen::Index count = joints.size();
         Jacobian jacobian(6, count);
@@ -136,7 +154,7 @@ namespace ompl_tamp::detail::arm
             Twist error;
             error << target.translation() - pose.translation(), ANGLE_WEIGHT * turn.angle() * turn.axis();
             const double size = error.norm();
-            if (size < CONVERGED)
+            if (size < tolerance)
                 return true;
             if (step % STALLED_STEPS == 0 && size > 0.9 * std::exchange(benchmark, size))
                 return false;
@@ -149,7 +167,7 @@ namespace ompl_tamp::detail::arm
                     (size * size / 4. + 1e-7) * Eigen::Matrix<double, 6, 6>::Identity();
                 for (Eigen::Index i = 0; i < count; ++i)
                     normal.noalias() += jacobian.col(i) * jacobian.col(i).transpose();
-                force = normal.llt().solve(error);
+                force = solveDefinite(normal, error);
                 for (Eigen::Index i = 0; i < count; ++i)
                     if (const double change = jacobian.col(i).dot(force);
                         (change < 0. && joints[i] <= lower_[i]) || (change > 0. && joints[i] >= upper_[i]))

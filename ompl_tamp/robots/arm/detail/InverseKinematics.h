@@ -37,8 +37,12 @@ namespace ompl_tamp::detail::arm
 
         Eigen::Isometry3d forward(const double *configuration) const;
 
+        /** In metres. It is far under the millimetre that a placement is allowed. */
+        static constexpr double EXACT = 2e-6;
+
         /** Moves `joints` to a nearby solution within the limits, leaving a base where it is unless `withBase`. */
-        bool solve(const Eigen::Isometry3d &target, Joints &joints, bool withBase = false) const;
+        bool solve(const Eigen::Isometry3d &target, Joints &joints, bool withBase = false,
+                   double tolerance = EXACT) const;
 
         /** Draws the variables that move the tool afresh, apart from a base. */
         void randomize(Joints &joints, Random &random) const;
