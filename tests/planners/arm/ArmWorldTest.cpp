@@ -11,6 +11,7 @@
 
 #include <ompl/control/SimpleSetup.h>
 #include <ompl/control/spaces/RealVectorControlSpace.h>
+#include <ompl_tamp/robots/detail/StretchMove.h>
 
 using namespace ompl_tamp;
 using Eigen::Isometry3d;
@@ -120,6 +121,35 @@ namespace
         EXPECT_GE(solved, 98);
         // The shoulder is 0.19 m up, and the arm is 0.83 m long from there.
         EXPECT_NEAR(kinematics.shortfall({2., 0., 0.19}), 1.17, 1e-9);
+    }
+
+    TEST(StretchMove, LeadsATreeAlongATubeInWhichUniformTargetsLeaveItStuck)
+    {
+        using detail::arm::Joints;
+        const Arm arm = stacker();
+        constexpr double radius = 0.04, step = 0.1;
+        const Joints axis = Joints::Ones(6).normalized();
+        const auto progress = [&](double stretchedShare)
+        {
+            Random random(1);
+            std::vector<Joints> tree{Joints::Zero(6)};
+            double farthest = 0.;
+            for (int draw = 0; draw < 600; ++draw)
+            {
+                Joints target = Joints::NullaryExpr(6, [&] { return random.uniform(-2., 2.); });
+                if (random.chance(stretchedShare))
+                    detail::stretch(
+                        *arm.tree, tree.size(), [&](std::size_t i) { return tree[i].data(); }, random, target.data());
+                const Joints near = *std::min_element(tree.begin(), tree.end(),
+                                                      [&](const Joints &a, const Joints &b)
+                                                      { return (a - target).norm() < (b - target).norm(); });
+                const Joints next = near + std::min(1., step / (target - near).norm()) * (target - near);
+                if ((next - next.dot(axis) * axis).norm() < radius)
+                    farthest = std::max(farthest, std::abs(tree.emplace_back(next).dot(axis)));
+            }
+            return farthest;
+        };
+        EXPECT_GT(progress(detail::STRETCHED_SHARE), 3. * progress(0.) + 10. * step);
     }
 
     TEST_F(ArmWorldTest, ThePathKeepsItsLimitsStopsOnlyForActionsAndPassesOmplsCheck)

@@ -1,6 +1,7 @@
 #include <ompl_tamp/planners/arm/detail/PathSearch.h>
 
 #include <ompl_tamp/robots/detail/JointScan.h>
+#include <ompl_tamp/robots/detail/StretchMove.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -8,7 +9,10 @@ namespace ompl_tamp::detail::arm
     {
         /** The longest step of a tree, as about how far it moves the robot in metres. A vertex halves its own step each
             time that it is blocked, down to the shortest, so trees feel their way out of tight places. */
-        constexpr double LONGEST_STEP = 0.8, SHORTEST_STEP = 0.05;
+        constexpr double LONGEST_STEP = 0.8, SHORTEST_STEP = 0.15;
+
+        /** Uniform targets give shorter paths, so they are all that the trees get at first. */
+        constexpr std::size_t UNIFORM_TARGETS = 250;
 
         /** A differential base reverses only this far, if that saves turning. */
         constexpr double LONGEST_REVERSE = 1.;
@@ -39,8 +43,7 @@ namespace ompl_tamp::detail::arm
             {
                 Joints change = context_.difference(vertices[from].joints, target);
                 // A differential base that stops short faces along its way, whatever the target's heading.
-                const bool steers =
-                    context_.model.arm.base == Arm::Base::Differential && change.head<2>().norm() > 1e-9;
+                const bool steers = context_.model.arm.base == Arm::Base::Differential && travels(change);
                 if (steers)
                     change[2] = 0.;
                 const double step = vertices[from].step, share = step / change.cwiseProduct(context_.weights).norm();
@@ -94,7 +97,7 @@ namespace ompl_tamp::detail::arm
     Path PathSearch::cornersTo(const Joints &from, const Joints &to) const
     {
         const Joints change = context_.difference(from, to);
-        if (context_.model.arm.base != Arm::Base::Differential || change.head<2>().norm() < 1e-9)
+        if (context_.model.arm.base != Arm::Base::Differential || !travels(change))
             return {to};
         const double distance = change.head<2>().norm();
         const auto turns = [&](double heading)
@@ -194,6 +197,12 @@ namespace ompl_tamp::detail::arm
             const bool fromStart = (forward.vertices.size() <= backward.vertices.size()) == (i % 4 != 3);
             Tree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
             sample(growing, starts[0], goals[0], target);
+            if (i >= UNIFORM_TARGETS && context_.random.chance(STRETCHED_SHARE))
+            {
+                const auto vertex = [&](std::size_t k) { return growing.vertices[k].joints.data(); };
+                stretch(*context_.model.arm.tree, growing.vertices.size(), vertex, context_.random, target.data());
+                target = target.cwiseMax(context_.lower).cwiseMin(context_.upper);
+            }
             met = growing.grow(target, false) && other.grow(growing.vertices.back().joints, true);
         }
         if (!met)
@@ -206,7 +215,15 @@ namespace ompl_tamp::detail::arm
         Path path{waypoints[0]};
         for (std::size_t i = 1; i < waypoints.size(); ++i)
             for (Joints &corner : cornersTo(waypoints[i - 1], waypoints[i]))
+            {
+                // A differential base turns from one drive to the next directly, whatever the waypoint's heading.
+                if (const std::size_t size = path.size(); context_.model.arm.base == Arm::Base::Differential &&
+                                                          size > 1 && !travels(corner - path[size - 2]) &&
+                                                          !travels(corner - path.back()) &&
+                                                          canMove(path[size - 2], corner))
+                    path.pop_back();
                 path.push_back(std::move(corner));
+            }
         return path;
     }
 

@@ -144,8 +144,9 @@ namespace ompl_tamp::detail::roadmap
                                             state);
         };
         const double low = std::max({(1. - evaluator_.settings.minSuccess) / 5., start.risk, goal.risk, 1e-5});
-        std::optional<Route> way = connectTrees(evaluator_, {start}, {goal}, low,
-                                                std::min(limit, evaluator_.settings.threshold), targets, drawNear);
+        std::optional<Route> way =
+            connectTrees(evaluator_, {start}, {goal}, low, std::min(limit, evaluator_.settings.threshold), targets,
+                         drawNear, random_);
         if (!way)
             return false;
         way->states.pop_back();

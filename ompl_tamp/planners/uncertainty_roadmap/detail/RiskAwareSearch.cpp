@@ -268,7 +268,7 @@ namespace ompl_tamp::detail::roadmap
                     JointStateSpace::valuesOf(graph.state(starts[0]))[idle[i]];
         };
         if (std::optional<Route> route =
-                connectTrees(evaluator, rootsOf(starts), rootsOf(goals), low, high, targets, draw))
+                connectTrees(evaluator, rootsOf(starts), rootsOf(goals), low, high, targets, draw, random_))
         {
             graph.add(*route);
             consider(std::move(*route));

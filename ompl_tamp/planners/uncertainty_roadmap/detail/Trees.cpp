@@ -3,6 +3,7 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/StateIndex.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/robots/detail/JointScan.h>
+#include <ompl_tamp/robots/detail/StretchMove.h>
 
 namespace ompl_tamp::detail::roadmap
 {
@@ -12,6 +13,11 @@ namespace ompl_tamp::detail::roadmap
     double theirs. So the trees adapt to passages that are far narrower than the range. Risk halves no step: short edges
     would each pass the limit, and add up to a risky route. */
         constexpr double SHORTEST_SHARE = 1. / 16.;
+        /** Among many joints, steps that short would only fill the space about the root. */
+        constexpr double SHORTEST_SHARE_OF_JOINTS = 1. / 8.;
+
+        /** Uniform targets give shorter routes, so they are all that an arm's trees get at first. */
+        constexpr std::size_t UNIFORM_TARGETS = 1000;
 
         class RiskTree
         {
@@ -48,6 +54,17 @@ namespace ompl_tamp::detail::roadmap
             const State *newest() const
             {
                 return nodes_.back().state.get();
+            }
+
+            /** Moves a uniform target to where an arm's tree is likely to get on. */
+            void focus(State *target, Random &random) const
+            {
+                if (!scan_ || !random.chance(STRETCHED_SHARE))
+                    return;
+                const auto &space = *evaluator_.si.getStateSpace()->as<JointStateSpace>();
+                const auto vertex = [&](std::size_t i) { return JointStateSpace::valuesOf(nodes_[i].state.get()); };
+                stretch(*space.robot(), size(), vertex, random, target->as<JointStateSpace::StateType>()->values);
+                space.enforceBounds(target);
             }
 
             Growth extend(const State *target)
@@ -106,7 +123,8 @@ namespace ompl_tamp::detail::roadmap
                     si.getStateSpace()->interpolate(near, target, share, next.get());
                 const auto blocked = [&]
                 {
-                    nodes_[parent].step = std::max(length / 2., SHORTEST_SHARE * range_);
+                    nodes_[parent].step =
+                        std::max(length / 2., (scan_ ? SHORTEST_SHARE_OF_JOINTS : SHORTEST_SHARE) * range_);
                     return Growth::Trapped;
                 };
                 if (evaluator_.stateRisk(next.get(), limit_) > limit_)
@@ -146,7 +164,7 @@ namespace ompl_tamp::detail::roadmap
 
     std::optional<Route> connectTrees(const EdgeEvaluator &evaluator, const std::vector<Root> &starts,
                                       const std::vector<Root> &goals, double low, double high, std::size_t targets,
-                                      const std::function<void(State *)> &draw)
+                                      const std::function<void(State *)> &draw, Random &random)
     {
         double limit = low;
         RiskTree forward(evaluator, starts, limit, false), backward(evaluator, goals, limit, true);
@@ -158,6 +176,8 @@ namespace ompl_tamp::detail::roadmap
             const bool fromStart = (forward.size() <= backward.size()) == (i % 4 != 3);
             RiskTree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
             draw(target.get());
+            if (i >= UNIFORM_TARGETS)
+                growing.focus(target.get(), random);
             if (growing.extend(target.get()) != RiskTree::Growth::Trapped && other.connect(growing.newest()))
                 return joinBranches(forward.branch(), backward.branch());
         }

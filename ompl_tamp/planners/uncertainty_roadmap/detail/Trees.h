@@ -16,5 +16,5 @@ namespace ompl_tamp::detail::roadmap
         the first half of them, the risk allowed on a motion rises from `low` to `high`, so safer routes come first. */
     std::optional<Route> connectTrees(const EdgeEvaluator &evaluator, const std::vector<Root> &starts,
                                       const std::vector<Root> &goals, double low, double high, std::size_t targets,
-                                      const std::function<void(State *)> &draw);
+                                      const std::function<void(State *)> &draw, Random &random);
 }  // namespace ompl_tamp::detail::roadmap
