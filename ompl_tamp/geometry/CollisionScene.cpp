@@ -56,6 +56,19 @@ namespace ompl_tamp
     {
         /** Passing this near may count as contact, so that a sweep's halving ends. */
         constexpr double SWEEP_TOLERANCE = 1e-4;
+
+        /** Covering meshes takes milliseconds, and a replay makes a scene of the same robot after each action. */
+        detail::spheres::SphereRobot spheresOf(const KinematicTreePtr &robot)
+        {
+            thread_local std::weak_ptr<const KinematicTree> last;
+            thread_local std::optional<detail::spheres::SphereRobot> spheres;
+            if (!spheres || last.lock() != robot)
+            {
+                spheres.emplace(*robot);
+                last = robot;
+            }
+            return *spheres;
+        }
     }  // namespace
 
     /** The obstacles' pieces, with a broad phase: a hierarchy of their boxes as seen from above. */
@@ -131,8 +144,7 @@ namespace ompl_tamp
         if (std::count_if(parts.begin(), parts.end(),
                           [](const KinematicTree::Part &part) { return !part.levers.empty(); }) < 2)
             return;
-        const auto scene =
-            std::make_shared<detail::SphereScene>(detail::SphereScene{detail::spheres::SphereRobot(*robot_)});
+        const auto scene = std::make_shared<detail::SphereScene>(detail::SphereScene{spheresOf(robot_)});
         if (scene->robot.extent > farthest)
             return;
         scene->solids.reserve(pieces_->list.size());
