@@ -3,6 +3,7 @@
 
 #include <ompl_tamp/scenario/RosExport.h>
 #include <ompl_tamp/scenario/detail/Yaml.h>
+#include <ompl_tamp/symbolic/BuiltinSolver.h>
 
 using namespace ompl_tamp;
 using test::ArmScenarios;
@@ -84,6 +85,30 @@ namespace
         EXPECT_EQ(test::planArm(scenarios.load(json)).states, result.states);
     }
 
+    TEST_F(ArmScenarioTest, MovesNoBlockMoreOftenThanTheShortestPlanDoes)
+    {
+        // The first plan that the symbolic search finds for these is longer.
+        const std::filesystem::path domain = test::sourcePath("demos/scenarios/stacking/domain.pddl");
+        std::size_t found = 0, first = 0, shortest = 0;
+        for (std::uint64_t seed = 1; seed <= 6; ++seed)
+        {
+            ArmScenarios::Piles goal;
+            ArmScenarios own(ArmScenarios::stacker(domain.parent_path()), 0.8, scratch.path(), seed);
+            found += test::planArm(own.load(own.stacking(domain, 7, goal))).actions.size();
+            const symbolic::TaskPtr task = symbolic::Task::load(domain, scratch.path() / "problem.pddl");
+            symbolic::BuiltinSolver solver;
+            first += solver.solve(task, {task->initialState()}).plan.size();
+            shortest += solver.solve(task, {task->initialState(), {}, {}, symbolic::Effort::Optimal}).plan.size();
+        }
+        EXPECT_GT(first, shortest);
+        EXPECT_EQ(found, shortest);
+    }
+
+    TEST_F(ArmScenarioTest, FillsAShelfFromTheBackSoThatNothingIsMovedTwice)
+    {
+        EXPECT_EQ(solve(scenarios.restock(5)).actions.size(), 10U);
+    }
+
     TEST_F(ArmScenarioTest, LeavesRoomInATraySoThatNothingIsMovedTwice)
     {
         EXPECT_EQ(solve(scenarios.tray(5)).actions.size(), 10U);
@@ -107,6 +132,42 @@ namespace
         json["robots"][0]["base"] = "differential";
         EXPECT_THAT(findFault(scenarios.load(json), sliding).value_or(""), HasSubstr("slides sideways"));
         EXPECT_EQ(solve(json).actions.size(), 2U);
+    }
+
+    TEST_F(ArmScenarioTest, ADifferentialBaseDrivesCurvesWithoutSlidingAndStopsOnlyForActions)
+    {
+        constexpr int count = 9, samples = 10;
+        for (const auto &[speed, turnRate, acceleration] : {std::array{1., 2., 5.}, {0.4, 3., 0.5}, {2., 0.5, 2.}})
+        {
+            Json json = serving("differential", 1);
+            json["robots"][0].update({{"max_speed", speed}, {"max_turn_rate", turnRate}, {"max_accel", acceleration}});
+            const Result plan = solve(json);
+            ASSERT_EQ(plan.actions.size(), 2U);
+            Eigen::VectorXd position = Eigen::VectorXd::Map(plan.states[0].data(), count), velocity = 0. * position;
+            double slip = 0., onCurves = 0.;
+            int stops = 0;
+            for (std::size_t i = 0; i < plan.controls.size(); ++i)
+            {
+                const auto control = Eigen::VectorXd::Map(plan.controls[i].data(), count);
+                const double time = plan.durations[i] / samples;
+                const bool moved = velocity.norm() > 1e-6;
+                for (int sample = 0; sample < samples; ++sample)
+                {
+                    position += time * (velocity + time / 2. * control);
+                    velocity += time * control;
+                    slip = std::max(slip, std::abs(Vec2::unit(position[2]).cross({velocity[0], velocity[1]})));
+                    onCurves += time * velocity.head<2>().norm() * (std::abs(velocity[2]) > 0.1 ? 1. : 0.);
+                }
+                stops += moved && velocity.norm() <= 1e-6 ? 1 : 0;
+                EXPECT_LE(control.cwiseAbs().maxCoeff(), acceleration + 1e-9);
+                EXPECT_LE(velocity.head<2>().cwiseAbs().maxCoeff(), speed + 1e-9);
+                EXPECT_LE(std::abs(velocity[2]), turnRate + 1e-9);
+            }
+            EXPECT_LT((position - Eigen::VectorXd::Map(plan.states.back().data(), count)).norm(), 1e-8);
+            EXPECT_LT(slip, 0.007);
+            EXPECT_GT(onCurves, 0.2);
+            EXPECT_EQ(stops, 3) << "at the grasp, the release and the end";
+        }
     }
 
     TEST_F(ArmScenarioTest, TheOrderAndTheChoiceOfActionsFollowTravel)

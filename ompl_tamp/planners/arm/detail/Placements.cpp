@@ -10,6 +10,8 @@ namespace ompl_tamp::detail::arm
         using Eigen::Vector3d;
 
         constexpr int PLACEMENTS_IN_BATCH = 32;
+        /** The first batch mostly succeeds with its best, so only this many of its draws are tested and kept. */
+        constexpr std::size_t PLAIN_PLACEMENTS = 6;
 
         /** From a region's sides, from other things, and of a pile's centre of mass from the edge of its support. */
         constexpr double PLACEMENT_MARGIN = 1e-3;
@@ -24,6 +26,8 @@ namespace ompl_tamp::detail::arm
         constexpr double HEADROOM = 0.25;
         /** What a metre of depth in a covered place counts for, beside the noise that the spread adds. */
         constexpr double DEPTH_GAIN = 10.;
+        /** In metres. A place that is less far behind a feasible one is not worth another search. */
+        constexpr double LEAST_DEPTH_GAIN = 0.008;
 
         Eigen::Matrix3d yawBy(double angle)
         {
@@ -88,6 +92,8 @@ namespace ompl_tamp::detail::arm
         const auto width = [](const Block &block) { return block.inset(block.frame.translation()); };
         std::stable_sort(supports_.begin(), supports_.end(),
                          [&](const Block &a, const Block &b) { return width(a) > width(b); });
+        if (!later_.empty() && !supports_.empty() && isCovered())
+            inwards_ = inwards();
     }
 
     Eigen::Matrix3d Placements::standing(double spread) const
@@ -214,7 +220,7 @@ namespace ompl_tamp::detail::arm
                            { return column.collides(above, obstacle.placed.solid, obstacle.placed.pose); });
     }
 
-    double Placements::fromRobot(const Vector3d &point) const
+    Vector3d Placements::inwards() const
     {
         const Vector3d tool =
             model_.kinematics().forward((context_.drives() ? situation_.joints : context_.home).data()).translation();
@@ -222,7 +228,7 @@ namespace ompl_tamp::detail::arm
         const double quarters = std::round(
             wrapAngle(std::atan2(region.frame(1, 3) - tool.y(), region.frame(0, 3) - tool.x()) - yawOf(region)) /
             M_PI_2);
-        return yawBy(yawOf(region) + M_PI_2 * quarters).col(0).dot(point - tool);
+        return yawBy(yawOf(region) + M_PI_2 * quarters).col(0);
     }
 
     bool Placements::isSound(const Eigen::Isometry3d &pose) const
@@ -234,6 +240,13 @@ namespace ompl_tamp::detail::arm
                isClear(model_.objects[binding_.release].shortened[block.steepestAxis()], pose, obstacles_,
                        PLACEMENT_MARGIN / 2.) &&
                liesAsAsked(model_, situation_, binding_, PLACEMENT_MARGIN);
+    }
+
+    bool Placements::keepBehind(const Eigen::Isometry3d &pose)
+    {
+        if (inwards_)
+            leastDepth_ = inwards_->dot(pose.translation()) + LEAST_DEPTH_GAIN;
+        return inwards_.has_value();
     }
 
     double Placements::cost(const Eigen::Isometry3d &pose) const
@@ -270,19 +283,27 @@ namespace ompl_tamp::detail::arm
             else
                 throw Error("a placement of " + model_.label(binding_.release) + " is not a finite, rigid pose");
         builtIn = builtIn && !supports_.empty();
-        const bool leavesRoom = builtIn && !later_.empty() && spread < 1.;
-        const bool backFirst = leavesRoom && isCovered();
-        if (leavesRoom && !backFirst)
+        if (builtIn && !later_.empty() && spread < 1. && !inwards_)
             for (const Eigen::Isometry3d &pose : packed())
                 offer(pose, std::floor(static_cast<double>(found.size()) / 4.) +
                                 TURN_COST * cost(pose));  // four turns to a slot
-        for (int i = 0, count = builtIn && (own || found.empty()) ? PLACEMENTS_IN_BATCH : 0; i < count; ++i)
+        const auto depth = [&](const Eigen::Isometry3d &pose)
+        { return inwards_ ? inwards_->dot(pose.translation()) : 0.; };
+        std::vector<std::pair<double, Eigen::Isometry3d>> drawn(builtIn && (own || found.empty()) ? PLACEMENTS_IN_BATCH
+                                                                                                  : 0);
+        for (auto &[rank, pose] : drawn)
         {
-            const Eigen::Isometry3d pose = draw(spread);
-            offer(pose, (backFirst ? -DEPTH_GAIN * fromRobot(pose.translation()) : cost(pose)) +
-                            spread * context_.random.uniform());
+            pose = draw(spread);
+            for (int i = 0; i < PLACEMENTS_IN_BATCH && depth(pose) < leastDepth_; ++i)
+                pose = draw(spread);
+            rank = (inwards_ ? -DEPTH_GAIN * depth(pose) : cost(pose)) + spread * context_.random.uniform();
         }
-        std::stable_sort(found.begin(), found.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+        const auto isBetter = [](const auto &a, const auto &b) { return a.first < b.first; };
+        std::stable_sort(drawn.begin(), drawn.end(), isBetter);
+        for (const auto &[rank, pose] : drawn)
+            if (inwards_ ? depth(pose) >= leastDepth_ : spread > 0. || found.size() < PLAIN_PLACEMENTS)
+                offer(pose, rank);
+        std::stable_sort(found.begin(), found.end(), isBetter);
         std::vector<Eigen::Isometry3d> poses(found.size());
         std::transform(found.begin(), found.end(), poses.begin(), [](const auto &entry) { return entry.second; });
         return poses;

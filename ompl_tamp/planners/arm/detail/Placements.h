@@ -19,14 +19,18 @@ namespace ompl_tamp::detail::arm
 
         bool isSound(const Eigen::Isometry3d &pose) const;
 
+        /** In a place that is filled from the back, draws only behind `pose` from now on. Elsewhere it returns false.
+         */
+        bool keepBehind(const Eigen::Isometry3d &pose);
+
     private:
         Eigen::Matrix3d standing(double spread) const;
         Eigen::Isometry3d draw(double spread) const;
         std::vector<Eigen::Isometry3d> packed() const;
         /** Whether the region is under a roof, as in a shelf, so that it must be filled from the back. */
         bool isCovered() const;
-        /** Along the region's axis that leads away from the robot. */
-        double fromRobot(const Eigen::Vector3d &point) const;
+        /** The region's axis that leads away from the robot. */
+        Eigen::Vector3d inwards() const;
 
         double cost(const Eigen::Isometry3d &pose) const;
 
@@ -40,6 +44,8 @@ namespace ompl_tamp::detail::arm
         std::vector<int> later_;
         Block now_;
         std::vector<Block> supports_;
+        std::optional<Eigen::Vector3d> inwards_;  ///< if the place is to be filled from the back
+        double leastDepth_{-UNLIMITED};           ///< along that
     };
 
     /** The solids that the binding allows, with a level top that an object in its region, if any, could stand on. */

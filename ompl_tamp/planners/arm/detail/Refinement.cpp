@@ -271,39 +271,52 @@ namespace ompl_tamp::detail::arm
                 if (std::optional<Node> node = tryGrasp(hint, {hint.placement}, 0.5))
                     return node;
         }
+        std::optional<std::pair<Node, Choice>> best;
         for (int batch = 0; batch < batches && failedPaths_ < MOST_FAILED_PATHS; ++batch)
-        {
             // At a greater effort the batches go round, so that the plain choices are drawn afresh too.
-            const double spread = std::min(1., batch % 8 / BATCHES_TO_FULL_SPREAD);
-            const std::vector<Eigen::Isometry3d> grasps = sampleGrasps(spread, true);
-            // The first that fits mostly does, so the others are tested only when their turn comes.
-            const auto fitsAtSource = [&](const Eigen::Isometry3d &grasp)
+            if (std::optional<Node> node = tryBatch(std::min(1., batch % 8 / BATCHES_TO_FULL_SPREAD)))
             {
-                return grasp_ == nullptr ||
-                       (hand_.fits(node_.situation.poses[object_] * grasp, others_) && hand_.fitsRound(object_, grasp));
-            };
-            auto grasp = std::find_if(grasps.begin(), grasps.end(), fitsAtSource);
-            if (grasp == grasps.end())
-                continue;
-            reach(Stage::NoPlacement);
-            const std::vector<Eigen::Isometry3d> placements = samplePlacements(spread);
-            const auto fitsSome = [&](const Eigen::Isometry3d &candidate)
-            {
-                return std::any_of(placements.begin(), placements.end(),
-                                   [&](const Eigen::Isometry3d &pose)
-                                   { return hand_.fits(pose * candidate, others_); });
-            };
-            for (int tried = 0; grasp != grasps.end() && tried < GRASPS_TRIED && failedPaths_ < MOST_FAILED_PATHS;
-                 grasp = std::find_if(grasp + 1, grasps.end(), fitsAtSource))
-            {
-                context_.poll();
-                reach(placements.empty() ? stage : Stage::NoCommonGrasp);
-                if (release_ != nullptr && !fitsSome(*grasp))
-                    continue;
-                ++tried;
-                if (std::optional<Node> node = tryGrasp({*grasp, *grasp, node_.situation.joints}, placements, spread))
+                // On a shelf, any room that is left behind an object is lost to those that follow.
+                if (!placements_ || !placements_->keepBehind(choice.placement))
                     return node;
+                best.emplace(std::move(*node), choice);
+                batch = -1;
             }
+        if (!best)
+            return std::nullopt;
+        choice = best->second;
+        return std::move(best->first);
+    }
+
+    std::optional<Node> Refinement::tryBatch(double spread)
+    {
+        const std::vector<Eigen::Isometry3d> grasps = sampleGrasps(spread, true);
+        // The first that fits mostly does, so the others are tested only when their turn comes.
+        const auto fitsAtSource = [&](const Eigen::Isometry3d &grasp)
+        {
+            return grasp_ == nullptr ||
+                   (hand_.fits(node_.situation.poses[object_] * grasp, others_) && hand_.fitsRound(object_, grasp));
+        };
+        auto grasp = std::find_if(grasps.begin(), grasps.end(), fitsAtSource);
+        if (grasp == grasps.end())
+            return std::nullopt;
+        reach(Stage::NoPlacement);
+        const std::vector<Eigen::Isometry3d> placements = samplePlacements(spread);
+        const auto fitsSome = [&](const Eigen::Isometry3d &candidate)
+        {
+            return std::any_of(placements.begin(), placements.end(),
+                               [&](const Eigen::Isometry3d &pose) { return hand_.fits(pose * candidate, others_); });
+        };
+        for (int tried = 0; grasp != grasps.end() && tried < GRASPS_TRIED && failedPaths_ < MOST_FAILED_PATHS;
+             grasp = std::find_if(grasp + 1, grasps.end(), fitsAtSource))
+        {
+            context_.poll();
+            reach(placements.empty() ? stage : Stage::NoCommonGrasp);
+            if (release_ != nullptr && !fitsSome(*grasp))
+                continue;
+            ++tried;
+            if (std::optional<Node> node = tryGrasp({*grasp, *grasp, node_.situation.joints}, placements, spread))
+                return node;
         }
         return std::nullopt;
     }

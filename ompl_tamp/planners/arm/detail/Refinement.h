@@ -68,6 +68,7 @@ namespace ompl_tamp::detail::arm
                                              const Joints &seed, int region, double spread) const;
         std::optional<Joints> findGoal(const Node &node, int region, int attempt) const;
         bool nextGraspFits(const Eigen::Isometry3d &placement, const Joints &seed, double spread) const;
+        std::optional<Node> tryBatch(double spread);
         std::optional<Node> tryGrasp(const Choice &seeds, const std::vector<Eigen::Isometry3d> &placements,
                                      double spread);
         std::optional<Node> moveThrough(const std::optional<Keyframe> &pick, const std::optional<Keyframe> &place);

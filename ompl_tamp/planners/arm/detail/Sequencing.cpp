@@ -28,6 +28,8 @@ namespace ompl_tamp::detail::arm
                     banned_[index(ban.action)] = true;
                 for (int solid = 0; solid < model_.objectCount(); ++solid)
                     origin_.objects.emplace_back(model_.poseOf(situation, solid).translation());
+                for (int solid = 0; solid < model_.solidCount(); ++solid)
+                    solids_.push_back(model_.blockOf(situation, solid));
                 if (context.drives())
                     origin_.robot << situation.joints.head<2>(), 0.;
                 else if (model_.arm.gripper)
@@ -56,13 +58,17 @@ namespace ompl_tamp::detail::arm
                 }
                 for (bool improved = true; improved && expansionsLeft_ > 0;)
                 {
-                    improved = reorder();
+                    improved = omit();
+                    improved = reorder() || improved;
                     improved = substitute() || improved;
                 }
                 return best_;
             }
 
         private:
+            /** The length of a plan up to one of its subgoals, and the facts there. */
+            using Reached = std::pair<std::ptrdiff_t, symbolic::FactSet>;
+
             /** Roughly where the tool or the base is, and the objects. */
             struct Places
             {
@@ -104,9 +110,8 @@ namespace ompl_tamp::detail::arm
                     if (binding.onto != NOTHING && binding.onto < model_.objectCount())
                         goTo(now.objects[binding.onto]);
                     else if (binding.in != NOTHING || binding.onto != NOTHING)
-                        goTo(nearestIn(
-                            binding.in != NOTHING ? model_.region(binding.in) : model_.blockOf(start_, binding.onto),
-                            now.robot));
+                        goTo(nearestIn(binding.in != NOTHING ? model_.region(binding.in) : solids_[binding.onto],
+                                       now.robot));
                     now.objects[std::exchange(held, NOTHING)] = now.robot;
                 }
                 return travel;
@@ -163,24 +168,60 @@ namespace ompl_tamp::detail::arm
                 return true;
             }
 
-            /** Keeps these subgoals if they make a plan with less travel. */
+            /** Keeps these subgoals if they make a plan that is cheaper, or as cheap with less travel. */
             bool tryInstead(const symbolic::Plan &subgoals)
             {
-                if (expansionsLeft_ <= 0 || travelOf(subgoals) > travel_ - LEAST_SAVING)
+                if (expansionsLeft_ <= 0 ||
+                    (subgoals.size() == subgoals_.size() && travelOf(subgoals) > travel_ - LEAST_SAVING))
                     return false;
                 context_.poll();
-                symbolic::Plan plan;
-                symbolic::FactSet facts = start_.facts;
-                for (const symbolic::ActionId subgoal : subgoals)
-                    if (!extend(plan, facts, subgoal))
+                // The way to the subgoals that are unchanged is known.
+                const auto same = std::min<std::ptrdiff_t>(
+                    std::mismatch(subgoals.begin(), subgoals.end(), subgoals_.begin()).first - subgoals.begin(),
+                    static_cast<std::ptrdiff_t>(reached_.size()));
+                symbolic::Plan plan(best_.begin(), best_.begin() + (same > 0 ? reached_[same - 1].first : 0));
+                symbolic::FactSet facts = same > 0 ? reached_[same - 1].second : start_.facts;
+                std::vector<Reached> reached;
+                for (auto subgoal = subgoals.begin() + same; subgoal != subgoals.end(); ++subgoal)
+                {
+                    if (!extend(plan, facts, *subgoal))
                         return false;
-                if (!(task_.isGoal(facts) || extend(plan, facts, std::nullopt)) || !suitsOneHand(plan) ||
-                    travelOf(plan) > travel_ - LEAST_SAVING ||
-                    symbolic::planCost(task_, start_.facts, plan) > mostCost_ + 1e-9)
+                    reached.emplace_back(plan.size(), facts);
+                }
+                if (!(task_.isGoal(facts) || extend(plan, facts, std::nullopt)) || !suitsOneHand(plan))
                     return false;
-                travel_ = travelOf(best_ = std::move(plan));
-                subgoals_ = subgoals;
+                const double cost = symbolic::planCost(task_, start_.facts, plan), travel = travelOf(plan);
+                if (cost > mostCost_ + 1e-9 || (cost > mostCost_ - 1e-9 && travel > travel_ - LEAST_SAVING))
+                    return false;
+                std::tie(best_, subgoals_, mostCost_, travel_) = std::tuple(std::move(plan), subgoals, cost, travel);
+                reached_.resize(same);
+                reached_.insert(reached_.end(), reached.begin(), reached.end());
                 return true;
+            }
+
+            /** Leaves out a release of an object that is moved again, and may bring that next move forward. */
+            bool omit()
+            {
+                bool improved = false;
+                for (auto first = static_cast<std::ptrdiff_t>(subgoals_.size()); first-- > 0;)
+                {
+                    const int object = bindingOf(subgoals_[first]).release;
+                    symbolic::Plan fewer = subgoals_;
+                    fewer.erase(fewer.begin() + first);
+                    auto next =
+                        std::find_if(fewer.begin() + first, fewer.end(),
+                                     [&](symbolic::ActionId action) { return bindingOf(action).release == object; });
+                    if (object == NOTHING || next == fewer.end())
+                        continue;
+                    bool found = tryInstead(fewer);
+                    for (; !found && next != fewer.begin() + first; --next)
+                    {
+                        std::iter_swap(next, next - 1);
+                        found = tryInstead(fewer);
+                    }
+                    improved = improved || found;
+                }
+                return improved;
             }
 
             /** Moves one subgoal to another place in the order, or reverses a run of them. */
@@ -229,7 +270,9 @@ namespace ompl_tamp::detail::arm
             const Situation &start_;
             std::vector<bool> banned_;
             Places origin_;
+            std::vector<Block> solids_;
             symbolic::Plan best_, subgoals_;  ///< the subgoals are the releases, and the actions that meet a goal
+            std::vector<Reached> reached_;    ///< for each of them, once a plan has been made from them
             double travel_{0.}, mostCost_{0.};
             int expansionsLeft_{MOST_EXPANSIONS};
         };

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/planners/arm/detail/Impossible.h>
 #include <ompl_tamp/planners/arm/detail/Sequencing.h>
+#include <ompl_tamp/symbolic/BuiltinSolver.h>
 
 #include <deque>
 #include <unordered_set>
@@ -32,6 +33,27 @@ namespace ompl_tamp::detail::arm
         {
             return std::find(list.begin(), list.end(), item) != list.end();
         }
+
+        /** Whether each action is a grasp or a release, and all cost the same. */
+        bool hasOnlyTransfers(const Model &model)
+        {
+            for (std::size_t i = 0; i < model.bindings.size(); ++i)
+                if (std::max(model.bindings[i].grasp, model.bindings[i].release) == NOTHING ||
+                    model.task->cost(static_cast<symbolic::ActionId>(i)) != 1.)
+                    return false;
+            return true;
+        }
+
+        /** Of any one object. */
+        int mostReleases(const Model &model, const symbolic::Plan &plan)
+        {
+            std::vector<int> counts(model.objects.size());
+            int most = 0;
+            for (const symbolic::ActionId action : plan)
+                if (const int object = model.bindings[index(action)].release; object != NOTHING)
+                    most = std::max(most, ++counts[object]);
+            return most;
+        }
     }  // namespace
 
     TaskSearch::TaskSearch(const Context &context, symbolic::Solver &solver, Situation start, const ArmGoal *goal)
@@ -51,16 +73,36 @@ namespace ompl_tamp::detail::arm
         }
     }
 
-    symbolic::Answer TaskSearch::ask(const symbolic::FactSet &facts, std::vector<symbolic::Ban> bans)
+    symbolic::Answer TaskSearch::ask(const symbolic::FactSet &facts, std::vector<symbolic::Ban> bans,
+                                     symbolic::Effort effort)
     {
         if (model_.task->isGoal(facts))
             return {symbolic::Outcome::Solved};
         ++symbolicCalls;
-        symbolic::Answer answer =
-            solver_.solve(model_.task, {facts, std::move(bans), {}, symbolic::Effort::Short, context_.stop});
+        symbolic::Answer answer = solver_.solve(model_.task, {facts, std::move(bans), {}, effort, context_.stop});
         if (answer.outcome == symbolic::Outcome::OutOfTime)
             throw Stopped("stopped");
         return answer;
+    }
+
+    symbolic::Answer TaskSearch::planFrom(const Situation &situation)
+    {
+        std::vector<symbolic::Ban> bans = impossible_;
+        bans.insert(bans.end(), failed_.begin(), failed_.end());
+        const auto find = [&](symbolic::Effort effort)
+        {
+            symbolic::Answer answer = ask(situation.facts, bans, effort);
+            if (answer.outcome == symbolic::Outcome::Solved)
+                answer.plan = shortenTravel(context_, situation, answer.plan, bans);
+            return answer;
+        };
+        // Where a task is nothing but transfers, the local search mostly does the work of a longer symbolic one. An
+        // object that is still moved more often than aside and into place shows that it has not. A second call of
+        // another solver is too dear.
+        if (dynamic_cast<const symbolic::BuiltinSolver *>(&solver_) != nullptr && hasOnlyTransfers(model_))
+            if (symbolic::Answer answer = find(symbolic::Effort::Fast); mostReleases(model_, answer.plan) <= 2)
+                return answer;
+        return find(symbolic::Effort::Short);
     }
 
     void TaskSearch::explainRefusal(const symbolic::Answer &answer)
@@ -68,7 +110,7 @@ namespace ompl_tamp::detail::arm
         infeasible = answer.outcome == symbolic::Outcome::Unsolvable;
         reason = answer.reason;
         if (!impossible_.empty())
-            for (const symbolic::ActionId action : ask(start_.facts, {}).plan)
+            for (const symbolic::ActionId action : ask(start_.facts, {}, symbolic::Effort::Fast).plan)
                 if (const auto cause = whyImpossible(model_, start_, action))
                 {
                     reason = model_.task->action(action).toString() + " is impossible: " + *cause;
@@ -158,7 +200,11 @@ namespace ompl_tamp::detail::arm
             Refinement refinement(context_, hand_, node, request);
             const std::optional<Node> end = refinement.run(batches, effort_);
             if (!end)
+            {
+                // What fails even without the other objects is the truer cause.
+                cause_ = best ? cause_ : refinement.explainFailure();
                 return false;
+            }
             RelaxedSolution relaxed{{}, {end->legs.begin() + node.legs.size(), end->legs.end()}, refinement.choice};
             std::vector<std::tuple<std::size_t, std::size_t, double, int>> collisions;
             for (const int other : request.ignored)
@@ -279,9 +325,9 @@ namespace ompl_tamp::detail::arm
                 node = std::move(*end);
                 return RepairOutcome::Done;
             }
-            const std::string cause = above.empty() ? refinement.explainFailure()
-                                                    : model_.label(above[0]) + " lies on " + model_.label(object);
-            cause_ = cause;
+            cause_ = above.empty() ? refinement.explainFailure()
+                                   : model_.label(above[0]) + " lies on " + model_.label(object);
+
             if (repairs == MOST_REPAIRS)
                 return RepairOutcome::Failed;
             if (object != NOTHING && !has(busy, object))
@@ -307,6 +353,7 @@ namespace ompl_tamp::detail::arm
                     return RepairOutcome::Failed;
                 blockers = {object};
             }
+            const std::string ownCause = cause_;
             // Undoing the plan's own work costs the robot seconds, and more samples cost milliseconds.
             const auto wasPlaced = [&](int other)
             { return other != object && !isSamePose(node.situation.poses[other], start_.poses[other]); };
@@ -326,7 +373,7 @@ namespace ompl_tamp::detail::arm
                     !setAside(node, blocker, constraints, busy))
                 {
                     cause_ = blocker == object
-                                 ? cause
+                                 ? ownCause
                                  : model_.label(blocker) + " is in the way, and no way was found to move it";
                     return RepairOutcome::Failed;
                 }
@@ -346,16 +393,14 @@ namespace ompl_tamp::detail::arm
             context_.poll();
             if (symbolic::findFlaw(*model_.task, node.situation.facts, plan))
             {
-                std::vector<symbolic::Ban> bans = impossible_;
-                bans.insert(bans.end(), failed_.begin(), failed_.end());
-                symbolic::Answer answer = ask(node.situation.facts, bans);
+                symbolic::Answer answer = planFrom(node.situation);
                 if (answer.outcome != symbolic::Outcome::Solved)
                 {
                     if (node.legs.empty() && failed_.empty())
                         explainRefusal(answer);
                     return std::nullopt;
                 }
-                plan = shortenTravel(context_, node.situation, answer.plan, bans);
+                plan = std::move(answer.plan);
             }
             if (plan.size() < actionsLeft)
                 std::tie(farthest, actionsLeft) = std::pair(node, plan.size());

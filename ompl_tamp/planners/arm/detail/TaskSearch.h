@@ -37,7 +37,10 @@ namespace ompl_tamp::detail::arm
             Choice choice;
         };
 
-        symbolic::Answer ask(const symbolic::FactSet &facts, std::vector<symbolic::Ban> bans);
+        symbolic::Answer ask(const symbolic::FactSet &facts, std::vector<symbolic::Ban> bans, symbolic::Effort effort);
+
+        /** A short plan with little travel, and without the actions that are impossible or have failed. */
+        symbolic::Answer planFrom(const Situation &situation);
         void explainRefusal(const symbolic::Answer &answer);
         std::optional<Request> nextRequest(const Node &node, const symbolic::Plan &plan) const;
 
