@@ -19,10 +19,9 @@ namespace
         for (unsigned i = 0; seed % 5 != 0 && i < 4 + seed % 10; ++i)
         {
             // One draw to a statement, since compilers evaluate arguments in different orders.
-            const double angle = random.uniform(0., 3.);
-            const Vec2 size{random.uniform(0.2, 2.), random.uniform(0.2, 1.)};
             const Vec2 center{random.uniform(0., 8.), random.uniform(0., 8.)};
-            scenario.world.obstacles.push_back({Shape::box(center, size, angle)});
+            const Vec2 size{random.uniform(0.2, 2.), random.uniform(0.2, 1.)};
+            scenario.world.obstacles.push_back({Shape::box(center, size, random.uniform(0., 3.))});
         }
         std::vector<const Shape *> shapes;
         for (const Obstacle &obstacle : scenario.world.obstacles)
@@ -73,7 +72,8 @@ TEST(Diffeomorphism, PreservesOrientationAndStaysInTheModelSpace)
 
 TEST(Diffeomorphism, TakesTheBoundaryOntoTheHullAndTheCircles)
 {
-    for (unsigned seed = 1; seed <= 25; ++seed)
+    // Seeds 14 and 48 have edges of under a millimetre, where a collar narrows to a corner.
+    for (unsigned seed = 1; seed <= 50; ++seed)
     {
         const detail::AreaPtr area = randomArea(seed);
         const Diffeomorphism map(*area, 0.5);

@@ -44,6 +44,15 @@ namespace ompl_tamp::detail::reactive
             return a.through(e, e, e);
         }
 
+        /** (1 + a/3)^-3, in place of the published exp(-a). Where a collar narrows to a corner, `a` grows without
+           bound, and the exponential would leave the switch less room than a rounding error. The cube keeps two
+           derivatives. */
+        Jet cutoff(const Jet &a)
+        {
+            const double r = 1. / (1. + a.value / 3.), cube = r * r * r;
+            return a.through(cube, -cube * r, 4. / 3. * cube * r * r);
+        }
+
         Jet heightOver(const Image &at, Vec2 through, Vec2 normal)
         {
             return normal.x * (at.x + -through.x) + normal.y * (at.y + -through.y);
@@ -140,7 +149,7 @@ namespace ompl_tamp::detail::reactive
         if (gamma.value > 0.)
         {
             const Jet logNear = gamma * reciprocal(gamma + -width_);
-            const Jet weight = exponential(logNear + -purge.softness * (length * reciprocal(inCollar)));
+            const Jet weight = exponential(logNear) * cutoff(purge.softness * (length * reciprocal(inCollar)));
             const double near = std::exp(logNear.value);
             sigma = weight * reciprocal(weight + logNear.through(-std::expm1(logNear.value), -near, -near));
         }
