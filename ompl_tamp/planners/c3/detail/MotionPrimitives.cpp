@@ -16,6 +16,24 @@ namespace ompl_tamp::detail::c3
         /** What comes into the sensor's range is still this many ticks away. */
         constexpr double WARNING_TICKS = 10.;
 
+        /** Under noise, a straight motion defends this share of the planner's margin. The gap above that may shrink
+            at this rate, in 1/s, and one below it must grow so. */
+        constexpr double DEFENDED_SHARE = 0.6, CLOSING_RATE = 5.;
+
+        /** Near its end, it defends no more than this share of the room there, plus this much of the way left. */
+        constexpr double END_ROOM_SHARE = 0.7, ROOM_PER_METRE_LEFT = 0.25;
+
+        /** Damps the correction where a control hardly changes the room, as a share of the top speed's square. */
+        constexpr double LEAST_AUTHORITY = 0.05;
+
+        /** A noisy robot chooses its side of a line this often, looking this many of the tracker's horizons ahead. It
+            comes back to the line at this slope, so as to be on it one horizon before the end. */
+        constexpr long TICKS_BETWEEN_SIDES = 10;
+        constexpr double HORIZONS_AHEAD = 2., REJOINING_SLOPE = 0.4;
+
+        /** In metres and radians, for the slope of the clearance. */
+        constexpr double CLEARANCE_PROBE = 1e-3;
+
         /** Its margin is less than the planner's, so that what was one component there is one here. */
         NavigatorSettings navigatorSettings(const TerrainRules &terrain, const ExecutorSettings &settings,
                                             const Gait &gait)
@@ -138,6 +156,46 @@ namespace ompl_tamp::detail::c3
         }
     }
 
+    Velocity MotionPrimitives::keepClear(const Velocity &wanted, const Pose2 &end) const
+    {
+        if (!isNoisy())
+            return wanted;
+        const Pose2 &now = state_.robot;
+        const Velocity most = limits();
+        const double extent = extentOf(terrain_, state_), usual = DEFENDED_SHARE * settings_.planning.margin;
+        const double ample = usual + (most.forward + extent * most.turn) / CLOSING_RATE;
+        const auto roomAt = [&](const Pose2 &pose) { return terrain_.clearance(state_, pose, 2. * ample); };
+        const double room = roomAt(now);
+        if (room >= ample)
+            return wanted;
+        const Pose2 left = relative(now, end);
+        const double defended =
+            std::min(usual, END_ROOM_SHARE * roomAt(end) +
+                                ROOM_PER_METRE_LEFT * (left.position.norm() + extent * std::abs(left.heading)));
+        // With each control as a share of its limit, the room grows at the dot product with `slope`.
+        const Vec2 slope{most.forward / CLEARANCE_PROBE * (roomAt(compose(now, {{CLEARANCE_PROBE, 0.}, 0.})) - room),
+                         most.turn / CLEARANCE_PROBE * (roomAt(compose(now, {{}, CLEARANCE_PROBE})) - room)};
+        Vec2 share{wanted.forward / most.forward, wanted.turn / most.turn};
+        const double shortfall = CLOSING_RATE * (defended - room) - slope.dot(share);
+        // What lies beside the robot's own disk is out of the controls' reach, and is left to the tracker.
+        if (shortfall > 0.)
+            share = share + shortfall / (slope.squaredNorm() + LEAST_AUTHORITY * most.forward * most.forward) * slope;
+        return {most.forward * std::clamp(share.x, -1., 1.), most.turn * std::clamp(share.y, -1., 1.)};
+    }
+
+    double MotionPrimitives::roomierSide(const Frame2 &line, double from, double to) const
+    {
+        const double margin = settings_.planning.margin, heading = line.axis.angle();
+        const auto roomAt = [&](double side)
+        {
+            double room = 2. * margin;
+            for (const double along : {from, (from + to) / 2., to})
+                room = std::min(room, terrain_.clearance(state_, {line.toWorld({along, side}), heading}, 2. * margin));
+            return room;
+        };
+        return std::clamp((roomAt(margin) - roomAt(-margin)) / 2., -margin, margin);
+    }
+
     /** A straight motion has no way round anything, so it ends when what has been seen is near where it is heading. */
     void MotionPrimitives::stepStraight(const Velocity &velocity, const Pose2 &ahead)
     {
@@ -163,7 +221,7 @@ namespace ompl_tamp::detail::c3
     {
         const Vec2 spot = state_.robot.position;
         const Velocity most = limits();
-        const double dt = gait_.period(), near = settings_.tolerance <= EXACT_TOLERANCE ? 1e-9 : settings_.tolerance;
+        const double dt = gait_.period(), near = isNoisy() ? settings_.tolerance : 1e-9;
         for (long left = ticksFor(0., M_PI); left > 0; --left)
         {
             const Pose2 now = state_.robot;
@@ -171,8 +229,9 @@ namespace ompl_tamp::detail::c3
             if (std::abs(error) <= near)
                 return;
             const double drift = Vec2::unit(now.heading).dot(spot - now.position);
-            stepStraight({std::clamp(0.3 * drift / dt, -most.forward, most.forward),
-                          std::clamp(error / dt, -most.turn, most.turn)},
+            stepStraight(keepClear({std::clamp(0.3 * drift / dt, -most.forward, most.forward),
+                                    std::clamp(error / dt, -most.turn, most.turn)},
+                                   {spot, heading}),
                          {now.position, now.heading + std::clamp(error, -lookAhead, lookAhead)});
         }
         throw Breach("the robot cannot turn to its heading");
@@ -185,11 +244,12 @@ namespace ompl_tamp::detail::c3
         const double dt = gait_.period(), first = line.toLocal(state_.robot.position).x, sign = first < 0. ? 1. : -1.;
         // Forwards, this keeps a load on the line. Backwards, any correction swings it farther off, so it is gentle:
         // less so under noise, which would otherwise carry the robot off the line.
-        const double backwards = settings_.tolerance > EXACT_TOLERANCE ? 1.5 : 4.;
+        const double backwards = isNoisy() ? 1.5 : 4.;
         const double horizon =
             state_.held == Configuration::NOTHING
                 ? 0.25
                 : (sign > 0. ? 1. : backwards) * (state_.objects[state_.held].position - state_.robot.position).norm();
+        double aside = 0.;
         for (long left = ticksFor(std::abs(first), 0.); left > 0; --left)
         {
             const Pose2 now = state_.robot;
@@ -197,10 +257,14 @@ namespace ompl_tamp::detail::c3
             const double remaining = -sign * offset.x;
             if (remaining <= 1e-9 + std::max(0., settings_.tolerance - EXACT_TOLERANCE) / 4. || (enough && enough()))
                 return;
-            const double error = wrapAngle(heading - sign * std::atan(offset.y / horizon) - now.heading);
+            if (isNoisy() && left % TICKS_BETWEEN_SIDES == 0)
+                aside = roomierSide(line, offset.x, offset.x + sign * std::min(remaining, HORIZONS_AHEAD * horizon));
+            const double widest = REJOINING_SLOPE * std::max(0., remaining - horizon);
+            const double miss = offset.y - std::clamp(aside, -widest, widest);
+            const double error = wrapAngle(heading - sign * std::atan(miss / horizon) - now.heading);
             const double speed = std::min(remaining / dt, most.forward * std::max(0.1, 1. - 4. * error * error));
             stepStraight(
-                {sign * speed, std::clamp(0.8 * error / dt, -most.turn, most.turn)},
+                keepClear({sign * speed, std::clamp(0.8 * error / dt, -most.turn, most.turn)}, {target, heading}),
                 {now.position + sign * std::min(remaining, 0.15 + 2. * most.forward * dt) * line.axis, now.heading});
         }
         throw Breach("the robot makes no progress");

@@ -47,6 +47,11 @@ namespace ompl_tamp::detail::c3
             return navigator_;
         }
 
+        bool isNoisy() const
+        {
+            return settings_.tolerance > EXACT_TOLERANCE;
+        }
+
         /** Fills in the counts of ticks. */
         void count(Execution &execution) const;
 
@@ -71,6 +76,15 @@ namespace ompl_tamp::detail::c3
         void updateScene();
         void takeObservation();
         void command(const Velocity &velocity);
+
+        /** The nearest velocity that keeps the robot and its load from closing in on what is known: a control barrier
+            function. It asks for less room where the motion ends with less, at `end`. */
+        Velocity keepClear(const Velocity &wanted, const Pose2 &end) const;
+
+        /** How far to the left of `line` there is most room, between two places along it. A plan may pass a thing at
+            just its margin, where noise needs more and the other side is open. */
+        double roomierSide(const Frame2 &line, double from, double to) const;
+
         void stepStraight(const Velocity &velocity, const Pose2 &ahead);
         long ticksFor(double distance, double turn) const;
 

@@ -94,11 +94,6 @@ namespace ompl_tamp::detail::c3
                                    0.6 * settings_.planning.margin);
     }
 
-    bool StepExecutor::noisy() const
-    {
-        return settings_.tolerance > EXACT_TOLERANCE;
-    }
-
     void StepExecutor::shuffleTo(const Pose2 &target, const std::function<bool()> &enough)
     {
         if ((target.position - state_.robot.position).norm() <= settings_.tolerance / 2.)
@@ -155,7 +150,7 @@ namespace ompl_tamp::detail::c3
         if (state_.held != NOTHING || terrain_.supportOf(step.subject) != state_.surface ||
             !freeSpaces().terrain.canSweep(state_, state_.robot, step.target, 0.))
             throw Breach("the object cannot be approached");
-        if (!noisy())
+        if (!primitives_.isNoisy())
             shuffleTo(step.target);
         primitives_.turnTo(step.target.heading);
         if (gap() > 0.9 * reach)

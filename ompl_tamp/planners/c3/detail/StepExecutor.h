@@ -34,8 +34,6 @@ namespace ompl_tamp::detail::c3
             needs now that the plan's allowance for error may have been used. */
         FreeSpaces &freeSpaces();
 
-        bool noisy() const;
-
         /** A short straight walk, forwards or backwards. */
         void shuffleTo(const Pose2 &target, const std::function<bool()> &enough = {});
 
