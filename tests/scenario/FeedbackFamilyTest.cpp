@@ -61,6 +61,16 @@ namespace ompl_tamp
         EXPECT_THROW(runFeedback(scenario, plan, 1), Error);
     }
 
+    TEST(FeedbackFamily, AWallRightAcrossIsAProof)
+    {
+        Scenario walled = feedbackDemo("two_routes"), mapped = walled;
+        walled.world.obstacles.push_back({Shape::box({9., 5.}, {0.1, 10.})});
+        mapped.world.map = std::make_shared<OccupancyGrid>(1, 100, 0.1, Pose2{{9., 0.}}, std::vector<float>(100, 1.F));
+        for (const char *planner : {"GPRM", "GRRT"})
+            for (const Scenario &scenario : {walled, mapped})
+                EXPECT_EQ(planFeedback(scenario, planner).status, Result::Status::Unsolvable) << planner;
+    }
+
     TEST(FeedbackFamily, HiddenObstaclesAreMetOnlyInSimulation)
     {
         Scenario scenario = feedbackDemo("two_routes");

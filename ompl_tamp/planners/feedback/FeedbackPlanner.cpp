@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/feedback/FeedbackPlanner.h>
 
+#include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/execution/detail/Defaults.h>
 #include <ompl_tamp/planners/feedback/detail/FeedbackSearch.h>
@@ -152,6 +153,8 @@ namespace ompl_tamp
                 return fail(refusal->status, refusal->reason);
             while (!isFinished())
             {
+                if (search_->isWalledOff())
+                    return fail(STATUS_INFEASIBLE, "the goal is walled off from the start");
                 const FeedbackPolicyPtr before = getPolicy();
                 search_->runRound();
                 if (getPolicy() != before)

@@ -59,6 +59,10 @@ namespace ompl_tamp::detail
         void sweep(const Footprint &footprint, const Pose2 &from, const Pose2 &to, Exposure &exposure) const;
 
         double clearance(Vec2 position) const;
+        /** Whether what is certainly there keeps the body, at each of `starts`, from coming within `reach` of `goal`.
+         * It is a proof, for the largest disk inside the body. Throws Stopped. */
+        bool separates(const std::vector<Vec2> &starts, Vec2 goal, double reach, const StopCondition &stop) const;
+
         std::string describeCollision(const Pose2 &pose) const;
         std::string identity() const;
 

@@ -1,7 +1,9 @@
 #include <ompl_tamp/planners/feedback/detail/FeedbackSearch.h>
 
 #include <ompl_tamp/core/detail/Seeding.h>
+#include <ompl_tamp/execution/ArrivalGoal.h>
 #include <ompl_tamp/planners/feedback/detail/GridRoute.h>
+#include <ompl_tamp/robots/PoseGoal.h>
 #include <ompl_tamp/robots/Vehicle.h>
 
 #include <ompl/base/goals/GoalLazySamples.h>
@@ -60,7 +62,10 @@ namespace ompl_tamp::detail
 
         for (; startsTaken_ < problem.getStartStateCount(); ++startsTaken_)
             if (const ob::State *start = problem.getStartState(startsTaken_); context_.isFree(start))
+            {
                 graph_.add(start, Role::Start);
+                walledOff_.reset();
+            }
         if (graph_.starts().empty())
             return Refusal{ob::PlannerStatus::INVALID_START,
                            "the start " + context_.whyNotFree(problem.getStartState(0))};
@@ -187,6 +192,7 @@ namespace ompl_tamp::detail
         examined_ = {};
         startsTaken_ = 0;
         goalsSampled_ = 0;
+        walledOff_.reset();
         attempted_.clear();
         context_.round = 0;
     }
@@ -215,6 +221,27 @@ namespace ompl_tamp::detail
             if (context_.isFree(sample_.get()))
                 lastCorner_ = insert(lastCorner_);
         }
+    }
+
+    bool FeedbackSearch::isWalledOff()
+    {
+        if (best() || context_.round < EASY_ROUNDS || walledOff_)
+            return walledOff_.value_or(false);
+        // Only these goals are known to lie within their threshold of a sample, in the plane.
+        const ob::Goal &goal = *goal_;
+        const auto *vehicle = dynamic_cast<const Vehicle *>(context_.si->getStatePropagator().get());
+        const Hazards *hazards = Hazards::of(*context_.model.occupancy);
+        if (vehicle == nullptr || hazards == nullptr ||
+            (typeid(goal) != typeid(ArrivalGoal) && typeid(goal) != typeid(PoseGoal)))
+            return false;
+        std::vector<Vec2> starts;
+        for (const NodeId start : graph_.starts())
+            starts.push_back(vehicle->pose(graph_.state(start)).position);
+        const auto &region = *goal.as<ob::GoalSampleableRegion>();
+        region.sampleGoal(sample_.get());
+        walledOff_ =
+            hazards->separates(starts, vehicle->pose(sample_.get()).position, region.getThreshold(), context_.stop);
+        return *walledOff_;
     }
 
     void FeedbackSearch::runRound()

@@ -31,6 +31,10 @@ namespace ompl_tamp::detail
 
         void runRound();
 
+        /** Whether it is proved that certain obstacles part the starts from the goal. The proof is tried once in a
+            query, when some rounds have found no way at all. */
+        bool isWalledOff();
+
         const std::optional<CertifiedPlan> &best() const
         {
             return certifier_.best();
@@ -122,6 +126,7 @@ namespace ompl_tamp::detail
         ompl::base::GoalPtr goal_;
         unsigned startsTaken_{0};
         unsigned goalsSampled_{0};
+        std::optional<bool> walledOff_;
         ompl::base::StateSamplerPtr nearGoal_;
         Tally edgesSimulated_;           ///< in this round
         unsigned untraceableBefore_{0};  ///< the certifier's count at the last change of speed
