@@ -54,4 +54,18 @@ namespace ompl_tamp
     };
 
     using BatchDynamicsPtr = std::shared_ptr<const BatchDynamics>;
+
+    /** \brief A robot's motion alone, for many rollouts at a time. The rollouts that certify a task plan supply the
+        controls, the noise and the load. A WheeledPropagator of your own may also derive from this, and must then do
+        the same in both. It is called from several threads at once. */
+    class BatchPropagator
+    {
+    public:
+        using Controls = std::array<RolloutBatch::Floats, 2>;
+
+        virtual ~BatchPropagator() = default;
+
+        /** \brief Holds each robot's control for \e duration, without noise. The heading need not be wrapped. */
+        virtual void propagateBatch(RolloutBatch &batch, const Controls &controls, double duration) const = 0;
+    };
 }  // namespace ompl_tamp

@@ -4,6 +4,15 @@
 
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        SuccessTest::Sampler succeedingWith(double chance)
+        {
+            return {[chance](Random, std::size_t count, const StopCondition &) { return std::vector(count, chance); },
+                    5};
+        }
+    }  // namespace
+
     TEST(SuccessTest, IsSeldomFooledByManyPoliciesThatJustFallShort)
     {
         unsigned fooled = 0;
@@ -12,7 +21,7 @@ namespace ompl_tamp::detail
             SuccessTest test({0.8, 0.8, 32, 1}, Random(query));
             bool passed = false;
             for (int policy = 0; policy < 20 && !passed; ++policy)
-                passed = test.examine([](Random, const StopCondition &) { return 0.799; }, {}).bound.has_value();
+                passed = test.examine(succeedingWith(0.799), {}).bound.has_value();
             fooled += passed ? 1 : 0;
         }
         EXPECT_LE(fooled, 20U);
@@ -20,10 +29,8 @@ namespace ompl_tamp::detail
 
     TEST(SuccessTest, PassesAGoodPolicyWithACloseBoundAndNeverCertifiesCertainty)
     {
-        const auto good = [](Random random, const StopCondition &) { return random.chance(0.97) ? 1. : 0.; };
+        const auto good = succeedingWith(0.97);
         EXPECT_NEAR(SuccessTest({0.9, 0.95, 512, 2}, Random(1)).examine(good, {}).bound.value_or(0.), 0.945, 0.025);
-        EXPECT_FALSE(SuccessTest({1., 0.95, 512, 1}, Random(1))
-                         .examine([](Random, const StopCondition &) { return 1.; }, {})
-                         .bound);
+        EXPECT_FALSE(SuccessTest({1., 0.95, 512, 1}, Random(1)).examine(succeedingWith(1.), {}).bound);
     }
 }  // namespace ompl_tamp::detail

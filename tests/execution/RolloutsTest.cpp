@@ -148,6 +148,7 @@ namespace ompl_tamp::detail
         const std::vector<std::pair<ompl::control::SpaceInformationPtr, double>> robots{
             {makeUnicycle(world.bounds, oneWay), 0.09},
             {makeUnicycle(world.bounds, {0.5, 0.5, 2}), 0.09},
+            {makeUnicycle(world.bounds, {0.5, 0.5, 2, 1., 1., 0.03}), 0.09},
             {makeCar(world.bounds), 0.017},
             {makeCar(world.bounds, simpleCar), 0.025}};
         for (const auto &[si, noise] : robots)

@@ -30,6 +30,11 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         return hn::Min(hn::Max(value, hn::Neg(limit)), limit);
     }
 
+    HWY_INLINE Floats between(Floats value, float low, float high)
+    {
+        return hn::Min(hn::Max(value, all(low)), all(high));
+    }
+
     HWY_INLINE Floats dot(Floats ax, Floats ay, Floats bx, Floats by)
     {
         return hn::MulAdd(ax, bx, hn::Mul(ay, by));
@@ -184,21 +189,34 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         return {hn::Mul(clock, own), hn::Mul(clock, turn)};
     }
 
-    /** The robots' integratePose(), while the drive changes evenly from `from` to `to`. */
-    HWY_INLINE void integrate(const LaneVehicle &vehicle, const Drive &from, const Drive &to, Local &pose,
+    /** The robots' integratePose() or eulerSteps(), while the drive changes evenly from `from` to `to`. It leaves the
+        heading's sine and cosine stale. */
+    HWY_INLINE void integrate(const LaneMotion &vehicle, const Drive &from, const Drive &to, Local &pose,
                               Floats &heading)
     {
         const auto driveAt = [&](double share) HWY_ATTR
         {
             Drive now{hn::MulAdd(hn::Sub(to.speed, from.speed), all(share), from.speed),
                       hn::MulAdd(hn::Sub(to.steer, from.steer), all(share), from.steer)};
-            if (vehicle.law != LaneVehicle::Law::PurePursuit)
+            if (vehicle.wheelbase == 0.F)
                 return now;
             Floats sine, cosine;
             sinCos(now.steer, sine, cosine);
             return Drive{now.speed, hn::Div(hn::Mul(now.speed, sine), hn::Mul(cosine, all(vehicle.wheelbase)))};
         };
         const double h = 1. * vehicle.step / vehicle.substeps;
+        for (int i = 0; vehicle.euler && i < vehicle.substeps; ++i)
+        {
+            if (i > 0)
+                sinCos(wrapped(heading), pose.sine, pose.cosine);
+            const Drive now = i > 0 ? driveAt(1. * i / vehicle.substeps) : from;
+            const Floats travel = hn::Mul(now.speed, all(h));
+            pose.x = hn::MulAdd(travel, pose.cosine, pose.x);
+            pose.y = hn::MulAdd(travel, pose.sine, pose.y);
+            heading = hn::MulAdd(now.steer, all(h), heading);
+        }
+        if (vehicle.euler)
+            return;
         Drive begin = driveAt(0.);
         for (int i = 0; i < vehicle.substeps; ++i)
         {
@@ -217,6 +235,16 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
             pose.y = hn::MulAdd(hn::MulAdd(end.speed, pose.sine, partY), all(h / 6.), pose.y);
             begin = end;
         }
+    }
+
+    /** Stores the pose, with NoisyVehicle's noise of these deviations. */
+    HWY_INLINE void disturb(Floats x, Floats y, Floats heading, float position, float turn, RolloutBatch &batch,
+                            std::size_t at)
+    {
+        const auto noise = [&](std::size_t i) HWY_ATTR { return hn::Load(Tag(), &batch.noise[i][at]); };
+        hn::Store(hn::MulAdd(noise(0), all(position), x), Tag(), &batch.x[at]);
+        hn::Store(hn::MulAdd(noise(1), all(position), y), Tag(), &batch.y[at]);
+        hn::Store(wrapped(hn::MulAdd(noise(2), all(turn), heading)), Tag(), &batch.heading[at]);
     }
 
     /** Control, motion and noise. */
@@ -240,7 +268,7 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
                    : vehicle.law == LaneVehicle::Law::Line
                        ? followLine(vehicle, pose, last)
                        : pursue(vehicle, pose, last, load(batch.memory[0]), from.speed);
-        to.speed = hn::Min(hn::Max(to.speed, all(-vehicle.reverse)), all(vehicle.forward));
+        to.speed = between(to.speed, -vehicle.reverse, vehicle.forward);
         if (vehicle.secondOrder)
         {
             to = {hn::Add(from.speed, within(hn::Sub(to.speed, from.speed), all(vehicle.acceleration * vehicle.step))),
@@ -251,25 +279,44 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         else
             from = to;
 
-        if (vehicle.substeps > 0)
-            integrate(vehicle, from, to, world, heading);
-        else
-        {
-            const Floats travel = hn::Mul(from.speed, all(vehicle.step));
-            world.x = hn::MulAdd(travel, world.cosine, world.x);
-            world.y = hn::MulAdd(travel, world.sine, world.y);
-            heading = hn::MulAdd(from.steer, all(vehicle.step), heading);
-        }
-        hn::Store(hn::MulAdd(load(batch.noise[0]), all(vehicle.positionNoise), world.x), tag, &batch.x[at]);
-        hn::Store(hn::MulAdd(load(batch.noise[1]), all(vehicle.positionNoise), world.y), tag, &batch.y[at]);
-        hn::Store(wrapped(hn::MulAdd(load(batch.noise[2]), all(vehicle.headingNoise), heading)), tag,
-                  &batch.heading[at]);
+        integrate(vehicle, from, to, world, heading);
+        disturb(world.x, world.y, heading, vehicle.positionNoise, vehicle.headingNoise, batch, at);
     }
 
     void moveAll(const LaneVehicle &given, RolloutBatch &batch)
     {
         const LaneVehicle vehicle = given;  // a copy cannot alias the batch, so its values stay in registers
         eachVector(batch.active, [&](std::size_t at) HWY_ATTR { move(vehicle, batch, at); });
+    }
+
+    /** Motion alone. */
+    HWY_INLINE void hold(const LaneMotion &motion, const BatchPropagator::Controls &controls, RolloutBatch &batch,
+                         std::size_t at)
+    {
+        const Tag tag;
+        const auto load = [&](const Lanes::Floats &values) HWY_ATTR { return hn::LoadU(tag, &values[at]); };
+        Drive from{load(controls[0]), load(controls[1])}, to = from;
+        if (motion.secondOrder)
+        {
+            from = {load(batch.further[0]), load(batch.further[1])};
+            to = {hn::MulAdd(to.speed, all(motion.step), from.speed),
+                  hn::MulAdd(to.steer, all(motion.step), from.steer)};
+            hn::Store(to.speed, tag, &batch.further[0][at]);
+            hn::Store(to.steer, tag, &batch.further[1][at]);
+        }
+        Floats heading = load(batch.heading);
+        Local world{load(batch.x), load(batch.y), heading, heading};
+        sinCos(heading, world.sine, world.cosine);
+        integrate(motion, from, to, world, heading);
+        hn::Store(world.x, tag, &batch.x[at]);
+        hn::Store(world.y, tag, &batch.y[at]);
+        hn::Store(heading, tag, &batch.heading[at]);
+    }
+
+    void holdAll(const LaneMotion &given, const BatchPropagator::Controls &controls, RolloutBatch &batch)
+    {
+        const LaneMotion motion = given;
+        eachVector(batch.active, [&](std::size_t at) HWY_ATTR { hold(motion, controls, batch, at); });
     }
 
     HWY_INLINE std::uint32_t bitsOf(hn::Mask<Tag> mask, std::size_t at)
@@ -307,27 +354,124 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         hn::Store(stepsLeft, tag, &lanes.stepsLeft[at]);
     }
 
+    /** Draws the noise, and notes where each lane is. Each stage runs over all the vectors before the next, so that
+        their long chains of arithmetic overlap. */
+    HWY_INLINE void beginStep(Lanes &lanes)
+    {
+        auto &noise = lanes.noise;
+        eachVector(lanes.active,
+                   [&](std::size_t at) HWY_ATTR { gaussians(lanes, at, noise[0].data(), noise[1].data()); });
+        eachVector(lanes.active,
+                   [&](std::size_t at) HWY_ATTR { gaussians(lanes, at, noise[2].data(), noise[3].data()); });
+        eachVector(lanes.active,
+                   [&](std::size_t at) HWY_ATTR
+                   {
+                       hn::Store(hn::Load(Tag(), &lanes.x[at]), Tag(), &lanes.lastX[at]);
+                       hn::Store(hn::Load(Tag(), &lanes.y[at]), Tag(), &lanes.lastY[at]);
+                       hn::Store(hn::Load(Tag(), &lanes.heading[at]), Tag(), &lanes.lastHeading[at]);
+                   });
+    }
+
     LaneEvents advance(const BatchDynamics &dynamics, const LaneField &field, Lanes &lanes)
     {
         const std::uint32_t active = lanes.active;
-        auto &noise = lanes.noise;
         LaneEvents events;
-        // Each stage runs over all the vectors before the next, so that their long chains of arithmetic overlap.
         for (int step = 0; step < 256 && ((events.near | events.ended) & active) == 0; ++step)
         {
-            eachVector(active,
-                       [&](std::size_t at) HWY_ATTR { gaussians(lanes, at, noise[0].data(), noise[1].data()); });
-            eachVector(active,
-                       [&](std::size_t at) HWY_ATTR { gaussians(lanes, at, noise[2].data(), noise[3].data()); });
-            eachVector(active,
-                       [&](std::size_t at) HWY_ATTR
-                       {
-                           hn::Store(hn::Load(Tag(), &lanes.x[at]), Tag(), &lanes.lastX[at]);
-                           hn::Store(hn::Load(Tag(), &lanes.y[at]), Tag(), &lanes.lastY[at]);
-                           hn::Store(hn::Load(Tag(), &lanes.heading[at]), Tag(), &lanes.lastHeading[at]);
-                       });
+            beginStep(lanes);
             dynamics.step(lanes);
             eachVector(active, [&](std::size_t at) HWY_ATTR { inspect(field, lanes, at, events); });
+        }
+        return {events.near & active, events.ended & active};
+    }
+
+    /** Value `i` of the lanes' states, less that of `reference`. */
+    HWY_INLINE Floats errorIn(std::size_t i, const Lanes &lanes, const LaneTrack::State &reference, std::size_t at)
+    {
+        const Lanes::Floats &values = i == 0   ? lanes.x
+                                      : i == 1 ? lanes.y
+                                      : i == 2 ? lanes.heading
+                                               : lanes.further[i - 3];
+        const Floats error = hn::Sub(hn::Load(Tag(), &values[at]), all(reference[i]));
+        return i == 2 ? wrapped(error) : error;
+    }
+
+    /** TrajectoryTracker::control(). */
+    HWY_INLINE void regulate(const LaneTrack &track, const LaneTrack::Stage &stage, const Lanes &lanes, std::size_t at,
+                             BatchPropagator::Controls &controls)
+    {
+        const auto timesError = [&](const LaneTrack::State &row) HWY_ATTR
+        {
+            Floats sum = all(0.);
+            for (std::size_t i = 0; i < track.size; ++i)
+                sum = hn::MulAdd(errorIn(i, lanes, stage.state, at), all(row[i]), sum);
+            return sum;
+        };
+        const auto bounded = [&](std::size_t j, Floats value) HWY_ATTR
+        { return between(value, track.controlLow[j], track.controlHigh[j]); };
+        Floats first = bounded(0, hn::Sub(all(stage.control[0]), timesError(stage.gain[0]))),
+               second = bounded(1, hn::Sub(all(stage.control[1]), timesError(stage.gain[1])));
+        for (std::size_t i = 3; i < track.size; ++i)
+        {
+            const LaneTrack::Control &b = stage.b[i - 3];
+            const float planned = stage.next[i], authority = b[0] * b[0] + b[1] * b[1];
+            if (authority == 0.F)
+                continue;
+            const Floats next = hn::Add(hn::Add(all(planned), timesError(stage.a[i - 3])),
+                                        dot(all(b[0]), all(b[1]), hn::Sub(first, all(stage.control[0])),
+                                            hn::Sub(second, all(stage.control[1]))));
+            const Floats excess =
+                hn::Sub(next, between(next, std::min(track.low[i], planned), std::max(track.high[i], planned)));
+            first = bounded(0, hn::NegMulAdd(excess, all(b[0] / authority), first));
+            second = bounded(1, hn::NegMulAdd(excess, all(b[1] / authority), second));
+        }
+        hn::StoreU(first, Tag(), &controls[0][at]);
+        hn::StoreU(second, Tag(), &controls[1][at]);
+    }
+
+    /** Stores how far the outline of each lane is from where it would be at `reference`, and returns the model's
+        distance from there. */
+    HWY_INLINE Floats deviate(const LaneTrack &track, const LaneTrack::State &reference, float lever, Lanes &lanes,
+                              std::size_t at)
+    {
+        const Floats dx = errorIn(0, lanes, reference, at), dy = errorIn(1, lanes, reference, at);
+        const Floats shift = hn::Sqrt(dot(dx, dy, dx, dy)), turn = hn::Abs(errorIn(2, lanes, reference, at));
+        hn::Store(hn::MulAdd(turn, all(lever), shift), Tag(), &lanes.stride[at]);
+        Floats distance = dot(shift, turn, all(track.weight[0]), all(track.weight[2]));
+        for (std::size_t i = 3; i < track.size; ++i)
+            distance = hn::MulAdd(hn::Abs(errorIn(i, lanes, reference, at)), all(track.weight[i]), distance);
+        return distance;
+    }
+
+    /** Adds the noise. A step whose ends are both within the stage's room is within it all the way. */
+    HWY_INLINE void finishStage(const LaneTrack &track, const LaneTrack::Stage &stage, Lanes &lanes, std::size_t at,
+                                LaneEvents &events)
+    {
+        const auto load = [&](const Lanes::Floats &values) HWY_ATTR { return hn::Load(Tag(), &values[at]); };
+        const float root = std::sqrt(stage.duration);
+        disturb(load(lanes.x), load(lanes.y), load(lanes.heading), root * track.positionNoise,
+                root * track.headingNoise, lanes, at);
+        const Floats before = load(lanes.stride), distance = deviate(track, stage.next, stage.lever, lanes, at);
+        events.near |=
+            bitsOf(hn::Ge(hn::Add(hn::Max(before, load(lanes.stride)), load(lanes.slack)), all(stage.room)), at);
+        events.ended |= bitsOf(hn::Not(hn::Le(distance, all(track.offCourse))), at);
+    }
+
+    LaneEvents follow(const BatchPropagator &robot, const LaneTrack &track, std::size_t &next, std::size_t end,
+                      Lanes &lanes)
+    {
+        const std::uint32_t active = lanes.active;
+        const LaneTrack::Stage &first = track.stages[next];
+        eachVector(active, [&](std::size_t at) HWY_ATTR { deviate(track, first.state, first.lever, lanes, at); });
+        alignas(64) BatchPropagator::Controls controls{};
+        LaneEvents events;
+        for (; next < end && ((events.near | events.ended) & active) == 0; ++next)
+        {
+            const LaneTrack::Stage &stage = track.stages[next];
+            beginStep(lanes);
+            eachVector(active, [&](std::size_t at) HWY_ATTR { regulate(track, stage, lanes, at, controls); });
+            robot.propagateBatch(lanes, controls, stage.duration);
+            eachVector(active, [&](std::size_t at) HWY_ATTR { finishStage(track, stage, lanes, at, events); });
         }
         return {events.near & active, events.ended & active};
     }
@@ -338,7 +482,9 @@ HWY_AFTER_NAMESPACE();
 namespace ompl_tamp::detail
 {
     HWY_EXPORT(advance);
+    HWY_EXPORT(follow);
     HWY_EXPORT(moveAll);
+    HWY_EXPORT(holdAll);
 
     bool canAdvanceLanes()
     {
@@ -354,21 +500,47 @@ namespace ompl_tamp::detail
     {
         HWY_DYNAMIC_DISPATCH(moveAll)(vehicle, batch);
     }
+
+    LaneEvents trackLanes(const BatchPropagator &robot, const LaneTrack &track, std::size_t &next, std::size_t end,
+                          Lanes &lanes)
+    {
+        return HWY_DYNAMIC_DISPATCH(follow)(robot, track, next, end, lanes);
+    }
+
+    void propagateVehicles(const LaneMotion &motion, const BatchPropagator::Controls &controls, RolloutBatch &batch)
+    {
+        HWY_DYNAMIC_DISPATCH(holdAll)(motion, controls, batch);
+    }
 }  // namespace ompl_tamp::detail
 #endif
 #else
-bool ompl_tamp::detail::canAdvanceLanes()
+namespace ompl_tamp::detail
 {
-    return false;
-}
+    const char *const NO_LANES = "built without vector rollouts";
 
-ompl_tamp::detail::LaneEvents ompl_tamp::detail::advanceLanes(const BatchDynamics &, const LaneField &, Lanes &)
-{
-    throw std::logic_error("built without vector rollouts");
-}
+    bool canAdvanceLanes()
+    {
+        return false;
+    }
 
-void ompl_tamp::detail::stepVehicles(const LaneVehicle &, RolloutBatch &)
-{
-    throw std::logic_error("built without vector rollouts");
-}
+    LaneEvents advanceLanes(const BatchDynamics &, const LaneField &, Lanes &)
+    {
+        throw std::logic_error(NO_LANES);
+    }
+
+    LaneEvents trackLanes(const BatchPropagator &, const LaneTrack &, std::size_t &, std::size_t, Lanes &)
+    {
+        throw std::logic_error(NO_LANES);
+    }
+
+    void stepVehicles(const LaneVehicle &, RolloutBatch &)
+    {
+        throw std::logic_error(NO_LANES);
+    }
+
+    void propagateVehicles(const LaneMotion &, const BatchPropagator::Controls &, RolloutBatch &)
+    {
+        throw std::logic_error(NO_LANES);
+    }
+}  // namespace ompl_tamp::detail
 #endif

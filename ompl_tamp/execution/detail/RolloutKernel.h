@@ -1,20 +1,44 @@
 #pragma once
 
+#include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/execution/BatchDynamics.h>
+#include <ompl_tamp/geometry/Shape.h>
 
 namespace ompl_tamp::detail
 {
     constexpr std::size_t LANES = RolloutBatch::SIZE;
 
-    /** A batch, with what it takes to notice contact and the end of a leg. Positions are from the field's origin. */
+    /** A batch, with what it takes to notice contact and the end of a leg. */
     struct Lanes : RolloutBatch
     {
-        alignas(64) Floats stride{};             ///< the field's figure at (x, y)
+        alignas(64) Floats stride{};             ///< the field's figure at (x, y), or the deviation from a track
         Floats lastX{}, lastY{}, lastHeading{};  ///< before the last step
         Floats stepsLeft{};
         Floats gate{}, radius2{};  ///< the leg ends this far along the axis, or within this squared distance
+        Floats slack{};            ///< on a track, how much less room the lane has than the track itself
 
         std::array<std::array<std::uint32_t, LANES>, 4> random{};  ///< xoshiro128+
+        Vec2 origin;                                               ///< of the positions
+
+        /** Puts a rollout in `lane`, with noise that depends on `stream` alone. */
+        void launch(std::size_t lane, const Pose2 &start, Random &stream)
+        {
+            x[lane] = static_cast<float>(start.position.x - origin.x);
+            y[lane] = static_cast<float>(start.position.y - origin.y);
+            heading[lane] = static_cast<float>(wrapAngle(start.heading));
+            for (auto &words : random)
+                words[lane] = static_cast<std::uint32_t>(stream.next());
+        }
+
+        Pose2 pose(std::size_t lane) const
+        {
+            return {origin + Vec2{x[lane], y[lane]}, heading[lane]};
+        }
+
+        Pose2 lastPose(std::size_t lane) const
+        {
+            return {origin + Vec2{lastX[lane], lastY[lane]}, lastHeading[lane]};
+        }
     };
 
     /** See Hazards::Fields. */
@@ -25,8 +49,47 @@ namespace ompl_tamp::detail
         std::int32_t columns, rows;
     };
 
+    /** A TrajectoryTracker for a vehicle, and the room that its trajectory has. */
+    struct LaneTrack
+    {
+        /** A pose, and the speed and steering of a second-order vehicle. */
+        static constexpr std::size_t MOST_VALUES = 5;
+        using State = std::array<float, MOST_VALUES>;
+        using Control = std::array<float, 2>;
+
+        /** As the tracker's, with only the rows of `a` and `b` for the speed and the steering. */
+        struct Stage
+        {
+            State state{}, next{};
+            Control control{};
+            std::array<State, 2> gain{}, a{};
+            std::array<Control, 2> b{};
+            float duration{0.F};
+            float room{0.F};   ///< the step touches nothing, even if its outline is moved by this much
+            float lever{0.F};  ///< how far that outline moves for a radian of turn
+        };
+
+        std::vector<Stage> stages;
+        Vec2 origin;
+        std::size_t size{3};
+        State weight{}, low{}, high{};  ///< in the model's distance, and the bounds
+        Control controlLow{}, controlHigh{};
+        float offCourse{0.F};                         ///< a rollout ends this far from the trajectory
+        float positionNoise{0.F}, headingNoise{0.F};  ///< over one second
+    };
+
+    /** How a built-in robot moves. */
+    struct LaneMotion
+    {
+        bool secondOrder{false};
+        bool euler{false};  ///< the substeps are Euler's, rather than of Simpson's rule
+        int substeps{1};
+        float step{0.1F};
+        float wheelbase{0.F};  ///< 0 for a unicycle
+    };
+
     /** A built-in robot under a built-in controller. */
-    struct LaneVehicle
+    struct LaneVehicle : LaneMotion
     {
         enum class Law
         {
@@ -36,11 +99,9 @@ namespace ompl_tamp::detail
         };
 
         Law law{Law::Line};
-        bool secondOrder{false};
-        int substeps{0};  ///< of Simpson's rule; 0 for one Euler step
-        float step{0.1F}, cruise{0.F}, forward{0.F}, reverse{0.F}, acceleration{0.F};
+        float cruise{0.F}, forward{0.F}, reverse{0.F}, acceleration{0.F};
         float steering{0.F}, steeringRate{0.F};  ///< a turn rate and its rate; or a curvature, and the wheels' rate
-        float wheelbase{0.F}, lookahead{1.F}, onlyGear{0.F}, longestReverse{0.F};
+        float lookahead{1.F}, onlyGear{0.F}, longestReverse{0.F};
         float positionNoise{0.F}, headingNoise{0.F};  ///< over one step
     };
 
@@ -48,7 +109,7 @@ namespace ompl_tamp::detail
     struct LaneEvents
     {
         std::uint32_t near{0};   ///< its last step may have touched something
-        std::uint32_t ended{0};  ///< its leg is over, or out of time
+        std::uint32_t ended{0};  ///< its leg is over, or out of time; or it is off its track
     };
 
     /** False in a build without Highway. The others use the widest vector instructions that the processor has. */
@@ -57,5 +118,10 @@ namespace ompl_tamp::detail
     /** Steps the lanes together until an active one needs attention, or some hundred steps have passed. */
     LaneEvents advanceLanes(const BatchDynamics &dynamics, const LaneField &field, Lanes &lanes);
 
+    /** The same along a track, from stage `next` up to `end` at most. It counts `next` up. */
+    LaneEvents trackLanes(const BatchPropagator &robot, const LaneTrack &track, std::size_t &next, std::size_t end,
+                          Lanes &lanes);
+
     void stepVehicles(const LaneVehicle &vehicle, RolloutBatch &batch);
+    void propagateVehicles(const LaneMotion &motion, const BatchPropagator::Controls &controls, RolloutBatch &batch);
 }  // namespace ompl_tamp::detail

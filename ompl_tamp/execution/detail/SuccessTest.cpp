@@ -30,7 +30,7 @@ namespace ompl_tamp::detail
     {
     }
 
-    std::size_t SuccessTest::draw(const Rollout &rollout, std::size_t count, const StopCondition &stop)
+    std::size_t SuccessTest::draw(const Sampler &sampler, std::size_t count, const StopCondition &stop)
     {
         const Random stream(random_.next());
         std::atomic<std::size_t> successes{0};
@@ -42,19 +42,21 @@ namespace ompl_tamp::detail
                 return false;
             };
             // One more draw makes the count binomial, where a run has passed things that may not exist.
-            if (stream.fork(i).fork(0).chance(rollout(stream.fork(i).fork(1), checkpoint)))
-                ++successes;
+            Random draws = stream.fork(i).fork(0);
+            for (const double chance : sampler.run(
+                     stream.fork(i).fork(1), std::min(sampler.blockSize, count - i * sampler.blockSize), checkpoint))
+                successes += draws.chance(chance) ? 1 : 0;
         };
-        pool_.forEach(count, one, stop);
+        pool_.forEach((count + sampler.blockSize - 1) / sampler.blockSize, one, stop);
         rollouts_ += count;
         return successes;
     }
 
-    SuccessTest::Verdict SuccessTest::examine(const Rollout &rollout, const StopCondition &stop)
+    SuccessTest::Verdict SuccessTest::examine(const Sampler &sampler, const StopCondition &stop)
     {
         const double wanted = settings_.minSuccess;
         std::size_t trials = std::max<std::size_t>(settings_.leastRollouts / PILOT_DIVISOR, 1);
-        std::size_t successes = draw(rollout, trials, stop);
+        std::size_t successes = draw(sampler, trials, stop);
         const auto estimate = [&] { return static_cast<double>(successes) / static_cast<double>(trials); };
         const auto fallsShort = [&] { return 1. - lowerBound(trials - successes, trials, WRONGLY_DROPPED) < wanted; };
         if (fallsShort() || successes == 0 || wanted >= 1.)
@@ -67,7 +69,7 @@ namespace ompl_tamp::detail
         trials = successes = 0;
         for (unsigned look = 1; look <= MOST_LOOKS; ++look, more = trials)
         {
-            successes += draw(rollout, more, stop);
+            successes += draw(sampler, more, stop);
             trials += more;
             if (const double bound = lowerBound(successes, trials, errorShare(error, look)); bound >= wanted)
                 return {estimate(), bound};

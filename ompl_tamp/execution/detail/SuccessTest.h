@@ -15,8 +15,14 @@ namespace ompl_tamp::detail
     class SuccessTest
     {
     public:
-        /** Returns the chance that one run succeeded. It may poll the condition, which throws Stopped. */
-        using Rollout = std::function<double(Random, const StopCondition &)>;
+        /** The rollouts of one policy, which are made `blockSize` at a time or fewer. */
+        struct Sampler
+        {
+            /** Returns the chance that each of `count` runs succeeded. It may poll the condition, which throws Stopped.
+             */
+            std::function<std::vector<double>(Random, std::size_t count, const StopCondition &)> run;
+            std::size_t blockSize;
+        };
 
         struct Settings
         {
@@ -35,7 +41,7 @@ namespace ompl_tamp::detail
         SuccessTest(const Settings &settings, Random random);
 
         /** Throws Stopped. */
-        Verdict examine(const Rollout &rollout, const StopCondition &stop);
+        Verdict examine(const Sampler &sampler, const StopCondition &stop);
 
         std::uint64_t rollouts() const
         {
@@ -44,7 +50,7 @@ namespace ompl_tamp::detail
 
     private:
         /** The successes among `count` fresh rollouts. */
-        std::size_t draw(const Rollout &rollout, std::size_t count, const StopCondition &stop);
+        std::size_t draw(const Sampler &sampler, std::size_t count, const StopCondition &stop);
 
         Settings settings_;
         Random random_;

@@ -32,9 +32,10 @@ namespace ompl_tamp::detail
         {
             stages_[k].state = vectorOf(states[k]);
             stages_[k].control = vectorOf(controls[k]);
-            linearize(stages_[k], durations[k]);
+            stages_[k].duration = durations[k];
+            linearize(stages_[k]);
         }
-        solveRiccati(durations);
+        solveRiccati();
     }
 
     void TrajectoryTracker::subtract(const double *state, const double *reference, double *error) const
@@ -50,11 +51,11 @@ namespace ompl_tamp::detail
         }
     }
 
-    void TrajectoryTracker::linearize(Stage &stage, double duration) const
+    void TrajectoryTracker::linearize(Stage &stage) const
     {
         const Eigen::Index n = stage.state.size(), m = stage.control.size();
         stage.next = stage.state;
-        model_->propagate(stage.next.data(), stage.control.data(), duration);
+        model_->propagate(stage.next.data(), stage.control.data(), stage.duration);
         stage.a.resize(n, n);
         stage.b.resize(n, m);
         Eigen::VectorXd state, control;
@@ -63,14 +64,14 @@ namespace ompl_tamp::detail
             state = stage.state;
             control = stage.control;
             (i < n ? state[i] : control[i - n]) += DIFFERENCE_STEP;
-            model_->propagate(state.data(), control.data(), duration);
+            model_->propagate(state.data(), control.data(), stage.duration);
             subtract(state.data(), stage.next.data(), i < n ? stage.a.col(i).data() : stage.b.col(i - n).data());
         }
         stage.a /= DIFFERENCE_STEP;
         stage.b /= DIFFERENCE_STEP;
     }
 
-    void TrajectoryTracker::solveRiccati(const std::vector<double> &durations)
+    void TrajectoryTracker::solveRiccati()
     {
         const RobotModel::Description &robot = model_->description();
         const bool hasRates = std::any_of(robot.state.begin(), robot.state.end(),
@@ -90,7 +91,7 @@ namespace ompl_tamp::detail
         for (std::size_t k = stages_.size(); k-- > 0;)
         {
             Stage &stage = stages_[k];
-            const double duration = std::max(durations[k], DIFFERENCE_STEP);
+            const double duration = std::max(stage.duration, DIFFERENCE_STEP);
             const Eigen::MatrixXd pulled = stage.b.transpose().lazyProduct(cost);
             Eigen::MatrixXd curvature = pulled.lazyProduct(stage.b);
             curvature.diagonal() += duration * r;
@@ -116,6 +117,51 @@ namespace ompl_tamp::detail
             control[row] = std::clamp(control[row], ranges[row].low, ranges[row].high);
         }
         keepStateInBounds(stage, error.data(), control);
+    }
+
+    std::optional<LaneTrack> TrajectoryTracker::forLanes() const
+    {
+        const RobotModel::Description &robot = model_->description();
+        const std::size_t size = model_->stateSize();
+        const auto isReal = [](const StatePart &part) { return part.kind == StatePart::Kind::Real; };
+        if (stages_.empty() || robot.controls.size() != 2 || model_->positionSize() != 2 || size < 3 ||
+            size > LaneTrack::MOST_VALUES || robot.state.size() + 1 != size ||
+            robot.state[1].kind != StatePart::Kind::Angle ||
+            !std::all_of(robot.state.begin() + 2, robot.state.end(), isReal))
+            return std::nullopt;
+
+        const auto copy = [](const auto &from, auto &to)
+        { Eigen::VectorXf::Map(to.data(), from.size()) = from.template cast<float>(); };
+        LaneTrack track;
+        track.size = size;
+        track.origin = {stages_[0].state[0], stages_[0].state[1]};
+        for (std::size_t i = 0; i < size; ++i)
+        {
+            const StatePart &part = robot.state[i < 2 ? 0 : i - 1];
+            track.weight[i] = static_cast<float>(part.weight);
+            track.low[i] = static_cast<float>(part.low);
+            track.high[i] = static_cast<float>(part.high);
+        }
+        copy(Eigen::Vector2d(robot.controls[0].low, robot.controls[1].low), track.controlLow);
+        copy(Eigen::Vector2d(robot.controls[0].high, robot.controls[1].high), track.controlHigh);
+        Eigen::VectorXd origin = stages_[0].state;
+        origin.tail(origin.size() - 2).setZero();
+        for (const Stage &stage : stages_)
+        {
+            LaneTrack::Stage &lane = track.stages.emplace_back();
+            copy(stage.state - origin, lane.state);
+            copy(stage.next - origin, lane.next);
+            copy(stage.control, lane.control);
+            for (Eigen::Index row = 0; row < 2; ++row)
+                copy(stage.gain.row(row).transpose(), lane.gain[row]);
+            for (Eigen::Index row = 3; row < stage.a.rows(); ++row)
+            {
+                copy(stage.a.row(row).transpose(), lane.a[row - 3]);
+                copy(stage.b.row(row).transpose(), lane.b[row - 3]);
+            }
+            lane.duration = static_cast<float>(stage.duration);
+        }
+        return track;
     }
 
     void TrajectoryTracker::keepStateInBounds(const Stage &stage, const double *error, double *control) const

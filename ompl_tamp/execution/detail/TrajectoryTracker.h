@@ -1,8 +1,11 @@
 #pragma once
 
+#include <ompl_tamp/execution/detail/RolloutKernel.h>
 #include <ompl_tamp/robots/RobotModel.h>
 
 #include <Eigen/Core>
+
+#include <optional>
 
 namespace ompl_tamp::detail
 {
@@ -21,19 +24,24 @@ namespace ompl_tamp::detail
            the state within its own. */
         void control(std::size_t k, const double *state, double *control) const;
 
+        /** The same for the vector kernel, with no room or noise yet. None unless the robot has two controls, and a
+            state that is a planar pose and up to two rates. */
+        std::optional<LaneTrack> forLanes() const;
+
     private:
         struct Stage
         {
             Eigen::VectorXd state, control, next;
             Eigen::MatrixXd a, b;  ///< the next error, by this one and by the change of control
             Eigen::MatrixXd gain;
+            double duration;
         };
 
         /** `state` less `reference`, the short way round. */
         void subtract(const double *state, const double *reference, double *error) const;
 
-        void linearize(Stage &stage, double duration) const;
-        void solveRiccati(const std::vector<double> &durations);
+        void linearize(Stage &stage) const;
+        void solveRiccati();
         void keepStateInBounds(const Stage &stage, const double *error, double *control) const;
 
         RobotModelPtr model_;

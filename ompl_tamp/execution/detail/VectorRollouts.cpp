@@ -37,10 +37,11 @@ namespace ompl_tamp::detail
       , hazards_(hazards)
       , field_{hazards.fields()->stride.data(), single(1. / hazards.fields()->any.cell()),
                hazards.fields()->any.columns(), hazards.fields()->any.rows()}
-      , origin_(hazards_.fields()->any.origin())
+
       , step_(model.controller->getSpaceInformation()->getPropagationStepSize())
       , scalar_(scalar)
     {
+        lanes_.origin = hazards.fields()->any.origin();
     }
 
     Pose2 VectorRollouts::poseIn(const ompl::base::State *state) const
@@ -51,7 +52,7 @@ namespace ompl_tamp::detail
 
     void VectorRollouts::extract(std::size_t lane)
     {
-        const Pose2 now = pose(lane);
+        const Pose2 now = lanes_.pose(lane);
         const std::array<double, 3> leading{now.position.x, now.position.y, now.heading};
         for (unsigned i = 0; double *value = space_.getValueAddressAtIndex(scalar_.state(), i); ++i)
             *value = i < 3 ? leading[i] : lanes_.further[i - 3][lane];
@@ -95,7 +96,7 @@ namespace ompl_tamp::detail
         for (const Leg &leg : policy.getLegs())
         {
             const Pose2 to = poseIn(leg.to);
-            const Vec2 target = to.position - origin_, facing = Vec2::unit(to.heading);
+            const Vec2 target = to.position - lanes_.origin, facing = Vec2::unit(to.heading);
             const Vec2 axis = Vec2::unit((to.position - poseIn(leg.from).position).angle());
             const bool toPoint = !dynamics_->switchesAtLine() || leg.last;
             const double radius = leg.last ? std::max(policy.getGoalReach(), dynamics_->handoverRadius()) : leg.radius;
@@ -111,11 +112,6 @@ namespace ompl_tamp::detail
         return leg.axisX * dx + leg.axisY * dy >= leg.gate || dx * dx + dy * dy <= leg.radius2;
     }
 
-    Pose2 VectorRollouts::pose(std::size_t lane) const
-    {
-        return {origin_ + Vec2{lanes_.x[lane], lanes_.y[lane]}, lanes_.heading[lane]};
-    }
-
     unsigned VectorRollouts::stepsTaken(std::size_t lane) const
     {
         return static_cast<unsigned>(legs_[rollouts_[lane].progress.leg].steps - lanes_.stepsLeft[lane]);
@@ -128,13 +124,10 @@ namespace ompl_tamp::detail
         const Pose2 start = poseIn(scalar_.state());
         for (unsigned i = 3; const double *value = space_.getValueAddressAtIndex(scalar_.state(), i); ++i)
             lanes_.further[i - 3][lane] = single(*value);
-        lanes_.x[lane] = single(start.position.x - origin_.x);
-        lanes_.y[lane] = single(start.position.y - origin_.y);
-        lanes_.heading[lane] = single(wrapAngle(start.heading));
+        lanes_.launch(lane, start, rollout.random);
         lanes_.stride[lane] = field_.stride[hazards_.fields()->any.cellAt(start.position)];
         lanes_.stepsLeft[lane] = legs_.front().steps;
-        for (auto &words : lanes_.random)
-            words[lane] = static_cast<std::uint32_t>(rollout.random.next());
+
         return rollout.isLost() ? lose(lane, outcome) : enterLeg(*batch.policy, lane, outcome);
     }
 
@@ -194,8 +187,7 @@ namespace ompl_tamp::detail
     bool VectorRollouts::checkStep(std::size_t lane, Outcome &outcome)
     {
         Rollout &rollout = rollouts_[lane];
-        const Pose2 last{origin_ + Vec2{lanes_.lastX[lane], lanes_.lastY[lane]}, lanes_.lastHeading[lane]};
-        hazards_.sweep(last, pose(lane), rollout.exposure);
+        hazards_.sweep(lanes_.lastPose(lane), lanes_.pose(lane), rollout.exposure);
         return !rollout.isLost() || lose(lane, outcome);
     }
 

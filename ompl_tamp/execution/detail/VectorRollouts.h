@@ -31,7 +31,7 @@ namespace ompl_tamp::detail
 
         void convertLegs(const FeedbackPolicy &policy);
         bool hasArrived(std::size_t lane, const LaneLeg &leg) const;
-        Pose2 pose(std::size_t lane) const;
+
         Pose2 poseIn(const ompl::base::State *state) const;
 
         /** Copies the lane's state to the scalar code's. */
@@ -53,7 +53,7 @@ namespace ompl_tamp::detail
         const ompl::base::StateSpace &space_;
         const Hazards &hazards_;
         LaneField field_;
-        Vec2 origin_;
+
         double step_;
         ScalarRollouts &scalar_;
     };

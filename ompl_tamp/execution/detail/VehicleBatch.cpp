@@ -4,6 +4,7 @@
 #include <ompl_tamp/execution/detail/ControlRules.h>
 #include <ompl_tamp/execution/detail/RolloutKernel.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
+#include <ompl_tamp/execution/detail/Vehicles.h>
 #include <ompl_tamp/robots/CarStateSpace.h>
 #include <ompl_tamp/robots/UnicycleStateSpace.h>
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
@@ -49,6 +50,47 @@ namespace ompl_tamp::detail
         {
             return static_cast<float>(std::min(value, NO_LIMIT));
         }
+
+        bool isBuiltIn(const ompl::control::SpaceInformation &si)
+        {
+            const ompl::control::StatePropagator &propagator = *si.getStatePropagator();
+            return typeid(propagator) == typeid(CarPropagator) || typeid(propagator) == typeid(UnicyclePropagator);
+        }
+
+        /** A built-in robot as NoisyVehicle moves it. */
+        class VehicleMotion final : public BatchPropagator
+        {
+        public:
+            VehicleMotion(const ompl::control::SpaceInformation &si, double turnRate) : turnRate_(turnRate)
+            {
+                const ompl::base::StateSpace *space = si.getStateSpace().get();
+                motion_.secondOrder = si.getStateDimension() == 5;
+                if (const auto *car = dynamic_cast<const CarStateSpace *>(space))
+                    motion_.wheelbase = limitOf(car->getParameters().wheelbase);
+                else
+                    eulerStep_ =
+                        motion_.secondOrder ? space->as<UnicycleStateSpace>()->getParameters().eulerStep : UNLIMITED;
+                motion_.euler = eulerStep_ > 0.;
+            }
+
+            LaneMotion over(double duration) const
+            {
+                LaneMotion motion = motion_;
+                motion.step = limitOf(duration);
+                motion.substeps = motion.euler ? std::max(1, static_cast<int>(std::ceil(duration / eulerStep_ - 1e-6)))
+                                               : 1 + static_cast<int>(duration * turnRate_ / TURN_IN_A_SUBSTEP);
+                return motion;
+            }
+
+            void propagateBatch(RolloutBatch &batch, const Controls &controls, double duration) const override
+            {
+                propagateVehicles(over(duration), controls, batch);
+            }
+
+        private:
+            LaneMotion motion_;
+            double turnRate_, eulerStep_{0.};
+        };
     }  // namespace
 
     BatchDynamicsPtr makeVehicleBatch(const FeedbackModel &model)
@@ -56,55 +98,51 @@ namespace ompl_tamp::detail
         const auto &si = *model.controller->getSpaceInformation();
         const auto *noisy = dynamic_cast<const NoisyVehicle *>(model.propagator.get());
         const auto *controller = dynamic_cast<const VehicleController *>(model.controller.get());
-        const auto *car = dynamic_cast<const CarStateSpace *>(si.getStateSpace().get());
-        const auto *unicycle = dynamic_cast<const UnicycleStateSpace *>(si.getStateSpace().get());
-        const ompl::control::StatePropagator &propagator = *si.getStatePropagator();
         const Hazards *hazards = Hazards::of(*model.occupancy);
         if (!canAdvanceLanes() || noisy == nullptr || noisy->isDeterministic() || controller == nullptr ||
-            hazards == nullptr ||
-            !((car != nullptr && typeid(propagator) == typeid(CarPropagator)) ||
-              (unicycle != nullptr && typeid(propagator) == typeid(UnicyclePropagator))))
+            hazards == nullptr || !isBuiltIn(si))
             return nullptr;
 
         // The kernel knows the world's bounds but not the state space's, nor of rates that differ with their sign.
         const auto &space = *si.getStateSpace()->as<WheeledStateSpace>();
         const auto &controls = si.getControlSpace()->as<ompl::control::RealVectorControlSpace>()->getBounds();
         const bool secondOrder = si.getStateDimension() == 5;
-        const double step = si.getPropagationStepSize(),
-                     euler = unicycle != nullptr ? unicycle->getParameters().eulerStep : 0.;
+        const double step = si.getPropagationStepSize();
         if (space.getArea().depth(hazards->bounds().min) < 0. || space.getArea().depth(hazards->bounds().max) < 0. ||
             space.getBounds().low[2] > -M_PI || space.getBounds().high[2] < M_PI ||
-            (secondOrder && (controls.low[0] != -controls.high[0] || controls.low[1] != -controls.high[1] ||
-                             (euler > 0. && euler < step))))
+            (secondOrder && (controls.low[0] != -controls.high[0] || controls.low[1] != -controls.high[1])))
             return nullptr;
 
         const DriveLimits &drive = controller->getLimits();
         const VehicleLimits &limits = drive.limits;
         const auto *line = dynamic_cast<const LineController *>(controller);
-        const double wheelbase = car != nullptr ? car->getParameters().wheelbase : 0.;
-        LaneVehicle vehicle;
-        vehicle.law = line == nullptr  ? LaneVehicle::Law::Posture
-                      : car != nullptr ? LaneVehicle::Law::PurePursuit
-                                       : LaneVehicle::Law::Line;
-        vehicle.secondOrder = secondOrder;
-        vehicle.substeps =
-            unicycle != nullptr && (!secondOrder || euler > 0.)
-                ? 0
-                : 1 + static_cast<int>(step * std::min(limits.turnRate, controller->getCruise() * limits.curvature) /
-                                       TURN_IN_A_SUBSTEP);
-        vehicle.step = limitOf(step);
+        LaneVehicle vehicle{
+            VehicleMotion(si, std::min(limits.turnRate, controller->getCruise() * limits.curvature)).over(step)};
+        const bool car = vehicle.wheelbase > 0.F;
+        vehicle.law = line == nullptr ? LaneVehicle::Law::Posture
+                      : car           ? LaneVehicle::Law::PurePursuit
+                                      : LaneVehicle::Law::Line;
         vehicle.cruise = limitOf(controller->getCruise());
         vehicle.forward = limitOf(drive.forward);
         vehicle.reverse = limitOf(drive.reverse);
         vehicle.acceleration = limitOf(limits.acceleration);
-        vehicle.steering = limitOf(car != nullptr ? limits.curvature : limits.turnRate);
-        vehicle.steeringRate = limitOf(car != nullptr ? limits.curvatureRate * wheelbase : limits.turnAcceleration);
-        vehicle.wheelbase = limitOf(wheelbase);
+        vehicle.steering = limitOf(car ? limits.curvature : limits.turnRate);
+        vehicle.steeringRate = limitOf(car ? limits.curvatureRate * vehicle.wheelbase : limits.turnAcceleration);
+
         vehicle.lookahead = limitOf(line != nullptr ? line->getLookahead() : 0.);
         vehicle.onlyGear = limitOf(controller->getOnlyGear());
         vehicle.longestReverse = limitOf(line != nullptr ? line->getLongestReverse() : UNLIMITED);
         vehicle.positionNoise = limitOf(noisy->getPositionNoise() * std::sqrt(step));
         vehicle.headingNoise = limitOf(noisy->getHeadingNoise() * std::sqrt(step));
         return std::make_shared<VehicleBatch>(vehicle);
+    }
+
+    std::shared_ptr<const BatchPropagator> makeBatchPropagator(const ompl::control::SpaceInformationPtr &si)
+    {
+        if (!canAdvanceLanes())
+            return nullptr;
+        if (isBuiltIn(*si))
+            return std::make_shared<VehicleMotion>(*si, topTurnRate(vehicleOf(si)->limits()));
+        return std::dynamic_pointer_cast<const BatchPropagator>(si->getStatePropagator());
     }
 }  // namespace ompl_tamp::detail

@@ -146,13 +146,15 @@ namespace ompl_tamp::detail
         return simulation;
     }
 
-    SuccessTest::Rollout rolloutsOfSteps(const Scenario &scenario, const Result &plan, const StopCondition & /*stop*/)
+    SuccessTest::Sampler rolloutsOfSteps(const Scenario &scenario, const Result &plan, const StopCondition & /*stop*/)
     {
-        return [simulator = std::make_shared<LeggedSimulator>(scenario, plan)](Random random, const StopCondition &stop)
+        const auto simulator = std::make_shared<LeggedSimulator>(scenario, plan);
+        const auto one = [simulator](Random random, std::size_t /*count*/, const StopCondition &stop)
         {
             const Run run = simulator->run(random, stop);
-            return run.outcome == Run::Outcome::Reached ? run.survival : 0.;
+            return std::vector{run.outcome == Run::Outcome::Reached ? run.survival : 0.};
         };
+        return {one, 1};
     }
 
     std::optional<std::string> findFaultInLeggedPlan(const Scenario &scenario, const Result &plan)

@@ -9,7 +9,7 @@ namespace ompl_tamp::detail
     Simulation simulateLegged(const Scenario &scenario, const Result &plan, const SimulationOptions &options);
 
     /** `scenario` has no hidden obstacles. These runs replan as any other. */
-    SuccessTest::Rollout rolloutsOfSteps(const Scenario &scenario, const Result &plan, const StopCondition &stop);
+    SuccessTest::Sampler rolloutsOfSteps(const Scenario &scenario, const Result &plan, const StopCondition &stop);
 
     /** Replays the waypoints, and puts any stated probability to fresh runs. */
     std::optional<std::string> findFaultInLeggedPlan(const Scenario &scenario, const Result &plan);

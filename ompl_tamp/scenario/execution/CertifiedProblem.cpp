@@ -3,6 +3,8 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/execution/detail/Confidence.h>
+#include <ompl_tamp/planners/c3/C3.h>
+#include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 
@@ -64,59 +66,35 @@ namespace ompl_tamp::detail
             return {0., *seen.begin(), *std::next(seen.begin(), static_cast<long>(seen.size() / 2)), *seen.rbegin()};
         }
 
-        class CertifiedProblem : public Problem
+        /** The searches of one query, and the test of their plans. */
+        class CertifiedSearch
         {
         public:
-            CertifiedProblem(const Scenario &scenario, const ProblemOptions &options, Certification certification)
+            CertifiedSearch(const Scenario &scenario, const ProblemOptions &options, const Certification &certification)
               : given_(scenario)
               , options_(options)
-              , certification_(std::move(certification))
+              , certification_(certification)
               , test_({scenario.minSuccess, TASK_CONFIDENCE, certification_.leastRollouts, options.threads},
                       Random(options.seed).fork(1))
+              , improve_(options.optimize)
             {
                 options_.optimize = false;  // a search that never ends would leave no time for the test
-                improve_ = options.optimize;
                 for (const double passable : passableLevels(scenario))
                 {
                     for (Certification::Tightening &one : certification_.tighten(withoutUnlikely(scenario, passable)))
                         searches_.push_back({std::move(one), passable});
                     searches_.back().untightened = true;
-                    // Posing the scenario as it is refuses what is wrong with it.
-                    if (!plain_)
-                        show(*(plain_ = pose(searches_.back())));
                 }
             }
 
-            void record(Result &result) const override
+            /** The scenario as it is, with all that is doubtful taken to be there. */
+            std::unique_ptr<Problem> posePlainly() const
             {
-                // OMPL's Benchmark calls the planner itself, which then plans for the scenario as it is.
-                if (!searched_)
-                    return plain_->record(result);
-                if (best_)
-                {
-                    static_cast<Trajectory &>(result) = *best_;
-                    result.figures = best_->figures;
-                    result.tables = best_->tables;
-                    result.successProbability = best_->successProbability;
-                }
-                else if (safest_)
-                    result.reason = "the safest plan found succeeds in about " + formatNumber(100. * *safest_, 3) +
-                                    "% of its rollouts, which does not show the min_success of " +
-                                    formatNumber(given_.minSuccess);
-                else if (!reason_.empty())
-                    result.reason = reason_;
-                result.figures["rollouts"] = static_cast<double>(test_.rollouts());
+                return pose(*std::find_if(searches_.begin(), searches_.end(), std::mem_fn(&Attempt::untightened)));
             }
 
-            void illustrate(Result &result) const override
+            ob::PlannerStatus run(const ob::PlannerTerminationCondition &ptc)
             {
-                (winner_ ? winner_ : plain_)->illustrate(result);
-            }
-
-        protected:
-            ob::PlannerStatus search(const ob::PlannerTerminationCondition &ptc) override
-            {
-                searched_ = true;
                 const auto isOpen = [](const Attempt &search) { return !search.closed; };
                 try
                 {
@@ -139,6 +117,33 @@ namespace ompl_tamp::detail
                 return searches_.back().proved && !safest_ ? STATUS_INFEASIBLE : ob::PlannerStatus::TIMEOUT;
             }
 
+            /** The problem whose plan has passed, if any. */
+            const Problem *winner() const
+            {
+                return winner_.get();
+            }
+
+            std::string whyUnsolved() const
+            {
+                if (!safest_)
+                    return reason_.empty() ? "no plan was found and tested in the time" : reason_;
+                return "the safest plan found succeeds in about " + formatNumber(100. * *safest_, 3) +
+                       "% of its rollouts, which does not show the min_success of " + formatNumber(given_.minSuccess);
+            }
+
+            void record(Result &result) const
+            {
+                if (best_)
+                {
+                    static_cast<Trajectory &>(result) = *best_;
+                    result.parameters = best_->parameters;
+                    result.figures = best_->figures;
+                    result.tables = best_->tables;
+                    result.successProbability = best_->successProbability;
+                }
+                result.figures["rollouts"] = static_cast<double>(test_.rollouts());
+            }
+
         private:
             /** The searches under one tightening. */
             struct Attempt
@@ -150,12 +155,6 @@ namespace ompl_tamp::detail
                 std::uint64_t polls{FIRST_POLLS};
                 std::unique_ptr<Problem> problem{};
             };
-
-            void show(const Problem &problem)
-            {
-                controlSetup_ = problem.controlSetup();
-                geometricSetup_ = problem.geometricSetup();
-            }
 
             std::unique_ptr<Problem> pose(const Attempt &search) const
             {
@@ -232,9 +231,10 @@ namespace ompl_tamp::detail
                 if (!noisy || !given_.replanning)
                 {
                     const StopCondition stop = [&ptc] { return ptc(); };
-                    const SuccessTest::Rollout rollout = certification_.rolloutsOf(given_, result, stop);
-                    SuccessTest::Verdict verdict = noisy ? test_.examine(rollout, stop)
-                                                         : SuccessTest::Verdict{rollout(Random(), stop), std::nullopt};
+                    const SuccessTest::Sampler rollouts = certification_.rolloutsOf(given_, result, stop);
+                    SuccessTest::Verdict verdict =
+                        noisy ? test_.examine(rollouts, stop)
+                              : SuccessTest::Verdict{rollouts.run(Random(), 1, stop).front(), std::nullopt};
                     if (!noisy && verdict.estimate >= given_.minSuccess - 1e-9 && verdict.estimate > 0.)
                         verdict.bound = std::max(verdict.estimate, given_.minSuccess);
                     safest_ = std::max(safest_.value_or(0.), verdict.estimate);
@@ -244,20 +244,165 @@ namespace ompl_tamp::detail
                     result.figures["estimated_success"] = verdict.estimate;
                 }
                 best_ = std::move(result);
-                show(*(winner_ = std::move(problem)));
+                winner_ = std::move(problem);
             }
 
-            const Scenario given_;
+            const Scenario &given_;
             ProblemOptions options_;
-            Certification certification_;
+            const Certification &certification_;
             SuccessTest test_;
-            bool improve_, searched_{false};
+            bool improve_;
             std::deque<Attempt> searches_;
-            std::unique_ptr<Problem> plain_, winner_;
+            std::unique_ptr<Problem> winner_;
             unsigned round_{0};
             std::optional<Result> best_;
             std::optional<double> safest_;  ///< the best estimate of any plan
             std::string reason_;
+        };
+
+        /** What a certifying planner was made from, and its search since it was last cleared. */
+        struct CertifiedQuery
+        {
+            CertifiedQuery(Scenario given, ProblemOptions chosen, Certification method)
+              : scenario(std::move(given)), options(std::move(chosen)), certification(std::move(method))
+            {
+            }
+
+            Scenario scenario;
+            ProblemOptions options;
+            Certification certification;
+            std::optional<CertifiedSearch> search;
+        };
+
+        /** Stands in a SimpleSetup for the scenario's planner, so that whoever solves it gets a certified plan or none.
+            It has that planner's parameters, and its class too if it is ours. */
+        template <typename Base>
+        class Certifying final : public Base
+        {
+        public:
+            template <typename... Name>
+            Certifying(std::shared_ptr<CertifiedQuery> query, const Problem &plain, const Name &...name)
+              : Base(plain.planner()->getSpaceInformation(), name...), query_(std::move(query)), plain_(plain.planner())
+            {
+                this->specs_ = plain_->getSpecs();
+                for (const auto &[key, parameter] : plain_->params().getParams())
+                    if (this->params_.hasParam(key))
+                        this->params_.setParam(key, parameter->getValue());
+                    else
+                        this->params_.add(parameter);
+                plain_->params().getParams(given_);
+                given_.erase("seed");
+                this->setProblemDefinition(plain.definition());
+                this->queryWasReplaced();
+            }
+
+            void clear() override
+            {
+                Base::clear();
+                plain_->clear();
+                query_->search.reset();
+            }
+
+            void getPlannerData(ob::PlannerData &data) const override
+            {
+                if (query_->search && query_->search->winner() != nullptr)
+                    query_->search->winner()->planner()->getPlannerData(data);
+            }
+
+        protected:
+            ob::PlannerStatus search(const ob::PlannerTerminationCondition &ptc) override
+            {
+                replaced_ = replaced_ || this->queryWasReplaced() || this->pdef_->getStartStateCount() > 1 ||
+                            this->si_->getStateValidityChecker() != checker_;
+                if (replaced_)
+                    return searchUncertified(ptc);
+                std::optional<CertifiedSearch> &search = query_->search;
+                if (!search)
+                    search.emplace(query_->scenario, currentOptions(), query_->certification);
+                const ob::PlannerStatus status = search->run(ptc);
+                if (status != ob::PlannerStatus::EXACT_SOLUTION)
+                    return this->fail(status, search->whyUnsolved());
+                this->pdef_->clearSolutionPaths();
+                this->pdef_->addSolutionPath(search->winner()->definition()->getSolutions().front());
+                return status;
+            }
+
+        private:
+            ProblemOptions currentOptions()
+            {
+                ProblemOptions options = query_->options;
+                options.seed =
+                    this->getSeed() != 0 ? this->getSeed() : static_cast<std::uint32_t>(this->random().next());
+                for (const auto &[key, given] : given_)
+                    if (const std::string value = this->params_[key].getValue(); value != given)
+                        options.parameters.emplace_back(key, value);
+                return options;
+            }
+
+            /** Rollouts know only the scenario, so a plan for any other query is at best approximate. */
+            ob::PlannerStatus searchUncertified(const ob::PlannerTerminationCondition &ptc)
+            {
+                query_->search.reset();
+                this->pdef_->clearSolutionPaths();
+                ob::PlannerStatus status;
+                if constexpr (std::is_same_v<Base, PlannerBase>)
+                    status = plain_->solve(ptc);
+                else
+                    status = Base::search(ptc);
+                if (status != ob::PlannerStatus::EXACT_SOLUTION)
+                    return status;
+                const ob::PathPtr path = this->pdef_->getSolutionPath();
+                this->pdef_->clearSolutionPaths();
+                this->pdef_->addSolutionPath(path, true, query_->scenario.minSuccess, this->getName());
+                return this->fail(ob::PlannerStatus::APPROXIMATE_SOLUTION,
+                                  "the plan has no probability of success, since its start, goal or validity checker "
+                                  "is not the scenario's");
+            }
+
+            std::shared_ptr<CertifiedQuery> query_;
+            ob::PlannerPtr plain_;
+            ob::StateValidityCheckerPtr checker_{this->si_->getStateValidityChecker()};
+            std::map<std::string, std::string> given_;  ///< the parameters, as the options set them
+            bool replaced_{false};
+        };
+
+        class CertifiedProblem : public Problem
+        {
+        public:
+            /** Posing the scenario as it is refuses what is wrong with it. */
+            explicit CertifiedProblem(const std::shared_ptr<CertifiedQuery> &query)
+              : query_(query)
+              , plain_(CertifiedSearch(query->scenario, query->options, query->certification).posePlainly())
+            {
+                const std::string &name = query->options.planner;
+                ob::PlannerPtr planner;
+                if (name == "SMAP")
+                    planner = std::make_shared<Certifying<SMAP>>(query, *plain_);
+                else if (name == "C3")
+                    planner = std::make_shared<Certifying<C3>>(query, *plain_);
+                else
+                    planner = std::make_shared<Certifying<PlannerBase>>(query, *plain_, plain_->planner()->getName());
+                plain_->planner()->setProblemDefinition(plain_->definition());
+                controlSetup_ = plain_->controlSetup();
+                geometricSetup_ = plain_->geometricSetup();
+                controlSetup_ ? controlSetup_->setPlanner(planner) : geometricSetup_->setPlanner(planner);
+            }
+
+            void record(Result &result) const override
+            {
+                if (query_->search)
+                    query_->search->record(result);
+            }
+
+            void illustrate(Result &result) const override
+            {
+                const Problem *winner = query_->search ? query_->search->winner() : nullptr;
+                (winner != nullptr ? *winner : *plain_).illustrate(result);
+            }
+
+        private:
+            std::shared_ptr<CertifiedQuery> query_;
+            std::unique_ptr<Problem> plain_;
         };
     }  // namespace
 
@@ -274,7 +419,8 @@ namespace ompl_tamp::detail
     std::unique_ptr<Problem> poseCertified(const Scenario &scenario, const ProblemOptions &options,
                                            Certification certification)
     {
-        return std::make_unique<CertifiedProblem>(scenario, options, std::move(certification));
+        return std::make_unique<CertifiedProblem>(
+            std::make_shared<CertifiedQuery>(scenario, options, std::move(certification)));
     }
 
     Scenario withoutPassable(const Scenario &scenario, const Result &plan)

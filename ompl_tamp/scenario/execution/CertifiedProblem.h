@@ -21,7 +21,7 @@ namespace ompl_tamp::detail
         std::function<std::vector<Tightening>(const Scenario &)> tighten;
 
         /** The rollouts of a plan in a scenario, which outlives them. */
-        std::function<SuccessTest::Rollout(const Scenario &, const Result &, const StopCondition &)> rolloutsOf;
+        std::function<SuccessTest::Sampler(const Scenario &, const Result &, const StopCondition &)> rolloutsOf;
 
         std::size_t leastRollouts;
     };

@@ -72,8 +72,14 @@ namespace ompl_tamp::detail
             return;
         const Vec2 stride = command.control[0] * command.duration * Vec2::unit(state[2]);
         const std::array<double, 3> next{state[0] + stride.x, state[1] + stride.y, state[2]};
-        const double before = shortfall(&action, world, state.data()), after = shortfall(&action, world, next.data());
-        if (before > -DOCKING_DEPTH && after < -DOCKING_DEPTH)
+        const Shape &object = world.shapeOf(action.grasp);
+        if ((object.centroid() - Vec2{next[0], next[1]}).norm() >
+            object.radius() + scenario_.robot.body.radius() + reach_)
+            return;
+        const double after = shortfall(&action, world, next.data());
+        if (after >= -DOCKING_DEPTH)
+            return;
+        if (const double before = shortfall(&action, world, state.data()); before > -DOCKING_DEPTH)
             command.control[0] *= (before + DOCKING_DEPTH) / (before - after);
     }
 

@@ -3,8 +3,6 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/scenario/Problem.h>
 
-#include <ompl_tamp/geometry/detail/FreeSpace.h>
-#include <ompl_tamp/geometry/detail/Geos.h>
 #include <chrono>
 
 namespace ompl_tamp::detail
@@ -17,27 +15,6 @@ namespace ompl_tamp::detail
         /** The parameters that shape a plan. Others name files, or suit only the search that they were set for. */
         const std::vector<std::string> KEPT_PARAMETERS{"paper", "reverse_penalty", "p_min", "confidence"};
 
-        /** Whether certain obstacles keep even the largest disk inside a planar robot from its goal. A sampling planner
-            would take all of its time to fail there, in every run. */
-        bool isWalledOff(const Scenario &scenario)
-        {
-            const RobotSpec &robot = scenario.robot;
-            if (scenario.spatial || scenario.sensor || robot.goal.size() < 2)
-                return false;
-            std::vector<const Shape *> walls;
-            for (const Obstacle &obstacle : scenario.world.obstacles)
-                if (obstacle.known && obstacle.probability == 1. && obstacle.condition.empty())
-                    walls.push_back(&obstacle.shape);
-            const Box2 &bounds = scenario.world.bounds;
-            const double radius = -robot.body.signedDistance({}) / DILATION_EXCESS - TIE_BREAK;
-            if (radius <= 0.)
-                return false;
-            const FreeSpace space =
-                FreeSpaceBuilder(Shape::box(0.5 * (bounds.min + bounds.max), bounds.size()), walls, radius)
-                    .finish(Geos());
-            const AreaPtr area = componentNear(space, {robot.start[0], robot.start[1]}, 0.);
-            return area && !area->nearestInside({robot.goal[0], robot.goal[1]}, robot.positionTolerance);
-        }
     }  // namespace
 
     ExecutionMonitor::ExecutionMonitor(PreparedPlanPtr plan, PlanExecutorSettings settings)
@@ -85,7 +62,7 @@ namespace ompl_tamp::detail
             cause_ = world_.setback().empty() ? follower_->findObstruction(state, world_) : world_.setback();
         while (cause_ || (cause_ = follower_->step(state, world_, command_)))
         {
-            if (follower_->brake(state, command_))
+            if (follower_->brake(state, world_, command_))
                 return;
             replan(state, *cause_);
             cause_.reset();
@@ -99,9 +76,7 @@ namespace ompl_tamp::detail
         ++replans_;
         command_.replanned.push_back(cause);
         const Scenario remainder = world_.remainder(state);
-        if (const std::string &planner = plan_->plan.planner;
-            (planner == "GPRM" || planner == "GRRT") && isWalledOff(remainder))
-            throw Error(cause + ", and the goal is now walled off");
+
         const auto quickly = [this](const Scenario &part) -> std::optional<Result>
         {
             Result motion = planFor(part, REPAIR_POLLS);

@@ -19,6 +19,11 @@ namespace ompl_tamp::detail
             return world_;
         }
 
+        Follower &follower()
+        {
+            return *follower_;
+        }
+
     private:
         /** Throws Error, with the reason, if the run cannot go on. */
         void advance(const Observation &observation);

@@ -10,8 +10,7 @@ namespace ompl_tamp::detail
     {
         std::shared_ptr<const Scenario> asTheRobotKnowsIt(const Scenario &given)
         {
-            const auto scenario =
-                std::make_shared<Scenario>(withoutObstacles(given, [](const Obstacle &o) { return !o.known; }));
+            const auto scenario = std::make_shared<Scenario>(withoutHiddenObstacles(given));
             scenario->grounded = loadTask(given, {});
             return scenario;
         }

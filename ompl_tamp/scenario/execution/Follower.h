@@ -4,6 +4,8 @@
 
 namespace ompl_tamp::detail
 {
+    struct Reference;
+
     /** One run along one plan. Replanning is left to the ExecutionMonitor. */
     class Follower
     {
@@ -21,8 +23,15 @@ namespace ompl_tamp::detail
         virtual std::optional<std::string> findObstruction(const std::vector<double> &state,
                                                            const WorldState &world) const = 0;
 
+        /** Passes over the steps of the plan's Reference, from the next on, in which step() would give nothing but the
+            tracker's control. Returns the first of them and their end, for the caller to do in its place. */
+        virtual std::pair<std::size_t, std::size_t> skipTracking()
+        {
+            return {};
+        }
+
         /** For a robot that must be at rest to be planned for: slows it down, or returns false if it is at rest. */
-        virtual bool brake(const std::vector<double> & /*state*/, Command & /*command*/) const
+        virtual bool brake(const std::vector<double> & /*state*/, const WorldState & /*world*/, Command & /*command*/)
         {
             return false;
         }
@@ -43,6 +52,12 @@ namespace ompl_tamp::detail
 
         /** The follower must not outlive this. */
         virtual std::unique_ptr<Follower> follow() const = 0;
+
+        /** Null unless the plan has controls. */
+        virtual const Reference *getReference() const
+        {
+            return nullptr;
+        }
 
         /** With its task grounded, and without hidden obstacles. */
         const std::shared_ptr<const Scenario> scenario;

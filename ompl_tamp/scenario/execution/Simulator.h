@@ -1,45 +1,62 @@
 #pragma once
 
-#include <ompl_tamp/core/Random.h>
-#include <ompl_tamp/execution/NoisyVehicle.h>
-#include <ompl_tamp/robots/detail/ModelWorld.h>
 #include <ompl_tamp/scenario/Problem.h>
-#include <ompl_tamp/scenario/execution/Follower.h>
-#include <ompl_tamp/uncertainty/detail/Hazards.h>
+#include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
+#include <ompl_tamp/scenario/execution/Plant.h>
 
 namespace ompl_tamp::detail
 {
-    /** A robot with the scenario's noise, in the scenario's true world, driven by the executor. Its state is measured
-        exactly, its actions always work, and it sees the whole of a hidden obstacle once any of that is in range.
-       Threads can share it. */
-    class Simulator
+    /** A robot with the scenario's noise, in the scenario's true world, driven by the executor. Threads can share it.
+     */
+    struct Simulator
     {
-    public:
-        /** `truth` must outlive this. Throws Error if `plan` does not fit, and Stopped. */
-        Simulator(const Scenario &truth, const Result &plan, const StopCondition &stop);
+        /** `truth` must outlive this. Throws Error if `result` does not fit, and Stopped. */
+        Simulator(const Scenario &truth, const Result &result, const StopCondition &stop)
+          : plan(prepare(truth, result)), plant(truth, *plan, stop)
+        {
+        }
 
         /** Throws Stopped. */
         Run run(Random random, const StopCondition &stop) const;
 
-        /** The chance that one run succeeds without any replanning. Throws Stopped. */
-        double rollout(Random random, const StopCondition &stop) const;
+        PreparedPlanPtr plan;
+        PlantModel plant;
+    };
+
+    /** One run of a Simulator, while it is under way. */
+    class SimulatedRun
+    {
+    public:
+        /** Unless it is run `inFull`, it fails where it would replan, and keeps no log. `stop` must outlive it. */
+        SimulatedRun(const Simulator &simulator, Random random, const StopCondition &stop, bool inFull);
+
+        /** Ends after the action, or when the run is over. Throws Stopped. */
+        void runToNextAction();
+
+        void abandon()
+        {
+            ended_ = true;
+        }
+
+        bool isOver() const
+        {
+            return ended_ || plant.survival() == 0.;
+        }
+
+        /** The chance that it has succeeded. */
+        double success() const
+        {
+            return log.outcome == Run::Outcome::Reached ? plant.survival() : 0.;
+        }
+
+        ExecutionMonitor executor;
+        Plant plant;
+        Observation observation;
+        Run log;
 
     private:
-        class Plant;
-
-        Run drive(Random random, const StopCondition &stop, bool inFull) const;
-
-        const Scenario &truth_;
-        PreparedPlanPtr plan_;
-        RobotModelPtr model_;  ///< null for a path without controls
-        ompl::control::SpaceInformationPtr vehicle_;
-        std::optional<NoisyVehicle> noisy_;
-
-        // Contact, in the plane or in the air. An arm has no surprises, and its plan has been replayed.
-        std::vector<Footprint> bodies_;
-        std::optional<Hazards> fixed_;
-        std::vector<std::pair<std::size_t, symbolic::Condition>> conditions_;  ///< of the obstacles that have one
-        std::shared_ptr<const BodyClearance> airspace_;
+        const StopCondition &stop_;
+        bool inFull_, ended_{false};
     };
 
     /** Makes the runs that `options` ask for on several threads, a few at a time, and hands them on in order. A stop

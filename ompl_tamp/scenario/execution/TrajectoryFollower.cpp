@@ -1,5 +1,7 @@
 // Plans from SMAP and OMPL's control planners, for any robot.
 #include <ompl_tamp/geometry/detail/Ring.h>
+#include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/execution/Docking.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
@@ -16,8 +18,8 @@ namespace ompl_tamp::detail
         /** In the model's distance: nearer than this a robot is on its plan, and does just what that says. */
         constexpr double ON_PLAN = 1e-3;
 
-        /** In the same: further than this it is off its course. For an arm, in each joint's own unit. */
-        constexpr double OFF_COURSE = 1., ARM_OFF_COURSE = 0.1;
+        /** An arm is off its course this far from its Reference, in any joint's own unit. */
+        constexpr double ARM_OFF_COURSE = 0.1;
 
         /** A grasp may come this many steps early, from this near its planned state. Waiting would risk a bump. */
         constexpr std::size_t EARLY_STEPS = 8;
@@ -31,6 +33,9 @@ namespace ompl_tamp::detail
 
         /** An arm settles into place as a critically damped spring of this frequency, in rad/s. */
         constexpr double SETTLING_RATE = 10.;
+
+        /** The least time, in seconds, that a robot is asked to hold a braking control for. */
+        constexpr double SHORTEST_BRAKING = 1e-3;
 
         /** A repaired motion ends this near the state that it rejoins, in position, heading and all else. */
         constexpr std::array<double, 3> REJOIN_TOLERANCE{0.01, 0.02, 0.05};
@@ -48,6 +53,11 @@ namespace ompl_tamp::detail
             }
 
             std::unique_ptr<Follower> follow() const override;
+
+            const Reference *getReference() const override
+            {
+                return &reference;
+            }
 
             Reference reference;
             ompl::control::SpaceInformationPtr vehicle;
@@ -222,7 +232,19 @@ namespace ompl_tamp::detail
                 return fault ? std::optional("ahead, at " + *fault) : std::nullopt;
             }
 
+            std::pair<std::size_t, std::size_t> skipTracking() override
+            {
+                const std::size_t first = step_;
+                step_ = nextStop() - std::min(mayComeEarly() ? EARLY_STEPS : 0, nextStop() - first);
+                return {first, step_};
+            }
+
         private:
+            bool mayComeEarly() const
+            {
+                return nextAction() == nullptr || nextAction()->grasp >= 0;
+            }
+
             double errorAt(std::size_t step, const std::vector<double> &state) const
             {
                 return model_.distance(state.data(), steps_.states[step].data());
@@ -230,8 +252,7 @@ namespace ompl_tamp::detail
 
             bool isApproaching(const std::vector<double> &state) const
             {
-                return nextStop() - step_ <= EARLY_STEPS && errorAt(step_, state) > ON_PLAN &&
-                       (nextAction() == nullptr || nextAction()->grasp >= 0);
+                return nextStop() - step_ <= EARLY_STEPS && mayComeEarly() && errorAt(step_, state) > ON_PLAN;
             }
 
             bool isOffCourse(const std::vector<double> &state) const override
@@ -286,21 +307,80 @@ namespace ompl_tamp::detail
                 return fault ? std::optional("ahead, " + *fault) : std::nullopt;
             }
 
-            /** All joints stop together, in a straight line. */
-            bool brake(const std::vector<double> &state, Command &command) const override
+            /** All joints stop together, in a straight line. That leaves the plan's path, so the arm first keeps to its
+                plan for as long as such a stop would touch something. If every stop would, it brakes at once. */
+            bool brake(const std::vector<double> &state, const WorldState &world, Command &command) override
             {
                 if (fastest(state) <= JOINT_TOLERANCE)
                     return false;
+                if (!brakesFrom_)
+                    brakesFrom_ = firstSafeStop(state, world).value_or(step_);
                 command.kind = Command::Kind::Control;
-                command.duration = model_.description().step;
                 command.control.resize(count_);
-                for (std::size_t k = 0; k < count_; ++k)
-                    command.control[k] = -state[count_ + k] / command.duration;
-                scaleIntoBounds(command.control);
+                if (step_ < *brakesFrom_)
+                {
+                    reference_.tracker.control(step_, state.data(), command.control.data());
+                    command.duration = steps_.durations[step_++];
+                    return true;
+                }
+                command.duration = std::clamp(stoppingTime(state), SHORTEST_BRAKING, model_.description().step);
+                command.control = stoppingIn(std::max(stoppingTime(state), command.duration), state);
                 return true;
             }
 
         private:
+            double stoppingTime(const std::vector<double> &state) const
+            {
+                double time = 0.;
+                for (std::size_t k = 0; k < count_; ++k)
+                    time = std::max(time, std::abs(state[count_ + k]) / model_.description().controls[k].high);
+                return time;
+            }
+
+            /** The first step before the next action from which the arm can stop without contact, if there is one. */
+            std::optional<std::size_t> firstSafeStop(const std::vector<double> &state, const WorldState &world) const
+            try
+            {
+                const auto arm = makeArmWorld(motionOnly(world.remainder(state), state));
+                const ompl::control::SpaceInformation &si = *arm->getSpaceInformation();
+                const ompl::base::ScopedState<> start = arm->makeState({state.begin(), state.begin() + count_});
+                const OwnedControl input = makeControl(si);
+                const auto isFree =
+                    [&](const std::vector<double> &from, const std::vector<double> &control, double time)
+                {
+                    ompl::base::ScopedState<> moved = start;
+                    moved = from;
+                    moved.enforceBounds();
+                    std::copy(control.begin(), control.end(), values(input.get()));
+                    arm->setEvent(input.get(), std::nullopt);
+                    si.getStatePropagator()->propagate(moved.get(), input.get(), time, moved.get());
+                    return si.isValid(moved.get());
+                };
+                const Trajectory ahead = reference_.predict(step_, reference_.actions.size(), state);
+                for (std::size_t i = 0; step_ + i <= nextStop(); ++i)
+                {
+                    const std::vector<double> &from = ahead.states[i];
+                    const double time = std::max(stoppingTime(from), SHORTEST_BRAKING);
+                    if (isFree(from, stoppingIn(time, from), time))
+                        return step_ + i;
+                    if (i == ahead.controls.size() || !isFree(from, ahead.controls[i], ahead.durations[i]))
+                        break;
+                }
+                return std::nullopt;
+            }
+            catch (const Error &)
+            {
+                return std::nullopt;  // the scene makes no sense, as the replanning will say
+            }
+
+            std::vector<double> stoppingIn(double time, const std::vector<double> &state) const
+            {
+                std::vector<double> control(count_);
+                for (std::size_t k = 0; k < count_; ++k)
+                    control[k] = -state[count_ + k] / time;
+                return control;
+            }
+
             double fastest(const std::vector<double> &state) const
             {
                 return Eigen::Map<const Eigen::VectorXd>(&state[count_], static_cast<Eigen::Index>(count_))
@@ -348,6 +428,7 @@ namespace ompl_tamp::detail
             }
 
             std::size_t count_;
+            std::optional<std::size_t> brakesFrom_;  ///< the step, once the plan no longer holds
         };
 
         std::unique_ptr<Follower> PreparedTrajectory::follow() const

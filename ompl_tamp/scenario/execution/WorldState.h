@@ -53,6 +53,11 @@ namespace ompl_tamp::detail
             return shapes_[object];
         }
 
+        const std::vector<Shape> &shapes() const
+        {
+            return shapes_;
+        }
+
         /** How many of the remainder's obstacles were not the scenario's. They come last. */
         std::size_t discoveredCount() const
         {

@@ -4,6 +4,7 @@
 #include <ompl_tamp/geometry/detail/Convex.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
+#include <ompl_tamp/scenario/execution/TaskRollouts.h>
 #include <ompl_tamp/scenario/execution/Tightening.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
@@ -95,12 +96,6 @@ namespace ompl_tamp::detail
             return std::make_unique<ControlProblem>(
                 start, std::make_shared<SymbolicGoal>(si, world, makeRobotGoal(si, scenario)), scenario.world.bounds,
                 options, world);
-        }
-
-        SuccessTest::Rollout rolloutsOfTask(const Scenario &scenario, const Result &plan, const StopCondition &stop)
-        {
-            return [simulator = std::make_shared<Simulator>(scenario, plan, stop)](
-                       Random random, const StopCondition &poll) { return simulator->rollout(random, poll); };
         }
 
         std::unique_ptr<Problem> poseTask(const Scenario &scenario, const ProblemOptions &options)

@@ -1,5 +1,8 @@
 #include "OwnRobot.h"
 
+#include <ompl_tamp/planners/smap/SMAP.h>
+#include <ompl_tamp/scenario/Benchmark.h>
+
 namespace ompl_tamp::test
 {
     namespace
@@ -15,6 +18,12 @@ namespace ompl_tamp::test
                 "\nenvironment: {min: [0, 0], max: [5, 4], obstacles: [{type: box, center: [2.5, 0], size: [1, " +
                 length + "]}, {type: box, center: [2.5, 4], size: [1, " + length + "]}" + gate +
                 "]}\nrobots: [{start: [1, 2, 0], goal: [4, 2], goal_tolerance: 0.3, " + robot + "}]");
+        }
+
+        /** Two runs of the scenario's planner. */
+        BenchmarkReport::Row benchmarked(const Scenario &scenario, double seconds)
+        {
+            return runBenchmark(scenario, {{{scenario.planner}}, 2, seconds, 4096., false, 10, {}}).rows.at(0);
         }
 
         /** The share of fresh runs that pass the independent replay. */
@@ -78,6 +87,57 @@ namespace ompl_tamp::test
         }
     }
 
+    TEST(CertifiedTask, ABareSetupAndABenchmarkAreHeldToMinSuccess)
+    {
+        using Status = ompl::base::PlannerStatus;
+        const std::string door = ", {type: box, center: [2.5, 2], size: [0.2, 3], probability: 0.04}";
+        for (const auto &[planner, robot] : {std::pair("SMAP", "type: unicycle, noise: 0.02"),
+                                             {"C3", "type: minitaur"},
+                                             {"control.RRT", "type: unicycle"}})
+            for (const double wanted : {0.8, 0.97})
+            {
+                Scenario scenario = gated(planner, robot, 3., door);
+                scenario.minSuccess = wanted;
+                const bool solvable = wanted < 0.96;
+                auto problem = Problem::create(scenario);
+                const auto control = problem->controlSetup();
+                const auto geometric = problem->geometricSetup();
+                const auto definition = problem->definition();
+                problem.reset();  // the setup is enough
+                unsigned polls = solvable ? UINT32_MAX : 3000;
+                const ompl::base::PlannerTerminationCondition ptc([&] { return polls == 0 || --polls == 0; });
+                EXPECT_EQ((control ? control->solve(ptc) : geometric->solve(ptc)) == Status::EXACT_SOLUTION, solvable)
+                    << planner;
+                ASSERT_EQ(definition->hasSolution(), solvable) << planner;
+                EXPECT_TRUE(!solvable || definition->getSolutionPath()->check()) << planner;
+
+                const BenchmarkReport::Row row = benchmarked(scenario, solvable ? 300. : 0.05);
+                EXPECT_EQ(row.solved, solvable ? 2U : 0U) << planner;
+                EXPECT_EQ(row.valid, row.solved) << planner;
+            }
+
+        Scenario gamble = gated("SMAP", "type: unicycle, noise: 0.1", 0.6);
+        gamble.minSuccess = 0.99;
+        EXPECT_EQ(benchmarked(gamble, 0.1).solved, 0U);
+    }
+
+    TEST(CertifiedTask, ASetupKeepsItsParametersAndAChangedQueryHasNoCertificate)
+    {
+        const auto problem = Problem::create(gated("SMAP", "type: unicycle, noise: 0.02", 3.));
+        const ompl::base::PlannerTerminationCondition never = ompl::base::plannerNonTerminatingCondition();
+        ASSERT_NE(std::dynamic_pointer_cast<SMAP>(problem->planner()), nullptr);
+        problem->planner()->params().setParam("extensions", "7");
+        EXPECT_EQ(problem->solve(never).parameters.at("extensions"), "7");
+
+        ompl::control::SimpleSetup &setup = *problem->controlSetup();
+        ompl::base::ScopedState<> start(setup.getStateSpace(), problem->definition()->getStartState(0));
+        start[1] += 0.5;
+        setup.setStartState(start);
+        EXPECT_EQ(setup.solve(never), ompl::base::PlannerStatus::APPROXIMATE_SOLUTION);
+        EXPECT_FALSE(setup.haveExactSolutionPath());
+        EXPECT_TRUE(setup.getSpaceInformation()->equalStates(setup.getSolutionPath().getState(0), start.get()));
+    }
+
     TEST(CertifiedTask, ADoubtfulGateIsTakenOnlyAtItsPrice)
     {
         for (const auto &[planner, robot] : {std::pair("SMAP", "type: car"), {"C3", "type: minitaur"}})
@@ -124,6 +184,26 @@ namespace ompl_tamp::test
         scenario.margin = 0.;  // a plan as it comes, with no certificate to choose it
         const Result plan = planOf(scenario, onThreads(0, {{"margin", "0.1"}}));
         EXPECT_EQ(replayedSuccess(scenario, plan, 12), 1.);
+    }
+
+    TEST(LeggedRun, DoesNotSwingALoadThatItPullsIntoWhatItPasses)
+    {
+        // The line passes a box at just the margin. Without a use of the open side, a quarter of the runs hit it.
+        const Scenario scenario = scenarioOf(R"(
+environment:
+  min: [0, 0]
+  max: [7, 4]
+  objects:
+    - {name: load, type: box, center: [0.55, 2], size: [0.4, 0.4], goal: [5.05, 2], goal_tolerance: 0.25}
+    - {name: other, type: box, center: [3.5, 2.51], size: [0.4, 0.4]}
+robots: [{type: minitaur, start: [1, 2, 3.14159265], holding: load, noise: 0.09}])");
+        Result plan;
+        plan.status = Result::Status::Solved;
+        plan.planner = "C3";
+        plan.parameters["margin"] = "0.1";
+        plan.states = {{1., 2., M_PI}, {5.5, 2., M_PI}, {5.7, 2., M_PI}};
+        plan.actions = {{"push", {"load"}, 0}, {"release", {"load"}, 1}};
+        EXPECT_GE(replayedSuccess(scenario, plan, 60), 0.95);
     }
 
     TEST(LeggedRun, MayBeginWithAnObjectInHand)

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/reactive/detail/RangeSensor.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <fstream>
 
 namespace ompl_tamp::test
 {
@@ -213,6 +214,46 @@ robots: [{type: minitaur, start: [1, 2, 0]}])");
         EXPECT_EQ(robot.run(scenario, planOf(scenario)).kind, Kind::Reached);
         EXPECT_EQ(robot.causes.size(), 1U);
         EXPECT_EQ(faultIn(truth, robot.log), "(valid)");
+    }
+
+    TEST(PlanExecutor, AnArmKeepsToItsPathWhereAStraightStopWouldTouchSomething)
+    {
+        // A ball on two slides, whose plan curves away from a wall.
+        const Scratch scratch;
+        const auto slide = [](const std::string &name, const std::string &parent, const std::string &axis)
+        {
+            return "<joint name='" + name + "' type='prismatic'><parent link='" + parent + "'/><child link='" + name +
+                   "'/><axis xyz='" + axis + "'/><limit lower='-5' upper='5' velocity='2' effort='1'/></joint>";
+        };
+        std::ofstream(scratch.path() / "gantry.urdf")
+            << "<robot name='gantry'><link name='base'/><link name='x'/><link name='y'><collision><geometry><sphere "
+               "radius='0.05'/></geometry></collision></link>"
+            << slide("x", "base", "1 0 0") << slide("y", "x", "0 1 0") << "</robot>";
+        const Scenario scenario = Scenario::parse(R"(
+environment: {obstacles: [{type: box, center: [1.2, 0, 0], size: [0.2, 4, 1]}]}
+robots: [{type: urdf, file: gantry.urdf, start: [0, 0], goal: [1, 3], max_accel: [1, 0.5]}])",
+                                                  scratch.path() / "gantry.yaml");
+        // As x brakes for the wall, y gathers speed. A straight stop then takes as long as y needs, and x runs on.
+        Result plan;
+        plan.status = Result::Status::Solved;
+        plan.planner = "SMAP";
+        OwnRobot planner(scenario);
+        for (const auto &[control, duration] : std::vector<std::pair<std::vector<double>, double>>{
+                 {{1., 0.5}, 1.}, {{-1., 0.5}, 1.}, {{0., 0.}, 1.}, {{0., -0.5}, 2.}})
+            planner.hold(control, duration);
+        static_cast<Trajectory &>(plan) = planner.log;
+        ASSERT_EQ(findFault(scenario, plan), std::nullopt);
+
+        const PlacedSolid post{Solid::sphere(0.1), Eigen::Isometry3d(Eigen::Translation3d(1., 2.6, 0.))};
+        OwnRobot robot(scenario);
+        robot.afterStep = [&]
+        {
+            if (robot.log.controls.size() == 75)
+                robot.now.obstaclesInSpace = {post};
+        };
+        EXPECT_EQ(robot.run(scenario, plan).kind, Kind::Reached);
+        EXPECT_EQ(robot.causes.size(), 1U);
+        EXPECT_EQ(faultIn(scenario, robot.log), "(valid)");
     }
 
     TEST(PlanExecutor, ALeggedRobotRunsAsInSimulation)

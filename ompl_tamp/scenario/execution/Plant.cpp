@@ -1,0 +1,205 @@
+#include <ompl_tamp/scenario/execution/Plant.h>
+
+#include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/scenario/execution/Reference.h>
+#include <ompl_tamp/scenario/task/Airspace.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** The overlap that the replay forgives a plan, which may slide a load along a wall. */
+        constexpr double SIMULATED_OVERLAP = 1e-3;
+
+        /** Among the hazards, doors are numbered up from here and objects down, clear of the obstacles and the cells.
+         */
+        constexpr std::uint32_t FIRST_DOOR = 0xf0000000U;
+
+        constexpr double USUAL_SENSOR_RANGE = 3.;
+    }  // namespace
+
+    bool hasControls(const Scenario &scenario, const Result &plan)
+    {
+        const std::string &planner = plan.planner;
+        return planner != "UncertaintyRoadmap" && planner.rfind("geometric.", 0) != 0 &&
+               (scenario.spatial || !scenario.robot.model()->description().controls.empty());
+    }
+
+    PlantModel::PlantModel(const Scenario &scenario, const PreparedPlan &plan, const StopCondition &stop)
+      : truth(scenario)
+    {
+        if (!hasControls(truth, plan.plan))
+            return;
+        robot = trackedModel(truth);
+        if (noiseOf(truth) > 0.)
+            noisy.emplace(vehicle = makeVehicle(truth), noiseOf(truth));
+        if (truth.airspace)
+        {
+            const Eigen::Vector3d far = Eigen::Vector3d::Constant(UNLIMITED);
+            airspace = solidClearance(
+                robot, truth.airspace->obstacles,
+                truth.robot.followsDynobench() ? Eigen::AlignedBox3d(-far, far) : truth.airspace->bounds);
+        }
+        if (truth.airspace || truth.spatial)
+            return;
+
+        for (const Shape &body : robot->description().bodies)
+            bodies.emplace_back(body, plan.plan.controls.empty() ? 0. : -SIMULATED_OVERLAP);
+        PlanarWorld world = worldForBodies(truth);
+        world.objects.clear();
+        for (std::size_t i = 0; i < world.obstacles.size(); ++i)
+        {
+            Obstacle &obstacle = world.obstacles[i];
+            obstacle.known = obstacle.condition.empty();
+            if (!obstacle.known)
+                conditions.emplace_back(i, plan.scenario->grounded->parseCondition(obstacle.condition));
+        }
+        fixed.emplace(world, truth.robot.body, 0.);
+        // Without noise there is one run, which is not worth a distance field.
+        if (world.map && noisy)
+            fixed->prepare(stop);
+    }
+
+    Plant::Plant(const PlantModel &model, const WorldState &world, Random random)
+      : model_(model), truth_(model.truth), world_(world), random_(random)
+    {
+        if (model.noisy)
+        {
+            from_ = makeState(*model.vehicle);
+            to_ = makeState(*model.vehicle);
+            control_ = makeControl(*model.vehicle);
+        }
+        for (std::size_t i = 0; i < truth_.world.obstacles.size(); ++i)
+            if (!truth_.world.obstacles[i].known && truth_.world.obstacles[i].probability > 0.)
+                unseen_.push_back(i);
+        for (int i = 0; model.fixed && i < static_cast<int>(truth_.world.objects.size()); ++i)
+            setDown(i);
+        rearrange();
+    }
+
+    void Plant::setDown(int object)
+    {
+        for (const Convex &piece : decompose(world_.shapeOf(object)))
+            movable_.push_back({piece, FIRST_DOOR - 1 - object, 1.});
+    }
+
+    void Plant::rearrange()
+    {
+        if (!model_.fixed)
+            return;
+        const int held = world_.held();
+        const auto isGone = [&](const Piece &piece)
+        { return piece.hazard >= FIRST_DOOR || piece.hazard == FIRST_DOOR - 1 - held; };
+        movable_.erase(std::remove_if(movable_.begin(), movable_.end(), isGone), movable_.end());
+        if (const int before = std::exchange(held_, held); before >= 0 && before != held)
+            setDown(before);
+        load_.reset();
+        if (held >= 0)
+            load_.emplace(world_.shapeOf(held), -SIMULATED_OVERLAP);
+        for (const auto &[obstacle, condition] : model_.conditions)
+            if (const Obstacle &door = truth_.world.obstacles[obstacle]; condition.holds(world_.facts()))
+                for (const Convex &piece : decompose(door.shape))
+                    movable_.push_back({piece, FIRST_DOOR + static_cast<std::uint32_t>(obstacle), door.probability});
+    }
+
+    void Plant::sense(Observation &observation)
+    {
+        observation.obstacles.clear();
+        if (unseen_.empty())
+            return;
+        const auto range = truth_.robot.parameters.find("sensor_range");
+        const Vec2 position = model_.robot ? model_.robot->bodyPose(observation.state.data(), 0).position
+                                           : Vec2{observation.state[0], observation.state[1]};
+        const auto isSeen = [&](std::size_t i)
+        {
+            const auto isAbsent = [&](const auto &door)
+            { return door.first == i && !door.second.holds(world_.facts()); };
+            const Shape &shape = truth_.world.obstacles[i].shape;
+            if (shape.signedDistance(position) >
+                    (range != truth_.robot.parameters.end() ? range->second : USUAL_SENSOR_RANGE) ||
+                std::any_of(model_.conditions.begin(), model_.conditions.end(), isAbsent))
+                return false;
+            observation.obstacles.push_back(shape);
+            return true;
+        };
+        unseen_.erase(std::remove_if(unseen_.begin(), unseen_.end(), isSeen), unseen_.end());
+    }
+
+    void Plant::move(std::vector<double> &state, const Command &command)
+    {
+        const RobotModel *robot = model_.robot.get();
+        if (robot == nullptr)
+        {
+            for (std::size_t k = 0; k < state.size(); ++k)
+                state[k] += command.duration * command.control[k];
+            return;
+        }
+        if (model_.noisy)
+        {
+            std::copy(state.begin(), state.end(), values(from_.get()));
+            std::copy(command.control.begin(), command.control.end(), values(control_.get()));
+            model_.noisy->propagate(from_.get(), control_.get(), command.duration, random_, to_.get());
+            std::copy_n(values(to_.get()), state.size(), state.begin());
+            return sweep(values(from_.get()), state.data());
+        }
+        const double longest = robot->description().integrationStep;
+        const int parts =
+            longest > 0. ? std::max(1, static_cast<int>(std::ceil(command.duration / longest - 1e-6))) : 1;
+        for (int part = 0; part < parts; ++part)
+        {
+            before_ = state;
+            robot->propagate(state.data(), command.control.data(), command.duration / parts);
+            sweep((truth_.robot.followsDynobench() ? state : before_).data(), state.data());
+        }
+    }
+
+    template <typename Visit>
+    void Plant::eachFootprint(const double *from, const double *to, const Visit &visit) const
+    {
+        for (std::size_t i = 0; i < model_.bodies.size(); ++i)
+            visit(model_.bodies[i], model_.robot->bodyPose(from, i), model_.robot->bodyPose(to, i));
+        if (load_)
+            visit(*load_, model_.robot->bodyPose(from, 0), model_.robot->bodyPose(to, 0));
+    }
+
+    void Plant::sweep(const double *from, const double *to)
+    {
+        if (model_.airspace && model_.airspace->at(to, SIMULATED_OVERLAP) < -SIMULATED_OVERLAP)
+            exposure_.collide();
+        eachFootprint(from, to,
+                      [&](const Footprint &footprint, const Pose2 &a, const Pose2 &b)
+                      { sweep(footprint, a, b, exposure_); });
+    }
+
+    void Plant::sweep(const Footprint &footprint, const Pose2 &from, const Pose2 &to, Exposure &exposure) const
+    {
+        model_.fixed->sweep(footprint, from, to, exposure);
+        const FootprintSweep step(footprint, from, to);
+        for (const Piece &piece : movable_)
+            if (step.isNear(piece.convex) && step.touches(piece.convex))
+                exposure.touch(piece.hazard, piece.probability);
+    }
+
+    double Plant::lever() const
+    {
+        double lever = load_ ? load_->lever : 0.;
+        for (const Footprint &body : model_.bodies)
+            lever = std::max(lever, body.lever);
+        return lever;
+    }
+
+    bool Plant::hasRoom(const double *from, const double *to, double room) const
+    {
+        Exposure exposure;
+        eachFootprint(from, to,
+                      [&](Footprint grown, const Pose2 &a, const Pose2 &b)
+                      {
+                          grown.outer += room - grown.margin;
+                          grown.inner += room - grown.margin;
+                          grown.margin = room;
+                          sweep(grown, a, b, exposure);
+                      });
+        return exposure.survival() == 1.;
+    }
+}  // namespace ompl_tamp::detail

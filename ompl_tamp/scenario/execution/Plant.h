@@ -1,0 +1,89 @@
+#pragma once
+
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/execution/NoisyVehicle.h>
+#include <ompl_tamp/robots/detail/ModelWorld.h>
+#include <ompl_tamp/scenario/execution/Follower.h>
+#include <ompl_tamp/uncertainty/detail/Hazards.h>
+
+namespace ompl_tamp::detail
+{
+    /** Whether `plan`, whose planner is named, is followed with the robot's own controls. */
+    bool hasControls(const Scenario &scenario, const Result &plan);
+
+    /** What the simulated runs of one plan share: the robot's motion and noise, and the scenario's true world. */
+    struct PlantModel
+    {
+        /** `scenario` must outlive this. Throws Stopped. */
+        PlantModel(const Scenario &scenario, const PreparedPlan &plan, const StopCondition &stop);
+
+        const Scenario &truth;
+        RobotModelPtr robot;  ///< null for a path without controls
+        ompl::control::SpaceInformationPtr vehicle;
+        std::optional<NoisyVehicle> noisy;
+
+        // Contact, in the plane or in the air. An arm has no surprises, and its plan has been replayed.
+        std::vector<Footprint> bodies;
+        std::optional<Hazards> fixed;
+        std::vector<std::pair<std::size_t, symbolic::Condition>> conditions;  ///< of the obstacles that have one
+        std::shared_ptr<const BodyClearance> airspace;
+    };
+
+    /** The robot's body in one run: how it moves, what it touches, and what it sees. Its state is measured exactly, its
+        actions always work, and it sees the whole of a hidden obstacle once any of that is in range. */
+    class Plant
+    {
+    public:
+        /** `world` has the objects and the facts, as the actions so far have left them. */
+        Plant(const PlantModel &model, const WorldState &world, Random random);
+
+        double survival() const
+        {
+            return exposure_.survival();
+        }
+
+        /** Call it after each action. */
+        void rearrange();
+
+        void sense(Observation &observation);
+        void move(std::vector<double> &state, const Command &command);
+
+        /** Takes note of what the robot and its load touch between two states. */
+        void sweep(const double *from, const double *to);
+
+        /** How far the outline of a planar robot and its load moves for a radian of turn. */
+        double lever() const;
+
+        /** Whether that outline stays more than `room` from all that may be there, between two states. */
+        bool hasRoom(const double *from, const double *to, double room) const;
+
+    private:
+        /** A piece of a resting object, or of a door that is shut. */
+        struct Piece
+        {
+            Convex convex;
+            std::uint32_t hazard;
+            double probability;
+        };
+
+        void setDown(int object);
+
+        template <typename Visit>
+        void eachFootprint(const double *from, const double *to, const Visit &visit) const;
+
+        void sweep(const Footprint &footprint, const Pose2 &from, const Pose2 &to, Exposure &exposure) const;
+
+        const PlantModel &model_;
+        const Scenario &truth_;
+        const WorldState &world_;
+        Random random_;
+        OwnedState from_, to_;
+        OwnedControl control_;
+        std::vector<double> before_;
+        std::vector<Piece> movable_;
+        int held_{-1};
+        std::optional<Footprint> load_;
+        std::vector<std::size_t> unseen_;
+        Exposure exposure_;
+    };
+}  // namespace ompl_tamp::detail

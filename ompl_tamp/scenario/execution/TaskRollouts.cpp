@@ -1,0 +1,194 @@
+#include <ompl_tamp/scenario/execution/TaskRollouts.h>
+
+#include <ompl_tamp/execution/detail/VehicleBatch.h>
+#include <ompl_tamp/scenario/execution/Reference.h>
+#include <ompl_tamp/scenario/execution/Simulator.h>
+
+#include <deque>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** The room about each step of the reference is found by halving this many metres so many times. Few runs that
+            stray further succeed, and a coarse figure only costs some exact tests. */
+        constexpr double MOST_TRACK_ROOM = 1.28;
+        constexpr int ROOM_HALVINGS = 6;
+
+        /** Covers single precision, and a pass so close that the exact test may call it contact. */
+        constexpr double ROOM_ALLOWANCE = 1e-3;
+
+        /** How far any point of a shape has moved. */
+        double displacement(const Shape &before, const Shape &after)
+        {
+            double square = (after.centroid() - before.centroid()).squaredNorm();
+            for (std::size_t i = 0; i < before.vertices().size(); ++i)
+                square = std::max(square, (after.vertices()[i] - before.vertices()[i]).squaredNorm());
+            return std::sqrt(square);
+        }
+
+        /** The kernel clears a step if the run is nearer to the reference than the reference is to anything. Each run
+            has its own grip and its own placements, and their errors are taken off that room. Any other step gets
+            the simulator's exact test. */
+        class BlockRollouts
+        {
+        public:
+            BlockRollouts(std::shared_ptr<const Simulator> simulator, std::shared_ptr<const BatchPropagator> robot,
+                          LaneTrack track, const StopCondition &stop)
+              : simulator_(std::move(simulator)), robot_(std::move(robot)), track_(std::move(track))
+            {
+                const PlantModel &model = simulator_->plant;
+                track_.offCourse = static_cast<float>(OFF_COURSE);
+                track_.positionNoise = static_cast<float>(model.noisy->getPositionNoise());
+                track_.headingNoise = static_cast<float>(model.noisy->getHeadingNoise());
+
+                const Reference &reference = *simulator_->plan->getReference();
+                const Table &states = reference.steps.states;
+                WorldState world(simulator_->plan->scenario);
+                Plant plant(model, world, Random());
+                auto action = reference.actions.begin();
+                planned_.push_back(world.shapes());
+                for (std::size_t k = 0; k < states.size(); ++k)
+                {
+                    for (; action != reference.actions.end() && action->action.at == k; ++action)
+                    {
+                        world.apply(*action, states[k].data());
+                        plant.rearrange();
+                        planned_.push_back(world.shapes());
+                    }
+                    if (stop && stop())
+                        throw Stopped("stopped while measuring a plan's room");
+                    if (k < track_.stages.size())
+                        measure(plant, states[k].data(), states[k + 1].data(), track_.stages[k]);
+                }
+            }
+
+            std::vector<double> operator()(Random random, std::size_t count, const StopCondition &stop) const
+            {
+                std::deque<SimulatedRun> runs;
+                for (std::size_t lane = 0; lane < count; ++lane)
+                    runs.emplace_back(*simulator_, random.fork(lane), stop, false);
+                for (const std::vector<Shape> &planned : planned_)
+                {
+                    track(runs, planned, random, stop);
+                    for (SimulatedRun &run : runs)
+                        run.runToNextAction();
+                }
+                std::vector<double> chances(count);
+                std::transform(runs.begin(), runs.end(), chances.begin(), std::mem_fn(&SimulatedRun::success));
+                return chances;
+            }
+
+        private:
+            static void measure(const Plant &plant, const double *from, const double *to, LaneTrack::Stage &stage)
+            {
+                double room = 0., more = MOST_TRACK_ROOM;
+                for (int i = 0; i < ROOM_HALVINGS; ++i)
+                    if (more /= 2.; plant.hasRoom(from, to, room + more))
+                        room += more;
+                stage.room = static_cast<float>(room - ROOM_ALLOWANCE);
+                stage.lever = static_cast<float>(plant.lever());
+            }
+
+            static float slackOf(const WorldState &world, const std::vector<Shape> &planned)
+            {
+                double grip = 0., placement = 0.;
+                for (int i = 0; i < static_cast<int>(planned.size()); ++i)
+                {
+                    double &error = i == world.held() ? grip : placement;
+                    error = std::max(error, displacement(planned[i], world.shapeOf(i)));
+                }
+                return static_cast<float>(grip + placement);
+            }
+
+            /** Takes the runs, which have all done the same actions, as far as their executors would only track. */
+            void track(std::deque<SimulatedRun> &runs, const std::vector<Shape> &planned, Random &random,
+                       const StopCondition &stop) const
+            {
+                Lanes lanes;
+                lanes.origin = track_.origin;
+                std::size_t next = 0, end = 0;
+                for (std::size_t lane = 0; lane < runs.size(); ++lane)
+                {
+                    SimulatedRun &run = runs[lane];
+                    if (run.isOver())
+                        continue;
+                    if (std::tie(next, end) = run.executor.follower().skipTracking(); next == end)
+                        return;
+                    const std::vector<double> &state = run.observation.state;
+                    lanes.launch(lane, {{state[0], state[1]}, state[2]}, random);
+                    for (std::size_t i = 3; i < state.size(); ++i)
+                        lanes.further[i - 3][lane] = static_cast<float>(state[i]);
+                    lanes.slack[lane] = slackOf(run.executor.world(), planned);
+                    lanes.active |= 1U << lane;
+                }
+                if (stop && stop())
+                    throw Stopped("stopped during a run");
+
+                const auto eachLane = [](std::uint32_t bits, const auto &visit)
+                {
+                    for (; bits != 0; bits &= bits - 1)
+                        visit(static_cast<std::size_t>(__builtin_ctz(bits)));
+                };
+                const auto valuesAt = [](const Pose2 &pose) {
+                    return std::array{pose.position.x, pose.position.y, pose.heading};
+                };
+                while (next < end && lanes.active != 0)
+                {
+                    LaneEvents events = trackLanes(*robot_, track_, next, end, lanes);
+                    eachLane(events.near & ~events.ended,
+                             [&](std::size_t lane)
+                             {
+                                 Plant &plant = runs[lane].plant;
+                                 plant.sweep(valuesAt(lanes.lastPose(lane)).data(), valuesAt(lanes.pose(lane)).data());
+                                 events.ended |= plant.survival() > 0. ? 0U : 1U << lane;
+                             });
+                    eachLane(events.ended, [&](std::size_t lane) { runs[lane].abandon(); });
+                    lanes.active &= ~events.ended;
+                }
+                eachLane(lanes.active,
+                         [&](std::size_t lane)
+                         {
+                             std::vector<double> &state = runs[lane].observation.state;
+                             const std::array pose = valuesAt(lanes.pose(lane));
+                             for (std::size_t i = 0; i < state.size(); ++i)
+                                 state[i] = i < pose.size() ? pose[i] : lanes.further[i - pose.size()][lane];
+                         });
+            }
+
+            std::shared_ptr<const Simulator> simulator_;
+            std::shared_ptr<const BatchPropagator> robot_;
+            LaneTrack track_;
+            std::vector<std::vector<Shape>> planned_;  ///< the objects before each action, and after the last
+        };
+
+        SuccessTest::Sampler oneAtATime(const std::shared_ptr<const Simulator> &simulator)
+        {
+            const auto one = [simulator](Random random, std::size_t /*count*/, const StopCondition &stop)
+            {
+                SimulatedRun run(*simulator, random, stop, false);
+                while (!run.isOver())
+                    run.runToNextAction();
+                return std::vector{run.success()};
+            };
+            return {one, 1};
+        }
+    }  // namespace
+
+    SuccessTest::Sampler rolloutsOfTask(const Scenario &scenario, const Result &plan, const StopCondition &stop)
+    {
+        const auto simulator = std::make_shared<const Simulator>(scenario, plan, stop);
+        const PlantModel &model = simulator->plant;
+        // The kernel measures a run's deviation at one body, whose pose is the state's.
+        const auto robot = model.noisy && model.bodies.size() == 1 ? makeBatchPropagator(model.vehicle) : nullptr;
+        auto track = robot ? simulator->plan->getReference()->tracker.forLanes() : std::nullopt;
+        if (!track)
+            return oneAtATime(simulator);
+        return {BlockRollouts(simulator, robot, std::move(*track), stop), LANES};
+    }
+
+    SuccessTest::Sampler scalarRolloutsOfTask(const Scenario &scenario, const Result &plan, const StopCondition &stop)
+    {
+        return oneAtATime(std::make_shared<const Simulator>(scenario, plan, stop));
+    }
+}  // namespace ompl_tamp::detail
