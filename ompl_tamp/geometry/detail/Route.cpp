@@ -1,6 +1,6 @@
 #include <ompl_tamp/geometry/detail/Route.h>
 
-#include <queue>
+#include <ompl_tamp/core/detail/GraphSearch.h>
 #include <tuple>
 
 namespace ompl_tamp::detail
@@ -67,33 +67,27 @@ namespace ompl_tamp::detail
             appendBends(ring, bends);
 
         // A* on the visibility graph. An edge is tested only when it comes up.
-        using Edge = std::tuple<double, int, int>;
-        std::priority_queue<Edge, std::vector<Edge>, std::greater<>> open;
-        std::vector<int> parent(bends.size(), -1);
-        std::vector<double> length(bends.size(), 0.);
-        open.emplace(0., 0, 0);
-        for (unsigned count = 1; !open.empty() && parent[1] < 0; ++count)
+        using Search = GraphSearch<>;
+        Search search(bends.size());
+        search.offer({0, Search::NONE, 0.});
+        unsigned tests = 0;
+        const auto test = [&](const Search::Arrival &arrival)
         {
-            if (count % 64 == 0 && stop && stop())
+            if (++tests % 64 == 0 && stop && stop())
                 throw Stopped("stopped while tracing a route");
-            const auto [estimate, here, before] = open.top();
-            open.pop();
-            const Vec2 position = bends[here].position;
-            if (parent[here] >= 0 || !area.sees(bends[before].position, position))
-                continue;
-            parent[here] = before;
-            length[here] = length[before] + (position - bends[before].position).norm();
-            for (std::size_t next = 1; next < bends.size(); ++next)
-                if (const Vec2 line = bends[next].position - position;
-                    parent[next] < 0 && bends[here].grazedAlong(line) && bends[next].grazedAlong(line))
-                    open.emplace(length[here] + line.norm() + (to - bends[next].position).norm(), next, here);
-        }
-        if (parent[1] < 0)
-            return {};
-        std::vector<Vec2> route{to};
-        for (int i = 1; i != 0; i = parent[i])
-            route.push_back(bends[parent[i]].position);
-        std::reverse(route.begin(), route.end());
+            if (area.sees(bends[arrival.parent].position, bends[arrival.vertex].position))
+                search.offer(arrival);
+        };
+        std::optional<Search::Id> here;
+        while ((here = search.settle(test)) && *here != 1)
+            for (Search::Id next = 1; next < bends.size(); ++next)
+                if (const Vec2 line = bends[next].position - bends[*here].position;
+                    !search.isSettled(next) && bends[*here].grazedAlong(line) && bends[next].grazedAlong(line))
+                    search.offerUntested(
+                        {next, *here, search.best(*here).cost + line.norm(), (to - bends[next].position).norm()});
+        std::vector<Vec2> route;
+        for (const Search::Id bend : here ? search.pathTo(*here) : std::vector<Search::Id>())
+            route.push_back(bends[bend].position);
         return route;
     }
 

@@ -2,9 +2,8 @@
 
 #include <ompl_tamp/planners/c3/detail/SteppingStones.h>
 
+#include <ompl_tamp/core/detail/GraphSearch.h>
 #include <utility>
-
-#include <queue>
 
 namespace ompl_tamp::detail::c3
 {
@@ -42,51 +41,41 @@ namespace ompl_tamp::detail::c3
 
             std::optional<Way> search()
             {
-                using Open = std::pair<double, std::size_t>;
-                std::priority_queue<Open, std::vector<Open>, std::greater<>> open;
+                search_ = Search(sites_.size());
                 std::vector<Box2> boxes;
-                for (Site &site : sites_)
+                for (Id id = 0; id < sites_.size(); ++id)
                 {
-                    const bool start =
-                        site.surface == query_.from.surface && holds(site, query_.from.position, query_.fromSlack);
-                    site.label = {start ? priceOf(site) : UNLIMITED, -1, query_.from.position, false};
-                    if (start)
-                        open.emplace(site.label.price, boxes.size());
-                    boxes.push_back(reachOf(site));
+                    if (const Site &site = sites_[id];
+                        site.surface == query_.from.surface && holds(site, query_.from.position, query_.fromSlack))
+                        search_.offer({id, Search::NONE, priceOf(site), 0., query_.from.position});
+                    boxes.push_back(reachOf(sites_[id]));
                 }
                 const BoxTree neighbours(boxes);
-                while (!open.empty())
+                while (const std::optional<Id> id = search_.settle())
                 {
-                    const std::size_t index = open.top().second;
-                    open.pop();
-                    Site &here = sites_[index];
-                    if (std::exchange(here.label.done, true))
-                        continue;
+                    const Site &here = sites_[*id];
                     if (query_.object != NOTHING ? here.kind == Kind::Object && here.object == query_.object
                                                  : holds(here, query_.to, query_.slack))
-                        return wayTo(here);
+                        return wayTo(*id);
                     freeSpaces_.poll();
-                    const auto relax = [&](std::size_t other)
+                    const auto relax = [&](Id other)
                     {
-                        Site &next = sites_[other];
+                        const Site &next = sites_[other];
                         const bool jump = next.kind != Kind::Object && here.kind != Kind::Object;
-                        const double least = here.label.price + priceOf(next) + (jump ? JUMP_PRICE : 0.);
-                        if (next.label.done || least >= next.label.price)
-                            return;
-                        if (const auto entry = cross(here, next))
-                            if (const double price = least + WAY_PRICE_A_METRE * (*entry - here.label.entry).norm();
-                                price < next.label.price)
-                            {
-                                next.label = {price, static_cast<int>(index), *entry, false};
-                                open.emplace(price, other);
-                            }
+                        const double least = search_.best(*id).cost + priceOf(next) + (jump ? JUMP_PRICE : 0.);
+                        if (const auto entry = search_.improves(other, least) ? cross(here, next) : std::nullopt)
+                            search_.offer(
+                                {other, *id, least + WAY_PRICE_A_METRE * (*entry - entryOf(here)).norm(), 0., *entry});
                     };
-                    neighbours.search([&](const Box2 &box) { return box.overlaps(boxes[index]); }, relax);
+                    neighbours.search([&](const Box2 &box) { return box.overlaps(boxes[*id]); }, relax);
                 }
                 return std::nullopt;
             }
 
         private:
+            using Search = GraphSearch<Vec2>;  ///< which notes where the robot enters each site
+            using Id = Search::Id;
+
             enum class Kind
             {
                 Floor,         ///< a component
@@ -102,15 +91,17 @@ namespace ompl_tamp::detail::c3
                 int object{NOTHING};
                 Vec2 center{};
                 double extent{0.}, doubt{0.};  ///< as for a SteppingStonePlace
-
-                struct
-                {
-                    double price;
-                    int parent;
-                    Vec2 entry;
-                    bool done;
-                } label{};
             };
+
+            const Search::Arrival &arrivalAt(const Site &site) const
+            {
+                return search_.best(static_cast<Id>(&site - sites_.data()));
+            }
+
+            Vec2 entryOf(const Site &site) const
+            {
+                return arrivalAt(site).note;
+            }
 
             /** Two sites have no edge unless these boxes meet. */
             Box2 reachOf(const Site &site) const
@@ -225,7 +216,7 @@ namespace ompl_tamp::detail::c3
                     if (from.surface == to.surface && from.surface == Configuration::GROUND)
                         return std::nullopt;
                     const auto jumpsBetween = freeSpaces_.jumpsBetween(at_, {from.surface, from.area},
-                                                                       {to.surface, to.area}, from.label.entry, 1);
+                                                                       {to.surface, to.area}, entryOf(from), 1);
                     return jumpsBetween.empty() ? std::nullopt : std::optional(jumpsBetween.front().to);
                 }
                 if (to.kind == Kind::Floor)
@@ -245,7 +236,7 @@ namespace ompl_tamp::detail::c3
                 std::vector<const Site *> others;
                 for (const Site &site : sites_)
                     if (site.kind == Kind::SteppingStone && site.object == stone.object && &site != &stone &&
-                        cross(site, next) && cross(sites_[stone.label.parent], site))
+                        cross(site, next) && cross(sites_[arrivalAt(stone).parent], site))
                         others.push_back(&site);
                 std::stable_sort(others.begin(), others.end(),
                                  [](const Site *a, const Site *b) { return a->doubt < b->doubt; });
@@ -255,21 +246,22 @@ namespace ompl_tamp::detail::c3
                 return found;
             }
 
-            Way wayTo(const Site &end) const
+            Way wayTo(Id end) const
             {
                 Way way{{}, {}, {}, query_.to};
-                for (const Site *site = &end, *next = nullptr; site != nullptr;)
+                for (const Site *site = &sites_[end], *next = nullptr; site != nullptr;)
                 {
-                    const Site *before = site->label.parent >= 0 ? &sites_[site->label.parent] : nullptr;
+                    const Id parent = arrivalAt(*site).parent;
+                    const Site *before = parent != Search::NONE ? &sites_[parent] : nullptr;
                     if (site->kind == Kind::Object && site->object != query_.object)
                         way.blockers.push_back(site->object);
                     if (site->kind == Kind::SteppingStone)
                         way.stones.push_back(stoneAt(*site, *next));
                     if (before != nullptr && site->kind != Kind::Object && before->kind != Kind::Object)
-                        way.landings.push_back({site->surface, site->label.entry});
+                        way.landings.push_back({site->surface, entryOf(*site)});
                     if (before != nullptr)
                     {
-                        const Vec2 point = site->kind == Kind::Floor ? site->label.entry : site->center;
+                        const Vec2 point = site->kind == Kind::Floor ? entryOf(*site) : site->center;
                         way.beyond += (std::exchange(way.first, point) - point).norm();
                     }
                     next = std::exchange(site, before);
@@ -282,6 +274,7 @@ namespace ompl_tamp::detail::c3
             const Configuration &at_;
             const WayQuery &query_;
             std::vector<Site> sites_;
+            Search search_{0};
         };
     }  // namespace
 

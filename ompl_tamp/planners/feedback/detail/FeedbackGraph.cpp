@@ -1,8 +1,7 @@
 #include <ompl_tamp/planners/feedback/detail/FeedbackGraph.h>
 
 #include <ompl/datastructures/NearestNeighborsGNATNoThreadSafety.h>
-
-#include <queue>
+#include <ompl_tamp/core/detail/GraphSearch.h>
 
 namespace ompl_tamp::detail
 {
@@ -60,33 +59,18 @@ namespace ompl_tamp::detail
 
     Route FeedbackGraph::cheapestRoute(const std::function<double(const FeedbackEdge &)> &cost) const
     {
-        using Entry = std::pair<double, NodeId>;
-        std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
-        std::vector<double> least(size(), UNLIMITED);
-        Route before(size(), NO_NODE);
+        GraphSearch<> search(size());
         for (const NodeId start : starts_)
-            open.emplace(least[start] = 0., start);
-        for (unsigned popped = 0; !open.empty(); ++popped)
+            search.offer({start, GraphSearch<>::NONE, 0.});
+        for (unsigned settled = 0; const std::optional<NodeId> id = search.settle(); ++settled)
         {
-            if (popped % 1024 == 0)
+            if (settled % 1024 == 0)
                 context_.poll();
-            const auto [sum, id] = open.top();
-            open.pop();
-            if (sum > least[id])
-                continue;
-            if (nodes_[id].role == Role::Goal)
-            {
-                Route route;
-                for (NodeId at = id; at != NO_NODE; at = before[at])
-                    route.push_back(at);
-                return {route.rbegin(), route.rend()};
-            }
-            for (const FeedbackEdge &edge : nodes_[id].edges)
-                if (sum < least[edge.to] && sum + cost(edge) < least[edge.to])
-                {
-                    open.emplace(least[edge.to] = sum + cost(edge), edge.to);
-                    before[edge.to] = id;
-                }
+            if (nodes_[*id].role == Role::Goal)
+                return search.pathTo(*id);
+            for (const FeedbackEdge &edge : nodes_[*id].edges)
+                if (const double sum = search.best(*id).cost; search.improves(edge.to, sum))
+                    search.offer({edge.to, *id, sum + cost(edge)});
         }
         return {};
     }
