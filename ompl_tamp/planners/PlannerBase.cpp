@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/detail/CheckedParam.h>
+#include <ompl_tamp/planners/detail/Query.h>
 
 namespace ob = ompl::base;
 
@@ -41,8 +42,13 @@ namespace ompl_tamp
                 return fail(ob::PlannerStatus::INVALID_START, "no start state was given");
             if (!pdef_->getGoal())
                 return fail(ob::PlannerStatus::INVALID_GOAL, "no goal was given");
+
             checkValidity();
             return search(ptc);
+        }
+        catch (const detail::RefusedQuery &refused)
+        {
+            return fail(refused.status, refused.what());
         }
         catch (const Stopped &stopped)
         {

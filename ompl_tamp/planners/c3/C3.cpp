@@ -10,6 +10,7 @@
 #include <ompl/base/OptimizationObjective.h>
 #include <ompl/base/goals/GoalLazySamples.h>
 
+#include <ompl_tamp/planners/detail/Query.h>
 #include <thread>
 
 namespace ob = ompl::base;
@@ -150,8 +151,7 @@ namespace ompl_tamp
         {
             const std::size_t known = lazy->getStateCount();
             std::optional<c3::Refusal> refusal = prepare(space);
-            if (refusal ? refusal->status == ob::PlannerStatus::INVALID_START
-                        : findFirstPlan(space, [lazy, known] { return lazy->getStateCount() >= 2 * known; }))
+            if (!refusal && findFirstPlan(space, [lazy, known] { return lazy->getStateCount() >= 2 * known; }))
                 return refusal;
             while (refusal && lazy->isSampling() && lazy->getStateCount() == known)
             {
@@ -173,18 +173,10 @@ namespace ompl_tamp
         active_.reset();
         c3::Query query;
         c3::SpaceRules rules(si_);
-        std::optional<std::string> reason;
-        for (unsigned i = 0; i < pdef_->getStartStateCount(); ++i)
-        {
-            const ob::State *state = pdef_->getStartState(i);
-            reason = space.getTerrain().findContact(space.getConfiguration(state));
-            if (const char *rule = reason ? nullptr : rules.findBreach(space.getConfiguration(state)))
-                reason = std::string("the state is refused by ") + rule;
-            if (!reason)
-                query.starts.push_back(space.getConfiguration(state));
-        }
-        if (query.starts.empty())
-            return c3::Refusal{ob::PlannerStatus::INVALID_START, "at the start " + reason.value_or("")};
+        const auto contact = [&](const ob::State *state)
+        { return space.getTerrain().findContact(space.getConfiguration(state)); };
+        for (const ob::State *start : detail::validStarts(*pdef_, contact))
+            query.starts.push_back(space.getConfiguration(start));
 
         std::optional<c3::Alternatives> goal = c3::readGoal(*pdef_->getGoal(), space);
         if (!goal)

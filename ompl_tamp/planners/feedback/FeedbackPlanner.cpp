@@ -123,7 +123,7 @@ namespace ompl_tamp
         if (!si->isSetup())
             si->setup();
         context.model = detail::withDefaults(model_, si, getPaper(), getPaper() ? 1. : getSettings().reversePenalty);
-        context.paper = getPaper();
+        context.variant = getPaper() ? detail::FeedbackVariant::published() : detail::FeedbackVariant();
         context.random = random().fork(0);
         context.si = si;
         context.ownController = model_.controller != nullptr || model_.batch != nullptr;
@@ -138,9 +138,8 @@ namespace ompl_tamp
         if (const bool replaced = queryWasReplaced(); search_ && (replaced || !search_->goalStillHolds()))
             clearQuery();
         detail::FeedbackContext &context = readyContext();
-        if (!pdef_->getGoal()->hasType(ob::GOAL_SAMPLEABLE_REGION))
-            return fail(ob::PlannerStatus::UNRECOGNIZED_GOAL_TYPE,
-                        "the goal must be a GoalSampleableRegion, to give the controller a target");
+
+        detail::requireSampleableGoal(*pdef_);
         // A copy would keep the polling thread of `ptc` alive. Nothing polls this reference outside a search.
         context.stop = [&ptc] { return ptc(); };
         context.optimize = pdef_->hasOptimizationObjective();
@@ -149,8 +148,7 @@ namespace ompl_tamp
 
         try
         {
-            if (const auto refusal = search_->takeQuery(*pdef_))
-                return fail(refusal->status, refusal->reason);
+            search_->takeQuery(*pdef_);
             while (!isFinished())
             {
                 if (search_->isWalledOff())

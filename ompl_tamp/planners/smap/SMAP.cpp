@@ -11,6 +11,7 @@
 
 #include <ompl/base/goals/GoalLazySamples.h>
 #include <ompl/control/PlannerData.h>
+#include <ompl_tamp/planners/detail/Query.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -29,12 +30,13 @@ namespace ompl_tamp
             return typed;
         }
 
-        std::string whyInvalid(const smap::Context &context, const ob::State *state)
+        detail::Diagnosis contactsIn(const smap::Context &context)
         {
-            const auto *world = dynamic_cast<const PickPlaceWorld *>(context.abstraction.get());
-            if (const auto contact = world != nullptr ? world->findContact(state) : std::nullopt)
-                return "overlaps " + *contact;
-            return context.si.satisfiesBounds(state) ? "is not valid" : "is out of bounds";
+            return [world = dynamic_cast<const PickPlaceWorld *>(context.abstraction.get())](const ob::State *state)
+            {
+                const auto contact = world != nullptr ? world->findContact(state) : std::nullopt;
+                return contact ? std::optional("the robot overlaps " + *contact) : std::nullopt;
+            };
         }
 
         /** Why the ordinary goal cannot be met, if it has few samples, none is valid, and no action can change that. */
@@ -47,15 +49,15 @@ namespace ompl_tamp
                 (context.task() != nullptr && context.task()->actionCount() > 0))
                 return std::nullopt;
             if (goal->maxSampleCount() == 0)
-                return goal->hasType(ob::GOAL_STATES) ? std::optional<std::string>("the goal has no states")
-                                                      : std::nullopt;
+                return goal->hasType(ob::GOAL_STATES) ? std::optional<std::string>("it has no states") : std::nullopt;
             search.targets.focus(*search.tree[0].group, std::nullopt, search.tree[0].state.get());
             search.targets.gather(20000);
             if (!search.targets.targets().empty() || context.stop())
                 return std::nullopt;
             const auto sample = detail::makeState(context.si, search.tree[0].state.get());
             goal->sampleGoal(sample.get());
-            return "the goal " + whyInvalid(context, sample.get());
+            return detail::findFlaw(context.si, sample.get(), contactsIn(context))
+                .value_or("none of its states can be used");
         }
     }  // namespace
 
@@ -80,8 +82,7 @@ namespace ompl_tamp
     {
         if (auto verdict = getPaper() ? std::nullopt : detail::arm::solve(*this, *settings_, *progress_, random(), ptc))
             return verdict->second.empty() ? verdict->first : fail(verdict->first, std::move(verdict->second));
-        if (const auto status = prepare(ptc))
-            return *status;
+        prepare(ptc);
         smap::GuidedSearch &search = *search_;
         try
         {
@@ -107,14 +108,16 @@ namespace ompl_tamp
         return conclude(false);
     }
 
-    std::optional<ob::PlannerStatus> SMAP::prepare(const ob::PlannerTerminationCondition &ptc)
+    void SMAP::prepare(const ob::PlannerTerminationCondition &ptc)
     {
         const ob::GoalPtr &goal = pdef_->getGoal();
         if (const bool replaced = queryWasReplaced(); search_ && (replaced || !search_->stillHolds(*pdef_)))
             clear();
         if (!search_)
         {
-            smap::Context context{siC_, *settings_, *progress_, random(), getPaper(), goal, goal};
+            smap::Context context{
+                siC_, *settings_, *progress_, random(), getPaper() ? smap::Variant::published() : smap::Variant(),
+                goal, goal};
             if (const auto *symbolic = dynamic_cast<const SymbolicGoal *>(goal.get()))
             {
                 context.abstraction = symbolic->getAbstraction();
@@ -132,16 +135,13 @@ namespace ompl_tamp
         smap::GuidedSearch &search = *search_;
 
         search.context.stop = [&ptc] { return ptc(); };
-        while (const ob::State *start = pis_.nextStart())
+        for (const ob::State *start : detail::validStarts(*pdef_, contactsIn(search.context)))
             if (!search.hasStart(start))
                 search.addStart(search.starts.emplace_back(detail::makeState(siC_, start)).get());
-        if (search.starts.empty())
-            return fail(ob::PlannerStatus::INVALID_START,
-                        "the start " + whyInvalid(search.context, pdef_->getStartState(0)));
+
         if (progress_->iterations == 0 && !search.grower.solution)
             if (const auto reason = findInvalidGoal(search))
-                return fail(ob::PlannerStatus::INVALID_GOAL, *reason);
-        return std::nullopt;
+                detail::refuseGoal(*reason);
     }
 
     bool SMAP::takeSolution()

@@ -60,7 +60,7 @@ namespace ompl_tamp
         void declareParameters();
 
         /** Takes in the goal and any new starts. Returns the status to end with, if there is nothing to search. */
-        std::optional<ompl::base::PlannerStatus> prepare(const ompl::base::PlannerTerminationCondition &ptc);
+        void prepare(const ompl::base::PlannerTerminationCondition &ptc);
 
         /** Hands over a solution that the tree has reached, if it is sound and the best yet. True if that will do. */
         bool takeSolution();

@@ -1,11 +1,12 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/UncertaintyRoadmap.h>
 
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/planners/uncertainty_roadmap/detail/RiskAwareSearch.h>
+#include <ompl_tamp/planners/uncertainty_roadmap/detail/OptimizingSearch.h>
 
 #include <ompl/base/OptimizationObjective.h>
 #include <ompl/base/goals/GoalSampleableRegion.h>
 
+#include <ompl_tamp/planners/detail/Query.h>
 #include <mutex>
 #include <thread>
 
@@ -21,13 +22,6 @@ namespace ompl_tamp
          */
         std::mutex solutionsMutex;
 
-        /** OMPL's bounds let NaN through. */
-        bool hasFiniteValues(const ob::SpaceInformation &si, const ob::State *state)
-        {
-            std::vector<double> values;
-            si.getStateSpace()->copyToReals(values, state);
-            return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
-        }
     }  // namespace
 
     UncertaintyRoadmap::UncertaintyRoadmap(const ob::SpaceInformationPtr &si, SensorModelPtr model)
@@ -122,19 +116,19 @@ namespace ompl_tamp
         if (dynamic_cast<const ompl::control::SpaceInformation *>(si_.get()) != nullptr)
             throw Error("UncertaintyRoadmap plans geometric paths, and cannot honour the controls of an "
                         "ompl::control::SpaceInformation");
-        if (!pdef_->getGoal()->hasType(ob::GOAL_SAMPLEABLE_REGION))
-            return fail(ob::PlannerStatus::UNRECOGNIZED_GOAL_TYPE, "the goal must be one that can be sampled");
+
+        detail::requireSampleableGoal(*pdef_);
         if (!search_)
-            search_ = std::make_unique<RiskAwareSearch>(*this, Random(random().next()));
+            search_ = getPaper() ? std::make_unique<RiskAwareSearch>(*this, Random(random().next()))
+                                 : std::make_unique<detail::roadmap::OptimizingSearch>(*this, Random(random().next()));
         if (queryWasReplaced() || !goalStillHolds())
             clearQuery();
         search_->goal = pdef_->getGoal();
         takeStarts();
-        if (search_->starts.empty())
-            return fail(ob::PlannerStatus::INVALID_START, "no start state is valid and within the bounds");
+
         takeGoals(ptc);
         if (search_->goals.empty())
-            return fail(ob::PlannerStatus::INVALID_GOAL, "no goal state is valid and within the bounds");
+            detail::refuseGoal("none of its states is valid and within the bounds");
 
         try
         {
@@ -191,13 +185,15 @@ namespace ompl_tamp
 
     void UncertaintyRoadmap::takeStarts()
     {
-        while (const ob::State *start = pis_.nextStart())
+        std::vector<detail::roadmap::Graph::Id> &starts = search_->starts;
+        for (const ob::State *start : detail::validStarts(*pdef_))
         {
-            if (!hasFiniteValues(*si_, start))
+            const detail::roadmap::Graph::Id vertex = search_->graph.findOrAdd(start);
+            if (std::count(starts.begin(), starts.end(), vertex) > 0)
                 continue;
-            search_->starts.push_back(search_->graph.findOrAdd(start));
+            starts.push_back(vertex);
             if (pdef_->getGoal()->isSatisfied(start))
-                search_->goals.push_back(search_->starts.back());
+                search_->goals.push_back(vertex);
         }
     }
 
@@ -213,7 +209,7 @@ namespace ompl_tamp
                 return;
             if (pis_.haveMoreGoalStates())
             {
-                if (const ob::State *state = pis_.nextGoal(); state != nullptr && hasFiniteValues(*si_, state))
+                if (const ob::State *state = pis_.nextGoal(); state != nullptr && !detail::findFlaw(*si_, state))
                     goals.push_back(search_->graph.findOrAdd(state));
             }
             else if (goals.empty() && goal.hasType(ob::GOAL_LAZY_SAMPLES) && goal.couldSample())

@@ -160,6 +160,12 @@ namespace ompl_tamp::test
         EXPECT_NE(subject.planner.getFailureReason(), "");
         subject.clear();
         subject.setStarts({{2., 2.}});
+        *subject.planner.getSpaceInformation()->getStateSpace()->getValueAddressAtIndex(
+            subject.definition.getStartState(0), 1) = std::nan("");
+        EXPECT_EQ(subject.solve(), Status::INVALID_START);
+        EXPECT_EQ(subject.planner.getFailureReason(), "the start is not valid: it has a value that is not finite");
+        subject.clear();
+        subject.setStarts({{2., 2.}});
         subject.setGoals({invalid});
         EXPECT_EQ(subject.solve(), Status::INVALID_GOAL);
         EXPECT_NE(subject.planner.getFailureReason(), "");

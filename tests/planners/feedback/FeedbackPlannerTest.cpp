@@ -157,13 +157,13 @@ namespace ompl_tamp::test
         Hall<TypeParam> hall;
         hall.ask({4., 2.}, {6., 2.});
         EXPECT_EQ(hall.solve(), Status::INVALID_START);
-        EXPECT_EQ(hall.planner->getFailureReason(), "the start collides with obstacle 'wall'");
+        EXPECT_EQ(hall.planner->getFailureReason(), "the start is not valid: the robot collides with obstacle 'wall'");
         hall.ask({2., 2.}, {8.2, 2.});
         EXPECT_EQ(hall.solve(), Status::INVALID_GOAL);
-        EXPECT_EQ(hall.planner->getFailureReason(), "the goal is outside the bounds");
+        EXPECT_EQ(hall.planner->getFailureReason(), "the goal is not valid: it is out of bounds");
         hall.ask({2., 2.}, {4., 2.});
         EXPECT_EQ(hall.solve(), Status::INVALID_GOAL);
-        EXPECT_EQ(hall.planner->getFailureReason(), "the goal collides with obstacle 'wall'");
+        EXPECT_EQ(hall.planner->getFailureReason(), "the goal is not valid: the robot collides with obstacle 'wall'");
         hall.setup.setGoal(std::make_shared<Unsampled>(hall.si));
         EXPECT_EQ(hall.solve(), Status::UNRECOGNIZED_GOAL_TYPE);
 

@@ -10,6 +10,7 @@
 #include <ompl_tamp/task/arm/detail/Space.h>
 
 #include <ompl/base/goals/GoalState.h>
+#include <ompl_tamp/planners/detail/Query.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -198,16 +199,14 @@ namespace ompl_tamp::detail::arm
             throw Error(
                 "in an ArmWorld, SMAP times whole joint paths and cannot use a trajectory generator or a steerer");
         const ob::ProblemDefinition &problem = *planner.getProblemDefinition();
-        const ob::State *state = problem.getStartState(0);
-        for (unsigned i = 1; i < problem.getStartStateCount() && !si.isValid(state); ++i)
-            state = problem.getStartState(i);
-        const Situation start = readState(*model, valuesOf(state));
-        if (!si.satisfiesBounds(state) ||
-            !Eigen::Map<const Joints>(valuesOf(state) + model->count(), model->count()).isZero(1e-9))
-            return Verdict(ob::PlannerStatus::INVALID_START, "the start must be within the limits, and at rest");
-        if (!model->isFree(start, {start.joints.data()}))
-            return Verdict(ob::PlannerStatus::INVALID_START,
-                           "at the start, " + model->findContact(start).value_or("the robot is not free"));
+        const auto diagnosis = [&](const ob::State *state) -> std::optional<std::string>
+        {
+            if (!Eigen::Map<const Joints>(valuesOf(state) + model->count(), model->count()).isZero(1e-9))
+                return "the robot must be at rest";
+            const Situation at = readState(*model, valuesOf(state));
+            return model->isFree(at, {at.joints.data()}) ? std::nullopt : model->findContact(at);
+        };
+        const Situation start = readState(*model, valuesOf(validStarts(problem, diagnosis).front()));
 
         const Context context(*model, si, start.joints, random, [&ptc] { return ptc(); });
         const std::shared_ptr<const ArmGoal> goal = finalGoalOf(*model, problem);

@@ -74,7 +74,7 @@ namespace ompl_tamp::detail
     bool FeedbackContext::slowDown()
     {
         const auto *line = dynamic_cast<const UnicycleController *>(model.controller.get());
-        if (line == nullptr || ownController || paper || line->leastNeighbourhood() <= spread ||
+        if (line == nullptr || ownController || !variant.adaptsSpeed || line->leastNeighbourhood() <= spread ||
             line->getCruise() <= SLOWEST_SHARE * line->getLimits().limits.speed)
             return false;
         if (!usual)
@@ -130,12 +130,13 @@ namespace ompl_tamp::detail
         return outcomes;
     }
 
-    std::string FeedbackContext::whyNotFree(const ob::State *state) const
+    Diagnosis FeedbackContext::contacts() const
     {
-        if (!si->satisfiesBounds(state))
-            return "is outside the bounds";
-        if (model.occupancy->survivalAt(state) == 0.)
-            return "collides with " + model.occupancy->describeCollision(state);
-        return "is refused by the validity checker";
+        return [this](const ob::State *state)
+        {
+            return model.occupancy->survivalAt(state) == 0.
+                       ? std::optional("the robot collides with " + model.occupancy->describeCollision(state))
+                       : std::nullopt;
+        };
     }
 }  // namespace ompl_tamp::detail

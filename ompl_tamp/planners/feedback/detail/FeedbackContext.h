@@ -2,10 +2,27 @@
 
 #include <ompl_tamp/execution/detail/Rollouts.h>
 #include <ompl_tamp/geometry/Plane.h>
+#include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/feedback/FeedbackPlanner.h>
 
 namespace ompl_tamp::detail
 {
+    /** Where the default departs from the papers. `paper` turns them all off. */
+    struct FeedbackVariant
+    {
+        static FeedbackVariant published()
+        {
+            return {false, false, false, false, false, false};
+        }
+
+        bool lazy{true};            ///< an edge is simulated only once a route, or the best parent, would use it
+        bool seeksClearance{true};  ///< nodes are moved away from hazards, and a grid's roomy route is tried first
+        bool localTree{true};       ///< GRRT steers towards a sample, and takes a parent from its neighbours alone
+        bool rewires{true};         ///< GRRT rewires as RRT* does, and GPRM tries shortcuts
+        bool seeksSafest{true};     ///< a query that p_min would leave unanswered gets the safest route that there is
+        bool adaptsSpeed{true};     ///< the built-in controller slows down where it cannot follow routes
+    };
+
     /** What the parts of one planner's search share. */
     struct FeedbackContext
     {
@@ -20,7 +37,8 @@ namespace ompl_tamp::detail
         Progress progress;
         ompl::control::SpaceInformationPtr si;
         FeedbackModel model;  ///< with no part null
-        bool paper{false}, optimize{false};
+        FeedbackVariant variant;
+        bool optimize{false};
         Random random;
         StopCondition stop;
         std::unique_ptr<Rollouts> rollouts;
@@ -77,8 +95,8 @@ namespace ompl_tamp::detail
             return si->satisfiesBounds(state) && si->isValid(state) && model.occupancy->survivalAt(state) > 0.;
         }
 
-        /** Why `state` is not free, to follow "the start" or "the goal". */
-        std::string whyNotFree(const ompl::base::State *state) const;
+        /** What the occupancy model is sure that a state touches. */
+        Diagnosis contacts() const;
 
         /** The scale against which a risk is large or small. */
         double allowedRisk() const

@@ -55,24 +55,22 @@ namespace ompl_tamp::detail
                       : std::all_of(graph_.goals().begin(), graph_.goals().end(), isInGoal);
     }
 
-    std::optional<FeedbackSearch::Refusal> FeedbackSearch::takeQuery(const ob::ProblemDefinition &problem)
+    void FeedbackSearch::takeQuery(const ob::ProblemDefinition &problem)
     {
         goal_ = problem.getGoal();
         const auto &region = *goal_->as<ob::GoalSampleableRegion>();
 
-        for (; startsTaken_ < problem.getStartStateCount(); ++startsTaken_)
-            if (const ob::State *start = problem.getStartState(startsTaken_); context_.isFree(start))
+        for (const ob::State *start : validStarts(problem, context_.contacts()))
+            if (std::none_of(graph_.starts().begin(), graph_.starts().end(),
+                             [&](NodeId known) { return context_.si->equalStates(graph_.state(known), start); }))
             {
                 graph_.add(start, Role::Start);
                 walledOff_.reset();
             }
-        if (graph_.starts().empty())
-            return Refusal{ob::PlannerStatus::INVALID_START,
-                           "the start " + context_.whyNotFree(problem.getStartState(0))};
 
         const auto isInGoal = [&](NodeId start) { return region.isSatisfied(graph_.state(start)); };
         const auto *lazy = dynamic_cast<const ob::GoalLazySamples *>(&region);
-        std::string refusal = "has no state";
+        std::string refusal = "it has no states";
         unsigned drawn = 0;
         while (graph_.goals().empty() && std::none_of(graph_.starts().begin(), graph_.starts().end(), isInGoal))
         {
@@ -93,7 +91,7 @@ namespace ompl_tamp::detail
             else
             {
                 goalsSampled_ = 0;
-                return Refusal{ob::PlannerStatus::INVALID_GOAL, "the goal " + refusal};
+                refuseGoal(refusal);
             }
         }
 
@@ -101,7 +99,6 @@ namespace ompl_tamp::detail
         for (const NodeId start : graph_.starts())
             if (!isSolved() && !certifier_.isInterrupted() && isInGoal(start))
                 attempt({start});
-        return std::nullopt;
     }
 
     std::string FeedbackSearch::sampleGoals(unsigned count)
@@ -115,8 +112,8 @@ namespace ompl_tamp::detail
             ++goalsSampled_;
             // The controller cannot tell apart states at no distance, such as one position in several headings.
             const auto isTwin = [&](NodeId goal) { return context_.distance(graph_.state(goal), sample_.get()) == 0.; };
-            if (!context_.isFree(sample_.get()))
-                refusal = context_.whyNotFree(sample_.get());
+            if (const auto flaw = findFlaw(*context_.si, sample_.get(), context_.contacts()))
+                refusal = *flaw;
             else if (std::none_of(graph_.goals().begin(), graph_.goals().end(), isTwin))
                 graph_.add(sample_.get(), Role::Goal);
         }
@@ -190,7 +187,6 @@ namespace ompl_tamp::detail
         watchedSuccess_ = -1.;
         goal_.reset();
         examined_ = {};
-        startsTaken_ = 0;
         goalsSampled_ = 0;
         walledOff_.reset();
         attempted_.clear();
@@ -201,7 +197,7 @@ namespace ompl_tamp::detail
     {
         const auto *vehicle = dynamic_cast<const Vehicle *>(context_.si->getStatePropagator().get());
         const Hazards *hazards = Hazards::of(*context_.model.occupancy);
-        if (context_.paper || vehicle == nullptr || hazards == nullptr || graph_.goals().empty())
+        if (!context_.variant.seeksClearance || vehicle == nullptr || hazards == nullptr || graph_.goals().empty())
             return;
         const auto positionOf = [&](NodeId id) { return vehicle->pose(graph_.state(id)).position; };
         if (!corners_)

@@ -12,20 +12,14 @@ namespace ompl_tamp::detail
     class FeedbackSearch
     {
     public:
-        struct Refusal
-        {
-            ompl::base::PlannerStatus status;
-            std::string reason;
-        };
-
         explicit FeedbackSearch(FeedbackContext &context);
         virtual ~FeedbackSearch() = default;
 
         /** False if the goal has been changed in place. */
         bool goalStillHolds() const;
 
-        /** Adds the starts and goals that are new. */
-        std::optional<Refusal> takeQuery(const ompl::base::ProblemDefinition &problem);
+        /** Adds the starts and goals that are new. Throws RefusedQuery. */
+        void takeQuery(const ompl::base::ProblemDefinition &problem);
 
         void dropQuery();
 
@@ -124,7 +118,7 @@ namespace ompl_tamp::detail
         Examined examined_;
         OwnedControl nullControl_;
         ompl::base::GoalPtr goal_;
-        unsigned startsTaken_{0};
+
         unsigned goalsSampled_{0};
         std::optional<bool> walledOff_;
         ompl::base::StateSamplerPtr nearGoal_;

@@ -150,7 +150,7 @@ namespace ompl_tamp::detail
 
     std::unique_ptr<NodeSampler> NodeSampler::create(FeedbackContext &context, const FeedbackGraph &graph)
     {
-        if (context.paper)
+        if (!context.variant.seeksClearance)
             return std::make_unique<NodeSampler>(context, graph);
         return std::make_unique<ClearanceSampler>(context, graph);
     }

@@ -20,7 +20,7 @@ namespace ompl_tamp::detail
         connectQuery();
         attemptCheapest([&](const FeedbackEdge &edge) { return context_.expectedCost(edge.success, edge.seconds); });
         // The least sum of costs can miss a route whose product of probabilities is high enough.
-        if (!context_.paper && !isSolved())
+        if (context_.variant.seeksSafest && !isSolved())
             attemptCheapest([&](const FeedbackEdge &edge)
                             { return 1e-3 * context_.allowedRisk() * edge.seconds - std::log(edge.success); });
     }
@@ -87,7 +87,7 @@ namespace ompl_tamp::detail
                 trials.push_back(*trial);
                 sources.push_back(from);
             }
-        if (context_.paper)
+        if (!context_.variant.lazy)
             simulate(trials);
         for (std::size_t i = 0; i < trials.size(); ++i)
             graph_[sources[i]].edges.push_back(trials[i].edge);
@@ -101,7 +101,7 @@ namespace ompl_tamp::detail
             const Route route = graph_.cheapestRoute(cost);
             if (route.empty())
                 return;
-            if (simulateRoute(route) || (!context_.paper && addShortcuts(route)))
+            if (simulateRoute(route) || (context_.variant.rewires && addShortcuts(route)))
                 continue;
             // After the first rounds even a route that falls short is examined, to have a probability to report.
             const bool promising = successOf(route) >= context_.settings.minSuccess - 0.1 || context_.round >= 3;

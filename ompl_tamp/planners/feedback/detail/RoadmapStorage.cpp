@@ -95,10 +95,9 @@ namespace ompl_tamp::detail
             poll();
             context_.si->getStateSpace()->copyFromReals(state.get(), {at, at + dimension});
             // This also guards a user's model that has no identity().
-            if (!context_.isFree(state.get()))
-                throw FileError(
-                    file_, static_cast<int>(6 + graph.size()),
-                    "this node " + context_.whyNotFree(state.get()) + ", so the roadmap was built for another map");
+            if (const auto flaw = findFlaw(*context_.si, state.get(), context_.contacts()))
+                throw FileError(file_, static_cast<int>(6 + graph.size()),
+                                "at this node " + *flaw + ", so the roadmap was built for another map");
             graph.add(state.get(), Role::Landmark);
         }
         for (; edgesAdded_ < roadmap_.edges.size(); ++edgesAdded_)

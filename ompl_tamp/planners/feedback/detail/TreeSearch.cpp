@@ -28,7 +28,7 @@ namespace ompl_tamp::detail
 
         // A tree held to p_min may never see the goal, and then there would be no best probability to report.
         const auto isReached = [&](NodeId goal) { return labels_[goal].parent.has_value(); };
-        if (!context_.paper && pruned_ && context_.round >= 2 &&
+        if (context_.variant.seeksSafest && pruned_ && context_.round >= 2 &&
             std::none_of(graph_.goals().begin(), graph_.goals().end(), isReached))
             relaxation_ *= 0.8;
         pruned_ = false;
@@ -49,7 +49,7 @@ namespace ompl_tamp::detail
     void TreeSearch::extend()
     {
         sampling_->draw(sample_.get());
-        if (!context_.paper)
+        if (context_.variant.localTree)
             approach();
         if (sampling_->place(sample_.get()))
             insert(std::nullopt);
@@ -57,8 +57,8 @@ namespace ompl_tamp::detail
 
     std::optional<NodeId> TreeSearch::insert(std::optional<NodeId> previous)
     {
-        const std::vector<NodeId> near =
-            sampling_->neighbours(sample_.get(), context_.paper ? graph_.size() : context_.settings.neighbours);
+        const std::vector<NodeId> near = sampling_->neighbours(
+            sample_.get(), context_.variant.localTree ? context_.settings.neighbours : graph_.size());
         std::vector<NodeId> candidates = near;
         if (previous)
             candidates.push_back(*previous);
@@ -74,7 +74,7 @@ namespace ompl_tamp::detail
         const NodeId added = link->edge.to = graph_.add(sample_.get(), Role::Landmark);
         labels_.emplace_back();
         attach(*link);
-        if (!context_.paper)
+        if (context_.variant.rewires)
             offer(added, near);
         offer(added, graph_.goals());
         return added;
@@ -112,7 +112,7 @@ namespace ompl_tamp::detail
 
         // The paper simulates from every node. By default, the most hopeful goes first and only rivals follow.
         std::optional<Link> best;
-        const std::size_t together = context_.paper ? links.size() : 1;
+        const std::size_t together = context_.variant.lazy ? 1 : links.size();
         for (std::size_t first = 0; first < links.size(); first += together)
         {
             const Label hope = through(links[first]);
@@ -122,7 +122,7 @@ namespace ompl_tamp::detail
             for (std::size_t i = first; i < first + together; ++i)
                 trials.push_back({graph_.state(links[i].from), sample_.get(), graph_[links[i].from].role == Role::Start,
                                   false, links[i].edge});
-            if (hope.success < 0.97 * floor && !context_.paper)
+            if (hope.success < 0.97 * floor && context_.variant.lazy)
                 continue;
             simulate(trials);
             for (std::size_t i = 0; i < together; ++i)

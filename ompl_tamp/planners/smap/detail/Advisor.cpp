@@ -25,11 +25,7 @@ namespace ompl_tamp::detail::smap
 
     std::optional<Advice> Advisor::ask(const FactSet &facts, bool heedGuesses, std::vector<ActionId> notFirst)
     {
-        symbolic::Query query{facts,
-                              {},
-                              std::move(notFirst),
-                              context_.paper ? symbolic::Effort::Fast : symbolic::Effort::Short,
-                              context_.stop};
+        symbolic::Query query{facts, {}, std::move(notFirst), context_.variant.effort, context_.stop};
         std::vector<symbolic::Ban> endings;  // states from which the ordinary goal is out of reach
         for (const LearntBan &ban : bans_)
             if (ban.proven || heedGuesses)

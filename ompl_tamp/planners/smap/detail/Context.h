@@ -58,6 +58,21 @@ namespace ompl_tamp::detail::smap
         std::atomic<double> bestCost{UNLIMITED};
     };
 
+    /** Where the default departs from the paper. `paper` turns them all off. */
+    struct Variant
+    {
+        static Variant published()
+        {
+            return {symbolic::Effort::Fast, false, false, false, false};
+        }
+
+        symbolic::Effort effort{symbolic::Effort::Short};
+        bool steers{true};   ///< controls are aimed at a target, and not only sampled
+        bool focuses{true};  ///< effort goes to the frontier, and an action is explored only until it gets through
+        bool sparse{true};   ///< a motion leaves few vertices, and not one for each step
+        bool groupsByArrangement{true};  ///< states with the same facts differ if their objects do
+    };
+
     /** The problem, as every part of a search sees it. */
     struct Context
     {
@@ -65,7 +80,7 @@ namespace ompl_tamp::detail::smap
         const Settings &settings;
         Progress &progress;
         Random &random;
-        bool paper;
+        Variant variant;
         ompl::base::GoalPtr goal;
         ompl::base::GoalPtr finalGoal{};  ///< the ordinary goal, if any
         AbstractionPtr abstraction{};     ///< null without a task
@@ -106,7 +121,7 @@ namespace ompl_tamp::detail::smap
         /** Whether it may choose controls by itself, rather than sample them. */
         bool steers() const
         {
-            return settings.steering && !paper && !ownSampler;
+            return settings.steering && variant.steers && !ownSampler;
         }
 
         bool isValid(const State *state) const

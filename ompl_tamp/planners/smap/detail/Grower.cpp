@@ -58,7 +58,7 @@ namespace ompl_tamp::detail::smap
                 return false;
             }
             open = step(control, false) && !solution && !(eager_ && arrived_);
-            if (context_.paper && pending_ > 0)
+            if (!context_.variant.sparse && pending_ > 0)
             {
                 store(control, *tree_[tip_].group, {});
                 tree_.enrol(tip_, false);

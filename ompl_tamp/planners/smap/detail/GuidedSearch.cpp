@@ -30,7 +30,7 @@ namespace ompl_tamp::detail::smap
     void GuidedSearch::resetTree()
     {
         tree.clear();
-        policy = context.paper ? makePaperPolicy(context, tree, advisor) : makeFrontierPolicy(context, tree, advisor);
+        policy = (context.variant.focuses ? makeFrontierPolicy : makePaperPolicy)(context, tree, advisor);
         admitted_ = roundIterations_ = stalled_ = 0;
         fewestLeft_ = SIZE_MAX;
         grower.solution.reset();

@@ -29,11 +29,12 @@ namespace ompl_tamp::detail::smap
         targets_.gather(targets_.targets().empty() ? 4 * count : count / 4);
 
         const auto done = [&]
-        { return grower_.solution || context_.stop() || (attempt.outcome.arrived && !context_.paper); };
+        { return grower_.solution || context_.stop() || (attempt.outcome.arrived && context_.variant.focuses); };
         for (unsigned i = 0; i < count && !done() && (i == 0 || tree_.size() <= context_.settings.maxVertices); ++i)
         {
             // The paper extends the vertices that have already got through, too.
-            Group *beyond = context_.paper && move ? tree_.find(context_.task()->apply(*move, group.facts)) : nullptr;
+            Group *beyond =
+                !context_.variant.focuses && move ? tree_.find(context_.task()->apply(*move, group.facts)) : nullptr;
             const std::size_t size = group.members.size();
             Group &source = beyond != nullptr && random.index(size + beyond->members.size()) >= size ? *beyond : group;
 
@@ -50,7 +51,7 @@ namespace ompl_tamp::detail::smap
 
     ExploringSteerer::Selection ExploringSteerer::chooseSelection()
     {
-        if (context_.paper)
+        if (!context_.variant.focuses)
             return static_cast<Selection>(context_.random.index(3));
         const double draw = context_.random.uniform();
         return draw < TARGET_SHARE                                 ? Selection::TowardsTarget
@@ -100,7 +101,7 @@ namespace ompl_tamp::detail::smap
         const auto &si = context_.si;
         controls_ = si.allocControlSampler();
         reseed(*controls_, context_.random);
-        if (hasOwnDirectedSampler(si) || (si.getStatePropagator()->canSteer() && !context_.paper))
+        if (hasOwnDirectedSampler(si) || (si.getStatePropagator()->canSteer() && context_.variant.steers))
             directed_ = si.allocDirectedControlSampler();
         for (unsigned i = 0; i < SHOOTING_SEGMENTS; ++i)
             segments_.push_back({makeControl(si)});
@@ -122,7 +123,7 @@ namespace ompl_tamp::detail::smap
     void RandomSteerer::generate(Attempt &attempt, Selection selection, const State *towards)
     {
         Random &random = context_.random;
-        if (towards == nullptr || (context_.paper && !directed_))
+        if (towards == nullptr || (!context_.variant.steers && !directed_))
             shoot(nullptr, 1, 0);
         else if (directed_ && random.chance(0.5))
         {

@@ -15,7 +15,7 @@ namespace ompl_tamp::detail::smap
     Group &Tree::groupOf(const State *state, const FactSet &facts, const Group *parent, Move via)
     {
         const std::uint64_t arrangement =
-            context_.abstraction && !context_.paper ? context_.abstraction->arrangement(state) : 0;
+            context_.abstraction && context_.variant.groupsByArrangement ? context_.abstraction->arrangement(state) : 0;
         const std::uint64_t hash = facts.hash();
         if (Group *group = find(facts, hash, arrangement))
             return *group;

@@ -73,7 +73,7 @@ namespace ompl_tamp::detail::roadmap
     double EdgeEvaluator::utility(const State *from, const State *to, double length) const
     {
         if (!utilityOf)
-            return paper ? 1. : extent / std::max(length, 1e-9 * extent);
+            return variant.utilityByLength ? extent / std::max(length, 1e-9 * extent) : 1.;
         const double value = utilityOf(from, to);
         return value > 0. && std::isfinite(value) ? value : requirePositive("an edge's utility", value);
     }
@@ -85,8 +85,7 @@ namespace ompl_tamp::detail::roadmap
 
     double EdgeEvaluator::cost(const State *from, const State *to, double length, double risk) const
     {
-        // Among edges that all look obstructed, the shorter is still the better.
-        const double free = paper ? 1. - risk : std::max(1. - risk, 0.5);
+        const double free = std::max(1. - risk, variant.leastFreeShare);
         return risk * failureWeight * failureCost(from, to) + free / utility(from, to, length);
     }
 
@@ -103,7 +102,7 @@ namespace ompl_tamp::detail::roadmap
 
     double EdgeEvaluator::heuristic(double distance) const
     {
-        if (paper)
+        if (!variant.utilityByLength)
             return distance;
         return utilityOf ? 0. : distance / extent;
     }

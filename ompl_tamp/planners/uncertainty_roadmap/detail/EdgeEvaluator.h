@@ -24,6 +24,20 @@ namespace ompl_tamp::detail::roadmap
                     const std::vector<double> &edgeRisks);
     };
 
+    /** How the search of the roadmap judges edges. */
+    struct Variant
+    {
+        static Variant published()
+        {
+            return {false, false, 0.};
+        }
+
+        bool lazy{true};             ///< an edge is evaluated only once it comes first in the queue
+        bool utilityByLength{true};  ///< an edge's utility falls with its length, and is not 1
+        double leastFreeShare{
+            0.5};  ///< of an edge's length that counts, so that of two that look obstructed the shorter is better
+    };
+
     /** What every part of the planner asks about states and motions. Each question polls `stop`. */
     struct EdgeEvaluator
     {
@@ -32,7 +46,7 @@ namespace ompl_tamp::detail::roadmap
         const UncertaintyRoadmap::Settings &settings;
         const UncertaintyRoadmap::EdgeFunction &utilityOf, &failureCostOf;
         std::atomic<std::uint64_t> &evaluations;
-        bool paper;
+        Variant variant;
         double extent;
         StopCondition stop{};
         double failureWeight{1.};  ///< multiplies the cost of failure while the cheapest path is too risky

@@ -1,6 +1,7 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Graph.h>
 
-#include <queue>
+#include <ompl_tamp/core/detail/GraphSearch.h>
+
 #include <utility>
 
 namespace ompl_tamp::detail::roadmap
@@ -11,7 +12,7 @@ namespace ompl_tamp::detail::roadmap
     {
     public:
         AStar(Graph &graph, const std::vector<Id> &starts, const std::vector<Id> &goals)
-          : graph_(graph), evaluator_(graph.evaluator_), goals_(goals), labels_(graph.size())
+          : graph_(graph), evaluator_(graph.evaluator_), goals_(goals), labels_(graph.size()), search_(graph.size())
         {
             for (const std::vector<Id> *ends : {&starts, &goals})
                 for (const Id end : *ends)
@@ -23,56 +24,31 @@ namespace ompl_tamp::detail::roadmap
                 graph.joinNeighbors(goal);
             }
             for (const Id start : starts)
-                open_.push({estimate(start), 0., start, NONE, true});
+                search_.offer({start, Search::NONE, 0., estimate(start)});
         }
 
         std::optional<Route> run()
         {
-            while (!open_.empty())
+            const auto test = [&](const Search::Arrival &arrival) { offer(arrival.parent, arrival.note, true); };
+            while (const std::optional<Id> vertex = search_.settle(test))
             {
                 evaluator_.poll();
-                const Step step = open_.top();
-                open_.pop();
-                Label &label = labels_[step.vertex];
-                if (label.closed)
-                    continue;
-                if (!step.certain)
-                {
-                    offer(otherEnd(step.edge, step.vertex), step.edge, true);
-                    continue;
-                }
-                label.closed = true;
-                label.cost = step.cost;
-                label.edge = step.edge;
-                if (label.isGoal)
-                    return routeTo(step.vertex);
-                graph_.joinNeighbors(step.vertex);
-                for (const Id edge : graph_.vertices_[step.vertex].edges)
-                    offer(step.vertex, edge, evaluator_.paper);
+                if (labels_[*vertex].isGoal)
+                    return routeTo(*vertex);
+                graph_.joinNeighbors(*vertex);
+                for (const Id edge : graph_.vertices_[*vertex].edges)
+                    offer(*vertex, edge, !evaluator_.variant.lazy);
             }
             return std::nullopt;
         }
 
     private:
-        static constexpr Id NONE = UINT32_MAX;
+        using Search = GraphSearch<Id>;  ///< which notes each edge
 
         struct Label
         {
-            double cost{std::numeric_limits<double>::infinity()}, estimate{-1.}, limit{0.};
-            Id edge{NONE};
-            bool closed{false}, isGoal{false};
-        };
-
-        struct Step
-        {
-            double priority, cost;
-            Id vertex, edge;
-            bool certain;
-
-            bool operator<(const Step &other) const
-            {
-                return std::tie(priority, vertex, edge) > std::tie(other.priority, other.vertex, other.edge);
-            }
+            double estimate{-1.}, limit{0.};
+            bool isGoal{false};
         };
 
         Id otherEnd(Id edge, Id vertex) const
@@ -94,7 +70,7 @@ namespace ompl_tamp::detail::roadmap
         void offer(Id from, Id id, bool evaluate)
         {
             const Id to = otherEnd(id, from);
-            if (labels_[to].closed)
+            if (search_.isSettled(to))
                 return;
             Edge &edge = graph_.edges_[id];
             const double limit = std::max({evaluator_.settings.threshold, labels_[from].limit, labels_[to].limit});
@@ -104,26 +80,22 @@ namespace ompl_tamp::detail::roadmap
                 return;
             const double risk = passable ? edge.risk : std::max(graph_.risk(from), graph_.risk(to));
             const double cost =
-                labels_[from].cost + evaluator_.cost(graph_.state(from), graph_.state(to), edge.length, risk);
-            if (cost >= labels_[to].cost)
-                return;
+                search_.best(from).cost + evaluator_.cost(graph_.state(from), graph_.state(to), edge.length, risk);
             if (passable)
-                labels_[to].cost = cost;
-            open_.push({cost + estimate(to), cost, to, id, passable.has_value()});
+                search_.offer({to, from, cost, estimate(to), id});
+            else
+                search_.offerUntested({to, from, cost, estimate(to), id});
         }
 
         Route routeTo(Id vertex) const
         {
             Route route;
-            route.states.push_back(makeState(evaluator_.si, graph_.state(vertex)));
-            for (Id edge = labels_[vertex].edge; edge != NONE; edge = labels_[vertex].edge)
+            for (const Id id : search_.pathTo(vertex))
             {
-                vertex = otherEnd(edge, vertex);
-                route.states.push_back(makeState(evaluator_.si, graph_.state(vertex)));
-                route.risks.push_back(graph_.edges_[edge].risk);
+                route.states.push_back(makeState(evaluator_.si, graph_.state(id)));
+                if (route.states.size() > 1)
+                    route.risks.push_back(graph_.edges_[search_.best(id).note].risk);
             }
-            std::reverse(route.states.begin(), route.states.end());
-            std::reverse(route.risks.begin(), route.risks.end());
             return route;
         }
 
@@ -131,7 +103,7 @@ namespace ompl_tamp::detail::roadmap
         const EdgeEvaluator &evaluator_;
         const std::vector<Id> &goals_;
         std::vector<Label> labels_;
-        std::priority_queue<Step> open_;
+        Search search_;
     };
 
     Graph::Graph(const EdgeEvaluator &evaluator)

@@ -1,7 +1,6 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/RiskAwareSearch.h>
 
 #include <ompl_tamp/core/detail/Seeding.h>
-#include <ompl_tamp/robots/JointStateSpace.h>
 
 #include <ompl/base/OptimizationObjective.h>
 #include <ompl/base/samplers/BridgeTestValidStateSampler.h>
@@ -19,11 +18,8 @@ namespace ompl_tamp::detail::roadmap
     {
         /** Sampling ends here, which bounds the memory. The trees go on. */
         constexpr std::size_t MOST_SAMPLES = 100'000;
-        /** The first round's samples for the roadmap and targets for the trees, and the factor from round to round.
-           Short rounds let the trees begin again with another limit on risk. */
-        constexpr double FIRST_SAMPLES = 16., FIRST_TARGETS = 400., ROUND_GROWTH = 1.5;
-        /** In a certain world there is no such limit, and beginning again only loses work. */
-        constexpr double CERTAIN_TARGETS = 10'000.;
+        /** The first round's samples for the roadmap. */
+        constexpr double FIRST_SAMPLES = 16.;
 
         class CertainWorld : public SensorModel
         {
@@ -81,24 +77,6 @@ namespace ompl_tamp::detail::roadmap
             (InnerSampler<Samplers>::seed(sampler, random), ...);
         }
 
-        /** In a JointStateSpace, the variables that move little of the robot and are the same at both states. */
-        std::vector<std::size_t> idleFingers(const ob::SpaceInformation &si, const State *start, const State *goal)
-        {
-            constexpr double smallShare = 0.2;  // of the largest weight
-            const auto *space = dynamic_cast<const JointStateSpace *>(si.getStateSpace().get());
-            std::vector<std::size_t> idle;
-            if (space == nullptr)
-                return idle;
-            std::vector<double> sweeps = space->weights();
-            for (std::size_t i = 0; i < sweeps.size(); ++i)
-                sweeps[i] *= std::min(1., space->getBounds().high[i] - space->getBounds().low[i]);
-            for (std::size_t i = 0; i < sweeps.size(); ++i)
-                if (sweeps[i] < smallShare * *std::max_element(sweeps.begin(), sweeps.end()) &&
-                    JointStateSpace::valuesOf(start)[i] == JointStateSpace::valuesOf(goal)[i])
-                    idle.push_back(i);
-            return idle;
-        }
-
         double leastRisk(const std::vector<Root> &roots)
         {
             return std::min_element(roots.begin(), roots.end(),
@@ -107,21 +85,22 @@ namespace ompl_tamp::detail::roadmap
         }
     }  // namespace
 
-    RiskAwareSearch::RiskAwareSearch(UncertaintyRoadmap &planner, Random random)
+    RiskAwareSearch::RiskAwareSearch(UncertaintyRoadmap &planner, Random random, const Variant &variant)
       : evaluator{*planner.getSpaceInformation(),
                   modelOrCertainty(planner.model_),
                   planner.settings_,
                   planner.utility_,
                   planner.failureCost_,
                   planner.progress_.evaluations,
-                  planner.getPaper(),
+                  variant,
                   extentOf(*planner.getSpaceInformation())}
       , graph(evaluator)
+      , random_(random)
+      , uniform_(evaluator.si.allocStateSampler())
       , planner_(planner)
       , pathSpace_(planner.model_ ? std::make_shared<SeparateSpaceInformation>(planner.getSpaceInformation())
                                   : planner.getSpaceInformation())
-      , random_(random)
-      , uniform_(evaluator.si.allocStateSampler())
+
     {
         reseed(*uniform_, random_);
     }
@@ -145,18 +124,12 @@ namespace ompl_tamp::detail::roadmap
         round = 0;
         Route route = repaired(*best_);
         const double before = best_->risk;
-        double risk = evaluator.pathRisk(route);
+        const double risk = evaluator.pathRisk(route);
         best_.reset();
         if (risk >= 1.)
             return false;
         offer(route, risk);
-        if (evaluator.paper)
-            return false;
-        // Before an observation, perturbing is only worth its time if it is likely to make that needless.
-        if (!planner_.sensingFollows_ || (!isSafeEnough(risk) && isSafeEnough(risk / 2.)))
-            perturb(route, risk);
-        finish(std::move(route), risk);
-        return planner_.sensingFollows_ && (risk < before || isSafeEnough(risk));
+        return improveRepaired(std::move(route), risk, before);
     }
 
     Route RiskAwareSearch::repaired(const Best &stale)
@@ -170,12 +143,7 @@ namespace ompl_tamp::detail::roadmap
                 evaluator.model.hasChanged(stale.revision, from, to))
                 route.risks[i] = evaluator.motionRisk(from, to, 1.).value_or(1.);
         }
-        if (evaluator.paper)
-            return route;
-        // An observation often puts the route just inside an obstacle. What was as risky before is no news.
-        PathOptimizer optimizer(evaluator, *uniform_, random_, std::move(route));
-        optimizer.repair(std::clamp(worstBefore, 0.5, 0.99));
-        return std::move(optimizer.route());
+        return repair(std::move(route), worstBefore);
     }
 
     void RiskAwareSearch::updateEndRisks()
@@ -207,17 +175,7 @@ namespace ompl_tamp::detail::roadmap
 
     bool RiskAwareSearch::grow()
     {
-        const bool first = !best_, tooRisky = first || !isSafeEnough(best_->risk);
-        // The least expected cost can miss a path that is safe enough.
-        if (!first && tooRisky && !evaluator.paper)
-            evaluator.failureWeight = std::min(2. * evaluator.failureWeight, 1e6);
-        if (tooRisky && !evaluator.paper)
-            growTrees();
-        else if (best_ && !evaluator.paper)
-            shorten(best_->route.copy(evaluator.si), best_->risk);
-        // Any route will do to be sensed.
-        const bool anyWillDo = first || (planner_.sensingFollows_ && !evaluator.paper);
-        const bool served = tooRisky && best_ && (anyWillDo || isSafeEnough(best_->risk));
+        const bool served = searchBesideRoadmap();
         if (!served)
             addSamples(
                 std::min(MOST_SAMPLES - std::min(MOST_SAMPLES, graph.size()),
@@ -248,114 +206,11 @@ namespace ompl_tamp::detail::roadmap
         planner_.progress_.vertices = graph.size();
     }
 
-    void RiskAwareSearch::growTrees()
-    {
-        // A route that is likely to be blocked sets no standard.
-        const bool toBeat = best_ && best_->risk <= 0.8;
-        const double high =
-            std::min(evaluator.settings.threshold, toBeat ? best_->risk / (round % 2 == 0 ? 3. : 10.) : 1.);
-        const double low =
-            std::max({(1. - evaluator.settings.minSuccess) / 20., startRisk_ / 4., endRisks_.second / 4., 1e-5});
-        const auto targets = static_cast<std::size_t>(std::max(
-            planner_.model_ ? 0. : CERTAIN_TARGETS, FIRST_TARGETS * std::pow(ROUND_GROWTH, std::min(round, 14U))));
-        const std::vector<std::size_t> idle = idleFingers(evaluator.si, graph.state(starts[0]), graph.state(goals[0]));
-        const auto draw = [&](State *state)
-        {
-            uniform_->sampleUniform(state);
-            // Fingers that move at random mostly meet each other. Every third round lets them, in case they must.
-            for (std::size_t i = 0; i < idle.size() && round % 3 != 2; ++i)
-                state->as<JointStateSpace::StateType>()->values[idle[i]] =
-                    JointStateSpace::valuesOf(graph.state(starts[0]))[idle[i]];
-        };
-        if (std::optional<Route> route =
-                connectTrees(evaluator, rootsOf(starts), rootsOf(goals), low, high, targets, draw, random_))
-        {
-            graph.add(*route);
-            consider(std::move(*route));
-        }
-    }
-
-    bool RiskAwareSearch::optimize(Route &route, double &risk, const std::function<void(PathOptimizer &)> &change)
-    {
-        PathOptimizer optimizer(evaluator, *uniform_, random_, route.copy(evaluator.si));
-        change(optimizer);
-        if (optimizer.route().risks == route.risks && evaluator.cost(optimizer.route()) == evaluator.cost(route))
-            return true;
-        if (!offerIfNoRiskier(optimizer.route(), risk))
-            return false;
-        route = std::move(optimizer.route());
-        return true;
-    }
-
-    bool RiskAwareSearch::offerIfNoRiskier(const Route &changed, double &risk)
-    {
-        // Edges share obstacles, so only the whole route's risk can say that a change added none.
-        const double after = evaluator.pathRisk(changed);
-        if (after > risk)
-            return false;
-        offer(changed, risk = after);
-        return true;
-    }
-
-    void RiskAwareSearch::shorten(Route route, double risk)
-    {
-        // Small batches, so that one change that adds risk takes few others with it.
-        for (int batch = 0; batch < 30; ++batch)
-            optimize(route, risk, [](PathOptimizer &optimizer) { optimizer.shortcut(3); });
-    }
-
     void RiskAwareSearch::consider(Route route)
     {
-        double risk = evaluator.pathRisk(route);
+        const double risk = evaluator.pathRisk(route);
         offer(route, risk);
-        if (evaluator.paper)
-            return;
-        if (!planner_.sensingFollows_ || risk <= 0.5)
-            perturb(route, risk);
-        finish(std::move(route), risk);
-    }
-
-    void RiskAwareSearch::perturb(Route &route, double &risk)
-    {
-        if (route.risks.empty())
-            return;
-        // Perturbing is cheap, so it goes on well past what is required: a model is never quite right.
-        const double ends = endRisks_.first + endRisks_.second,
-                     enough = std::max((1. - evaluator.settings.minSuccess) / 10., ends);
-        const auto attempts = static_cast<unsigned>(4 + route.risks.size() + 4 * std::min(round, 20U));
-        for (int batch = 0; batch < 4 && risk > enough; ++batch)
-        {
-            const double before = risk;
-            optimize(route, risk,
-                     [&](PathOptimizer &optimizer)
-                     {
-                         optimizer.reduceVertices();
-                         optimizer.perturb(attempts, std::max(enough / 4., startRisk_ + endRisks_.second));
-                     });
-            if (risk > (round == 0 ? 0.4 : 0.7) * before)
-                break;
-        }
-    }
-
-    void RiskAwareSearch::finish(Route route, double risk)
-    {
-        if (risk > best_->risk)
-            return;
-        if (isSafeEnough(risk) && !route.risks.empty())
-        {
-            evaluator.failureWeight = 1.;
-            const bool kept = optimize(route, risk,
-                                       [](PathOptimizer &optimizer)
-                                       {
-                                           optimizer.reduceVertices();
-                                           optimizer.shortcutGreedily(0.008);
-                                       });
-            // Judging the whole route after each change is slow, so it is for large gains, or if the batch failed.
-            const auto approve = [&](const Route &shorter) { return offerIfNoRiskier(shorter, risk); };
-            PathOptimizer(evaluator, *uniform_, random_, std::move(route))
-                .shortcutGreedily(kept ? 0.02 : 0.008, approve);
-        }
-        graph.add(best_->route);
+        improve(std::move(route), risk);
     }
 
     bool RiskAwareSearch::isBetter(const Route &route, double risk) const

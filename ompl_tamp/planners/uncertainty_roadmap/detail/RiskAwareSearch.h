@@ -1,12 +1,15 @@
 #pragma once
 
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Graph.h>
-#include <ompl_tamp/planners/uncertainty_roadmap/detail/PathOptimizer.h>
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
 
 namespace ompl_tamp::detail::roadmap
 {
-    /** All that the planner keeps between calls: the roadmap, the current query and its best route. */
+    /** Each round does this much more work than the last, so that a hard query wastes a fixed share on early rounds. */
+    constexpr double ROUND_GROWTH = 1.5;
+
+    /** The paper's search, and all that the planner keeps between calls: the roadmap, the current query and its best
+     * route. */
     class RiskAwareSearch
     {
     public:
@@ -17,7 +20,8 @@ namespace ompl_tamp::detail::roadmap
             std::uint64_t revision;
         };
 
-        RiskAwareSearch(UncertaintyRoadmap &planner, Random random);
+        RiskAwareSearch(UncertaintyRoadmap &planner, Random random, const Variant &variant = Variant::published());
+        virtual ~RiskAwareSearch() = default;
 
         /** Readies the model, and judges and repairs the best route if the model has changed. True if sensing follows
             and the route has become safer, so that no other need be sought yet. */
@@ -57,38 +61,58 @@ namespace ompl_tamp::detail::roadmap
         ompl::base::GoalPtr goal;  ///< that `goals` came from
         unsigned round{0};
 
-    private:
+    protected:
+        /** Takes a route whose edges an observation has made riskier, and the worst that one of them was before. */
+        virtual Route repair(Route route, double /*worstBefore*/)
+        {
+            return route;
+        }
+
+        /** Called with each route that has been offered. For a repaired one, returns what resume() does. */
+        virtual void improve(Route /*route*/, double /*risk*/)
+        {
+        }
+        virtual bool improveRepaired(Route /*route*/, double /*risk*/, double /*riskBefore*/)
+        {
+            return false;
+        }
+
+        /** Called at the start of each round. True if that did all that the round was for. */
+        virtual bool searchBesideRoadmap()
+        {
+            return false;
+        }
+
+        bool sensingFollows() const
+        {
+            return planner_.sensingFollows_;
+        }
+
+        bool isUncertain() const
+        {
+            return planner_.model_ != nullptr;
+        }
+
         std::vector<Root> rootsOf(const std::vector<Graph::Id> &vertices);
+
+        /** Offers the route, and what improve() makes of it. */
+        void consider(Route route);
+        void offer(const Route &route, double risk);
+
+        Random random_;
+        ompl::base::StateSamplerPtr uniform_;
+        std::optional<Best> best_;
+        std::pair<double, double> endRisks_{0., 0.};
+        double startRisk_{0.};  ///< as it counts on the first edge, whether or not the robot stands there
+
+    private:
         Route repaired(const Best &stale);
         void updateEndRisks();
         void addSamples(std::size_t count);
-        void growTrees();
-
-        /** Offers the route, and by default what path optimization makes of it. */
-        void consider(Route route);
-
-        void perturb(Route &route, double &risk);
-
-        /** Shortens the route if it is the best and safe enough, and keeps the best in the roadmap. */
-        void finish(Route route, double risk);
-        void shorten(Route route, double risk);
-
-        /** Applies `change` to the route and offers it, unless that raises its risk, which gives false. */
-        bool optimize(Route &route, double &risk, const std::function<void(PathOptimizer &)> &change);
-
-        /** `risk` is that of the route before the change, and becomes the new one's if that is no higher. */
-        bool offerIfNoRiskier(const Route &changed, double &risk);
-
-        void offer(const Route &route, double risk);
         bool isBetter(const Route &route, double risk) const;
 
         UncertaintyRoadmap &planner_;
         ompl::base::SpaceInformationPtr pathSpace_;  ///< that the paths belong to
-        Random random_;
-        ompl::base::StateSamplerPtr uniform_;
         ompl::base::ValidStateSamplerPtr sampler_;
-        std::optional<Best> best_;
-        std::pair<double, double> endRisks_{0., 0.};
-        double startRisk_{0.};  ///< as it counts on the first edge, whether or not the robot stands there
     };
 }  // namespace ompl_tamp::detail::roadmap
