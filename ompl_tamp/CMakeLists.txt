@@ -12,14 +12,14 @@ target_link_libraries(ompl_tamp_symbolic PUBLIC Threads::Threads PRIVATE Boost::
 add_library(ompl_tamp SHARED)
 add_library(ompl_tamp::ompl_tamp ALIAS ompl_tamp)
 ompl_tamp_configure(ompl_tamp)
-ompl_tamp_add_folders(ompl_tamp geometry robots steering task uncertainty reactive execution planners)
+ompl_tamp_add_folders(ompl_tamp geometry collision robots steering task uncertainty reactive execution planners)
 target_link_libraries(ompl_tamp
     PUBLIC ompl_tamp::symbolic ompl::ompl Eigen3::Eigen
     PRIVATE Boost::headers fcl PkgConfig::geos)
 if(hwy_FOUND)
     target_link_libraries(ompl_tamp PRIVATE hwy::hwy)
 endif()
-set_property(SOURCE execution/detail/RolloutKernel.cpp geometry/spheres/detail/SphereKernel.cpp
+set_property(SOURCE execution/detail/RolloutKernel.cpp collision/spheres/detail/SphereKernel.cpp
     PROPERTY COMPILE_DEFINITIONS OMPL_TAMP_HAS_HIGHWAY=$<BOOL:${hwy_FOUND}>)
 
 add_library(ompl_tamp_scenario SHARED)

@@ -13,6 +13,30 @@ namespace ompl_tamp
 {
     namespace
     {
+        class SceneChecker : public ob::StateValidityChecker
+        {
+        public:
+            SceneChecker(const ob::SpaceInformationPtr &si, CollisionScenePtr scene)
+              : StateValidityChecker(si), space_(si->getStateSpace()), scene_(std::move(scene))
+            {
+                specs_.clearanceComputationType = ob::StateValidityCheckerSpecs::BOUNDED_APPROXIMATE;
+            }
+
+            bool isValid(const ob::State *state) const override
+            {
+                return space_->satisfiesBounds(state) && scene_->isFree(JointStateSpace::valuesOf(state));
+            }
+
+            double clearance(const ob::State *state) const override
+            {
+                return scene_->clearance(JointStateSpace::valuesOf(state), space_->getMaximumExtent());
+            }
+
+        private:
+            ob::StateSpacePtr space_;  ///< a path's own SpaceInformation may keep this checker
+            CollisionScenePtr scene_;
+        };
+
         class SceneMotionValidator : public ob::MotionValidator
         {
         public:
@@ -148,9 +172,7 @@ namespace ompl_tamp
             throw std::invalid_argument("the collision scene is null");
         const auto space = std::make_shared<JointStateSpace>(scene->robot());
         auto si = std::make_shared<ob::SpaceInformation>(space);
-        si->setStateValidityChecker(
-            [space, scene](const ob::State *state)
-            { return space->satisfiesBounds(state) && scene->isFree(JointStateSpace::valuesOf(state)); });
+        si->setStateValidityChecker(std::make_shared<SceneChecker>(si, scene));
         si->setMotionValidator(std::make_shared<SceneMotionValidator>(si, scene));
         return si;
     }

@@ -76,29 +76,12 @@ namespace ompl_tamp
     std::optional<std::string> PickPlaceWorld::findContact(const ob::State *state) const
     {
         const detail::Scene &scene = sceneOf(state);
-        const PlanarWorld &world = model_->world;
         const Pose2 pose = model_->vehicle.pose(robotState(state));
         if (model_->clearance(scene, pose) >= 0.)
             return std::nullopt;
-        std::vector<Shape> parts{model_->body.placed(pose)};
-        if (scene.held >= 0)
-            parts.push_back(model_->objectAt(scene, pose, scene.held));
-        for (const Shape &part : parts)
-        {
-            if (!(std::min(world.bounds.depth(part.bounds().min), world.bounds.depth(part.bounds().max)) >= 0.))
-                return "the edge of the world";
-            for (const auto &solid : scene.solids)
-                if (solid->object >= 0 && part.distance(model_->objectAt(scene, pose, solid->object)) == 0.)
-                    return "object " + detail::quote(world.objects[solid->object].name);
-                else if (solid->door >= 0 &&
-                         part.distance(world.obstacles[model_->doors[solid->door].obstacle].shape) == 0.)
-                    return world.obstacleLabel(model_->doors[solid->door].obstacle);
-            for (std::size_t i = 0; i < world.obstacles.size(); ++i)
-                if (const Obstacle &o = world.obstacles[i];
-                    detail::isSolid(o) && o.condition.empty() && part.distance(o.shape) == 0.)
-                    return world.obstacleLabel(i);
-        }
-        return "an occupied or unknown cell of the map";
+        const detail::Proximity nearest = detail::PickPlaceModel::nearest(scene, pose);
+        return nearest.gap < 0. ? nearest.obstacle
+                                : "the margin around " + (nearest.obstacle.empty() ? "something" : nearest.obstacle);
     }
 
     void PickPlaceWorld::map(const ob::State *state, symbolic::FactSet &facts) const

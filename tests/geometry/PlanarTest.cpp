@@ -1,28 +1,14 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/geometry/OccupancyGrid.h>
-#include <ompl_tamp/geometry/detail/ClearanceIndex.h>
+#include <ompl_tamp/geometry/detail/Convex.h>
 #include <ompl_tamp/geometry/detail/CostToGo.h>
+#include <tests/support/RandomShapes.h>
 #include <tests/support/Support.h>
 
 namespace ompl_tamp::test
 {
     namespace
     {
-        /** A circle, a box or a star-shaped, usually concave polygon, somewhere in [0, 6] squared. */
-        Shape randomPlanarShape(Random &random)
-        {
-            const Vec2 center{random.uniform(0., 6.), random.uniform(0., 6.)};
-            if (random.chance(0.25))
-                return Shape::circle(center, random.uniform(0.1, 0.8));
-            if (random.chance(0.4))
-                return Shape::box(center, {random.uniform(0.02, 2.), random.uniform(0.1, 1.)}, random.uniform(0., 3.));
-            std::vector<Vec2> points(4 + random.index(6));
-            for (std::size_t i = 0; i < points.size(); ++i)
-                points[i] = center + random.uniform(0.2, 1.) * Vec2::unit(-2. * M_PI * static_cast<double>(i) /
-                                                                          static_cast<double>(points.size()));
-            return Shape::polygon(points);
-        }
-
         std::vector<Vec2> outlineSamples(const Shape &shape)
         {
             std::vector<Vec2> points;
@@ -71,34 +57,6 @@ namespace ompl_tamp::test
             for (const Vec2 point : outlineSamples(b))
                 sampled = std::min(sampled, a.signedDistance(point));
             EXPECT_NEAR(a.distance(b), std::max(0., sampled), 0.007);
-        }
-    }
-
-    TEST(ClearanceIndex, IsALowerBoundWithTheRightSign)
-    {
-        Random random(2);
-        const Box2 room{{0., 0.}, {6., 6.}};
-        std::vector<Shape> walls;
-        std::vector<detail::Convex> pieces;
-        for (int i = 0; i < 8; ++i)
-            for (const detail::Convex &piece : detail::decompose(walls.emplace_back(randomPlanarShape(random))))
-                pieces.push_back(piece);
-        const detail::ClearanceIndex index(pieces, room, 2.);
-        for (int trial = 0; trial < 1500; ++trial)
-        {
-            const Shape body = randomPlanarShape(random);
-            double exact = std::min({0.5, room.depth(body.bounds().min), room.depth(body.bounds().max)}), bound = 0.5;
-            double fromPoint = std::min(0.5, room.depth(body.centroid()));
-            for (const Shape &wall : walls)
-            {
-                exact = std::min(exact, body.distance(wall));
-                fromPoint = std::min(fromPoint, wall.signedDistance(body.centroid()));
-            }
-            for (const detail::Convex &piece : detail::decompose(body))
-                bound = index.clearance(piece, bound);
-            ASSERT_EQ(bound > 0., exact > 0.);
-            ASSERT_LE(bound, exact + 1e-6);
-            ASSERT_NEAR(std::max(0., index.clearance(body.centroid(), 0.5)), std::max(0., fromPoint), 1e-6);
         }
     }
 

@@ -1,5 +1,5 @@
+#include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/core/Random.h>
-#include <ompl_tamp/geometry/CollisionScene.h>
 #include <ompl_tamp/geometry/detail/Sweep.h>
 
 #include <gtest/gtest.h>

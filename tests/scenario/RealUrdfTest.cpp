@@ -1,7 +1,7 @@
 // What real URDF and SRDF files hold, and what MoveIt makes of it.
 #include <tests/support/Support.h>
 
-#include <ompl_tamp/geometry/CollisionScene.h>
+#include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/Urdf.h>
 

@@ -1,4 +1,5 @@
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 #include <tests/support/Support.h>
 
 namespace ompl_tamp::test
@@ -38,6 +39,35 @@ namespace ompl_tamp::test
             EXPECT_EQ(copy.states, plan.states);
             EXPECT_EQ(copy.controls, plan.controls);
             EXPECT_EQ(copy.durations, plan.durations);
+        }
+    }
+
+    TEST(Replay, EveryRuleJudgesOneStraightRunByItsClosedForm)
+    {
+        const Scratch scratch;
+        Scenario scenario =
+            Scenario::load(scratch.write("line.yaml", "environment: {min: [0, 0], max: [6, 4]}\n"
+                                                      "robots: [{type: minitaur, start: [1, 2, 0], goal: [5, 2]}]\n"));
+        const Trajectory run{{{1., 2., 0.}, {5., 2., 0.}}, {{0.4, 0.}}, {10.}, {}};
+        Random random(1);
+        for (int trial = 0; trial < 100; ++trial)
+        {
+            scenario.world.obstacles.clear();
+            double survival = 1.;
+            for (int i = 0; i < 4; ++i)
+            {
+                // Each is clear of the robot's radius of 0.2 m, or inside it, by more than any rule forgives.
+                const double gap = random.uniform(0.004, 0.03) * (random.chance(0.3) ? -1. : 1.),
+                             probability = random.chance(0.3) ? 1. : random.uniform(0.1, 0.9);
+                scenario.world.obstacles.push_back(
+                    {Shape::circle({random.uniform(1.5, 4.5), 2.21 + gap}, 0.01), "", UNLIMITED, probability});
+                survival *= gap < 0. ? 1. - probability : 1.;
+            }
+            for (const detail::ReplayRules &rules : {detail::CONTROLLED_RUN, detail::FEEDBACK_RUN, detail::LEGGED_RUN})
+                ASSERT_NEAR(detail::replay(scenario, run, rules).survival, survival, 1e-12);
+            for (const detail::ReplayRules &rules : {detail::CONTROLLED_PLAN, detail::LEGGED_PLAN})
+                ASSERT_EQ(detail::replay(scenario, run, rules).contact, survival < 1.);
+            ASSERT_EQ(detail::replay(scenario, run, detail::GEOMETRIC_PATH).contact, survival == 0.);
         }
     }
 

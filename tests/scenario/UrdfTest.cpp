@@ -1,6 +1,6 @@
 #include <tests/support/Support.h>
 
-#include <ompl_tamp/geometry/CollisionScene.h>
+#include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/scenario/Urdf.h>
 #include <ompl_tamp/scenario/detail/MeshFile.h>
 

@@ -6,8 +6,8 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** The widest gap between an edge of `a` and the nearest corner of `b`. */
-        double gapFromEdges(const Convex &a, const Convex &b)
+        /** The gap between each edge of `a` and the nearest corner of `b`. */
+        inline std::array<double, 4> gapsFromEdges(const Convex &a, const Convex &b)
         {
             std::array<double, 4> gap;
             for (std::size_t i = 0; i < 4; ++i)
@@ -16,7 +16,41 @@ namespace ompl_tamp::detail
                 gap[i] = std::min(std::min(along(0), along(1)), std::min(along(2), along(3))) -
                          (a.normalX[i] * a.x[i] + a.normalY[i] * a.y[i]);
             }
+            return gap;
+        }
+
+        double gapFromEdges(const Convex &a, const Convex &b)
+        {
+            const std::array<double, 4> gap = gapsFromEdges(a, b);
             return std::max(std::max(gap[0], gap[1]), std::max(gap[2], gap[3]));
+        }
+
+        /** The outward normal of the edge of `a` that `b` is farthest beyond. */
+        Vec2 widestNormal(const Convex &a, const Convex &b)
+        {
+            const std::array<double, 4> gap = gapsFromEdges(a, b);
+            const auto i = std::max_element(gap.begin(), gap.end()) - gap.begin();
+            return {a.normalX[i], a.normalY[i]};
+        }
+
+        /** The gradient of the distance from `piece`. */
+        Vec2 slopeAt(const Convex &piece, Vec2 point)
+        {
+            if (piece.round)
+                return direction(point - piece.center);
+            if (piece.distance(point) <= 0.)
+            {
+                Convex dot;
+                dot.x.fill(point.x);
+                dot.y.fill(point.y);
+                return widestNormal(piece, dot);
+            }
+            Vec2 shortest{UNLIMITED, 0.};
+            for (std::size_t i = 0; i < 4; ++i)
+                if (const Vec2 way = point - nearestOnSegment(point, piece.corner(i), piece.corner((i + 1) % 4));
+                    way.squaredNorm() < shortest.squaredNorm())
+                    shortest = way;
+            return direction(shortest);
         }
 
         Convex convexPiece(const std::vector<Vec2> &corners)
@@ -63,6 +97,14 @@ namespace ompl_tamp::detail
         return std::sqrt(least);
     }
 
+    Box2 Convex::bounds() const
+    {
+        Box2 box = Box2{center, center}.grown(round ? radius : 0.);
+        for (std::size_t i = 0; i < 4 && !round; ++i)
+            box.include(corner(i));
+        return box;
+    }
+
     double Convex::depthIn(const Box2 &box) const
     {
         if (round)
@@ -79,6 +121,13 @@ namespace ompl_tamp::detail
             return a.distance(b.center, enough + b.radius) - b.radius;
         const double gap = gapFromEdges(b, a);
         return gap >= enough ? gap : std::max(gap, gapFromEdges(a, b));
+    }
+
+    Vec2 separatingAxis(const Convex &a, const Convex &b)
+    {
+        if (a.round || b.round)
+            return a.round ? slopeAt(b, a.center) : -1. * slopeAt(a, b.center);
+        return gapFromEdges(b, a) >= gapFromEdges(a, b) ? widestNormal(b, a) : -1. * widestNormal(a, b);
     }
 
     double exactGap(const Convex &a, const Convex &b)

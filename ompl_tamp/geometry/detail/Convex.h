@@ -38,6 +38,8 @@ namespace ompl_tamp::detail
         /** The exact signed distance from `point`, or any value from `enough` up if it is at least that. */
         double distance(Vec2 point, double enough = UNLIMITED) const;
 
+        Box2 bounds() const;
+
         /** How far inside `box` the piece is; negative if it sticks out. */
         double depthIn(const Box2 &box) const;
     };
@@ -45,6 +47,9 @@ namespace ompl_tamp::detail
     /** A lower bound on the gap between two pieces, negative exactly when they overlap.
         The work ends early once the bound reaches `enough`. */
     double separation(const Convex &a, const Convex &b, double enough = UNLIMITED);
+
+    /** The unit vector along which moving `a` raises separation(a, b) fastest. */
+    Vec2 separatingAxis(const Convex &a, const Convex &b);
 
     /** The exact gap between two pieces; negative when they overlap. */
     double exactGap(const Convex &a, const Convex &b);

@@ -138,7 +138,6 @@ namespace ompl_tamp
         for (const ob::State *start : detail::validStarts(*pdef_, contactsIn(search.context)))
             if (!search.hasStart(start))
                 search.addStart(search.starts.emplace_back(detail::makeState(siC_, start)).get());
-
         if (progress_->iterations == 0 && !search.grower.solution)
             if (const auto reason = findInvalidGoal(search))
                 detail::refuseGoal(*reason);

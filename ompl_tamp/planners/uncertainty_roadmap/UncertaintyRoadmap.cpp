@@ -125,7 +125,6 @@ namespace ompl_tamp
             clearQuery();
         search_->goal = pdef_->getGoal();
         takeStarts();
-
         takeGoals(ptc);
         if (search_->goals.empty())
             detail::refuseGoal("none of its states is valid and within the bounds");

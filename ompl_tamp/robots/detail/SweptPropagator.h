@@ -5,8 +5,6 @@
 
 namespace ompl_tamp::detail
 {
-    /** Bisection of a step ends once no point moves this far. */
-    constexpr double FINEST_TRAVEL = 1e-4;
 
     /** A propagator of the library's own, which knows the world and can prove the whole of a step free. Any number of
             threads may use it. */

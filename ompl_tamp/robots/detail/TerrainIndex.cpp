@@ -9,21 +9,21 @@ namespace ompl_tamp::detail
     {
         levels.resize(firstObstacle(), 0.);
         landings.push_back(Configuration::GROUND);
-        std::vector<Box2> boxes;
+        std::vector<PlanarPiece> pieces;
         for (const Obstacle &obstacle : world.obstacles)
         {
             const int surface = static_cast<int>(levels.size());
             levels.push_back(obstacle.height);
             if (obstacle.known)
-                enter(obstacle.shape, obstacle.height, surface, boxes);
+                appendPieces(obstacle.shape, surface, pieces);
             if (obstacle.known && obstacle.probability == 1. && obstacle.height < UNLIMITED && !obstacle.name.empty())
                 landings.push_back(surface);
         }
         if (world.map)
             cells = world.map->rectangles(std::numeric_limits<float>::min());
         for (const Shape &block : cells)
-            enter(block, UNLIMITED, MAP, boxes);
-        tree = BoxTree(boxes);
+            appendPieces(block, MAP, pieces);
+        fixed = PlanarIndex(std::move(pieces), world.bounds);
 
         for (const MovableObject &object : world.objects)
         {
@@ -47,27 +47,17 @@ namespace ompl_tamp::detail
         return highest;
     }
 
-    void TerrainIndex::enter(const Shape &shape, double top, int surface, std::vector<Box2> &boxes)
+    template <typename Probe>
+    TerrainIndex::Nearest TerrainIndex::nearestFixed(const Probe &probe, double level, double cap) const
     {
-        const Box2 whole = shape.bounds();
-        for (const Convex &convex : decompose(shape))
-        {
-            pieces.push_back({convex, top, surface});
-            Box2 &box = boxes.emplace_back(convex.round ? whole : Box2{});
-            for (std::size_t i = 0; i < 4 && !convex.round; ++i)
-                box.include(convex.corner(i));
-        }
+        const auto [gap, piece] = fixed.nearest(
+            probe, cap, [&](const PlanarPiece &other) { return other.owner == MAP || levels[other.owner] > level; });
+        return {gap, piece != nullptr ? piece->owner : MAP};
     }
 
     TerrainIndex::Nearest TerrainIndex::nearestTo(const Configuration &at, double level, Vec2 point, double cap) const
     {
-        Nearest nearest{cap};
-        tree.around(point, nearest.gap,
-                    [&](std::size_t i)
-                    {
-                        if (pieces[i].top > level + SAME_LEVEL)
-                            nearest.offer(pieces[i].convex.distance(point, nearest.gap), pieces[i].surface);
-                    });
+        Nearest nearest = nearestFixed(point, level + SAME_LEVEL, cap);
         for (int i = 0; i < static_cast<int>(at.objects.size()); ++i)
             if (const double range = nearest.gap + movables[i].shape.radius();
                 (at.objects[i].position - point).squaredNorm() < range * range && i != at.held &&
@@ -86,12 +76,8 @@ namespace ompl_tamp::detail
         for (const Convex &local : movables[object].pieces)
         {
             const Convex body = local.placed(frame);
-            tree.around(body.center, body.radius + cap,
-                        [&](std::size_t i)
-                        {
-                            if (pieces[i].top > level)
-                                nearest.offer(separation(body, pieces[i].convex, nearest.gap), pieces[i].surface);
-                        });
+            const Nearest wall = nearestFixed(body, level, nearest.gap);
+            nearest.offer(wall.gap, wall.surface);
             for (int i = 0; i < static_cast<int>(at.objects.size()); ++i)
                 if (const double range = nearest.gap + body.radius + movables[i].shape.radius();
                     (at.objects[i].position - body.center).squaredNorm() < range * range && i != object &&

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/geometry/detail/BoxTree.h>
-#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/collision/detail/PlanarIndex.h>
 #include <ompl_tamp/robots/Terrain.h>
 
 namespace ompl_tamp::detail
@@ -13,14 +12,7 @@ namespace ompl_tamp::detail
     struct TerrainIndex
     {
         /** Stands for the map where a surface names an obstacle. */
-        static constexpr int MAP = -1;
-
-        struct Piece
-        {
-            Convex convex;
-            double top;
-            int surface;  ///< of the obstacle that it is part of, or MAP
-        };
+        static constexpr int MAP = PlanarPiece::MAP;
 
         /** An object about its centroid. */
         struct Movable
@@ -69,13 +61,13 @@ namespace ompl_tamp::detail
         PlanarWorld world;
         MinitaurParameters robot;
         std::vector<Shape> cells;  ///< the map's, merged into rectangles
-        std::vector<Piece> pieces;
-        BoxTree tree;  ///< of `pieces`
+        PlanarIndex fixed;         ///< whose owners are surfaces
         std::vector<Movable> movables;
         std::vector<double> levels;  ///< by surface
         std::vector<int> landings;
 
     private:
-        void enter(const Shape &shape, double top, int surface, std::vector<Box2> &boxes);
+        template <typename Probe>
+        Nearest nearestFixed(const Probe &probe, double level, double cap) const;
     };
 }  // namespace ompl_tamp::detail

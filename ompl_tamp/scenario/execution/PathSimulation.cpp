@@ -122,7 +122,7 @@ namespace ompl_tamp::detail
             for (const PoseSensorModel::Sighting &sighting : world.sightings)
                 if (std::optional<SolidObstacle> obstacle = drawClearOfStart(world, sighting, states[0], random))
                     drawn.push_back(std::move(*obstacle));
-            const CollisionScene scene(world.robot, std::move(drawn));
+            const CollisionScene scene(world.robot, drawn);
             // Neighbouring cells stand or fall together, so a block has one draw.
             const auto isOccupied = [&](const auto &block) { return random.fork(block.first).chance(block.second); };
             std::size_t passed = 0;

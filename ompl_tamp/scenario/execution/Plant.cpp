@@ -35,12 +35,7 @@ namespace ompl_tamp::detail
         if (noiseOf(truth) > 0.)
             noisy.emplace(vehicle = makeVehicle(truth), noiseOf(truth));
         if (truth.airspace)
-        {
-            const Eigen::Vector3d far = Eigen::Vector3d::Constant(UNLIMITED);
-            airspace = solidClearance(
-                robot, truth.airspace->obstacles,
-                truth.robot.followsDynobench() ? Eigen::AlignedBox3d(-far, far) : truth.airspace->bounds);
-        }
+            airspace = truth.airspace->worldFor(*robot, truth.robot.followsDynobench());
         if (truth.airspace || truth.spatial)
             return;
 
@@ -165,7 +160,7 @@ namespace ompl_tamp::detail
 
     void Plant::sweep(const double *from, const double *to)
     {
-        if (model_.airspace && model_.airspace->at(to, SIMULATED_OVERLAP) < -SIMULATED_OVERLAP)
+        if (model_.airspace && model_.airspace->clearance(to, SIMULATED_OVERLAP) < -SIMULATED_OVERLAP)
             exposure_.collide();
         eachFootprint(from, to,
                       [&](const Footprint &footprint, const Pose2 &a, const Pose2 &b)

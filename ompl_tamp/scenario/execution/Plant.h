@@ -1,8 +1,8 @@
 #pragma once
 
+#include <ompl_tamp/collision/detail/CollisionWorld.h>
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/execution/NoisyVehicle.h>
-#include <ompl_tamp/robots/detail/ModelWorld.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
@@ -26,7 +26,7 @@ namespace ompl_tamp::detail
         std::vector<Footprint> bodies;
         std::optional<Hazards> fixed;
         std::vector<std::pair<std::size_t, symbolic::Condition>> conditions;  ///< of the obstacles that have one
-        std::shared_ptr<const BodyClearance> airspace;
+        CollisionWorldPtr airspace;
     };
 
     /** The robot's body in one run: how it moves, what it touches, and what it sees. Its state is measured exactly, its

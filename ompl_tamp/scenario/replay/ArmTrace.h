@@ -40,7 +40,6 @@ namespace ompl_tamp::detail
 
     private:
         const SpatialProblem &problem_;
-
         std::vector<NamedSolid> objects_;  ///< the one in hand is placed in the tool's frame
     };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/geometry/CollisionScene.h>
+#include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/scenario/Result.h>
 #include <ompl_tamp/scenario/Scenario.h>
 

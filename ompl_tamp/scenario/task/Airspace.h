@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/geometry/CollisionScene.h>
+#include <ompl_tamp/collision/detail/BallCollision.h>
 #include <ompl_tamp/robots/RobotModel.h>
 
 namespace ompl_tamp::detail
@@ -11,6 +11,14 @@ namespace ompl_tamp::detail
         Eigen::AlignedBox3d bounds;
         std::vector<SolidObstacle> obstacles;
         std::vector<PlacedSolid> regions;  ///< boxes
+
+        /** For the robot's ball, which may leave the bounds if they are only for its centre. */
+        CollisionWorldPtr worldFor(const RobotModel &model, bool boundsAreForCenter) const
+        {
+            const Eigen::Vector3d far = Eigen::Vector3d::Constant(UNLIMITED);
+            return std::make_shared<BallCollision>(model.description().bodies[0].radius(), obstacles,
+                                                   boundsAreForCenter ? Eigen::AlignedBox3d(-far, far) : bounds);
+        }
 
         /** How far outside a region a point is; 0 inside. */
         double outside(std::size_t region, const Eigen::Vector3d &point) const

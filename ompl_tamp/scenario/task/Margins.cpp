@@ -1,7 +1,7 @@
 #include <ompl_tamp/scenario/task/Margins.h>
 
+#include <ompl_tamp/collision/detail/PlanarIndex.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/geometry/detail/ClearanceIndex.h>
 
 namespace ompl_tamp::detail
 {
@@ -33,7 +33,7 @@ namespace ompl_tamp::detail
         const double margin = scenario.margin.value_or(0.), load = largestObject(world);
         const double body = robot.body.radius(), arm = body + scenario.task.value_or(TaskSpec{}).reach;
         const double wanted = margin / ROOM_SHARE;
-        const ClearanceIndex walls(fixedPieces(world), world.bounds, wanted + std::max(body, load));
+        const PlanarIndex walls(fixedPieces(world), world.bounds);
         const auto roomFor = [&](const Shape &shape, const MovableObject *itself)
         {
             double room = wanted;

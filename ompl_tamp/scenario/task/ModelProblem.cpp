@@ -46,21 +46,20 @@ namespace ompl_tamp::detail
             RobotModelPtr model_;
         };
 
-        ompl::control::SpaceInformationPtr makeRobotInWorld(const Scenario &scenario, const RobotModelPtr &model)
+        ompl::control::SpaceInformationPtr makeRobotIn(const Scenario &scenario, const RobotModelPtr &model)
         {
             const Box2 &area = scenario.world.bounds;
             if (!scenario.airspace)
-            {
-                auto si = makeRobot(model, {area.min.x, area.min.y}, {area.max.x, area.max.y});
-                placeInWorld(si, planarClearance(model, worldForBodies(scenario)));
-                return si;
-            }
-            Eigen::AlignedBox3d box = scenario.airspace->bounds;
-            auto si = makeRobot(model, {box.min().begin(), box.min().end()}, {box.max().begin(), box.max().end()});
-            if (scenario.robot.followsDynobench())
-                box = {Eigen::Vector3d::Constant(-UNLIMITED), Eigen::Vector3d::Constant(UNLIMITED)};
-            placeInWorld(si, solidClearance(model, scenario.airspace->obstacles, box));
-            return si;
+                return makeRobot(model, {area.min.x, area.min.y}, {area.max.x, area.max.y});
+            const Eigen::AlignedBox3d &box = scenario.airspace->bounds;
+            return makeRobot(model, {box.min().begin(), box.min().end()}, {box.max().begin(), box.max().end()});
+        }
+
+        CollisionWorldPtr makeCollisionWorld(const Scenario &scenario, const RobotModelPtr &model)
+        {
+            if (!scenario.airspace)
+                return planarWorldFor(model, worldForBodies(scenario));
+            return scenario.airspace->worldFor(*model, scenario.robot.followsDynobench());
         }
 
         void requireNothingToMove(const Scenario &scenario)
@@ -141,7 +140,9 @@ namespace ompl_tamp::detail
     {
         requireNothingToMove(scenario);
         const RobotModelPtr model = scenario.robot.model();
-        ompl::control::SpaceInformationPtr si = makeRobotInWorld(scenario, model);
+        ompl::control::SpaceInformationPtr si = makeRobotIn(scenario, model);
+        const CollisionWorldPtr collisions = makeCollisionWorld(scenario, model);
+        placeInWorld(si, collisions);
 
         // Dynobench looks for contact at the states alone, so there the robot's own spaces serve OMPL's planners too.
         std::shared_ptr<RegionWorld> world;
@@ -161,9 +162,10 @@ namespace ompl_tamp::detail
         if (!start.satisfiesBounds())
             scenario.refuse("start", "the start is outside the world, or past one of the robot's limits");
         if (!si->isValid(start.get()))
-            scenario.refuse("start", model->slack(values.data()) < 0.
-                                         ? "the start is past one of the robot's limits"
-                                         : "at its start the robot overlaps an obstacle or the edge of the world");
+            scenario.refuse("start",
+                            model->slack(values.data()) < 0.
+                                ? "the start is past one of the robot's limits"
+                                : "at its start the robot overlaps " + collisions->nearest(values.data(), 0.).obstacle);
         ob::GoalPtr goal = makeRobotGoal(si, scenario);
         if (world)
             goal = std::make_shared<SymbolicGoal>(si, world, goal);

@@ -30,24 +30,6 @@ namespace ompl_tamp::detail
             return space != nullptr ? space->getArea() : world.bounds;
         }
 
-        double reachOf(const std::vector<Convex> &pieces)
-        {
-            double farthest = 0.;
-            for (const Convex &piece : pieces)
-                for (std::size_t i = 0; i < 4; ++i)
-                    farthest =
-                        std::max(farthest, piece.round ? piece.center.norm() + piece.radius : piece.corner(i).norm());
-            return farthest;
-        }
-
-        double largestRadius(const std::vector<Convex> &pieces)
-        {
-            double largest = 0.;
-            for (const Convex &piece : pieces)
-                largest = std::max(largest, piece.radius);
-            return largest;
-        }
-
         std::vector<PickPlaceModel::Item> itemsOf(const PlanarWorld &world)
         {
             std::vector<PickPlaceModel::Item> items;
@@ -66,25 +48,18 @@ namespace ompl_tamp::detail
                 try
                 {
                     if (const Obstacle &obstacle = world.obstacles[i]; isSolid(obstacle) && !obstacle.condition.empty())
-                        doors.push_back({i, task.parseCondition(obstacle.condition), decompose(obstacle.shape)});
+                    {
+                        doors.push_back({static_cast<int>(i), task.parseCondition(obstacle.condition), {}});
+                        for (const Convex &piece : decompose(obstacle.shape))
+                            doors.back().pieces.push_back(
+                                std::make_shared<PlanarPiece>(PlanarPiece{piece, doors.back().obstacle}));
+                    }
                 }
                 catch (const Error &error)
                 {
                     throw BindingError("the condition of " + world.obstacleLabel(i) + ": " + error.what(), "", i);
                 }
             return doors;
-        }
-
-        ClearanceIndex indexWalls(const PickPlaceModel &model)
-        {
-            const PlanarWorld &world = model.world;
-            requirePositive("the world's width", world.bounds.size().x);
-            requirePositive("the world's height", world.bounds.size().y);
-
-            double largest = std::max(model.outerRadius, largestRadius(model.bodyPieces));
-            for (const PickPlaceModel::Item &item : model.items)
-                largest = std::max(largest, largestRadius(item.pieces));
-            return {fixedPieces(world), world.bounds, model.horizon + model.margin + largest};
         }
 
         Scene initialScene(const PlanarWorld &world, const symbolic::Task &task)
@@ -123,19 +98,22 @@ namespace ompl_tamp::detail
       , items(itemsOf(world))
       , doors(doorsOf(world, *this->task))
       , innerRadius(std::max(0., -body.signedDistance({})))
-      , outerRadius(reachOf(bodyPieces))
+      , outerRadius(leverOf(bodyPieces))
       , horizon(2. * outerRadius)
       , area(areaOf(*this->robot, world))
-      , walls(indexWalls(*this))
+      , fixed(std::make_shared<PlanarCollision::Fixed>(PlanarRobot({body}), world, horizon, margin, true))
+      , walls(fixed->walls)
       , initial(complete(initialScene(world, *this->task)))
     {
     }
 
     ScenePtr PickPlaceModel::complete(Scene scene, const Scene *before) const
     {
-        scene.solids.reserve(items.size() + doors.size());
+        std::vector<PlanarCollision::PiecePtr> movable;
+        std::vector<Convex> load;
+        movable.reserve(items.size() + doors.size());
         scene.arrangement = 2 * (scene.held + 1) + (scene.snug ? 1 : 0);
-        std::size_t old = 0;  // the first of this object's solids in the scene before
+        std::size_t old = 0;  // the first of this object's pieces in the scene before
         for (int i = 0; i < static_cast<int>(items.size()); ++i)
         {
             const Pose2 &pose = scene.objects[i];
@@ -145,49 +123,20 @@ namespace ompl_tamp::detail
             for (const Convex &piece : items[i].pieces)
             {
                 if (i == scene.held)
-                    scene.load.push_back(piece.placed(Frame2::of(pose)));
+                    load.push_back(piece.placed(Frame2::of(pose)));
                 else
-                    scene.solids.push_back(
-                        same ? before->solids[old]
-                             : std::make_shared<Scene::Solid>(Scene::Solid{piece.placed(Frame2::of(pose)), i, -1}));
+                    movable.push_back(same ? before->collisions.movable()[old]
+                                           : std::make_shared<PlanarPiece>(
+                                                 PlanarPiece{piece.placed(Frame2::of(pose)), fixed->firstObject + i}));
                 old += rested ? 1 : 0;
             }
         }
-        for (int i = 0; i < static_cast<int>(doors.size()); ++i)
-            if (doors[i].exists.holds(scene.facts))
-                for (const Convex &piece : doors[i].pieces)
-                    scene.solids.push_back(std::make_shared<Scene::Solid>(Scene::Solid{piece, -1, i}));
-        const double range = horizon + margin + std::max(largestRadius(bodyPieces), largestRadius(scene.load));
-        scene.nearby = StripIndex(world.bounds, scene.solids.size());
-        for (std::size_t i = 0; i < scene.solids.size(); ++i)
-        {
-            const Convex &piece = scene.solids[i]->piece;
-            scene.nearby.add(i, Box2{piece.center, piece.center}.grown(piece.radius + range));
-        }
-        scene.lever = std::max(outerRadius, reachOf(scene.load));
+        for (const Door &door : doors)
+            if (door.exists.holds(scene.facts))
+                movable.insert(movable.end(), door.pieces.begin(), door.pieces.end());
+        scene.collisions = PlanarCollision(fixed, std::move(movable), std::move(load), scene.snug ? SNUG_OVERLAP : 0.);
         scene.hash = Random::mix(scene.arrangement) ^ scene.facts.hash();
         return std::make_shared<const Scene>(std::move(scene));
-    }
-
-    double PickPlaceModel::clearance(const Scene &scene, const std::vector<Convex> &pieces, const Frame2 &frame,
-                                     double cap, double wallMargin) const
-    {
-        double least = cap;
-        for (const Convex &local : pieces)
-        {
-            const Convex piece = local.placed(frame);
-            least = std::min(least, walls.clearance(piece, least + wallMargin) - wallMargin);
-            const auto keepOff = [&](std::size_t i)
-            {
-                const Convex &solid = scene.solids[i]->piece;
-                const double kept = scene.solids[i]->door >= 0 ? wallMargin : 0.;
-                if (const double apart = std::max(least, 0.) + kept + piece.radius + solid.radius;
-                    (piece.center - solid.center).squaredNorm() < apart * apart)
-                    least = std::min(least, separation(piece, solid, least + kept) - kept);
-            };
-            scene.nearby.forEachAt(piece.center, keepOff);
-        }
-        return least;
     }
 
     double PickPlaceModel::clearance(const Scene &scene, const Pose2 &pose, double cap) const
@@ -195,25 +144,26 @@ namespace ompl_tamp::detail
         if (!std::isfinite(pose.position.x + pose.position.y + pose.heading))
             return -1.;
         const Frame2 frame = Frame2::of(pose);
-        if (margin > 0.)
-            return clearanceWithMargin(scene, frame, std::min(cap, horizon));
-        const double own = clearance(scene, bodyPieces, frame, std::min(cap, horizon));
-        if (own < 0. || scene.load.empty())
-            return own;
-        return std::min(own, clearance(scene, scene.load, frame, own) + (scene.snug ? SNUG_OVERLAP : 0.));
+        return margin > 0. ? clearanceWithMargin(scene.collisions, frame, std::min(cap, horizon))
+                           : scene.collisions.clearance(frame, cap);
     }
 
-    double PickPlaceModel::clearanceWithMargin(const Scene &scene, const Frame2 &frame, double cap) const
+    Proximity PickPlaceModel::nearest(const Scene &scene, const Pose2 &pose)
+    {
+        return scene.collisions.nearest(std::array{pose.position.x, pose.position.y, pose.heading}.data(), UNLIMITED);
+    }
+
+    double PickPlaceModel::clearanceWithMargin(const PlanarCollision &collisions, const Frame2 &frame, double cap) const
     {
         const double kept = std::clamp(marginAt(frame.origin), 0., margin), atEnds = std::min(kept, END_MARGIN * reach);
-        double least = clearance(scene, bodyPieces, frame, cap + atEnds, kept - atEnds) - atEnds;
+        double least = collisions.clearance(bodyPieces, frame, cap + atEnds, kept - atEnds) - atEnds;
         // A copy of the body on either side keeps its flanks from the objects.
         for (const double side : {-kept, kept})
-            least = clearance(scene, bodyPieces, {frame.toWorld({0., side}), frame.axis}, least);
-        if (least < 0. || scene.load.empty())
+            least = collisions.clearance(bodyPieces, {frame.toWorld({0., side}), frame.axis}, least);
+        if (least < 0. || collisions.load().empty())
             return least;
         return std::min(least,
-                        clearance(scene, scene.load, frame, least + kept) - kept + (scene.snug ? SNUG_OVERLAP : 0.));
+                        collisions.clearance(collisions.load(), frame, least + kept) - kept + collisions.loadOverlap());
     }
 
     double PickPlaceModel::roomAt(Vec2 point, double cap) const
@@ -283,7 +233,7 @@ namespace ompl_tamp::detail
         next.held = object;
         next.objects[next.held] = relative(pose, next.objects[next.held]);
         ScenePtr loose = complete(next, before);
-        if (clearance(*loose, loose->load, Frame2::of(pose), horizon) > SNUG_OVERLAP)
+        if (loose->collisions.clearance(loose->collisions.load(), Frame2::of(pose), horizon) > SNUG_OVERLAP)
             return loose;
         next.snug = true;
         return complete(std::move(next));

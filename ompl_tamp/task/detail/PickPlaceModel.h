@@ -1,6 +1,5 @@
 #pragma once
 
-#include <ompl_tamp/geometry/detail/ClearanceIndex.h>
 #include <ompl_tamp/robots/Vehicle.h>
 #include <ompl_tamp/task/detail/Bindings.h>
 #include <ompl_tamp/task/detail/Scene.h>
@@ -13,9 +12,9 @@ namespace ompl_tamp::detail
     public:
         struct Door
         {
-            std::size_t obstacle;
+            int obstacle;
             symbolic::Condition exists;
-            std::vector<Convex> pieces;
+            std::vector<PlanarCollision::PiecePtr> pieces;
         };
 
         /** An object about its centroid. */
@@ -34,6 +33,9 @@ namespace ompl_tamp::detail
         /** A lower bound, up to `cap`, on the gap from the robot and its load to all else, less the margin; negative on
          * overlap. */
         double clearance(const Scene &scene, const Pose2 &pose, double cap = UNLIMITED) const;
+
+        /** What is nearest to the robot and its load, with no margin. */
+        static Proximity nearest(const Scene &scene, const Pose2 &pose);
 
         /** The distance from `point` to the walls, up to `cap`, less the margin. */
         double roomAt(Vec2 point, double cap) const;
@@ -63,13 +65,11 @@ namespace ompl_tamp::detail
         const double innerRadius, outerRadius;  ///< of the body, about the robot's position
         const double horizon;                   ///< clearances are measured up to this
         const Box2 area;                        ///< that the position stays in, as far as the robot's space tells
-        const ClearanceIndex walls;             ///< what no action can change
+        const std::shared_ptr<const PlanarCollision::Fixed> fixed;
+        const PlanarIndex &walls;  ///< what no action can change
         const ScenePtr initial;
 
     private:
-        /** `wallMargin` is taken off the gap to the walls and the doors. */
-        double clearance(const Scene &scene, const std::vector<Convex> &pieces, const Frame2 &frame, double cap,
-                         double wallMargin = 0.) const;
-        double clearanceWithMargin(const Scene &scene, const Frame2 &frame, double cap) const;
+        double clearanceWithMargin(const PlanarCollision &collisions, const Frame2 &frame, double cap) const;
     };
 }  // namespace ompl_tamp::detail

@@ -13,38 +13,6 @@ namespace ompl_tamp::detail
     {
         using ModelPtr = std::shared_ptr<const PickPlaceModel>;
 
-        /** Proves one step free by bisection: no point of the robot can cover the clearances at both ends of a part. */
-        class StepSweep
-        {
-        public:
-            StepSweep(const PickPlaceModel &model, const Scene &scene, const ob::State *from,
-                      const oc::Control *control, double speed)
-              : model_(model), scene_(scene), control_(control), speed_(speed), from_(makeState(*model.robot, from))
-            {
-            }
-
-            bool isFree(double begin, double beginClearance, double end, double endClearance)
-            {
-                const double travel = speed_ * (end - begin), middle = (begin + end) / 2.;
-                if (beginClearance < 0. || endClearance < 0.)
-                    return false;
-                if (beginClearance + endClearance >= travel || travel < FINEST_TRAVEL)
-                    return true;
-                if (!probe_)
-                    probe_ = makeState(*model_.robot);
-                model_.vehicle.propagate(from_.get(), control_, middle, probe_.get());
-                const double clearance = model_.clearance(scene_, model_.vehicle.pose(probe_.get()), travel);
-                return isFree(begin, beginClearance, middle, clearance) && isFree(middle, clearance, end, endClearance);
-            }
-
-        private:
-            const PickPlaceModel &model_;
-            const Scene &scene_;
-            const oc::Control *control_;
-            double speed_;
-            OwnedState from_, probe_;
-        };
-
         class PickPlaceChecker : public ob::StateValidityChecker
         {
         public:
@@ -52,6 +20,7 @@ namespace ompl_tamp::detail
               : StateValidityChecker(si), model_(std::move(model))
             {
                 specs_.clearanceComputationType = ob::StateValidityCheckerSpecs::BOUNDED_APPROXIMATE;
+                specs_.hasValidDirectionComputation = true;
             }
 
             bool isValid(const ob::State *state) const override
@@ -62,6 +31,16 @@ namespace ompl_tamp::detail
             double clearance(const ob::State *state) const override
             {
                 return model_->clearance(*SceneSpace::of(state).scene, model_->vehicle.pose(robotPart(state)));
+            }
+
+            double clearance(const ob::State *state, ob::State *away, bool &found) const override
+            {
+                const Pose2 pose = model_->vehicle.pose(robotPart(state));
+                const Eigen::Vector3d escape = PickPlaceModel::nearest(*SceneSpace::of(state).scene, pose).escape();
+                si_->copyState(away, state);
+                model_->vehicle.setPose(robotPart(away), {pose.position + Vec2{escape.x(), escape.y()}, pose.heading});
+                found = !escape.isZero() && isValid(away);
+                return clearance(state);
             }
 
         private:
@@ -90,16 +69,25 @@ namespace ompl_tamp::detail
 
                 const Scene &scene = *after.scene;
                 const Twist bound = peak(state, control, duration);
-                const double speed = bound.speed + scene.lever * bound.turnRate, travel = speed * duration;
+                const double speed = bound.speed + scene.collisions.lever() * bound.turnRate, travel = speed * duration;
                 const double clearance = model_->clearance(scene, start, travel);
-                std::optional<StepSweep> bisection;
-                if (clearance < travel)
-                    bisection.emplace(*model_, scene, robotPart(state), robotPart(control), speed);
+                // `result` may be `state`, so a step that must be bisected keeps its start.
+                const OwnedState from = clearance < travel ? makeState(*model_->robot, robotPart(state)) : OwnedState();
                 robot_.propagate(robotPart(state), robotPart(control), duration, robotPart(result));
-                after.crashed = before.crashed ||
-                                (bisection && !(model_->robot->satisfiesBounds(robotPart(result)) &&
-                                                bisection->isFree(0., clearance, duration,
-                                                                  model_->clearance(scene, pose(result), travel))));
+
+                OwnedState probe;
+                const auto clearanceAt = [&](double share, double cap)
+                {
+                    if (!probe)
+                        probe = makeState(*model_->robot);
+                    robot_.propagate(from.get(), robotPart(control), share * duration, probe.get());
+                    return model_->clearance(scene, robot_.pose(probe.get()), cap);
+                };
+                after.crashed =
+                    before.crashed ||
+                    (from && !(model_->robot->satisfiesBounds(robotPart(result)) &&
+                               isFreeBetween({0., clearance}, {1., model_->clearance(scene, pose(result), travel)},
+                                             travel, clearanceAt)));
             }
 
             bool canPropagateBackward() const override

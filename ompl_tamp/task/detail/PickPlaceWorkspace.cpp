@@ -21,7 +21,7 @@ namespace ompl_tamp::detail
         // At 0.8 of the inner radius, two neighbouring open cells cannot have a wall between them.
         cell = std::max({0.8 * model.innerRadius, 0.1 * model.outerRadius, std::sqrt(size.x * size.y / MAX_CELLS),
                          (size.x + size.y) / MAX_CELLS});
-        lever = scene_->lever;
+        lever = scene_->collisions.lever();
         margin = 0.12 * model.outerRadius;
     }
 
@@ -36,30 +36,16 @@ namespace ompl_tamp::detail
         return model_.clearance(*scene_, pose, model_.area.depth(pose.position));
     }
 
-    const Scene::Solid *PickPlaceWorkspace::nearestSolid(Vec2 point, double &range, int except) const
+    NearestPiece PickPlaceWorkspace::nearestMovable(Vec2 point, double cap, int exceptObject) const
     {
-        const Scene::Solid *nearest = nullptr;
-        const auto consider = [&](std::size_t i)
-        {
-            const Scene::Solid &solid = *scene_->solids[i];
-            const double apart = std::max(range, 0.) + solid.piece.radius;
-            if ((point - solid.piece.center).squaredNorm() >= apart * apart || (except >= 0 && solid.object == except))
-                return;
-            if (const double distance = solid.piece.distance(point, range); distance < range)
-            {
-                range = distance;
-                nearest = &solid;
-            }
-        };
-        scene_->nearby.forEachAt(point, consider);
-        return nearest;
+        return scene_->collisions.nearestMovable(
+            point, cap, exceptObject >= 0 ? model_.fixed->firstObject + exceptObject : PlanarPiece::MAP);
     }
 
     double PickPlaceWorkspace::weight(Vec2 center) const
     {
         const double roomy = model_.innerRadius + margin + 0.5 * cell;
-        double clearance = model_.roomAt(center, std::min(roomy, model_.horizon));
-        nearestSolid(center, clearance);
+        const double clearance = nearestMovable(center, model_.roomAt(center, std::min(roomy, model_.horizon))).gap;
         if (clearance < leastClearance() || model_.area.depth(center) < -cell)
             return UNLIMITED;
         // A cell that is open only by rounding should not draw the search into a gap that is too narrow.
@@ -171,12 +157,13 @@ namespace ompl_tamp::detail
         return obstruction;
     }
 
-    Obstruction PickPlaceWorkspace::blameDoor(int door) const
+    Obstruction PickPlaceWorkspace::blameDoor(int obstacle) const
     {
-        const std::size_t obstacle = model_.doors[door].obstacle;
+        const auto door = std::find_if(model_.doors.begin(), model_.doors.end(),
+                                       [&](const PickPlaceModel::Door &other) { return other.obstacle == obstacle; });
         Obstruction obstruction{model_.world.obstacleLabel(obstacle) + ", which exists while " +
                                 model_.world.obstacles[obstacle].condition};
-        for (const FactId fact : model_.doors[door].exists.facts())
+        for (const FactId fact : door->exists.facts())
             (scene_->facts.test(fact) ? obstruction.whileTrue : obstruction.whileFalse).push_back(fact);
         return obstruction;
     }
@@ -189,8 +176,7 @@ namespace ompl_tamp::detail
             const double clearance = model_.roomAt(center, model_.horizon);
             if (clearance < leastClearance())
                 return UNLIMITED;
-            double range = radius;
-            return (nearestSolid(center, range, target.object) != nullptr ? 500. : 1.) +
+            return (nearestMovable(center, radius, target.object).piece != nullptr ? 500. : 1.) +
                    (clearance < radius ? 2000. : 0.);
         };
         CostToGo costs(bounds, cell, weigh, position, stop);
@@ -216,21 +202,22 @@ namespace ompl_tamp::detail
             return {walls};
         }
 
-        std::set<std::pair<int, int>> culprits;
+        const int firstObject = model_.fixed->firstObject;
+        std::set<int> culprits;
         for (const Vec2 center : route)
         {
             // What the robot stands beside is not in its way.
-            double range = (center - position).norm() > radius ? radius : leastClearance();
-            if (const Scene::Solid *solid = nearestSolid(center, range, target.object))
-                culprits.emplace(solid->object, solid->door);
+            const double range = (center - position).norm() > radius ? radius : leastClearance();
+            if (const PlanarPiece *piece = nearestMovable(center, range, target.object).piece)
+                culprits.insert(piece->owner);
         }
         if (culprits.empty() && inflation > 0.5)
             for (const int object : target.occupants)
-                culprits.emplace(object, -1);
+                culprits.insert(firstObject + object);
         std::vector<Obstruction> obstructions;
         obstructions.reserve(culprits.size());
-        for (const auto &[object, door] : culprits)
-            obstructions.push_back(object >= 0 ? blameObject(object) : blameDoor(door));
+        for (const int owner : culprits)
+            obstructions.push_back(owner >= firstObject ? blameObject(owner - firstObject) : blameDoor(owner));
         return obstructions;
     }
 }  // namespace ompl_tamp::detail

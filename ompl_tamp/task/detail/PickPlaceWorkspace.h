@@ -28,7 +28,7 @@ namespace ompl_tamp::detail
     private:
         /** The nearest door or resting object, other than `except`, within `range` of `point`, up to the horizon.
            `range` becomes its distance. */
-        const Scene::Solid *nearestSolid(Vec2 point, double &range, int except = -1) const;
+        NearestPiece nearestMovable(Vec2 point, double cap, int exceptObject = -1) const;
 
         /** The robot's centre can be in a cell only if the cell's centre is this far from everything. */
         double leastClearance() const
@@ -43,7 +43,7 @@ namespace ompl_tamp::detail
         std::optional<std::string> findMisfit(int object, int region) const;
 
         Obstruction blameObject(int object) const;
-        Obstruction blameDoor(int door) const;
+        Obstruction blameDoor(int obstacle) const;
 
         const PickPlaceModel &model_;
         ScenePtr scene_;

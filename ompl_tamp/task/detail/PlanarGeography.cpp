@@ -25,7 +25,7 @@ namespace ompl_tamp::detail
             {
                 const Vec2 a = sites_[from], b = sites_[to];
                 const double straight = (b - a).norm();
-                if (model_.walls.isEmpty() || cells_ > DETOUR_CELLS || isInSight(a, b))
+                if (model_.walls.pieces().empty() || cells_ > DETOUR_CELLS || isInSight(a, b))
                     return straight;
                 const auto weight = [this](Vec2 center)
                 {

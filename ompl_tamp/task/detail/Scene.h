@@ -1,8 +1,7 @@
 #pragma once
 
-#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/collision/detail/PlanarCollision.h>
 #include <ompl_tamp/symbolic/Task.h>
-#include <ompl_tamp/task/detail/StripIndex.h>
 
 #include <functional>
 
@@ -17,19 +16,8 @@ namespace ompl_tamp::detail
         int held{-1};
         bool snug{false};  ///< the held object touched something when it was grasped, and may go on touching
 
-        /** A piece of a resting object or of a door that exists. */
-        struct Solid
-        {
-            Convex piece;
-            int object, door;  ///< one of them is -1
-        };
-
         // The rest follows from the above.
-        std::vector<std::shared_ptr<const Solid>> solids{};  ///< shared with the scene before, unless they have moved
-        StripIndex nearby{};  ///< where the centre of a moving piece may be within the horizon of each solid
-
-        std::vector<Convex> load{};  ///< the held object, in the robot's frame
-        double lever{0.};
+        PlanarCollision collisions{};
         std::uint64_t arrangement{0}, hash{0};
     };
 

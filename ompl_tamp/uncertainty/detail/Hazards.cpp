@@ -24,12 +24,14 @@ namespace ompl_tamp::detail
             const std::string label = world.obstacleLabel(i);
             if (requireInRange(("the probability of " + label).c_str(), obstacle.probability, 0., 1.) > 0. &&
                 obstacle.known)
-                add({obstacle.shape, label, UNLIMITED, obstacle.probability});
+                world_.obstacles.push_back({obstacle.shape, label, UNLIMITED, obstacle.probability});
         }
         for (const MovableObject &object : world.objects)
-            add({object.shape, "object " + quote(object.name)});
-        index();
-
+            world_.obstacles.push_back({object.shape, "object " + quote(object.name)});
+        std::vector<PlanarPiece> pieces;
+        for (std::size_t i = 0; i < world_.obstacles.size(); ++i)
+            appendPieces(world_.obstacles[i].shape, static_cast<int>(i), pieces);
+        index_ = PlanarIndex(std::move(pieces), world.bounds);
         if ((world_.map = world.map))
         {
             const double side = world.map->resolution();
@@ -42,42 +44,6 @@ namespace ompl_tamp::detail
     {
         const auto *planar = dynamic_cast<const PlanarOccupancy *>(&occupancy);
         return planar != nullptr && (anyRobot || !planar->poseOf_) ? planar->hazards_.get() : nullptr;
-    }
-
-    void Hazards::add(Obstacle obstacle)
-    {
-        for (const Convex &convex : decompose(obstacle.shape))
-            pieces_.push_back({convex, static_cast<std::uint32_t>(world_.obstacles.size())});
-        world_.obstacles.push_back(std::move(obstacle));
-    }
-
-    std::array<int, 4> Hazards::bucketsOver(const Box2 &box) const
-    {
-        const Vec2 low = (1. / bucketSide_) * (box.min - bounds().min),
-                   high = (1. / bucketSide_) * (box.max - bounds().min);
-        return {clampedIndex(low.x, bucketColumns_), clampedIndex(high.x, bucketColumns_),
-                clampedIndex(low.y, bucketRows_), clampedIndex(high.y, bucketRows_)};
-    }
-
-    void Hazards::index()
-    {
-        const Vec2 size = bounds().size();
-        bucketSide_ =
-            std::max(4. * footprint_.outer, (size.x + size.y) / std::min(4. * std::sqrt(pieces_.size() + 1.), 512.));
-        bucketColumns_ = static_cast<int>(size.x / bucketSide_) + 1;
-        bucketRows_ = static_cast<int>(size.y / bucketSide_) + 1;
-        buckets_.resize(static_cast<std::size_t>(bucketColumns_) * bucketRows_);
-        for (std::uint32_t i = 0; i < pieces_.size(); ++i)
-        {
-            const Convex &convex = pieces_[i].convex;
-            const auto [left, right, bottom, top] =
-                bucketsOver(Box2{convex.center, convex.center}.grown(convex.radius + footprint_.outer));
-            for (int row = bottom; row <= top; ++row)
-                for (int column = left; column <= right; ++column)
-                    if (convex.distance(bounds().min + bucketSide_ * Vec2{column + .5, row + .5}) <=
-                        footprint_.outer + M_SQRT1_2 * bucketSide_)
-                        buckets_[row * bucketColumns_ + column].push_back(i);
-        }
     }
 
     void Hazards::sweep(const Footprint &footprint, const Pose2 &from, const Pose2 &to, Exposure &exposure) const
@@ -104,19 +70,13 @@ namespace ompl_tamp::detail
         Box2 box;
         box.include(step.a);
         box.include(step.b);
-        const auto [left, right, bottom, top] =
-            bucketsOver(box.grown(std::max(0., step.footprint.outer - footprint_.outer)));
-        for (int row = bottom; row <= top; ++row)
-            for (int column = left; column <= right; ++column)
-                for (const std::uint32_t index : buckets_[row * bucketColumns_ + column])
-                {
-                    const auto &[convex, id] = pieces_[index];
-                    if (!step.isNear(convex) || exposure.hasTouched(id) || !step.touches(convex))
-                        continue;
-                    exposure.touch(id, world_.obstacles[id].probability);
-                    if (exposure.survival() == 0.)
-                        return;
-                }
+        index_.forEachIn(box.grown(step.footprint.outer),
+                         [&](const PlanarPiece &piece)
+                         {
+                             if (exposure.survival() > 0. && step.isNear(piece.convex) &&
+                                 !exposure.hasTouched(piece.owner) && step.touches(piece.convex))
+                                 exposure.touch(piece.owner, world_.obstacles[piece.owner].probability);
+                         });
     }
 
     void Hazards::sweepMap(const FootprintSweep &step, Exposure &exposure) const
@@ -156,7 +116,7 @@ namespace ompl_tamp::detail
         const FootprintSweep step(footprint_, pose, pose);
         if (step.leaves(bounds()))
             return "the bounds of the world";
-        for (const auto &[convex, id] : pieces_)
+        for (const auto &[convex, id] : index_.pieces())
             if (world_.obstacles[id].probability == 1. && step.touches(convex))
                 return world_.obstacles[id].name;
         return "an occupied or unknown cell of the map";

@@ -4,6 +4,7 @@
 #include <ompl_tamp/uncertainty/PlanarOccupancy.h>
 #include <ompl_tamp/uncertainty/detail/FootprintSweep.h>
 
+#include <ompl_tamp/collision/detail/PlanarIndex.h>
 #include <atomic>
 #include <mutex>
 #include <optional>
@@ -67,16 +68,7 @@ namespace ompl_tamp::detail
         std::string identity() const;
 
     private:
-        struct Piece
-        {
-            Convex convex;
-            std::uint32_t obstacle;
-        };
-
         std::string computeIdentity(const StopCondition &stop) const;
-        void add(Obstacle obstacle);
-        void index();
-        std::array<int, 4> bucketsOver(const Box2 &box) const;
         void sweepObstacles(const FootprintSweep &step, Exposure &exposure) const;
         void sweepMap(const FootprintSweep &step, Exposure &exposure) const;
 
@@ -84,10 +76,7 @@ namespace ompl_tamp::detail
         Shape body_;
         Footprint footprint_;
 
-        std::vector<Piece> pieces_;
-        std::vector<std::vector<std::uint32_t>> buckets_;
-        double bucketSide_{1.};
-        int bucketColumns_{1}, bucketRows_{1};
+        PlanarIndex index_;
 
         Frame2 mapFrame_;
         Convex cellPiece_;  ///< turned with the map, about the origin

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/geometry/VoxelGrid.h>
+#include <ompl_tamp/collision/VoxelGrid.h>
 #include <ompl_tamp/geometry/detail/Sweep.h>
 
 namespace ompl_tamp::detail

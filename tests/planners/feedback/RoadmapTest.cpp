@@ -77,7 +77,7 @@ namespace ompl_tamp::test
         const std::vector<std::array<std::string, 3>> damages{
             {"roadmap 1", "roadmap 2", "bad:1: this is a roadmap of version '2'"},
             {"nodes 3", "nodes 4000000000", "bad:5: the number of nodes must be"},
-            {"2 6 0", "4 2 0", "bad:6: this node collides with obstacle 'wall'"},
+            {"2 6 0", "4 2 0", "bad:6: at this node the robot collides with obstacle 'wall'"},
             {"2 6 0", "2 6 0 0", "bad:6: unexpected '0'"},
             {"0 1 1 0.95", "0 3 1 0.95", "bad:10: the second node must be"},
             {"0 1 1 0.95", "0 1 1 0,95", "bad:10: the probability must be"},

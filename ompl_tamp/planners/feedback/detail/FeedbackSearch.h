@@ -118,7 +118,6 @@ namespace ompl_tamp::detail
         Examined examined_;
         OwnedControl nullControl_;
         ompl::base::GoalPtr goal_;
-
         unsigned goalsSampled_{0};
         std::optional<bool> walledOff_;
         ompl::base::StateSamplerPtr nearGoal_;

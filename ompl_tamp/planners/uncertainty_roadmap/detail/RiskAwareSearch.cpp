@@ -100,7 +100,6 @@ namespace ompl_tamp::detail::roadmap
       , planner_(planner)
       , pathSpace_(planner.model_ ? std::make_shared<SeparateSpaceInformation>(planner.getSpaceInformation())
                                   : planner.getSpaceInformation())
-
     {
         reseed(*uniform_, random_);
     }

@@ -1,7 +1,7 @@
 #include <ompl_tamp/task/arm/detail/Model.h>
 
+#include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/geometry/CollisionScene.h>
 #include <ompl_tamp/task/detail/Lookup.h>
 
 #include <set>
@@ -211,7 +211,7 @@ namespace ompl_tamp::detail::arm
                 i != situation.held &&
                 objects[situation.held].shrunk.collides(poseOf(situation, situation.held), other.solid, other.pose))
                 return label(situation.held) + " touches " + label(i);
-        if (auto contact = CollisionScene(arm.tree, std::move(solids)).findContact(situation.joints.data()))
+        if (auto contact = CollisionScene(arm.tree, solids).findContact(situation.joints.data()))
             return contact;
         return isFree(situation, {situation.joints.data()})
                    ? std::nullopt

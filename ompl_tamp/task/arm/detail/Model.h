@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/geometry/spheres/detail/MotionTest.h>
+#include <ompl_tamp/collision/spheres/detail/MotionTest.h>
 #include <ompl_tamp/robots/arm/detail/InverseKinematics.h>
 #include <ompl_tamp/task/arm/ArmWorld.h>
 #include <ompl_tamp/task/arm/detail/Block.h>

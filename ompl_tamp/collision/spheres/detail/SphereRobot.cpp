@@ -1,4 +1,4 @@
-#include <ompl_tamp/geometry/spheres/detail/SphereRobot.h>
+#include <ompl_tamp/collision/spheres/detail/SphereRobot.h>
 
 #include <set>
 

@@ -1,4 +1,4 @@
-#include <ompl_tamp/geometry/VoxelGrid.h>
+#include <ompl_tamp/collision/VoxelGrid.h>
 
 #include <ompl_tamp/core/detail/Require.h>
 

@@ -1,4 +1,4 @@
-#include <ompl_tamp/geometry/spheres/detail/Obstacles.h>
+#include <ompl_tamp/collision/spheres/detail/Obstacles.h>
 
 namespace ompl_tamp::detail::spheres
 {

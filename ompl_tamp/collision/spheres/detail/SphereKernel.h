@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ompl_tamp/geometry/spheres/detail/Obstacles.h>
-#include <ompl_tamp/geometry/spheres/detail/SphereRobot.h>
+#include <ompl_tamp/collision/spheres/detail/Obstacles.h>
+#include <ompl_tamp/collision/spheres/detail/SphereRobot.h>
 
 namespace ompl_tamp::detail::spheres
 {

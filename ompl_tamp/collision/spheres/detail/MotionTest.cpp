@@ -1,8 +1,8 @@
-#include <ompl_tamp/geometry/spheres/detail/MotionTest.h>
+#include <ompl_tamp/collision/spheres/detail/MotionTest.h>
 
+#include <ompl_tamp/collision/spheres/detail/SphereKernel.h>
 #include <ompl_tamp/geometry/detail/Gap.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
-#include <ompl_tamp/geometry/spheres/detail/SphereKernel.h>
 
 namespace ompl_tamp::detail::spheres
 {

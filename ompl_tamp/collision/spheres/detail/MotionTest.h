@@ -1,18 +1,7 @@
 #pragma once
 
-#include <ompl_tamp/geometry/spheres/detail/Obstacles.h>
-#include <ompl_tamp/geometry/spheres/detail/SphereRobot.h>
-
-namespace ompl_tamp::detail
-{
-    /** What CollisionScene gives the kernel. The obstacles borrow from `solids`. */
-    struct SphereScene
-    {
-        spheres::SphereRobot robot;
-        std::vector<Solid> solids{};
-        spheres::Obstacles obstacles{};
-    };
-}  // namespace ompl_tamp::detail
+#include <ompl_tamp/collision/spheres/detail/Obstacles.h>
+#include <ompl_tamp/collision/spheres/detail/SphereRobot.h>
 
 namespace ompl_tamp::detail::spheres
 {

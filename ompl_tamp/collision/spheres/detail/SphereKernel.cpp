@@ -1,4 +1,4 @@
-#include <ompl_tamp/geometry/spheres/detail/SphereKernel.h>
+#include <ompl_tamp/collision/spheres/detail/SphereKernel.h>
 
 #if OMPL_TAMP_HAS_HIGHWAY
 // Vectors whose size is not known at compile time have no operators, and cannot be members.
@@ -6,14 +6,14 @@
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 #endif
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "ompl_tamp/geometry/spheres/detail/SphereKernel.cpp"
+#define HWY_TARGET_INCLUDE "ompl_tamp/collision/spheres/detail/SphereKernel.cpp"
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 #else
-#include <ompl_tamp/geometry/spheres/detail/ScalarLanes.h>
+#include <ompl_tamp/collision/spheres/detail/ScalarLanes.h>
 #define HWY_NAMESPACE scalar
 #define HWY_INLINE inline
 #define HWY_EXPORT(function)

@@ -1,9 +1,11 @@
 // The vectorised motion test, against FCL at dense samples and against closed forms.
+#include <ompl_tamp/collision/CollisionScene.h>
+#include <ompl_tamp/collision/spheres/detail/MotionTest.h>
 #include <ompl_tamp/core/Random.h>
-#include <ompl_tamp/geometry/CollisionScene.h>
-#include <ompl_tamp/geometry/spheres/detail/MotionTest.h>
+#include <ompl_tamp/robots/JointStateSpace.h>
 
 #include <gtest/gtest.h>
+#include <ompl/base/ScopedState.h>
 
 namespace ompl_tamp::detail::spheres
 {
@@ -103,6 +105,34 @@ namespace ompl_tamp::detail::spheres
             return isFree(robot, obstacles, {motion.data(), &motion[1], &motion[2]}, padding);
         }
     }  // namespace
+
+    TEST(TreeCollision, ClearanceIsATightLowerBoundOnFclsGap)
+    {
+        Random random(8);
+        int measured = 0;
+        for (int world = 0; world < 10; ++world)
+        {
+            const KinematicTreePtr tree = drawRobot(random);
+            std::vector<PlacedSolid> solids;
+            std::vector<SolidObstacle> named;
+            while (solids.size() < 15)
+                named.push_back({{solids.emplace_back(PlacedSolid{Solid::box(drawVector(random, 0.05, 0.3)),
+                                                                  drawPose(random, drawVector(random, -1., 1.))})}});
+            const auto si = makeSpaceInformation(std::make_shared<CollisionScene>(tree, named));
+            ompl::base::ScopedState<> state(si);
+            for (int trial = 0; trial < 20; ++trial)
+            {
+                for (unsigned k = 0; k < 4; ++k)
+                    state[k] = random.uniform(-3., 3.);
+                const double exact = gapByFcl(*tree, solids, state.reals().data(), 10.),
+                             bound = si->getStateValidityChecker()->clearance(state.get());
+                ASSERT_LE(bound, exact + 1e-3);  // FCL's own tolerance
+                ASSERT_GE(bound, exact - 0.15);  // the hollow of a mesh
+                measured += exact > 0.02 && bound > 0.95 * exact ? 1 : 0;
+            }
+        }
+        EXPECT_GT(measured, 60);
+    }
 
     TEST(SphereMotions, AgreeWithFclOnRandomRobotsAndCurves)
     {
