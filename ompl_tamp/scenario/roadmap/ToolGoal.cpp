@@ -20,7 +20,7 @@ namespace ompl_tamp::detail
                 kinematics.randomize(joints, random);
             if (attempt > 0 && problem.arm.base != Arm::Base::Fixed)
                 kinematics.placeBase(tool.pose.translation(), joints, random);
-            if (kinematics.solve(tool.pose, joints, attempt % 2 == 1))
+            if (kinematics.solve(tool, joints, attempt % 2 == 1))
                 (scene.isFree(joints.data()) ? free : blocked)
                     .emplace_back(joints.data(), joints.data() + joints.size());
         }

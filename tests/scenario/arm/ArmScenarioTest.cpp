@@ -57,6 +57,17 @@ namespace
             return json;
         }
 
+        /** With the arm's other joints held at zero. */
+        static Json withJoints(Json json, const std::vector<std::string> &joints)
+        {
+            const std::map<std::string, double> bent{{"shoulder", 0.2}, {"elbow", 1.4}, {"pitch", 1.54}};
+            Json &robot = json["robots"][0];
+            robot.update({{"joints", joints}, {"start", Json::array()}});
+            for (const std::string &joint : joints)
+                robot["start"].push_back(bent.count(joint) > 0 ? bent.at(joint) : 0.);
+            return json;
+        }
+
         static std::vector<std::string> releases(const Result &result)
         {
             std::vector<std::string> found;
@@ -118,6 +129,61 @@ namespace
     {
         EXPECT_THAT(releases(solve(scenarios.shelf(1))),
                     testing::ElementsAre(testing::StartsWith("can0"), "can1 goal"));
+    }
+
+    TEST_F(ArmScenarioTest, LearnsTheOrderInWhichNothingIsInTheWay)
+    {
+        // Four cubes each go to the next one's place, so one must wait in the spare place, and only one.
+        std::vector<Json> regions{ArmScenarios::box("spare", {0.2, 0.4}, 0., {0.08, 0.08, 0.06})}, cubes;
+        std::string goal;
+        for (int i = 0; i < 4; ++i)
+        {
+            const Vec2 at = 0.42 * Vec2::unit(0.45 * i - 0.9);
+            regions.push_back(ArmScenarios::box("r" + std::to_string(i), at, 0., {0.08, 0.08, 0.06}));
+            cubes.push_back(cube("c" + std::to_string(i), at));
+            goal += "(at c" + std::to_string(i) + " r" + std::to_string((i + 1) % 4) + ")";
+        }
+        EXPECT_EQ(releases(solve(scenarios.moving({ArmScenarios::table()}, regions, cubes, goal))).size(), 5U);
+
+        // The places in a cubby are behind each other, and the nearest is the least travel away.
+        Json json = scenarios.restock(2);
+        const Json shelf = json["environment"]["regions"][1];
+        regions = {json["environment"]["regions"][0]};
+        for (const auto &[name, x] : {std::pair{"front", 0.52}, {"back", 0.61}})
+            regions.push_back(ArmScenarios::box(name, {x, shelf["center"][1]}, 0.24, {0.07, 0.07, 0.2}));
+        for (const double side : {-0.085, 0.085})
+            json["environment"]["obstacles"].push_back(ArmScenarios::box(
+                side < 0. ? "near" : "far", {0.63, shelf["center"][1].get<double>() + side}, 0.24, {0.3, 0.01, 0.27}));
+        for (const auto &[front, back] : {std::pair<std::string, std::string>{"can0", "can1"}, {"can1", "can0"}})
+            EXPECT_THAT(releases(solve(scenarios.moving(json["environment"]["obstacles"], regions,
+                                                        json["environment"]["objects"],
+                                                        "(at " + front + " front) (at " + back + " back)"))),
+                        testing::ElementsAre(back + " back", front + " front"));
+    }
+
+    TEST_F(ArmScenarioTest, LiftsAnObjectAwayFromAWallThatItTouches)
+    {
+        Json json = oneCube();
+        json["environment"]["obstacles"].push_back(ArmScenarios::box("wall", {0.435, -0.2}, 0., {0.02, 0.3, 0.25}));
+        EXPECT_EQ(solve(json).actions.size(), 2U);
+    }
+
+    TEST_F(ArmScenarioTest, AnArmWithFewerThanSixJointsTurnsItsGraspsAndPlacementsToSuit)
+    {
+        const std::vector<std::string> four{"swing", "shoulder", "elbow", "pitch"},
+            five{"swing", "shoulder", "elbow", "pitch", "twist"};
+        EXPECT_EQ(solve(withJoints(scenarios.shelf(1), five)).actions.size(), 4U);
+
+        // With no twist, the jaws are square to this cube only within the 3 degrees that a grasp allows.
+        Json json = withJoints(oneCube(), four);
+        json["environment"]["objects"][0]["rpy"][2] = std::atan2(-0.2, 0.4) + 0.03;
+        EXPECT_EQ(solve(json).actions.size(), 2U);
+
+        // Nor can it take this pose of the tool exactly.
+        json.erase("task");
+        json["robots"][0]["tool_goal"] = {{"position", {0.3, 0.3, 0.2}}, {"rpy", {0., 3.14, 0.79}}};
+        for (const char *planner : {"SMAP", "UncertaintyRoadmap"})
+            EXPECT_EQ(solve(json, planner).status, Result::Status::Solved) << planner;
     }
 
     TEST_F(ArmScenarioTest, RegraspsWhenNoGraspSuitsBothEnds)

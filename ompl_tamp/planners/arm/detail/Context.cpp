@@ -63,10 +63,10 @@ namespace ompl_tamp::detail::arm
         return cruise * cruise <= squaredRamp ? 2. * std::sqrt(squaredRamp) : cruise + squaredRamp / cruise;
     }
 
-    bool Context::solve(const Eigen::Isometry3d &tool, Joints &joints, double tolerance) const
+    bool Context::solve(const Eigen::Isometry3d &tool, Joints &joints, const Aim &aim) const
     {
         if (!model.rules.inverseKinematics)
-            return kinematics && kinematics->solve(tool, joints, false, tolerance);
+            return kinematics && kinematics->solve(tool, joints, aim);
         std::vector<double> values(joints.data(), joints.data() + joints.size());
         if (!model.rules.inverseKinematics(tool, values))
             return false;

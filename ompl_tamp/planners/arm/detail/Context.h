@@ -52,7 +52,7 @@ namespace ompl_tamp::detail::arm
         double duration(const Joints &from, const Joints &to) const;
 
         /** Calls the user's inverse kinematics, or else ours. The result is within the limits. */
-        bool solve(const Eigen::Isometry3d &tool, Joints &joints, double tolerance = InverseKinematics::EXACT) const;
+        bool solve(const Eigen::Isometry3d &tool, Joints &joints, const Aim &aim = {}) const;
 
         const Model &model;
         Random &random;

@@ -116,7 +116,10 @@ namespace ompl_tamp::detail::arm
         // From where the approach enters, it goes in by the depth.
         const Eigen::Array2d aim = spread * half * Eigen::Array2d{random.uniform(-1., 1.), random.uniform(-1., 1.)};
         const double entry = ((half + aim * direction.sign()) / (direction.abs() + 1e-12)).minCoeff();
-        const double depth = random.chance(spread) ? random.uniform(GRASP_INSET, MOST_DEPTH) : USUAL_DEPTH;
+        // A flat object leaves room for the fingertips only at the least depth.
+        const double depth = !random.chance(spread) ? USUAL_DEPTH
+                             : random.chance(0.2)   ? GRASP_INSET
+                                                    : random.uniform(GRASP_INSET, MOST_DEPTH);
         Eigen::Array2d room = half - GRASP_INSET;
         if (room.minCoeff() < 0. || block.half[axis] < GRASP_INSET)
             return std::nullopt;

@@ -18,6 +18,7 @@ namespace ompl_tamp::detail::arm
         /** Whether the open hand is clear of the object itself. */
         bool fitsRound(int object, const Eigen::Isometry3d &grasp) const;
 
+        bool clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose) const;
         bool fits(const Eigen::Isometry3d &tool, const spheres::Obstacles &obstacles) const;
 
         /** How far the fingers reach from the tool point, to the side. */
@@ -28,7 +29,6 @@ namespace ompl_tamp::detail::arm
 
     private:
         std::optional<Eigen::Isometry3d> jawGrasp(const Block &block, double spread) const;
-        bool clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose) const;
 
         const Context &context_;
         std::vector<PlacedSolid> parts_;                   ///< in the tool's frame

@@ -36,7 +36,7 @@ namespace ompl_tamp::detail::arm
                 Joints next = line.size() < guesses.size()
                                   ? guesses[line.size()]
                                   : Joints((last + change).cwiseMax(context.lower).cwiseMin(context.upper));
-                if (!context.solve(tool.pretranslate(shift), next, LINE_TOLERANCE * shift.norm()))
+                if (!context.solve(tool.pretranslate(shift), next, {LINE_TOLERANCE * shift.norm()}))
                     break;
                 change = context.difference(last, next);
                 if (change.cwiseAbs().maxCoeff() > MOST_LINE_CHANGE ||
@@ -68,6 +68,24 @@ namespace ompl_tamp::detail::arm
         Eigen::Vector3d backwards(const Context &context, const Joints &joints)
         {
             return -(context.model.kinematics().forward(joints.data()).linear() * context.model.gripper().approach);
+        }
+
+        /** Straight up; or on a slant, if the load would still touch something beside it. */
+        Path liftFrom(const Context &context, const Joints &joints, const Mode &loaded, const Path &guesses = {})
+        {
+            constexpr double slant = 0.25;
+            const spheres::SphereRobot touching = loaded.besideSupport(joints);
+            const Eigen::Vector3d up = Eigen::Vector3d::UnitZ();
+            for (int corner = -1; corner < 4; ++corner)
+            {
+                const Eigen::Vector3d direction =
+                    corner < 0 ? up : (up + slant * loaded.cornerOfLoad(joints, corner)).normalized();
+                Path lift =
+                    shortLine(context, {touching, loaded.obstacles}, joints, direction, corner < 0 ? guesses : Path());
+                if (lift.empty() ? corner < 0 : loaded.checker().isFree(lift.back()))
+                    return lift;
+            }
+            return {};
         }
 
         std::optional<Path> searchPath(const Context &context, const CollisionChecker &checker, const Joints &from,
@@ -107,21 +125,25 @@ namespace ompl_tamp::detail::arm
         return model_.carrying((alone ? object.shortened : object.narrowed)[axis], load_);
     }
 
+    Eigen::Vector3d Mode::cornerOfLoad(const Joints &joints, int corner) const
+    {
+        const Block load = Block::of(model_.objects[held_].solid, model_.kinematics().forward(joints.data()) * load_);
+        const Eigen::Vector3d first = load.frame.linear().col((load.steepestAxis() + 1) % 3);
+        return Eigen::AngleAxisd(M_PI_2 * corner + M_PI_4, Eigen::Vector3d::UnitZ()) * first;
+    }
+
     std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, const Mode &empty,
                                        const Mode &loaded)
     {
         if (!empty.checker().isFree(joints))
             return std::nullopt;
-        const Eigen::Vector3d back = backwards(context, joints), up = Eigen::Vector3d::UnitZ();
+        const Eigen::Vector3d back = backwards(context, joints);
         Keyframe keyframe{joints, shortLine(context, empty.checker(), joints, back), {}};
         if (keyframe.retreat.empty())
             return std::nullopt;
-        const spheres::SphereRobot touching = loaded.besideSupport(joints);
-        keyframe.lift = shortLine(context, {touching, loaded.obstacles}, joints, up,
-                                  back.isApprox(up, LINE_TOLERANCE) ? keyframe.retreat : Path());
-        if (keyframe.lift.empty() || !loaded.checker().isFree(keyframe.lift.back()))
-            return std::nullopt;
-        return keyframe;
+        keyframe.lift = liftFrom(context, joints, loaded,
+                                 back.isApprox(Eigen::Vector3d::UnitZ(), LINE_TOLERANCE) ? keyframe.retreat : Path());
+        return keyframe.lift.empty() ? std::nullopt : std::optional(std::move(keyframe));
     }
 
     Path firstLift(const Context &context, const Situation &situation)
@@ -129,10 +151,7 @@ namespace ompl_tamp::detail::arm
         if (situation.held == NOTHING)
             return {};
         const Mode mode(context.model, situation);
-        if (mode.checker().isFree(situation.joints))
-            return {};
-        return shortLine(context, {mode.besideSupport(situation.joints), mode.obstacles}, situation.joints,
-                         Eigen::Vector3d::UnitZ());
+        return mode.checker().isFree(situation.joints) ? Path() : liftFrom(context, situation.joints, mode);
     }
 
     bool moveTo(const Context &context, Node &node, const std::vector<int> &ignored, const Joints &goal,

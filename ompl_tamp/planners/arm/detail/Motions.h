@@ -19,6 +19,9 @@ namespace ompl_tamp::detail::arm
         /** The robot whose load may touch what it rests on when the tool is as at `joints`. */
         spheres::SphereRobot besideSupport(const Joints &joints) const;
 
+        /** The level direction of one of the load's four corners, when the tool is as at `joints`. */
+        Eigen::Vector3d cornerOfLoad(const Joints &joints, int corner) const;
+
         spheres::Obstacles obstacles;
 
     private:

@@ -9,7 +9,7 @@ namespace ompl_tamp::detail::arm
     {
         /** The longest step of a tree, as about how far it moves the robot in metres. A vertex halves its own step each
             time that it is blocked, down to the shortest, so trees feel their way out of tight places. */
-        constexpr double LONGEST_STEP = 0.8, SHORTEST_STEP = 0.15;
+        constexpr double LONGEST_ARM_STEP = 0.8, LONGEST_BASE_STEP = 3., SHORTEST_STEP = 0.15;
 
         /** Uniform targets give shorter paths, so they are all that the trees get at first. */
         constexpr std::size_t UNIFORM_TARGETS = 250;
@@ -29,10 +29,11 @@ namespace ompl_tamp::detail::arm
           : search_(search)
           , context_(search.context_)
           , inward_(inward)
+          , longestStep_(context_.drives() ? LONGEST_BASE_STEP : LONGEST_ARM_STEP)
           , scan_(*context_.model.arm.tree, context_.weights.data())
         {
             for (const Joints &seed : seeds)
-                add(seed, vertices.empty() ? 0 : vertices.size() - 1, LONGEST_STEP);
+                add(seed, vertices.empty() ? 0 : vertices.size() - 1, LONGEST_ARM_STEP);
         }
 
         /** One step towards `target`, or as many as it takes if `greedy`. Whether it arrived, or stepped if not greedy.
@@ -57,7 +58,7 @@ namespace ompl_tamp::detail::arm
                     vertices[from].step = std::max(SHORTEST_STEP, step / 2.);
                     return false;
                 }
-                add(std::move(next), from, std::min(LONGEST_STEP, 2. * step));
+                add(std::move(next), from, std::min(longestStep_, 2. * step));
                 if (share >= 1. || !greedy)
                     return true;
             }
@@ -91,6 +92,7 @@ namespace ompl_tamp::detail::arm
         const PathSearch &search_;
         const Context &context_;
         bool inward_;
+        double longestStep_;
         JointScan scan_;
     };
 

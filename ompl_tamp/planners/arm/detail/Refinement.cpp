@@ -20,6 +20,9 @@ namespace ompl_tamp::detail::arm
         /** How far an object that is moved aside stays from the motion that it was in the way of. */
         constexpr double KEEP_OUT_GAP = 0.015;
 
+        /** In radians of turning the wrist. It is more than any grasp needs. */
+        constexpr double BLOCKER_COST = 4. * M_PI;
+
         constexpr int GOAL_ATTEMPTS = 300;
     }  // namespace
 
@@ -30,6 +33,7 @@ namespace ompl_tamp::detail::arm
       , node_(node)
       , request_(request)
       , others_(model_.obstaclesAt(node.situation))
+      , adapts_(model_.arm.gripper && model_.kinematics().isDeficient() && !context.drives())
     {
         for (const int object : request.ignored)
             others_.leaveOut(object);
@@ -45,6 +49,45 @@ namespace ompl_tamp::detail::arm
         }
     }
 
+    std::optional<Eigen::Isometry3d> Refinement::turnToReach(const Eigen::Isometry3d &tool, double spread) const
+    {
+        // The pose becomes the target of a later solution, which has no joint to spare for an error.
+        Aim aim{1e-8};
+        const InverseKinematics &kinematics = context_.kinematics ? *context_.kinematics : model_.kinematics();
+        Joints joints = node_.situation.joints;
+        for (int attempt = 0; attempt < (spread > 0. ? ARM_SEEDS : 0) + 2; ++attempt)
+        {
+            aim.anyYaw = attempt > 0;
+            if (attempt > 1)
+                kinematics.randomize(joints, context_.random);
+            if (kinematics.solve(tool, joints, aim))
+                return kinematics.forward(joints.data());
+        }
+        return std::nullopt;
+    }
+
+    std::optional<Eigen::Isometry3d> Refinement::adaptGrasp(const Eigen::Isometry3d &grasp, double spread) const
+    {
+        if (!adapts_ || model_.rules.grasps)
+            return grasp;
+        const Eigen::Isometry3d &pose = node_.situation.poses[object_];
+        const std::optional<Eigen::Isometry3d> tool = turnToReach(pose * grasp, spread);
+        return tool && jawsFit(model_.gripper(), *tool, model_.blockOf(node_.situation, object_))
+                   ? std::optional(pose.inverse() * *tool)
+                   : std::nullopt;
+    }
+
+    std::optional<Eigen::Isometry3d> Refinement::adaptPlacement(const Eigen::Isometry3d &placement,
+                                                                const Eigen::Isometry3d &grasp, double spread) const
+    {
+        if (!adapts_ || model_.rules.placements)
+            return placement;
+        const std::optional<Eigen::Isometry3d> tool = turnToReach(placement * grasp, spread);
+        return tool && placements_ && placements_->isSound(*tool * grasp.inverse())
+                   ? std::optional(*tool * grasp.inverse())
+                   : std::nullopt;
+    }
+
     std::vector<Eigen::Isometry3d> Refinement::sampleGrasps(double spread, bool atSource)
     {
         if (atSource && grasp_ == nullptr)
@@ -54,7 +97,9 @@ namespace ompl_tamp::detail::arm
         std::vector<std::pair<double, Eigen::Isometry3d>> found;
         for (int i = 0; i < GRASPS_IN_BATCH; ++i)
         {
-            const std::optional<Eigen::Isometry3d> grasp = hand_.sampleGrasp(object_, spread);
+            std::optional<Eigen::Isometry3d> grasp = hand_.sampleGrasp(object_, spread);
+            if (grasp && atSource)
+                grasp = adaptGrasp(*grasp, spread);
             if (!grasp || std::any_of(found.begin(), found.end(),
                                       [&](const auto &other) { return isSamePose(other.second, *grasp); }))
                 continue;
@@ -63,9 +108,14 @@ namespace ompl_tamp::detail::arm
             const double turn = context_.drives()
                                     ? 0.
                                     : Eigen::AngleAxisd(Eigen::Matrix3d(rotation * tool.linear().transpose())).angle();
-            found.emplace_back(
-                turn + (rotation * model_.gripper().approach).z() + 4. * M_PI * spread * context_.random.uniform(),
-                *grasp);
+            // A way through other objects should begin with a hand that meets few of them.
+            const auto meets = [&](int other)
+            { return !hand_.clears(pose * *grasp, model_.objects[other].solid, node_.situation.poses[other]); };
+            const auto blockers = atSource ? std::count_if(request_.ignored.begin(), request_.ignored.end(), meets) : 0;
+            found.emplace_back(BLOCKER_COST * static_cast<double>(blockers) + turn +
+                                   (rotation * model_.gripper().approach).z() +
+                                   4. * M_PI * spread * context_.random.uniform(),
+                               *grasp);
         }
         std::stable_sort(found.begin(), found.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
         std::vector<Eigen::Isometry3d> grasps(found.size());
@@ -112,8 +162,11 @@ namespace ompl_tamp::detail::arm
             }
             if (attempt >= 0 && (!context_.drives() || attempt % 2 == 1))
                 kinematics.randomize(joints, context_.random);
-            if (!isOver(model_, joints, region, LEAST_INSET) || !context_.solve(tool, joints) ||
-                !CollisionChecker{model_.robot, others_}.isFree(joints))
+            // A base makes up for the joints that an arm lacks.
+            Aim aim;
+            aim.withBase = attempt >= 0 && kinematics.isDeficient();
+            if (!isOver(model_, joints, region, LEAST_INSET) || !context_.solve(tool, joints, aim) ||
+                !isOver(model_, joints, region, LEAST_INSET) || !CollisionChecker{model_.robot, others_}.isFree(joints))
                 continue;
             if (!empty)
             {
@@ -158,9 +211,13 @@ namespace ompl_tamp::detail::arm
         if (release_ == nullptr)
             return canPick() ? moveThrough(pick, {}) : std::nullopt;
         int tried = 0;
-        for (const Eigen::Isometry3d &placement : placements)
+        for (const Eigen::Isometry3d &drawn : placements)
         {
             reach(Stage::NoCommonGrasp);
+            const std::optional<Eigen::Isometry3d> adapted = adaptPlacement(drawn, seeds.grasp, spread);
+            if (!adapted)
+                continue;
+            const Eigen::Isometry3d &placement = *adapted;
             if (!hand_.fits(placement * seeds.grasp, others_) || !leavesRoom(placement))
                 continue;
             if (!canPick())
@@ -207,7 +264,7 @@ namespace ompl_tamp::detail::arm
         if (attempt > 0)
             kinematics.randomize(joints, random);
         const bool own = model_.rules.inverseKinematics && model_.arm.gripper && model_.gripper().link == tool->link;
-        return (own ? context_.solve(tool->pose, joints) : kinematics.solve(tool->pose, joints, attempt % 2 == 1))
+        return (own ? context_.solve(tool->pose, joints) : kinematics.solve(*tool, joints, attempt % 2 == 1))
                    ? std::optional(joints)
                    : std::nullopt;
     }

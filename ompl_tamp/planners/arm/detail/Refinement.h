@@ -61,6 +61,13 @@ namespace ompl_tamp::detail::arm
         Stage stage{Stage::NoGrasp};
 
     private:
+        /** An arm with fewer than six joints can take hardly any pose that is drawn at random, so each is turned about
+         * the vertical to one that it can. */
+        std::optional<Eigen::Isometry3d> turnToReach(const Eigen::Isometry3d &tool, double spread) const;
+        std::optional<Eigen::Isometry3d> adaptGrasp(const Eigen::Isometry3d &grasp, double spread) const;
+        std::optional<Eigen::Isometry3d> adaptPlacement(const Eigen::Isometry3d &placement,
+                                                        const Eigen::Isometry3d &grasp, double spread) const;
+
         std::vector<Eigen::Isometry3d> sampleGrasps(double spread, bool atSource);
         std::vector<Eigen::Isometry3d> samplePlacements(double spread);
         bool leavesRoom(const Eigen::Isometry3d &placement) const;
@@ -87,6 +94,7 @@ namespace ompl_tamp::detail::arm
         int object_{NOTHING};
         const Model::Binding *grasp_{nullptr}, *release_{nullptr};
         spheres::Obstacles others_;  ///< without the object
+        bool adapts_;
         std::optional<Placements> placements_;
         std::size_t samples_{0};
         int failedPaths_{0};

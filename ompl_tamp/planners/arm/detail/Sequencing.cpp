@@ -14,14 +14,19 @@ namespace ompl_tamp::detail::arm
         /** In metres. The estimate is too rough to tell smaller gains. */
         constexpr double LEAST_SAVING = 0.01;
 
+        /** In metres: what a broken precedence counts for. It is more than any order saves. */
+        constexpr double DETOUR = 1000.;
+
         class Sequencer
         {
         public:
-            Sequencer(const Context &context, const Situation &situation, const std::vector<symbolic::Ban> &bans)
+            Sequencer(const Context &context, const Situation &situation, const std::vector<symbolic::Ban> &bans,
+                      const std::vector<Precedence> &precedences)
               : context_(context)
               , model_(context.model)
               , task_(*model_.task)
               , start_(situation)
+              , precedences_(precedences)
               , banned_(task_.actionCount())
             {
                 for (const symbolic::Ban &ban : bans)
@@ -114,6 +119,10 @@ namespace ompl_tamp::detail::arm
                                        now.robot));
                     now.objects[std::exchange(held, NOTHING)] = now.robot;
                 }
+                for (const auto &[first, second] : precedences_)
+                    if (std::find(std::find(actions.begin(), actions.end(), second), actions.end(), first) !=
+                        actions.end())
+                        travel += DETOUR;
                 return travel;
             }
 
@@ -268,6 +277,7 @@ namespace ompl_tamp::detail::arm
             const Model &model_;
             const symbolic::Task &task_;
             const Situation &start_;
+            const std::vector<Precedence> &precedences_;
             std::vector<bool> banned_;
             Places origin_;
             std::vector<Block> solids_;
@@ -279,8 +289,8 @@ namespace ompl_tamp::detail::arm
     }  // namespace
 
     symbolic::Plan shortenTravel(const Context &context, const Situation &situation, const symbolic::Plan &plan,
-                                 const std::vector<symbolic::Ban> &bans)
+                                 const std::vector<symbolic::Ban> &bans, const std::vector<Precedence> &precedences)
     {
-        return Sequencer(context, situation, bans).run(plan);
+        return Sequencer(context, situation, bans, precedences).run(plan);
     }
 }  // namespace ompl_tamp::detail::arm

@@ -1,7 +1,6 @@
 #include <ompl_tamp/planners/arm/detail/TaskSearch.h>
 
 #include <ompl_tamp/planners/arm/detail/Impossible.h>
-#include <ompl_tamp/planners/arm/detail/Sequencing.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
 
 #include <deque>
@@ -93,7 +92,7 @@ namespace ompl_tamp::detail::arm
         {
             symbolic::Answer answer = ask(situation.facts, bans, effort);
             if (answer.outcome == symbolic::Outcome::Solved)
-                answer.plan = shortenTravel(context_, situation, answer.plan, bans);
+                answer.plan = shortenTravel(context_, situation, answer.plan, bans, precedences_);
             return answer;
         };
         // Where a task is nothing but transfers, the local search mostly does the work of a longer symbolic one. An
@@ -311,7 +310,36 @@ namespace ompl_tamp::detail::arm
         return true;
     }
 
-    TaskSearch::RepairOutcome TaskSearch::achieve(Node &node, Request request, std::vector<int> busy)
+    std::optional<TaskSearch::RepairOutcome> TaskSearch::learnOrder(const Node &node, const symbolic::Plan &plan,
+                                                                    symbolic::ActionId action,
+                                                                    const std::vector<int> &blockers)
+    {
+        std::optional<RepairOutcome> outcome;
+        const auto isNew = [&](const Precedence &precedence)
+        {
+            const bool fresh = !has(precedences_, precedence);
+            if (fresh)
+                precedences_.push_back(precedence);
+            return fresh;
+        };
+        for (const int blocker : blockers)
+        {
+            const auto releases = [&](symbolic::ActionId other)
+            { return model_.bindings[index(other)].release == blocker; };
+            const auto later = std::find_if(plan.begin(), plan.end(), releases);
+            const auto earlier = std::find_if(node.legs.rbegin(), node.legs.rend(),
+                                              [&](const auto &leg) { return leg->action && releases(*leg->action); });
+            if (later != plan.end() && *later != action && isNew({*later, action}))
+                outcome = outcome.value_or(RepairOutcome::Diverted);
+            else if (later == plan.end() && earlier != node.legs.rend() && restartsLeft_ > 0 &&
+                     isNew({action, (*earlier)->action.value_or(action)}))
+                outcome = RepairOutcome::Restart;
+        }
+        return outcome;
+    }
+
+    TaskSearch::RepairOutcome TaskSearch::achieve(Node &node, Request request, std::vector<int> busy,
+                                                  const symbolic::Plan &plan)
     {
         for (int repairs = 0;; ++repairs)
         {
@@ -366,6 +394,10 @@ namespace ompl_tamp::detail::arm
                     return RepairOutcome::Done;
                 }
 
+            if (const auto outcome =
+                    plan.empty() ? std::nullopt : learnOrder(node, plan, request.steps.back(), blockers))
+                return *outcome;
+
             const Situation before = node.situation;
             for (const int blocker : blockers)
                 // One that lay on another has been moved with it.
@@ -410,7 +442,7 @@ namespace ompl_tamp::detail::arm
             cause_ = node.situation.held != NOTHING ? "the hand is holding " + model_.label(node.situation.held)
                                                     : "the hand is not holding that object";
             Node next = node;
-            const RepairOutcome outcome = request ? achieve(next, *request, {}) : RepairOutcome::Failed;
+            const RepairOutcome outcome = request ? achieve(next, *request, {}, plan) : RepairOutcome::Failed;
             if (outcome == RepairOutcome::Failed)
             {
                 const symbolic::Plan steps = request ? request->steps : symbolic::Plan{plan[0]};
@@ -421,6 +453,11 @@ namespace ompl_tamp::detail::arm
                 failed_.push_back({steps.back()});
                 plan.clear();
                 continue;
+            }
+            if (outcome == RepairOutcome::Restart)
+            {
+                --restartsLeft_;
+                return attempt(effort);
             }
             node = std::move(next);
             if (outcome == RepairOutcome::Done && plan.empty() && model_.task->isGoal(node.situation.facts))

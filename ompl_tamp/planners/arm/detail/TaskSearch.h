@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/planners/arm/detail/Refinement.h>
+#include <ompl_tamp/planners/arm/detail/Sequencing.h>
 #include <ompl_tamp/symbolic/Solver.h>
 
 namespace ompl_tamp::detail::arm
@@ -22,10 +23,14 @@ namespace ompl_tamp::detail::arm
         std::size_t actionsLeft{SIZE_MAX}, symbolicCalls{0};
 
     private:
+        /** Each costs as much planning as has been done, to save the robot seconds. */
+        static constexpr int MOST_RESTARTS = 6;
+
         enum class RepairOutcome
         {
             Done,
-            Diverted,  ///< the facts have changed so that the request no longer applies
+            Diverted,  ///< the facts or the precedences have changed so that the request is no longer next
+            Restart,   ///< a precedence has been learnt that the plan has broken already
             Failed
         };
 
@@ -47,8 +52,12 @@ namespace ompl_tamp::detail::arm
         /** The shortest sequence for each action that releases the object, with no other grasp or release. */
         std::vector<symbolic::Plan> transfersOf(const Situation &situation, int object) const;
 
-        /** `busy` are the objects that this is being done for, which must stay where they are. */
-        RepairOutcome achieve(Node &node, Request request, std::vector<int> busy);
+        /** `busy` are the objects that this is being done for, which must stay where they are. `plan` is what is left
+         * of it, if the request is its beginning. */
+        RepairOutcome achieve(Node &node, Request request, std::vector<int> busy, const symbolic::Plan &plan = {});
+        /** If another order of the plan would have kept a blocker out of the way of `action`, and that is news. */
+        std::optional<RepairOutcome> learnOrder(const Node &node, const symbolic::Plan &plan, symbolic::ActionId action,
+                                                const std::vector<int> &blockers);
         std::optional<RelaxedSolution> findRelaxedSolution(const Node &node, Request request, int object,
                                                            const std::vector<int> &busy);
         bool setAside(Node &node, int object, Request constraints, const std::vector<int> &busy);
@@ -62,7 +71,8 @@ namespace ompl_tamp::detail::arm
         Hand hand_;
         std::vector<symbolic::Ban> impossible_, failed_;
         std::vector<bool> isImpossible_;  ///< by action
-        int effort_{1}, detoursLeft_{0};
+        std::vector<Precedence> precedences_;
+        int effort_{1}, detoursLeft_{0}, restartsLeft_{MOST_RESTARTS};
         std::string cause_;  ///< of the last request that failed
     };
 }  // namespace ompl_tamp::detail::arm

@@ -11,9 +11,6 @@ namespace ompl_tamp::detail::arm
     {
         using Twist = Eigen::Matrix<double, 6, 1>;
 
-        /** The metres that a radian of error counts for: about the size of a hand and wrist. */
-        constexpr double ANGLE_WEIGHT = 0.3;
-
         /** A descent that gains under a tenth in this many steps is in a local minimum, and a fresh seed is quicker. */
         constexpr int STALLED_STEPS = 5, MOST_STEPS = 80;
 
@@ -37,6 +34,19 @@ namespace ompl_tamp::detail::arm
                 values[k] = value;
             }
             return values;
+        }
+
+        Eigen::Vector3d vectorOf(const Eigen::Matrix3d &rotation)
+        {
+            const Eigen::AngleAxisd turn(rotation);
+            return turn.angle() * turn.axis();
+        }
+
+        /** About the least turn that differs from `rotation` by one about z. Its own z only marks a tool that is upside
+         * down. */
+        Eigen::Vector3d tiltOf(const Eigen::Matrix3d &rotation)
+        {
+            return {rotation(2, 1), -rotation(2, 0), std::min(0., rotation(2, 2))};
         }
 
         /** Rodrigues' formula on each axis of the pose, for a unit `axis` in the world. */
@@ -133,33 +143,33 @@ namespace ompl_tamp::detail::arm
         }
         pose = chain(pose, tail_);
         for (Eigen::Index i = 0; jacobian != nullptr && i < jacobian->cols(); ++i)
-        {
             jacobian->col(i).head<3>() += jacobian->col(i).tail<3>().cross(pose.translation());
-            jacobian->col(i).tail<3>() *= ANGLE_WEIGHT;
-        }
         return pose;
     }
 
-    bool InverseKinematics::solve(const Eigen::Isometry3d &target, Joints &joints, bool withBase,
-                                  double tolerance) const
+    bool InverseKinematics::solve(const Eigen::Isometry3d &target, Joints &joints, const Aim &aim) const
     {
         const Eigen::Index count = joints.size();
         Jacobian jacobian(6, count);
+        Eigen::Array<double, 6, 1> weights;
+        weights << 1., 1., 1., aim.angleWeight, aim.angleWeight, aim.anyYaw ? 0. : aim.angleWeight;
         double benchmark = UNLIMITED;
         for (int step = 0; step < MOST_STEPS; ++step)
         {
             jacobian.setZero();
             const Eigen::Isometry3d pose = forward(joints.data(), &jacobian);
-            const Eigen::AngleAxisd turn(Eigen::Matrix3d(target.linear() * pose.linear().transpose()));
+            const Eigen::Matrix3d turn = target.linear() * pose.linear().transpose();
             Twist error;
-            error << target.translation() - pose.translation(), ANGLE_WEIGHT * turn.angle() * turn.axis();
+            error << target.translation() - pose.translation(),
+                aim.angleWeight * (aim.anyYaw ? tiltOf(turn) : vectorOf(turn));
             const double size = error.norm();
-            if (size < tolerance)
+            if (size < aim.tolerance)
                 return true;
             if (step % STALLED_STEPS == 0 && size > 0.9 * std::exchange(benchmark, size))
                 return false;
             for (Eigen::Index i = 0; i < count; ++i)
-                jacobian.col(i) *= withBase || i >= static_cast<Eigen::Index>(baseCount_) ? mobility_[i] : 0.;
+                jacobian.col(i).array() *=
+                    weights * (aim.withBase || i >= static_cast<Eigen::Index>(baseCount_) ? mobility_[i] : 0.);
             Twist force;
             for (bool pressed = true; std::exchange(pressed, false);)
             {
@@ -180,6 +190,22 @@ namespace ompl_tamp::detail::arm
                 joints[i] = std::clamp(joints[i] + mobility_[i] * jacobian.col(i).dot(force), lower_[i], upper_[i]);
         }
         return false;
+    }
+
+    bool InverseKinematics::solve(const ToolPose &goal, Joints &joints, bool withBase) const
+    {
+        Aim aim;
+        aim.withBase = withBase;
+        if (solve(goal.pose, joints, aim))
+            return true;
+        aim.angleWeight = std::min(aim.angleWeight, goal.positionTolerance / goal.angleTolerance);
+        aim.tolerance = 0.99 * std::min(goal.positionTolerance, aim.angleWeight * goal.angleTolerance);
+        return solve(goal.pose, joints, aim);
+    }
+
+    bool InverseKinematics::isDeficient() const
+    {
+        return chain_.size() < baseCount_ + 6;
     }
 
     void InverseKinematics::randomize(Joints &joints, Random &random) const

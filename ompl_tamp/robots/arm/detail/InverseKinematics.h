@@ -13,10 +13,22 @@ namespace ompl_tamp::detail::arm
         return Eigen::Map<const Joints>(values.data(), static_cast<Eigen::Index>(values.size()));
     }
 
+    /** What counts as a solution of the inverse kinematics. */
+    struct Aim
+    {
+        /** Of the error in position and the weighted error in angle together. It is far under the millimetre that a
+         * placement is allowed. */
+        double tolerance{2e-6};
+        /** The metres that a radian of error counts for: about the size of a hand and wrist. */
+        double angleWeight{0.3};
+        bool withBase{false};  ///< else a base stays where it is
+        bool anyYaw{false};    ///< the tool may be turned about the vertical
+    };
+
     /** Forward and inverse kinematics of a tool on one link. Threads may share it.
 
-        The inverse is damped least squares, with the damping of Sugihara, "Solvability-Unconcerned Inverse Kinematics
-        by the Levenberg-Marquardt Method". A joint that presses on its limit is left out of the step. */
+            The inverse is damped least squares, with the damping of Sugihara, "Solvability-Unconcerned Inverse
+       Kinematics by the Levenberg-Marquardt Method". A joint that presses on its limit is left out of the step. */
     class InverseKinematics
     {
     public:
@@ -37,12 +49,14 @@ namespace ompl_tamp::detail::arm
 
         Eigen::Isometry3d forward(const double *configuration) const;
 
-        /** In metres. It is far under the millimetre that a placement is allowed. */
-        static constexpr double EXACT = 2e-6;
+        /** Moves `joints` to a nearby solution within the limits. */
+        bool solve(const Eigen::Isometry3d &target, Joints &joints, const Aim &aim = {}) const;
 
-        /** Moves `joints` to a nearby solution within the limits, leaving a base where it is unless `withBase`. */
-        bool solve(const Eigen::Isometry3d &target, Joints &joints, bool withBase = false,
-                   double tolerance = EXACT) const;
+        /** The same, but where the pose cannot be met exactly, its tolerances are used. */
+        bool solve(const ToolPose &goal, Joints &joints, bool withBase) const;
+
+        /** Whether the arm, apart from a base, has too few joints to turn its tool every way. */
+        bool isDeficient() const;
 
         /** Draws the variables that move the tool afresh, apart from a base. */
         void randomize(Joints &joints, Random &random) const;

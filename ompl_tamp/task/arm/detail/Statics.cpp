@@ -7,18 +7,6 @@ namespace ompl_tamp::detail::arm
         /** How far the jaws may be from square on an object, and from centred on it. */
         constexpr double MOST_SKEW = 3. * M_PI / 180., MOST_OFFSET = 3e-3;
 
-        bool jawsFit(const Gripper &gripper, const Eigen::Isometry3d &tool, const Block &object)
-        {
-            const Eigen::Vector3d point = object.frame.inverse() * tool.translation(),
-                                  closing =
-                                      (object.frame.linear().transpose() * tool.linear() * gripper.closing).cwiseAbs();
-            int axis = 0;
-            const bool square =
-                object.round ? closing.z() <= std::sin(MOST_SKEW) : closing.maxCoeff(&axis) >= std::cos(MOST_SKEW);
-            return square && (object.round ? point.head<2>().norm() : std::abs(point[axis])) <= MOST_OFFSET &&
-                   object.depth(tool.translation()) >= LEAST_INSET && 2. * object.half[axis] <= gripper.opening;
-        }
-
         /** The moments and the mass of an object and all that it carries, at equal density. */
         Eigen::Vector4d pileOn(const Model &model, const Situation &situation, int object)
         {
@@ -38,6 +26,18 @@ namespace ompl_tamp::detail::arm
                    support.frame(2, 3) < block.frame(2, 3) && support.inset(block.frame.translation()) >= LEAST_INSET;
         }
     }  // namespace
+
+    bool jawsFit(const Gripper &gripper, const Eigen::Isometry3d &tool, const Block &object)
+    {
+        const Eigen::Vector3d point = object.frame.inverse() * tool.translation(),
+                              closing =
+                                  (object.frame.linear().transpose() * tool.linear() * gripper.closing).cwiseAbs();
+        int axis = 0;
+        const bool square =
+            object.round ? closing.z() <= std::sin(MOST_SKEW) : closing.maxCoeff(&axis) >= std::cos(MOST_SKEW);
+        return square && (object.round ? point.head<2>().norm() : std::abs(point[axis])) <= MOST_OFFSET &&
+               object.depth(tool.translation()) >= LEAST_INSET && 2. * object.half[axis] <= gripper.opening;
+    }
 
     bool canCarry(const Model &model, const Situation &situation, int solid)
     {

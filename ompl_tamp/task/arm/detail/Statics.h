@@ -5,6 +5,9 @@
 /** What rests on what, and when an action can happen. */
 namespace ompl_tamp::detail::arm
 {
+    /** Whether the jaws are square on the object, centred, deep enough and wide enough. */
+    bool jawsFit(const Gripper &gripper, const Eigen::Isometry3d &tool, const Block &object);
+
     /** Whether the solid has a level top that can carry an object. */
     bool canCarry(const Model &model, const Situation &situation, int solid);
 
