@@ -56,8 +56,8 @@ namespace ompl_tamp
     using BatchDynamicsPtr = std::shared_ptr<const BatchDynamics>;
 
     /** \brief A robot's motion alone, for many rollouts at a time. The rollouts that certify a task plan supply the
-        controls, the noise and the load. A WheeledPropagator of your own may also derive from this, and must then do
-        the same in both. It is called from several threads at once. */
+        controls, the noise and the load. A RobotModel of your own, or its vehicle's propagator, may also derive from
+       this, and must then do the same in both. It is called from several threads at once. */
     class BatchPropagator
     {
     public:

@@ -71,6 +71,9 @@ namespace ompl_tamp
                 return "UncertaintyRoadmap";
             if (robot.type == "minitaur")
                 return "C3";
+            // The benchmarks' robots are there for their dynamics, which not all of GPRM's controllers suit.
+            if (detail::isDynobenchType(robot.type) || robot.type == "kinematic_car" || robot.type == "dynamic_car")
+                return "SMAP";
             const bool uncertain = robot.parameters.count("noise") > 0 &&
                                    (robot.parameters.at("noise") > 0. ||
                                     std::any_of(obstacles.begin(), obstacles.end(),

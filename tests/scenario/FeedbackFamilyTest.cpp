@@ -61,6 +61,16 @@ namespace ompl_tamp
         EXPECT_THROW(runFeedback(scenario, plan, 1), Error);
     }
 
+    TEST(FeedbackFamily, KeepsToDynobenchsGoal)
+    {
+        for (const std::string robot : {"unicycle1_v0, goal: [4, 2]", "unicycle2_v0, goal: [4, 2, 1, 0, 0]"})
+        {
+            const Scenario scenario = Scenario::parse(
+                "environment: {min: [0, 0], max: [5, 4]}\nrobots: [{start: [1, 1, 0], type: " + robot + "}]", "a.yaml");
+            EXPECT_EQ(findFault(scenario, planFeedback(scenario, "GPRM")), std::nullopt) << robot;
+        }
+    }
+
     TEST(FeedbackFamily, AWallRightAcrossIsAProof)
     {
         Scenario walled = feedbackDemo("two_routes"), mapped = walled;

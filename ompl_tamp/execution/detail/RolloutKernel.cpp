@@ -386,14 +386,15 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
     }
 
     /** Value `i` of the lanes' states, less that of `reference`. */
-    HWY_INLINE Floats errorIn(std::size_t i, const Lanes &lanes, const LaneTrack::State &reference, std::size_t at)
+    HWY_INLINE Floats errorIn(const LaneTrack &track, std::size_t i, const Lanes &lanes,
+                              const LaneTrack::State &reference, std::size_t at)
     {
         const Lanes::Floats &values = i == 0   ? lanes.x
                                       : i == 1 ? lanes.y
                                       : i == 2 ? lanes.heading
                                                : lanes.further[i - 3];
         const Floats error = hn::Sub(hn::Load(Tag(), &values[at]), all(reference[i]));
-        return i == 2 ? wrapped(error) : error;
+        return track.isAngle[i] ? wrapped(error) : error;
     }
 
     /** TrajectoryTracker::control(). */
@@ -404,7 +405,7 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         {
             Floats sum = all(0.);
             for (std::size_t i = 0; i < track.size; ++i)
-                sum = hn::MulAdd(errorIn(i, lanes, stage.state, at), all(row[i]), sum);
+                sum = hn::MulAdd(errorIn(track, i, lanes, stage.state, at), all(row[i]), sum);
             return sum;
         };
         const auto bounded = [&](std::size_t j, Floats value) HWY_ATTR
@@ -415,7 +416,7 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         {
             const LaneTrack::Control &b = stage.b[i - 3];
             const float planned = stage.next[i], authority = b[0] * b[0] + b[1] * b[1];
-            if (authority == 0.F)
+            if (authority == 0.F || track.isAngle[i])
                 continue;
             const Floats next = hn::Add(hn::Add(all(planned), timesError(stage.a[i - 3])),
                                         dot(all(b[0]), all(b[1]), hn::Sub(first, all(stage.control[0])),
@@ -434,12 +435,16 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
     HWY_INLINE Floats deviate(const LaneTrack &track, const LaneTrack::State &reference, float lever, Lanes &lanes,
                               std::size_t at)
     {
-        const Floats dx = errorIn(0, lanes, reference, at), dy = errorIn(1, lanes, reference, at);
-        const Floats shift = hn::Sqrt(dot(dx, dy, dx, dy)), turn = hn::Abs(errorIn(2, lanes, reference, at));
+        const Floats dx = errorIn(track, 0, lanes, reference, at), dy = errorIn(track, 1, lanes, reference, at);
+        const Floats shift = hn::Sqrt(dot(dx, dy, dx, dy));
+        Floats distance = hn::Mul(shift, all(track.weight[0])), turn = all(0.);
+        for (std::size_t i = 2; i < track.size; ++i)
+        {
+            const Floats error = hn::Abs(errorIn(track, i, lanes, reference, at));
+            distance = hn::MulAdd(error, all(track.weight[i]), distance);
+            turn = track.isAngle[i] ? hn::Max(turn, error) : turn;
+        }
         hn::Store(hn::MulAdd(turn, all(lever), shift), Tag(), &lanes.stride[at]);
-        Floats distance = dot(shift, turn, all(track.weight[0]), all(track.weight[2]));
-        for (std::size_t i = 3; i < track.size; ++i)
-            distance = hn::MulAdd(hn::Abs(errorIn(i, lanes, reference, at)), all(track.weight[i]), distance);
         return distance;
     }
 
@@ -469,6 +474,7 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         {
             const LaneTrack::Stage &stage = track.stages[next];
             beginStep(lanes);
+            lanes.lastFurther = {lanes.further[0], lanes.further[1]};
             eachVector(active, [&](std::size_t at) HWY_ATTR { regulate(track, stage, lanes, at, controls); });
             robot.propagateBatch(lanes, controls, stage.duration);
             eachVector(active, [&](std::size_t at) HWY_ATTR { finishStage(track, stage, lanes, at, events); });

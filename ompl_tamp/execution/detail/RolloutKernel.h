@@ -13,6 +13,7 @@ namespace ompl_tamp::detail
     {
         alignas(64) Floats stride{};             ///< the field's figure at (x, y), or the deviation from a track
         Floats lastX{}, lastY{}, lastHeading{};  ///< before the last step
+        std::array<Floats, 2> lastFurther{};     ///< the same, but only on a track
         Floats stepsLeft{};
         Floats gate{}, radius2{};  ///< the leg ends this far along the axis, or within this squared distance
         Floats slack{};            ///< on a track, how much less room the lane has than the track itself
@@ -49,15 +50,15 @@ namespace ompl_tamp::detail
         std::int32_t columns, rows;
     };
 
-    /** A TrajectoryTracker for a vehicle, and the room that its trajectory has. */
+    /** A TrajectoryTracker for a planar robot, and the room that its trajectory has. */
     struct LaneTrack
     {
-        /** A pose, and the speed and steering of a second-order vehicle. */
+        /** A pose and two more, such as a speed and a steering angle, or a trailer's heading. */
         static constexpr std::size_t MOST_VALUES = 5;
         using State = std::array<float, MOST_VALUES>;
         using Control = std::array<float, 2>;
 
-        /** As the tracker's, with only the rows of `a` and `b` for the speed and the steering. */
+        /** As the tracker's, with only the rows of `a` and `b` for the values after the pose. */
         struct Stage
         {
             State state{}, next{};
@@ -66,13 +67,14 @@ namespace ompl_tamp::detail
             std::array<Control, 2> b{};
             float duration{0.F};
             float room{0.F};   ///< the step touches nothing, even if its outline is moved by this much
-            float lever{0.F};  ///< how far that outline moves for a radian of turn
+            float lever{0.F};  ///< how far that outline moves for a radian of any angle
         };
 
         std::vector<Stage> stages;
         Vec2 origin;
         std::size_t size{3};
         State weight{}, low{}, high{};  ///< in the model's distance, and the bounds
+        std::array<bool, MOST_VALUES> isAngle{};
         Control controlLow{}, controlHigh{};
         float offCourse{0.F};                         ///< a rollout ends this far from the trajectory
         float positionNoise{0.F}, headingNoise{0.F};  ///< over one second

@@ -23,6 +23,11 @@ namespace ompl_tamp::detail
 
         /** Beyond this many rollouts at first, a test would never end. */
         constexpr double LARGEST_TEST = 1e8;
+
+        std::size_t pilotSize(const SuccessTest::Settings &settings)
+        {
+            return std::max<std::size_t>(settings.leastRollouts / PILOT_DIVISOR, 1);
+        }
     }  // namespace
 
     SuccessTest::SuccessTest(const Settings &settings, Random random)
@@ -52,10 +57,16 @@ namespace ompl_tamp::detail
         return successes;
     }
 
+    double SuccessTest::screen(const Sampler &sampler)
+    {
+        const std::size_t trials = pilotSize(settings_);
+        return static_cast<double>(draw(sampler, trials, {})) / static_cast<double>(trials);
+    }
+
     SuccessTest::Verdict SuccessTest::examine(const Sampler &sampler, const StopCondition &stop)
     {
         const double wanted = settings_.minSuccess;
-        std::size_t trials = std::max<std::size_t>(settings_.leastRollouts / PILOT_DIVISOR, 1);
+        std::size_t trials = pilotSize(settings_);
         std::size_t successes = draw(sampler, trials, stop);
         const auto estimate = [&] { return static_cast<double>(successes) / static_cast<double>(trials); };
         const auto fallsShort = [&] { return 1. - lowerBound(trials - successes, trials, WRONGLY_DROPPED) < wanted; };

@@ -43,6 +43,9 @@ namespace ompl_tamp::detail
         /** Throws Stopped. */
         Verdict examine(const Sampler &sampler, const StopCondition &stop);
 
+        /** The share of a pilot sample that succeeds, which bounds nothing. */
+        double screen(const Sampler &sampler);
+
         std::uint64_t rollouts() const
         {
             return rollouts_;

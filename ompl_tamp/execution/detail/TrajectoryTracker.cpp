@@ -123,11 +123,10 @@ namespace ompl_tamp::detail
     {
         const RobotModel::Description &robot = model_->description();
         const std::size_t size = model_->stateSize();
-        const auto isReal = [](const StatePart &part) { return part.kind == StatePart::Kind::Real; };
+
         if (stages_.empty() || robot.controls.size() != 2 || model_->positionSize() != 2 || size < 3 ||
             size > LaneTrack::MOST_VALUES || robot.state.size() + 1 != size ||
-            robot.state[1].kind != StatePart::Kind::Angle ||
-            !std::all_of(robot.state.begin() + 2, robot.state.end(), isReal))
+            robot.state[1].kind != StatePart::Kind::Angle)
             return std::nullopt;
 
         const auto copy = [](const auto &from, auto &to)
@@ -139,6 +138,7 @@ namespace ompl_tamp::detail
         {
             const StatePart &part = robot.state[i < 2 ? 0 : i - 1];
             track.weight[i] = static_cast<float>(part.weight);
+            track.isAngle[i] = part.kind == StatePart::Kind::Angle;
             track.low[i] = static_cast<float>(part.low);
             track.high[i] = static_cast<float>(part.high);
         }

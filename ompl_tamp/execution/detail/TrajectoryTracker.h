@@ -25,7 +25,7 @@ namespace ompl_tamp::detail
         void control(std::size_t k, const double *state, double *control) const;
 
         /** The same for the vector kernel, with no room or noise yet. None unless the robot has two controls, and a
-            state that is a planar pose and up to two rates. */
+            state that is a planar pose and up to two single values. */
         std::optional<LaneTrack> forLanes() const;
 
     private:

@@ -91,6 +91,37 @@ namespace ompl_tamp::detail
             LaneMotion motion_;
             double turnRate_, eulerStep_{0.};
         };
+
+        /** Any model, by its own propagate(). The control, the noise and the test for contact are still vectorized. */
+        class LaneByLane final : public BatchPropagator
+        {
+        public:
+            explicit LaneByLane(RobotModelPtr model) : model_(std::move(model))
+            {
+            }
+
+            void propagateBatch(RolloutBatch &batch, const Controls &controls, double duration) const override
+            {
+                const auto column = [&](std::size_t i) -> RolloutBatch::Floats & {
+                    return i == 0 ? batch.x : i == 1 ? batch.y : i == 2 ? batch.heading : batch.further[i - 3];
+                };
+                std::array<double, 8> state{};
+                for (std::size_t lane = 0; lane < LANES; ++lane)
+                {
+                    if ((batch.active >> lane & 1U) == 0)
+                        continue;
+                    for (std::size_t i = 0; i < model_->stateSize(); ++i)
+                        state[i] = column(i)[lane];
+                    model_->propagate(state.data(), std::array<double, 2>{controls[0][lane], controls[1][lane]}.data(),
+                                      duration);
+                    for (std::size_t i = 0; i < model_->stateSize(); ++i)
+                        column(i)[lane] = static_cast<float>(state[i]);
+                }
+            }
+
+        private:
+            RobotModelPtr model_;
+        };
     }  // namespace
 
     BatchDynamicsPtr makeVehicleBatch(const FeedbackModel &model)
@@ -137,12 +168,18 @@ namespace ompl_tamp::detail
         return std::make_shared<VehicleBatch>(vehicle);
     }
 
-    std::shared_ptr<const BatchPropagator> makeBatchPropagator(const ompl::control::SpaceInformationPtr &si)
+    std::shared_ptr<const BatchPropagator> makeBatchPropagator(const RobotModelPtr &model,
+                                                               const ompl::control::SpaceInformationPtr &vehicle)
     {
         if (!canAdvanceLanes())
             return nullptr;
-        if (isBuiltIn(*si))
-            return std::make_shared<VehicleMotion>(*si, topTurnRate(vehicleOf(si)->limits()));
-        return std::dynamic_pointer_cast<const BatchPropagator>(si->getStatePropagator());
+        if (vehicle && isBuiltIn(*vehicle))
+            return std::make_shared<VehicleMotion>(*vehicle, topTurnRate(vehicleOf(vehicle)->limits()));
+        if (auto own =
+                vehicle ? std::dynamic_pointer_cast<const BatchPropagator>(vehicle->getStatePropagator()) : nullptr)
+            return own;
+        if (auto own = std::dynamic_pointer_cast<const BatchPropagator>(model))
+            return own;
+        return std::make_shared<LaneByLane>(model);
     }
 }  // namespace ompl_tamp::detail

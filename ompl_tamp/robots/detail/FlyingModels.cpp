@@ -176,20 +176,21 @@ namespace ompl_tamp::detail
     std::vector<RobotType> flyingTypes()
     {
         constexpr auto NON_NEGATIVE = RobotType::Key::Range::NonNegative;
+        const RobotType::Key sight{"sensor_range", 3.};
         // clang-format off
         return {
             {"quad3d_v0", {{"radius", 0.25}, {"mass", 0.034}, {"arm_length", 0.046}, {"torque_per_thrust", 0.006},
                            {"inertia_x", 16.571710e-6}, {"inertia_y", 16.655602e-6}, {"inertia_z", 29.261652e-6},
-                           {"thrust_to_weight", 1.3}, {"max_speed", 4.}, {"max_turn_rate", 8.}},
+                           {"thrust_to_weight", 1.3}, {"max_speed", 4.}, {"max_turn_rate", 8.}, sight},
              {}, &newMotorQuadrotor},
             {"quad3d_omplapp", {{"radius", 0.25}, {"inertia_x", 1.}, {"inertia_y", 1.}, {"inertia_z", 1.},
                                 {"thrust_to_weight", 1.5}, {"max_torque", 40.}, {"max_speed", 4.},
-                                {"max_turn_rate", 8.}}, {}, &newTorqueQuadrotor},
+                                {"max_turn_rate", 8.}, sight}, {}, &newTorqueQuadrotor},
             {"quadrotor", {{"radius", 0.25}, {"mass", 1.}, {"damping", 1., NON_NEGATIVE},
                            {"min_thrust", 5., NON_NEGATIVE}, {"max_thrust", 15.}, {"max_turn_accel", 1.},
-                           {"max_speed", 1.}, {"max_turn_rate", 1.}}, {}, &newModel<DampedQuadrotor>},
+                           {"max_speed", 1.}, {"max_turn_rate", 1.}, sight}, {}, &newModel<DampedQuadrotor>},
             {"blimp", {{"radius", 0.5}, {"max_accel", 1.}, {"max_turn_accel", 0.3}, {"max_speed", 1.},
-                       {"max_turn_rate", 0.2}}, {}, &newModel<BlimpModel>}};
+                       {"max_turn_rate", 0.2}, sight}, {}, &newModel<BlimpModel>}};
         // clang-format on
     }
 }  // namespace ompl_tamp::detail

@@ -93,7 +93,7 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
-    CollisionWorldPtr planarWorldFor(const RobotModelPtr &model, const PlanarWorld &world)
+    CollisionWorldPtr planarWorldFor(const RobotModelPtr &model, const PlanarWorld &world, double further)
     {
         PlanarRobot robot(model->description().bodies);
         robot.dimension = model->stateSize();
@@ -104,7 +104,7 @@ namespace ompl_tamp::detail
         for (const Shape &body : model->description().bodies)
             horizon = std::max(horizon, body.radius());
         return std::make_shared<PlanarCollision>(
-            std::make_shared<PlanarCollision::Fixed>(std::move(robot), world, horizon, 0., false));
+            std::make_shared<PlanarCollision::Fixed>(std::move(robot), world, horizon + further, 0., false));
     }
 
     void placeInWorld(const oc::SpaceInformationPtr &robot, CollisionWorldPtr world)

@@ -9,8 +9,9 @@
 /** Any RobotModel among fixed obstacles, in the plane or in space. */
 namespace ompl_tamp::detail
 {
-    /** A configuration is the model's state. The bodies stay inside the world's bounds, and objects are obstacles. */
-    CollisionWorldPtr planarWorldFor(const RobotModelPtr &model, const PlanarWorld &world);
+    /** A configuration is the model's state. The bodies stay inside the world's bounds, and objects are obstacles.
+     * Clearances are measured to the size of a body, and `further`. */
+    CollisionWorldPtr planarWorldFor(const RobotModelPtr &model, const PlanarWorld &world, double further = 0.);
 
     /** Gives the spaces from makeRobot() a validity checker, and a propagator that can check a whole step. */
     void placeInWorld(const ompl::control::SpaceInformationPtr &robot, CollisionWorldPtr world);

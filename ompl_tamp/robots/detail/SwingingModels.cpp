@@ -144,15 +144,17 @@ namespace ompl_tamp::detail
 
     std::vector<RobotType> swingingTypes()
     {
+        const RobotType::Key sight{"sensor_range", 3.};
         // clang-format off
         return {
             {"acrobot_v0", {{"link_mass", 1.}, {"link_length", 1.}, {"link_width", 0.1}, {"link_inertia", 0.33333},
-                            {"max_torque", 10.}, {"max_joint_speed", 8.}}, {}, &newModel<AcrobotModel>},
+                            {"max_torque", 10.}, {"max_joint_speed", 8.}, sight}, {}, &newModel<AcrobotModel>},
             {"quad2d_v0", {{"mass", 0.034}, {"inertia", 1e-4}, {"arm_length", 0.1}, {"thrust_to_weight", 1.3},
-                           {"max_speed", 4.}, {"max_turn_rate", 8.}}, Vec2{0.6, 0.2}, &newModel<PlanarRotorModel>},
+                           {"max_speed", 4.}, {"max_turn_rate", 8.}, sight},
+             Vec2{0.6, 0.2}, &newModel<PlanarRotorModel>},
             {"quad2dpole_v0", {{"mass", 2.5}, {"inertia", 1.2}, {"arm_length", 0.25}, {"thrust_to_weight", 3.},
                                {"pole_mass", 0.25}, {"pole_length", 1.}, {"pole_width", 0.1}, {"max_tilt", 1.570796},
-                               {"max_speed", 3.}, {"max_turn_rate", 5.}, {"max_joint_speed", 5.}},
+                               {"max_speed", 3.}, {"max_turn_rate", 5.}, {"max_joint_speed", 5.}, sight},
              Vec2{0.5, 0.25}, &newModel<RotorPoleModel>}};
         // clang-format on
     }

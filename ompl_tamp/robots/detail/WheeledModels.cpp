@@ -217,7 +217,9 @@ namespace ompl_tamp::detail
                     {"max_steer", 30. * DEGREE},
                     {"max_accel", 0.5},
                     {"max_steer_rate", 2. * DEGREE},
-                    reverse};
+                    reverse,
+                    noise,
+                    sight};
         };
         const auto aeroplane = [&](double right) -> std::vector<RobotType::Key>
         {
@@ -225,6 +227,7 @@ namespace ompl_tamp::detail
                     {"max_speed", 0.5},
                     {"min_turn_rate", right, Range::Any},
                     {"max_turn_rate", 0.5},
+                    noise,
                     sight};
         };
         // clang-format off
@@ -239,14 +242,15 @@ namespace ompl_tamp::detail
             {"disk", {{"radius", 0.2}, sight}, {}, &newModel<DiskModel>},
             {"kinematic_car", appCar(5.), size, &newModel<CarModel<1>>},
             {"dynamic_car", appCar(1.), size, &newModel<CarModel<2>>},
-            {"unicycle1_v0", {{"max_speed", 0.5}, {"max_turn_rate", 0.5}, reverse, sight}, size, &newDiscreteUnicycle},
+            {"unicycle1_v0", {{"max_speed", 0.5}, {"max_turn_rate", 0.5}, reverse, noise, sight}, size,
+             &newDiscreteUnicycle},
             {"unicycle1_v1", aeroplane(-0.5), size, &newDiscreteUnicycle},
             {"unicycle1_v2", aeroplane(-0.25), size, &newDiscreteUnicycle},
             {"unicycle2_v0", {{"max_speed", 0.5}, {"max_turn_rate", 0.5}, {"max_accel", 0.25}, {"max_turn_accel", 0.25},
-                              reverse, sight}, size, &newDiscreteUnicycle},
+                              reverse, noise, sight}, size, &newDiscreteUnicycle},
             {"car1_v0", {{"wheelbase", 0.25}, {"max_speed", 0.5}, {"max_reverse_speed", 0.1, Range::NonNegative},
                          {"max_steer", 1.047198}, {"hitch_length", 0.5}, {"max_hitch_angle", M_PI_4},
-                         {"trailer_length", 0.3}, {"trailer_width", 0.25}, sight}, size, &newModel<TrailerModel>}};
+                         {"trailer_length", 0.3}, {"trailer_width", 0.25}, noise, sight}, size, &newModel<TrailerModel>}};
         // clang-format on
     }
 }  // namespace ompl_tamp::detail

@@ -110,6 +110,7 @@ namespace ompl_tamp::detail
             robot.holding = holding->text();
             scenario.lines["holding"] = holding->line();
         }
-        robot.dynobench = isDynobenchType(robot.type) && !node.find("goal_tolerance");
+        robot.dynobench = isDynobenchType(robot.type) && !node.find("goal_tolerance") &&
+                          (robot.parameters.count("noise") == 0 || robot.parameters.at("noise") == 0.);
     }
 }  // namespace ompl_tamp::detail

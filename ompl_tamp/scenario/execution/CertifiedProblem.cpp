@@ -102,7 +102,7 @@ namespace ompl_tamp::detail
                          ++round_)
                         for (Attempt &search : searches_)
                         {
-                            if (best_ && !improve_)
+                            if (isSettled())
                                 return ob::PlannerStatus::EXACT_SOLUTION;
                             if (isDue(search) && !ptc())
                                 advance(search, ptc);
@@ -166,10 +166,16 @@ namespace ompl_tamp::detail
                 return Problem::create(search.tightening.scenario, options);
             }
 
+            /** A robot under way keeps the safest plan so far, and looks for a safer one for only so long. */
+            bool isSettled() const
+            {
+                return best_ && (lastRound_ ? round_ > *lastRound_ : !improve_);
+            }
+
             /** No number of rollouts shows certainty. */
             bool isBeyondProof() const
             {
-                return safest_ && given_.minSuccess >= 1. && noiseOf(given_) > 0.;
+                return safest_ && !given_.replanning && given_.minSuccess >= 1. && noiseOf(given_) > 0.;
             }
 
             bool isDue(const Attempt &search) const
@@ -219,16 +225,29 @@ namespace ompl_tamp::detail
                 ++search.plans;
                 const auto lengthOf = [](const Result &plan)
                 { return plan.figures.count("length") > 0 ? plan.figures.at("length") : plan.duration(); };
-                if (best_ && lengthOf(result) >= lengthOf(*best_))
+                if (best_ && improve_ && lengthOf(result) >= lengthOf(*best_))
                     return;
                 if (search.passable > 0.)
                     result.tables[PASSABLE] = {{search.passable}};
                 if (result.parameters.count("margin") == 0)
                     result.figures["margin"] = search.tightening.scenario.margin.value_or(0.);
 
-                // A robot that is under way cannot wait for a test, so it takes the first plan with room.
-                const bool noisy = noiseOf(given_) > 0.;
-                if (!noisy || !given_.replanning)
+                const double drift = poseNoiseOf(given_).position;
+                const bool noisy = drift > 0.;
+                if (noisy && given_.replanning)
+                {
+                    // A robot under way cannot wait for a test, only for a pilot sample. Even that says nothing where
+                    // the goal is finer than the noise, as when a repair rejoins its plan.
+                    const double estimate = !given_.robot.goal.empty() && given_.robot.goalThreshold() < drift
+                                                ? 1.
+                                                : test_.screen(certification_.rolloutsOf(given_, result, {}));
+                    if (best_ && estimate <= *safest_)
+                        return;
+                    safest_ = estimate;
+                    lastRound_ =
+                        estimate >= given_.minSuccess ? std::nullopt : std::optional(lastRound_.value_or(round_ + 1));
+                }
+                else
                 {
                     const StopCondition stop = [&ptc] { return ptc(); };
                     const SuccessTest::Sampler rollouts = certification_.rolloutsOf(given_, result, stop);
@@ -255,6 +274,8 @@ namespace ompl_tamp::detail
             std::deque<Attempt> searches_;
             std::unique_ptr<Problem> winner_;
             unsigned round_{0};
+            std::optional<unsigned> lastRound_;  ///< of a replanning whose best plan falls short
+
             std::optional<Result> best_;
             std::optional<double> safest_;  ///< the best estimate of any plan
             std::string reason_;

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/Airspace.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 
@@ -32,8 +33,12 @@ namespace ompl_tamp::detail
         if (!hasControls(truth, plan.plan))
             return;
         robot = trackedModel(truth);
-        if (noiseOf(truth) > 0.)
-            noisy.emplace(vehicle = makeVehicle(truth), noiseOf(truth));
+        noise = poseNoiseOf(truth);
+        if (noise.position > 0. && (vehicle = robot->makeVehicle(truth.world.bounds)))
+        {
+            noisy.emplace(vehicle, noiseOf(truth));
+            noise = {noisy->getPositionNoise(), noisy->getHeadingNoise()};
+        }
         if (truth.airspace)
             airspace = truth.airspace->worldFor(*robot, truth.robot.followsDynobench());
         if (truth.airspace || truth.spatial)
@@ -52,12 +57,17 @@ namespace ompl_tamp::detail
         }
         fixed.emplace(world, truth.robot.body, 0.);
         // Without noise there is one run, which is not worth a distance field.
-        if (world.map && noisy)
+        if (world.map && noise.position > 0.)
             fixed->prepare(stop);
     }
 
     Plant::Plant(const PlantModel &model, const WorldState &world, Random random)
-      : model_(model), truth_(model.truth), world_(world), random_(random)
+      : model_(model)
+      , truth_(model.truth)
+      , world_(world)
+      , random_(random)
+      , range_(truth_.robot.parameters.count("sensor_range") > 0 ? truth_.robot.parameters.at("sensor_range")
+                                                                 : USUAL_SENSOR_RANGE)
     {
         if (model.noisy)
         {
@@ -68,6 +78,13 @@ namespace ompl_tamp::detail
         for (std::size_t i = 0; i < truth_.world.obstacles.size(); ++i)
             if (!truth_.world.obstacles[i].known && truth_.world.obstacles[i].probability > 0.)
                 unseen_.push_back(i);
+        if (truth_.airspace)
+            for (const std::size_t i : truth_.airspace->hidden)
+                unseenInSpace_.push_back(&truth_.airspace->obstacles[i]);
+        if (truth_.spatial)
+            for (const SpatialProblem::Thing &thing : truth_.spatial->things)
+                if (!thing.known && thing.probability > 0.)
+                    unseenInSpace_.push_back(&thing.obstacle);
         for (int i = 0; model.fixed && i < static_cast<int>(truth_.world.objects.size()); ++i)
             setDown(i);
         rearrange();
@@ -98,12 +115,34 @@ namespace ompl_tamp::detail
                     movable_.push_back({piece, FIRST_DOOR + static_cast<std::uint32_t>(obstacle), door.probability});
     }
 
+    bool Plant::isInSight(const SolidObstacle &obstacle, const double *state) const
+    {
+        const std::vector<Eigen::Isometry3d> eyes =
+            truth_.spatial ? truth_.spatial->arm.tree->linkPoses(state) : std::vector{flyingPose(*model_.robot, state)};
+        const Solid sight = Solid::sphere(range_);
+        for (const Eigen::Isometry3d &eye : eyes)
+            for (const PlacedSolid &piece : obstacle.pieces)
+                if (sight.collides(eye, piece.solid, piece.pose))
+                    return true;
+        return false;
+    }
+
     void Plant::sense(Observation &observation)
     {
         observation.obstacles.clear();
+        observation.obstaclesInSpace.clear();
+        for (auto hidden = unseenInSpace_.begin(); hidden != unseenInSpace_.end();)
+            if (isInSight(**hidden, observation.state.data()))
+            {
+                for (const PlacedSolid &piece : (*hidden)->pieces)
+                    observation.obstaclesInSpace.push_back(piece);
+                hidden = unseenInSpace_.erase(hidden);
+            }
+            else
+                ++hidden;
         if (unseen_.empty())
             return;
-        const auto range = truth_.robot.parameters.find("sensor_range");
+
         const Vec2 position = model_.robot ? model_.robot->bodyPose(observation.state.data(), 0).position
                                            : Vec2{observation.state[0], observation.state[1]};
         const auto isSeen = [&](std::size_t i)
@@ -111,8 +150,7 @@ namespace ompl_tamp::detail
             const auto isAbsent = [&](const auto &door)
             { return door.first == i && !door.second.holds(world_.facts()); };
             const Shape &shape = truth_.world.obstacles[i].shape;
-            if (shape.signedDistance(position) >
-                    (range != truth_.robot.parameters.end() ? range->second : USUAL_SENSOR_RANGE) ||
+            if (shape.signedDistance(position) > range_ ||
                 std::any_of(model_.conditions.begin(), model_.conditions.end(), isAbsent))
                 return false;
             observation.obstacles.push_back(shape);
@@ -138,6 +176,16 @@ namespace ompl_tamp::detail
             std::copy_n(values(to_.get()), state.size(), state.begin());
             return sweep(values(from_.get()), state.data());
         }
+        if (model_.noise.position > 0.)
+        {
+            before_ = state;
+            robot->propagate(state.data(), command.control.data(), command.duration);
+            for (std::size_t i = 0; i < 3; ++i)
+                state[i] += (i < 2 ? model_.noise.position : model_.noise.heading) * std::sqrt(command.duration) *
+                            random_.gaussian();
+            robot->normalize(state.data());
+            return sweep(before_.data(), state.data());
+        }
         const double longest = robot->description().integrationStep;
         const int parts =
             longest > 0. ? std::max(1, static_cast<int>(std::ceil(command.duration / longest - 1e-6))) : 1;
@@ -160,7 +208,8 @@ namespace ompl_tamp::detail
 
     void Plant::sweep(const double *from, const double *to)
     {
-        if (model_.airspace && model_.airspace->clearance(to, SIMULATED_OVERLAP) < -SIMULATED_OVERLAP)
+        if ((model_.airspace && model_.airspace->clearance(to, SIMULATED_OVERLAP) < -SIMULATED_OVERLAP) ||
+            (model_.robot && model_.robot->slack(to) < -SIMULATED_OVERLAP))
             exposure_.collide();
         eachFootprint(from, to,
                       [&](const Footprint &footprint, const Pose2 &a, const Pose2 &b)
@@ -195,6 +244,7 @@ namespace ompl_tamp::detail
                           grown.margin = room;
                           sweep(grown, a, b, exposure);
                       });
-        return exposure.survival() == 1.;
+        // A joint between two bodies may take up the deviations of both.
+        return exposure.survival() == 1. && model_.robot->slack(to) > 2. * room;
     }
 }  // namespace ompl_tamp::detail

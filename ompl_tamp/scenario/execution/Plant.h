@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/collision/detail/CollisionWorld.h>
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/execution/NoisyVehicle.h>
@@ -19,10 +20,11 @@ namespace ompl_tamp::detail
 
         const Scenario &truth;
         RobotModelPtr robot;  ///< null for a path without controls
-        ompl::control::SpaceInformationPtr vehicle;
+        PoseNoise noise;
+        ompl::control::SpaceInformationPtr vehicle;  ///< only under noise, and if the robot is one
         std::optional<NoisyVehicle> noisy;
 
-        // Contact, in the plane or in the air. An arm has no surprises, and its plan has been replayed.
+        // Contact, in the plane or in the air. An arm's run is replayed afterwards, if anything was hidden.
         std::vector<Footprint> bodies;
         std::optional<Hazards> fixed;
         std::vector<std::pair<std::size_t, symbolic::Condition>> conditions;  ///< of the obstacles that have one
@@ -48,7 +50,7 @@ namespace ompl_tamp::detail
         void sense(Observation &observation);
         void move(std::vector<double> &state, const Command &command);
 
-        /** Takes note of what the robot and its load touch between two states. */
+        /** Takes note of what the robot and its load touch between two states. A jackknife counts as contact. */
         void sweep(const double *from, const double *to);
 
         /** How far the outline of a planar robot and its load moves for a radian of turn. */
@@ -66,6 +68,7 @@ namespace ompl_tamp::detail
             double probability;
         };
 
+        bool isInSight(const SolidObstacle &obstacle, const double *state) const;
         void setDown(int object);
 
         template <typename Visit>
@@ -84,6 +87,8 @@ namespace ompl_tamp::detail
         int held_{-1};
         std::optional<Footprint> load_;
         std::vector<std::size_t> unseen_;
+        std::vector<const SolidObstacle *> unseenInSpace_;
+        double range_;  ///< of the sensor
         Exposure exposure_;
     };
 }  // namespace ompl_tamp::detail

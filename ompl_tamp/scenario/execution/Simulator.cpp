@@ -5,6 +5,8 @@
 #include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
 #include <ompl_tamp/scenario/execution/PathSimulation.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail
 {
@@ -113,7 +115,10 @@ namespace ompl_tamp::detail
         SimulatedRun run(*this, random, stop, true);
         while (!run.isOver())
             run.runToNextAction();
-        run.log.survival = run.plant.survival();
+        const Scenario &truth = plant.truth;
+        const bool armHit = plant.robot && truth.spatial && truth.spatial->hidesAnything() &&
+                            replay(truth, run.log, CONTROLLED_RUN).contact;
+        run.log.survival = armHit ? 0. : run.plant.survival();
         if (run.log.survival == 0.)
             run.log.outcome = Run::Outcome::Collided;
         return std::move(run.log);

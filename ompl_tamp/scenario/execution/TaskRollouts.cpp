@@ -39,8 +39,8 @@ namespace ompl_tamp::detail
             {
                 const PlantModel &model = simulator_->plant;
                 track_.offCourse = static_cast<float>(OFF_COURSE);
-                track_.positionNoise = static_cast<float>(model.noisy->getPositionNoise());
-                track_.headingNoise = static_cast<float>(model.noisy->getHeadingNoise());
+                track_.positionNoise = static_cast<float>(model.noise.position);
+                track_.headingNoise = static_cast<float>(model.noise.heading);
 
                 const Reference &reference = *simulator_->plan->getReference();
                 const Table &states = reference.steps.states;
@@ -130,8 +130,10 @@ namespace ompl_tamp::detail
                     for (; bits != 0; bits &= bits - 1)
                         visit(static_cast<std::size_t>(__builtin_ctz(bits)));
                 };
-                const auto valuesAt = [](const Pose2 &pose) {
-                    return std::array{pose.position.x, pose.position.y, pose.heading};
+                const auto valuesAt = [](const Pose2 &pose, const auto &further, std::size_t lane)
+                {
+                    return std::array<double, LaneTrack::MOST_VALUES>{pose.position.x, pose.position.y, pose.heading,
+                                                                      further[0][lane], further[1][lane]};
                 };
                 while (next < end && lanes.active != 0)
                 {
@@ -140,7 +142,8 @@ namespace ompl_tamp::detail
                              [&](std::size_t lane)
                              {
                                  Plant &plant = runs[lane].plant;
-                                 plant.sweep(valuesAt(lanes.lastPose(lane)).data(), valuesAt(lanes.pose(lane)).data());
+                                 plant.sweep(valuesAt(lanes.lastPose(lane), lanes.lastFurther, lane).data(),
+                                             valuesAt(lanes.pose(lane), lanes.further, lane).data());
                                  events.ended |= plant.survival() > 0. ? 0U : 1U << lane;
                              });
                     eachLane(events.ended, [&](std::size_t lane) { runs[lane].abandon(); });
@@ -150,9 +153,8 @@ namespace ompl_tamp::detail
                          [&](std::size_t lane)
                          {
                              std::vector<double> &state = runs[lane].observation.state;
-                             const std::array pose = valuesAt(lanes.pose(lane));
-                             for (std::size_t i = 0; i < state.size(); ++i)
-                                 state[i] = i < pose.size() ? pose[i] : lanes.further[i - pose.size()][lane];
+                             std::copy_n(valuesAt(lanes.pose(lane), lanes.further, lane).begin(), state.size(),
+                                         state.begin());
                          });
             }
 
@@ -161,6 +163,23 @@ namespace ompl_tamp::detail
             LaneTrack track_;
             std::vector<std::vector<Shape>> planned_;  ///< the objects before each action, and after the last
         };
+
+        /** The kernel's bound on a deviation is for bodies that are at the robot's position, each with one of its
+         * angles. */
+        bool bodiesTurnAboutThePosition(const Reference &reference, const LaneTrack &track)
+        {
+            for (const std::vector<double> &state : reference.steps.states)
+                for (std::size_t body = 0; body < reference.model->description().bodies.size(); ++body)
+                {
+                    const Pose2 pose = reference.model->bodyPose(state.data(), body);
+                    bool turns = false;
+                    for (std::size_t i = 0; i < state.size(); ++i)
+                        turns = turns || (track.isAngle[i] && pose.heading == state[i]);
+                    if (!turns || pose.position.x != state[0] || pose.position.y != state[1])
+                        return false;
+                }
+            return true;
+        }
 
         SuccessTest::Sampler oneAtATime(const std::shared_ptr<const Simulator> &simulator)
         {
@@ -179,10 +198,12 @@ namespace ompl_tamp::detail
     {
         const auto simulator = std::make_shared<const Simulator>(scenario, plan, stop);
         const PlantModel &model = simulator->plant;
-        // The kernel measures a run's deviation at one body, whose pose is the state's.
-        const auto robot = model.noisy && model.bodies.size() == 1 ? makeBatchPropagator(model.vehicle) : nullptr;
-        auto track = robot ? simulator->plan->getReference()->tracker.forLanes() : std::nullopt;
-        if (!track)
+        const Reference &reference = *simulator->plan->getReference();
+        auto track = model.noise.position > 0. ? reference.tracker.forLanes() : std::nullopt;
+        const auto robot = track && bodiesTurnAboutThePosition(reference, *track)
+                               ? makeBatchPropagator(model.robot, model.vehicle)
+                               : nullptr;
+        if (!robot)
             return oneAtATime(simulator);
         return {BlockRollouts(simulator, robot, std::move(*track), stop), LANES};
     }

@@ -2,7 +2,6 @@
 
 #include <ompl_tamp/geometry/detail/Geos.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
-#include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/Margins.h>
 
 namespace ompl_tamp::detail
@@ -10,9 +9,9 @@ namespace ompl_tamp::detail
     namespace
     {
         /** The shares of each limit that a plan may use. Feedback has the rest. */
-        const std::map<std::string, double> LIMIT_SHARES{{"max_speed", 0.8},     {"max_reverse_speed", 0.8},
-                                                         {"max_turn_rate", 0.7}, {"max_accel", 0.6},
-                                                         {"max_steer", 0.75},    {"max_steer_rate", 0.6}};
+        const std::map<std::string, double> LIMIT_SHARES{
+            {"max_speed", 0.8},  {"max_reverse_speed", 0.8}, {"max_turn_rate", 0.7},  {"max_accel", 0.6},
+            {"max_steer", 0.75}, {"max_steer_rate", 0.6},    {"max_turn_accel", 0.6}, {"max_hitch_angle", 0.7}};
 
         /** The share of the goal's tolerances, and of the speed at an action, that a plan may use. */
         constexpr double TOLERANCE_SHARE = 0.5;
@@ -35,6 +34,19 @@ namespace ompl_tamp::detail
             return parts.size() == 1 ? Shape::polygon(parts.front().front()) : shape;
         }
 
+        /** The value in the start that the limit `key` is on, or 0 if that is a control. */
+        double limitedAtStart(const RobotSpec &robot, const std::string &key)
+        {
+            const std::vector<double> &start = robot.start;
+            if (key == "max_hitch_angle" && start.size() == 4)
+                return wrapAngle(start[2] - start[3]);
+            if (start.size() != 5)
+                return 0.;
+            return key == "max_steer" || key == "max_turn_rate" ? start[4]
+                   : key.find("speed") != std::string::npos     ? start[3]
+                                                                : 0.;
+        }
+
         Scenario tightened(Scenario scenario, double margin)
         {
             scenario.margin = margin;
@@ -43,12 +55,15 @@ namespace ompl_tamp::detail
                 if (const auto limit = robot.parameters.find(key); limit != robot.parameters.end())
                 {
                     // A robot that replans on the move may be past the share already.
-                    const std::size_t value = key == "max_steer"                       ? 4
-                                              : key.find("speed") != std::string::npos ? 3
-                                                                                       : SIZE_MAX;
-                    const double now = value < robot.start.size() ? std::abs(robot.start[value]) * (1. + 1e-6) : 0.;
+                    const double now = std::abs(limitedAtStart(robot, key)) * (1. + 1e-6);
                     limit->second = std::min(limit->second, std::max(share * limit->second, now));
                 }
+            // Some robots cannot stand still, and turn less to one side.
+            if (const auto least = robot.parameters.find("min_speed"); least != robot.parameters.end())
+                robot.parameters["max_speed"] = std::max(robot.parameters["max_speed"], least->second);
+            if (const auto least = robot.parameters.find("min_turn_rate");
+                least != robot.parameters.end() && least->second < 0.)
+                least->second *= LIMIT_SHARES.at("max_turn_rate");
             robot.positionTolerance *= TOLERANCE_SHARE;
             robot.headingTolerance *= TOLERANCE_SHARE;
             robot.otherTolerance *= TOLERANCE_SHARE;
@@ -65,11 +80,10 @@ namespace ompl_tamp::detail
     std::vector<Certification::Tightening> tightenTask(const Scenario &scenario)
     {
         std::vector<Certification::Tightening> ladder;
-        if (const double noise = noiseOf(scenario); noise > 0.)
+        if (const double drift = poseNoiseOf(scenario).position; drift > 0.)
         {
-            makeVehicle(scenario);  // refuses a robot that the noise is not defined for
-            const double usual = noise * scenario.robot.parameters.at("max_speed") *
-                                 (scenario.robot.start.size() > 3 ? SECOND_ORDER_DEVIATIONS : FIRST_ORDER_DEVIATIONS);
+            const double usual =
+                drift * (scenario.robot.start.size() > 3 ? SECOND_ORDER_DEVIATIONS : FIRST_ORDER_DEVIATIONS);
             for (const double factor : MARGIN_FACTORS)
                 ladder.push_back({tightened(scenario, factor * usual), {}, factor > 1.});
         }

@@ -81,7 +81,7 @@ namespace ompl_tamp::detail
 
         Simulation executeArmPlan(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
         {
-            if (const auto fault = replay(scenario, plan, CONTROLLED_PLAN).fault)
+            if (const auto fault = replay(withoutHiddenObstacles(scenario), plan, CONTROLLED_PLAN).fault)
                 throw Error("the plan does not fit the scenario: " + *fault);
             return simulateWithExecutor(scenario, plan, options);
         }

@@ -4,6 +4,7 @@
 #include <ompl_tamp/execution/ArrivalGoal.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
 #include <ompl_tamp/execution/detail/Vehicles.h>
+#include <ompl_tamp/robots/PoseGoal.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/uncertainty/PlanarOccupancy.h>
 
@@ -56,8 +57,16 @@ namespace ompl_tamp::detail
         occupancy = std::make_shared<PlanarOccupancy>(si, world, robot.body, straight ? 0. : bulge);
         si->setStateValidityChecker(std::make_shared<OccupancyValidityChecker>(si, occupancy));
         si->setup();
-        goal = std::make_shared<ArrivalGoal>(si, robot.goal, robot.positionTolerance, robot.headingTolerance,
-                                             robot.otherTolerance);
+        PoseTolerance tolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance};
+        if (robot.followsDynobench())
+        {
+            // Its goal bounds a weighted sum, of which each part gets an equal share.
+            const RobotModelPtr model = robot.model();
+            const std::vector<StatePart> &parts = model->description().state;
+            const double share = robot.goalThreshold() / static_cast<double>(robot.goal.size() - 1);
+            tolerance = {share / parts[0].weight, share / parts[1].weight, share / parts.back().weight};
+        }
+        goal = std::make_shared<ArrivalGoal>(si, robot.goal, tolerance.position, tolerance.heading, tolerance.other);
     }
 
     ob::ScopedState<> FeedbackScene::stateOf(const std::vector<double> &given) const

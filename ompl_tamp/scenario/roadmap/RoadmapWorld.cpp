@@ -50,7 +50,8 @@ namespace ompl_tamp::detail
             std::vector<PoseSensorModel::Sighting> listed;
             if (scenario.spatial)
                 for (const SpatialProblem::Thing &thing : scenario.spatial->things)
-                    listed.push_back({thing.obstacle, thing.sigma.value_or(sigma), thing.probability});
+                    listed.push_back({thing.obstacle, thing.sigma.value_or(sigma),
+                                      thing.known || withHidden ? thing.probability : 0.});
             if (scenario.spatial)
                 for (const NamedSolid &object : scenario.spatial->objects)
                     listed.push_back({{{object.placed}, "object '" + object.name + "'"}, sigma});

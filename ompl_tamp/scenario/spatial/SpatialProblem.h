@@ -15,6 +15,7 @@ namespace ompl_tamp::detail
             double probability{1.};
             std::optional<double> sigma{};  ///< if it differs from the sensor's
             std::string name{};
+            bool known{true};
         };
 
         Arm arm;
@@ -23,5 +24,11 @@ namespace ompl_tamp::detail
         std::optional<Octomap> octomap;
         std::vector<NamedSolid> objects, regions;
         std::string holding;
+
+        bool hidesAnything() const
+        {
+            return std::any_of(things.begin(), things.end(),
+                               [](const Thing &thing) { return !thing.known && thing.probability > 0.; });
+        }
     };
 }  // namespace ompl_tamp::detail

@@ -78,13 +78,15 @@ namespace ompl_tamp::detail
                 const std::size_t index = problem.things.size();
                 scenario.lines["obstacle " + std::to_string(index)] = node.line();
                 SpatialProblem::Thing thing{
-                    {{readSolid(node, {"probability", "sigma"})}, "obstacle " + std::to_string(index + 1)}};
+                    {{readSolid(node, {"probability", "sigma", "known"})}, "obstacle " + std::to_string(index + 1)}};
                 if (const auto name = node.find("name"))
                     thing.obstacle.label = "obstacle " + quote(thing.name = claimSolidName(*name, names));
                 if (const auto probability = node.find("probability"))
                     thing.probability = probability->probability();
                 if (const auto sigma = node.find("sigma"))
                     thing.sigma = sigma->nonNegative();
+                if (const auto known = node.find("known"))
+                    thing.known = known->flag();
                 problem.things.push_back(std::move(thing));
             }
             if (const auto scene = environment.find("scene"))

@@ -345,11 +345,14 @@ namespace ompl_tamp::detail
 
     void readUrdfRobot(const Yaml &robot, const Yaml &environment, SpatialProblem &problem, Scenario &scenario)
     {
-        robot.allowKeys({"type",      "name",    "file",      "srdf",      "packages",      "base",    "position",
-                         "rpy",       "joints",  "group",     "held",      "start",         "goal",    "goal_tolerance",
-                         "tool_goal", "request", "max_accel", "max_speed", "max_turn_rate", "gripper", "holding"});
+        robot.allowKeys(
+            {"type",      "name",      "file",          "srdf",    "packages", "base",           "position",  "rpy",
+             "joints",    "group",     "held",          "start",   "goal",     "goal_tolerance", "tool_goal", "request",
+             "max_accel", "max_speed", "max_turn_rate", "gripper", "holding",  "sensor_range"});
         scenario.robot.type = "urdf";
         scenario.lines["robot"] = robot.line();
+        if (const auto range = robot.find("sensor_range"))
+            scenario.robot.parameters["sensor_range"] = range->positive();
         UrdfRobotReader(robot, environment, scenario).read(problem);
     }
 }  // namespace ompl_tamp::detail

@@ -10,6 +10,7 @@ namespace ompl_tamp::detail
     {
         Eigen::AlignedBox3d bounds;
         std::vector<SolidObstacle> obstacles;
+        std::vector<std::size_t> hidden;   ///< those of them with `known: false`, in order
         std::vector<PlacedSolid> regions;  ///< boxes
 
         /** For the robot's ball, which may leave the bounds if they are only for its centre. */

@@ -96,8 +96,10 @@ namespace ompl_tamp::detail
             const std::size_t index = airspace->obstacles.size();
             scenario.lines["obstacle " + std::to_string(index)] = node.line();
             const auto name = node.find("name");
+            if (const auto known = node.find("known"); known && !known->flag())
+                airspace->hidden.push_back(index);
             airspace->obstacles.push_back(
-                {{readSolid(node, {})},
+                {{readSolid(node, {"known"})},
                  "obstacle " + (name ? quote(claimSolidName(*name, names)) : std::to_string(index + 1))});
         }
         for (const Yaml &node : environment.itemsOf("regions"))

@@ -52,8 +52,11 @@ namespace ompl_tamp::detail
                 places.push_back({center, extent, ROOM_SHARE * std::max(room, 0.)});
         };
 
-        const Pose2 start{{robot.start[0], robot.start[1]}, robot.start[2]};
-        note(start.position, 0., roomFor(robot.body.placed(start), nullptr));
+        const RobotModelPtr model = robot.model();
+        const std::vector<Shape> &bodies = model->description().bodies;
+        for (std::size_t i = 0; i < bodies.size(); ++i)
+            note({robot.start[0], robot.start[1]}, 0.,
+                 roomFor(bodies[i].placed(model->bodyPose(robot.start.data(), i)), nullptr));
         if (!robot.goal.empty())
             note({robot.goal[0], robot.goal[1]}, robot.positionTolerance,
                  walls.clearance(Vec2{robot.goal[0], robot.goal[1]}, wanted + body) - body);
@@ -83,6 +86,8 @@ namespace ompl_tamp::detail
         const double load = largestObject(scenario.world);
         const double extent =
             scenario.robot.body.radius() + (scenario.task && load > 0. ? scenario.task->reach + 2. * load : 0.);
+        if (range <= extent && scenario.lines.count("sensor_range") == 0)
+            return slowed;  // the default is too short for a robot this large, and the file has not asked for it
         if (range <= extent)
             scenario.refuse("sensor_range", "a 'sensor_range' of " + formatNumber(range) +
                                                 " m is too short: the robot " +

@@ -5,6 +5,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/task/Airspace.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/task/Margins.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
 #include <ompl_tamp/task/detail/Bindings.h>
 #include <ompl_tamp/task/detail/RegionWorld.h>
@@ -55,8 +56,44 @@ namespace ompl_tamp::detail
             return makeRobot(model, {box.min().begin(), box.min().end()}, {box.max().begin(), box.max().end()});
         }
 
+        /** A planar robot that keeps the scenario's margin at each state, and touches nothing between them. */
+        class WorldWithMargin final : public CollisionWorld
+        {
+        public:
+            WorldWithMargin(const Scenario &scenario, const RobotModelPtr &model)
+              : world_(planarWorldFor(model, worldForBodies(scenario), scenario.margin.value_or(0.)))
+              , marginAt_(taperedMargin(scenario))
+            {
+            }
+
+            double clearance(const double *state, double cap) const override
+            {
+                const double margin = marginAt_({state[0], state[1]});
+                return world_->clearance(state, cap + margin) - margin;
+            }
+
+            Proximity nearest(const double *state, double cap) const override
+            {
+                const double margin = marginAt_({state[0], state[1]});
+                Proximity proximity = world_->nearest(state, cap + margin);
+                proximity.gap -= margin;
+                return proximity;
+            }
+
+            bool isFree(const double *from, const double *to) const override
+            {
+                return clearance(to, FINEST_TRAVEL) >= 0. && world_->isFree(from, to);
+            }
+
+        private:
+            CollisionWorldPtr world_;
+            std::function<double(Vec2)> marginAt_;
+        };
+
         CollisionWorldPtr makeCollisionWorld(const Scenario &scenario, const RobotModelPtr &model)
         {
+            if (scenario.margin > 0.)
+                return std::make_shared<WorldWithMargin>(scenario, model);
             if (!scenario.airspace)
                 return planarWorldFor(model, worldForBodies(scenario));
             return scenario.airspace->worldFor(*model, scenario.robot.followsDynobench());

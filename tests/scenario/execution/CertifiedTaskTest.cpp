@@ -50,6 +50,18 @@ namespace ompl_tamp::test
         EXPECT_GE(replayedSuccess(scenario, plan, 100), 0.92);
     }
 
+    TEST(CertifiedTask, EveryWheeledRobotMayBeNoisy)
+    {
+        for (const std::string type : {"kinematic_car, max_speed: 1", "dynamic_car", "unicycle1_v0", "unicycle1_v1",
+                                       "unicycle1_v2", "unicycle2_v0", "car1_v0"})
+        {
+            const Scenario scenario = gated("SMAP", "noise: 0.02, type: " + type, 1.);
+            const Result plan = planOf(scenario);
+            EXPECT_GE(plan.successProbability.value_or(0.), 0.9) << type;
+            EXPECT_GE(replayedSuccess(scenario, plan, 20), 0.85) << type;
+        }
+    }
+
     TEST(CertifiedTask, RiskChoosesTheWideGateAndTheThreadsDoNotMatter)
     {
         Scenario scenario = demoScenario("noisy_gates");

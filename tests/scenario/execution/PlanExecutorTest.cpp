@@ -36,6 +36,26 @@ robots: [{start: [1, 2, 0], )" +
                               robot + "}]");
         }
 
+        /** A ball on two slides, which goes from (0, 0) to (1, 3). */
+        Scenario gantry(const Scratch &scratch, const std::string &obstacle, const std::string &keys)
+        {
+            const auto slide = [](const std::string &name, const std::string &parent, const std::string &axis)
+            {
+                return "<joint name='" + name + "' type='prismatic'><parent link='" + parent + "'/><child link='" +
+                       name + "'/><axis xyz='" + axis +
+                       "'/><limit lower='-5' upper='5' velocity='2' effort='1'/></joint>";
+            };
+            std::ofstream(scratch.path() / "gantry.urdf")
+                << "<robot name='gantry'><link name='base'/><link name='x'/><link "
+                   "name='y'><collision><geometry><sphere "
+                   "radius='0.05'/></geometry></collision></link>"
+                << slide("x", "base", "1 0 0") << slide("y", "x", "0 1 0") << "</robot>";
+            return Scenario::parse("planner: SMAP\nenvironment: {obstacles: [" + obstacle +
+                                       "]}\nrobots: [{type: urdf, file: gantry.urdf, start: [0, 0], goal: [1, 3], " +
+                                       keys + "}]",
+                                   scratch.path() / "gantry.yaml");
+        }
+
         std::string faultIn(const Scenario &scenario, const ompl_tamp::Run &run)
         {
             return findFault(scenario, run).value_or("(valid)");
@@ -99,6 +119,36 @@ robots: [{start: [1, 2, 0], )" +
             EXPECT_EQ(run.replans, 1U) << planner << robot;
             EXPECT_EQ(faultIn(scenario, run), "(valid)") << planner << robot;
         }
+    }
+
+    TEST(Simulate, ArmsAndDronesGoRoundHiddenObstaclesThatTheySeeInTime)
+    {
+        const Scratch scratch;
+        const std::string post = "{type: sphere, center: [0.5, 1.5, 0], radius: 0.2, known: false}";
+        Scenario path = gantry(scratch, post, "sensor_range: 0.5");
+        path.planner = "UncertaintyRoadmap";
+        for (const Scenario &scenario :
+             {gantry(scratch, post, "sensor_range: 1.2"), path,
+              scenarioOf("environment: {min: [-1, -1, -1], max: [2, 4, 1], obstacles: [" + post +
+                         "]}\nrobots: [{type: quad3d_v0, sensor_range: 1.3, start: [0, 0, 0], goal: [1, 3, 0], "
+                         "goal_tolerance: 0.2}]")})
+        {
+            const Result plan = planOf(scenario);
+            EXPECT_EQ(findFault(scenario, plan), std::nullopt) << scenario.robot.type;
+            const ompl_tamp::Run run = simulate(scenario, plan).runs.at(0);
+            EXPECT_EQ(run.outcome, ompl_tamp::Run::Outcome::Reached) << scenario.robot.type;
+            EXPECT_EQ(run.replans, 1U) << scenario.robot.type;
+            EXPECT_EQ(faultIn(scenario, run), "(valid)") << scenario.robot.type;
+        }
+        const Scenario blind = gantry(scratch, post, "sensor_range: 0.06");
+        EXPECT_EQ(simulate(blind, planOf(blind)).runs.at(0).outcome, ompl_tamp::Run::Outcome::Collided);
+    }
+
+    TEST(Simulate, ANoisyTrailerReplansWithRoom)
+    {
+        const Scenario scenario = crossing(
+            "type: car1_v0, noise: 0.03, start: [1, 2, 0, 0], goal: [7, 2], goal_tolerance: 0.3, sensor_range: 1.5");
+        EXPECT_GE(simulate(scenario, planOf(scenario), {6, 1, 0, {}}).success(), 0.8);
     }
 
     TEST(PlanExecutor, ARepairKeepsWhatFollowsTheNextAction)
@@ -218,21 +268,9 @@ robots: [{type: minitaur, start: [1, 2, 0]}])");
 
     TEST(PlanExecutor, AnArmKeepsToItsPathWhereAStraightStopWouldTouchSomething)
     {
-        // A ball on two slides, whose plan curves away from a wall.
         const Scratch scratch;
-        const auto slide = [](const std::string &name, const std::string &parent, const std::string &axis)
-        {
-            return "<joint name='" + name + "' type='prismatic'><parent link='" + parent + "'/><child link='" + name +
-                   "'/><axis xyz='" + axis + "'/><limit lower='-5' upper='5' velocity='2' effort='1'/></joint>";
-        };
-        std::ofstream(scratch.path() / "gantry.urdf")
-            << "<robot name='gantry'><link name='base'/><link name='x'/><link name='y'><collision><geometry><sphere "
-               "radius='0.05'/></geometry></collision></link>"
-            << slide("x", "base", "1 0 0") << slide("y", "x", "0 1 0") << "</robot>";
-        const Scenario scenario = Scenario::parse(R"(
-environment: {obstacles: [{type: box, center: [1.2, 0, 0], size: [0.2, 4, 1]}]}
-robots: [{type: urdf, file: gantry.urdf, start: [0, 0], goal: [1, 3], max_accel: [1, 0.5]}])",
-                                                  scratch.path() / "gantry.yaml");
+        const Scenario scenario =
+            gantry(scratch, "{type: box, center: [1.2, 0, 0], size: [0.2, 4, 1]}", "max_accel: [1, 0.5]");
         // As x brakes for the wall, y gathers speed. A straight stop then takes as long as y needs, and x runs on.
         Result plan;
         plan.status = Result::Status::Solved;

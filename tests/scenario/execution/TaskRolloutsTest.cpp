@@ -110,6 +110,14 @@ robots: [{start: [1, 2, 0], )" +
         expectBlocksToAgree(demoScenario("noisy_sort"), 0.1);
     }
 
+    TEST(TaskRollouts, BlocksAgreeWithTheExecutorForATrailer)
+    {
+        Scenario scenario = demoScenario("trailer");
+        scenario.robot.dynobench = false;
+        scenario.robot.parameters["noise"] = 0.02;
+        expectBlocksToAgree(scenario, 0.06);
+    }
+
     TEST(TaskRollouts, AUsersVehicleRunsInBlocksByItsBatchPropagator)
     {
         const auto make = [](RobotParameters parameters, const Shape &body)
