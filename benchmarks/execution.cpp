@@ -1,9 +1,10 @@
 // Task plans under noise: how true their bounds are, what a certificate and a replanning cost, and the memory of it
-// all. Parts: calibration, certificates, replanning, memory.
+// all. Parts: calibration, certificates, rollouts, replanning, memory.
 #include "Harness.h"
 
 #include <ompl_tamp/scenario/PlanExecutor.h>
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/execution/TaskRollouts.h>
 
 using namespace ompl_tamp;
 using namespace ompl_tamp::benchmark;
@@ -18,6 +19,7 @@ namespace
     Scenario withNoise(Scenario scenario, double noise, double minSuccess)
     {
         scenario.robot.parameters["noise"] = noise;
+        scenario.robot.dynobench = false;
         scenario.minSuccess = minSuccess;
         return scenario;
     }
@@ -89,6 +91,39 @@ namespace
                             figure(1e3 * median(plain)), figure(median(trials.times) / median(plain))});
         }
         harness.table("execution_certificates", rows);
+    }
+
+    void measureRollouts(const Harness &harness)
+    {
+        std::vector<Row> rows{{"task", "steps", "by the executor (µs)", "in blocks (µs)", "ratio",
+                               "success by the executor", "in blocks"}};
+        const std::vector<std::pair<std::string, Scenario>> tasks{
+            {"noisy_gates at noise 0.15", withNoise(demo("noisy_gates"), 0.15, 0.5)},
+            {"noisy_sort at noise 0.08", withNoise(demo("noisy_sort"), 0.08, 0.5)},
+            {"blocker, a car at noise 0.01", withNoise(demo("blocker"), 0.01, 0.5)},
+            {"trailer at noise 0.05", withNoise(demo("trailer"), 0.05, 0.5)}};
+        const std::size_t runs = harness.quick ? 320 : 9600;
+        for (const auto &[name, scenario] : tasks)
+        {
+            const Result plan = planOnOneThread(scenario, 1);
+            if (plan.status != Result::Status::Solved)
+                continue;
+            const auto measure = [&](const detail::SuccessTest::Sampler &sampler)
+            {
+                const double began = cpuSeconds();
+                double sum = 0.;
+                for (std::size_t first = 0; first < runs; first += sampler.blockSize)
+                    for (const double chance : sampler.run(Random(first), sampler.blockSize, {}))
+                        sum += chance;
+                return std::pair(1e6 * (cpuSeconds() - began) / static_cast<double>(runs),
+                                 sum / static_cast<double>(runs));
+            };
+            const auto scalar = measure(detail::scalarRolloutsOfTask(scenario, plan, {})),
+                       blocks = measure(detail::rolloutsOfTask(scenario, plan, {}));
+            rows.push_back({name, std::to_string(plan.controls.size()), figure(scalar.first), figure(blocks.first),
+                            figure(scalar.first / blocks.first), figure(scalar.second), figure(blocks.second)});
+        }
+        harness.table("execution_rollouts", rows);
     }
 
     /** Reports a post on the plan's way, a second or two ahead, and times the step that follows. */
@@ -179,6 +214,7 @@ int main(int argc, char **argv)
     return runParts(argc, argv,
                     {{"calibration", &measureCalibration},
                      {"certificates", &measureCertificates},
+                     {"rollouts", &measureRollouts},
                      {"replanning", &measureReplanning},
                      {"memory", &measureMemory}});
 }

@@ -409,7 +409,7 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
             return sum;
         };
         const auto bounded = [&](std::size_t j, Floats value) HWY_ATTR
-        { return between(value, track.controlLow[j], track.controlHigh[j]); };
+        { return between(value, stage.low[j], stage.high[j]); };
         Floats first = bounded(0, hn::Sub(all(stage.control[0]), timesError(stage.gain[0]))),
                second = bounded(1, hn::Sub(all(stage.control[1]), timesError(stage.gain[1])));
         for (std::size_t i = 3; i < track.size; ++i)

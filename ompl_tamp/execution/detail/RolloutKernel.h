@@ -62,7 +62,7 @@ namespace ompl_tamp::detail
         struct Stage
         {
             State state{}, next{};
-            Control control{};
+            Control control{}, low{}, high{};
             std::array<State, 2> gain{}, a{};
             std::array<Control, 2> b{};
             float duration{0.F};
@@ -75,7 +75,7 @@ namespace ompl_tamp::detail
         std::size_t size{3};
         State weight{}, low{}, high{};  ///< in the model's distance, and the bounds
         std::array<bool, MOST_VALUES> isAngle{};
-        Control controlLow{}, controlHigh{};
+
         float offCourse{0.F};                         ///< a rollout ends this far from the trajectory
         float positionNoise{0.F}, headingNoise{0.F};  ///< over one second
     };

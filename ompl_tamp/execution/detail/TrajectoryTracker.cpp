@@ -28,8 +28,16 @@ namespace ompl_tamp::detail
     {
         const auto vectorOf = [](const std::vector<double> &row)
         { return Eigen::Map<const Eigen::VectorXd>(row.data(), static_cast<Eigen::Index>(row.size())); };
+        std::vector<double> low, high;
+        for (const RobotModel::ControlRange &range : model_->description().controls)
+        {
+            low.push_back(range.low);
+            high.push_back(range.high);
+        }
         for (std::size_t k = 0; k < stages_.size(); ++k)
         {
+            stages_[k].low = vectorOf(low);
+            stages_[k].high = vectorOf(high);
             stages_[k].state = vectorOf(states[k]);
             stages_[k].control = vectorOf(controls[k]);
             stages_[k].duration = durations[k];
@@ -108,15 +116,22 @@ namespace ompl_tamp::detail
         const Stage &stage = stages_[k];
         boost::container::small_vector<double, 32> error(model_->stateSize());
         subtract(state, stage.state.data(), error.data());
-        const auto &ranges = model_->description().controls;
+
         for (Eigen::Index row = 0; row < stage.control.size(); ++row)
         {
             control[row] = stage.control[row];
             for (Eigen::Index column = 0; column < stage.state.size(); ++column)
                 control[row] -= stage.gain(row, column) * error[column];
-            control[row] = std::clamp(control[row], ranges[row].low, ranges[row].high);
+            control[row] = std::clamp(control[row], stage.low[row], stage.high[row]);
         }
         keepStateInBounds(stage, error.data(), control);
+    }
+
+    void TrajectoryTracker::confine(std::size_t k, Eigen::Index control, double low, double high)
+    {
+        double &least = stages_[k].low[control], &most = stages_[k].high[control];
+        least = std::clamp(low, least, most);
+        most = std::clamp(high, least, most);
     }
 
     std::optional<LaneTrack> TrajectoryTracker::forLanes() const
@@ -142,8 +157,7 @@ namespace ompl_tamp::detail
             track.low[i] = static_cast<float>(part.low);
             track.high[i] = static_cast<float>(part.high);
         }
-        copy(Eigen::Vector2d(robot.controls[0].low, robot.controls[1].low), track.controlLow);
-        copy(Eigen::Vector2d(robot.controls[0].high, robot.controls[1].high), track.controlHigh);
+
         Eigen::VectorXd origin = stages_[0].state;
         origin.tail(origin.size() - 2).setZero();
         for (const Stage &stage : stages_)
@@ -152,6 +166,8 @@ namespace ompl_tamp::detail
             copy(stage.state - origin, lane.state);
             copy(stage.next - origin, lane.next);
             copy(stage.control, lane.control);
+            copy(stage.low, lane.low);
+            copy(stage.high, lane.high);
             for (Eigen::Index row = 0; row < 2; ++row)
                 copy(stage.gain.row(row).transpose(), lane.gain[row]);
             for (Eigen::Index row = 3; row < stage.a.rows(); ++row)
@@ -166,7 +182,6 @@ namespace ompl_tamp::detail
 
     void TrajectoryTracker::keepStateInBounds(const Stage &stage, const double *error, double *control) const
     {
-        const auto &ranges = model_->description().controls;
         Eigen::Map<Eigen::VectorXd> chosen(control, stage.control.size());
         Eigen::Index i = 0;
         for (const StatePart &part : model_->description().state)
@@ -181,8 +196,7 @@ namespace ompl_tamp::detail
                     next - std::clamp(next, std::min(part.low, stage.next[i]), std::max(part.high, stage.next[i]));
                 const double authority = stage.b.row(i).squaredNorm();
                 for (Eigen::Index j = 0; excess != 0. && authority > 0. && j < chosen.size(); ++j)
-                    chosen[j] =
-                        std::clamp(chosen[j] - excess / authority * stage.b(i, j), ranges[j].low, ranges[j].high);
+                    chosen[j] = std::clamp(chosen[j] - excess / authority * stage.b(i, j), stage.low[j], stage.high[j]);
             }
     }
 }  // namespace ompl_tamp::detail

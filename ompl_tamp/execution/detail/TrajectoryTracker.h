@@ -10,7 +10,7 @@
 namespace ompl_tamp::detail
 {
     /** Time-varying LQR about a trajectory of any RobotModel. On the trajectory it gives the trajectory's own controls.
-        It never changes, so threads can share it. */
+        Threads can share its const members. */
     class TrajectoryTracker
     {
     public:
@@ -24,15 +24,19 @@ namespace ompl_tamp::detail
            the state within its own. */
         void control(std::size_t k, const double *state, double *control) const;
 
-        /** The same for the vector kernel, with no room or noise yet. None unless the robot has two controls, and a
-            state that is a planar pose and up to two single values. */
+        /** Narrows the bounds of one control at step `k`. */
+        void confine(std::size_t k, Eigen::Index control, double low, double high);
+
+        /** The same as control(), for the vector kernel, with no room or noise yet. None unless the robot has two
+           controls, and a state that is a planar pose and up to two single values. */
         std::optional<LaneTrack> forLanes() const;
 
     private:
         struct Stage
         {
             Eigen::VectorXd state, control, next;
-            Eigen::MatrixXd a, b;  ///< the next error, by this one and by the change of control
+            Eigen::VectorXd low, high;  ///< of the control
+            Eigen::MatrixXd a, b;       ///< the next error, by this one and by the change of control
             Eigen::MatrixXd gain;
             double duration;
         };

@@ -31,6 +31,19 @@ namespace ompl_tamp::detail
             }
         };
 
+        /** With nothing hidden, every return would be explained by what the robot knows. */
+        struct ScanningIfNeeded : SimulatedMinitaur
+        {
+            using SimulatedMinitaur::SimulatedMinitaur;
+
+            RangeScan scan() const override
+            {
+                return scans ? SimulatedMinitaur::scan() : RangeScan();
+            }
+
+            bool scans{true};
+        };
+
         /** What many runs of one plan share. */
         class LeggedSimulator
         {
@@ -42,10 +55,8 @@ namespace ompl_tamp::detail
             {
                 requireSight(scenario, plan);
                 const auto &obstacles = scenario.world.obstacles;
-                // With nothing hidden, every return would be explained by what the robot knows.
-                if (std::none_of(obstacles.begin(), obstacles.end(),
-                                 [](const Obstacle &o) { return !o.known && o.probability > 0.; }))
-                    scene_.gait.rays = 1;
+                hidesAnything_ = std::any_of(obstacles.begin(), obstacles.end(),
+                                             [](const Obstacle &o) { return !o.known && o.probability > 0.; });
                 if (plan.tables.count("passable") == 0)
                     return;
                 PlanarWorld doubtful =
@@ -57,7 +68,8 @@ namespace ompl_tamp::detail
 
             Run run(Random random, const StopCondition &stop, std::vector<Layer> *layers = nullptr) const
             {
-                SimulatedMinitaur robot(scene_.terrain, scene_.start, scene_.gait, random.fork(0));
+                ScanningIfNeeded robot(scene_.terrain, scene_.start, scene_.gait, random.fork(0));
+                robot.scans = hidesAnything_;
                 RunDrawing drawing;
                 Exposure exposure;
                 ExecutorSettings settings = settings_;
@@ -121,6 +133,7 @@ namespace ompl_tamp::detail
             LeggedScene scene_;
             std::vector<Step> steps_;
             ExecutorSettings settings_;
+            bool hidesAnything_;
             std::optional<Hazards> passable_;  ///< if the plan takes its chances with anything
         };
     }  // namespace

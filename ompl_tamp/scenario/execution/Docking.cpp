@@ -79,8 +79,13 @@ namespace ompl_tamp::detail
         const double after = shortfall(&action, world, next.data());
         if (after >= -DOCKING_DEPTH)
             return;
-        if (const double before = shortfall(&action, world, state.data()); before > -DOCKING_DEPTH)
-            command.control[0] *= (before + DOCKING_DEPTH) / (before - after);
+        // A robot that is too deep already, and not yet aligned for its grasp, backs off.
+        if (const double before = shortfall(&action, world, state.data()); before > after)
+        {
+            const RobotModel::ControlRange &speeds = model_.description().controls[0];
+            const double share = std::max(-1., (before + DOCKING_DEPTH) / (before - after));
+            command.control[0] = std::clamp(share * command.control[0], speeds.low, speeds.high);
+        }
     }
 
     bool Docking::steer(const BoundAction *action, const WorldState &world, const std::vector<double> &state,

@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/execution/Reference.h>
 
+#include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/execution/Stepper.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
@@ -14,6 +15,11 @@ namespace ompl_tamp::detail
 
         /** These make an error of a joint die away in about a fifth of a second. */
         constexpr double JOINT_WEIGHT = 20., JOINT_SPEED_WEIGHT = 2.;
+
+        /** A noisy robot backs away from a release for this many steps, in the first by this many of a step's
+         * deviations. */
+        constexpr std::size_t RETREAT_STEPS = 3;
+        constexpr double RETREAT_DEVIATIONS = 3.;
 
         /** The tracker keeps several matrices for each step. */
         constexpr double MOST_REFERENCE_STEPS = 1e6;
@@ -58,6 +64,11 @@ namespace ompl_tamp::detail
                 std::any_of(plan.durations.begin(), plan.durations.end(), [](double time) { return time < 0.; }))
                 throw Fault("it is too long, or has a negative duration");
 
+            const auto hasActionAt = [&](std::size_t i)
+            {
+                return std::any_of(plan.actions.begin(), plan.actions.end(),
+                                   [i](const Trajectory::Action &action) { return action.at == i; });
+            };
             Trajectory steps;
             std::vector<std::size_t> firsts;
             for (std::size_t i = 0; i < plan.states.size(); ++i)
@@ -66,6 +77,13 @@ namespace ompl_tamp::detail
                 model.normalize(steps.states.emplace_back(plan.states[i]).data());
                 if (i == plan.controls.size())
                     break;
+                // A plan stands still for a step after an action, in which noise could only do harm.
+                if (noiseOf(scenario) > 0. && hasActionAt(i) && !hasActionAt(i + 1) &&
+                    plan.states[i] == plan.states[i + 1])
+                {
+                    steps.states.pop_back();
+                    continue;
+                }
                 const int parts = std::max(1, static_cast<int>(std::ceil(plan.durations[i] / period - 1e-4)));
                 steps.controls.insert(steps.controls.end(), parts, plan.controls[i]);
                 steps.durations.insert(steps.durations.end(), parts, plan.durations[i] / parts);
@@ -84,6 +102,31 @@ namespace ompl_tamp::detail
                 steps.actions.push_back({action.name, action.args, firsts[action.at]});
             }
             return steps;
+        }
+
+        /** A robot lets go of an object within a few centimetres of it, where feedback must not take it forward again,
+            and one step's noise could close the gap. So it backs away at least as fast as was planned, and a
+            first-order robot faster at first. The first control is a speed or its rate. */
+        void backAwayFromReleases(Reference &reference, double drift)
+        {
+            const Trajectory &steps = reference.steps;
+            for (std::size_t i = 0; drift > 0. && i < reference.actions.size(); ++i)
+            {
+                const std::size_t first = reference.actions[i].action.at;
+                const std::size_t stop =
+                    i + 1 < reference.actions.size() ? reference.actions[i + 1].action.at : steps.controls.size();
+                for (std::size_t k = first;
+                     reference.actions[i].release >= 0 && k < std::min(first + RETREAT_STEPS, stop); ++k)
+                {
+                    const double planned = steps.controls[k][0];
+                    const bool faster = k == first && reference.model->stateSize() == 3;
+                    const double least = std::max(
+                        std::abs(planned), faster ? RETREAT_DEVIATIONS * drift / std::sqrt(steps.durations[k]) : 0.);
+                    if (planned * steps.controls[first][0] > 0.)
+                        reference.tracker.confine(k, 0, planned > 0. ? least : -UNLIMITED,
+                                                  planned > 0. ? UNLIMITED : -least);
+                }
+            }
         }
 
         std::vector<BoundAction> bindActions(const Scenario &scenario, const std::vector<Trajectory::Action> &actions)
@@ -126,6 +169,7 @@ namespace ompl_tamp::detail
     try : model(trackedModel(scenario)), steps(subdivided(scenario, *model, plan)),
         actions(bindActions(scenario, steps.actions)), tracker(model, steps.states, steps.controls, steps.durations)
     {
+        backAwayFromReleases(*this, poseNoiseOf(scenario).position);
     }
     catch (const Fault &fault)
     {

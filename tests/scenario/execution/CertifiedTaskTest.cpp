@@ -50,6 +50,15 @@ namespace ompl_tamp::test
         EXPECT_GE(replayedSuccess(scenario, plan, 100), 0.92);
     }
 
+    TEST(CertifiedTask, StrongNoiseSeldomPushesTheRobotIntoWhatItGraspsOrHasLetGo)
+    {
+        // A step's noise is then a quarter of the reach. Standing by a released object would cost a tenth of the runs.
+        Scenario scenario = demoScenario("noisy_sort");
+        scenario.robot.parameters["noise"] = 0.08;
+        scenario.minSuccess = 0.5;
+        EXPECT_GE(replayedSuccess(scenario, planOf(scenario), 150), 0.98);
+    }
+
     TEST(CertifiedTask, EveryWheeledRobotMayBeNoisy)
     {
         for (const std::string type : {"kinematic_car, max_speed: 1", "dynamic_car", "unicycle1_v0", "unicycle1_v1",
