@@ -8,12 +8,13 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** Bryson's rule: the error, in the model's distance, that costs as much as a control at its bound. A robot
-           whose controls are rates of rates needs the gentler value, or saturation would make it overshoot. */
-        constexpr double FIRST_ORDER_ERROR = 0.07, SECOND_ORDER_ERROR = 0.15;
+        /** Bryson's rule: the error, in the model's distance, that costs as much as a control at its bound. The more
+            rates lie between the controls and the position, the gentler it is, or saturation would cause overshoot. A
+            vehicle has a speed and a steering among its five values, and a robot that flies or swings has more. */
+        constexpr double FIRST_ORDER_ERROR = 0.07, VEHICLE_ERROR = 0.085, SECOND_ORDER_ERROR = 0.15;
 
-        /** Angles count for less than in the model's distance, because turning is how a vehicle corrects its position.
-         */
+        /** Angles count for less than in the model's distance, because turning is how a robot corrects its position. A
+            vehicle's count in full, since its heading swings its load. */
         constexpr double ANGLE_SHARE = 0.5;
 
         /** The last state counts as much as this many seconds of the trajectory. */
@@ -84,12 +85,14 @@ namespace ompl_tamp::detail
         const RobotModel::Description &robot = model_->description();
         const bool hasRates = std::any_of(robot.state.begin(), robot.state.end(),
                                           [](const StatePart &part) { return part.kind == StatePart::Kind::Real; });
+        const bool isVehicle = model_->positionSize() == 2 && model_->stateSize() == (hasRates ? 5U : 3U);
+        const double error = !hasRates ? FIRST_ORDER_ERROR : isVehicle ? VEHICLE_ERROR : SECOND_ORDER_ERROR;
         Eigen::VectorXd q(model_->stateSize()), r(robot.controls.size());
         Eigen::Index first = 0;
         for (const StatePart &part : robot.state)
         {
-            const double weight = part.weight * (part.kind == StatePart::Kind::Angle ? ANGLE_SHARE : 1.);
-            q.segment(first, part.size).fill(std::pow(weight / (hasRates ? SECOND_ORDER_ERROR : FIRST_ORDER_ERROR), 2));
+            const double weight = part.weight * (part.kind == StatePart::Kind::Angle && !isVehicle ? ANGLE_SHARE : 1.);
+            q.segment(first, part.size).fill(std::pow(weight / error, 2));
             first += part.size;
         }
         for (Eigen::Index i = 0; i < r.size(); ++i)
