@@ -18,6 +18,19 @@ namespace ompl_tamp::detail
             than this, down to that share of the motion. */
         constexpr std::size_t CROWD = 8;
         constexpr double SHORTEST_SHARE = 1e-4;
+
+        /** Covering meshes takes milliseconds, and a caller that moves objects makes many scenes of one robot. */
+        spheres::SphereRobot spheresOf(const KinematicTreePtr &robot)
+        {
+            thread_local std::weak_ptr<const KinematicTree> last;
+            thread_local std::optional<spheres::SphereRobot> known;
+            if (!known || last.lock() != robot)
+            {
+                known.emplace(*robot);
+                last = robot;
+            }
+            return *known;
+        }
     }  // namespace
 
     TreeCollision::TreeCollision(KinematicTreePtr robot, const std::vector<SolidObstacle> &obstacles)
@@ -28,7 +41,7 @@ namespace ompl_tamp::detail
         if (std::count_if(parts.begin(), parts.end(),
                           [](const KinematicTree::Part &part) { return !part.levers.empty(); }) < 2)
             return;
-        if (spheres_.emplace(*robot_).extent > FARTHEST_SPHERE)
+        if (spheres_.emplace(spheresOf(robot_)).extent > FARTHEST_SPHERE)
             spheres_.reset();
         else
             for (const SolidIndex::Piece &piece : index_.pieces)

@@ -94,7 +94,7 @@ namespace ompl_tamp::detail::arm
             /** A release counts the way to its object too, so a list of subgoals has a travel as a plan does. */
             double travelOf(const symbolic::Plan &actions) const
             {
-                Places now = origin_;
+                Places &now = now_ = origin_;
                 int held = start_.held;
                 double travel = 0.;
                 const auto goTo = [&](const Eigen::Vector3d &place)
@@ -237,12 +237,13 @@ namespace ompl_tamp::detail::arm
             bool reorder()
             {
                 bool improved = false;
+                symbolic::Plan order;
                 const auto count = static_cast<std::ptrdiff_t>(subgoals_.size());
                 for (std::ptrdiff_t first = 0; first < count && expansionsLeft_ > 0; ++first)
                     for (std::ptrdiff_t end = first + 2; end <= count; ++end)
                         for (int kind = 0; kind < (end - first > 2 ? 3 : 1); ++kind)
                         {
-                            symbolic::Plan order = subgoals_;
+                            order = subgoals_;
                             const auto from = order.begin() + first, to = order.begin() + end;
                             if (kind == 0)
                                 std::reverse(from, to);
@@ -280,6 +281,7 @@ namespace ompl_tamp::detail::arm
             const std::vector<Precedence> &precedences_;
             std::vector<bool> banned_;
             Places origin_;
+            mutable Places now_;  ///< scratch
             std::vector<Block> solids_;
             symbolic::Plan best_, subgoals_;  ///< the subgoals are the releases, and the actions that meet a goal
             std::vector<Reached> reached_;    ///< for each of them, once a plan has been made from them
