@@ -114,7 +114,7 @@ namespace ompl_tamp::detail::spheres
         /** What a test of the solids must find out. */
         struct Question
         {
-            double enough;   ///< a gap that clears the interval
+            double enough;   ///< a gap that clears the interval, and its neighbours too
             double contact;  ///< a gap under this ends the motion
             bool mayClear;   ///< else the interval is so long that only a contact is worth FCL's time
         };
@@ -172,15 +172,25 @@ namespace ompl_tamp::detail::spheres
                              std::uint32_t usedLanes)
         {
             for (const Block::Suspect &suspect : block.suspects)
+            {
+                // A gap can close no faster than this, so one test may clear several lanes. The links of a wrist are
+                // always near each other, and need that most.
+                const float speed = suspect.self ? suspect.pairSpeed : block.rates[suspect.cluster].speed;
+                double knownGap = 0., knownAt = 0.;
                 for (std::uint32_t near = suspect.near & usedLanes; near != 0; near &= near - 1)
                 {
                     const int lane = __builtin_ctz(near);
                     const float needed = suspect.needed.at[lane],
                                 kept = (suspect.self ? 0.F : block.padding) + block.rounding;
+                    if (knownGap - speed * std::abs(block.middle.at[lane] - knownAt) >= needed)
+                        continue;
                     if (needed - kept < EXACT_REACH || (suspect.overlapping >> lane & 1) != 0)
                     {
-                        const Question question{needed, kept + block.tolerance, needed - kept < EXACT_REACH / 4.F};
+                        const Question question{needed + std::min(speed, EXACT_REACH), kept + block.tolerance,
+                                                needed - kept < EXACT_REACH / 4.F};
                         const double gap = suspectGap(robot, obstacles, block, suspect, lane, question);
+                        if (gap > question.contact)
+                            std::tie(knownGap, knownAt) = std::pair(gap, block.middle.at[lane]);
                         if (gap >= needed)
                             continue;
                         if (gap < question.contact)
@@ -190,6 +200,7 @@ namespace ompl_tamp::detail::spheres
                     if (suspect.self)
                         block.undecided[suspect.other] |= 1U << lane;
                 }
+            }
             return true;
         }
 

@@ -328,7 +328,7 @@ namespace ompl_tamp::detail::spheres::HWY_NAMESPACE
                    needed + all(a.bound.radius + b.bound.radius)) == 0)
             return true;
         placeLeaves(robot, pair.first, block);
-        Block::Suspect suspect{{}, pair.first, pair.second, true, 0, 0};
+        Block::Suspect suspect{{}, pair.first, pair.second, true, 0, 0, block.pairSpeeds[index]};
         for (std::uint32_t i = a.firstLeaf; i < a.firstLeaf + a.leafCount; ++i)
         {
             const Points leaf = load(block.leaves[i].data());

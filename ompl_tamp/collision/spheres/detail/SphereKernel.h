@@ -47,6 +47,7 @@ namespace ompl_tamp::detail::spheres
             std::uint32_t cluster, other;
             bool self;
             std::uint32_t near, overlapping;  ///< a bit for each lane
+            float pairSpeed{0.F};             ///< if `self`
         };
 
         Lanes middle, halfWidth;
