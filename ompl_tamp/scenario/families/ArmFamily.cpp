@@ -71,6 +71,13 @@ namespace ompl_tamp::detail
                 for (const oc::Control *control : path->getControls())
                     result.controls.push_back(world_->accelerationsOf(control));
                 result.durations = path->getControlDurations();
+                // Without a control, the one state would be taken for an untimed waypoint.
+                if (result.controls.empty())
+                {
+                    result.states.push_back(result.states[0]);
+                    result.controls.emplace_back(result.states[0].size() / 2, 0.);
+                    result.durations = {0.};
+                }
                 for (const TaskPath::Action &action : path->getActions())
                     result.actions.push_back({action.atom.name, action.atom.args, action.state});
             }

@@ -304,6 +304,16 @@ namespace
         EXPECT_THAT(causeOf(json), HasSubstr("out of reach"));
     }
 
+    TEST_F(ArmScenarioTest, APlanWithNothingToDoIsStillATrajectory)
+    {
+        Json json = oneCube();
+        json.erase("task");
+        json["robots"][0]["goal"] = json["robots"][0]["start"];
+        const Result plan = solve(json);
+        EXPECT_EQ(plan.controls, Table(1, std::vector<double>(6)));
+        EXPECT_EQ(plan.duration(), 0.);
+    }
+
     TEST_F(ArmScenarioTest, EachFaultOfTheSceneGetsItsCauseWithoutASearch)
     {
         const auto with = [&](const char *path, const Json &value)
