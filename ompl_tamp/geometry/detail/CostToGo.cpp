@@ -14,17 +14,20 @@ namespace ompl_tamp::detail
     {
     }
 
-    CostToGo::Cell *CostToGo::open(Index index)
+    void CostToGo::measure(Index index, Cell &cell)
+    {
+        cell.weight = static_cast<float>(weight_(grid_.center(index)));
+        if (++measured_ % 64 == 0 && stop_ && stop_())
+            throw Stopped("stopped while measuring the way to a target");
+    }
+
+    inline CostToGo::Cell *CostToGo::open(Index index)
     {
         if (!grid_.contains(index))
             return nullptr;
         Cell &cell = grid_[index];
         if (cell.weight == 0.F)
-        {
-            cell.weight = static_cast<float>(weight_(grid_.center(index)));
-            if (++weighed_ % 64 == 0 && stop_ && stop_())
-                throw Stopped("stopped while measuring the way to a target");
-        }
+            measure(index, cell);
         return std::isinf(cell.weight) ? nullptr : &cell;
     }
 

@@ -51,6 +51,7 @@ namespace ompl_tamp::detail
 
         /** Null if the cell is blocked or outside the grid. */
         Cell *open(Index index);
+        void measure(Index index, Cell &cell);
         void reach(Index index, Cell &cell, float cost);
         void expand();
         const Cell *settle(Index index);
@@ -60,6 +61,6 @@ namespace ompl_tamp::detail
         Index focus_;
         StopCondition stop_;
         std::priority_queue<Open> open_;
-        unsigned weighed_{0};
+        unsigned measured_{0};
     };
 }  // namespace ompl_tamp::detail

@@ -59,10 +59,8 @@ namespace ompl_tamp::detail
         {
             const unsigned column = index.column, row = index.row;
             const std::size_t place = static_cast<std::size_t>(row / TILE) * tilesAcross_ + column / TILE;
-            auto &tile = tiles_.empty() ? hashedTiles_[place] : tiles_[place];
-            if (!tile)
-                tile = std::make_unique<Tile>();
-            return (*tile)[row % TILE * TILE + column % TILE];
+            Tile *tile = tiles_.empty() ? nullptr : tiles_[place].get();
+            return (tile != nullptr ? *tile : findOrMake(place))[row % TILE * TILE + column % TILE];
         }
 
     private:
@@ -70,6 +68,15 @@ namespace ompl_tamp::detail
         static constexpr double MAX_CELLS_ACROSS = 1e9;  ///< so that an index fits in an int
         static constexpr std::size_t MAX_LISTED_TILES = 1 << 16;
         using Tile = std::array<Cell, TILE * TILE>;
+
+        /** Kept out of line, so that operator[] is small enough to be inlined. */
+        [[gnu::noinline]] Tile &findOrMake(std::size_t place)
+        {
+            auto &tile = tiles_.empty() ? hashedTiles_[place] : tiles_[place];
+            if (!tile)
+                tile = std::make_unique<Tile>();
+            return *tile;
+        }
 
         Vec2 origin_;
         double side_;

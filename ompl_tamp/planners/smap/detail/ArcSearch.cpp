@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/smap/detail/ArcSearch.h>
 
+#include <cstring>
 #include <unordered_set>
 
 namespace ompl_tamp::detail::smap
@@ -42,6 +43,16 @@ namespace ompl_tamp::detail::smap
                  {pose.position.x / side, pose.position.y / side, wrapAngle(pose.heading) / FINE_BIN_ANGLE})
                 key = Random::mix(key + static_cast<std::uint64_t>(std::llrint(value)));
             return key;
+        }
+
+        /** A node's priority and number in one integer, which a heap compares without branches. Floats that are not
+         * negative are in the order of their bits. */
+        std::uint64_t heapKey(double priority, std::size_t node = 0)
+        {
+            const auto rounded = static_cast<float>(priority);
+            std::uint32_t bits = 0;
+            std::memcpy(&bits, &rounded, sizeof bits);
+            return std::uint64_t{bits} << 32 | node;
         }
 
         bool stopsOnTheWay(const Word &word)
@@ -187,18 +198,17 @@ namespace ompl_tamp::detail::smap
             moves.emplace_back(arc, arc.from({}));
         TileGrid<std::uint64_t> visited(leg_.workspace.bounds, BIN_SHARE * length);
         std::unordered_set<std::uint64_t> shuffled;  // each to and fro gains too little to leave an ordinary bin
-        using Open = std::pair<double, std::uint32_t>;
-        std::priority_queue<Open, std::vector<Open>, std::greater<>> open;
+        std::priority_queue<std::uint64_t, std::vector<std::uint64_t>, std::greater<>> open;
         nodes_.resize(1);
         nodes_.reserve(std::min(settings.expansions * moves.size(), std::size_t{1} << 21));  // no long copy
-        open.emplace(0., 0);
+        open.push(heapKey(0.));
 
         for (unsigned left = settings.expansions, popped = 0;
-             left > 0 && !open.empty() && open.top().first < bestCost_;)
+             left > 0 && !open.empty() && open.top() < heapKey(bestCost_);)
         {
             if (++popped % 16 == 0 && stop_())
                 throw Stopped("stopped while searching the workspace");
-            const std::uint32_t id = open.top().second;
+            const auto id = static_cast<std::uint32_t>(open.top());
             Node node = nodes_[id];
             open.pop();
             // Arcs are checked only when they come off the queue, which most never do.
@@ -228,7 +238,7 @@ namespace ompl_tamp::detail::smap
                 const double costToGo = heuristic(pose), cost = node.cost + leg_.cost(node.arc, arc);
                 if (std::isinf(costToGo))
                     continue;
-                open.emplace(cost + settings.heuristicWeight * costToGo / leg_.cruise, nodes_.size());
+                open.push(heapKey(cost + settings.heuristicWeight * costToGo / leg_.cruise, nodes_.size()));
                 nodes_.push_back({pose, arc, cost, costToGo, id});
             }
         }
