@@ -13,12 +13,13 @@ namespace ompl_tamp
     /** \brief A rigid obstacle in space. */
     struct SolidObstacle
     {
-        std::vector<PlacedSolid> pieces;
+        std::vector<PlacedSolid> pieces;   ///< in the world's frame
         std::string label{"an obstacle"};  ///< how messages refer to it
 
         /** \brief A shape in the plane, drawn out along z to both sides. */
         static SolidObstacle extruded(const Shape &shape, double height, std::string label = "an obstacle");
 
+        /** \brief A box that holds all of its pieces. */
         Eigen::AlignedBox3d bounds() const;
 
         /** \brief A copy, moved by \e shift. */
@@ -34,6 +35,7 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for a pose that is not finite and rigid. */
         CollisionScene(KinematicTreePtr robot, const std::vector<SolidObstacle> &obstacles = {});
 
+        /** \brief The robot that it was made with. */
         const KinematicTreePtr &robot() const
         {
             return robot_;
@@ -61,5 +63,6 @@ namespace ompl_tamp
         std::shared_ptr<const detail::TreeCollision> world_;
     };
 
+    /** \brief A scene that planners and threads share. */
     using CollisionScenePtr = std::shared_ptr<const CollisionScene>;
 }  // namespace ompl_tamp

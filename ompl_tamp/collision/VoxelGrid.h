@@ -16,23 +16,28 @@ namespace ompl_tamp
         /** \brief All free, and at least two layers high. */
         VoxelGrid(const Eigen::AlignedBox3d &covered, double resolution);
 
+        /** \brief One layer, with the map's cells and its place in the plane. */
         explicit VoxelGrid(const OccupancyGrid &map);
 
+        /** \brief The number of cells along each axis. */
         const Eigen::Vector3i &size() const
         {
             return size_;
         }
 
+        /** \brief Whether it has one layer, whose cells then have no top or bottom. */
         bool isPlanar() const
         {
             return size_.z() == 1;
         }
 
+        /** \brief The side of a cell, in m. */
         double resolution() const
         {
             return resolution_;
         }
 
+        /** \brief The pose of the outer corner of the first cell. */
         const Eigen::Isometry3d &origin() const
         {
             return origin_;
@@ -44,16 +49,19 @@ namespace ompl_tamp
             return cells_;
         }
 
+        /** \brief A cell's place in cells(): x runs fastest, and z slowest. */
         std::size_t indexOf(const Eigen::Vector3i &cell) const
         {
             return (static_cast<std::size_t>(cell.z()) * size_.y() + cell.y()) * size_.x() + cell.x();
         }
 
+        /** \brief The probability of the cell with this place in cells(). */
         float &operator[](std::size_t index)
         {
             return cells_[index];
         }
 
+        /** \brief The middle of a cell, in the world. */
         Eigen::Vector3d center(const Eigen::Vector3i &cell) const
         {
             return origin_ * ((cell.cast<double>().array() + 0.5) * resolution_).matrix();

@@ -17,6 +17,7 @@ namespace ompl_tamp
     class FileError : public Error
     {
     public:
+        /** \brief \e line counts from 1, and is left out of the message if it is 0. */
         FileError(const std::filesystem::path &file, int line, const std::string &cause)
           : Error(file.string() + (line > 0 ? ":" + std::to_string(line) : "") + ": " + cause)
         {

@@ -11,6 +11,7 @@ namespace ompl_tamp
     class Random
     {
     public:
+        /** \brief The same \e seed gives the same numbers. */
         explicit Random(std::uint64_t seed = 1) : state_(mix(seed))
         {
         }

@@ -18,7 +18,10 @@ namespace ompl_tamp
         ArrivalGoal(const ompl::base::SpaceInformationPtr &si, std::vector<double> target, double radius,
                     double headingTolerance = 0.2, double otherTolerance = 0.2);
 
+        /** \brief Whether \e state is within the radius and every tolerance. */
         bool isSatisfied(const ompl::base::State *state) const override;
+
+        /** \brief The same, and sets \e distance unless that is null. */
         bool isSatisfied(const ompl::base::State *state, double *distance) const override;
 
         /** \brief The distance in the plane. */
@@ -26,6 +29,8 @@ namespace ompl_tamp
 
         /** \brief The target at rest; with a free heading, in four headings in turn. */
         void sampleGoal(ompl::base::State *state) const override;
+
+        /** \brief How many different states sampleGoal() gives. */
         unsigned maxSampleCount() const override;
 
     private:

@@ -10,15 +10,22 @@ namespace ompl_tamp
         Positions are from a point near the map, which keeps single precision enough wherever that lies. */
     struct alignas(64) RolloutBatch
     {
-        static constexpr std::size_t SIZE = 32;
+        static constexpr std::size_t SIZE = 32;  ///< the number of rollouts
+
+        /** \brief One value of every rollout. */
         using Floats = std::array<float, SIZE>;
 
-        Floats x{}, y{}, heading{};       ///< the first three values of each state; the heading is in [-pi, pi]
+        Floats x{};                       ///< the first value of each state, in m
+        Floats y{};                       ///< the second, in m
+        Floats heading{};                 ///< the third, in [-pi, pi]
         std::array<Floats, 5> further{};  ///< its other values, in order
         std::array<Floats, 8> memory{};   ///< the controller's, as its begin() left it
-        Floats targetX{}, targetY{};      ///< where the leg ends
-        Floats facingX{}, facingY{};      ///< the heading there, as a unit vector
-        Floats axisX{}, axisY{};          ///< the direction of the leg
+        Floats targetX{};                 ///< where the leg ends, in m
+        Floats targetY{};                 ///< likewise
+        Floats facingX{};                 ///< the cosine of the heading there
+        Floats facingY{};                 ///< its sine
+        Floats axisX{};                   ///< the direction of the leg, as a unit vector
+        Floats axisY{};                   ///< likewise
         Floats last{};                    ///< 1 on the leg that ends in the goal, and otherwise 0
         std::array<Floats, 4> noise{};    ///< independent standard normals, new at each step
         std::uint32_t active{0};          ///< a bit for each rollout that matters; the others may be skipped
@@ -53,6 +60,7 @@ namespace ompl_tamp
         }
     };
 
+    /** \brief One that the threads of a planner share. */
     using BatchDynamicsPtr = std::shared_ptr<const BatchDynamics>;
 
     /** \brief A robot's motion alone, for many rollouts at a time. The rollouts that certify a task plan supply the
@@ -61,6 +69,7 @@ namespace ompl_tamp
     class BatchPropagator
     {
     public:
+        /** \brief The two values of each rollout's control. */
         using Controls = std::array<RolloutBatch::Floats, 2>;
 
         virtual ~BatchPropagator() = default;

@@ -13,9 +13,10 @@ namespace ompl_tamp
     /** \brief The stretch of a feedback plan between two nodes. */
     struct Leg
     {
-        const ompl::base::State *from, *to;
-        double radius;  ///< of the neighbourhood of \e to
-        bool last;      ///< it ends in the goal, not in the neighbourhood
+        const ompl::base::State *from;  ///< the node where it begins
+        const ompl::base::State *to;    ///< the node that it leads to
+        double radius;                  ///< of the neighbourhood of \e to
+        bool last;                      ///< it ends in the goal, not in the neighbourhood
     };
 
     /** \brief Steers a robot to a node, with no regard for obstacles. Only control() must be written. Called from
@@ -63,15 +64,17 @@ namespace ompl_tamp
         /** \brief Text that changes whenever the behaviour does. A saved roadmap is refused if it differs. */
         virtual std::string identity() const;
 
+        /** \brief The spaces of the robot that it controls. */
         const ompl::control::SpaceInformationPtr &getSpaceInformation() const
         {
             return si_;
         }
 
     protected:
-        ompl::control::SpaceInformationPtr si_;
+        ompl::control::SpaceInformationPtr si_;  ///< see getSpaceInformation()
     };
 
+    /** \brief One that policies and threads share. */
     using FeedbackControllerPtr = std::shared_ptr<const FeedbackController>;
 
     /** \brief The built-in controller for the Vehicle that is the propagator of \e si: line following for one that

@@ -25,10 +25,10 @@ namespace ompl_tamp
         /** \brief How far one run has come. A new one is at the start. */
         struct Progress
         {
-            std::size_t leg{0};  ///< it leads to waypoint leg + 1
-            unsigned steps{0};   ///< taken on this leg
-            FeedbackController::Memory memory{};
-            std::vector<char> held{};  ///< the last control, serialized, if it lasts more than one step
+            std::size_t leg{0};                   ///< it leads to waypoint leg + 1
+            unsigned steps{0};                    ///< taken on this leg
+            FeedbackController::Memory memory{};  ///< the controller's, for this leg
+            std::vector<char> held{};             ///< the last control, serialized, if it lasts more than one step
         };
 
         /** \brief Copies the waypoints, the first of which is the start. The last leg ends in \e goal, or in the last
@@ -44,6 +44,7 @@ namespace ompl_tamp
             information's least control duration. */
         Status step(Progress &progress, const ompl::base::State *state, ompl::control::Control *control) const;
 
+        /** \brief The nodes that it leads through, from the start. */
         const std::vector<ompl::base::ScopedState<>> &getWaypoints() const
         {
             return waypoints_;
@@ -73,6 +74,7 @@ namespace ompl_tamp
             return goalReach_;
         }
 
+        /** \brief What steers it on each leg. */
         const FeedbackControllerPtr &getController() const
         {
             return controller_;
@@ -88,5 +90,6 @@ namespace ompl_tamp
         std::vector<unsigned> stepLimits_;
     };
 
+    /** \brief A policy that outlives its planner. */
     using FeedbackPolicyPtr = std::shared_ptr<const FeedbackPolicy>;
 }  // namespace ompl_tamp

@@ -34,5 +34,6 @@ namespace ompl_tamp
         }
     };
 
+    /** \brief One that the threads of a planner share. */
     using StochasticPropagatorPtr = std::shared_ptr<const StochasticPropagator>;
 }  // namespace ompl_tamp

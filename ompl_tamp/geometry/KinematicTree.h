@@ -12,10 +12,12 @@ namespace ompl_tamp
     class KinematicTree
     {
     public:
+        /** \brief One value of a configuration, in rad or m. */
         struct Variable
         {
-            std::string name;
-            double lower{-M_PI}, upper{M_PI};
+            std::string name;         ///< as messages refer to it
+            double lower{-M_PI};      ///< the least value
+            double upper{M_PI};       ///< the greatest
             bool wraps{false};        ///< an angle without limits, which turns the short way round
             double speed{UNLIMITED};  ///< the most that it may change in a second
         };
@@ -24,6 +26,7 @@ namespace ompl_tamp
             follow one variable. */
         struct Joint
         {
+            /** \brief Whether it stays, turns about its axis, or slides along it. */
             enum class Type
             {
                 Fixed,
@@ -31,35 +34,39 @@ namespace ompl_tamp
                 Prismatic
             };
 
-            Type type{Type::Fixed};
-            std::size_t variable{0};
-            Eigen::Vector3d axis{Eigen::Vector3d::UnitZ()};
+            Type type{Type::Fixed};                                   ///< how it moves
+            std::size_t variable{0};                                  ///< an index into variables()
+            Eigen::Vector3d axis{Eigen::Vector3d::UnitZ()};           ///< in the link's frame
             Eigen::Isometry3d origin{Eigen::Isometry3d::Identity()};  ///< in the parent's frame
-            double multiplier{1.}, offset{0.};
+            double multiplier{1.};                                    ///< its position for a unit of the variable
+            double offset{0.};                                        ///< its position where the variable is 0
         };
 
+        /** \brief A rigid body, with the joint that carries it. */
         struct Link
         {
-            std::string name;
+            std::string name;                     ///< as grippers and messages refer to it
             std::optional<std::size_t> parent{};  ///< an earlier link, or none for the world
-            Joint joint{};
-            std::vector<PlacedSolid> solids{};
+            Joint joint{};                        ///< between it and its parent
+            std::vector<PlacedSolid> solids{};    ///< its shape, in its own frame
         };
 
         /** \brief One solid of a link, with the joints that move it, from the link towards the root. */
         struct Part
         {
+            /** \brief A bound on how much one joint moves the part. */
             struct Lever
             {
-                std::size_t link;
-                double length;  ///< no point of the part moves farther than this for a unit of the joint's position
+                std::size_t link;  ///< whose joint it is
+                double length;     ///< no point of the part moves farther than this for a unit of the joint's position
             };
 
-            std::size_t link;
-            PlacedSolid placed;
-            std::vector<Lever> levers;
+            std::size_t link;           ///< an index into links()
+            PlacedSolid placed;         ///< in the link's frame
+            std::vector<Lever> levers;  ///< empty if no joint moves it
         };
 
+        /** \brief Two indices, of links or of parts. */
         using Pair = std::pair<std::size_t, std::size_t>;
 
         /** \brief Links in \e excluded may touch each other, as may those with at most one moving joint between them,
@@ -73,16 +80,19 @@ namespace ompl_tamp
             heading. Throws std::invalid_argument. */
         static KinematicTree planarBody(std::vector<PlacedSolid> solids, const Box2 &area, bool turns);
 
+        /** \brief In the order of a configuration's values. */
         const std::vector<Variable> &variables() const
         {
             return variables_;
         }
 
+        /** \brief Each comes after its parent. */
         const std::vector<Link> &links() const
         {
             return links_;
         }
 
+        /** \brief The solids of all the links. */
         const std::vector<Part> &parts() const
         {
             return parts_;
@@ -119,5 +129,6 @@ namespace ompl_tamp
         std::vector<Pair> selfPairs_;
     };
 
+    /** \brief A tree that scenes, spaces and threads share. */
     using KinematicTreePtr = std::shared_ptr<const KinematicTree>;
 }  // namespace ompl_tamp

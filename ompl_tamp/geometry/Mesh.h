@@ -11,8 +11,8 @@ namespace ompl_tamp
     /** \brief Triangles in space, each as three indices into \e vertices. */
     struct Mesh
     {
-        std::vector<Eigen::Vector3d> vertices;
-        std::vector<std::array<std::uint32_t, 3>> triangles;
+        std::vector<Eigen::Vector3d> vertices;                ///< in m
+        std::vector<std::array<std::uint32_t, 3>> triangles;  ///< the corners of each
 
         /** \brief Adds \e other, placed at \e pose. */
         void append(const Mesh &other, const Eigen::Isometry3d &pose)

@@ -14,31 +14,37 @@ namespace ompl_tamp
         /** \brief \e cells holds the rows one after another. Throws std::invalid_argument if they do not fit. */
         OccupancyGrid(int columns, int rows, double resolution, const Pose2 &origin, std::vector<float> cells);
 
+        /** \brief The number of cells along the origin's x axis. */
         int columns() const
         {
             return columns_;
         }
 
+        /** \brief The number of cells along its y axis. */
         int rows() const
         {
             return rows_;
         }
 
+        /** \brief The side of a cell, in m. */
         double resolution() const
         {
             return resolution_;
         }
 
+        /** \brief The pose of the outer corner of the first cell. */
         const Pose2 &origin() const
         {
             return origin_;
         }
 
+        /** \brief The probability that each cell is occupied, row after row. */
         const std::vector<float> &cells() const
         {
             return cells_;
         }
 
+        /** \brief The probability that one cell is occupied. It must be in the grid. */
         float at(int column, int row) const
         {
             return cells_[static_cast<std::size_t>(row) * columns_ + column];

@@ -13,8 +13,8 @@ namespace ompl_tamp
     /** \brief Something fixed that is in the way. */
     struct Obstacle
     {
-        Shape shape;
-        std::string name{};
+        Shape shape;               ///< in the world's frame
+        std::string name{};        ///< for messages, and for a jump onto it
         double height{UNLIMITED};  ///< of its flat top; unlimited if it cannot be climbed or jumped over
         double probability{1.};    ///< that it exists, independently of the others
         bool known{true};          ///< false hides it from planning
@@ -24,8 +24,8 @@ namespace ompl_tamp
     /** \brief Something that the robot can move, where it lies at the start. */
     struct MovableObject
     {
-        Shape shape;
-        std::string name{};
+        Shape shape;                 ///< in the world's frame
+        std::string name{};          ///< as the task refers to it
         double height{UNLIMITED};    ///< in m
         std::optional<Vec2> goal{};  ///< for its centroid
         double goalTolerance{0.1};   ///< in m
@@ -34,18 +34,18 @@ namespace ompl_tamp
     /** \brief A named area, which is no obstacle. */
     struct Region
     {
-        Shape shape;
-        std::string name{};
+        Shape shape;         ///< in the world's frame
+        std::string name{};  ///< as the task refers to it
     };
 
     /** \brief A world seen from above. The whole robot stays inside \e bounds. */
     struct PlanarWorld
     {
-        Box2 bounds;
-        std::vector<Obstacle> obstacles{};
-        std::vector<MovableObject> objects{};
-        std::vector<Region> regions{};
-        std::shared_ptr<const OccupancyGrid> map{};
+        Box2 bounds;                                 ///< in m
+        std::vector<Obstacle> obstacles{};           ///< what is fixed
+        std::vector<MovableObject> objects{};        ///< what can be moved
+        std::vector<Region> regions{};               ///< what a task's actions refer to
+        std::shared_ptr<const OccupancyGrid> map{};  ///< further obstacles, as cells; may be null
 
         /** \brief How messages refer to an obstacle: by its name, or by its place in the list, from 1. */
         std::string obstacleLabel(std::size_t index) const

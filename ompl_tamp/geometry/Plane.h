@@ -21,7 +21,8 @@ namespace ompl_tamp
     /** \brief A point or vector in the plane. */
     struct Vec2
     {
-        double x{0.}, y{0.};
+        double x{0.};  ///< in m
+        double y{0.};  ///< in m
 
         /** \brief The unit vector at \e angle. */
         static Vec2 unit(double angle)
@@ -29,26 +30,31 @@ namespace ompl_tamp
             return {std::cos(angle), std::sin(angle)};
         }
 
+        /** \brief The scalar product. */
         double dot(Vec2 other) const
         {
             return x * other.x + y * other.y;
         }
 
+        /** \brief The z of the vector product: positive if \e other points to the left of this. */
         double cross(Vec2 other) const
         {
             return x * other.y - y * other.x;
         }
 
+        /** \brief The square of its length. */
         double squaredNorm() const
         {
             return dot(*this);
         }
 
+        /** \brief Its length. */
         double norm() const
         {
             return std::sqrt(squaredNorm());
         }
 
+        /** \brief Its angle from the x axis, from -pi to pi. */
         double angle() const
         {
             return std::atan2(y, x);
@@ -61,16 +67,19 @@ namespace ompl_tamp
         }
     };
 
+    /** \brief The sum of two vectors. */
     inline Vec2 operator+(Vec2 a, Vec2 b)
     {
         return {a.x + b.x, a.y + b.y};
     }
 
+    /** \brief The vector from \e b to \e a. */
     inline Vec2 operator-(Vec2 a, Vec2 b)
     {
         return {a.x - b.x, a.y - b.y};
     }
 
+    /** \brief A vector, scaled. */
     inline Vec2 operator*(double scale, Vec2 v)
     {
         return {scale * v.x, scale * v.y};
@@ -87,31 +96,35 @@ namespace ompl_tamp
     /** \brief A position and a heading. */
     struct Pose2
     {
-        Vec2 position;
+        Vec2 position;       ///< in m
         double heading{0.};  ///< in rad
     };
 
     /** \brief A pose as a rigid transform, with its sine and cosine worked out once. */
     struct Frame2
     {
-        Vec2 origin;
-        Vec2 axis{1., 0.};
+        Vec2 origin;        ///< in the world
+        Vec2 axis{1., 0.};  ///< its x axis in the world, as a unit vector
 
+        /** \brief The frame whose origin and x axis are the pose's position and heading. */
         static Frame2 of(const Pose2 &pose)
         {
             return {pose.position, Vec2::unit(pose.heading)};
         }
 
+        /** \brief A direction in this frame, as one in the world. */
         Vec2 rotate(Vec2 v) const
         {
             return v.x * axis + v.y * axis.left();
         }
 
+        /** \brief A point in this frame, as one in the world. */
         Vec2 toWorld(Vec2 local) const
         {
             return origin + rotate(local);
         }
 
+        /** \brief A point in the world, as one in this frame. */
         Vec2 toLocal(Vec2 world) const
         {
             return {axis.dot(world - origin), axis.cross(world - origin)};
@@ -133,19 +146,23 @@ namespace ompl_tamp
     /** \brief An axis-aligned rectangle, empty by default. */
     struct Box2
     {
-        Vec2 min{UNLIMITED, UNLIMITED}, max{-UNLIMITED, -UNLIMITED};
+        Vec2 min{UNLIMITED, UNLIMITED};    ///< the lower left corner
+        Vec2 max{-UNLIMITED, -UNLIMITED};  ///< the upper right corner
 
+        /** \brief Grows just enough to hold \e point. */
         void include(Vec2 point)
         {
             min = {std::min(min.x, point.x), std::min(min.y, point.y)};
             max = {std::max(max.x, point.x), std::max(max.y, point.y)};
         }
 
+        /** \brief A copy that reaches \e margin farther on every side. */
         Box2 grown(double margin) const
         {
             return {min - Vec2{margin, margin}, max + Vec2{margin, margin}};
         }
 
+        /** \brief Its width and height. */
         Vec2 size() const
         {
             return max - min;
@@ -157,6 +174,7 @@ namespace ompl_tamp
             return std::min(std::min(point.x - min.x, max.x - point.x), std::min(point.y - min.y, max.y - point.y));
         }
 
+        /** \brief Whether they have a point in common. */
         bool overlaps(const Box2 &other) const
         {
             return min.x <= other.max.x && other.min.x <= max.x && min.y <= other.max.y && other.min.y <= max.y;

@@ -10,12 +10,16 @@ namespace ompl_tamp
     class Shape
     {
     public:
+        /** \brief A disk. */
         static Shape circle(Vec2 center, double radius);
+
+        /** \brief A rectangle with sides of \e size, turned about its centre by \e angle. */
         static Shape box(Vec2 center, Vec2 size, double angle = 0.);
 
         /** \brief May be concave and wind either way. Repeated neighbouring points are dropped. */
         static Shape polygon(std::vector<Vec2> points);
 
+        /** \brief False for a polygon. */
         bool isCircle() const
         {
             return vertices_.empty();
@@ -27,6 +31,7 @@ namespace ompl_tamp
             return vertices_;
         }
 
+        /** \brief The centre of its area. */
         Vec2 centroid() const
         {
             return centroid_;
@@ -38,6 +43,7 @@ namespace ompl_tamp
             return radius_;
         }
 
+        /** \brief The smallest axis-aligned rectangle that holds it. */
         Box2 bounds() const;
 
         /** \brief This shape, taken as given in the frame of \e pose. */
@@ -46,6 +52,7 @@ namespace ompl_tamp
         /** \brief The distance from \e point to the outline; negative inside. */
         double signedDistance(Vec2 point) const;
 
+        /** \brief Whether \e point is inside it, or on its outline. */
         bool contains(Vec2 point) const
         {
             return signedDistance(point) <= 0.;

@@ -22,6 +22,7 @@ namespace ompl_tamp
     class Solid
     {
     public:
+        /** \brief Which factory made a solid. */
         enum class Kind
         {
             Box,
@@ -32,7 +33,10 @@ namespace ompl_tamp
             Octree
         };
 
+        /** \brief Centred on the origin, with sides of \e size. */
         static Solid box(const Eigen::Vector3d &size);
+
+        /** \brief Centred on the origin. */
         static Solid sphere(double radius);
 
         /** \brief Centred on the origin, along z. */
@@ -47,16 +51,19 @@ namespace ompl_tamp
         /** \brief The occupied cells of \e tree, which must have some and must not change afterwards. */
         static Solid octree(const std::shared_ptr<const octomap::OcTree> &tree);
 
+        /** \brief Which factory made it. */
         Kind kind() const
         {
             return kind_;
         }
 
+        /** \brief False for every mesh and octree, whatever its shape. */
         bool isConvex() const
         {
             return kind_ != Kind::Mesh && kind_ != Kind::Octree;
         }
 
+        /** \brief A box that holds it, in its own frame. */
         const Eigen::AlignedBox3d &bounds() const
         {
             return bounds_;
@@ -98,8 +105,8 @@ namespace ompl_tamp
     /** \brief A solid, and where it is. */
     struct PlacedSolid
     {
-        Solid solid;
-        Eigen::Isometry3d pose{Eigen::Isometry3d::Identity()};
+        Solid solid;                                            ///< in a frame of its own
+        Eigen::Isometry3d pose{Eigen::Isometry3d::Identity()};  ///< of that frame
 
         /** \brief The smallest axis-aligned box that holds it, or for an octree one that holds its bounds. Throws
             std::invalid_argument unless the pose is finite and rigid. */

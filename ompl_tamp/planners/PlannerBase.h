@@ -35,6 +35,7 @@ namespace ompl_tamp
             takes a new seed from ompl::RNG. */
         void setSeed(std::uint32_t seed);
 
+        /** \brief See setSeed(). */
         std::uint32_t getSeed() const
         {
             return seed_;
@@ -43,12 +44,14 @@ namespace ompl_tamp
         /** \brief Parameter `paper`: run the algorithm as published. A change clears the planner. */
         void setPaper(bool paper);
 
+        /** \brief See setPaper(). */
         bool getPaper() const
         {
             return paper_;
         }
 
     protected:  // for the library's own planners, and no part of the interface
+        /** \brief Declares `seed` and `paper`. */
         PlannerBase(const ompl::base::SpaceInformationPtr &si, const std::string &name);
 
         /** \brief The algorithm. Called by solve() once the planner is set up and has a problem. */
@@ -71,9 +74,15 @@ namespace ompl_tamp
             for a value out of range; setParam() then logs the message and returns false. \e range is OMPL's hint. */
         void declareReal(const std::string &name, std::function<void(double)> set, std::function<double()> get,
                          const std::string &range);
+
+        /** \brief The same, for a whole number. */
         void declareCount(const std::string &name, std::function<void(unsigned)> set, std::function<unsigned()> get,
                           const std::string &range);
+
+        /** \brief The same, for 0 or 1. */
         void declareFlag(const std::string &name, std::function<void(bool)> set, std::function<bool()> get);
+
+        /** \brief The same, for any text. */
         void declareText(const std::string &name, std::function<void(const std::string &)> set,
                          std::function<std::string()> get, const std::string &range);
 

@@ -21,7 +21,7 @@ namespace ompl_tamp
     /** \brief A change of mode that the executor asks for. */
     struct Transition
     {
-        GaitMode mode;
+        GaitMode mode;       ///< the one to change to
         std::string action;  ///< the contract's name
         int subject;         ///< the object or the surface, as Terrain counts them
         Pose2 target;        ///< where the robot should be afterwards

@@ -33,6 +33,7 @@ namespace ompl_tamp
     class Navigator
     {
     public:
+        /** \brief How the robot is getting on. */
         enum class Status
         {
             Moving,
@@ -44,14 +45,19 @@ namespace ompl_tamp
         /** \brief The velocity is zero unless the status is Moving. */
         struct Command
         {
-            Velocity velocity;
-            Status status;
+            Velocity velocity;  ///< to hold for one period
+            Status status;      ///< whether to go on
         };
 
         /** \brief The robot stays on \e floor and off \e obstacles. Throws std::invalid_argument for a bad setting. */
         Navigator(const NavigatorSettings &settings, const Shape &floor, std::vector<Shape> obstacles);
+
+        /** \brief Takes over the other's goal and what it has seen. */
         Navigator(Navigator &&) noexcept;
+
+        /** \brief Likewise. */
         Navigator &operator=(Navigator &&) noexcept;
+
         ~Navigator();
 
         /** \brief Replaces the floor and the familiar obstacles. What has been seen is kept. */

@@ -9,7 +9,8 @@ namespace ompl_tamp
     /** \brief What a unicycle is told to do, in m/s and rad/s. */
     struct Velocity
     {
-        double forward{0.}, turn{0.};
+        double forward{0.};  ///< negative in reverse
+        double turn{0.};     ///< positive to the left
     };
 
     /** \brief A planar range scan from the robot's centre, with angles from its heading. A range that is not finite, or

@@ -22,7 +22,7 @@ namespace ompl_tamp
         double noise{0.};
 
         double sensorRange{3.};  ///< in m
-        unsigned rays{360};
+        unsigned rays{360};      ///< in a scan, evenly spaced around the robot
     };
 
     /** \brief A Gait in a simulated world, with noise, a range sensor, and a log of all that it did.
@@ -35,16 +35,16 @@ namespace ompl_tamp
         /** \brief What took the robot from one logged pose to the next. */
         struct Tick
         {
-            GaitMode mode;
-            Velocity velocity;
-            Pose2 end;
+            GaitMode mode;      ///< the gait in this tick
+            Velocity velocity;  ///< as it was commanded
+            Pose2 end;          ///< where the robot then was
         };
 
         /** \brief A transition that was carried out. */
         struct Event
         {
-            Transition transition;
-            std::size_t tick;  ///< how many ticks came before it
+            Transition transition;  ///< what was asked for
+            std::size_t tick;       ///< how many ticks came before it
         };
 
         /** \brief \e terrain's world is the true one, with its hidden obstacles. Throws std::invalid_argument for a bad
@@ -71,11 +71,13 @@ namespace ompl_tamp
             return contact_;
         }
 
+        /** \brief The log of the robot's motion. */
         const std::vector<Tick> &getTicks() const
         {
             return ticks_;
         }
 
+        /** \brief The log of its grasps, releases and jumps. */
         const std::vector<Event> &getEvents() const
         {
             return events_;

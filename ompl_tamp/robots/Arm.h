@@ -8,7 +8,7 @@ namespace ompl_tamp
         be open. */
     struct Gripper
     {
-        std::string link;
+        std::string link;                                    ///< the name of the link that holds the object
         Eigen::Vector3d approach{Eigen::Vector3d::UnitZ()};  ///< towards the object, in the link's frame
         Eigen::Vector3d closing{Eigen::Vector3d::UnitY()};   ///< along which the jaws move; square to the approach
         double opening{0.08};                                ///< the widest object that fits
@@ -18,6 +18,7 @@ namespace ompl_tamp
     /** \brief A manipulator whose controls are the accelerations of its variables. */
     struct Arm
     {
+        /** \brief What the tree's root stands on. */
         enum class Base
         {
             Fixed,
@@ -25,9 +26,9 @@ namespace ompl_tamp
             Differential  ///< the same, but it cannot slide sideways
         };
 
-        KinematicTreePtr tree;
-        std::optional<Gripper> gripper{};
-        Base base{Base::Fixed};
+        KinematicTreePtr tree;             ///< its links and joints
+        std::optional<Gripper> gripper{};  ///< none if it only moves
+        Base base{Base::Fixed};            ///< what carries it
 
         /** \brief One number, or one for each variable. */
         std::vector<double> maxAcceleration{2.};
@@ -39,8 +40,9 @@ namespace ompl_tamp
     /** \brief Where a link should be. For the gripper's link, the position is that of the tool point. */
     struct ToolPose
     {
-        std::string link;
-        Eigen::Isometry3d pose{Eigen::Isometry3d::Identity()};
-        double positionTolerance{0.001}, angleTolerance{0.01};
+        std::string link;                                       ///< its name
+        Eigen::Isometry3d pose{Eigen::Isometry3d::Identity()};  ///< in the world
+        double positionTolerance{0.001};                        ///< in m
+        double angleTolerance{0.01};                            ///< in rad
     };
 }  // namespace ompl_tamp

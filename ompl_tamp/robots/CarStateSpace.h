@@ -29,6 +29,7 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for an empty area or a parameter out of range. */
         explicit CarStateSpace(const Box2 &area, const CarParameters &parameters = {});
 
+        /** \brief The car's size and limits. */
         const CarParameters &getParameters() const
         {
             return parameters_;
@@ -42,6 +43,7 @@ namespace ompl_tamp
     class CarControlSpace : public WheeledControlSpace
     {
     public:
+        /** \brief \e space must be a CarStateSpace, whose parameters give the bounds. */
         explicit CarControlSpace(const ompl::base::StateSpacePtr &space);
     };
 
@@ -50,8 +52,10 @@ namespace ompl_tamp
     class CarPropagator : public WheeledPropagator
     {
     public:
+        /** \brief The states of \e si must be a CarStateSpace's. */
         explicit CarPropagator(const ompl::control::SpaceInformationPtr &si);
 
+        /** \brief Holds \e control for \e duration seconds. \e result may be \e state. */
         void propagate(const ompl::base::State *state, const ompl::control::Control *control, double duration,
                        ompl::base::State *result) const override;
         VehicleLimits limits() const override;

@@ -15,6 +15,7 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for another kind of space. */
         explicit JointLengthObjective(const ompl::base::SpaceInformationPtr &si);
 
+        /** \brief A sampler of the states through which a path could be shorter than the best so far. */
         ompl::base::InformedSamplerPtr allocInformedStateSampler(const ompl::base::ProblemDefinitionPtr &problem,
                                                                  unsigned int maxNumberCalls) const override;
     };

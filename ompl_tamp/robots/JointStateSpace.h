@@ -13,13 +13,16 @@ namespace ompl_tamp
     class JointStateSpace : public ompl::base::RealVectorStateSpace
     {
     public:
+        /** \brief Takes its bounds from the robot's limits. Throws std::invalid_argument if \e robot is null. */
         explicit JointStateSpace(KinematicTreePtr robot);
 
+        /** \brief A state as a configuration of the tree. */
         static const double *valuesOf(const ompl::base::State *state)
         {
             return state->as<StateType>()->values;
         }
 
+        /** \brief The robot that it was made with. */
         const KinematicTreePtr &robot() const
         {
             return robot_;
@@ -31,11 +34,22 @@ namespace ompl_tamp
             return weights_;
         }
 
+        /** \brief The volume within the bounds, with each variable scaled by its weight. */
         double getMeasure() const override;
+
+        /** \brief Euclidean, with each variable scaled by its weight. */
         double distance(const ompl::base::State *a, const ompl::base::State *b) const override;
+
+        /** \brief The greatest distance between two states. */
         double getMaximumExtent() const override;
+
+        /** \brief Unlike OMPL's own vectors, false for a value that is not a number. */
         bool satisfiesBounds(const ompl::base::State *state) const override;
+
+        /** \brief Wraps the variables that wrap, and clamps the others. */
         void enforceBounds(ompl::base::State *state) const override;
+
+        /** \brief A straight line, on which a variable that wraps goes the short way round. */
         void interpolate(const ompl::base::State *from, const ompl::base::State *to, double share,
                          ompl::base::State *result) const override;
 

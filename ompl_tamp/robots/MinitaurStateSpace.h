@@ -18,6 +18,7 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for a parameter out of range, or an object that overlaps something. */
         explicit MinitaurStateSpace(PlanarWorld world, const MinitaurParameters &robot = {});
 
+        /** \brief The world and the robot that it was made with. */
         const Terrain &getTerrain() const
         {
             return terrain_;
@@ -28,14 +29,24 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument unless it has a pose for each of the world's objects. */
         void setConfiguration(ompl::base::State *state, const Configuration &configuration) const;
 
+        /** \brief An upper bound on distance(). */
         double getMaximumExtent() const override;
+
+        /** \brief Wraps the headings, and clamps the other values. */
         void enforceBounds(ompl::base::State *state) const override;
+
+        /** \brief The sum over the poses of the robot and the objects, and 1 more each for another surface and another
+         * grip. */
         double distance(const ompl::base::State *a, const ompl::base::State *b) const override;
+
+        /** \brief Whether their distance is within rounding of zero. */
         bool equalStates(const ompl::base::State *a, const ompl::base::State *b) const override;
 
         /** \brief A held object moves rigidly with the robot. The surface and the grip change halfway. */
         void interpolate(const ompl::base::State *from, const ompl::base::State *to, double t,
                          ompl::base::State *state) const override;
+
+        /** \brief The default projection is the robot's position. */
         void registerProjections() override;
 
     private:

@@ -30,6 +30,7 @@ namespace ompl_tamp
         /** \brief The middle of the goal, with the free values at zero. */
         void sampleGoal(ompl::base::State *state) const override;
 
+        /** \brief One: the middle. */
         unsigned int maxSampleCount() const override
         {
             return 1;

@@ -16,6 +16,7 @@ namespace ompl_tamp
     /** \brief Some neighbouring values of a robot's state that are measured together, such as a velocity. */
     struct StatePart
     {
+        /** \brief How its values are bounded, compared and interpolated. */
         enum class Kind
         {
             Position,  ///< in the world, which bounds it. It comes first, and has 2 or 3 values
@@ -24,31 +25,36 @@ namespace ompl_tamp
             Real
         };
 
+        /** \brief The robot's place in the plane or in space, with \e size 2 or 3. */
         static StatePart position(unsigned size)
         {
             return {"position", Kind::Position, size};
         }
 
+        /** \brief An angle, which stays within \e limit of zero. */
         static StatePart angle(std::string name, double weight = 0.5, double limit = UNLIMITED)
         {
             return {std::move(name), Kind::Angle, 1, weight, -limit, limit};
         }
 
+        /** \brief An attitude in space. */
         static StatePart rotation(double weight = 0.5)
         {
             return {"attitude", Kind::Rotation, 4, weight};
         }
 
+        /** \brief \e size values, each within \e limit of zero. */
         static StatePart real(std::string name, unsigned size, double weight, double limit)
         {
             return {std::move(name), Kind::Real, size, weight, -limit, limit};
         }
 
-        std::string name;
-        Kind kind{Kind::Real};
-        unsigned size{1};
-        double weight{1.};                        ///< in the distance between two states
-        double low{-UNLIMITED}, high{UNLIMITED};  ///< of each value; a Real needs both
+        std::string name;        ///< as messages refer to it
+        Kind kind{Kind::Real};   ///< what its values mean
+        unsigned size{1};        ///< how many values it has
+        double weight{1.};       ///< in the distance between two states
+        double low{-UNLIMITED};  ///< the least of each value; a Real needs one
+        double high{UNLIMITED};  ///< the greatest; likewise
     };
 
     /** \brief All that the planners, the replay and the report know of a robot: its spaces and limits, its equations of
@@ -56,15 +62,18 @@ namespace ompl_tamp
     class RobotModel
     {
     public:
+        /** \brief The bounds of one value of a control. */
         struct ControlRange
         {
-            double low, high;
+            double low;   ///< the least
+            double high;  ///< the greatest
         };
 
+        /** \brief What a model states once, beside its equations. */
         struct Description
         {
-            std::vector<StatePart> state;
-            std::vector<ControlRange> controls;
+            std::vector<StatePart> state;        ///< in the order of a state's values
+            std::vector<ControlRange> controls;  ///< one for each value of a control
 
             /** \brief Each in its own frame. A robot with a position in space has one circle, for the sphere that holds
              * it. */
@@ -102,11 +111,13 @@ namespace ompl_tamp
            robot is steered by hybrid A*, carries objects, and suits GPRM and GRRT. */
         virtual std::shared_ptr<ompl::control::SpaceInformation> makeVehicle(const Box2 &area) const;
 
+        /** \brief What it was made with. */
         const Description &description() const
         {
             return description_;
         }
 
+        /** \brief The number of values in a state. */
         std::size_t stateSize() const
         {
             return stateSize_;
@@ -131,6 +142,7 @@ namespace ompl_tamp
         std::vector<std::size_t> angles_, rotations_;
     };
 
+    /** \brief A model that spaces and threads share. */
     using RobotModelPtr = std::shared_ptr<const RobotModel>;
 
     /** \brief The spaces and propagator of \e model, which lack only a validity checker. States are real vectors, whose

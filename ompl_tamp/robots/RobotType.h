@@ -16,6 +16,7 @@ namespace ompl_tamp
         /** \brief A numeric key of the robot in a scenario file. */
         struct Key
         {
+            /** \brief The values that a file may give it. */
             enum class Range
             {
                 Positive,
@@ -23,13 +24,13 @@ namespace ompl_tamp
                 Any
             };
 
-            std::string name;
-            double value;  ///< the default
-            Range range{Range::Positive};
+            std::string name;              ///< as a file spells it
+            double value;                  ///< the default
+            Range range{Range::Positive};  ///< what the reader accepts
         };
 
-        std::string name;
-        std::vector<Key> keys;
+        std::string name;       ///< the robot's `type` in a file
+        std::vector<Key> keys;  ///< the keys that this type has beyond every robot's
 
         /** \brief The default for the key `size`, which makes the main body a box. Without it, a key `radius` makes it
          * a circle. */

@@ -29,9 +29,10 @@ namespace ompl_tamp
     /** \brief A value for every variable of a legged robot's world. */
     struct Configuration
     {
-        static constexpr int GROUND = 0, NOTHING = -1;
+        static constexpr int GROUND = 0;    ///< the surface that everything else stands on
+        static constexpr int NOTHING = -1;  ///< what an empty hand holds
 
-        Pose2 robot;
+        Pose2 robot;                   ///< as seen from above
         int surface{GROUND};           ///< what it stands on; see Terrain
         int held{NOTHING};             ///< an index into `objects`
         std::vector<Pose2> objects{};  ///< each centroid, and how far the object has turned from where the world has it
@@ -51,12 +52,16 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for an empty world, or a height or a parameter out of range. */
         explicit Terrain(PlanarWorld world, const MinitaurParameters &robot = {});
 
+        /** \brief The world that it was made with. */
         const PlanarWorld &world() const;
+
+        /** \brief The robot's size and limits. */
         const MinitaurParameters &robot() const;
 
         /** \brief The objects where the world has them, and the robot on the highest surface under \e pose. */
         Configuration configurationAt(const Pose2 &pose) const;
 
+        /** \brief The ground, and one for each object and each obstacle. */
         int surfaceCount() const;
 
         /** \brief The surface that is the top of an object. */

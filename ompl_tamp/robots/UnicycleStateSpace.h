@@ -30,6 +30,7 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for an empty area or a parameter out of range. */
         explicit UnicycleStateSpace(const Box2 &area, const UnicycleParameters &parameters = {});
 
+        /** \brief The unicycle's order and limits. */
         const UnicycleParameters &getParameters() const
         {
             return parameters_;
@@ -43,6 +44,7 @@ namespace ompl_tamp
     class UnicycleControlSpace : public WheeledControlSpace
     {
     public:
+        /** \brief \e space must be a UnicycleStateSpace, whose parameters give the bounds. */
         explicit UnicycleControlSpace(const ompl::base::StateSpacePtr &space);
     };
 
@@ -51,8 +53,10 @@ namespace ompl_tamp
     class UnicyclePropagator : public WheeledPropagator
     {
     public:
+        /** \brief The states of \e si must be a UnicycleStateSpace's. */
         explicit UnicyclePropagator(const ompl::control::SpaceInformationPtr &si);
 
+        /** \brief Holds \e control for \e duration seconds. \e result may be \e state. */
         void propagate(const ompl::base::State *state, const ompl::control::Control *control, double duration,
                        ompl::base::State *result) const override;
         VehicleLimits limits() const override;

@@ -61,5 +61,6 @@ namespace ompl_tamp
                            double duration) const = 0;
     };
 
+    /** \brief How a SpaceInformation keeps one. */
     using VehiclePtr = std::shared_ptr<Vehicle>;
 }  // namespace ompl_tamp

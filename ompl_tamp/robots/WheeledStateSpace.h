@@ -19,26 +19,31 @@ namespace ompl_tamp
         class StateType : public RealVectorStateSpace::StateType
         {
         public:
+            /** \brief In m. */
             double getX() const
             {
                 return values[0];
             }
 
+            /** \brief In m. */
             double getY() const
             {
                 return values[1];
             }
 
+            /** \brief The heading, in rad. */
             double getYaw() const
             {
                 return values[2];
             }
 
+            /** \brief The position and the heading together. */
             Pose2 getPose() const
             {
                 return {{values[0], values[1]}, values[2]};
             }
 
+            /** \brief Leaves the other values as they are. */
             void setPose(const Pose2 &pose)
             {
                 values[0] = pose.position.x;
@@ -52,18 +57,33 @@ namespace ompl_tamp
 
         /** \brief A new state, with every value zero. */
         ompl::base::State *allocState() const override;
+
+        /** \brief Frees a state from allocState(). */
         void freeState(ompl::base::State *state) const override;
+
+        /** \brief The greatest distance between two states. */
         double getMaximumExtent() const override;
+
+        /** \brief Wraps the heading, and clamps the other values. */
         void enforceBounds(ompl::base::State *state) const override;
 
         /** \brief Unlike OMPL's own vectors, false for a value that is not a number. */
         bool satisfiesBounds(const ompl::base::State *state) const override;
 
+        /** \brief The distance in the plane, plus weighted differences in the heading and in each other value. */
         double distance(const ompl::base::State *a, const ompl::base::State *b) const override;
+
+        /** \brief Whether their distance is within rounding of zero. */
         bool equalStates(const ompl::base::State *a, const ompl::base::State *b) const override;
+
+        /** \brief A straight line, on which the heading turns the short way round. */
         void interpolate(const ompl::base::State *from, const ompl::base::State *to, double t,
                          ompl::base::State *state) const override;
+
+        /** \brief A sampler that treats the heading as an angle. */
         ompl::base::StateSamplerPtr allocDefaultStateSampler() const override;
+
+        /** \brief The default projection is the position. */
         void registerProjections() override;
 
     private:

@@ -7,7 +7,7 @@ namespace ompl_tamp
     /** \brief The options of `ompl_tamp bench`. */
     struct BenchmarkOptions
     {
-        std::vector<BenchmarkSpec::Entry> planners;
+        std::vector<BenchmarkSpec::Entry> planners;  ///< those to compare, each with its parameters
         unsigned runs{10};       ///< 0 for as many as fit in \e time, which is then each planner's total
         double time{10.};        ///< the limit for each run, in seconds
         double memory{4096.};    ///< in MB, for the whole process
@@ -24,14 +24,15 @@ namespace ompl_tamp
         /** \brief One planner's runs. */
         struct Row
         {
-            std::string planner;
-            unsigned runs{0}, solved{0};
+            std::string planner;    ///< its label, or else its name
+            unsigned runs{0};       ///< that were made
+            unsigned solved{0};     ///< that ended with an exact solution
             unsigned valid{0};      ///< solved, and without a fault in the replay
             double medianTime{0.};  ///< in seconds, over all of the runs
         };
 
-        std::string log;  ///< in the format of ompl::tools::Benchmark
-        std::vector<Row> rows;
+        std::string log;        ///< in the format of ompl::tools::Benchmark
+        std::vector<Row> rows;  ///< one for each planner
     };
 
     /** \brief Runs each planner on \e scenario through ompl::tools::Benchmark, and adds our columns to every run.

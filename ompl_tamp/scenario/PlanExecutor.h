@@ -25,12 +25,12 @@ namespace ompl_tamp
 
         /** \brief Obstacles that the scenario does not have: in the plane, or for a robot in space. */
         std::vector<Shape> obstacles{};
-        std::vector<PlacedSolid> obstaclesInSpace{};
+        std::vector<PlacedSolid> obstaclesInSpace{};  ///< the same, for a robot in space
 
         /** \brief Where objects are, by name. In the plane that is the centroid, and how far the object has turned from
             where the scenario has it. */
         std::map<std::string, Pose2> objects{};
-        std::map<std::string, Eigen::Isometry3d> objectsInSpace{};
+        std::map<std::string, Eigen::Isometry3d> objectsInSpace{};  ///< the poses of an arm's objects
 
         /** \brief For a robot in the plane. Returns that the scenario does not explain become obstacles. */
         RangeScan scan{};
@@ -39,6 +39,7 @@ namespace ompl_tamp
     /** \brief What a robot should do next. */
     struct Command
     {
+        /** \brief What is asked of the robot. */
         enum class Kind
         {
             Control,  ///< hold \e control for \e duration
@@ -47,28 +48,28 @@ namespace ompl_tamp
             Failed    ///< stop: \e reason says why
         };
 
-        Kind kind{Kind::Control};
+        Kind kind{Kind::Control};  ///< which says what the other fields mean
 
         /** \brief The values of a control in the plan. For a robot without controls, the velocity of its state. */
         std::vector<double> control{};
-        double duration{0.};
+        double duration{0.};  ///< in s
 
-        std::string action{};
-        std::vector<std::string> args{};
-        std::optional<Pose2> target{};  ///< where a legged robot should be after the action
+        std::string action{};             ///< the name of the task's action
+        std::vector<std::string> args{};  ///< its arguments
+        std::optional<Pose2> target{};    ///< where a legged robot should be after the action
 
         /** \brief The cause of each replanning that came before this command. */
         std::vector<std::string> replanned{};
-        std::string reason{};
+        std::string reason{};  ///< why it has failed
     };
 
     /** \brief When a PlanExecutor gives up. */
     struct PlanExecutorSettings
     {
-        unsigned maxReplans{20};
-        double replanTime{10.};  ///< in seconds, for each replanning
-        std::uint32_t seed{1};   ///< of the replanning
-        StopCondition stop{};    ///< polled while it replans, after which step() throws Stopped
+        unsigned maxReplans{20};  ///< the run fails if it needs more
+        double replanTime{10.};   ///< in seconds, for each replanning
+        std::uint32_t seed{1};    ///< of the replanning
+        StopCondition stop{};     ///< polled while it replans, after which step() throws Stopped
     };
 
     /** \brief Runs any planner's plan on a robot, in closed loop: an observation goes in, and a command comes out.
@@ -82,8 +83,13 @@ namespace ompl_tamp
         /** \brief Obstacles with `known: false` are left out until they are observed. Throws Error if \e plan is not
             solved or does not fit \e scenario, and std::invalid_argument for a setting out of range. */
         PlanExecutor(const Scenario &scenario, const Result &plan, const PlanExecutorSettings &settings = {});
+
+        /** \brief Takes over the other's run. */
         PlanExecutor(PlanExecutor &&) noexcept;
+
+        /** \brief Likewise. */
         PlanExecutor &operator=(PlanExecutor &&) noexcept;
+
         ~PlanExecutor();
 
         /** \brief Call this at the start, and whenever the robot has carried out a command. It returns only when any

@@ -14,8 +14,8 @@ namespace ompl_tamp
     /** \brief How to set up a scenario: the options of `ompl_tamp plan`. */
     struct ProblemOptions
     {
-        std::string planner;  ///< in any letter case; empty for the scenario's
-        std::uint32_t seed{1};
+        std::string planner;                                          ///< in any letter case; empty for the scenario's
+        std::uint32_t seed{1};                                        ///< the same one gives the same plan
         unsigned threads{0};                                          ///< 0 for every core
         bool optimize{false};                                         ///< keep improving until stopped
         std::vector<std::pair<std::string, std::string>> parameters;  ///< the planner's, by name
@@ -48,7 +48,10 @@ namespace ompl_tamp
             return geometricSetup_;
         }
 
+        /** \brief The planner of whichever SimpleSetup there is. */
         const ompl::base::PlannerPtr &planner() const;
+
+        /** \brief The start, the goal and the solutions. */
         const ompl::base::ProblemDefinitionPtr &definition() const;
 
         /** \brief Sets up, solves and reports. Throws Error if the planner crashed or refused the problem. */
@@ -67,8 +70,8 @@ namespace ompl_tamp
         /** What solve() times, after the setup. */
         virtual ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc);
 
-        ompl::control::SimpleSetupPtr controlSetup_;
-        ompl::geometric::SimpleSetupPtr geometricSetup_;
+        ompl::control::SimpleSetupPtr controlSetup_;      ///< see controlSetup()
+        ompl::geometric::SimpleSetupPtr geometricSetup_;  ///< see geometricSetup()
 
     private:
         std::shared_ptr<const Scenario> scenario_;  ///< as the planner sees it
@@ -85,7 +88,7 @@ namespace ompl_tamp
     /** \brief The options of `ompl_tamp simulate`. */
     struct SimulationOptions
     {
-        unsigned runs{1};
+        unsigned runs{1};       ///< how many to make
         std::uint32_t seed{1};  ///< of the noise
         unsigned threads{0};    ///< 0 for every core
         StopCondition stop;     ///< ends it early, with the runs that are complete

@@ -17,20 +17,23 @@ namespace ompl_tamp
     /** \brief Control i is held for durations[i] and takes state i to state i + 1. Waypoints have states alone. */
     struct Trajectory
     {
+        /** \brief An action of the task, or a legged robot's step. */
         struct Action
         {
-            std::string name;
-            std::vector<std::string> args;
-            std::size_t at{0};  ///< the index of the state where it happens
+            std::string name;               ///< as the domain has it
+            std::vector<std::string> args;  ///< the objects that it is applied to
+            std::size_t at{0};              ///< the index of the state where it happens
         };
 
-        Table states, controls;
+        Table states;                   ///< a row of values for each
+        Table controls;                 ///< one fewer than the states, or none
         std::vector<double> durations;  ///< in s
-        std::vector<Action> actions;
+        std::vector<Action> actions;    ///< in order
 
         /** \brief The share of its size by which printing may have changed each number; 0 if they are exact. */
         double rounding{0.};
 
+        /** \brief The sum of the durations, in s. */
         double duration() const;
 
         /** \brief Writes OMPL's matrix format: a state to a row, followed by the control and the duration that led to
@@ -45,6 +48,7 @@ namespace ompl_tamp
     /** \brief Something for the report to draw over the world, with its own switch and legend. It is not stored. */
     struct Layer
     {
+        /** \brief How its items are drawn. */
         enum class Kind
         {
             Points,
@@ -52,22 +56,25 @@ namespace ompl_tamp
             Areas  ///< an item's points are one ring; rings shown together fill by the even-odd rule
         };
 
+        /** \brief One point, line or ring. */
         struct Item
         {
-            std::vector<Vec2> points;
-            std::optional<double> value{};      ///< from 0 to 1 on the colour scale
-            double from{0.}, until{UNLIMITED};  ///< when in the animation it shows
+            std::vector<Vec2> points;       ///< in the world
+            std::optional<double> value{};  ///< from 0 to 1 on the colour scale
+            double from{0.};                ///< when it appears in the animation, in s
+            double until{UNLIMITED};        ///< when it disappears
         };
 
-        std::string name;
-        Kind kind{Kind::Lines};
-        std::string scale{};  ///< what the values mean, such as "risk"; empty for one colour
-        std::vector<Item> items{};
+        std::string name;           ///< in the legend
+        Kind kind{Kind::Lines};     ///< how it is drawn
+        std::string scale{};        ///< what the values mean, such as "risk"; empty for one colour
+        std::vector<Item> items{};  ///< what is drawn
     };
 
     /** \brief What `ompl_tamp plan` writes. */
     struct Result : Trajectory
     {
+        /** \brief Unsolvable means that this was proved, or that the goal is not valid. */
         enum class Status
         {
             Solved,
@@ -75,16 +82,16 @@ namespace ompl_tamp
             Unsolvable
         };
 
-        std::string planner;
-        Status status{Status::Timeout};
-        std::string reason;  ///< why it is not solved
-        std::uint32_t seed{1};
-        double time{0.};  ///< seconds in the planner's setup and solve
-        std::optional<double> successProbability;
+        std::string planner;                            ///< its name
+        Status status{Status::Timeout};                 ///< whether there is a plan
+        std::string reason;                             ///< why it is not solved
+        std::uint32_t seed{1};                          ///< that it was planned with
+        double time{0.};                                ///< seconds in the planner's setup and solve
+        std::optional<double> successProbability;       ///< where there is noise or doubt
         std::map<std::string, double> figures;          ///< counts and measures, such as "rollouts"
         std::map<std::string, std::string> parameters;  ///< the planner's, as it ran
         std::map<std::string, Table> tables;            ///< what else is needed to execute the plan
-        std::vector<Layer> layers;
+        std::vector<Layer> layers;                      ///< for the report
 
         /** \brief Throws FileError. */
         static Result load(const std::filesystem::path &file);
@@ -96,6 +103,7 @@ namespace ompl_tamp
     /** \brief One closed-loop execution of a plan. */
     struct Run : Trajectory
     {
+        /** \brief Failed means that it stopped short of the goal without a collision. */
         enum class Outcome
         {
             Reached,
@@ -103,8 +111,8 @@ namespace ompl_tamp
             Failed
         };
 
-        Outcome outcome{Outcome::Failed};
-        unsigned replans{0};
+        Outcome outcome{Outcome::Failed};  ///< how it ended
+        unsigned replans{0};               ///< how often it planned again
         double survival{1.};  ///< the product of (1 - p) over the doubtful cells and obstacles that it swept
         std::map<std::string, double> figures{};  ///< measures of this run, such as C3's "pulled_back_share"
     };
@@ -112,9 +120,9 @@ namespace ompl_tamp
     /** \brief What `ompl_tamp simulate` writes. */
     struct Simulation
     {
-        std::vector<Run> runs;
-        std::map<std::string, double> figures;
-        std::vector<Layer> layers;  ///< timed by the first run
+        std::vector<Run> runs;                  ///< in the order of their seeds
+        std::map<std::string, double> figures;  ///< measures over all of the runs
+        std::vector<Layer> layers;              ///< timed by the first run
 
         /** \brief The mean over the runs of their survival, counting only those that reached the goal. */
         double success() const;

@@ -14,10 +14,12 @@ namespace ompl_tamp
     /** \brief The robot of a scenario file. docs/formats.md gives the meaning of each key. */
     struct RobotSpec
     {
-        std::string type;
-        std::vector<double> start;  ///< every component
-        std::vector<double> goal;   ///< the leading components; empty if there is no goal
-        double positionTolerance{0.1}, headingTolerance{0.2}, otherTolerance{0.2};
+        std::string type;                    ///< such as "car" or "urdf"
+        std::vector<double> start;           ///< every component
+        std::vector<double> goal;            ///< the leading components; empty if there is no goal
+        double positionTolerance{0.1};       ///< of the goal, in m
+        double headingTolerance{0.2};        ///< in rad
+        double otherTolerance{0.2};          ///< of each further value, or of each joint
         Shape body{Shape::circle({}, 0.2)};  ///< in the robot's own frame
 
         /** \brief Every numeric key of this type of robot, such as "max_speed", with its default if not given. */
@@ -37,6 +39,8 @@ namespace ompl_tamp
         /** \brief How far \e state is from the goal, which it meets within goalThreshold(). Under tolerances it is the
                     largest error, each scaled so that its tolerance counts as the position's. */
         double goalDistance(const RobotModel &model, const double *state, double slack = 0.) const;
+
+        /** \brief See goalDistance(). */
         double goalThreshold() const;
 
         /** \brief Whether \e state is within the tolerances of the goal, each widened by \e slack. */
@@ -49,16 +53,21 @@ namespace ompl_tamp
         /** \brief One action's entry under `actions`: its keys and their values. */
         struct Binding
         {
-            std::string action;
-            std::string at, grasp, release, in;
-            int line{0};         ///< in the file, for errors
-            std::string onto{};  ///< for arms only
+            std::string action;   ///< its name in the domain
+            std::string at;       ///< the region where it happens
+            std::string grasp;    ///< the object that it takes
+            std::string release;  ///< the object that it lets go
+            std::string in;       ///< the region that the object is left in
+            int line{0};          ///< in the file, for errors
+            std::string onto{};   ///< for arms only
         };
 
-        std::filesystem::path domain, problem;
-        std::string solver;
-        double reach{0.1}, actionSpeed{0.2};
-        std::vector<Binding> bindings;
+        std::filesystem::path domain;   ///< a PDDL file
+        std::filesystem::path problem;  ///< a PDDL file
+        std::string solver;             ///< as symbolic::makeSolver() takes it; empty for the built-in one
+        double reach{0.1};              ///< the largest gap to an object at a grasp, in m
+        double actionSpeed{0.2};        ///< the highest speed at a grasp or a release, in m/s
+        std::vector<Binding> bindings;  ///< of the actions that have a meaning in the world
     };
 
     /** \brief The `sensor` of a scenario file. */
@@ -76,15 +85,16 @@ namespace ompl_tamp
         /** \brief One planner with its parameters. */
         struct Entry
         {
-            std::string planner;
-            std::vector<std::pair<std::string, std::string>> parameters{};
+            std::string planner;                                            ///< its name
+            std::vector<std::pair<std::string, std::string>> parameters{};  ///< names and values
             std::string label{};  ///< its name in the log, if not the planner's own
         };
 
-        std::vector<Entry> planners;
-        std::optional<double> time, memory;  ///< in seconds and MB
-        std::optional<unsigned> runs;
-        bool simplify{false};
+        std::vector<Entry> planners;   ///< in the file's order
+        std::optional<double> time;    ///< the limit for each run, in s
+        std::optional<double> memory;  ///< in MB
+        std::optional<unsigned> runs;  ///< for each planner
+        bool simplify{false};          ///< whether geometric paths are simplified too
     };
 
     namespace symbolic
@@ -130,15 +140,15 @@ namespace ompl_tamp
         /** \brief Reads a scenario from YAML or JSON text, as if that were in \e file, which need not exist. */
         static Scenario parse(const std::string &text, const std::filesystem::path &file);
 
-        std::filesystem::path file;
-        std::string name;
-        std::string planner;  ///< the one that the file names, or else the one that suits its contents
-        PlanarWorld world;
-        RobotSpec robot;
-        std::optional<TaskSpec> task;
-        std::optional<SensorSpec> sensor;
-        double minSuccess{0.9};
-        BenchmarkSpec benchmark;
+        std::filesystem::path file;         ///< which errors name, and other files are relative to
+        std::string name;                   ///< the file's `name`, or else its stem
+        std::string planner;                ///< the one that the file names, or else the one that suits its contents
+        PlanarWorld world;                  ///< as seen from above
+        RobotSpec robot;                    ///< with its start and goal
+        std::optional<TaskSpec> task;       ///< none if the robot only has a goal
+        std::optional<SensorSpec> sensor;   ///< none if the world is as the file says
+        double minSuccess{0.9};             ///< the least probability of success that counts as solved
+        BenchmarkSpec benchmark;            ///< empty unless the file is OMPL.app's
         std::vector<std::string> warnings;  ///< what was read in a way that the user may not expect
     };
 }  // namespace ompl_tamp

@@ -35,8 +35,8 @@ namespace ompl_tamp::symbolic
         std::string
             unsolvableMessage{};  ///< printed by a program whose exit status does not tell that there is no plan
         bool stripsOnly{false};   ///< it takes no action costs, conditional effects, derived predicates or numbers
-        bool takesNumericFluents{true};
-        bool optimalTakesAdl{true};  ///< whether `optimalCommand` takes conditional effects and derived predicates
+        bool takesNumericFluents{true};  ///< whether it takes numbers other than action costs
+        bool optimalTakesAdl{true};      ///< whether `optimalCommand` takes conditional effects and derived predicates
     };
 
     /** \brief Solves queries by running a PDDL planner.

@@ -89,11 +89,13 @@ namespace ompl_tamp::symbolic
             return result;
         }
 
+        /** \brief Whether they have the same size and the same facts. */
         bool operator==(const FactSet &other) const
         {
             return size_ == other.size_ && words_ == other.words_;
         }
 
+        /** \brief Whether they differ. */
         bool operator!=(const FactSet &other) const
         {
             return !(*this == other);
@@ -107,9 +109,11 @@ namespace ompl_tamp::symbolic
     };
 }  // namespace ompl_tamp::symbolic
 
+/** \brief Lets a FactSet be the key of an unordered container. */
 template <>
 struct std::hash<ompl_tamp::symbolic::FactSet>
 {
+    /** \brief FactSet::hash(). */
     std::size_t operator()(const ompl_tamp::symbolic::FactSet &facts) const
     {
         return facts.hash();

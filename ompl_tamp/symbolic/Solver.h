@@ -8,9 +8,11 @@ namespace ompl_tamp::symbolic
         With both empty it is forbidden everywhere. An action can have several bans. */
     struct Ban
     {
-        ActionId action{};
-        std::vector<FactId> whileTrue{}, whileFalse{};
+        ActionId action{};                 ///< what is forbidden
+        std::vector<FactId> whileTrue{};   ///< facts that must all hold for the ban to apply
+        std::vector<FactId> whileFalse{};  ///< facts of which none may hold
 
+        /** \brief Whether the actions and both lists are the same, in the same order. */
         bool operator==(const Ban &other) const
         {
             return action == other.action && whileTrue == other.whileTrue && whileFalse == other.whileFalse;
@@ -28,11 +30,11 @@ namespace ompl_tamp::symbolic
     /** \brief Asks for a plan from any state to the task's goal. */
     struct Query
     {
-        FactSet state{};
-        std::vector<Ban> bans{};
+        FactSet state{};                   ///< to plan from
+        std::vector<Ban> bans{};           ///< what the plan must not do
         std::vector<ActionId> notFirst{};  ///< may be used, but not as the plan's first action
-        Effort effort{Effort::Fast};
-        StopCondition stop{};
+        Effort effort{Effort::Fast};       ///< how short the plan should be
+        StopCondition stop{};              ///< ends the search early
     };
 
     /** \brief How a query ended. */
@@ -47,9 +49,9 @@ namespace ompl_tamp::symbolic
     /** \brief A solver's reply. */
     struct Answer
     {
-        Outcome outcome{Outcome::GaveUp};
-        Plan plan{};
-        std::string reason{};  ///< why there is no plan, for people to read
+        Outcome outcome{Outcome::GaveUp};  ///< whether there is a plan
+        Plan plan{};                       ///< the actions, in order
+        std::string reason{};              ///< why there is no plan, for people to read
     };
 
     /** \brief Finds symbolic plans. A solver keeps what it has learnt about its last task, so give each thread its
@@ -69,6 +71,7 @@ namespace ompl_tamp::symbolic
         }
     };
 
+    /** \brief How a planner keeps a solver. */
     using SolverPtr = std::shared_ptr<Solver>;
 
     /** \brief The solver that \e spec names: `builtin`, `fast-downward` or `pyperplan`; one of the last two followed by

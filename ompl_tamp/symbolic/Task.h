@@ -12,8 +12,8 @@ namespace ompl_tamp::symbolic
     /** \brief A predicate or an action, applied to objects. A Task returns these in lower case and takes any case. */
     struct Atom
     {
-        std::string name;
-        std::vector<std::string> args;
+        std::string name;               ///< of the predicate or the action
+        std::vector<std::string> args;  ///< the objects
 
         /** \brief As PDDL writes it: `(pick a p1)`. */
         std::string toString() const;
@@ -22,11 +22,13 @@ namespace ompl_tamp::symbolic
     /** \brief A predicate or an action as the domain declares it. Parameters are named without their `?`. */
     struct Signature
     {
-        std::string name;
-        std::vector<std::string> parameters;
+        std::string name;                     ///< in lower case
+        std::vector<std::string> parameters;  ///< in order
     };
 
     class Task;
+
+    /** \brief A task that planners and threads share. */
     using TaskPtr = std::shared_ptr<const Task>;
 
     /** \brief A grounded PDDL task. It never changes, so threads can share it.

@@ -35,6 +35,7 @@ namespace ompl_tamp
 
         virtual ~Abstraction() = default;
 
+        /** \brief The task whose facts it gives states. */
         const symbolic::TaskPtr &getTask() const
         {
             return task_;
@@ -119,5 +120,6 @@ namespace ompl_tamp
         symbolic::TaskPtr task_;
     };
 
+    /** \brief One that goals and checkers share. */
     using AbstractionPtr = std::shared_ptr<const Abstraction>;
 }  // namespace ompl_tamp

@@ -68,6 +68,8 @@ namespace ompl_tamp
 
         /** \brief The robot's own part of a state or a control. */
         static const ompl::base::State *robotState(const ompl::base::State *state);
+
+        /** \brief The robot's own part of a control, without the event. */
         static const ompl::control::Control *robotControl(const ompl::control::Control *control);
 
         /** \brief Where object number \e object is at \e state, held or not. */

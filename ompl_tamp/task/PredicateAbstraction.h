@@ -17,10 +17,17 @@ namespace ompl_tamp
     public:
         /** \brief A fact's or an action's arguments, in lower case. */
         using Arguments = std::vector<std::string>;
+
+        /** \brief Whether a fact with these arguments holds at a state. */
         using Predicate = std::function<bool(const ompl::base::State *, const Arguments &)>;
+
+        /** \brief A number for a state and these arguments. */
         using Function = std::function<double(const ompl::base::State *, const Arguments &)>;
+
+        /** \brief Changes a state, at random, into one that suits these arguments. */
         using Sampler = std::function<void(ompl::base::State *, const Arguments &, Random &)>;
 
+        /** \brief At first no predicate has a function. */
         explicit PredicateAbstraction(symbolic::TaskPtr task);
 
         /** \brief Throws std::invalid_argument if the domain has no such predicate, or derives it. */

@@ -15,6 +15,7 @@ namespace ompl_tamp
         SymbolicGoal(const ompl::base::SpaceInformationPtr &si, AbstractionPtr abstraction,
                      ompl::base::GoalPtr finalGoal = nullptr);
 
+        /** \brief What gives states their facts. */
         const AbstractionPtr &getAbstraction() const
         {
             return abstraction_;
@@ -26,7 +27,10 @@ namespace ompl_tamp
             return finalGoal_;
         }
 
+        /** \brief Whether the task's goal holds, and the ordinary goal too if there is one. */
         bool isSatisfied(const ompl::base::State *state) const override;
+
+        /** \brief The same, and sets \e distance unless that is null. */
         bool isSatisfied(const ompl::base::State *state, double *distance) const override;
 
         /** \brief The ordinary goal's distance, plus the space's extent while the task's goal does not hold. */

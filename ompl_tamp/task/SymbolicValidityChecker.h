@@ -17,6 +17,7 @@ namespace ompl_tamp
         SymbolicValidityChecker(const ompl::base::SpaceInformationPtr &si, AbstractionPtr abstraction,
                                 const std::string &invariant, ompl::base::StateValidityCheckerFn geometry = {});
 
+        /** \brief Whether the geometry accepts \e state, and the invariant holds there. */
         bool isValid(const ompl::base::State *state) const override;
 
     private:

@@ -12,8 +12,10 @@ namespace ompl_tamp
     class LabelSensorModel : public SensorModel
     {
     public:
+        /** \brief A question about one state. */
         using Test = std::function<bool(const ompl::base::State *)>;
 
+        /** \brief What is known of the sensor and of the world before any label is read. */
         struct Parameters
         {
             double errorRate{0.};  ///< under 0.5
@@ -23,6 +25,7 @@ namespace ompl_tamp
             double exit{0.05};     ///< the probability that the state after an obstructed one is free
         };
 
+        /** \brief How the labels along a motion are combined. */
         enum class Inference
         {
             /** \brief The paper's: the labels are independent, given whether the motion is obstructed. It overlooks a

@@ -20,6 +20,7 @@ namespace ompl_tamp
             std::invalid_argument if that is not between 0 and 1. */
         void touch(std::uint32_t id, double probability);
 
+        /** \brief Whether touch() has been called for \e id since the last clear(). */
         bool hasTouched(std::uint32_t id) const;
 
         /** \brief Records contact with something that is certainly there. */
@@ -34,6 +35,7 @@ namespace ompl_tamp
             return survival_;
         }
 
+        /** \brief Forgets all contacts. */
         void clear();
 
     private:
@@ -71,14 +73,17 @@ namespace ompl_tamp
         double survivalAt(const ompl::base::State *state) const;
     };
 
+    /** \brief How planners and checkers share a model. */
     using OccupancyModelPtr = std::shared_ptr<OccupancyModel>;
 
     /** \brief A state is valid if it is within bounds and not certain to collide. */
     class OccupancyValidityChecker : public ompl::base::StateValidityChecker
     {
     public:
+        /** \brief \e occupancy says what is certain. */
         OccupancyValidityChecker(const ompl::base::SpaceInformationPtr &si, OccupancyModelPtr occupancy);
 
+        /** \brief Whether \e state is within bounds, and has some chance of being free. */
         bool isValid(const ompl::base::State *state) const override;
 
     private:

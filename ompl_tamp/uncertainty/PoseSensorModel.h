@@ -14,6 +14,7 @@ namespace ompl_tamp
     class PoseSensorModel : public WorkspaceSensorModel
     {
     public:
+        /** \brief One obstacle, and how sure the sensor is of it. */
         struct Sighting
         {
             SolidObstacle obstacle;  ///< where it was seen
@@ -24,6 +25,7 @@ namespace ompl_tamp
         /** \brief If \e planar, there is no error along z. Throws std::invalid_argument for a value out of range. */
         PoseSensorModel(KinematicTreePtr robot, std::vector<Sighting> sightings, bool planar = false);
 
+        /** \brief As the observations so far have left them. */
         const std::vector<Sighting> &sightings() const
         {
             return sightings_;

@@ -61,5 +61,6 @@ namespace ompl_tamp
         std::uint64_t revision_{0};
     };
 
+    /** \brief How a planner keeps a model. */
     using SensorModelPtr = std::shared_ptr<const SensorModel>;
 }  // namespace ompl_tamp

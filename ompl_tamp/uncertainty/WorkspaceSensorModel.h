@@ -12,6 +12,7 @@ namespace ompl_tamp
     class WorkspaceSensorModel : public SensorModel
     {
     public:
+        /** \brief The robot whose motions it judges. */
         const KinematicTree &robot() const
         {
             return *robot_;
@@ -23,6 +24,7 @@ namespace ompl_tamp
         bool hasChanged(std::uint64_t since, const ompl::base::State *from, const ompl::base::State *to) const override;
 
     protected:
+        /** \brief Throws std::invalid_argument if \e robot is null. */
         explicit WorkspaceSensorModel(KinematicTreePtr robot);
 
         /** \brief Counts an observation that bears only on motions that enter \e region. */

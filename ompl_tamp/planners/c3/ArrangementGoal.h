@@ -19,6 +19,7 @@ namespace ompl_tamp
         /** \brief Just these. Throws likewise, and for an object that the world does not have. */
         ArrangementGoal(const ompl::base::SpaceInformationPtr &si, std::vector<Constraints> alternatives);
 
+        /** \brief Meeting any one of these meets the goal. */
         const std::vector<Constraints> &getAlternatives() const
         {
             return alternatives_;

@@ -28,7 +28,9 @@ namespace ompl_tamp
     class C3 : public PlannerBase
     {
     public:
+        /** \brief \e si needs a MinitaurStateSpace, as makeMinitaur() gives. */
         explicit C3(const ompl::base::SpaceInformationPtr &si);
+
         ~C3() override;
 
         /** \brief Parameters `contract`, `heuristic` and `margin`, and the user's contracts. Clears the planner. Throws
@@ -41,11 +43,13 @@ namespace ompl_tamp
         /** \brief Adds one more kind of action to the settings. */
         void addContract(ContractPtr contract);
 
+        /** \brief Drops the search and the free spaces, and keeps the settings. */
         void clear() override;
 
         /** \brief Keeps the free spaces that have been worked out. */
         void clearQuery() override;
 
+        /** \brief The configurations that the search has reached, each joined to the one that it came from. */
         void getPlannerData(ompl::base::PlannerData &data) const override;
 
         /** \brief How many times a configuration has been given samples since the last clear. */

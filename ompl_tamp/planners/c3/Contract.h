@@ -14,7 +14,7 @@ namespace ompl_tamp
         /** \brief Where the robot or one object must be; with any heading unless one is given. */
         struct Value
         {
-            Vec2 position;
+            Vec2 position;                    ///< in m
             double tolerance{0.1};            ///< in m
             std::optional<double> heading{};  ///< in rad
             double headingTolerance{0.2};     ///< in rad
@@ -28,7 +28,7 @@ namespace ompl_tamp
             }
         };
 
-        std::optional<Value> robot{};
+        std::optional<Value> robot{};    ///< none if it may be anywhere
         std::map<int, Value> objects{};  ///< by index in the world, for the centroid
 
         /** \brief Zero exactly if \e configuration is one that these stand for. */
@@ -57,7 +57,7 @@ namespace ompl_tamp
         /** \brief A step for the search to consider. */
         struct Proposal
         {
-            Step step;
+            Step step;                    ///< what the robot would do
             std::optional<Vec2> entry{};  ///< where the robot must first walk to, with empty hands
             double bias{0.};              ///< higher is tried later; moving an object out of the way counts 7
         };
@@ -65,9 +65,9 @@ namespace ompl_tamp
         /** \brief What propose() is told beside the configuration. */
         struct Sampling
         {
-            const Constraints &goal;
-            Random &random;
-            unsigned round;  ///< how often this configuration has been sampled before
+            const Constraints &goal;  ///< what the search is for
+            Random &random;           ///< the only source of randomness, so that a seed decides the plan
+            unsigned round;           ///< how often this configuration has been sampled before
         };
 
         virtual ~Contract() = default;
@@ -87,6 +87,7 @@ namespace ompl_tamp
         virtual Configuration effect(const Configuration &from, const Step &step) const = 0;
     };
 
+    /** \brief One that the planner and its executor share. */
     using ContractPtr = std::shared_ptr<const Contract>;
 
     /** \brief The parameters that C3 and its Executor share. */
@@ -108,9 +109,9 @@ namespace ompl_tamp
             Distance     ///< straight-line distances to the goals
         };
 
-        Motion contract{Motion::Combined};
-        Heuristic heuristic{Heuristic::Auto};
-        double margin{0.02};                ///< the clearance that every contract allows for
-        std::vector<ContractPtr> extras{};  ///< contracts beside the five that are built in
+        Motion contract{Motion::Combined};     ///< parameter `contract`
+        Heuristic heuristic{Heuristic::Auto};  ///< parameter `heuristic`
+        double margin{0.02};                   ///< the clearance that every contract allows for
+        std::vector<ContractPtr> extras{};     ///< contracts beside the five that are built in
     };
 }  // namespace ompl_tamp

@@ -14,6 +14,7 @@ namespace ompl_tamp
     public:
         using PathGeometric::PathGeometric;
 
+        /** \brief The plan, which is all that an Executor needs. */
         const std::vector<Step> &getSteps() const
         {
             return steps_;

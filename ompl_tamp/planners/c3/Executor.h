@@ -10,13 +10,13 @@ namespace ompl_tamp
     /** \brief How an Executor tracks its steps and when it gives up. */
     struct ExecutorSettings
     {
-        C3Settings planning{};    ///< for replanning; normally those that made the plan
-        double tolerance{0.002};  ///< how near its targets the robot can be asked to come; raise it for a noisy one
-        bool subgoals{true};      ///< see NavigatorSettings
-        unsigned maxReplans{20};
+        C3Settings planning{};       ///< for replanning; normally those that made the plan
+        double tolerance{0.002};     ///< how near its targets the robot can be asked to come; raise it for a noisy one
+        bool subgoals{true};         ///< see NavigatorSettings
+        unsigned maxReplans{20};     ///< the run fails if it needs more
         unsigned maxChecks{300000};  ///< a replanning gives up after this many
-        std::uint64_t seed{1};
-        StopCondition stop{};
+        std::uint64_t seed{1};       ///< of the replanning
+        StopCondition stop{};        ///< ends the run, and any replanning
 
         /** \brief Called after each tick's command is chosen, such as to draw what the robot knows. */
         std::function<void(const Navigator &)> onTick{};
@@ -35,7 +35,7 @@ namespace ompl_tamp
     /** \brief How a run of an Executor ended. */
     struct Execution
     {
-        bool reached{false};
+        bool reached{false};                ///< whether the goal was met
         std::string reason;                 ///< why not
         std::vector<std::string> breaches;  ///< the broken contract behind each replanning
         Configuration end;                  ///< as the executor believes it

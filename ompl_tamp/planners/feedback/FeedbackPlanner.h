@@ -45,6 +45,8 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for a value out of range, and then changes nothing. Another
  neighbourhood or reverse penalty clears the planner, and another confidence clears the query. */
         void setSettings(const FeedbackSettings &settings);
+
+        /** \brief See setSettings(). */
         const FeedbackSettings &getSettings() const;
 
         /** \brief The best plan so far, to run on the robot; null if there is none. It outlives the planner. */
@@ -56,6 +58,7 @@ namespace ompl_tamp
         /** \brief The rollouts since the last clear(). */
         std::uint64_t getRolloutCount() const;
 
+        /** \brief Drops the nodes, the policy and the count of rollouts, and keeps the settings. */
         void clear() override;
 
         /** \brief The nodes, and the edges that were simulated. An edge's weight is its estimated probability of

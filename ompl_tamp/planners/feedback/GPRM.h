@@ -22,9 +22,12 @@ namespace ompl_tamp
     class GPRM : public FeedbackPlanner
     {
     public:
+        /** \brief \e si must have controls. FeedbackModel says what stands in for a part that is null. */
         explicit GPRM(const ompl::base::SpaceInformationPtr &si, FeedbackModel model = {});
+
         ~GPRM() override;
 
+        /** \brief Drops the roadmap too. */
         void clear() override;
 
         /** \brief Keeps the roadmap and its statistics. solve() calls this if it finds another start or goal. */

@@ -14,6 +14,7 @@ namespace ompl_tamp
     class GRRT : public FeedbackPlanner
     {
     public:
+        /** \brief \e si must have controls. FeedbackModel says what stands in for a part that is null. */
         explicit GRRT(const ompl::base::SpaceInformationPtr &si, FeedbackModel model = {});
 
     private:

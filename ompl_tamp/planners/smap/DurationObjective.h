@@ -10,16 +10,19 @@ namespace ompl_tamp
     class DurationObjective : public ompl::base::OptimizationObjective
     {
     public:
+        /** \brief \e si gives the length of a propagation step. */
         explicit DurationObjective(const ompl::control::SpaceInformationPtr &si) : OptimizationObjective(si)
         {
             description_ = "Duration";
         }
 
+        /** \brief Zero: only motions take time. */
         ompl::base::Cost stateCost(const ompl::base::State * /*state*/) const override
         {
             return identityCost();
         }
 
+        /** \brief One propagation step, in s. */
         ompl::base::Cost motionCost(const ompl::base::State * /*from*/, const ompl::base::State * /*to*/) const override
         {
             const auto &si = static_cast<const ompl::control::SpaceInformation &>(*si_);

@@ -31,13 +31,18 @@ namespace ompl_tamp
     class SMAP : public PlannerBase
     {
     public:
+        /** \brief The task, if there is one, comes with the problem's SymbolicGoal. */
         explicit SMAP(const ompl::control::SpaceInformationPtr &si);
+
         ~SMAP() override;
 
         /** \brief For callers that hold the base type. Throws std::invalid_argument unless \e si has controls. */
         explicit SMAP(const ompl::base::SpaceInformationPtr &si);
 
+        /** \brief Drops the tree and what has been learnt of the task, and keeps the solver and the steerers. */
         void clear() override;
+
+        /** \brief The tree, with its controls and their durations. */
         void getPlannerData(ompl::base::PlannerData &data) const override;
 
         /** \brief Replaces the built-in symbolic solver. Set it before planning, or after a clear(). */

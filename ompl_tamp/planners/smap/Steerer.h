@@ -39,5 +39,6 @@ namespace ompl_tamp
         virtual void steer(SteeringQuery &query) = 0;
     };
 
+    /** \brief How SMAP keeps a steerer. */
     using SteererPtr = std::shared_ptr<Steerer>;
 }  // namespace ompl_tamp

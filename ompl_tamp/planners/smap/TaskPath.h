@@ -25,10 +25,10 @@ namespace ompl_tamp
         /** \brief An action of the task, and when it happens. */
         struct Action
         {
-            symbolic::ActionId id;
-            symbolic::Atom atom;
-            std::size_t state;  ///< where an event happens, or the first state at which a motion's effect holds
-            double time;        ///< of that state, from the start
+            symbolic::ActionId id;  ///< its number in the task
+            symbolic::Atom atom;    ///< its name and arguments
+            std::size_t state;      ///< where an event happens, or the first state at which a motion's effect holds
+            double time;            ///< of that state, from the start
         };
 
         using PathControl::PathControl;

@@ -18,10 +18,12 @@ namespace ompl_tamp
         /** \brief A segment of a path, no longer than Budget::length. */
         struct Place
         {
-            ompl::base::ScopedState<> from, to;
-            double risk;
+            ompl::base::ScopedState<> from;  ///< where it begins
+            ompl::base::ScopedState<> to;    ///< where it ends
+            double risk;                     ///< the probability that it is obstructed, before it is sensed
         };
 
+        /** \brief How much may be sensed, and in what pieces. */
         struct Budget
         {
             unsigned places{100};  ///< the most to sense
@@ -59,6 +61,7 @@ namespace ompl_tamp
             goes on with its own `patience`. An exception from \e sensor passes through. */
         ompl::base::PlannerStatus run(const Sensor &sensor, const ompl::base::PlannerTerminationCondition &ptc);
 
+        /** \brief The places that have been sensed, in order. */
         const std::vector<Place> &sensed() const
         {
             return sensed_;

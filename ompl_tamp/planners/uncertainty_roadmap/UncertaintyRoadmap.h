@@ -39,14 +39,16 @@ namespace ompl_tamp
             unsigned patience{0};      ///< `patience`: rounds to spend once there is a path; 0 for no limit
         };
 
+        /** \brief The best path, with what the model says of it. */
         struct Solution
         {
-            ompl::geometric::PathGeometric path;
-            double successProbability;
-            double expectedUtility;  ///< the sum over the edges of `(1 - P) * utility - P * cost`
-            std::vector<double> edgeRisks;
+            ompl::geometric::PathGeometric path;  ///< from a start to a goal
+            double successProbability;            ///< that the whole path is free
+            double expectedUtility;               ///< the sum over the edges of `(1 - P) * utility - P * cost`
+            std::vector<double> edgeRisks;        ///< the probability that each motion is obstructed
         };
 
+        /** \brief A value for the motion from one state to another. */
         using EdgeFunction = std::function<double(const ompl::base::State *, const ompl::base::State *)>;
 
         /** \brief Without a model the world is certain. */
@@ -56,6 +58,7 @@ namespace ompl_tamp
         /** \brief Clears the planner. */
         void setSensorModel(SensorModelPtr model);
 
+        /** \brief Null if the world is certain. */
         const SensorModelPtr &getSensorModel() const
         {
             return model_;
@@ -64,6 +67,7 @@ namespace ompl_tamp
         /** \brief Throws std::invalid_argument for a value out of range. */
         void setSettings(const Settings &settings);
 
+        /** \brief See setSettings(). */
         const Settings &getSettings() const
         {
             return settings_;
@@ -88,16 +92,19 @@ namespace ompl_tamp
             return progress_.evaluations;
         }
 
+        /** \brief The size of the roadmap. Another thread may ask during a search. */
         std::size_t getVertexCount() const
         {
             return progress_.vertices;
         }
 
+        /** \brief Drops the roadmap too, and keeps the model and the settings. */
         void clear() override;
 
         /** \brief Forgets the starts, the goals and the path, and keeps the roadmap. */
         void clearQuery() override;
 
+        /** \brief Another problem clears the query, and keeps the roadmap. */
         void setProblemDefinition(const ompl::base::ProblemDefinitionPtr &pdef) override;
 
         /** \brief The edges are those found passable, each weighted by its probability of being obstructed. */

@@ -19,6 +19,8 @@ namespace ompl_tamp
     public:
         /** \brief Each value must be within \e tolerance. */
         ArmGoal(const ompl::base::SpaceInformationPtr &si, std::vector<double> configuration, double tolerance = 0.01);
+
+        /** \brief Any configuration that puts a link where \e tool says. */
         ArmGoal(const ompl::base::SpaceInformationPtr &si, const ToolPose &tool);
 
         /** \brief Empty for a goal on the tool. */
@@ -27,6 +29,7 @@ namespace ompl_tamp
             return configuration_;
         }
 
+        /** \brief None for a goal on the configuration. */
         const std::optional<ToolPose> &getToolPose() const
         {
             return tool_;

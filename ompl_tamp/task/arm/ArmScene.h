@@ -9,8 +9,8 @@ namespace ompl_tamp
     /** \brief A solid that a task can refer to. */
     struct NamedSolid
     {
-        std::string name;
-        PlacedSolid placed;
+        std::string name;    ///< as the task refers to it
+        PlacedSolid placed;  ///< in the world
     };
 
     /** \brief What surrounds an Arm, with z up. Names are matched in any letter case, as in PDDL. */

@@ -70,8 +70,13 @@ namespace ompl_tamp
         /** \brief The task's initial state, with the robot at rest. Throws std::invalid_argument for a wrong size. */
         ompl::base::ScopedState<> makeState(const std::vector<double> &configuration) const;
 
+        /** \brief The value of each of the tree's variables, in rad or m. */
         std::vector<double> positionsAt(const ompl::base::State *state) const;
+
+        /** \brief Their rates, in rad/s or m/s. */
         std::vector<double> velocitiesAt(const ompl::base::State *state) const;
+
+        /** \brief A control without its event, in rad/s² or m/s². */
         std::vector<double> accelerationsOf(const ompl::control::Control *control) const;
 
         /** \brief Where object number \e object is at \e state, held or not. */
