@@ -202,7 +202,7 @@ namespace
         const std::vector<Input> inputs{
             {"obstacles", 1000, &writeBoxes, pose},
             {"cells of a map", 1000000, [](int count) { writeMap(count, 0.); }, pose},
-            {"flipped cells, weighed", 200000, [](int count) { writeMap(count, 0.2); }, solve},
+            {"flipped cells, inferred", 200000, [](int count) { writeMap(count, 0.2); }, solve},
             {"URDF links", 30, [](int count) { writeSnakeAmong(count, "obstacles: []"); }, pose},
             {"triangles", 20000, &writeMesh, pose},
             {"OctoMap leaves", 100000, &writeOctomap, pose},

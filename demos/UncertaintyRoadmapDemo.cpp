@@ -1,5 +1,5 @@
 // A round robot must get through a doorway in a wall whose two halves were seen with an error of 15 cm.
-// No path is safe enough at first, so the planner says where to look again.
+// No path is safe enough at first, so the planner says where to sense again.
 #include <ompl_tamp/planners/uncertainty_roadmap/SimulatedSensor.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 
@@ -33,14 +33,14 @@ try
     setup.setStartAndGoalStates(start, goal);
     setup.setup();
 
-    const GuidedSensing::Sensor look = simulatedSensor(model, truth, 0.5);
+    const GuidedSensing::Sensor sense = simulatedSensor(model, truth, 0.5);
     GuidedSensing sensing(planner, {});
     ob::PlannerStatus status = sensing.plan(ob::timedPlannerTerminationCondition(10.));
     while (const auto place = sensing.next())
     {
-        std::cout << planner->getFailureReason() << "; looking near " << place->from[0] << ", " << place->from[1]
+        std::cout << planner->getFailureReason() << "; sensing near " << place->from[0] << ", " << place->from[1]
                   << '\n';
-        look(*place);
+        sense(*place);
         sensing.markSensed(*place);
         status = sensing.plan(ob::timedPlannerTerminationCondition(10.));
     }

@@ -10,7 +10,7 @@
 
 namespace ompl_tamp
 {
-    /** \brief The stretch of a feedback plan between two nodes. */
+    /** \brief The part of a feedback plan between two nodes. */
     struct Leg
     {
         const ompl::base::State *from;  ///< the node where it begins

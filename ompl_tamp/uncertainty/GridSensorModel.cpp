@@ -45,7 +45,7 @@ namespace ompl_tamp
             for (; side * (tileRows / rows) < size.z(); ++tileRows)
             {
                 if (stop && stop())
-                    throw Stopped("stopped while weighing the map's labels");
+                    throw Stopped("stopped while inferring the map from its labels");
                 const Eigen::Vector3i low(0, side * (tileRows % rows), side * (tileRows / rows));
                 const Eigen::AlignedBox3i cells(
                     low, (low + Eigen::Vector3i(size.x(), side, side)).cwiseMin(size) - Eigen::Vector3i::Ones());
@@ -93,7 +93,7 @@ namespace ompl_tamp
                 belief_->ready = true;
             }
             else if (stop && stop())
-                throw Stopped("stopped while another thread weighed the map's labels");
+                throw Stopped("stopped while another thread inferred the map");
             else
                 std::this_thread::sleep_for(std::chrono::milliseconds(1));
         }

@@ -137,7 +137,7 @@ namespace ompl_tamp
         const Parameters &p = parameters_;
         double clean = 1. - p.prior, inside = p.prior, past = 0.;
         bool first = true;
-        const auto weigh = [&](bool label)
+        const auto update = [&](bool label)
         {
             if (!std::exchange(first, false))
                 std::tie(clean, inside, past) =
@@ -151,7 +151,7 @@ namespace ompl_tamp
             // Later labels can clear `inside`, but they treat `past` and `clean` alike.
             return past <= limit * (past + clean);
         };
-        readLabels(*si_, looksObstructed_, path, weigh);
+        readLabels(*si_, looksObstructed_, path, update);
         return 1. - clean;
     }
 

@@ -22,7 +22,7 @@ namespace ompl_tamp::detail
             double length;         ///< as a share of the motion
         };
 
-        /** How closely approach() looks. */
+        /** The precision that approach() works to. */
         struct Scrutiny
         {
             double range;      ///< gaps of this size are of no interest
@@ -68,7 +68,7 @@ namespace ompl_tamp::detail
         /** A box that holds every part that a joint can move, throughout. */
         Eigen::AlignedBox3d bounds() const;
 
-        /** Calls `visit` with a lower bound on the gap for each stretch on which `part` is within range of
+        /** Calls `visit` with a lower bound on the gap for each interval on which `part` is within range of
             `obstacle`. Returns false, at once, if `visit` does or an overlap ends it. */
         bool approach(std::size_t part, const PlacedSolid &obstacle, const Scrutiny &scrutiny,
                       const std::function<bool(const Gap &)> &visit, const Span &span = whole());

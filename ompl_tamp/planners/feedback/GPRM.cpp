@@ -65,7 +65,7 @@ namespace ompl_tamp
         }
         catch (const FileError &)
         {
-            loading_.reset();  // the user may mend the file
+            loading_.reset();  // the user may correct the file
             throw;
         }
     }

@@ -56,20 +56,20 @@ def planners() -> list[str]:
 class Sensor:
     """A sensor that UncertaintyRoadmap may aim, in a scenario whose `sensor` is a grid.
 
-    `look(points)` is given an (n, 3) array with the centres of the cells within `range` of the place that the plan is
+    `sense(points)` is given an (n, 3) array with the centres of the cells within `range` of the place that the plan is
     least sure of. It returns the probability that each is occupied, or NaN for one that it cannot see. It is called at
     most `budget` times.
     """
 
-    look: Callable[[Array], ArrayLike]
+    sense: Callable[[Array], ArrayLike]
     range: float = 0.5
     budget: int = 100
 
     def _answer(self, block: Any) -> list[float]:
         points = unblock(block).reshape(-1, 3)
-        seen = vector("what look returns", self.look(points), len(points), finite=False)
+        seen = vector("what sense returns", self.sense(points), len(points), finite=False)
         if ((seen < 0) | (seen > 1)).any():
-            raise Error("what look returns must be from 0 to 1, or NaN")
+            raise Error("what sense returns must be from 0 to 1, or NaN")
         return list(seen)
 
 

@@ -19,7 +19,7 @@ namespace ompl_tamp::detail::reactive
             return familiar_;
         }
 
-        /** Remembers a scan's unexplained returns, and gives the nearest point of each stretch of them. Returns within
+        /** Remembers a scan's unexplained returns, and gives the nearest point of each run of them. Returns within
             `tolerance` of a familiar shape, of `load` or of the edge of `floor` are explained. */
         std::vector<Vec2> take(const Pose2 &pose, const RangeScan &scan, const Shape &floor, const Shape *load,
                                double tolerance);

@@ -27,15 +27,15 @@ namespace ompl_tamp::detail::reactive
 
     std::vector<Vec2> Subgoals::stretchFrom(Vec2 position, double length) const
     {
-        std::vector<Vec2> stretch{position};
+        std::vector<Vec2> prefix{position};
         for (std::size_t i = next_; i < route_.size() && length >= 0.; ++i)
         {
             const Vec2 leg = route_[i] - position;
-            stretch.push_back(position + std::min(length, leg.norm()) * direction(leg));
+            prefix.push_back(position + std::min(length, leg.norm()) * direction(leg));
             length -= leg.norm();
             position = route_[i];
         }
-        return stretch;
+        return prefix;
     }
 
     void Subgoals::noteDistance(double distance, Vec2 position)

@@ -7,13 +7,13 @@ namespace ompl_tamp::detail
 {
     /** How fast a vehicle can take each part of an ArcPath.
 
-        Steering takes time, so where the curvature jumps, the vehicle blends from one value to the next over a stretch
+        Steering takes time, so where the curvature jumps, the vehicle blends from one value to the next over a segment
         centred on the joint. That takes it off the path, by more the longer the blend, and so the room at the joint
         limits the blend's length, which in turn limits the speed. */
     class SpeedProfile
     {
     public:
-        /** A stretch with its own limits. For a turn on the spot, all are angular. */
+        /** A segment with its own limits. For a turn on the spot, all are angular. */
         struct Zone
         {
             double length, topSpeed, acceleration;

@@ -123,10 +123,10 @@ namespace ompl_tamp::detail
 
         const auto isDoubtful = [](float cell) { return cell > 0.F && cell < 1.F; };
         const OccupancyGrid *map = scenario.world.map.get();
-        const bool weighed = map != nullptr &&
-                             std::count_if(map->cells().begin(), map->cells().end(), isDoubtful) <= MOST_DOUBTFUL_CELLS;
-        addMap(scenario, weighed ? 1. : 1e-9, certain);
-        for (int row = 0; weighed && row < map->rows(); ++row)
+        const bool hasFewDoubts = map != nullptr && std::count_if(map->cells().begin(), map->cells().end(),
+                                                                  isDoubtful) <= MOST_DOUBTFUL_CELLS;
+        addMap(scenario, hasFewDoubts ? 1. : 1e-9, certain);
+        for (int row = 0; hasFewDoubts && row < map->rows(); ++row)
             for (int column = 0; column < map->columns(); ++column)
                 if (const float cell = map->at(column, row); isDoubtful(cell))
                     sightings.push_back({SolidObstacle::extruded(map->block(column, row), prismHeight(scenario),

@@ -18,12 +18,12 @@ namespace ompl_tamp::detail
 
         explicit StepChecker(const ompl::control::SpaceInformation &si);
 
-        /** Holds `control` for the least control duration. False if a state on the way is not valid; `finely` looks
+        /** Holds `control` for the least control duration. False if a state on the way is not valid; `finely` checks
             at many more of them. `from` and `to` differ. */
         bool advance(const ompl::base::State *from, const ompl::control::Control *control, ompl::base::State *to,
                      bool finely);
 
-        /** Whether advance() can miss something unless it looks finely. */
+        /** Whether advance() can miss something unless it checks finely. */
         bool isSampled() const
         {
             return sampled_;

@@ -130,7 +130,7 @@ namespace ompl_tamp::symbolic::detail
             {
                 std::optional<Needs> least;
                 std::size_t alternatives = 0;
-                const auto weigh = [&](const Formula &part)
+                const auto visit = [&](const Formula &part)
                 {
                     ++alternatives;
                     if (Needs some; collectUnmet(part, binding, some) && (!least || some.size() < least->size()))
@@ -138,7 +138,7 @@ namespace ompl_tamp::symbolic::detail
                     return hasTime();
                 };
                 if (!forEachBinding(formula.variables, binding,
-                                    [&] { return std::all_of(formula.parts.begin(), formula.parts.end(), weigh); }) ||
+                                    [&] { return std::all_of(formula.parts.begin(), formula.parts.end(), visit); }) ||
                     !least)
                     return false;
                 for (Need &need : *least)

@@ -171,7 +171,7 @@ namespace ompl_tamp::detail
     std::vector<Vec2> PickPlaceWorkspace::leastObstructedRoute(Vec2 position, const Target &target, double radius,
                                                                bool bySight, const StopCondition &stop) const
     {
-        const auto weigh = [&](Vec2 center)
+        const auto weightAt = [&](Vec2 center)
         {
             const double clearance = model_.roomAt(center, model_.horizon);
             if (clearance < leastClearance())
@@ -179,7 +179,7 @@ namespace ompl_tamp::detail
             return (nearestMovable(center, radius, target.object).piece != nullptr ? 500. : 1.) +
                    (clearance < radius ? 2000. : 0.);
         };
-        CostToGo costs(bounds, cell, weigh, position, stop);
+        CostToGo costs(bounds, cell, weightAt, position, stop);
         costs.addGoals(target.bounds().grown(cell),
                        [&](Vec2 center) {
                            return target.distance(center) <= M_SQRT1_2 * cell &&

@@ -36,7 +36,7 @@ namespace ompl_tamp::detail
         while (!stages_.empty())
         {
             if (stop && stop())
-                throw Stopped("stopped while weighing the map's labels");
+                throw Stopped("stopped while inferring the map from its labels");
             if (!stages_.front()())
                 stages_.pop_front();
         }

@@ -5,11 +5,11 @@
 
 namespace ompl_tamp::detail
 {
-    /** Finds the walls of a planar grid that are so thin that only a long stretch of them stands out, at any angle.
+    /** Finds the walls of a planar grid that are so thin that only a long run of them stands out, at any angle.
 
         A scan notices the lines on which evidence piles up. The best is fitted to its wall and followed through its
-        doors, so that a weak stretch is not taken for one. Its labels are then accounted for, and the others are
-       weighed again. */
+        doors, so that a faint run is not taken for one. Its labels are then accounted for, and the others are
+       scored again. */
     class ThinWalls
     {
     public:

@@ -4,7 +4,7 @@
 
 namespace ompl_tamp::detail
 {
-    /** A straight band across a planar grid, on which stretches of wall may alternate with doors. Rows are counted
+    /** A straight band across a planar grid, on which runs of wall may alternate with doors. Rows are counted
         along the axis that it is nearer to, and columns along the other. */
     struct WallLine
     {
@@ -24,7 +24,8 @@ namespace ompl_tamp::detail
         }
     };
 
-    /** Weighs the labels along lines, by a hidden Markov chain whose states are wall, door and open floor. */
+    /** The likelihood of the labels along lines, by a hidden Markov chain whose states are wall, door and open floor.
+     */
     class WallChain
     {
     public:

@@ -25,7 +25,7 @@ namespace ompl_tamp::detail::smap
         branch.pop_back();
 
         const double step = context_.period();
-        const bool looks = verify && grower_.checker.isSampled();
+        const bool checksFinely = verify && grower_.checker.isSampled();
         const OwnedState inner = makeState(context_.si);
         for (auto id = branch.rbegin(); id != branch.rend(); ++id)
         {
@@ -34,9 +34,9 @@ namespace ompl_tamp::detail::smap
             {
                 const State *from = traced->getStates().back(),
                             *to = i < vertex.steps ? inner.get() : vertex.state.get();
-                if (i < vertex.steps && !looks)
+                if (i < vertex.steps && !checksFinely)
                     context_.propagate(from, vertex.control.get(), inner.get());
-                if (looks && !grower_.checker.advance(from, vertex.control.get(), inner.get(), true))
+                if (checksFinely && !grower_.checker.advance(from, vertex.control.get(), inner.get(), true))
                 {
                     tree_.cut(*id);
                     grower_.solution.reset();

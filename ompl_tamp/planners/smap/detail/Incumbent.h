@@ -15,7 +15,7 @@ namespace ompl_tamp::detail::smap
         {
         }
 
-        /** The path to `last`, with its steps looked into finely. If one is not free after all, it is cut off the
+        /** The path to `last`, with its steps checked finely. If one is not free after all, it is cut off the
             tree, steps are checked finely from then on, and the result is null. `verify` false skips the looking. */
         std::shared_ptr<TaskPath> trace(VertexId last, const ompl::base::SpaceInformationPtr &si, bool verify = true);
 
