@@ -21,6 +21,10 @@ namespace ompl_tamp
 
     namespace
     {
+        /** While optimizing, one try in this many is a fresh search, which can find other steps. The rest vary the best
+         * plan. */
+        constexpr unsigned TRIES_A_SEARCH = 16;
+
         const std::vector<std::string> CONTRACT_WORDS{"global", "local", "combined"};
         const std::vector<std::string> HEURISTIC_WORDS{"auto", "components", "distance"};
 
@@ -233,7 +237,7 @@ namespace ompl_tamp
     {
         ActiveQuery &active = *active_;
         freeSpaces_->poll();
-        const bool afresh = !active.best || active.tries % 16 == 15;
+        const bool afresh = !active.best || (active.tries + 1) % TRIES_A_SEARCH == 0;
         const auto plan = afresh ? active.search->solve() : active.search->vary(active.plan, active.tries);
         const auto trace = plan ? c3::traceOf(*freeSpaces_, active.settings, *plan) : std::nullopt;
         ++active.tries;

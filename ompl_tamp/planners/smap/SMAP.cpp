@@ -22,6 +22,9 @@ namespace ompl_tamp
 
     namespace
     {
+        /** A goal with no more samples than this is called invalid if that many draws find no valid state in it. */
+        constexpr unsigned FEW_GOAL_SAMPLES = 100, GOAL_DRAWS = 20000;
+
         oc::SpaceInformationPtr withControls(const ob::SpaceInformationPtr &si)
         {
             auto typed = std::dynamic_pointer_cast<oc::SpaceInformation>(si);
@@ -44,14 +47,14 @@ namespace ompl_tamp
         {
             const smap::Context &context = search.context;
             const auto *goal = dynamic_cast<const ob::GoalSampleableRegion *>(context.finalGoal.get());
-            if (goal == nullptr || goal->maxSampleCount() > 100 ||
+            if (goal == nullptr || goal->maxSampleCount() > FEW_GOAL_SAMPLES ||
                 dynamic_cast<const ob::GoalLazySamples *>(goal) != nullptr ||
                 (context.task() != nullptr && context.task()->actionCount() > 0))
                 return std::nullopt;
             if (goal->maxSampleCount() == 0)
                 return goal->hasType(ob::GOAL_STATES) ? std::optional<std::string>("it has no states") : std::nullopt;
             search.targets.focus(*search.tree[0].group, std::nullopt, search.tree[0].state.get());
-            search.targets.gather(20000);
+            search.targets.gather(GOAL_DRAWS);
             if (!search.targets.targets().empty() || context.stop())
                 return std::nullopt;
             const auto sample = detail::makeState(context.si, search.tree[0].state.get());

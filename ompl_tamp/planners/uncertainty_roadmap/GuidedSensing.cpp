@@ -8,6 +8,12 @@ namespace ob = ompl::base;
 
 namespace ompl_tamp
 {
+    namespace
+    {
+        /** Unless the budget gives their length, this many segments span the space: about a sensor's range each. */
+        constexpr double SEGMENTS_ACROSS = 20.;
+    }  // namespace
+
     GuidedSensing::GuidedSensing(std::shared_ptr<UncertaintyRoadmap> planner, const Budget &budget)
       : planner_(std::move(planner)), budget_(budget)
     {
@@ -67,7 +73,7 @@ namespace ompl_tamp
         const ompl::geometric::PathGeometric &path = solution.path;
         const ob::StateSpacePtr &space = planner_->getSpaceInformation()->getStateSpace();
         const double extent = space->getMaximumExtent();
-        const double longest = budget_.length > 0. ? std::max(budget_.length, 1e-4 * extent) : extent / 20.;
+        const double longest = budget_.length > 0. ? std::max(budget_.length, 1e-4 * extent) : extent / SEGMENTS_ACROSS;
         const std::size_t last = path.getStateCount() - 1;
         std::size_t segments = 0;
         for (std::size_t edge = 0; edge < std::max<std::size_t>(last, 1); ++edge)

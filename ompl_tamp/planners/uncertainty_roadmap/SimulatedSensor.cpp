@@ -4,6 +4,14 @@
 
 namespace ompl_tamp
 {
+    namespace
+    {
+        /** With nothing in range, the risk is from something farther off. The range then grows by this factor, that
+         * often. */
+        constexpr double RANGE_GROWTH = 1.4;
+        constexpr int RANGE_GROWTHS = 12;
+    }  // namespace
+
     GuidedSensing::Sensor simulatedSensor(const std::shared_ptr<PoseSensorModel> &model,
                                           std::vector<PoseSensorModel::Sighting> truth, double range)
     {
@@ -13,8 +21,8 @@ namespace ompl_tamp
         return [model, truth = std::move(truth), range](const GuidedSensing::Place &place)
         {
             std::vector<std::size_t> near;
-            for (int step = 0; step < 12 && near.empty(); ++step)
-                near = model->sightingsNear(place.from.get(), place.to.get(), range * std::pow(1.4, step));
+            for (int step = 0; step < RANGE_GROWTHS && near.empty(); ++step)
+                near = model->sightingsNear(place.from.get(), place.to.get(), range * std::pow(RANGE_GROWTH, step));
             for (const std::size_t i : near)
                 if (const auto &seen = model->sightings()[i];
                     i < truth.size() && (seen.sigma > 0. || seen.probability < 1.))

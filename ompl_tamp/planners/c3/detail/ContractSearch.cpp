@@ -7,6 +7,14 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** The distance heuristic says little of the work that is left, so the cost so far then counts for this much.
+         */
+        constexpr double COST_WEIGHT_BY_DISTANCE = 0.1;
+
+        /** The budget of a search, and the pause between corridors, double no more often than this. */
+        constexpr unsigned MOST_BUDGET_DOUBLINGS = 8;
+        constexpr std::size_t MOST_PAUSE_DOUBLINGS = 16;
+
         constexpr double PRICE_OF_A_ROUND = 2.5;
 
         /** An attempt ends after this many iterations, doubled for each failed one, or when it holds about 50 MB. */
@@ -54,7 +62,7 @@ namespace ompl_tamp::detail::c3
       , byComponents_(settings.heuristic == C3Settings::Heuristic::Auto
                           ? settings.contract != C3Settings::Motion::Local || freeSpaces.terrain.landings().size() > 1
                           : settings.heuristic == C3Settings::Heuristic::Components)
-      , costWeight_(byComponents_ ? 1. : 0.1)
+      , costWeight_(byComponents_ ? 1. : COST_WEIGHT_BY_DISTANCE)
     {
     }
 
@@ -75,7 +83,8 @@ namespace ompl_tamp::detail::c3
                     add(std::move(root));
                 ++roots_;
             }
-            else if (iterations_ > FIRST_BUDGET << std::min(context_.effort, 8U) || queued_ > MOST_QUEUED)
+            else if (iterations_ > FIRST_BUDGET << std::min(context_.effort, MOST_BUDGET_DOUBLINGS) ||
+                     queued_ > MOST_QUEUED)
             {
                 ++context_.effort;
                 restart();
@@ -146,7 +155,8 @@ namespace ompl_tamp::detail::c3
             valid = valid && (!query_.isValid || query_.isValid(child.state));
         }
         valid = valid && appraise(child, &parent);
-        nextCorridorAt_ = iterations_ + (valid ? 1 : CORRIDOR_PAUSE << std::min<std::size_t>(corridors_, 16));
+        nextCorridorAt_ =
+            iterations_ + (valid ? 1 : CORRIDOR_PAUSE << std::min<std::size_t>(corridors_, MOST_PAUSE_DOUBLINGS));
         ++corridors_;
         return valid ? std::optional(std::move(child)) : std::nullopt;
     }

@@ -4,6 +4,12 @@
 
 namespace ompl_tamp::detail::c3
 {
+    namespace
+    {
+        /** On a crowded surface, sampling gives up after this many tries for each point that it wants. */
+        constexpr std::size_t TRIES_A_POINT = 8;
+    }  // namespace
+
     std::vector<Vec2> Samples::near(const FreeSpaces &freeSpaces, const Configuration &at, std::size_t pool,
                                     std::size_t count)
     {
@@ -11,7 +17,7 @@ namespace ompl_tamp::detail::c3
             return {};
         auto &[tries, points] = drawn_[at.surface];
         const Box2 box = freeSpaces.terrain.outline(at, at.surface).bounds();
-        for (; points.size() < pool && tries < 8 * pool; ++tries)
+        for (; points.size() < pool && tries < TRIES_A_POINT * pool; ++tries)
         {
             if (tries % 1024 == 0)
                 freeSpaces.poll();

@@ -5,6 +5,12 @@
 
 namespace ompl_tamp::detail::c3
 {
+    /** Waypoints come from a pool of samples, which doubles every second round, up to so many times. */
+    constexpr unsigned FIRST_POOL = 150, MOST_POOL_DOUBLINGS = 6;
+
+    /** A configuration gets the nearest of them: so many at first, and that many more in each round, up to the last. */
+    constexpr unsigned FIRST_WAYPOINTS = 16, WAYPOINTS_A_ROUND = 8, LAST_WIDENING_ROUND = 16;
+
     /** What a metre nearer the goal is worth to the search. */
     constexpr double PRICE_OF_A_METRE = 0.5;
 
@@ -38,8 +44,8 @@ namespace ompl_tamp::detail::c3
 
         std::vector<Vec2> waypoints(const Configuration &at, unsigned round)
         {
-            return samples.near(freeSpaces, at, 150U << std::min(round / 2 + effort / 2, 6U),
-                                16 + 8 * std::min(round, 16U));
+            return samples.near(freeSpaces, at, FIRST_POOL << std::min(round / 2 + effort / 2, MOST_POOL_DOUBLINGS),
+                                FIRST_WAYPOINTS + WAYPOINTS_A_ROUND * std::min(round, LAST_WIDENING_ROUND));
         }
     };
 

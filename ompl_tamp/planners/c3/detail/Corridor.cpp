@@ -10,6 +10,9 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** The longest push that clears a corridor, in its half widths. Short ones are drawn more often. */
+        constexpr double LONGEST_CLEARING = 6.;
+
         /** Cells of the corridor's grid in its half-width. Coarser ones would miss the middles of gaps. */
         constexpr double CELLS_PER_HALF_WIDTH = 5.;
         /** A metre past an object that intrudes costs this many metres more, and up to three times that if it
@@ -131,7 +134,8 @@ namespace ompl_tamp::detail::c3
                 for (unsigned i = 0; i < PUSH_SAMPLES; ++i)
                 {
                     // A third go straight on, a third turn as well, and the rest go anywhere near.
-                    const double share = random_.uniform(-1., 1.), length = 6. * halfWidth_ * share * std::abs(share);
+                    const double share = random_.uniform(-1., 1.),
+                                 length = LONGEST_CLEARING * halfWidth_ * share * std::abs(share);
                     const double turn = i % 3 == 0 ? 0. : random_.uniform(-2., 2.),
                                  course = robot.heading + (i % 3 == 2 ? turn : 0.);
                     const Pose2 to{robot.position + length * Vec2::unit(course), wrapAngle(robot.heading + turn)};

@@ -4,6 +4,16 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** A metre of a jump costs as much as this many of walking to it. A short jump leaves range to spare, which is
+         * spent on standing back from both edges. */
+        constexpr double JUMP_LENGTH_PRICE = 20.;
+
+        /** The robot stands back by up to this, in m, and by no more than the spare range over that. */
+        constexpr double MOST_STANDING_BACK = 0.17, SPARE_RANGE_DIVISOR = 2.6;
+
+        /** How far inside an area a point of its edge is sought, in m. */
+        constexpr double EDGE_SLACK = 0.01;
+
         /** About 40 MB. */
         constexpr std::size_t MOST_CACHED_EDGES = 400000;
 
@@ -37,7 +47,8 @@ namespace ompl_tamp::detail::c3
 
     double FreeSpaces::widthFor(double radius) const
     {
-        return radius <= terrain.robot().radius + 1e-9 ? width() : 0.02 * std::ceil((radius + margin) / 0.02 - 1e-6);
+        return radius <= terrain.robot().radius + 1e-9 ? width()
+                                                       : WIDTH_STEP * std::ceil((radius + margin) / WIDTH_STEP - 1e-6);
     }
 
     const FreeSpace &FreeSpaces::fixedSpace(int surface, double radius)
@@ -146,7 +157,7 @@ namespace ompl_tamp::detail::c3
     AreaPtr FreeSpaces::componentOf(const Configuration &at)
     {
         const Vec2 position = at.robot.position;
-        AreaPtr area = componentNear(space(at, at.surface, width()), position, 2. * margin + 0.25 * width());
+        AreaPtr area = componentNear(space(at, at.surface, width()), position, slack());
         if (area && !area->contains(position) &&
             !terrain.canSweep(at, at.robot,
                               {area->nearestInside(position, UNLIMITED).value_or(position), at.robot.heading}, 0.))
@@ -177,9 +188,8 @@ namespace ompl_tamp::detail::c3
         large.forEdgesIn(small.bounds().grown(robot.jumpDistance),
                          [&](Vec2 corner, Vec2) { offer(corner, small, !fromSmaller); });
 
-        // A short jump leaves range to spare, which is spent on standing back from both edges.
         const auto price = [&](const Jump &jump)
-        { return (jump.from - near).norm() + 20. * (jump.to - jump.from).norm(); };
+        { return (jump.from - near).norm() + JUMP_LENGTH_PRICE * (jump.to - jump.from).norm(); };
         std::stable_sort(candidates.begin(), candidates.end(),
                          [&](const Jump &a, const Jump &b) { return price(a) < price(b); });
         for (const Jump &edges : candidates)
@@ -190,9 +200,10 @@ namespace ompl_tamp::detail::c3
             if (std::any_of(found.begin(), found.end(), close))
                 continue;
             poll();
-            const auto start = from.area->nearestInside(edges.from + 1e-6 * (edges.from - edges.to), 0.01);
-            const auto end = to.area->nearestInside(edges.to + 1e-6 * (edges.to - edges.from), 0.01);
-            const double spare = std::min(0.17, (robot.jumpDistance - (edges.to - edges.from).norm()) / 2.6);
+            const auto start = from.area->nearestInside(edges.from + 1e-6 * (edges.from - edges.to), EDGE_SLACK);
+            const auto end = to.area->nearestInside(edges.to + 1e-6 * (edges.to - edges.from), EDGE_SLACK);
+            const double spare = std::min(MOST_STANDING_BACK,
+                                          (robot.jumpDistance - (edges.to - edges.from).norm()) / SPARE_RANGE_DIVISOR);
             for (const double depth : {spare, spare / 2., 0.})
             {
                 if (!start || !end)

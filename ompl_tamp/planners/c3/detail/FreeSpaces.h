@@ -11,6 +11,11 @@
 
 namespace ompl_tamp::detail::c3
 {
+    /** Metres between the jumps that are proposed along one edge: about the robot's width. */
+    constexpr double JUMP_SPACING = 0.25;
+
+    /** Widths are rounded up to a multiple of this, in m, so that similar loads share a free space. */
+    constexpr double WIDTH_STEP = 0.02;
 
     constexpr int NOTHING = Configuration::NOTHING;
 
@@ -77,12 +82,18 @@ namespace ompl_tamp::detail::c3
         /** The reference is good until the next call. */
         const FreeSpace &space(const Configuration &at, int surface, double radius, int ignored = NOTHING);
 
+        /** How far outside its component the robot may stand, for what the margin and the rounded corners leave out. */
+        double slack() const
+        {
+            return 2. * margin + width() / 4.;
+        }
+
         /** The robot's component. A robot within the margin belongs to one that it can step straight into. */
         AreaPtr componentOf(const Configuration &at);
 
         /** Up to `count` jumps between two places, spread out, those that start near `near` first. */
         std::vector<Jump> jumpsBetween(const Configuration &at, const Place &from, const Place &to, Vec2 near,
-                                       std::size_t count, double spacing = 0.25) const;
+                                       std::size_t count, double spacing = JUMP_SPACING) const;
 
         void poll() const;
 

@@ -13,6 +13,9 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** The share of a goal's threshold that is used, so that rounding cannot carry a plan past it. */
+        constexpr double THRESHOLD_SHARE = 0.95;
+
         constexpr unsigned MOST_GOAL_SAMPLES = 32;
 
         /** No tolerance is made less than rounding needs. */
@@ -56,7 +59,7 @@ namespace ompl_tamp::detail::c3
             // The threshold may be shared among the variables that are not free, so each is given only its part.
             const std::size_t count =
                 std::max<std::size_t>(1, constraints.objects.size() + (constraints.robot ? 1 : 0));
-            return withTolerances(constraints, 0.95 * goal.getThreshold() / static_cast<double>(count), 0.);
+            return withTolerances(constraints, THRESHOLD_SHARE * goal.getThreshold() / static_cast<double>(count), 0.);
         }
     }  // namespace
 

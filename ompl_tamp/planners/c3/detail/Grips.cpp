@@ -7,6 +7,16 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** How far the robot backs off beyond its margins, in m: as it likes, and where room is short. It then needs
+         * that many widths of room, as a free space's corners are rounded outwards. */
+        constexpr double STAND_OFF = 0.08, SHORT_STAND_OFF = 0.02, STAND_OFF_WIDTHS = 1.09;
+
+        /** The grips that are tried: at random in each later round, and at first for a round object. */
+        constexpr int RANDOM_GRIPS = 6, ROUND_GRIPS = 8;
+
+        /** An approach that has not touched after this many steps of conservative advancement passes the object by. */
+        constexpr int APPROACH_STEPS = 30;
+
         /** Grasps are tried in this order: a delivery that can be made, a blocker, a near bystander, and a blocked
             delivery. */
         constexpr double BLOCKER_BIAS = 0.2, BYSTANDER_BIAS = 0.5, BYSTANDER_BIAS_A_METRE = 0.2, BLOCKED_BIAS = 3.;
@@ -22,10 +32,10 @@ namespace ompl_tamp::detail::c3
         /** The point behind `pose`, in a straight line, where the robot is clear of its margins again. */
         Vec2 standOff(const FreeSpaces &freeSpaces, const Configuration &emptyHanded, const Pose2 &pose)
         {
-            for (const double back : {0.08 + 2. * freeSpaces.margin, 0.02 + freeSpaces.margin})
+            for (const double back : {STAND_OFF + 2. * freeSpaces.margin, SHORT_STAND_OFF + freeSpaces.margin})
                 if (const Vec2 point = pose.position - back * Vec2::unit(pose.heading);
                     freeSpaces.terrain.roomAt(emptyHanded, emptyHanded.surface, point, 2. * freeSpaces.width()) >
-                    1.09 * freeSpaces.width())
+                    STAND_OFF_WIDTHS * freeSpaces.width())
                     return point;
             return pose.position;
         }
@@ -51,13 +61,13 @@ namespace ompl_tamp::detail::c3
             const std::vector<Vec2> &corners = shape.vertices();
             std::vector<Pose2> lines;
             if (round > 0)
-                for (int i = 0; i < 6; ++i)
+                for (int i = 0; i < RANDOM_GRIPS; ++i)
                     lines.push_back({corners.empty() || i % 2 == 0
                                          ? shape.centroid()
                                          : 0.5 * (shape.centroid() + corners[random.index(corners.size())]),
                                      random.uniform(-M_PI, M_PI)});
             else if (corners.empty() || corners.size() > MOST_SIDES)
-                for (int i = 0; i < 8; ++i)
+                for (int i = 0; i < ROUND_GRIPS; ++i)
                     lines.push_back({shape.centroid(),
                                      (i == 0 ? slopeAt(freeSpaces, from, object) : lines.back().heading + M_PI_4)});
             else
@@ -75,7 +85,7 @@ namespace ompl_tamp::detail::c3
                                                 (freeSpaces.terrain.objectShape(object).radius() + freeSpaces.width() +
                                                  graspGap(freeSpaces.terrain)) *
                                                 ahead;
-            for (int i = 0; i < 30; ++i)
+            for (int i = 0; i < APPROACH_STEPS; ++i)
             {
                 const double excess = freeSpaces.terrain.gapTo(from, object, position) - graspGap(freeSpaces.terrain);
                 if (excess < 1e-4)

@@ -5,6 +5,23 @@
 
 namespace ompl_tamp::detail::c3
 {
+    namespace
+    {
+        /** The room that a guide path keeps in hand, and the spacing of its points, in m. */
+        constexpr double SPARE_ROOM = 0.05, GUIDE_SPACING = 0.15;
+
+        /** Points nearer than this, in m, are one narrow passage. No more passages than that get waypoints. */
+        constexpr double PASSAGE_SPACING = 0.4;
+        constexpr std::size_t MOST_PASSAGES = 60;
+
+        /** Where on a passage's axis the load may be lined up, in the room that it needs to turn. */
+        constexpr std::array<double, 7> LINE_UPS{0., 0.6, -0.6, 1.2, -1.2, 1.8, -1.8};
+
+        /** A metre off the path counts for this many on it, so that the estimate falls along the path and not across
+         * its bends. */
+        constexpr double OFF_PATH_PRICE = 1.2;
+    }  // namespace
+
     GuidePath::GuidePath(Vec2 target) : target_(target)
     {
     }
@@ -29,14 +46,14 @@ namespace ompl_tamp::detail::c3
 
         const double turningRoom = (from - holding.robot.position).norm() +
                                    freeSpaces.terrain.objectShape(object).radius() + freeSpaces.margin;
-        corners = easedRoute(*area_, corners, turningRoom + 0.05 - narrow);
-        const std::vector<Vec2> points = subdivided(corners, 0.15);
+        corners = easedRoute(*area_, corners, turningRoom + SPARE_ROOM - narrow);
+        const std::vector<Vec2> points = subdivided(corners, GUIDE_SPACING);
         for (auto point = points.rbegin(); point != points.rend(); ++point)
             route_.push_back(
                 {*point, route_.empty() ? 0. : route_.back().remaining + (*point - route_.back().position).norm()});
         for (const Vec2 corner : corners)
             waypoints_.push_back({corner, remaining(corner)});
-        addLineUps(full + 0.05 - narrow, turningRoom);
+        addLineUps(full + SPARE_ROOM - narrow, turningRoom);
     }
 
     /** On the axis of each narrow passage, the tightest first. */
@@ -51,12 +68,13 @@ namespace ompl_tamp::detail::c3
         for (const auto &neck : necks)
         {
             const Vec2 middle = neck.second;
-            if (used.size() > 60 ||
-                std::any_of(used.begin(), used.end(), [&](Vec2 other) { return (other - middle).norm() < 0.4; }))
+            if (used.size() > MOST_PASSAGES ||
+                std::any_of(used.begin(), used.end(),
+                            [&](Vec2 other) { return (other - middle).norm() < PASSAGE_SPACING; }))
                 continue;
             used.push_back(middle);
             const Vec2 axis = direction(middle - area_->nearestOnBoundary(middle)).left();
-            for (const double along : {0., 0.6, -0.6, 1.2, -1.2, 1.8, -1.8})
+            for (const double along : LINE_UPS)
                 if (const Vec2 point = middle + along * turningRoom * axis; area_->contains(point))
                     waypoints_.push_back({point, remaining(point)});
         }
@@ -70,7 +88,8 @@ namespace ompl_tamp::detail::c3
         double least = UNLIMITED, nearest = UNLIMITED, fallback = 0.;
         for (std::size_t i = 0; i < route_.size(); i += 2)
         {
-            const double distance = (route_[i].position - from).norm(), total = 1.2 * distance + route_[i].remaining;
+            const double distance = (route_[i].position - from).norm(),
+                         total = OFF_PATH_PRICE * distance + route_[i].remaining;
             if (distance < nearest)
             {
                 nearest = distance;

@@ -7,6 +7,14 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** Once the objects are in place, the walk to the robot's goal comes before all else. */
+        constexpr double LAST_WALK_BIAS = -20.;
+
+        /** Within a component the global contract makes one jump as good as another, but the local one needs a choice.
+         * Later rounds space them down to this, in m. */
+        constexpr std::size_t LOCAL_JUMPS = 4;
+        constexpr double LEAST_JUMP_SPACING = 0.04;
+
         class MoveContract : public Contract
         {
         public:
@@ -32,7 +40,7 @@ namespace ompl_tamp::detail::c3
                 };
                 const auto &goal = sampling.goal.robot;
                 if (goal && Constraints{{}, sampling.goal.objects}.violation(from) == 0.)
-                    add(aimFor(from, *goal, sampling), goal->heading, -20.);
+                    add(aimFor(from, *goal, sampling), goal->heading, LAST_WALK_BIAS);
                 if (context_.contract == C3Settings::Motion::Local)
                     for (const Vec2 point : context_.waypoints(from, sampling.round))
                         add(point, {}, PRICE_OF_A_METRE * ((focus - point).norm() - (focus - here).norm()));
@@ -115,9 +123,9 @@ namespace ompl_tamp::detail::c3
             void proposeLeaps(const Configuration &at, const Place &from, const Place &to, double bias,
                               const Sampling &sampling, std::vector<Proposal> &proposals) const
             {
-                // Within a component the global contract makes one jump as good as another.
-                const std::size_t count = context_.contract == C3Settings::Motion::Local ? 4 : 1;
-                const double spacing = sampling.round == 0 ? 0.25 : sampling.random.uniform(0.04, 0.25);
+                const std::size_t count = context_.contract == C3Settings::Motion::Local ? LOCAL_JUMPS : 1;
+                const double spacing =
+                    sampling.round == 0 ? JUMP_SPACING : sampling.random.uniform(LEAST_JUMP_SPACING, JUMP_SPACING);
                 for (const Jump &jump :
                      context_.freeSpaces.jumpsBetween(at, from, to, at.robot.position, count, spacing))
                     proposals.push_back(

@@ -4,6 +4,32 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** The navigator has arrived within this, in m, and that many tolerances. A finer primitive does the rest. */
+        constexpr double NAVIGATION_SLACK = 0.005, NAVIGATION_TOLERANCES = 1.5;
+
+        /** A primitive has stalled after this many seconds, and that many times what it would take at full speed. */
+        constexpr double STALL_SECONDS = 10., STALL_FACTOR = 4.;
+
+        /** The longest way that the navigator may need: one that covers the floor in lanes of this many radii, with
+         * that much turning. */
+        constexpr double LANE_RADII = 8., LONGEST_TURNING = 100.;
+
+        /** What has been seen must stay this share of the margin away, from where the robot will be after that much
+         * more, in m or rad. */
+        constexpr double SIGHTED_MARGIN_SHARE = 0.4, LOOK_AHEAD = 0.15;
+
+        /** The shares of an error that one tick corrects: of the drift during a turn, and of the heading on a line.
+         * More would chase the noise. */
+        constexpr double DRIFT_GAIN = 0.3, HEADING_GAIN = 0.8;
+
+        /** The pure-pursuit horizon: in m without a load, and otherwise in the load's distance. Forwards, one keeps a
+         * load on the line. Backwards, any correction swings it farther off, so it is gentle: less so under noise,
+         * which would otherwise carry the robot off the line. */
+        constexpr double EMPTY_HORIZON = 0.25, BACKWARD_HORIZON = 4., NOISY_BACKWARD_HORIZON = 1.5;
+
+        /** The speed falls with the square of the heading's error, to this share at that error, in rad. */
+        constexpr double LEAST_SPEED_SHARE = 0.1, SLOWEST_ERROR = 0.5;
+
         /** How far the robot and its load reach from its centre. */
         double extentOf(const TerrainRules &terrain, const Configuration &state)
         {
@@ -44,7 +70,7 @@ namespace ompl_tamp::detail::c3
             chosen.maxTurnRate = std::max(gait.limits(GaitMode::Walk).turn, gait.limits(GaitMode::PushWalk).turn);
             chosen.period = gait.period();
             chosen.margin = 0.5 * settings.planning.margin;
-            chosen.tolerance = 0.005 + 1.5 * settings.tolerance;
+            chosen.tolerance = NAVIGATION_SLACK + NAVIGATION_TOLERANCES * settings.tolerance;
             chosen.subgoals = settings.subgoals;
             return chosen;
         }
@@ -134,14 +160,16 @@ namespace ompl_tamp::detail::c3
     long MotionPrimitives::ticksFor(double distance, double turn) const
     {
         const Velocity most = limits();
-        return std::lround(std::min(1e9, (10. + 4. * (distance / most.forward + turn / most.turn)) / gait_.period()));
+        return std::lround(std::min(
+            1e9, (STALL_SECONDS + STALL_FACTOR * (distance / most.forward + turn / most.turn)) / gait_.period()));
     }
 
     void MotionPrimitives::navigate(Vec2 target, const std::function<bool()> &enough)
     {
         navigator_.setGoal(target);
         const Vec2 size = terrain_.world().bounds.size();
-        for (long left = ticksFor(size.x * size.y / (8. * terrain_.robot().radius), 100.); !enough || !enough(); --left)
+        for (long left = ticksFor(size.x * size.y / (LANE_RADII * terrain_.robot().radius), LONGEST_TURNING);
+             !enough || !enough(); --left)
         {
             const auto [velocity, status] = navigator_.update(state_.robot, gait_.scan());
             if (status == Navigator::Status::Arrived)
@@ -207,7 +235,7 @@ namespace ompl_tamp::detail::c3
             const Pose2 load = compose(pose, relative(state_.robot, state_.objects[state_.held]));
             return std::min(own, terrain_.objectShape(state_.held).signedDistance(Frame2::of(load).toLocal(point)));
         };
-        const double least = 0.4 * settings_.planning.margin;
+        const double least = SIGHTED_MARGIN_SHARE * settings_.planning.margin;
         const double range = extentOf(terrain_, state_);
         for (const Vec2 point : navigator_.getSightings())
             if ((point - ahead.position).norm() < range + least &&
@@ -225,11 +253,11 @@ namespace ompl_tamp::detail::c3
         for (long left = ticksFor(0., M_PI); left > 0; --left)
         {
             const Pose2 now = state_.robot;
-            const double error = wrapAngle(heading - now.heading), lookAhead = 0.15 + 2. * most.turn * dt;
+            const double error = wrapAngle(heading - now.heading), lookAhead = LOOK_AHEAD + 2. * most.turn * dt;
             if (std::abs(error) <= near)
                 return;
             const double drift = Vec2::unit(now.heading).dot(spot - now.position);
-            stepStraight(keepClear({std::clamp(0.3 * drift / dt, -most.forward, most.forward),
+            stepStraight(keepClear({std::clamp(DRIFT_GAIN * drift / dt, -most.forward, most.forward),
                                     std::clamp(error / dt, -most.turn, most.turn)},
                                    {spot, heading}),
                          {now.position, now.heading + std::clamp(error, -lookAhead, lookAhead)});
@@ -242,12 +270,10 @@ namespace ompl_tamp::detail::c3
         const Frame2 line = Frame2::of({target, heading});
         const Velocity most = limits();
         const double dt = gait_.period(), first = line.toLocal(state_.robot.position).x, sign = first < 0. ? 1. : -1.;
-        // Forwards, this keeps a load on the line. Backwards, any correction swings it farther off, so it is gentle:
-        // less so under noise, which would otherwise carry the robot off the line.
-        const double backwards = isNoisy() ? 1.5 : 4.;
+        const double backwards = isNoisy() ? NOISY_BACKWARD_HORIZON : BACKWARD_HORIZON;
         const double horizon =
             state_.held == Configuration::NOTHING
-                ? 0.25
+                ? EMPTY_HORIZON
                 : (sign > 0. ? 1. : backwards) * (state_.objects[state_.held].position - state_.robot.position).norm();
         double aside = 0.;
         for (long left = ticksFor(std::abs(first), 0.); left > 0; --left)
@@ -262,10 +288,13 @@ namespace ompl_tamp::detail::c3
             const double widest = REJOINING_SLOPE * std::max(0., remaining - horizon);
             const double miss = offset.y - std::clamp(aside, -widest, widest);
             const double error = wrapAngle(heading - sign * std::atan(miss / horizon) - now.heading);
-            const double speed = std::min(remaining / dt, most.forward * std::max(0.1, 1. - 4. * error * error));
-            stepStraight(
-                keepClear({sign * speed, std::clamp(0.8 * error / dt, -most.turn, most.turn)}, {target, heading}),
-                {now.position + sign * std::min(remaining, 0.15 + 2. * most.forward * dt) * line.axis, now.heading});
+            const double speed = std::min(
+                remaining / dt,
+                most.forward * std::max(LEAST_SPEED_SHARE, 1. - error * error / (SLOWEST_ERROR * SLOWEST_ERROR)));
+            stepStraight(keepClear({sign * speed, std::clamp(HEADING_GAIN * error / dt, -most.turn, most.turn)},
+                                   {target, heading}),
+                         {now.position + sign * std::min(remaining, LOOK_AHEAD + 2. * most.forward * dt) * line.axis,
+                          now.heading});
         }
         throw Breach("the robot makes no progress");
     }

@@ -4,13 +4,20 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** Within this of a half turn, in rad, the least error would send the object round the other way. */
+        constexpr double HALF_TURN_DOUBT = 0.15;
+
+        /** How far before its target a push may stop to turn, in m, the nearest first. Negative ones overshoot and pull
+         * back. */
+        constexpr std::array<double, 12> PIVOT_DISTANCES{0., 0.2, 0.4, 0.7, 1., 1.4, 2., 3., -0.3, -0.6, -1., -1.5};
+
         using Motion = C3Settings::Motion;
 
         bool canPushStraight(const FreeSpaces &freeSpaces, const Configuration &from, double travel, const Pose2 &to)
         {
             const Pose2 turned{from.robot.position, travel}, arrived{to.position, travel};
-            // Near a half turn, the least error would send the object round the other way.
-            const auto doubtful = [&](double heading) { return std::abs(wrapAngle(heading - travel)) > M_PI - 0.15; };
+            const auto doubtful = [&](double heading)
+            { return std::abs(wrapAngle(heading - travel)) > M_PI - HALF_TURN_DOUBT; };
             return !doubtful(from.robot.heading) && !doubtful(to.heading) &&
                    freeSpaces.terrain.canSweep(from, turned, arrived, freeSpaces.margin) &&
                    freeSpaces.terrain.canSweep(from, from.robot, turned, freeSpaces.margin) &&
@@ -69,7 +76,7 @@ namespace ompl_tamp::detail::c3
         if (freeSpaces.terrain.roomAt(from, from.surface, center, width) < width)
             return std::nullopt;
         const double room = disk.lead + width + freeSpaces.margin;
-        for (const double back : {0., 0.2, 0.4, 0.7, 1., 1.4, 2., 3., -0.3, -0.6, -1., -1.5})
+        for (const double back : PIVOT_DISTANCES)
         {
             const Pose2 pivot{to.position - back * Vec2::unit(to.heading), to.heading};
             if (freeSpaces.terrain.roomAt(from, from.surface, pivot.position, room) < room)

@@ -4,6 +4,10 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** The deviation by which a target is varied, in m: about the robot's size, so that the plan usually still
+         * holds. */
+        constexpr double TARGET_DEVIATION = 0.3;
+
         bool reaches(Configuration state, const std::vector<Step> &steps, std::size_t first, const Contracts &contracts,
                      const Constraints &goal)
         {
@@ -35,7 +39,7 @@ namespace ompl_tamp::detail::c3
             return std::nullopt;
         const std::size_t i = free[random.index(free.size())];
         const double angle = random.chance(0.5) ? steps[i].target.heading : random.uniform(-M_PI, M_PI);
-        const Vec2 shift = 0.3 * random.gaussian() * Vec2::unit(angle);
+        const Vec2 shift = TARGET_DEVIATION * random.gaussian() * Vec2::unit(angle);
         steps[i].target.position = steps[i].target.position + shift;
         // The retreat of a release, or the landing of a jump, goes with it.
         if (i + 1 < steps.size() && (steps[i + 1].action == "release" || steps[i + 1].action == "jump"))

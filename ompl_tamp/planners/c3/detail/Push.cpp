@@ -1,3 +1,4 @@
+#include <ompl_tamp/core/detail/Interval.h>
 // The contract of a robot that holds an object, and the placements that it samples.
 
 #include <ompl_tamp/planners/c3/detail/Contracts.h>
@@ -7,6 +8,23 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** A round proposes no more of a delivery's places than this, with that many random points in one whose middle
+         * is blocked. */
+        constexpr std::size_t PLACES_A_ROUND = 6;
+        constexpr int POINTS_A_PLACE = 8;
+
+        /** The lengths of straight pushes, in m. Later rounds scale them at random. */
+        constexpr std::array<double, 6> PUSH_LENGTHS{0.4, 0.8, 1.2, 1.7, 2.4, 3.5};
+        constexpr Interval PUSH_SCALE{0.2, 2.};
+
+        /** Headings are tried an eighth of a turn apart. */
+        constexpr int PUSH_HEADINGS = 8;
+
+        /** A round also has this many pushes to anywhere within a range, in m, which grows by a metre with each round.
+         */
+        constexpr int RANDOM_PUSHES = 8;
+        constexpr Interval PUSH_RANGE{0.3, 2.5};
+
         constexpr double DELIVERY_BIAS = -6.;
 
         /** A push straight ahead or back is the quickest to check and to make, and the least upset by noise. */
@@ -46,7 +64,7 @@ namespace ompl_tamp::detail::c3
             void toTargets()
             {
                 const std::size_t count = delivery_ != nullptr ? delivery_->targets.size() : 0;
-                for (std::size_t i = 0; i < std::min<std::size_t>(count, 6); ++i)
+                for (std::size_t i = 0; i < std::min(count, PLACES_A_ROUND); ++i)
                 {
                     Constraints::Value target =
                         delivery_->targets[sampling_.round == 0 ? i : sampling_.random.index(count)];
@@ -56,7 +74,7 @@ namespace ompl_tamp::detail::c3
                     if (sampling_.round == 0)
                         toTarget(target, 0., bias);
                     // The middle of a goal may be too near a wall.
-                    for (int tries = 0; tries < 8 && proposals_.size() == before; ++tries)
+                    for (int tries = 0; tries < POINTS_A_PLACE && proposals_.size() == before; ++tries)
                     {
                         target.position = delivery_->targets[i].position +
                                           sampling_.random.uniform(0., slackOf(target)) * anyDirection();
@@ -69,13 +87,13 @@ namespace ompl_tamp::detail::c3
             void straightOn()
             {
                 const Vec2 ahead = Vec2::unit(from_.robot.heading);
-                for (const double length : {0.4, 0.8, 1.2, 1.7, 2.4, 3.5})
+                for (const double length : PUSH_LENGTHS)
                     for (const double sign : {1., -1.})
                     {
-                        const double scale = sampling_.round == 0 ? sign : sign * sampling_.random.uniform(0.2, 2.);
+                        const double scale = sampling_.round == 0 ? sign : sign * PUSH_SCALE.draw(sampling_.random);
                         toPose({from_.robot.position + scale * length * ahead, from_.robot.heading});
                     }
-                for (int i = 1; i < 8 && !carrying_; ++i)
+                for (int i = 1; i < PUSH_HEADINGS && !carrying_; ++i)
                     toPose(
                         {from_.robot.position,
                          from_.robot.heading + M_PI_4 * (i + (sampling_.round > 0 ? sampling_.random.uniform() : 0.))});
@@ -85,9 +103,9 @@ namespace ompl_tamp::detail::c3
             {
                 for (const Vec2 point : context_.waypoints(from_, sampling_.round))
                     toPoint(point);
-                for (int i = 0; i < 8; ++i)
+                for (int i = 0; i < RANDOM_PUSHES; ++i)
                 {
-                    const double range = sampling_.random.uniform(0.3, 2.5 + sampling_.round);
+                    const double range = sampling_.random.uniform(PUSH_RANGE.low, PUSH_RANGE.high + sampling_.round);
                     toPose({from_.robot.position + range * anyDirection(), anyDirection().angle()});
                 }
             }
@@ -130,7 +148,7 @@ namespace ompl_tamp::detail::c3
                     const double aside =
                         std::asin(std::clamp(mount_.position.y / std::max(line.norm(), 1e-9), -1., 1.));
                     headings = {line.angle() - aside, line.angle() + M_PI + aside, from_.robot.heading};
-                    for (int i = 0; i < 8; ++i)
+                    for (int i = 0; i < PUSH_HEADINGS; ++i)
                         headings.push_back((i + offset) * M_PI_4);
                 }
                 for (std::size_t i = 0; i < headings.size(); ++i)

@@ -9,6 +9,12 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** After a delivery the robot is taken to be within this many widths of where it left the object. */
+        constexpr double DELIVERY_WIDTHS = 3.;
+
+        /** A free space may end this many of its widths from a wall, since its corners are rounded outwards. */
+        constexpr double ROUNDED_WIDTHS = 1.1;
+
         constexpr double LOST_PRICE = 50.;
         /** An object that only narrows a way costs this share of one that blocks it, since a straight push may get by.
          */
@@ -28,7 +34,7 @@ namespace ompl_tamp::detail::c3
             void walk(Vec2 to, double slack, int object, int depth = 0)
             {
                 WayQuery query{{at_.surface, at_.robot.position},
-                               2. * freeSpaces_.margin + 0.25 * freeSpaces_.width(),
+                               freeSpaces_.slack(),
                                to,
                                slack,
                                object,
@@ -40,7 +46,7 @@ namespace ompl_tamp::detail::c3
                 if (later && lastDelivery_->surface != at_.surface)
                 {
                     query.from = *lastDelivery_;
-                    query.fromSlack = 3. * freeSpaces_.width();
+                    query.fromSlack = DELIVERY_WIDTHS * freeSpaces_.width();
                 }
                 const auto way = findWay(freeSpaces_, at_, query, random_);
                 if (!way)
@@ -102,7 +108,7 @@ namespace ompl_tamp::detail::c3
                 walk(from, 0., object, depth);
 
                 const double narrow = narrowWidth(freeSpaces_, object), inner = innerRadius(terrain, object);
-                const double shortfall = 1.1 * narrow - inner;
+                const double shortfall = ROUNDED_WIDTHS * narrow - inner;
                 WayQuery query{
                     {terrain.supportOf(object), from}, shortfall, to, shortfall + slack, NOTHING, object, narrow};
                 std::optional<Way> way = findWay(freeSpaces_, at_, query, random_);
@@ -142,7 +148,7 @@ namespace ompl_tamp::detail::c3
 
     double narrowWidth(const FreeSpaces &freeSpaces, int object)
     {
-        return std::max(freeSpaces.width(), freeSpaces.widthFor(innerRadius(freeSpaces.terrain, object)) - 0.02);
+        return std::max(freeSpaces.width(), freeSpaces.widthFor(innerRadius(freeSpaces.terrain, object)) - WIDTH_STEP);
     }
 
     double fullWidth(const FreeSpaces &freeSpaces, int object)

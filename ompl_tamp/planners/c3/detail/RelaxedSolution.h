@@ -7,6 +7,9 @@
 
 namespace ompl_tamp::detail::c3
 {
+    /** The share of a tolerance, or of the reach, that a plan uses. The rest is for the errors of execution. */
+    constexpr double PLANNED_SHARE = 0.7;
+
     /** An object that has to go to one of some places. */
     struct Delivery
     {
@@ -39,7 +42,7 @@ namespace ompl_tamp::detail::c3
     /** How far from a goal's middle the planner may aim. */
     inline double slackOf(const Constraints::Value &value)
     {
-        return 0.7 * value.tolerance;
+        return PLANNED_SHARE * value.tolerance;
     }
 
     /** The radius of the widest disk that goes wherever the robot goes with `object`. */
@@ -51,6 +54,6 @@ namespace ompl_tamp::detail::c3
     /** The gap that the robot leaves at a grasp. */
     inline double graspGap(const TerrainRules &terrain)
     {
-        return 0.7 * terrain.robot().reach;
+        return PLANNED_SHARE * terrain.robot().reach;
     }
 }  // namespace ompl_tamp::detail::c3

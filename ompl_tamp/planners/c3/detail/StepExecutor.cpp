@@ -8,6 +8,27 @@
 
 namespace ompl_tamp::detail::c3
 {
+    namespace
+    {
+        /** A step is carried out if it keeps this share of the planned margin. Replanning that fails with all of it
+         * takes a little less than that, since the robot may already be that near. */
+        constexpr double EXECUTED_MARGIN_SHARE = 0.6, LAST_MARGIN_SHARE = 0.55;
+
+        /** The last walk ends within this share of the goal's spare tolerance, or that many metres, and is corrected
+         * beyond the last share. */
+        constexpr double ARRIVAL_SHARE = 0.3, ARRIVAL_DISTANCE = 0.03, CORRECTION_SHARE = 0.8;
+
+        /** The robot creeps towards an object that is beyond this share of its reach, until it is within that one. */
+        constexpr double CREEPING_SHARE = 0.9, GRASPING_SHARE = 0.95;
+
+        /** A push that is within this of its heading, in rad, goes straight on. */
+        constexpr double STRAIGHT_ENOUGH = 0.3;
+
+        /** A user's contract is judged as planned if the robot is within this, in m, and that many tolerances of its
+         * place. */
+        constexpr double NOMINAL_DISTANCE = 0.01, NOMINAL_TOLERANCES = 4.;
+    }  // namespace
+
     StepExecutor::StepExecutor(const TerrainRules &terrain, const Constraints &goal, const ExecutorSettings &settings,
                                Gait &gait, const Configuration &start)
       : terrain_(terrain)
@@ -54,7 +75,7 @@ namespace ompl_tamp::detail::c3
     {
         std::string reason;
         const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(settings_.replanTime);
-        for (const double share : {1., 0.55})
+        for (const double share : {1., LAST_MARGIN_SHARE})
         {
             FreeSpaces roomy(freeSpaces().terrain, share * settings_.planning.margin);
             ContractCounters progress;
@@ -91,7 +112,7 @@ namespace ompl_tamp::detail::c3
             world.obstacles.push_back({std::move(shape)});
         seen_ = seen;
         return freeSpaces_.emplace(seen > 0 ? TerrainRules(Terrain(std::move(world), terrain_.robot())) : terrain_,
-                                   0.6 * settings_.planning.margin);
+                                   EXECUTED_MARGIN_SHARE * settings_.planning.margin);
     }
 
     void StepExecutor::shuffleTo(const Pose2 &target, const std::function<bool()> &enough)
@@ -110,9 +131,10 @@ namespace ompl_tamp::detail::c3
         const Vec2 target = step.target.position;
         const double left =
             last && goal_.robot ? goal_.robot->tolerance - (target - goal_.robot->position).norm() : UNLIMITED;
-        const auto there = [&] { return last && (target - state_.robot.position).norm() < std::min(0.3 * left, 0.03); };
+        const auto there = [&]
+        { return last && (target - state_.robot.position).norm() < std::min(ARRIVAL_SHARE * left, ARRIVAL_DISTANCE); };
         primitives_.navigate(target, there);
-        if (last && goal_.robot && (target - state_.robot.position).norm() > 0.8 * left)
+        if (last && goal_.robot && (target - state_.robot.position).norm() > CORRECTION_SHARE * left)
             shuffleTo(step.target);
         if (last && goal_.robot && goal_.robot->heading)
             primitives_.turnTo(step.target.heading);
@@ -153,9 +175,9 @@ namespace ompl_tamp::detail::c3
         if (!primitives_.isNoisy())
             shuffleTo(step.target);
         primitives_.turnTo(step.target.heading);
-        if (gap() > 0.9 * reach)
+        if (gap() > CREEPING_SHARE * reach)
             primitives_.driveTo(step.target.position + 0.5 * reach * Vec2::unit(step.target.heading),
-                                step.target.heading, [&] { return gap() <= 0.95 * reach; });
+                                step.target.heading, [&] { return gap() <= GRASPING_SHARE * reach; });
         if (gap() > reach)
             throw Breach("the object is out of reach");
         Configuration after = state_;
@@ -190,7 +212,7 @@ namespace ompl_tamp::detail::c3
         const Pose2 level{target.position + miss.y * Vec2::unit(target.heading).left(), target.heading};
         std::optional<Manoeuvre> manoeuvre;
         if (std::abs(miss.y) < 2. * settings_.tolerance &&
-            std::abs(wrapAngle(state_.robot.heading - target.heading)) < 0.3 &&
+            std::abs(wrapAngle(state_.robot.heading - target.heading)) < STRAIGHT_ENOUGH &&
             freeSpaces().terrain.canSweep(state_, state_.robot, level, freeSpaces().margin / 2.))
             manoeuvre = Manoeuvre{target.heading};
         for (const auto contract : {settings_.planning.contract, C3Settings::Motion::Combined})
@@ -226,7 +248,8 @@ namespace ompl_tamp::detail::c3
     {
         primitives_.turnTo(planned.robot.heading);
         Configuration nominal = state_;
-        if ((planned.robot.position - state_.robot.position).norm() < 0.01 + 4. * settings_.tolerance)
+        if ((planned.robot.position - state_.robot.position).norm() <
+            NOMINAL_DISTANCE + NOMINAL_TOLERANCES * settings_.tolerance)
             nominal.robot = planned.robot;
         if (!contract.requirement(nominal, step))
             throw Breach("its requirement does not hold");

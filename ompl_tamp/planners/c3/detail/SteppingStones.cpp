@@ -1,9 +1,27 @@
 #include <ompl_tamp/planners/c3/detail/SteppingStones.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
+
 namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** A stone stays this far inside the range of a jump, and that far beyond its margin from what it serves, in m,
+         * because it is not put exactly in its place. */
+        constexpr double RANGE_RESERVE = 0.08, GAP_RESERVE = 0.06;
+
+        /** Places are this far apart around a surface, in m. A stone of a stair needs that many of its radii of room.
+         */
+        constexpr double PLACE_SPACING = 0.4, STAIR_RADII = 1.5;
+
+        /** What makes a place less likely: each metre that the stone must go, a stone that only may be large enough,
+         * each unit off the best share of the range, and chance. */
+        constexpr double DOUBT_A_METRE = 0.1, HOPEFUL_DOUBT = 3., OFF_BEST_DOUBT = 0.6, BEST_RANGE_SHARE = 0.4,
+                         RANDOM_DOUBT = 0.1;
+
+        /** Objects are tried by their distance from the goal, scaled at random so that another try takes others. */
+        constexpr Interval DISTANCE_SCALE{0.3, 1.};
+
         Vec2 awayFrom(const Shape &shape, Vec2 point)
         {
             const double here = shape.signedDistance(point);
@@ -39,8 +57,8 @@ namespace ompl_tamp::detail::c3
             {
                 const Vec2 center = above.center + apart * way;
                 const SteppingStonePlace place{lower, center, extent,
-                                               0.1 * (center - at.objects[lower].position).norm()};
-                if (terrain.roomAt(lifted, support, center, 2. * inner) > 1.5 * inner &&
+                                               DOUBT_A_METRE * (center - at.objects[lower].position).norm()};
+                if (terrain.roomAt(lifted, support, center, 2. * inner) > STAIR_RADII * inner &&
                     addStair(place, way, objects, freeSpaces, at, query, places))
                 {
                     places.push_back(place);
@@ -58,8 +76,8 @@ namespace ompl_tamp::detail::c3
             const int top = Terrain::topOf(object), support = terrain.supportOf(object);
             const double inner = innerRadius(terrain, object),
                          size = hopeful ? terrain.objectShape(object).radius() : inner;
-            const double farthest = terrain.robot().jumpDistance + size - 2. * query.radius - 0.08;
-            const double nearest = inner + freeSpaces.margin + 0.06;
+            const double farthest = terrain.robot().jumpDistance + size - 2. * query.radius - RANGE_RESERVE;
+            const double nearest = inner + freeSpaces.margin + GAP_RESERVE;
             Configuration lifted = at;
             lifted.held = object;
             for (int anchor = 1; anchor < terrain.surfaceCount(); ++anchor)
@@ -75,14 +93,16 @@ namespace ompl_tamp::detail::c3
                     appendDilated(terrain.outline(at, anchor), nearest + share * std::max(0., farthest - nearest),
                                   rings);
                     for (const Ring &ring : rings)
-                        for (const Vec2 center : pointsAlong(ring, 0.4))
+                        for (const Vec2 center : pointsAlong(ring, PLACE_SPACING))
                             if (const double room = terrain.roomAt(lifted, support, center, nearest + 0.1);
                                 room > nearest - 0.01)
                             {
-                                const SteppingStonePlace place{object, center, size - query.radius,
-                                                               (hopeful ? 3. : 0.) + 0.6 * std::abs(share - 0.4) +
-                                                                   random.uniform(0., 0.1) +
-                                                                   0.1 * (center - at.objects[object].position).norm()};
+                                const SteppingStonePlace place{
+                                    object, center, size - query.radius,
+                                    (hopeful ? HOPEFUL_DOUBT : 0.) +
+                                        OFF_BEST_DOUBT * std::abs(share - BEST_RANGE_SHARE) +
+                                        random.uniform(0., RANDOM_DOUBT) +
+                                        DOUBT_A_METRE * (center - at.objects[object].position).norm()};
                                 places.push_back(place);
                                 if (share == 0.5 && !hopeful)
                                     addStair(place, awayFrom(terrain.outline(at, anchor), center), objects, freeSpaces,
@@ -102,7 +122,8 @@ namespace ompl_tamp::detail::c3
         for (const int top : terrain.landings())
             if (const int object = terrain.objectUnder(top);
                 object != NOTHING && innerRadius(terrain, object) > query.radius)
-                nearest.emplace_back((at.objects[object].position - query.to).norm() * random.uniform(0.3, 1.), object);
+                nearest.emplace_back((at.objects[object].position - query.to).norm() * DISTANCE_SCALE.draw(random),
+                                     object);
         std::sort(nearest.begin(), nearest.end());
         std::map<std::pair<int, double>, int> taken;  // a few of each kind are enough
         std::vector<int> objects;

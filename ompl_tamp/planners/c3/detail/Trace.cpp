@@ -7,6 +7,9 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** Each state of a traced push turns the load by about this much, in rad. */
+        constexpr double TRACE_TURN = 0.1;
+
         class Tracer
         {
         public:
@@ -64,7 +67,7 @@ namespace ompl_tamp::detail::c3
                     const double step =
                         std::abs(error) < 1e-4
                             ? left
-                            : std::min(left, 0.1 * disk.lead / std::max(std::abs(std::sin(error)), 0.1));
+                            : std::min(left, TRACE_TURN * disk.lead / std::max(std::abs(std::sin(error)), TRACE_TURN));
                     left -= step;
                     error = 2. * std::atan(std::tan(error / 2.) * std::exp(-step / disk.lead));
                     const double heading = leg.angle() + error;

@@ -7,6 +7,11 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** A goal is probed on a grid with this many cells to its tolerance. No point is more than half a diagonal from
+         * a probe. */
+        constexpr int GOAL_CELLS = 4;
+        constexpr double HALF_DIAGONAL = 0.71;
+
         std::string nameOf(const TerrainRules &terrain, int object)
         {
             return "object " + quote(terrain.world().objects[object].name);
@@ -17,13 +22,13 @@ namespace ompl_tamp::detail::c3
         bool mayFit(const TerrainRules &terrain, const Configuration &at, int surface, const Constraints::Value &goal,
                     double radius)
         {
-            const double cell = goal.tolerance / 4.;
-            for (int i = -4; i <= 4; ++i)
-                for (int k = -4; k <= 4; ++k)
+            const double cell = goal.tolerance / GOAL_CELLS;
+            for (int i = -GOAL_CELLS; i <= GOAL_CELLS; ++i)
+                for (int k = -GOAL_CELLS; k <= GOAL_CELLS; ++k)
                     if (const Vec2 offset{i * cell, k * cell};
-                        offset.norm() <= goal.tolerance + 0.71 * cell &&
+                        offset.norm() <= goal.tolerance + HALF_DIAGONAL * cell &&
                         terrain.roomAt(at, surface, goal.position + offset, radius + 1e-3) >=
-                            radius - 0.71 * cell - 1e-3)
+                            radius - HALF_DIAGONAL * cell - 1e-3)
                         return true;
             return false;
         }
@@ -127,7 +132,7 @@ namespace ompl_tamp::detail::c3
             const double width = narrowWidth(freeSpaces, object);
             const AreaPtr usual =
                 componentNear(freeSpaces.fixedSpace(freeSpaces.terrain.supportOf(object), width), from, width);
-            if (radius < 0.02 || (usual && usual->contains(goal.position)))
+            if (radius < WIDTH_STEP || (usual && usual->contains(goal.position)))
                 return true;
             const AreaPtr area =
                 componentNear(freeSpaces.fixedSpace(freeSpaces.terrain.supportOf(object), radius), from, radius);

@@ -9,6 +9,10 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
+        /** Two stones must leave this many metres more than the robot's width between their tops, or they would touch.
+         */
+        constexpr double STONE_GAP = 0.05;
+
         /** Length only breaks ties between ways with the same blockers and jumps. */
         constexpr double WAY_PRICE_A_METRE = 0.1;
         /** Metres of a jump that are kept in hand, because a stone is not put exactly in its place. */
@@ -224,7 +228,7 @@ namespace ompl_tamp::detail::c3
                 if (from.kind == Kind::Floor)
                     return footing(to, from) ? std::optional(to.center) : std::nullopt;
                 const double gap = (to.center - from.center).norm() - from.extent - to.extent;
-                return from.object != to.object && gap > 2. * query_.radius + 0.05 &&
+                return from.object != to.object && gap > 2. * query_.radius + STONE_GAP &&
                                gap < terrain_.robot().jumpDistance - JUMP_RESERVE
                            ? std::optional(to.center)
                            : std::nullopt;

@@ -8,6 +8,26 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** The first sample of a policy's rollouts, which then doubles. A leg that fails without noise is charged as
+         * many. */
+        constexpr std::size_t FIRST_PILOT = 64;
+
+        /** No test begins on a smaller pilot than this, nor one more than that many times the pilot's size: more
+         * piloting is cheaper than a test that fails. */
+        constexpr double LEAST_PILOT = 128., MOST_TEST_RATIO = 4.;
+
+        /** A test is large enough to put the bound about this near the estimate: for a solution, and for a plan that
+         * falls short. */
+        constexpr double BOUND_GAP = 0.025, SHORT_BOUND_GAP = 0.03;
+
+        /** Another plan is worth a test if it has under this share of the best one's risk, or once solved, that share
+         * of its cost. */
+        constexpr double WORTHWHILE_RISK = 0.9, WORTHWHILE_COST = 0.995;
+
+        /** A pilot is given up after enough rollouts to see this many failures at p_min, and no sooner than after that
+         * many. */
+        constexpr double PILOT_FAILURES = 30., LEAST_PATIENCE = 2048.;
+
         constexpr double LEAST_TEST = 1024.;
 
         /** The test that puts a bound within `gap` of a probability near `success`. */
@@ -28,10 +48,10 @@ namespace ompl_tamp::detail
             ++untraceable_;
             Outcome outcome;
             outcome.legs.resize(policy->getLegs().size());
-            outcome.whole.begun = outcome.legs[*failed].begun = 64.;
+            outcome.whole.begun = outcome.legs[*failed].begun = FIRST_PILOT;
             return outcome;
         }
-        evaluation_ = Evaluation{plan, context_.freshStream(), 64};
+        evaluation_ = Evaluation{plan, context_.freshStream(), FIRST_PILOT};
         if (context_.model.propagator->isDeterministic())
             beginTest(1.);
         return finish();
@@ -47,10 +67,10 @@ namespace ompl_tamp::detail
     void Certifier::settle()
     {
         const std::optional<CertifiedPlan> plan = std::exchange(untested_, std::nullopt);
-        if (isSolved() || !plan || (best_ && 1. - plan->estimate >= 0.9 * (1. - best_->estimate)))
+        if (isSolved() || !plan || (best_ && 1. - plan->estimate >= WORTHWHILE_RISK * (1. - best_->estimate)))
             return;
         evaluation_ = Evaluation{*plan, Random(), 0};
-        beginTest(std::max(LEAST_TEST, testSize(plan->estimate, 0.03, nextMargin())));
+        beginTest(std::max(LEAST_TEST, testSize(plan->estimate, SHORT_BOUND_GAP, nextMargin())));
         finish();
     }
 
@@ -114,9 +134,10 @@ namespace ompl_tamp::detail
         const double wanted = context_.settings.minSuccess, margin = nextMargin();
         const double runs = seen.begun, success = (seen.succeeded + 0.5) / (runs + 1.);
         const double error = std::sqrt(success * (1. - success) / runs);
-        const auto beatsBest = [&](double p) {
+        const auto beatsBest = [&](double p)
+        {
             return !isSolved() ||
-                   context_.expectedCost(std::min(p, 1.), seen.meanSeconds()) < 0.995 * best_->expectedCost;
+                   context_.expectedCost(std::min(p, 1.), seen.meanSeconds()) < WORTHWHILE_COST * best_->expectedCost;
         };
         if (success + 2. * error < wanted || !beatsBest(success + error))
             return false;
@@ -124,13 +145,14 @@ namespace ompl_tamp::detail
         const double lead = success - 0.5 * error - wanted;
         const double size = testSize(wanted + 0.5 * lead, lead, margin + 0.5);
         const bool improves = !isSolved() || (runs >= LEAST_TEST && beatsBest(success - error));
-        if (lead > 0. && improves && runs >= 128. && size <= std::max(LEAST_TEST, 4. * runs))
+        if (lead > 0. && improves && runs >= LEAST_PILOT && size <= std::max(LEAST_TEST, MOST_TEST_RATIO * runs))
         {
-            beginTest(std::max({LEAST_TEST, size, testSize(success, 0.025, margin), isSolved() ? 2. * runs : 0.}));
+            beginTest(std::max({LEAST_TEST, size, testSize(success, BOUND_GAP, margin), isSolved() ? 2. * runs : 0.}));
             return true;
         }
         // Patience grows, so that a policy only just above p_min is certified in the end.
-        const double patience = wanted < 1. ? std::clamp(30. / (1. - wanted), 2048., 1e7) : 2048.;
+        const double patience =
+            wanted < 1. ? std::clamp(PILOT_FAILURES / (1. - wanted), LEAST_PATIENCE, 1e7) : LEAST_PATIENCE;
         evaluation_->size *= 2;
         return runs < patience * (1. + context_.round / 2.);
     }

@@ -11,6 +11,9 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** The spread is measured over at most this many steps, and scaled to a second. */
+        constexpr double MOST_SPREAD_STEPS = 20.;
+
         /** The least share of its top speed that a robot is slowed to. */
         constexpr double SLOWEST_SHARE = 1. / 64.;
 
@@ -20,7 +23,7 @@ namespace ompl_tamp::detail
             constexpr int runs = 128;
             const auto &si = *context.si;
             const double step = si.getPropagationStepSize();
-            const int steps = static_cast<int>(std::clamp(1. / step, 1., 20.));
+            const int steps = static_cast<int>(std::clamp(1. / step, 1., MOST_SPREAD_STEPS));
             const OwnedControl control = makeControl(si);
             si.nullControl(control.get());
             OwnedState calm = makeState(si), noisy = makeState(si), next = makeState(si);

@@ -16,6 +16,20 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** The goal's own samples: in a batch while none is free, at most before it is called invalid, and in each
+         * later round. */
+        constexpr unsigned GOAL_BATCH = 16, MOST_GOAL_SAMPLES = 10000, ROUND_GOAL_SAMPLES = 4;
+
+        /** Tolerances differ from one value to the next, so this share of the values keep the sample's. */
+        constexpr double KEPT_VALUE_SHARE = 0.3;
+
+        /** The watched policy's success is lowered by this in each round, so that one lucky pilot does not hold the
+         * sampler's attention for good. */
+        constexpr double WATCH_DECAY = 0.01;
+
+        /** One rollout without noise says as much as this many with it. */
+        constexpr double NOISELESS_WORTH = 64.;
+
         /** Most queries are solved in this many rounds, and measures for hard ones would only cost them time. */
         constexpr unsigned EASY_ROUNDS = 3;
 
@@ -76,8 +90,8 @@ namespace ompl_tamp::detail
         {
             const bool moreToCome =
                 lazy != nullptr ? lazy->isSampling() : region.maxSampleCount() == 0 && region.couldSample();
-            if (goalsSampled_ < std::min(region.maxSampleCount(), 10000U) && region.canSample())
-                refusal = sampleGoals(16);
+            if (goalsSampled_ < std::min(region.maxSampleCount(), MOST_GOAL_SAMPLES) && region.canSample())
+                refusal = sampleGoals(GOAL_BATCH);
             else if (goalsSampled_ > 0 && drawn < MOST_TOLERANCE_DRAWS)
             {
                 sampleWithinTolerance(TOLERANCE_DRAWS);
@@ -141,9 +155,8 @@ namespace ompl_tamp::detail
             context_.poll();
             region.sampleGoal(centre.get());
             nearGoal_->sampleUniformNear(sample_.get(), centre.get(), region.getThreshold());
-            // Tolerances differ from one value to the next, so some values keep the sample's.
             for (unsigned i = 0; double *value = space.getValueAddressAtIndex(sample_.get(), i); ++i)
-                if (random.chance(0.3))
+                if (random.chance(KEPT_VALUE_SHARE))
                     *value = *space.getValueAddressAtIndex(centre.get(), i);
             if (!region.isSatisfied(sample_.get()) || !context_.isFree(sample_.get()))
                 continue;
@@ -246,9 +259,9 @@ namespace ompl_tamp::detail
         if (certifier_.isInterrupted())
             return digest(certifier_.resume());
         advance();
-        sampleGoals(4);
+        sampleGoals(ROUND_GOAL_SAMPLES);
         attempted_.clear();
-        watchedSuccess_ -= 0.01;  // so that one lucky pilot does not hold the sampler's attention for good
+        watchedSuccess_ -= WATCH_DECAY;
         examined_ = {};
         adaptController();
         if (++context_.round <= EASY_ROUNDS)
@@ -283,8 +296,7 @@ namespace ompl_tamp::detail
 
     void FeedbackSearch::learn(FeedbackEdge &edge, Tally tally) const
     {
-        // One rollout without noise says as much as many with it.
-        const double worth = context_.model.propagator->isDeterministic() ? 64. : 1.;
+        const double worth = context_.model.propagator->isDeterministic() ? NOISELESS_WORTH : 1.;
         edge.learn({worth * tally.begun, worth * tally.succeeded, worth * tally.seconds});
     }
 

@@ -6,6 +6,10 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** A cell is at least this many of the body's radii, so that two open neighbours have no wall between them.
+         * Cells within as many of their sides from an end are never closed. */
+        constexpr double CELL_RADII = 1.5, END_CELLS = 1.5;
+
         /** A finer grid than this would cost more than the rollouts. */
         constexpr double MOST_ROUTE_CELLS = 3e5;
 
@@ -21,14 +25,14 @@ namespace ompl_tamp::detail
         const Hazards::Fields &fields = *hazards.fields();
         const Vec2 size = hazards.bounds().size();
         const double body = hazards.footprint().outer;
-        // Two open neighbours then have no wall between them.
-        const double cell = std::max({1.5 * body, fields.any.cell(), std::sqrt(size.x * size.y / MOST_ROUTE_CELLS)});
+        const double cell =
+            std::max({CELL_RADII * body, fields.any.cell(), std::sqrt(size.x * size.y / MOST_ROUTE_CELLS)});
         const auto roomAt = [&](Vec2 point) { return fields.any.at(point) - body; };
         const auto weight = [&](Vec2 center)
         {
             if (const double room = roomAt(center); room > 0.)
                 return 1. + CRAMPED_COST * std::pow(std::max(0., 1. - room / roomy), 2);
-            const bool atAnEnd = std::min((center - from).norm(), (center - to).norm()) < 1.5 * cell;
+            const bool atAnEnd = std::min((center - from).norm(), (center - to).norm()) < END_CELLS * cell;
             return atAnEnd || (fields.likely && fields.likely->at(center) > body) ? DOUBTFUL_COST : UNLIMITED;
         };
         CostToGo costs(hazards.bounds(), cell, weight, from, stop);

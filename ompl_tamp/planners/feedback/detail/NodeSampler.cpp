@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/feedback/detail/NodeSampler.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/core/detail/Seeding.h>
 
 namespace ob = ompl::base;
@@ -8,6 +9,47 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** A sample for a failing leg falls within this many neighbourhoods of it. */
+        constexpr Interval NEAR_FAILURE{1., 5.};
+
+        /** This share of the samples climb away from hazards. The rest stay, so that every free state can still become
+         * a node. */
+        constexpr double CLIMBING_SHARE = 0.9;
+
+        /** A climb has this many tries, each with that share of the last one's stride. It ends with so many scatters of
+         * room, beyond which contact is too rare to matter. */
+        constexpr int CLIMBING_TRIES = 12;
+        constexpr double STRIDE_DECAY = 0.9, AMPLE_SCATTERS = 4.;
+
+        /** A robot without noise still cuts corners, by this share of the neighbourhood. */
+        constexpr double CORNER_CUTTING = 0.4;
+
+        /** The search for neighbours outside the neighbourhood gives up at this many times the number that it wants. */
+        constexpr std::size_t MOST_NEIGHBOUR_RATIO = 16;
+
+        /** The guess of an edge measures its clearance at no more places than this. */
+        constexpr double MOST_GUESS_PARTS = 500.;
+
+        /** A controlled robot's excursions have an exponential tail, which falls at this rate for each scatter. */
+        constexpr double EXCURSION_RATE = 3.2;
+
+        /** The guess must err towards hope, ever more so, or a good edge might never be simulated. In the first round
+         * it puts no more than half this down to tightness. */
+        constexpr double GUESSED_RISK = 0.06;
+
+        /** A guess takes this many times the controller's ideal duration, and is worth that many rollouts. */
+        constexpr double GUESSED_SLOWNESS = 1.3, GUESS_WORTH = 16.;
+
+        /** An edge gets this many rollouts first, and no more if its risk is then under that share of what is allowed.
+         * Without noise only the entry differs from one to the next, so the last number is enough. */
+        constexpr std::size_t FIRST_ROLLOUTS = 32;
+        constexpr double NEGLIGIBLE_RISK_SHARE = 0.01;
+        constexpr unsigned NOISELESS_ROLLOUTS = 4;
+
+        /** After this many redundant samples in a row, the spacing of nodes shrinks by that factor. */
+        constexpr unsigned CROWDED_SAMPLES = 8;
+        constexpr double SPACING_DECAY = 0.9;
+
         /** Moves nodes away from hazards, spaces them out, adds more where the best plan fails, guesses an edge's risk
             from the straight line, and stops simulating an edge once it is plainly safe or plainly bad. */
         class ClearanceSampler : public NodeSampler
@@ -27,14 +69,13 @@ namespace ompl_tamp::detail
                     std::lower_bound(losses_.begin(), losses_.end() - 1, random.uniform(0., losses_.back()));
                 const Leg &leg = watched_->getLegs()[chosen - losses_.begin()];
                 context_.si->getStateSpace()->interpolate(leg.from, leg.to, random.uniform(), here_.get());
-                sampler_->sampleUniformNear(state, here_.get(), random.uniform(1., 5.) * context_.neighbourhood);
+                sampler_->sampleUniformNear(state, here_.get(), NEAR_FAILURE.draw(random) * context_.neighbourhood);
             }
 
             bool place(ob::State *state) override
             {
                 context_.model.controller->settle(state);
-                // Some samples stay where they fell, so that every free state can still become a node.
-                const double room = climb(state, context_.random.chance(0.9) ? 12 : 0);
+                const double room = climb(state, context_.random.chance(CLIMBING_SHARE) ? CLIMBING_TRIES : 0);
                 return context_.isFree(state) && !isRedundant(state, room);
             }
 
@@ -42,7 +83,8 @@ namespace ompl_tamp::detail
             {
                 // A leg shorter than the neighbourhood is over before it begins.
                 std::vector<NodeId> found;
-                for (std::size_t asked = count; found.size() < count && asked <= 16 * count; asked *= 2)
+                for (std::size_t asked = count; found.size() < count && asked <= MOST_NEIGHBOUR_RATIO * count;
+                     asked *= 2)
                 {
                     found = graph_.nearest(state, asked);
                     const auto isClose = [&](NodeId id)
@@ -56,8 +98,9 @@ namespace ompl_tamp::detail
             std::optional<FeedbackEdge> guess(const ob::State *from, const ob::State *to) override
             {
                 const OccupancyModel &occupancy = *context_.model.occupancy;
-                const int parts =
-                    static_cast<int>(std::clamp(context_.distance(from, to) / context_.neighbourhood, 0., 500.)) + 1;
+                const int parts = static_cast<int>(std::clamp(context_.distance(from, to) / context_.neighbourhood, 0.,
+                                                              MOST_GUESS_PARTS)) +
+                                  1;
                 exposure_.clear();
                 occupancy.sweep(from, from, exposure_);
                 const double atStart = exposure_.survival();
@@ -71,23 +114,22 @@ namespace ompl_tamp::detail
                     occupancy.sweep(here_.get(), there_.get(), exposure_);
                     if (exposure_.survival() <= 1e-3 * atStart)
                         return std::nullopt;
-                    // A controlled robot's excursions have an exponential tail.
-                    tightness += 2. * std::exp(-3.2 * std::max(occupancy.clearance(there_.get()), 0.) / scatter());
+                    tightness +=
+                        2. * std::exp(-EXCURSION_RATE * std::max(occupancy.clearance(there_.get()), 0.) / scatter());
                 }
-                // The guess must err towards hope, ever more so, or a good edge might never be simulated.
-                const double most = 0.06 / (2. + context_.round), risk = most * tightness / (most + tightness);
+                const double most = GUESSED_RISK / (2. + context_.round), risk = most * tightness / (most + tightness);
                 const double seconds =
-                    1.3 * context_.model.controller->duration({from, to, context_.neighbourhood, false});
-                return FeedbackEdge{0, false, exposure_.survival() / atStart * (1. - risk), seconds, 16.};
+                    GUESSED_SLOWNESS * context_.model.controller->duration({from, to, context_.neighbourhood, false});
+                return FeedbackEdge{0, false, exposure_.survival() / atStart * (1. - risk), seconds, GUESS_WORTH};
             }
 
             std::size_t rolloutsFor(const FeedbackEdge &edge, std::size_t spent) const override
             {
                 const std::size_t left = NodeSampler::rolloutsFor(edge, spent);
                 if (spent == 0)
-                    return std::min<std::size_t>(left, 32);
+                    return std::min(left, FIRST_ROLLOUTS);
                 const double risk = 1. - edge.success, allowed = 1. - context_.settings.minSuccess;
-                const bool safe = risk < 0.01 * allowed;
+                const bool safe = risk < NEGLIGIBLE_RISK_SHARE * allowed;
                 const bool bad = risk - 2. * std::sqrt(risk * edge.success / edge.weight) > allowed;
                 return safe || bad ? 0 : left;
             }
@@ -102,16 +144,16 @@ namespace ompl_tamp::detail
             }
 
         private:
-            /** The length by which clearance is judged. A robot without noise still cuts corners. */
+            /** The length by which clearance is judged. */
             double scatter() const
             {
-                return std::max(context_.spread, 0.4 * context_.neighbourhood);
+                return std::max(context_.spread, CORNER_CUTTING * context_.neighbourhood);
             }
 
             double climb(ob::State *state, int tries)
             {
                 double room = context_.model.occupancy->clearance(state), stride = 2. * scatter();
-                for (; tries > 0 && room < 4. * scatter(); --tries, stride *= 0.9)
+                for (; tries > 0 && room < AMPLE_SCATTERS * scatter(); --tries, stride *= STRIDE_DECAY)
                 {
                     sampler_->sampleUniformNear(here_.get(), state, stride);
                     context_.model.controller->settle(here_.get());
@@ -131,11 +173,12 @@ namespace ompl_tamp::detail
                 if (nearest.empty())
                     return false;
                 const ob::State *other = graph_.state(nearest.front());
-                const bool redundant = context_.distance(state, other) < spacing_ * context_.neighbourhood &&
-                                       context_.model.occupancy->clearance(other) >= std::min(room, 4. * scatter());
+                const bool redundant =
+                    context_.distance(state, other) < spacing_ * context_.neighbourhood &&
+                    context_.model.occupancy->clearance(other) >= std::min(room, AMPLE_SCATTERS * scatter());
                 refused_ = redundant ? refused_ + 1 : 0;
-                if (refused_ % 8 == 7)
-                    spacing_ *= 0.9;
+                if ((refused_ + 1) % CROWDED_SAMPLES == 0)
+                    spacing_ *= SPACING_DECAY;
                 return redundant;
             }
 
@@ -184,9 +227,8 @@ namespace ompl_tamp::detail
 
     std::size_t NodeSampler::rolloutsFor(const FeedbackEdge & /*edge*/, std::size_t spent) const
     {
-        // Without noise, only the entry differs from one rollout to the next.
         const unsigned asked = context_.settings.rollouts;
-        return (context_.model.propagator->isDeterministic() ? std::min(asked, 4U) : asked) - spent;
+        return (context_.model.propagator->isDeterministic() ? std::min(asked, NOISELESS_ROLLOUTS) : asked) - spent;
     }
 
     void NodeSampler::focusOn(const FeedbackPolicyPtr & /*policy*/, const Outcome & /*outcome*/)

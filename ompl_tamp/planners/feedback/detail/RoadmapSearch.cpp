@@ -2,11 +2,28 @@
 
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        /** A round adds a third more landmarks, but enough to matter and not so many that a route goes unseen for long.
+         * It gives up after the last number of draws. */
+        constexpr unsigned LEAST_NEW_LANDMARKS = 48, MOST_NEW_LANDMARKS = 2000, MOST_LANDMARK_DRAWS = 100000;
+
+        /** A round examines no more routes than this, since growth soon pays better. */
+        constexpr int ROUTES_A_ROUND = 4;
+
+        /** A route that its edges put this far short of p_min is not examined, until that round: then there must be a
+         * probability to report. */
+        constexpr double HOPELESS_SHORTFALL = 0.1;
+        constexpr unsigned REPORTING_ROUND = 3;
+    }  // namespace
+
     void RoadmapSearch::advance()
     {
         // A roadmap from an earlier query or from a file gets its chance before it grows.
         if (std::exchange(plannedRound_, context_.round) != context_.round || context_.round == 0)
-            wanted_ = context_.round == 0 ? 0 : graph_.size() + std::clamp(graph_.size() / 3, 48U, 2000U);
+            wanted_ = context_.round == 0
+                          ? 0
+                          : graph_.size() + std::clamp(graph_.size() / 3, LEAST_NEW_LANDMARKS, MOST_NEW_LANDMARKS);
         addLandmarks();
         attemptRoutes();
         if (context_.round > 0 || isDone())
@@ -36,7 +53,7 @@ namespace ompl_tamp::detail
 
     void RoadmapSearch::addLandmarks()
     {
-        for (unsigned draws = 0; graph_.size() < wanted_ && draws < 100000; ++draws)
+        for (unsigned draws = 0; graph_.size() < wanted_ && draws < MOST_LANDMARK_DRAWS; ++draws)
         {
             context_.poll();
             sampling_->draw(sample_.get());
@@ -96,15 +113,15 @@ namespace ompl_tamp::detail
 
     void RoadmapSearch::attemptCheapest(const Cost &cost)
     {
-        for (int attempts = 0; attempts < 4 && !isDone();)
+        for (int attempts = 0; attempts < ROUTES_A_ROUND && !isDone();)
         {
             const Route route = graph_.cheapestRoute(cost);
             if (route.empty())
                 return;
             if (simulateRoute(route) || (context_.variant.rewires && addShortcuts(route)))
                 continue;
-            // After the first rounds even a route that falls short is examined, to have a probability to report.
-            const bool promising = successOf(route) >= context_.settings.minSuccess - 0.1 || context_.round >= 3;
+            const bool promising = successOf(route) >= context_.settings.minSuccess - HOPELESS_SHORTFALL ||
+                                   context_.round >= REPORTING_ROUND;
             if (!promising || !attempt(route))
                 return;
             ++attempts;

@@ -1,11 +1,42 @@
 #include <ompl_tamp/planners/feedback/detail/TreeSearch.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
+
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        /** A second of travel is as bad as this share of the allowed risk, so time only decides among ways that are
+         * about as safe. */
+        constexpr double RISK_OF_A_SECOND = 0.01;
+
+        /** A round extends the tree by half, but enough to matter and not so much that the controller goes unadapted
+         * for long. */
+        constexpr unsigned LEAST_EXTENSIONS = 64, MOST_EXTENSIONS = 2000;
+
+        /** Each round in which p_min keeps the tree from the goal lowers the bar by this factor. */
+        constexpr double RELAXATION = 0.8;
+
+        /** The share of samples that are a goal, as in OMPL's RRT. */
+        constexpr double GOAL_BIAS = 0.05;
+
+        /** A step is a random share of this many neighbourhoods, or of that share of the space if it is more. Shorter
+         * legs would each add a switch. */
+        constexpr Interval STEP_SHARE{0.3, 1.};
+        constexpr double STEP_NEIGHBOURHOODS = 8., STEP_EXTENT = 0.1;
+
+        /** A parent whose hopeful guess is under this share of the bar is not simulated. */
+        constexpr double HOPELESS_SHARE = 0.97;
+
+        /** The gain, as a share of the allowed risk, that is worth a new parent, before and after there is a solution.
+         * It spares rollouts on gains that are only noise, and rules out a cycle. */
+        constexpr double REWIRING_GAIN = 0.02, OPTIMIZING_GAIN = 0.001;
+    }  // namespace
+
     TreeSearch::Label TreeSearch::labelVia(NodeId from, const FeedbackEdge &edge) const
     {
         return {labels_[from].success * edge.success,
-                labels_[from].delay + 0.01 * context_.allowedRisk() * edge.seconds, from};
+                labels_[from].delay + RISK_OF_A_SECOND * context_.allowedRisk() * edge.seconds, from};
     }
 
     void TreeSearch::advance()
@@ -18,7 +49,7 @@ namespace ompl_tamp::detail
             followGridRoute([this](NodeId previous) { return insert(previous).value_or(previous); });
             attemptGoals(wanted);
         }
-        for (; extended_ < std::clamp(graph_.size() / 2, 64U, 2000U) && !isDone(); ++extended_)
+        for (; extended_ < std::clamp(graph_.size() / 2, LEAST_EXTENSIONS, MOST_EXTENSIONS) && !isDone(); ++extended_)
         {
             context_.poll();
             extend();
@@ -30,7 +61,7 @@ namespace ompl_tamp::detail
         const auto isReached = [&](NodeId goal) { return labels_[goal].parent.has_value(); };
         if (context_.variant.seeksSafest && pruned_ && context_.round >= 2 &&
             std::none_of(graph_.goals().begin(), graph_.goals().end(), isReached))
-            relaxation_ *= 0.8;
+            relaxation_ *= RELAXATION;
         pruned_ = false;
         extended_ = 0;
     }
@@ -83,15 +114,15 @@ namespace ompl_tamp::detail
     void TreeSearch::approach()
     {
         Random &random = context_.random;
-        if (!graph_.goals().empty() && random.chance(0.05))
+        if (!graph_.goals().empty() && random.chance(GOAL_BIAS))
             context_.si->copyState(sample_.get(), graph_.state(graph_.goals()[random.index(graph_.goals().size())]));
         std::vector<NodeId> nodes = graph_.nearest(sample_.get(), 1);
         nodes.insert(nodes.end(), graph_.starts().begin(), graph_.starts().end());
         const auto gap = [&](NodeId id) { return context_.distance(graph_.state(id), sample_.get()); };
         const NodeId nearest =
             *std::min_element(nodes.begin(), nodes.end(), [&](NodeId a, NodeId b) { return gap(a) < gap(b); });
-        const double reach =
-            random.uniform(0.3, 1.) * std::max(8. * context_.neighbourhood, 0.1 * context_.si->getMaximumExtent());
+        const double reach = STEP_SHARE.draw(random) * std::max(STEP_NEIGHBOURHOODS * context_.neighbourhood,
+                                                                STEP_EXTENT * context_.si->getMaximumExtent());
         if (gap(nearest) <= reach)
             return;
         const OwnedState far = makeState(*context_.si, sample_.get());
@@ -122,7 +153,7 @@ namespace ompl_tamp::detail
             for (std::size_t i = first; i < first + together; ++i)
                 trials.push_back({graph_.state(links[i].from), sample_.get(), graph_[links[i].from].role == Role::Start,
                                   false, links[i].edge});
-            if (hope.success < 0.97 * floor && context_.variant.lazy)
+            if (hope.success < HOPELESS_SHARE * floor && context_.variant.lazy)
                 continue;
             simulate(trials);
             for (std::size_t i = 0; i < together; ++i)
@@ -138,8 +169,7 @@ namespace ompl_tamp::detail
 
     void TreeSearch::offer(NodeId parent, const std::vector<NodeId> &others)
     {
-        // The margin spares rollouts on gains that are only noise. It also rules out a cycle.
-        const double margin = 1. + (isSolved() ? 0.001 : 0.02) * context_.allowedRisk();
+        const double margin = 1. + (isSolved() ? OPTIMIZING_GAIN : REWIRING_GAIN) * context_.allowedRisk();
         const auto beats = [&](const Label &label, NodeId other)
         { return label.score() > margin * labels_[other].score(); };
         const double floor = relaxation_ * context_.settings.minSuccess;

@@ -7,6 +7,15 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** The longest primitive, in cells. A longer one would step over what the grid knows. */
+        constexpr double LONGEST_PRIMITIVE_CELLS = 4.;
+
+        /** A blocked primitive is cut to within this share of its free length. */
+        constexpr double CUT_PRECISION = 0.05;
+
+        /** The shots from the start. One that arrives spares the whole search. */
+        constexpr unsigned FIRST_SHOTS = 6;
+
         /** Reversing for more than this many turning radii is worth a search for a way to turn round, with this many
             expansions. */
         constexpr double LONG_REVERSE = 8.;
@@ -150,7 +159,7 @@ namespace ompl_tamp::detail::smap
     bool ArcSearch::hasTargetInView(const Node &node) const
     {
         // A shot costs as much as several expansions, and seldom gets through from afar.
-        const double near = SHOT_RADII * std::max(leg_.turnRadius, 4. * leg_.workspace.cell);
+        const double near = SHOT_RADII * std::max(leg_.turnRadius, LONGEST_PRIMITIVE_CELLS * leg_.workspace.cell);
         return (node.costToGo < near || leg_.random.chance(near * near / (node.costToGo * node.costToGo))) &&
                node.costToGo <=
                    SHOT_DETOUR * leg_.target.distance(node.pose.position) + SHOT_SLACK_CELLS * leg_.workspace.cell;
@@ -182,7 +191,7 @@ namespace ompl_tamp::detail::smap
     {
         const Pose2 &from = nodes_[node.parent].pose;
         double free = 0.;
-        for (double step = 0.5; step > 0.05; step /= 2.)
+        for (double step = 0.5; step > CUT_PRECISION; step /= 2.)
             if (leg_.isFree(node.arc.part(free).from(from), node.arc.part(step)))
                 free += step;
         node.arc = node.arc.part(free);
@@ -247,11 +256,12 @@ namespace ompl_tamp::detail::smap
     std::optional<ArcPath> ArcSearch::find(const ArcSearchSettings &settings)
     {
         nodes_.assign(1, {leg_.start, {}, 0., 0., 0});
-        if (const auto word = shoot(0, settings.vary, 6); word && !stopsOnTheWay(*word) && !reversesFar())
+        if (const auto word = shoot(0, settings.vary, FIRST_SHOTS); word && !stopsOnTheWay(*word) && !reversesFar())
             return best_;
 
         const double cell = leg_.workspace.cell,
-                     length = settings.stride * std::clamp(PRIMITIVE_RADII * leg_.turnRadius, 2. * cell, 4. * cell);
+                     length = settings.stride *
+                              std::clamp(PRIMITIVE_RADII * leg_.turnRadius, 2. * cell, LONGEST_PRIMITIVE_CELLS * cell);
         if (settings.greedyFirst)
         {
             // Among scattered things, heading straight for the target gets there sooner than a grid could be filled.

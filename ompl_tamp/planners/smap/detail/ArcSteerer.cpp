@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/smap/detail/ArcSteerer.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/planners/smap/detail/SampledWorkspace.h>
 #include <ompl_tamp/planners/smap/detail/Shortcuts.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
@@ -11,6 +12,25 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** The share of the margin that a path is taken to have at least, so that it is never driven at no speed. */
+        constexpr double LEAST_ROOM_SHARE = 0.1;
+
+        /** Each failed attempt widens the range of the stride's logarithm by this. */
+        constexpr double STRIDE_LOG_GROWTH = 0.3;
+
+        /** While optimizing, each round draws the share of the margin, the stride, the heuristic's weight, the cutting
+         * of corners and the logarithm of the room that it expects from these ranges, so that it finds another path. */
+        constexpr Interval VARIED_MARGIN{0.3, 1.}, VARIED_STRIDE{0.7, 1.2}, VARIED_WEIGHT{1.1, 2.},
+            VARIED_CUTTING{1., 5.}, VARIED_LOG_ROOM{0., 1.5};
+
+        /** Later rounds search and shorten for longer, up to these many rounds, since the easy gains have been made. */
+        constexpr unsigned PATIENCE_A_ROUND = 20;
+        constexpr std::size_t MOST_PATIENT_ROUND = 10, MOST_SHORTENING_DOUBLINGS = 6;
+
+        /** The goal may not mind the speed, so this share of the rounds arrive at a share of the top speed. */
+        constexpr double MOVING_ARRIVAL_CHANCE = 0.3;
+        constexpr Interval ARRIVAL_SPEED{0.3, 1.};
+
         /** The variations that failed attempts go through in turn. Their periods differ, so that all combinations come
          * up. */
         constexpr std::array<bool, 2> SHUFFLES{false, true};
@@ -108,8 +128,8 @@ namespace ompl_tamp::detail::smap
         Pose2 pose = leg.start;
         for (const Arc &arc : path)
         {
-            room.push_back(cornerCutting *
-                           std::clamp(leg.workspace.room(pose), 0.1 * leg.workspace.margin, leg.typicalRoom));
+            room.push_back(cornerCutting * std::clamp(leg.workspace.room(pose), LEAST_ROOM_SHARE * leg.workspace.margin,
+                                                      leg.typicalRoom));
             pose = arc.from(pose);
         }
         SpeedProfile profile(leg.limits, leg.workspace.lever, context_.period());
@@ -141,8 +161,9 @@ namespace ompl_tamp::detail::smap
             schedule.refinement = second
                                       ? SECOND_REFINEMENT
                                       : std::pow(2., -random.uniform(0., std::min(0.5 * number, REFINEMENT_OCTAVES)));
-            search.stride =
-                second ? SECOND_STRIDE : std::exp(-random.uniform(0., std::min(0.3 * number, STRIDE_LOG_RANGE)));
+            search.stride = second
+                                ? SECOND_STRIDE
+                                : std::exp(-random.uniform(0., std::min(STRIDE_LOG_GROWTH * number, STRIDE_LOG_RANGE)));
             search.expansions = std::min(EXPANSIONS_PER_ATTEMPT * std::min(number, MAX_EXPANSIONS), MAX_EXPANSIONS);
             search.shuffle = inTurn(SHUFFLES, number);
             search.vary = inTurn(VARIES_AIM, number);
@@ -151,10 +172,10 @@ namespace ompl_tamp::detail::smap
         }
         else if (attempt.round > 0)
         {
-            schedule.margin = random.uniform(0.3, 1.);
-            search.stride = random.uniform(0.7, 1.2);
-            search.heuristicWeight = random.uniform(1.1, 2.);
-            search.patience = 20 * static_cast<unsigned>(std::min<std::size_t>(attempt.round, 10));
+            schedule.margin = VARIED_MARGIN.draw(random);
+            search.stride = VARIED_STRIDE.draw(random);
+            search.heuristicWeight = VARIED_WEIGHT.draw(random);
+            search.patience = PATIENCE_A_ROUND * static_cast<unsigned>(std::min(attempt.round, MOST_PATIENT_ROUND));
         }
         return schedule;
     }
@@ -178,7 +199,7 @@ namespace ompl_tamp::detail::smap
         if (round == 0 || path->empty())
             shorten(leg, *path, path->size() > 2 ? 3 * joints : 0, false, context_.stop);
         else
-            shorten(leg, *path, (joints + 3) * (8U << std::min<std::size_t>(round, 6)) / 4, true, context_.stop);
+            shorten(leg, *path, (joints + 3) * (2U << std::min(round, MOST_SHORTENING_DOUBLINGS)), true, context_.stop);
         return path;
     }
 
@@ -205,14 +226,14 @@ namespace ompl_tamp::detail::smap
     {
         Random &random = context_.random;
         if (attempt.round > 0 && !attempt.move && arrival.speed == 0. && !path.empty() && path.back().length > 0. &&
-            random.chance(0.3))
-            arrival.speed = random.uniform(0.3, 1.) * leg.limits.speed;  // the goal may not mind the speed
+            random.chance(MOVING_ARRIVAL_CHANCE))
+            arrival.speed = ARRIVAL_SPEED.draw(random) * leg.limits.speed;
 
         const VertexId origin = grower_.tip();
         for (double cornerCutting : CORNER_CUTTING)
         {
             if (attempt.round > 0 && cornerCutting == CORNER_CUTTING.front())
-                cornerCutting = random.uniform(1., 5.);
+                cornerCutting = VARIED_CUTTING.draw(random);
             grower_.begin(origin, attempt.move, false);
             follow(leg, path, cornerCutting, arrival);
             attempt.end(false);
@@ -270,7 +291,7 @@ namespace ompl_tamp::detail::smap
         leg.fussy = schedule.fussy || !outlook.reverses;
         leg.reversePenalty = context_.settings.reversePenalty;
         if (attempt.round > 0)
-            leg.typicalRoom *= std::exp(context_.random.uniform(0., 1.5));
+            leg.typicalRoom *= std::exp(VARIED_LOG_ROOM.draw(context_.random));
         ArcSearch search(leg, context_.stop);
         if (auto path = planPath(leg, search, schedule, attempt))
         {

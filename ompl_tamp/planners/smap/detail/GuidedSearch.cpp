@@ -7,6 +7,17 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** A long way already made is not given up lightly: each group puts off a restart by this many attempts. */
+        constexpr double PATIENCE_A_GROUP = 0.25;
+
+        /** Thinning keeps the way into each group, so it frees little unless there are this many vertices to a group.
+         */
+        constexpr unsigned VERTICES_A_GROUP = 16;
+
+        /** A round of optimizing may take this many more attempts than the first solution did. With random controls
+         * alone, the budget then grows by one in that many. */
+        constexpr unsigned SPARE_ATTEMPTS = 4, BUDGET_GROWTH_DIVISOR = 16;
+
         /** The first rounds of optimization try other plans and routes, which is quick. Later ones also shorten each
            motion by trajectory optimization, and begin part of the way along the solution, except for one in each
            period. */
@@ -168,9 +179,9 @@ namespace ompl_tamp::detail::smap
     {
         if (round_ > 0 && roundIterations_ > roundBudget_)
             beginRound();
-        // A long way already made is not given up lightly.
-        if (round_ == 0 && static_cast<double>(stalled_) > FIRST_RESTART * std::pow(RESTART_GROWTH, restarts_) +
-                                                               static_cast<double>(tree.groups().size()) / 4.)
+        if (round_ == 0 &&
+            static_cast<double>(stalled_) > FIRST_RESTART * std::pow(RESTART_GROWTH, restarts_) +
+                                                PATIENCE_A_GROUP * static_cast<double>(tree.groups().size()))
         {
             ++restarts_;
             advisor.forgetGuesses();
@@ -178,7 +189,7 @@ namespace ompl_tamp::detail::smap
         }
         if (tree.size() <= context.settings.maxVertices)
             return;
-        if (tree.groups().size() < context.settings.maxVertices / 16)
+        if (tree.groups().size() < context.settings.maxVertices / VERTICES_A_GROUP)
             tree.thin();
         if (tree.size() > context.settings.maxVertices / 2)
             restart();
@@ -187,9 +198,9 @@ namespace ompl_tamp::detail::smap
     void GuidedSearch::beginRound()
     {
         if (round_++ == 0)
-            roundBudget_ = roundIterations_ + 4;
+            roundBudget_ = roundIterations_ + SPARE_ATTEMPTS;
         else if (!arcs_)
-            roundBudget_ += 1 + roundBudget_ / 16;
+            roundBudget_ += 1 + roundBudget_ / BUDGET_GROWTH_DIVISOR;
         if (round_ == 2)
             advisor.tryHarder();
         resetTree();

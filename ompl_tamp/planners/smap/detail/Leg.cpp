@@ -4,6 +4,16 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** Costs assume the speed that is reached within this many turning radii, and this many margins of room. */
+        constexpr double RUN_UP_RADII = 2., TYPICAL_MARGINS = 3.;
+
+        /** A vehicle that can spin also tries arcs of these shares of the turning radius: alone, and in pairs. */
+        constexpr double SPINNER_ARC = 0.2, SPINNER_ARCS = 0.4;
+
+        /** A varied shot takes the usual radius this often, of which that share spin instead. Otherwise the logarithm
+         * of its radius over the usual one is drawn up to the last. */
+        constexpr double USUAL_RADIUS_CHANCE = 0.3, SPIN_CHANCE = 0.4, WIDEST_LOG_RADIUS = 1.8;
+
         /** Planning at less than full lock leaves the follower room to correct. */
         constexpr double LOCK_SHARE = 0.9;
         /** At an end with little room the margin is this share of it, and grows by this much for each metre from there.
@@ -36,9 +46,9 @@ namespace ompl_tamp::detail::smap
       , startCurvature(startCurvature)
       , margin(std::min(margin, target.maxMargin))
       , turnRadius(turnRadiusOf(limits))
-      , cruise(std::min(limits.speed, std::sqrt(4. * turnRadius * limits.acceleration)))
+      , cruise(std::min(limits.speed, std::sqrt(2. * RUN_UP_RADII * turnRadius * limits.acceleration)))
       , random(random)
-      , typicalRoom(3. * workspace.margin)
+      , typicalRoom(TYPICAL_MARGINS * workspace.margin)
       , profile_(limits, workspace.lever, step)
       , startRoom_(workspace.room(start))
     {
@@ -120,14 +130,14 @@ namespace ompl_tamp::detail::smap
         const bool spins = std::isinf(limits.curvature);
         const double gear = limits.reverseSpeed == 0. ? forwards : 0.;
         if (!aim.heading)
-            addSingleArcs(from, aim, spins ? 0.2 * turnRadius : turnRadius, words);
+            addSingleArcs(from, aim, spins ? SPINNER_ARC * turnRadius : turnRadius, words);
         if (vary)
         {
             const auto draw = [&]
             {
-                if (random.chance(0.3))
-                    return spins && random.chance(0.4) ? 0. : turnRadius;
-                return turnRadius * std::exp(random.uniform(spins ? -2. : 0., 1.8));
+                if (random.chance(USUAL_RADIUS_CHANCE))
+                    return spins && random.chance(SPIN_CHANCE) ? 0. : turnRadius;
+                return turnRadius * std::exp(random.uniform(spins ? -2. : 0., WIDEST_LOG_RADIUS));
             };
             const double first = draw();
             addWords(from, aim, first, draw(), gear, words);
@@ -136,7 +146,7 @@ namespace ompl_tamp::detail::smap
         for (const double radius : {turnRadius, spins ? 0. : 2. * turnRadius})
             addWords(from, aim, radius, radius, gear, words);
         if (spins)
-            addWords(from, aim, 0.4 * turnRadius, 0.4 * turnRadius, gear, words);
+            addWords(from, aim, SPINNER_ARCS * turnRadius, SPINNER_ARCS * turnRadius, gear, words);
     }
 
     bool Leg::enterTarget(Pose2 pose, Word &word) const

@@ -8,6 +8,10 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** Rounds of optimizing make the guesses more varied, as failures do, but only up to this. Wilder ones seldom
+         * win. */
+        constexpr std::size_t MOST_VARIED_ROUND = 8;
+
         /** Calls of the robot's code that cost about as much as one extension by random controls. */
         constexpr double CALLS_PER_EXTENSION = 300.;
 
@@ -151,7 +155,7 @@ namespace ompl_tamp::detail::smap
                                    [&] { return workers_->pool.checkpoint(worker), beaten(); });
             try
             {
-                const auto variety = static_cast<unsigned>(failures + std::min<std::size_t>(attempt.round, 8));
+                const auto variety = static_cast<unsigned>(failures + std::min(attempt.round, MOST_VARIED_ROUND));
                 if (trial.guesser != nullptr && !beaten())
                     trial.trajectory =
                         trial.guesser(optimizer.system, {start, query.end.center, query.obstacles, variety}, random);

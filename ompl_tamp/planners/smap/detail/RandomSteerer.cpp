@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/smap/detail/RandomSteerer.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/core/detail/Seeding.h>
 #include <ompl_tamp/planners/smap/detail/ControlRules.h>
 #include <ompl_tamp/planners/smap/detail/VertexIndex.h>
@@ -8,6 +9,16 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** Without targets, this many draws are made for each extension; with some, as many times fewer. */
+        constexpr unsigned TARGET_DRAWS = 4;
+
+        /** The share of the usual random controls that follow a generator: enough to get past what it cannot. */
+        constexpr double RANDOM_AFTER_GENERATOR = 0.25;
+
+        /** Shooting draws its first controls afresh, and then perturbs the best by these shares of their range. */
+        constexpr unsigned FRESH_TRIALS = 2;
+        constexpr Interval PERTURBATION{0.03, 0.5};
+
         /** How often each way to select a vertex is used by default; the rest are as in RRT, which spreads fastest. */
         constexpr double TARGET_SHARE = 0.08, SPARSE_SHARE = 0.22, RECENT_SHARE = 0.15;
 
@@ -26,7 +37,7 @@ namespace ompl_tamp::detail::smap
         Group &group = attempt.group;
         const Move move = attempt.move;
         targets_.focus(group, move, tree_[group.members[random.index(group.members.size())]].state.get());
-        targets_.gather(targets_.targets().empty() ? 4 * count : count / 4);
+        targets_.gather(targets_.targets().empty() ? TARGET_DRAWS * count : count / TARGET_DRAWS);
 
         const auto done = [&]
         { return grower_.solution || context_.stop() || (attempt.outcome.arrived && context_.variant.focuses); };
@@ -87,7 +98,7 @@ namespace ompl_tamp::detail::smap
     void GeneratorSteerer::extend(Attempt &attempt)
     {
         explore(attempt, context_.settings.extensions, true);
-        attempt.randomShare = 0.25;  // enough to get past what the generator cannot
+        attempt.randomShare = RANDOM_AFTER_GENERATOR;
     }
 
     void GeneratorSteerer::generate(Attempt &attempt, Selection, const State *)
@@ -192,7 +203,7 @@ namespace ompl_tamp::detail::smap
         for (unsigned trial = 0; trial < trials && !(trial % 8 == 7 && context_.stop()); ++trial)
         {
             Segment &segment = segments_[context_.random.index(count)];
-            perturb(segment, from, 4 * trial < trials + 8 ? 1. : context_.random.uniform(0.03, 0.5));
+            perturb(segment, from, trial < trials / 4. + FRESH_TRIALS ? 1. : PERTURBATION.draw(context_.random));
             unsigned trialSteps = 0;
             if (const double distance = closestApproach(from, segments_, count, towards, trialSteps); distance < least)
             {

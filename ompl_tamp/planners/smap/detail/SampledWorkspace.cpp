@@ -1,11 +1,29 @@
 #include <ompl_tamp/planners/smap/detail/SampledWorkspace.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/robots/PoseGoal.h>
 
 namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** Room is probed at these multiples of the margin, since a validity checker need not know its clearance. */
+        constexpr std::array<double, 4> ROOM_PROBES{0.25, 1., 2., 4.};
+
+        /** A moving target is aimed at from this far back, in the length v^2 / a, so that there is room to gain its
+         * speed. */
+        constexpr Interval RUN_UP{0.1, 0.7};
+
+        /** A target that accepts these turns of a sample is taken to accept any heading. */
+        constexpr std::array<double, 3> TRIAL_TURNS{1.6, 3.1, -1.6};
+
+        /** A target of unknown size is taken to reach this many cells, which holds the centre of one. */
+        constexpr double UNKNOWN_TARGET_CELLS = 0.75;
+
+        /** A varied aim is shrunk up to this many times to fit the target, and has a heading at least that often. */
+        constexpr int AIM_SHRINKS = 4;
+        constexpr double AIM_HEADING_CHANCE = 0.3;
+
         /** The robot's size is unknown, so the first grid has this many cells a side. Its lever and its margin are
             taken to be these many cells. */
         constexpr double CELLS_A_SIDE = 64., LEVER_CELLS = 1.5, MARGIN_CELLS = 0.2;
@@ -50,7 +68,7 @@ namespace ompl_tamp::detail::smap
     double SampledWorkspace::room(const Pose2 &pose) const
     {
         double found = 0.;
-        for (const double factor : {0.25, 1., 2., 4.})
+        for (const double factor : ROOM_PROBES)
         {
             const Vec2 ahead = factor * margin * Vec2::unit(pose.heading);
             if (freeTravel(pose, factor * margin) < 0. || !isFree({pose.position + ahead, pose.heading}) ||
@@ -80,7 +98,7 @@ namespace ompl_tamp::detail::smap
         {
             const State *moving = sampler.targets()[context.random.index(sampler.targets().size())].get();
             arrival = context.vehicle->twist(moving);
-            const double length = context.random.uniform(0.1, 0.7) * arrival.speed * std::abs(arrival.speed) /
+            const double length = RUN_UP.draw(context.random) * arrival.speed * std::abs(arrival.speed) /
                                   context.vehicle->limits().acceleration;
             runUp = {length, length != 0. ? length * arrival.turnRate / arrival.speed : 0.};
             poses.push_back(runUp.part(-1.).from(context.vehicle->pose(moving)));
@@ -98,9 +116,10 @@ namespace ompl_tamp::detail::smap
             poses.insert(poses.begin(), {mean, poses[0].heading});
         for (const Pose2 &pose : poses)
         {
-            const bool anyHeading = atRest_ && accepts({pose.position, pose.heading + 1.6}) &&
-                                    accepts({pose.position, pose.heading + 3.1}) &&
-                                    accepts({pose.position, pose.heading - 1.6});
+            const bool anyHeading = atRest_ && std::all_of(TRIAL_TURNS.begin(), TRIAL_TURNS.end(),
+                                                           [&](double turn) {
+                                                               return accepts({pose.position, pose.heading + turn});
+                                                           });
             aims_.push_back({pose.position, anyHeading ? std::nullopt : std::optional(pose.heading)});
         }
 
@@ -113,7 +132,7 @@ namespace ompl_tamp::detail::smap
             radius_ = goal->getThreshold() + (context.vehicle->pose(probe_.get()).position - aims_[0].point).norm();
         }
         else
-            radius_ = 0.75 * cell;
+            radius_ = UNKNOWN_TARGET_CELLS * cell;
     }
 
     bool SampledTarget::accepts(const Pose2 &pose) const
@@ -130,11 +149,12 @@ namespace ompl_tamp::detail::smap
         const double heading = sample.heading.value_or(random.uniform(-M_PI, M_PI));
         Vec2 shift = std::max(radius_, cell_) * Vec2{random.gaussian(), random.gaussian()};
         double turn = AIM_TURN * random.gaussian();
-        for (int i = 0; i < 4 && atRest_; ++i, shift = AIM_SHRINK * shift, turn *= AIM_SHRINK)
+        for (int i = 0; i < AIM_SHRINKS && atRest_; ++i, shift = AIM_SHRINK * shift, turn *= AIM_SHRINK)
             if (accepts({sample.point + AIM_OVERSHOOT * shift, heading + AIM_OVERSHOOT * turn}) &&
                 accepts({sample.point + shift, heading + turn}))
-                return {sample.point + shift,
-                        sample.heading || random.chance(0.3) ? std::optional(heading + turn) : std::nullopt};
+                return {sample.point + shift, sample.heading || random.chance(AIM_HEADING_CHANCE)
+                                                  ? std::optional(heading + turn)
+                                                  : std::nullopt};
         return sample;
     }
 

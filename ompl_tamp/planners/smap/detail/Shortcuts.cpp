@@ -1,11 +1,20 @@
 #include <ompl_tamp/planners/smap/detail/Shortcuts.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
+
 #include <utility>
 
 namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** A shortcut begins at least this many arcs before the end, and spans at least that many, or it could gain
+         * nothing. */
+        constexpr double LAST_START = 0.3, SHORTEST_SPAN = 0.8;
+
+        /** The logarithm of a nudge, in cells: from a trim to another way round a corner. */
+        constexpr Interval NUDGE_LOG_CELLS{-2.5, 1.5};
+
         /** A shortcut spans at most about this many arcs. Longer ones are seldom free. */
         constexpr double LONGEST_SPAN = 7.;
         /** How often a shortcut goes by a nudged pose, ends anywhere in the target, takes a random aim, and begins or
@@ -29,8 +38,8 @@ namespace ompl_tamp::detail::smap
             {
                 Random &random = leg_.random;
                 const auto size = static_cast<double>(path_.size());
-                const double from = snap(random.uniform(-0.5, size - 0.3)),
-                             to = snap(from + random.uniform(0.8, std::min(size, LONGEST_SPAN) + 1.));
+                const double from = snap(random.uniform(-0.5, size - LAST_START)),
+                             to = snap(from + random.uniform(SHORTEST_SPAN, std::min(size, LONGEST_SPAN) + 1.));
                 const Pose2 start = poseAt(from);
                 keep(0., from, true);
 
@@ -40,7 +49,7 @@ namespace ompl_tamp::detail::smap
                 inserted_.clear();
                 if (nudge && random.chance(NUDGE_CHANCE))
                 {
-                    const double scale = leg_.workspace.cell * std::exp(random.uniform(-2.5, 1.5));
+                    const double scale = leg_.workspace.cell * std::exp(NUDGE_LOG_CELLS.draw(random));
                     via = poseAt(snap(random.uniform(from, to)));
                     via = {via.position + scale * Vec2{random.gaussian(), random.gaussian()},
                            via.heading + scale / leg_.turnRadius * random.gaussian()};

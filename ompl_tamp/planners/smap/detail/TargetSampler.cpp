@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/smap/detail/TargetSampler.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/core/detail/Seeding.h>
 
 #include <ompl/base/goals/GoalSampleableRegion.h>
@@ -8,6 +9,12 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
+        /** The first step of a descent towards the goal, as a share of the space's extent. It shrinks as it fails. */
+        constexpr double FIRST_DESCENT_STEP = 0.25;
+
+        /** A goal's tolerance is unknown, so draws near its sample spread over these powers of ten of the extent. */
+        constexpr Interval TOLERANCE_DECADES{-3.5, -0.5};
+
         constexpr std::size_t PLENTY_OF_TARGETS = 12;
         /** The descent on a goal's distance is a (1+1) evolution strategy. These factors on its radius balance at about
             one success in six. */
@@ -66,7 +73,7 @@ namespace ompl_tamp::detail::smap
     {
         // A goal that is too small to hit may still tell how far away it is: descend on that.
         const auto &si = context_.si;
-        double least = UNLIMITED, radius = 0.25 * si.getMaximumExtent();
+        double least = UNLIMITED, radius = FIRST_DESCENT_STEP * si.getMaximumExtent();
         si.copyState(best_.get(), uniform());
         for (unsigned i = 0; i < steps; ++i)
         {
@@ -119,7 +126,7 @@ namespace ompl_tamp::detail::smap
             if (goalSamples_ > 0)  // the goal's own samples are invalid, but it may reach beyond them
                 sampler_->sampleUniformNear(
                     sample_.get(), best_.get(),
-                    context_.si.getMaximumExtent() * std::pow(10., context_.random.uniform(-3.5, -0.5)));
+                    context_.si.getMaximumExtent() * std::pow(10., TOLERANCE_DECADES.draw(context_.random)));
             else if (!focus_->second && context_.finalGoal && i % DESCENT_PERIOD == DESCENT_PERIOD / 2)
                 approachGoal(DESCENT_STEPS);
             else if (uniform(); context_.vehicle != nullptr && i % 2 == 0)

@@ -6,6 +6,17 @@
 
 namespace ompl_tamp::detail::roadmap
 {
+    namespace
+    {
+        /** A start or goal with more than this share of the threshold would use most of it up, so its edges get a
+         * higher one. */
+        constexpr double RISKY_END_SHARE = 0.25;
+
+        /** A vertex seeks neighbours again once the roadmap has grown by this factor. Sooner, it would find the same
+         * ones. */
+        constexpr double REJOINING_GROWTH = 1.25;
+    }  // namespace
+
     /** One search. The paper evaluates every edge of a vertex that it expands. By default an edge is queued with an
         optimistic cost instead, and evaluated only if it then comes first. */
     class Graph::AStar
@@ -16,7 +27,7 @@ namespace ompl_tamp::detail::roadmap
         {
             for (const std::vector<Id> *ends : {&starts, &goals})
                 for (const Id end : *ends)
-                    if (const double risk = graph.risk(end); risk > evaluator_.settings.threshold / 4.)
+                    if (const double risk = graph.risk(end); risk > RISKY_END_SHARE * evaluator_.settings.threshold)
                         labels_[end].limit = EdgeEvaluator::limitAtEnd(evaluator_.settings.threshold, risk);
             for (const Id goal : goals)
             {
@@ -169,7 +180,7 @@ namespace ompl_tamp::detail::roadmap
 
     void Graph::joinNeighbors(Id vertex)
     {
-        if (4 * size() <= 5 * vertices_[vertex].joinedAt)
+        if (static_cast<double>(size()) <= REJOINING_GROWTH * static_cast<double>(vertices_[vertex].joinedAt))
             return;
         for (const Id neighbor : index_.nearest(state(vertex), evaluator_.settings.neighbors + 1))
             if (neighbor != vertex)

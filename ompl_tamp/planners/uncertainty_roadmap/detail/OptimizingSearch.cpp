@@ -8,6 +8,33 @@ namespace ompl_tamp::detail::roadmap
 {
     namespace
     {
+        /** An edge at least this risky is always repaired. */
+        constexpr double BLOCKED_RISK = 0.99;
+
+        /** Rounds take turns to ask the trees for edges this many times safer than the best route: a modest gain, and a
+         * large one. */
+        constexpr std::array<double, 2> SAFER_BY{3., 10.};
+
+        /** The trees begin with a limit that this many edges could share, since a route has about so many risky ones.
+         * An edge may always have that share of the risk at the route's ends. */
+        constexpr double EDGES_SHARING_RISK = 20., END_RISK_SHARE = 0.25;
+
+        /** The trees stop growing from round to round here, which bounds their memory. */
+        constexpr unsigned LAST_GROWING_ROUND = 14;
+
+        /** Perturbing is cheap, so it goes on until the risk is this many times less than is required: a model is never
+         * quite right. */
+        constexpr double SAFETY_FACTOR = 10.;
+
+        /** It makes up to this many batches, each with an attempt for every edge and that many more for each round, up
+         * to the last. */
+        constexpr int PERTURBING_BATCHES = 4;
+        constexpr unsigned ATTEMPTS_A_ROUND = 4, LAST_PERTURBING_ROUND = 20;
+
+        /** It ends when a batch leaves more than this share of the risk: sooner in the first round, when the trees may
+         * do better. */
+        constexpr double FIRST_STALL = 0.4, LATER_STALL = 0.7;
+
         /** The first round's targets for the trees. Short rounds let them begin again with another limit on risk. In a
          * certain world there is no such limit, and beginning again only loses work. */
         constexpr double FIRST_TARGETS = 400., CERTAIN_TARGETS = 10'000.;
@@ -46,7 +73,7 @@ namespace ompl_tamp::detail::roadmap
     {
         // An observation often puts the route just inside an obstacle. What was as risky before is no news.
         PathOptimizer optimizer(evaluator, *uniform_, random_, std::move(route));
-        optimizer.repair(std::clamp(worstBefore, DOUBTFUL_RISK, 0.99));
+        optimizer.repair(std::clamp(worstBefore, DOUBTFUL_RISK, BLOCKED_RISK));
         return std::move(optimizer.route());
     }
 
@@ -87,11 +114,12 @@ namespace ompl_tamp::detail::roadmap
         // A route that is likely to be blocked sets no standard.
         const bool toBeat = best_ && best_->risk <= HOPELESS_RISK;
         const double high =
-            std::min(evaluator.settings.threshold, toBeat ? best_->risk / (round % 2 == 0 ? 3. : 10.) : 1.);
-        const double low =
-            std::max({(1. - evaluator.settings.minSuccess) / 20., startRisk_ / 4., endRisks_.second / 4., 1e-5});
-        const auto targets = static_cast<std::size_t>(std::max(
-            isUncertain() ? 0. : CERTAIN_TARGETS, FIRST_TARGETS * std::pow(ROUND_GROWTH, std::min(round, 14U))));
+            std::min(evaluator.settings.threshold, toBeat ? best_->risk / SAFER_BY[round % SAFER_BY.size()] : 1.);
+        const double low = std::max({(1. - evaluator.settings.minSuccess) / EDGES_SHARING_RISK,
+                                     END_RISK_SHARE * startRisk_, END_RISK_SHARE * endRisks_.second, 1e-5});
+        const auto targets = static_cast<std::size_t>(
+            std::max(isUncertain() ? 0. : CERTAIN_TARGETS,
+                     FIRST_TARGETS * std::pow(ROUND_GROWTH, std::min(round, LAST_GROWING_ROUND))));
         const std::vector<std::size_t> idle = idleFingers(evaluator.si, graph.state(starts[0]), graph.state(goals[0]));
         const auto draw = [&](State *state)
         {
@@ -142,20 +170,20 @@ namespace ompl_tamp::detail::roadmap
     {
         if (route.risks.empty())
             return;
-        // Perturbing is cheap, so it goes on well past what is required: a model is never quite right.
         const double ends = endRisks_.first + endRisks_.second,
-                     enough = std::max((1. - evaluator.settings.minSuccess) / 10., ends);
-        const auto attempts = static_cast<unsigned>(4 + route.risks.size() + 4 * std::min(round, 20U));
-        for (int batch = 0; batch < 4 && risk > enough; ++batch)
+                     enough = std::max((1. - evaluator.settings.minSuccess) / SAFETY_FACTOR, ends);
+        const auto attempts = static_cast<unsigned>(
+            route.risks.size() + std::size_t{ATTEMPTS_A_ROUND} * (1 + std::min(round, LAST_PERTURBING_ROUND)));
+        for (int batch = 0; batch < PERTURBING_BATCHES && risk > enough; ++batch)
         {
             const double before = risk;
             optimize(route, risk,
                      [&](PathOptimizer &optimizer)
                      {
                          optimizer.reduceVertices();
-                         optimizer.perturb(attempts, std::max(enough / 4., startRisk_ + endRisks_.second));
+                         optimizer.perturb(attempts, std::max(END_RISK_SHARE * enough, startRisk_ + endRisks_.second));
                      });
-            if (risk > (round == 0 ? 0.4 : 0.7) * before)
+            if (risk > (round == 0 ? FIRST_STALL : LATER_STALL) * before)
                 break;
         }
     }

@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/PathOptimizer.h>
 
+#include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
 
 #include <numeric>
@@ -7,6 +8,35 @@
 
 namespace ompl_tamp::detail::roadmap
 {
+    namespace
+    {
+        /** The shares of the edges before and after a corner that a cut takes, the largest gains first. */
+        constexpr std::array<std::pair<double, double>, 6> CORNER_CUTS{
+            {{1., 0.5}, {0.5, 1.}, {0.5, 0.5}, {1., 0.2}, {0.2, 1.}, {0.25, 0.25}}};
+
+        /** The numbers of edges that a shortcut tries to replace. Longer ones are seldom free. */
+        constexpr std::array<std::size_t, 4> SHORTCUT_SPANS{6, 4, 3, 2};
+
+        /** A corner has many cuts to try, and each may cost an approval, so it must then gain this many times more. */
+        constexpr double APPROVED_CORNER_GAIN = 3.;
+
+        /** A repair samples within these shares of the space's extent from the blocked part, and begins with a limit on
+         * risk that this many edges could share. */
+        constexpr Interval REPAIR_REACH{0.01, 0.15};
+        constexpr double EDGES_OF_A_REPAIR = 5.;
+
+        /** Where along its first edge a random shortcut leaves the route, and where along its last it returns: never so
+         * near a waypoint that it makes a sliver. */
+        constexpr Interval LEAVING{0.2, 0.9}, RETURNING{0.1, 0.8};
+
+        /** A state has been moved far enough once its risk is this many times less. */
+        constexpr double DESCENT_GAIN = 30.;
+
+        /** Its steps are from this share of the extent to that many times more, since the sensor's error may be of any
+         * size. */
+        constexpr double SMALLEST_STEP = 0.003, STEP_RANGE = 20.;
+    }  // namespace
+
     PathOptimizer::PathOptimizer(const EdgeEvaluator &evaluator, ompl::base::StateSampler &sampler, Random &random,
                                  Route route)
       : evaluator_(evaluator), sampler_(sampler), random_(random), route_(std::move(route))
@@ -93,9 +123,7 @@ namespace ompl_tamp::detail::roadmap
 
     bool PathOptimizer::cutCorner(std::size_t corner, double leastGain)
     {
-        // How much of the edge before the corner goes, and of the one after it.
-        for (const auto &[before, after] :
-             {std::pair{1., 0.5}, {0.5, 1.}, {0.5, 0.5}, {1., 0.2}, {0.2, 1.}, {0.25, 0.25}})
+        for (const auto &[before, after] : CORNER_CUTS)
         {
             std::vector<OwnedState> between;
             if (before < 1.)
@@ -116,15 +144,14 @@ namespace ompl_tamp::detail::roadmap
         {
             changes = 0;
             for (std::size_t first = 0; first + 2 < route_.states.size(); ++first)
-                for (const std::size_t skip : {6, 4, 3, 2})
+                for (const std::size_t skip : SHORTCUT_SPANS)
                     if (first + skip < route_.states.size() && cut(first, first + skip, {}, leastGain))
                     {
                         ++changes;
                         break;
                     }
-            // A corner has many cuts to try, and each may cost an approval.
             for (std::size_t corner = route_.states.size() - 1; corner-- > 1;)
-                changes += cutCorner(corner, approve ? 3. * leastGain : leastGain) ? 1 : 0;
+                changes += cutCorner(corner, approve ? APPROVED_CORNER_GAIN * leastGain : leastGain) ? 1 : 0;
         }
         approve_ = {};
     }
@@ -139,11 +166,12 @@ namespace ompl_tamp::detail::roadmap
         {
             const OwnedState center = along(first + random_.index(last - first), random_.uniform());
             sampler_.sampleUniform(state);
-            const double reach = evaluator_.extent * random_.uniform(0.01, 0.15);
+            const double reach = evaluator_.extent * REPAIR_REACH.draw(random_);
             si.getStateSpace()->interpolate(center.get(), state, std::min(1., reach / si.distance(center.get(), state)),
                                             state);
         };
-        const double low = std::max({(1. - evaluator_.settings.minSuccess) / 5., start.risk, goal.risk, 1e-5});
+        const double low =
+            std::max({(1. - evaluator_.settings.minSuccess) / EDGES_OF_A_REPAIR, start.risk, goal.risk, 1e-5});
         std::optional<Route> way =
             connectTrees(evaluator_, {start}, {goal}, low, std::min(limit, evaluator_.settings.threshold), targets,
                          drawNear, random_);
@@ -186,9 +214,9 @@ namespace ompl_tamp::detail::roadmap
             const std::size_t kind = random_.index(3);
             std::vector<OwnedState> between;
             if (kind != 0)
-                between.push_back(along(first, random_.uniform(0.2, 0.9)));
+                between.push_back(along(first, LEAVING.draw(random_)));
             if (kind != 1)
-                between.push_back(along(last - 1, random_.uniform(0.1, 0.8)));
+                between.push_back(along(last - 1, RETURNING.draw(random_)));
             replace(first, last, std::move(between), worstRisk(first, last));
         }
     }
@@ -199,7 +227,7 @@ namespace ompl_tamp::detail::roadmap
         const ompl::base::SpaceInformation &si = evaluator_.si;
         const double before = risk;
         OwnedState trial = makeState(si);
-        for (int step = 0; step < steps && risk > before / 30.; ++step)
+        for (int step = 0; step < steps && risk > before / DESCENT_GAIN; ++step)
         {
             sampler_.sampleUniform(trial.get());
             const double share = std::min(1., scale / si.distance(state.get(), trial.get()));
@@ -233,7 +261,8 @@ namespace ompl_tamp::detail::roadmap
                     risk > worst)
                     std::tie(share, worst) = std::pair((probe + phase) / probes, risk);
             OwnedState state = along(edge, share);
-            if (worst <= 0. || !descend(state, worst, evaluator_.extent * 0.003 * std::pow(20., random_.uniform())))
+            if (worst <= 0. ||
+                !descend(state, worst, evaluator_.extent * SMALLEST_STEP * std::pow(STEP_RANGE, random_.uniform())))
                 continue;
 
             // The new state takes the place of the nearer waypoint, or else becomes a new one.

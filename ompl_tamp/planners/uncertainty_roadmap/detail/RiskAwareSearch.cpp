@@ -16,6 +16,9 @@ namespace ompl_tamp::detail::roadmap
 {
     namespace
     {
+        /** Rounds grow no longer after this one, so that the roadmap is still queried now and then. */
+        constexpr unsigned LAST_SAMPLING_GROWTH = 16;
+
         /** Sampling ends here, which bounds the memory. The trees go on. */
         constexpr std::size_t MOST_SAMPLES = 100'000;
         /** The first round's samples for the roadmap. */
@@ -176,9 +179,9 @@ namespace ompl_tamp::detail::roadmap
     {
         const bool served = searchBesideRoadmap();
         if (!served)
-            addSamples(
-                std::min(MOST_SAMPLES - std::min(MOST_SAMPLES, graph.size()),
-                         static_cast<std::size_t>(FIRST_SAMPLES * std::pow(ROUND_GROWTH, std::min(round, 16U)))));
+            addSamples(std::min(MOST_SAMPLES - std::min(MOST_SAMPLES, graph.size()),
+                                static_cast<std::size_t>(
+                                    FIRST_SAMPLES * std::pow(ROUND_GROWTH, std::min(round, LAST_SAMPLING_GROWTH)))));
         ++round;
         return !served;
     }
