@@ -11,6 +11,8 @@ namespace ompl_tamp::detail::arm
 
         /** A constant acceleration in x and y only approximates a curve. It slides no faster than this, in m/s. */
         constexpr double SLIP = 0.004;
+        /** Pieces are cut by an estimate of that. A run is slowed only if it really slides this much. */
+        constexpr double MOST_SLIP = 1.5 * SLIP;
 
         /** The shares of the limit on acceleration for changing speed and for going round an arc, which are square to
             each other; and the share of the other limits that is used, which leaves room for the shooting. */
@@ -218,7 +220,7 @@ namespace ompl_tamp::detail::arm
                 return false;
             }
 
-            /** Returns by what factor the motion is too quick for the limits, or for SLIP. */
+            /** Returns by what factor the motion is too quick for the limits, or for MOST_SLIP. */
             double writeRamps(Run &run) const
             {
                 run.ramps.clear();
@@ -240,7 +242,7 @@ namespace ompl_tamp::detail::arm
                         slip = std::max(slip, std::abs(ahead.cross({now[0], now[1]})));
                     }
                     excess = std::max(
-                        {excess, slip / (1.5 * SLIP), end.cwiseQuotient(context_.speed).head<3>().cwiseAbs().maxCoeff(),
+                        {excess, slip / MOST_SLIP, end.cwiseQuotient(context_.speed).head<3>().cwiseAbs().maxCoeff(),
                          std::sqrt(acceleration.cwiseQuotient(context_.acceleration).head<3>().cwiseAbs().maxCoeff())});
                     heading += seconds * (velocity[HEADING] + end[HEADING]) / 2.;
                     velocity = std::move(end);

@@ -14,6 +14,9 @@ namespace ompl_tamp::detail::arm
         /** Beyond the rule's, so that the error of inverse kinematics does not matter. */
         constexpr double GRASP_INSET = LEAST_INSET + 5e-4;
 
+        /** Of the varied grasps, these go in by the least depth: a flat object leaves the fingertips no more room. */
+        constexpr double SHALLOW_GRASP_SHARE = 0.2;
+
         constexpr double HAND_GAP = 2. * LEAST_CLEARANCE;
 
         /** Whether `test` holds for each obstacle that may be within `radius` of `center`. */
@@ -116,10 +119,9 @@ namespace ompl_tamp::detail::arm
         // From where the approach enters, it goes in by the depth.
         const Eigen::Array2d aim = spread * half * Eigen::Array2d{random.uniform(-1., 1.), random.uniform(-1., 1.)};
         const double entry = ((half + aim * direction.sign()) / (direction.abs() + 1e-12)).minCoeff();
-        // A flat object leaves room for the fingertips only at the least depth.
-        const double depth = !random.chance(spread) ? USUAL_DEPTH
-                             : random.chance(0.2)   ? GRASP_INSET
-                                                    : random.uniform(GRASP_INSET, MOST_DEPTH);
+        const double depth = !random.chance(spread)               ? USUAL_DEPTH
+                             : random.chance(SHALLOW_GRASP_SHARE) ? GRASP_INSET
+                                                                  : random.uniform(GRASP_INSET, MOST_DEPTH);
         Eigen::Array2d room = half - GRASP_INSET;
         if (room.minCoeff() < 0. || block.half[axis] < GRASP_INSET)
             return std::nullopt;

@@ -20,6 +20,14 @@ namespace ompl_tamp::detail::arm
         /** What a motion keeps from obstacles where it can, for a servo that lags. */
         constexpr double WANTED_CLEARANCE = 0.006;
 
+        /** The search with that clearance needs ends with a little more, and gets one in so many of the samples: where
+            it is hard, the passage is likely too narrow. */
+        constexpr double WANTED_END_CLEARANCE = 1.1 * WANTED_CLEARANCE;
+        constexpr std::size_t ROOMY_SEARCH_DIVISOR = 4;
+
+        /** A load that is nearer than this to something beside it counts as touching it. */
+        constexpr double TOUCHING_GAP = 1.4 * LEAST_CLEARANCE;
+
         /** How far the tool may be from a line at each of its steps, as a share of the step. */
         constexpr double LINE_TOLERANCE = 0.005;
 
@@ -121,7 +129,7 @@ namespace ompl_tamp::detail::arm
         const Model::Object &object = model_.objects[held_];
         const Eigen::Isometry3d pose = model_.kinematics().forward(joints.data()) * load_;
         const int axis = Block::of(object.solid, pose).steepestAxis();
-        const bool alone = isClear(object.shortened[axis], pose, obstacles, 1.4 * LEAST_CLEARANCE);
+        const bool alone = isClear(object.shortened[axis], pose, obstacles, TOUCHING_GAP);
         return model_.carrying((alone ? object.shortened : object.narrowed)[axis], load_);
     }
 
@@ -162,8 +170,8 @@ namespace ompl_tamp::detail::arm
                      &to = arrival.empty() ? goal : arrival.back();
         std::optional<Path> path;
         double clearance = WANTED_CLEARANCE;
-        if (const CollisionChecker roomy = mode.checker(1.1 * clearance); roomy.isFree(from) && roomy.isFree(to))
-            path = searchPath(context, mode.checker(clearance), from, to, samples / 4);
+        if (const CollisionChecker roomy = mode.checker(WANTED_END_CLEARANCE); roomy.isFree(from) && roomy.isFree(to))
+            path = searchPath(context, mode.checker(clearance), from, to, samples / ROOMY_SEARCH_DIVISOR);
         if (!path)
             path = searchPath(context, mode.checker(clearance = LEAST_CLEARANCE), from, to, samples);
         if (!path)

@@ -14,6 +14,19 @@ namespace ompl_tamp::detail::arm
         /** Uniform targets give shorter paths, so they are all that the trees get at first. */
         constexpr std::size_t UNIFORM_TARGETS = 250;
 
+        /** Fingers and a head that stay as they are would only get in the way by moving. So a joint that moves the
+           robot so many times less than the largest does, and is the same at both ends, is drawn in only this share. */
+        constexpr double MINOR_JOINT_RATIO = 5., ALL_JOINTS_SHARE = 0.1;
+
+        /** The smaller tree is the one in a narrow passage, so the larger gets only one turn in so many. */
+        constexpr std::size_t LARGER_TREE_PERIOD = 4;
+
+        /** Asking whether to stop costs as much as a short step. */
+        constexpr std::size_t SAMPLES_PER_POLL = 16;
+
+        /** A corner is pulled at least this share of the way to its chord, or the test is not worth its time. */
+        constexpr double LEAST_PULL = 0.2;
+
         /** A differential base reverses only this far, if that saves turning. */
         constexpr double LONGEST_REVERSE = 1.;
 
@@ -151,9 +164,8 @@ namespace ompl_tamp::detail::arm
     void PathSearch::sample(const Tree &tree, const Joints &start, const Joints &goal, Joints &target) const
     {
         Random &random = context_.random;
-        const double smallWeight = context_.weights.maxCoeff() / 5.;
-        // Fingers and a head that stay as they are would only get in the way by moving, so they seldom do.
-        const bool everything = random.chance(0.1);
+        const double smallWeight = context_.weights.maxCoeff() / MINOR_JOINT_RATIO;
+        const bool everything = random.chance(ALL_JOINTS_SHARE);
         for (Eigen::Index i = 0; i < target.size(); ++i)
             if (!everything && start[i] == goal[i] &&
                 context_.weights[i] * std::min(1., context_.upper[i] - context_.lower[i]) < smallWeight)
@@ -167,21 +179,32 @@ namespace ompl_tamp::detail::arm
         // A mobile manipulator mostly drives with its arm as at the start, or moves its arm while it stands.
         const Eigen::Index arm = target.size() - 3;
         const Joints &vertex = tree.vertices[random.index(tree.vertices.size())].joints;
-        switch (start.head<3>() == goal.head<3>() ? 2 * random.index(2) : random.index(6))
+        enum class Move
         {
-            case 0:
+            ArmAlone,
+            BaseAlone,
+            Straight,
+            Tucked
+        };
+        constexpr std::array standing{Move::ArmAlone, Move::Straight};
+        constexpr std::array travelling{Move::ArmAlone, Move::BaseAlone, Move::Straight,
+                                        Move::Tucked,   Move::Tucked,    Move::Tucked};
+        switch (start.head<3>() == goal.head<3>() ? standing[random.index(standing.size())]
+                                                  : travelling[random.index(travelling.size())])
+        {
+            case Move::ArmAlone:
                 target.head<3>() = (random.chance(0.5) ? start : goal).head<3>();
                 break;
-            case 1:
+            case Move::BaseAlone:
                 target.tail(arm) = vertex.tail(arm);
                 break;
-            case 2:  // straight ahead or back
+            case Move::Straight:
                 target = vertex;
                 target.head<2>() += random.uniform(-LONGEST_REVERSE, LONGEST_REVERSE) *
                                     Eigen::Vector2d(std::cos(vertex[2]), std::sin(vertex[2]));
                 target = target.cwiseMax(context_.lower).cwiseMin(context_.upper);
                 break;
-            default:
+            case Move::Tucked:
                 target.tail(arm) = context_.home.tail(arm);
         }
     }
@@ -193,10 +216,10 @@ namespace ompl_tamp::detail::arm
         bool met = forward.grow(target, true) && backward.grow(target, true);
         for (std::size_t i = 0; i < samples && !met; ++i)
         {
-            if (i % 16 == 0)
+            if (i % SAMPLES_PER_POLL == 0)
                 context_.poll();
-            // The smaller tree is the one in a narrow passage, so it gets three turns in four.
-            const bool fromStart = (forward.vertices.size() <= backward.vertices.size()) == (i % 4 != 3);
+            const bool fromStart =
+                (forward.vertices.size() <= backward.vertices.size()) == ((i + 1) % LARGER_TREE_PERIOD != 0);
             Tree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
             sample(growing, starts[0], goals[0], target);
             if (i >= UNIFORM_TARGETS && context_.random.chance(STRETCHED_SHARE))
@@ -255,7 +278,7 @@ namespace ompl_tamp::detail::arm
                 for (int pull = 0; pull < pulls; ++pull)
                 {
                     const Joints chord = path[i - 1] + random.uniform() * context_.difference(path[i - 1], path[i + 1]);
-                    Joints change = random.uniform(0.2, 1.) * context_.difference(path[i], chord);
+                    Joints change = random.uniform(LEAST_PULL, 1.) * context_.difference(path[i], chord);
                     for (Eigen::Index k = 0; k < change.size() && pull % 2 == 1; ++k)
                         change[k] *= random.chance(0.5) ? 1. : 0.;
                     const Joints pulled = path[i] + change;

@@ -18,6 +18,10 @@ namespace ompl_tamp::detail::arm
 
         /** The deviation of a placement that is drawn near where the object is, in metres. */
         constexpr double NEARBY = 0.2;
+        /** Those save travel, so most are drawn so. */
+        constexpr double NEARBY_SHARE = 0.7;
+        /** Once the plain placements have failed, this share stands the object on a random face, for a regrasp. */
+        constexpr double TOPPLED_SHARE = 0.3;
 
         /** What a radian of turning, and a metre less room than the fingers need, count for beside a metre of travel.
          */
@@ -101,7 +105,7 @@ namespace ompl_tamp::detail::arm
         Random &random = context_.random;
         int axis = now_.round ? 2 : now_.steepestAxis();
         double sign = now_.frame(2, axis) < 0. ? -1. : 1.;
-        if (spread > 0.5 && random.chance(0.3))
+        if (spread > 0.5 && random.chance(TOPPLED_SHARE))
             std::tie(axis, sign) =
                 std::pair(now_.round ? 2 : static_cast<int>(random.index(3)), random.chance(0.5) ? 1. : -1.);
         Eigen::Matrix3d rotation;
@@ -145,7 +149,7 @@ namespace ompl_tamp::detail::arm
             point = area.center() + spread * (point - area.center());
         else if (const Eigen::Vector2d near =
                      footprint(now_, axes).center() + NEARBY * Eigen::Vector2d{random.gaussian(), random.gaussian()};
-                 random.chance(0.7) && area.contains(near))
+                 random.chance(NEARBY_SHARE) && area.contains(near))
             point = near;
         block.frame.translation() =
             axes * Vector3d(point.x(), point.y(), support.level(1.) + block.half[block.steepestAxis()]);

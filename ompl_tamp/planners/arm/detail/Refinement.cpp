@@ -9,6 +9,8 @@ namespace ompl_tamp::detail::arm
 
         /** Batches until the samplers draw from all that the rules allow. */
         constexpr double BATCHES_TO_FULL_SPREAD = 4.;
+        /** At a greater effort they start again after this many, so that the plain choices are drawn afresh too. */
+        constexpr int BATCHES_PER_ROUND = 8;
 
         /** Random seeds for inverse kinematics. A base needs more, since most places for it are blocked. */
         constexpr int ARM_SEEDS = 3, BASE_SEEDS = 40;
@@ -22,6 +24,8 @@ namespace ompl_tamp::detail::arm
 
         /** In radians of turning the wrist. It is more than any grasp needs. */
         constexpr double BLOCKER_COST = 4. * M_PI;
+        /** The noise on a grasp's cost at full spread. It is as large, so that any grasp may come first. */
+        constexpr double GRASP_COST_NOISE = BLOCKER_COST;
 
         constexpr int GOAL_ATTEMPTS = 300;
     }  // namespace
@@ -114,7 +118,7 @@ namespace ompl_tamp::detail::arm
             const auto blockers = atSource ? std::count_if(request_.ignored.begin(), request_.ignored.end(), meets) : 0;
             found.emplace_back(BLOCKER_COST * static_cast<double>(blockers) + turn +
                                    (rotation * model_.gripper().approach).z() +
-                                   4. * M_PI * spread * context_.random.uniform(),
+                                   GRASP_COST_NOISE * spread * context_.random.uniform(),
                                *grasp);
         }
         std::stable_sort(found.begin(), found.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
@@ -247,9 +251,11 @@ namespace ompl_tamp::detail::arm
             const Eigen::Vector3d point =
                 area.frame * area.half.cwiseProduct(Eigen::Vector3d{random.uniform(-1., 1.), random.uniform(-1., 1.),
                                                                     random.uniform(-1., 1.)});
-            const double heading = attempt % 4 < 2 ? std::atan2(point.y() - joints[1], point.x() - joints[0])
-                                                   : random.uniform(-M_PI, M_PI);
-            joints = attempt % 2 == 0 ? context_.home : joints;
+            // Attempts go through the four combinations, the plainest first.
+            const bool tucked = attempt % 2 == 0, facesItsWay = attempt / 2 % 2 == 0;
+            const double heading =
+                facesItsWay ? std::atan2(point.y() - joints[1], point.x() - joints[0]) : random.uniform(-M_PI, M_PI);
+            joints = tucked ? context_.home : joints;
             joints.head<3>() << point.x(), point.y(), heading;
             joints = joints.cwiseMax(context_.lower).cwiseMin(context_.upper);
             return isOver(model_, joints, region, LEAST_CLEARANCE) ? std::optional(joints) : std::nullopt;
@@ -330,8 +336,7 @@ namespace ompl_tamp::detail::arm
         }
         std::optional<std::pair<Node, Choice>> best;
         for (int batch = 0; batch < batches && failedPaths_ < MOST_FAILED_PATHS; ++batch)
-            // At a greater effort the batches go round, so that the plain choices are drawn afresh too.
-            if (std::optional<Node> node = tryBatch(std::min(1., batch % 8 / BATCHES_TO_FULL_SPREAD)))
+            if (std::optional<Node> node = tryBatch(std::min(1., batch % BATCHES_PER_ROUND / BATCHES_TO_FULL_SPREAD)))
             {
                 // On a shelf, any room that is left behind an object is lost to those that follow.
                 if (!placements_ || !placements_->keepBehind(choice.placement))

@@ -2,6 +2,14 @@
 
 namespace ompl_tamp::detail::arm
 {
+    namespace
+    {
+        /** A segment is slowed by one in so many of its overlap at a time, since that also shortens its blends. */
+        constexpr int SLOWING_DIVISOR = 8;
+        /** Speeding up first tries one in so many of a segment's slack, which leaves some for its neighbours. */
+        constexpr int SPEEDING_DIVISOR = 4;
+    }  // namespace
+
     Schedule::Schedule(Eigen::MatrixXd changes, const Joints &speed, Joints acceleration, double step)
       : changes(std::move(changes)), acceleration_(std::move(acceleration)), step_(step)
     {
@@ -42,14 +50,14 @@ namespace ompl_tamp::detail::arm
         halves[i + 1] = halfBlend(i + 1);
     }
 
-    /** Slows the segments whose blends overlap, a little at a time since that also shortens the blends. */
+    /** Slows the segments whose blends overlap. */
     void Schedule::slowDown()
     {
         for (bool changed = true; std::exchange(changed, false);)
             for (int i = 0; i < count(); ++i)
                 if (cruise(i) < 0)
                 {
-                    setSteps(i, steps[i] + std::max(1, std::min(-cruise(i), steps[i]) / 8));
+                    setSteps(i, steps[i] + std::max(1, std::min(-cruise(i), steps[i]) / SLOWING_DIVISOR));
                     changed = true;
                 }
     }
@@ -58,7 +66,7 @@ namespace ompl_tamp::detail::arm
     {
         for (bool changed = true; std::exchange(changed, false);)
             for (int i = 0; i < count(); ++i)
-                for (int cut = (steps[i] - least_[i] + 3) / 4; cut > 0; cut /= 2)
+                for (int cut = (steps[i] - least_[i] + SPEEDING_DIVISOR - 1) / SPEEDING_DIVISOR; cut > 0; cut /= 2)
                 {
                     const int before = steps[i], total = before + halves.front() + halves.back();
                     const std::pair blends(halves[i], halves[i + 1]);

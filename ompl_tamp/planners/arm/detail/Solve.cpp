@@ -104,10 +104,10 @@ namespace ompl_tamp::detail::arm
             there.joints = jointsOf(goal.getConfiguration());
             if ((there.joints - context.upper).cwiseMax(context.lower - there.joints).maxCoeff() > 1e-9)
                 return "the goal is outside the limits";
-            if (model.task->actionCount() > 0)
-                for (Eigen::Isometry3d &pose : there.poses)
-                    pose = Eigen::Translation3d(
-                        0., 0., 1e3 + 10. * static_cast<double>(&pose - there.poses.data()));  // they can be moved
+            // Objects that can be moved are put far above the robot, and apart.
+            constexpr double aloft = 1e3, apart = 10.;
+            for (std::size_t i = 0; i < there.poses.size() && model.task->actionCount() > 0; ++i)
+                there.poses[i] = Eigen::Translation3d(0., 0., aloft + apart * static_cast<double>(i));
             there.held = model.task->actionCount() > 0 ? NOTHING : there.held;
             return model.isFree(there, {there.joints.data()})
                        ? std::nullopt

@@ -24,6 +24,10 @@ namespace ompl_tamp::detail::arm
         /** An attempt that has banned this many actions is in a dead end, and a fresh one is quicker. */
         constexpr std::size_t MOST_BANS = 4;
 
+        /** The moves aside that one attempt may make, which ends a cycle of blockers: enough to dig each object out,
+            regrasp it and put it back, and a few for a small scene. */
+        constexpr int DETOURS_PER_OBJECT = 3, SPARE_DETOURS = 4;
+
         /** Symbolic states that are searched for ways to move one object. */
         constexpr std::size_t MOST_DETOUR_STATES = 2000;
 
@@ -417,7 +421,7 @@ namespace ompl_tamp::detail::arm
     std::optional<Node> TaskSearch::attempt(int effort)
     {
         effort_ = effort;
-        detoursLeft_ = 3 * model_.objectCount() + 4;
+        detoursLeft_ = DETOURS_PER_OBJECT * model_.objectCount() + SPARE_DETOURS;
         failed_.clear();
         Node node{start_, firstLift(context_, start_)};
         for (symbolic::Plan plan;;)
