@@ -131,6 +131,20 @@ namespace
                     testing::ElementsAre(testing::StartsWith("can0"), "can1 goal"));
     }
 
+    TEST_F(ArmScenarioTest, EachKindOfTightTaskIsSolvedInAFewAttempts)
+    {
+        for (std::uint32_t seed = 1; seed <= 3; ++seed)
+            for (const Json &json : {scenarios.shelf(2), scenarios.restock(3), scenarios.regrasp()})
+            {
+                ProblemOptions options;
+                options.seed = seed;
+                options.parameters = {{"max_iterations", "3"}};
+                const Result result = Problem::create(scenarios.load(json), options)
+                                          ->solve(ompl::base::timedPlannerTerminationCondition(120.));
+                EXPECT_EQ(result.status, Result::Status::Solved) << result.reason;
+            }
+    }
+
     TEST_F(ArmScenarioTest, LearnsTheOrderInWhichNothingIsInTheWay)
     {
         // Four cubes each go to the next one's place, so one must wait in the spare place, and only one.

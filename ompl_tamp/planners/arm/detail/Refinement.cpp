@@ -112,10 +112,11 @@ namespace ompl_tamp::detail::arm
             const double turn = context_.drives()
                                     ? 0.
                                     : Eigen::AngleAxisd(Eigen::Matrix3d(rotation * tool.linear().transpose())).angle();
-            // A way through other objects should begin with a hand that meets few of them.
             const auto meets = [&](int other)
             { return !hand_.clears(pose * *grasp, model_.objects[other].solid, node_.situation.poses[other]); };
-            const auto blockers = atSource ? std::count_if(request_.ignored.begin(), request_.ignored.end(), meets) : 0;
+            const auto blockers = atSource && request_.sparesIgnored
+                                      ? std::count_if(request_.ignored.begin(), request_.ignored.end(), meets)
+                                      : 0;
             found.emplace_back(BLOCKER_COST * static_cast<double>(blockers) + turn +
                                    (rotation * model_.gripper().approach).z() +
                                    GRASP_COST_NOISE * spread * context_.random.uniform(),

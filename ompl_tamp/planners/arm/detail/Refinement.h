@@ -25,6 +25,7 @@ namespace ompl_tamp::detail::arm
         std::vector<std::shared_ptr<const Leg>> keepOut{};  ///< motions that the placement must leave free
         std::vector<Choice> hints{};                        ///< tried first
         std::vector<Choice> nextGrasps{};                   ///< if any, one must be possible at the placement
+        bool sparesIgnored{false};  ///< whether grasps come first whose hand meets few of `ignored`
     };
 
     /** Finds the grasp, the placement, the configurations and the paths for a request, by sampling. */

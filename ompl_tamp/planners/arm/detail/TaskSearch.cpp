@@ -227,8 +227,12 @@ namespace ompl_tamp::detail::arm
             return true;
         };
         for (int i = 0; i < RELAXED_SOLUTIONS && !movable.empty() && !(best && best->blockers.size() <= 1); ++i)
+        {
+            // The grasps that meet the fewest objects may all be out of reach, so the first solution takes any.
+            request.sparesIgnored = i > 0;
             if (!tryIgnoring(movable, BATCHES * effort_))
                 break;
+        }
         // A path that knew nothing of an object may pass through it for no reason.
         for (const int spared : best && best->blockers.size() > 1 ? best->blockers : std::vector<int>())
             if (std::vector<int> fewer = best ? best->blockers : movable; best && has(fewer, spared))
