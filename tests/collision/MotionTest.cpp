@@ -196,6 +196,33 @@ namespace ompl_tamp::detail::spheres
         EXPECT_FALSE(passes(robot, wall, {1.5109, 0., 0.}, {-1.3, 2., 0.}, 0.01));
     }
 
+    TEST(SphereMotions, APrimitivePassesThroughAMeshsSlotJustIfItHasRoom)
+    {
+        // Each is 0.1 wide, and slides along z between two plates of one mesh, whose hull it is deep inside.
+        for (const Solid &solid : {Solid::box({0.1, 0.1, 0.1}), Solid::cylinder(0.05, 0.1), Solid::sphere(0.05)})
+            for (const double padding : {0., 0.001})
+                for (const double spare : {-1e-4, 2e-4})
+                    for (const bool meshMoves : {false, true})
+                    {
+                        Mesh plates;
+                        for (const double side : {-1., 1.})
+                            plates.append(
+                                Solid::box({0.02, 0.3, 0.2}).surface(),
+                                Eigen::Isometry3d(Eigen::Translation3d(side * (0.06 + padding + spare), 0., 0.)));
+                        const Solid slot = Solid::mesh(plates);
+                        const KinematicTree slider({{"z", -1., 1.}},
+                                                   {{"root"},
+                                                    {"slider",
+                                                     0,
+                                                     {JointType::Prismatic},
+                                                     {{meshMoves ? slot : solid, Eigen::Isometry3d::Identity()}}}});
+                        EXPECT_EQ(passes(SphereRobot(slider), meshMoves ? solid : slot, Vector3d::Zero(),
+                                         {-0.4, 0.8, 0.}, padding),
+                                  spare > 0.)
+                            << static_cast<int>(solid.kind()) << ", " << padding << ", " << meshMoves;
+                    }
+    }
+
     TEST(SphereMotions, SeeWhereAParabolaTurnsBack)
     {
         // From -0.5 with a speed of 2 and an acceleration of -4, the angle peaks at 0 and ends where it began.

@@ -37,9 +37,7 @@ namespace ompl_tamp::detail
             }
             else
                 return toWorld(pose, hull.solid.support(local));
-            const double *m = pose.data();
-            return {m[0] * x + m[4] * y + m[8] * z + m[12], m[1] * x + m[5] * y + m[9] * z + m[13],
-                    m[2] * x + m[6] * y + m[10] * z + m[14]};
+            return toWorld(pose, {x, y, z});
         }
 
         Vector3d farthest(const Hull &hull, const Vector3d &direction)
@@ -123,9 +121,10 @@ namespace ompl_tamp::detail
             Vector3d nearest_;
         };
 
-        /** `lowest` gives the point of the difference that lies least far along a direction. */
-        template <typename Lowest>
-        Gap searchGap(Vector3d direction, double margin, double enough, double tolerance, const Lowest &lowest)
+        /** `lowest` gives the point of the difference that lies least far along a direction. `settles` may end the
+            search early, given a lower and an upper bound. */
+        template <typename Lowest, typename Settles>
+        Gap searchGap(Vector3d direction, double margin, double enough, const Lowest &lowest, const Settles &settles)
         {
             constexpr int mostSteps = 40;
             Gap best{-UNLIMITED};
@@ -142,23 +141,49 @@ namespace ompl_tamp::detail
                 if (const double along = point.dot(direction) - margin; along > best.distance)
                     best = {along, direction};
                 const double upper = length - margin;
-                const double allowed = 5e-3 * std::abs(upper) + 1e-9 + (best.distance > 0. ? tolerance : 0.);
-                if (best.distance >= enough || (step > 0 && upper - best.distance <= allowed) || !simplex.add(point))
+                const bool converged = upper - best.distance <= 5e-3 * std::abs(upper) + 1e-9;
+                if (best.distance >= enough || (step > 0 && (converged || settles(best.distance, upper))) ||
+                    !simplex.add(point))
                     break;
                 direction = simplex.nearest();
             }
             return best;
         }
+
+        /** Walls are long, so the nearest point of b's bounds is a far better first guess than its centre. */
+        Vector3d firstDirection(const Hull &a, const Hull &b)
+        {
+            const Vector3d middle = middleOf(a), local = toLocal(b.pose, middle);
+            return middle - toWorld(b.pose, local.cwiseMax(b.solid.bounds().min()).cwiseMin(b.solid.bounds().max()));
+        }
+
+        auto lowestOf(const Hull &a, const Hull &b)
+        {
+            return [&](const Vector3d &direction)
+            { return Vector3d(farthest(a, -direction) - farthest(b, direction)); };
+        }
     }  // namespace
 
     Gap hullGap(const Hull &a, const Hull &b, double enough, double tolerance)
     {
-        // Walls are long, so the nearest point of b's bounds is a far better first guess than its centre.
-        const Vector3d middle = middleOf(a), local = directionToLocal(b.pose, middle - b.pose.translation());
-        const Vector3d guess = toWorld(b.pose, local.cwiseMax(b.solid.bounds().min()).cwiseMin(b.solid.bounds().max()));
-        return searchGap(middle - guess, marginOf(a) + marginOf(b), enough, tolerance,
-                         [&](const Vector3d &direction)
-                         { return Vector3d(farthest(a, -direction) - farthest(b, direction)); });
+        return searchGap(firstDirection(a, b), marginOf(a) + marginOf(b), enough, lowestOf(a, b),
+                         [&](double lower, double upper) { return lower > 0. && upper - lower <= tolerance; });
+    }
+
+    Gap hullGap(const Hull &a, const Hull &b, const GapLevels &levels, const Vector3d &guess)
+    {
+        // A larger gap clears more of a motion, but its last digits take most of the steps.
+        constexpr double roughShare = 0.6;
+        const double margin = marginOf(a) + marginOf(b);
+        const auto lowest = lowestOf(a, b);
+        if (!guess.isZero())
+            if (const double along = lowest(guess).dot(guess) - margin; along >= levels.needed)
+                return {along, guess};
+        return searchGap(guess.isZero() ? firstDirection(a, b) : guess, margin, levels.enough, lowest,
+                         [&](double lower, double upper) {
+                             return lower >= levels.contact &&
+                                    (upper < levels.needed || lower >= std::max(levels.needed, roughShare * upper));
+                         });
     }
 
     Gap hullOverlap(const Hull &a, const Hull &b)
@@ -215,8 +240,10 @@ namespace ompl_tamp::detail
         const double fromBox = solid.bounds().exteriorDistance(point);
         if (solid.kind() == Solid::Kind::Box || fromBox >= enough)
             return fromBox;
-        return searchGap(solid.bounds().center() - point, 0., enough, 0.,
-                         [&](const Vector3d &direction) { return Vector3d(solid.support(-direction) - point); })
+        return searchGap(
+                   solid.bounds().center() - point, 0., enough,
+                   [&](const Vector3d &direction) { return Vector3d(solid.support(-direction) - point); },
+                   [](double, double) { return false; })
             .distance;
     }
 }  // namespace ompl_tamp::detail

@@ -27,6 +27,18 @@ namespace ompl_tamp::detail
     /** Within 0.5% of the truth, unless it is at least `enough`. A positive gap may be short by `tolerance` more. */
     Gap hullGap(const Hull &a, const Hull &b, double enough, double tolerance = 0.);
 
+    /** The gaps that decide a collision test, in rising order. */
+    struct GapLevels
+    {
+        double contact;  ///< under this, they touch
+        double needed;   ///< from this up, they are clear
+        double enough;   ///< more than this is of no use
+    };
+
+    /** The same, but it ends once it is plain where the gap lies among the levels, and one that is `needed` is known
+        roughly. `guess` is the normal from a nearby pose, or zero. */
+    Gap hullGap(const Hull &a, const Hull &b, const GapLevels &levels, const Eigen::Vector3d &guess);
+
     /** For hulls that overlap: minus an upper bound on the depth of penetration, which is exact for two boxes. */
     Gap hullOverlap(const Hull &a, const Hull &b);
 

@@ -2,6 +2,8 @@
 
 #include <Eigen/Geometry>
 
+#include <algorithm>
+
 /** Rigid transforms for hot loops. Eigen's own operators go through temporaries and calls that are not inlined. */
 namespace ompl_tamp::detail
 {
@@ -13,8 +15,9 @@ namespace ompl_tamp::detail
 
     inline Eigen::Vector3d toWorld(const Eigen::Isometry3d &pose, const Eigen::Vector3d &point)
     {
-        const auto &m = pose.matrix();
-        return (m.col(0) * point.x() + m.col(1) * point.y() + m.col(2) * point.z() + m.col(3)).head<3>();
+        const double *m = pose.data(), x = point.x(), y = point.y(), z = point.z();
+        return {m[0] * x + m[4] * y + m[8] * z + m[12], m[1] * x + m[5] * y + m[9] * z + m[13],
+                m[2] * x + m[6] * y + m[10] * z + m[14]};
     }
 
     inline Eigen::Vector3d directionToLocal(const Eigen::Isometry3d &pose, const Eigen::Vector3d &direction)
@@ -26,6 +29,12 @@ namespace ompl_tamp::detail
     inline Eigen::Vector3d toLocal(const Eigen::Isometry3d &pose, const Eigen::Vector3d &point)
     {
         return directionToLocal(pose, point - pose.translation());
+    }
+
+    /** Of the rotation from one to the other, to within about 1e-8. */
+    inline double angleBetween(const Eigen::Matrix3d &a, const Eigen::Matrix3d &b)
+    {
+        return std::acos(std::clamp((a.cwiseProduct(b).sum() - 1.) / 2., -1., 1.));
     }
 
     inline Eigen::Isometry3d chain(const Eigen::Isometry3d &base, const Eigen::Isometry3d &local)

@@ -134,8 +134,11 @@ namespace
     TEST_F(ArmScenarioTest, EachKindOfTightTaskIsSolvedInAFewAttempts)
     {
         for (std::uint32_t seed = 1; seed <= 3; ++seed)
-            for (const Json &json : {scenarios.shelf(2), scenarios.restock(3), scenarios.regrasp()})
+            for (int kind = 0; kind < 3; ++kind)
             {
+                const Json json = kind == 0   ? scenarios.shelf(2)
+                                  : kind == 1 ? scenarios.restock(3)
+                                              : scenarios.regrasp();
                 ProblemOptions options;
                 options.seed = seed;
                 options.parameters = {{"max_iterations", "3"}};

@@ -1,7 +1,7 @@
 #include <ompl_tamp/collision/spheres/detail/MotionTest.h>
 
+#include <ompl_tamp/collision/spheres/detail/PartGap.h>
 #include <ompl_tamp/collision/spheres/detail/SphereKernel.h>
-#include <ompl_tamp/geometry/detail/Gap.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 
 namespace ompl_tamp::detail::spheres
@@ -111,60 +111,30 @@ namespace ompl_tamp::detail::spheres
             return pose;
         }
 
-        /** What a test of the solids must find out. */
-        struct Question
-        {
-            double enough;   ///< a gap that clears the interval, and its neighbours too
-            double contact;  ///< a gap under this ends the motion
-            bool mayClear;   ///< else the interval is so long that only a contact is worth FCL's time
-        };
-
-        /** A lower bound on the gap between a part of a body and another solid; or `question.contact` if it is not
-         * known but the interval may as well be split. */
-        double partGap(const SphereRobot::Part &part, const Eigen::Isometry3d &body, const Solid &other,
-                       const Eigen::Isometry3d &otherPose, const Question &question)
-        {
-            // FCL's distance is slow, so a padding this wide is kept from the hull of a solid that is not convex.
-            constexpr double hullWillDo = 0.002;
-            const double enough = question.enough;
-            const Solid &solid = part.placed.solid;
-            const Eigen::Isometry3d pose = chain(body, part.placed.pose);
-            if (const double gap =
-                    other.bounds().exteriorDistance(toLocal(otherPose, toWorld(pose, solid.bounds().center()))) -
-                    solid.radius();
-                gap >= enough)
-                return gap;
-            const double gap = hullGap({solid, pose}, {other, otherPose}, enough).distance;
-            if ((solid.isConvex() && other.isConvex()) || gap >= std::min(enough, question.contact) ||
-                (gap > 0. && question.contact > hullWillDo))
-                return gap;
-            if (gap <= 0. && solid.collides(pose, other, otherPose))
-                return 0.;
-            return question.mayClear ? solid.distance(pose, other, otherPose) : question.contact;
-        }
-
         double clusterGap(const SphereRobot &robot, std::uint32_t index, const Block &block, int lane,
-                          const Solid &other, const Eigen::Isometry3d &otherPose, const Question &question)
+                          const Solid &other, const Eigen::Isometry3d &otherPose, const Question &question,
+                          Eigen::Vector3d &normal)
         {
             const SphereRobot::Cluster &cluster = robot.clusters[index];
             const Eigen::Isometry3d body = poseInLane(block.bodies[cluster.body], lane);
             double gap = question.enough;
             for (std::uint32_t i = 0; i < (cluster.exact ? cluster.leafCount : 1) && gap > 0.; ++i)
-                gap = std::min(gap, partGap(*robot.parts[cluster.firstLeaf + i], body, other, otherPose, question));
+                gap = std::min(gap,
+                               partGap(*robot.parts[cluster.firstLeaf + i], body, other, otherPose, question, normal));
             return gap;
         }
 
         double suspectGap(const SphereRobot &robot, const Obstacles &obstacles, const Block &block,
-                          const Block::Suspect &suspect, int lane, const Question &question)
+                          const Block::Suspect &suspect, int lane, const Question &question, Eigen::Vector3d &normal)
         {
             if (!suspect.self)
                 return clusterGap(robot, suspect.cluster, block, lane, *obstacles.sources[suspect.other].solid,
-                                  obstacles.sources[suspect.other].pose, question);
+                                  obstacles.sources[suspect.other].pose, question, normal);
             const bool swap = robot.clusters[suspect.other].exact;
             const SphereRobot::Cluster &single = robot.clusters[swap ? suspect.cluster : suspect.other];
             const PlacedSolid &placed = robot.parts[single.firstLeaf]->placed;
             return clusterGap(robot, swap ? suspect.other : suspect.cluster, block, lane, placed.solid,
-                              chain(poseInLane(block.bodies[single.body], lane), placed.pose), question);
+                              chain(poseInLane(block.bodies[single.body], lane), placed.pose), question, normal);
         }
 
         /** Tests the solids where their spheres could not decide. False for a contact. */
@@ -177,6 +147,7 @@ namespace ompl_tamp::detail::spheres
                 // always near each other, and need that most.
                 const float speed = suspect.self ? suspect.pairSpeed : block.rates[suspect.cluster].speed;
                 double knownGap = 0., knownAt = 0.;
+                Eigen::Vector3d normal = Eigen::Vector3d::Zero();
                 for (std::uint32_t near = suspect.near & usedLanes; near != 0; near &= near - 1)
                 {
                     const int lane = __builtin_ctz(near);
@@ -186,9 +157,9 @@ namespace ompl_tamp::detail::spheres
                         continue;
                     if (needed - kept < EXACT_REACH || (suspect.overlapping >> lane & 1) != 0)
                     {
-                        const Question question{needed + std::min(speed, EXACT_REACH), kept + block.tolerance,
+                        const Question question{{kept + block.tolerance, needed, needed + std::min(speed, EXACT_REACH)},
                                                 needed - kept < EXACT_REACH / 4.F};
-                        const double gap = suspectGap(robot, obstacles, block, suspect, lane, question);
+                        const double gap = suspectGap(robot, obstacles, block, suspect, lane, question, normal);
                         if (gap > question.contact)
                             std::tie(knownGap, knownAt) = std::pair(gap, block.middle.at[lane]);
                         if (gap >= needed)
@@ -238,7 +209,13 @@ namespace ompl_tamp::detail::spheres
         Workspace &space = own;
         resize(robot, space);
         const bool moves = setJoints(robot, motion, space.block);
-        boundRates(robot, space);
+        if (moves)
+            boundRates(robot, space);
+        else
+        {
+            std::fill(space.block.rates.begin(), space.block.rates.end(), Block::Rates{0.F, 0.F});
+            std::fill(space.block.pairSpeeds.begin(), space.block.pairSpeeds.end(), 0.F);
+        }
         space.block.padding = static_cast<float>(padding);
         space.block.rounding = static_cast<float>(RELATIVE_ROUNDING * std::max(1., robot.extent));
         space.block.tolerance = std::max(moves ? MOTION_TOLERANCE : 0.F, space.block.rounding);

@@ -55,11 +55,10 @@ namespace ompl_tamp::detail::arm
         return change;
     }
 
-    double Context::duration(const Joints &from, const Joints &to) const
+    double Context::duration(const Joints &change) const
     {
-        const Eigen::ArrayXd change = difference(from, to).cwiseAbs();
-        const double cruise = (change / speed.array()).maxCoeff(),
-                     squaredRamp = (change / acceleration.array()).maxCoeff();
+        const double cruise = (change.array().abs() / speed.array()).maxCoeff(),
+                     squaredRamp = (change.array().abs() / acceleration.array()).maxCoeff();
         return cruise * cruise <= squaredRamp ? 2. * std::sqrt(squaredRamp) : cruise + squaredRamp / cruise;
     }
 

@@ -49,7 +49,7 @@ namespace ompl_tamp::detail::arm
         Joints difference(const Joints &from, const Joints &to) const;
 
         /** The seconds that a straight motion takes from rest to rest. */
-        double duration(const Joints &from, const Joints &to) const;
+        double duration(const Joints &change) const;
 
         /** Calls the user's inverse kinematics, or else ours. The result is within the limits. */
         bool solve(const Eigen::Isometry3d &tool, Joints &joints, const Aim &aim = {}) const;

@@ -143,13 +143,16 @@ namespace ompl_tamp::detail::arm
 
     double PathSearch::duration(const Joints &from, const Joints &to) const
     {
-        const Path corners = cornersTo(from, to);
-        double sum = 0.;
-        for (std::size_t i = 0; i < corners.size(); ++i)
-            sum += context_.duration(i > 0 ? corners[i - 1] : from, corners[i]);
         // A joint that is not the slowest costs no time, but should not wander either.
         constexpr double secondsPerMetre = 0.2;
-        return sum + secondsPerMetre * context_.difference(from, to).cwiseProduct(context_.weights).norm();
+        const Joints change = context_.difference(from, to);
+        double sum = secondsPerMetre * change.cwiseProduct(context_.weights).norm();
+        if (context_.model.arm.base != Arm::Base::Differential)
+            return sum + context_.duration(change);
+        const Path corners = cornersTo(from, to);
+        for (std::size_t i = 0; i < corners.size(); ++i)
+            sum += context_.duration(context_.difference(i > 0 ? corners[i - 1] : from, corners[i]));
+        return sum;
     }
 
     std::optional<Path> PathSearch::direct(const Joints &from, const Joints &to) const

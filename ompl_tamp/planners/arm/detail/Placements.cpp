@@ -11,7 +11,7 @@ namespace ompl_tamp::detail::arm
 
         constexpr int PLACEMENTS_IN_BATCH = 32;
         /** The first batch mostly succeeds with its best, so only this many of its draws are tested and kept. */
-        constexpr std::size_t PLAIN_PLACEMENTS = 6;
+        constexpr std::size_t PLAIN_PLACEMENTS = 4;
 
         /** From a region's sides, from other things, and of a pile's centre of mass from the edge of its support. */
         constexpr double PLACEMENT_MARGIN = 1e-3;
@@ -263,7 +263,7 @@ namespace ompl_tamp::detail::arm
                                         model_.objects[other].solid.bounds().max().minCoeff() -
                                         (situation_.poses[other].translation() - pose.translation()).head<2>().norm());
         return (pose.translation() - now_.frame.translation()).norm() + CROWDING_COST * crowding +
-               TURN_COST * Eigen::AngleAxisd(Eigen::Matrix3d(pose.linear() * now_.frame.linear().transpose())).angle();
+               TURN_COST * angleBetween(pose.linear(), now_.frame.linear());
     }
 
     std::vector<Eigen::Isometry3d> Placements::sample(double spread) const

@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/arm/detail/Refinement.h>
 
+#include <ompl_tamp/geometry/detail/Rigid.h>
+
 namespace ompl_tamp::detail::arm
 {
     namespace
@@ -109,9 +111,7 @@ namespace ompl_tamp::detail::arm
                 continue;
             // The less the wrist turns, the quicker; and from above, the load can be turned any way.
             const Eigen::Matrix3d rotation = pose.linear() * grasp->linear();
-            const double turn = context_.drives()
-                                    ? 0.
-                                    : Eigen::AngleAxisd(Eigen::Matrix3d(rotation * tool.linear().transpose())).angle();
+            const double turn = context_.drives() ? 0. : angleBetween(rotation, tool.linear());
             const auto meets = [&](int other)
             { return !hand_.clears(pose * *grasp, model_.objects[other].solid, node_.situation.poses[other]); };
             const auto blockers = atSource && request_.sparesIgnored

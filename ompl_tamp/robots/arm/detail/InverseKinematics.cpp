@@ -38,6 +38,12 @@ namespace ompl_tamp::detail::arm
 
         Eigen::Vector3d vectorOf(const Eigen::Matrix3d &rotation)
         {
+            // Most errors are small. The skew part is then the axis times the sine, and a series gives the angle.
+            constexpr double leastTrace = 2.99;
+            const Eigen::Vector3d skew(rotation(2, 1) - rotation(1, 2), rotation(0, 2) - rotation(2, 0),
+                                       rotation(1, 0) - rotation(0, 1));
+            if (rotation.trace() > leastTrace)
+                return (0.5 + skew.squaredNorm() / 48.) * skew;
             const Eigen::AngleAxisd turn(rotation);
             return turn.angle() * turn.axis();
         }
