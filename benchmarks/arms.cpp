@@ -206,7 +206,7 @@ namespace
         for (const bool spheres : {true, false})
         {
             std::array<Trials, 4> trials;
-            for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 11U); ++seed)
+            for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 101U); ++seed)
             {
                 ArmScenarios scenarios(ArmScenarios::panda(*panda, spheres), 1., folder.path(), seed);
                 const Scenario scenario = scenarios.load(competitionBlocks(scenarios, *problem));
