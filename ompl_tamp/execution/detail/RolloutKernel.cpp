@@ -189,6 +189,16 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         return {hn::Mul(clock, own), hn::Mul(clock, turn)};
     }
 
+    /** With the turn rate in place of a car's steering angle. */
+    HWY_INLINE Drive twistOf(const LaneMotion &vehicle, const Drive &drive)
+    {
+        if (vehicle.wheelbase == 0.F)
+            return drive;
+        Floats sine, cosine;
+        sinCos(drive.steer, sine, cosine);
+        return {drive.speed, hn::Div(hn::Mul(drive.speed, sine), hn::Mul(cosine, all(vehicle.wheelbase)))};
+    }
+
     /** The robots' integratePose() or eulerSteps(), while the drive changes evenly from `from` to `to`. It leaves the
         heading's sine and cosine stale. */
     HWY_INLINE void integrate(const LaneMotion &vehicle, const Drive &from, const Drive &to, Local &pose,
@@ -196,20 +206,15 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
     {
         const auto driveAt = [&](double share) HWY_ATTR
         {
-            Drive now{hn::MulAdd(hn::Sub(to.speed, from.speed), all(share), from.speed),
-                      hn::MulAdd(hn::Sub(to.steer, from.steer), all(share), from.steer)};
-            if (vehicle.wheelbase == 0.F)
-                return now;
-            Floats sine, cosine;
-            sinCos(now.steer, sine, cosine);
-            return Drive{now.speed, hn::Div(hn::Mul(now.speed, sine), hn::Mul(cosine, all(vehicle.wheelbase)))};
+            return twistOf(vehicle, {hn::MulAdd(hn::Sub(to.speed, from.speed), all(share), from.speed),
+                                     hn::MulAdd(hn::Sub(to.steer, from.steer), all(share), from.steer)});
         };
         const double h = 1. * vehicle.step / vehicle.substeps;
         for (int i = 0; vehicle.euler && i < vehicle.substeps; ++i)
         {
             if (i > 0)
                 sinCos(wrapped(heading), pose.sine, pose.cosine);
-            const Drive now = i > 0 ? driveAt(1. * i / vehicle.substeps) : from;
+            const Drive now = driveAt(1. * i / vehicle.substeps);
             const Floats travel = hn::Mul(now.speed, all(h));
             pose.x = hn::MulAdd(travel, pose.cosine, pose.x);
             pose.y = hn::MulAdd(travel, pose.sine, pose.y);
@@ -289,6 +294,21 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         eachVector(batch.active, [&](std::size_t at) HWY_ATTR { move(vehicle, batch, at); });
     }
 
+    /** Turns the trailer of a car that holds `drive` from `heading` on. */
+    HWY_INLINE void tow(const LaneMotion &motion, const Drive &drive, Floats heading, float *trailerHeading)
+    {
+        const double h = 1. * motion.step / motion.substeps;
+        const Floats turn = hn::Mul(twistOf(motion, drive).steer, all(h)),
+                     pull = hn::Mul(drive.speed, all(h / motion.hitch));
+        Floats trailer = hn::LoadU(Tag(), trailerHeading), sine, cosine;
+        for (int i = 0; i < motion.substeps; ++i, heading = hn::Add(heading, turn))
+        {
+            sinCos(wrapped(hn::Sub(heading, trailer)), sine, cosine);
+            trailer = wrapped(hn::MulAdd(pull, sine, trailer));
+        }
+        hn::StoreU(trailer, Tag(), trailerHeading);
+    }
+
     /** Motion alone. */
     HWY_INLINE void hold(const LaneMotion &motion, const BatchPropagator::Controls &controls, RolloutBatch &batch,
                          std::size_t at)
@@ -307,6 +327,8 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         Floats heading = load(batch.heading);
         Local world{load(batch.x), load(batch.y), heading, heading};
         sinCos(heading, world.sine, world.cosine);
+        if (motion.hitch > 0.F)
+            tow(motion, from, heading, &batch.further[0][at]);
         integrate(motion, from, to, world, heading);
         hn::Store(world.x, tag, &batch.x[at]);
         hn::Store(world.y, tag, &batch.y[at]);

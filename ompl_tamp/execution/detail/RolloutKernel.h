@@ -88,6 +88,7 @@ namespace ompl_tamp::detail
         int substeps{1};
         float step{0.1F};
         float wheelbase{0.F};  ///< 0 for a unicycle
+        float hitch{0.F};      ///< the length to a trailer, which takes Euler steps; 0 for none
     };
 
     /** A built-in robot under a built-in controller. */

@@ -7,6 +7,7 @@
 #include <ompl_tamp/execution/detail/Vehicles.h>
 #include <ompl_tamp/robots/CarStateSpace.h>
 #include <ompl_tamp/robots/UnicycleStateSpace.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
 namespace ompl_tamp::detail
@@ -73,6 +74,13 @@ namespace ompl_tamp::detail
                 motion_.euler = eulerStep_ > 0.;
             }
 
+            VehicleMotion(const EulerDrive &drive, double step) : eulerStep_(step)
+            {
+                motion_.euler = true;
+                motion_.wheelbase = limitOf(drive.wheelbase);
+                motion_.hitch = limitOf(drive.hitch);
+            }
+
             LaneMotion over(double duration) const
             {
                 LaneMotion motion = motion_;
@@ -89,7 +97,7 @@ namespace ompl_tamp::detail
 
         private:
             LaneMotion motion_;
-            double turnRate_, eulerStep_{0.};
+            double turnRate_{0.}, eulerStep_{0.};
         };
 
         /** Any model, by its own propagate(). The control, the noise and the test for contact are still vectorized. */
@@ -180,6 +188,8 @@ namespace ompl_tamp::detail
             return own;
         if (auto own = std::dynamic_pointer_cast<const BatchPropagator>(model))
             return own;
+        if (const auto *drive = dynamic_cast<const EulerDrive *>(model.get()))
+            return std::make_shared<VehicleMotion>(*drive, model->description().step);
         return std::make_shared<LaneByLane>(model);
     }
 }  // namespace ompl_tamp::detail

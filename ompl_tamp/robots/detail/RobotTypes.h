@@ -18,6 +18,14 @@ namespace ompl_tamp::detail
     /** Whether it is one of the ten robots of Dynobench, which brings rules of its own. */
     bool isDynobenchType(const std::string &name);
 
+    /** Marks a model that takes Euler steps with a speed and a way to turn as its controls, which the rollout kernel
+        can do for it. */
+    struct EulerDrive
+    {
+        double wheelbase{0.};  ///< 0 if the second control is the turn rate, and not a steering angle
+        double hitch{0.};      ///< the length to a trailer, whose heading is the state's fourth value; 0 for none
+    };
+
     constexpr double GRAVITY = 9.81;
 
     template <typename Model>

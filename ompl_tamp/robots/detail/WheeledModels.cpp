@@ -51,7 +51,6 @@ namespace ompl_tamp::detail
                     p.count("max_accel") > 0 ? std::optional(Vec2{p.at("max_accel"), p.at("max_turn_accel")})
                                              : std::nullopt,
                     discrete ? 0. : p.at("max_turn_rate")))
-              , oneSided_(p.count("min_speed") > 0)
               , unicycle_{p.at("max_speed"),
                           p.at("max_turn_rate"),
                           stateSize() == 5 ? 2 : 1,
@@ -88,12 +87,24 @@ namespace ompl_tamp::detail
 
             ompl::control::SpaceInformationPtr makeVehicle(const Box2 &area) const override
             {
-                return oneSided_ ? nullptr : makeUnicycle(area, unicycle_);
+                return makeUnicycle(area, unicycle_);
             }
 
         private:
-            bool oneSided_;
             UnicycleParameters unicycle_;
+        };
+
+        /** It cannot stop, so it is no Vehicle. */
+        struct AeroplaneModel : UnicycleModel, EulerDrive
+        {
+            AeroplaneModel(const RobotParameters &p, const Shape &body) : UnicycleModel(p, body, true)
+            {
+            }
+
+            ompl::control::SpaceInformationPtr makeVehicle(const Box2 &) const override
+            {
+                return nullptr;
+            }
         };
 
         RobotModelPtr newDiscreteUnicycle(const RobotParameters &parameters, const Shape &body)
@@ -137,7 +148,7 @@ namespace ompl_tamp::detail
 
         /** The state is x, y, the car's heading and the trailer's. The controls are the speed and the steering angle.
          */
-        class TrailerModel : public RobotModel
+        class TrailerModel : public RobotModel, public EulerDrive
         {
         public:
             TrailerModel(const RobotParameters &p, const Shape &body)
@@ -147,8 +158,7 @@ namespace ompl_tamp::detail
                      {body, Shape::box({-p.at("hitch_length"), 0.}, {p.at("trailer_length"), p.at("trailer_width")})},
                      DYNOBENCH_STEP,
                      0.})
-              , wheelbase_(p.at("wheelbase"))
-              , hitch_(p.at("hitch_length"))
+              , EulerDrive{p.at("wheelbase"), p.at("hitch_length")}
               , maxHitchAngle_(p.at("max_hitch_angle"))
             {
             }
@@ -157,20 +167,20 @@ namespace ompl_tamp::detail
             {
                 rate[0] = u[0] * std::cos(x[2]);
                 rate[1] = u[0] * std::sin(x[2]);
-                rate[2] = u[0] * std::tan(u[1]) / wheelbase_;
-                rate[3] = u[0] * std::sin(x[2] - x[3]) / hitch_;
+                rate[2] = u[0] * std::tan(u[1]) / wheelbase;
+                rate[3] = u[0] * std::sin(x[2] - x[3]) / hitch;
             }
 
             bool differentiate(const double *x, const double *u, double *jacobian) const override
             {
                 const double c = std::cos(x[2]), s = std::sin(x[2]), slope = std::tan(u[1]);
-                const double pull = u[0] * std::cos(x[2] - x[3]) / hitch_;
+                const double pull = u[0] * std::cos(x[2] - x[3]) / hitch;
                 // clang-format off
                 const std::array<double, 24> rows{
                     0., 0., -u[0] * s, 0.,    c,                              0.,
                     0., 0., u[0] * c,  0.,    s,                              0.,
-                    0., 0., 0.,        0.,    slope / wheelbase_,             u[0] * (1. + slope * slope) / wheelbase_,
-                    0., 0., pull,      -pull, std::sin(x[2] - x[3]) / hitch_, 0.};
+                    0., 0., 0.,        0.,    slope / wheelbase,              u[0] * (1. + slope * slope) / wheelbase,
+                    0., 0., pull,      -pull, std::sin(x[2] - x[3]) / hitch,  0.};
                 // clang-format on
                 std::copy(rows.begin(), rows.end(), jacobian);
                 return true;
@@ -183,11 +193,11 @@ namespace ompl_tamp::detail
 
             double slack(const double *x) const override
             {
-                return hitch_ * (maxHitchAngle_ - std::abs(wrapAngle(x[2] - x[3])));
+                return hitch * (maxHitchAngle_ - std::abs(wrapAngle(x[2] - x[3])));
             }
 
         private:
-            double wheelbase_, hitch_, maxHitchAngle_;
+            double maxHitchAngle_;
         };
 
         /** It has no controls, and moves in straight lines. */
@@ -244,8 +254,8 @@ namespace ompl_tamp::detail
             {"dynamic_car", appCar(1.), size, &newModel<CarModel<2>>},
             {"unicycle1_v0", {{"max_speed", 0.5}, {"max_turn_rate", 0.5}, reverse, noise, sight}, size,
              &newDiscreteUnicycle},
-            {"unicycle1_v1", aeroplane(-0.5), size, &newDiscreteUnicycle},
-            {"unicycle1_v2", aeroplane(-0.25), size, &newDiscreteUnicycle},
+            {"unicycle1_v1", aeroplane(-0.5), size, &newModel<AeroplaneModel>},
+            {"unicycle1_v2", aeroplane(-0.25), size, &newModel<AeroplaneModel>},
             {"unicycle2_v0", {{"max_speed", 0.5}, {"max_turn_rate", 0.5}, {"max_accel", 0.25}, {"max_turn_accel", 0.25},
                               reverse, noise, sight}, size, &newDiscreteUnicycle},
             {"car1_v0", {{"wheelbase", 0.25}, {"max_speed", 0.5}, {"max_reverse_speed", 0.1, Range::NonNegative},

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/execution/BatchDynamics.h>
 #include <ompl_tamp/execution/detail/RolloutKernel.h>
+#include <ompl_tamp/execution/detail/VehicleBatch.h>
 #include <ompl_tamp/robots/RobotType.h>
 #include <ompl_tamp/robots/UnicycleStateSpace.h>
 #include <ompl_tamp/scenario/execution/TaskRollouts.h>
@@ -116,6 +117,40 @@ robots: [{start: [1, 2, 0], )" +
         scenario.robot.dynobench = false;
         scenario.robot.parameters["noise"] = 0.02;
         expectBlocksToAgree(scenario, 0.06);
+    }
+
+    TEST(TaskRollouts, ABlockMovesAsItsModelDoes)
+    {
+        if (!detail::canAdvanceLanes())
+            GTEST_SKIP() << "built without Highway";
+        Random random(1);
+        for (const RobotModelPtr &model : std::vector<RobotModelPtr>{
+                 makeRobotModel("car1_v0"), makeRobotModel("unicycle1_v1"), makeRobotModel("unicycle1_v2"),
+                 std::make_shared<OwnModel>(makeRobotModel("car1_v0"))})
+            for (const double duration : {0.04, 0.1, 0.3})
+            {
+                RolloutBatch batch;
+                batch.active = UINT32_MAX;
+                BatchPropagator::Controls controls;
+                const std::array columns{&batch.x, &batch.y, &batch.heading, batch.further.data()};
+                std::array<std::array<double, 4>, RolloutBatch::SIZE> states{};
+                for (std::size_t lane = 0; lane < states.size(); ++lane)
+                {
+                    std::array<double, 2> control{};
+                    for (std::size_t i = 0; i < 2; ++i)
+                    {
+                        const auto &range = model->description().controls[i];
+                        control[i] = controls[i][lane] = static_cast<float>(random.uniform(range.low, range.high));
+                    }
+                    for (std::size_t i = 0; i < model->stateSize(); ++i)
+                        states[lane][i] = (*columns[i])[lane] = static_cast<float>(random.uniform(-3.1, 3.1));
+                    model->propagate(states[lane].data(), control.data(), duration);
+                }
+                detail::makeBatchPropagator(model, nullptr)->propagateBatch(batch, controls, duration);
+                for (std::size_t lane = 0; lane < states.size(); ++lane)
+                    for (std::size_t i = 0; i < model->stateSize(); ++i)
+                        EXPECT_NEAR(wrapAngle((*columns[i])[lane] - states[lane][i]), 0., 1e-4) << "value " << i;
+            }
     }
 
     TEST(TaskRollouts, AUsersVehicleRunsInBlocksByItsBatchPropagator)
