@@ -77,7 +77,7 @@ namespace ompl_tamp::detail::roadmap
         return std::move(optimizer.route());
     }
 
-    bool OptimizingSearch::improveRepaired(Route route, double risk, double riskBefore)
+    bool OptimizingSearch::improveRepaired(Route &&route, double risk, double riskBefore)
     {
         // Before an observation, perturbing is only worth its time if it is likely to make that needless.
         if (!sensingFollows() || (!isSafeEnough(risk) && isSafeEnough(risk / 2.)))
@@ -86,7 +86,7 @@ namespace ompl_tamp::detail::roadmap
         return sensingFollows() && (risk < riskBefore || isSafeEnough(risk));
     }
 
-    void OptimizingSearch::improve(Route route, double risk)
+    void OptimizingSearch::improve(Route &&route, double risk)
     {
         if (!sensingFollows() || risk <= DOUBTFUL_RISK)
             perturb(route, risk);

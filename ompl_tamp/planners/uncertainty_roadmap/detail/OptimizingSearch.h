@@ -16,8 +16,8 @@ namespace ompl_tamp::detail::roadmap
 
     private:
         Route repair(Route route, double worstBefore) override;
-        bool improveRepaired(Route route, double risk, double riskBefore) override;
-        void improve(Route route, double risk) override;
+        bool improveRepaired(Route &&route, double risk, double riskBefore) override;
+        void improve(Route &&route, double risk) override;
         bool searchBesideRoadmap() override;
 
         void growTrees();

@@ -69,10 +69,10 @@ namespace ompl_tamp::detail::roadmap
         }
 
         /** Called with each route that has been offered. For a repaired one, returns what resume() does. */
-        virtual void improve(Route /*route*/, double /*risk*/)
+        virtual void improve(Route && /*route*/, double /*risk*/)
         {
         }
-        virtual bool improveRepaired(Route /*route*/, double /*risk*/, double /*riskBefore*/)
+        virtual bool improveRepaired(Route && /*route*/, double /*risk*/, double /*riskBefore*/)
         {
             return false;
         }
