@@ -156,7 +156,10 @@ namespace ompl_tamp::detail
     double PickPlaceModel::clearanceWithMargin(const PlanarCollision &collisions, const Frame2 &frame, double cap) const
     {
         const double kept = std::clamp(marginAt(frame.origin), 0., margin), atEnds = std::min(kept, END_MARGIN * reach);
-        double least = collisions.clearance(bodyPieces, frame, cap + atEnds, kept - atEnds) - atEnds;
+        // Adding two margins and taking them off again can round a cap of zero to less, so it looks a little further.
+        constexpr double rounding = 1e-9;
+        double least =
+            std::min(cap, collisions.clearance(bodyPieces, frame, cap + atEnds + rounding, kept - atEnds) - atEnds);
         // A copy of the body on either side keeps its flanks from the objects.
         for (const double side : {-kept, kept})
             least = collisions.clearance(bodyPieces, {frame.toWorld({0., side}), frame.axis}, least);

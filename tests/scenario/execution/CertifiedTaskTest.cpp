@@ -71,6 +71,24 @@ namespace ompl_tamp::test
         }
     }
 
+    TEST(CertifiedTask, NoMarginRoundsAnOpenStartIntoContact)
+    {
+        Random random(1);
+        for (const std::string type : {"car", "unicycle", "car1_v0"})
+        {
+            Scenario scenario = Scenario::parse("{environment: {min: [-5, -5], max: [5, 5]}, robots: [{type: " + type +
+                                                    ", start: [0, 0, 0], goal: [1, 0], goal_tolerance: [0.1]}]}",
+                                                "open.yaml");
+            for (int i = 0; i < 100; ++i)
+            {
+                scenario.margin = random.uniform(0., 1.5);
+                const auto problem = Problem::create(scenario, {});
+                EXPECT_TRUE(problem->planner()->getSpaceInformation()->isValid(problem->definition()->getStartState(0)))
+                    << type << ", " << *scenario.margin;
+            }
+        }
+    }
+
     TEST(CertifiedTask, RiskChoosesTheWideGateAndTheThreadsDoNotMatter)
     {
         Scenario scenario = demoScenario("noisy_gates");
