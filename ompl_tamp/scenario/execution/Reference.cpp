@@ -10,6 +10,18 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** A robot is off its course this far from it, and further by so many of the deviations that its pose gains in
+            a second. Feedback recovers from what noise does, so that is no cause to plan again. */
+        constexpr double OFF_COURSE = 1., OFF_COURSE_DEVIATIONS = 4.;
+
+        double offCourseFor(const RobotModel &model, const PoseNoise &noise)
+        {
+            const std::vector<StatePart> &parts = model.description().state;
+            return OFF_COURSE + (noise.position > 0. ? OFF_COURSE_DEVIATIONS * (parts[0].weight * noise.position +
+                                                                                parts[1].weight * noise.heading)
+                                                     : 0.);
+        }
+
         /** The longest that an arm holds a control, in seconds. */
         constexpr double ARM_PERIOD = 0.02;
 
@@ -167,7 +179,8 @@ namespace ompl_tamp::detail
 
     Reference::Reference(const Scenario &scenario, const Trajectory &plan)
     try : model(trackedModel(scenario)), steps(subdivided(scenario, *model, plan)),
-        actions(bindActions(scenario, steps.actions)), tracker(model, steps.states, steps.controls, steps.durations)
+        actions(bindActions(scenario, steps.actions)), tracker(model, steps.states, steps.controls, steps.durations),
+        offCourse(offCourseFor(*model, poseNoiseOf(scenario)))
     {
         backAwayFromReleases(*this, poseNoiseOf(scenario).position);
     }

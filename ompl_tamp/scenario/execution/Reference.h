@@ -5,9 +5,6 @@
 
 namespace ompl_tamp::detail
 {
-    /** A robot in the plane or in the air is off its course this far from its Reference, in the model's distance. */
-    constexpr double OFF_COURSE = 1.;
-
     /** The robot of `scenario`. An arm is a double integrator, whose state is its positions and then its velocities. */
     RobotModelPtr trackedModel(const Scenario &scenario);
 
@@ -24,5 +21,6 @@ namespace ompl_tamp::detail
         Trajectory steps;
         std::vector<BoundAction> actions;
         TrajectoryTracker tracker;
+        double offCourse;  ///< a robot in the plane or in the air replans this far from it, in the model's distance
     };
 }  // namespace ompl_tamp::detail

@@ -38,11 +38,11 @@ namespace ompl_tamp::detail
               : simulator_(std::move(simulator)), robot_(std::move(robot)), track_(std::move(track))
             {
                 const PlantModel &model = simulator_->plant;
-                track_.offCourse = static_cast<float>(OFF_COURSE);
                 track_.positionNoise = static_cast<float>(model.noise.position);
                 track_.headingNoise = static_cast<float>(model.noise.heading);
 
                 const Reference &reference = *simulator_->plan->getReference();
+                track_.offCourse = static_cast<float>(reference.offCourse);
                 const Table &states = reference.steps.states;
                 WorldState world(simulator_->plan->scenario);
                 Plant plant(model, world, Random());

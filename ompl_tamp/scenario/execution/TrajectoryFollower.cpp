@@ -257,7 +257,7 @@ namespace ompl_tamp::detail
 
             bool isOffCourse(const std::vector<double> &state) const override
             {
-                return errorAt(step_, state) > OFF_COURSE;
+                return errorAt(step_, state) > reference_.offCourse;
             }
 
             bool isInPlace(const std::vector<double> &state, const WorldState &world) const override

@@ -230,12 +230,32 @@ namespace ompl_tamp::detail
         return (!observation.scan.ranges.empty() && observeScan(observation)) || news;
     }
 
+    std::vector<double> WorldState::startAt(std::vector<double> state) const
+    {
+        state.resize(scenario_->robot.start.size());
+        std::size_t i = 0;
+        if (!model_)
+        {
+            for (const KinematicTree::Variable &variable : scenario_->spatial->arm.tree->variables())
+            {
+                state[i] = variable.wraps ? state[i] : std::clamp(state[i], variable.lower, variable.upper);
+                ++i;
+            }
+            return state;
+        }
+        for (const StatePart &part : model_->description().state)
+            for (const std::size_t end = std::min(i + part.size, state.size()); i < end; ++i)
+                if (part.kind == StatePart::Kind::Real)
+                    state[i] = std::clamp(state[i], part.low, part.high);
+        return state;
+    }
+
     Scenario WorldState::remainder(const std::vector<double> &state) const
     {
         Scenario left = *scenario_;
         left.replanning = true;
         left.grounded = scenario_->grounded->startingFrom(facts_);
-        std::copy_n(state.begin(), left.robot.start.size(), left.robot.start.begin());
+        left.robot.start = startAt(state);
         const std::string holding = held_ >= 0 ? nameOf(held_) : "", label = "an obstacle that the robot has seen";
         if (left.spatial)
         {

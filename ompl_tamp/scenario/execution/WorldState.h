@@ -65,6 +65,9 @@ namespace ompl_tamp::detail
         }
 
     private:
+        /** Rounding or a sensor may put a value just past its limit, which is no reason to refuse a plan. */
+        std::vector<double> startAt(std::vector<double> state) const;
+
         /** A grasp or a release, with the facts about it, so that it can be undone. */
         struct Handling
         {

@@ -103,6 +103,23 @@ robots: [{start: [1, 2, 0], )" +
         }
     }
 
+    TEST(PlanExecutor, AMeasuredValueJustPastItsLimitDoesNotStopAReplanning)
+    {
+        for (const auto &[type, index, value] : std::vector<std::tuple<std::string, std::size_t, double>>{
+                 {"car, max_steer: 0.5", 4, 0.5 + 1e-10}, {"car, max_speed: 1", 3, 1.001}, {"unicycle2_v0", 4, -0.501}})
+        {
+            const Scenario scenario =
+                crossing("type: " + type + ", start: [1, 1, 0], goal: [7, 1], goal_tolerance: 0.2");
+            PlanExecutor executor(scenario, planOf(scenario));
+            Observation seen;
+            seen.state = {1., 3., 0., 0., 0.};
+            seen.state[index] = value;
+            const Command command = executor.step(seen);
+            EXPECT_EQ(command.kind, Kind::Control) << type << ": " << command.reason;
+            EXPECT_THAT(command.replanned, ElementsAre(HasSubstr("off its course"))) << type;
+        }
+    }
+
     TEST(PlanExecutor, ABlockedWayIsDrivenRoundWithAnyPlannersPlan)
     {
         for (const auto &[planner, robot] : std::vector<std::pair<std::string, std::string>>{
