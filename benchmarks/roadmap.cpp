@@ -88,9 +88,9 @@ namespace
             }
         }
 
-        ob::SpaceInformationPtr spaceAmong(std::vector<SolidObstacle> certain = {}) const
+        ob::SpaceInformationPtr spaceAmong(const std::vector<SolidObstacle> &certain = {}) const
         {
-            return makeSpaceInformation(std::make_shared<CollisionScene>(robot, std::move(certain)));
+            return makeSpaceInformation(std::make_shared<CollisionScene>(robot, certain));
         }
 
         std::string name;

@@ -3,10 +3,12 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/execution/detail/Confidence.h>
+#include <ompl_tamp/geometry/detail/WalledOff.h>
 #include <ompl_tamp/planners/c3/C3.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
 
 #include <deque>
 #include <set>
@@ -64,6 +66,18 @@ namespace ompl_tamp::detail
             if (seen.empty())
                 return {0.};
             return {0., *seen.begin(), *std::next(seen.begin(), static_cast<long>(seen.size() / 2)), *seen.rbegin()};
+        }
+
+        /** With all that is doubtful taken to be there. The searches for vehicles and legged robots find that out by
+            themselves, but trajectory optimization would only go on trying. */
+        bool isGoalWalledOff(const Scenario &scenario, const StopCondition &stop)
+        {
+            const RobotSpec &robot = scenario.robot;
+            const RobotModelPtr model = robot.model();
+            return !robot.goal.empty() && model->positionSize() == 2 && !model->makeVehicle(scenario.world.bounds) &&
+                   isWalledOff(worldForBodies(scenario), std::numeric_limits<float>::min(), robot.body,
+                               {{robot.start[0], robot.start[1]}}, {robot.goal[0], robot.goal[1]},
+                               robot.positionTolerance, stop);
         }
 
         /** The searches of one query, and the test of their plans. */
@@ -198,6 +212,14 @@ namespace ompl_tamp::detail
                     search.closed = true;  // the start does not have the room
                     return;
                 }
+                if (search.passable > checkedLevel_)
+                {
+                    const bool walledOff =
+                        isGoalWalledOff(withoutUnlikely(given_, search.passable), [&] { return ptc(); });
+                    checkedLevel_ = search.passable;
+                    if (walledOff)
+                        return closeLevel(search.passable, "the goal is walled off from the start");
+                }
                 std::atomic<std::uint64_t> polled{0};
                 Result result = search.problem->solve(
                     ob::PlannerTerminationCondition([&] { return ++polled > search.polls || ptc(); }));
@@ -210,12 +232,22 @@ namespace ompl_tamp::detail
                 search.proved = result.status == Result::Status::Unsolvable;
                 if (!search.proved && cutShort)
                     return;
+                if (search.proved && search.untightened)
+                    return closeLevel(search.passable, reason_);
                 // A search that has given up by itself would only do so again.
-                for (Attempt &other : searches_)
-                    if (&other == &search || (search.proved && search.untightened && other.passable == search.passable))
+                search.closed = true;
+                search.problem.reset();
+            }
+
+            /** No plan avoids all that is likelier than `passable`. */
+            void closeLevel(double passable, std::string reason)
+            {
+                reason_ = std::move(reason);
+                for (Attempt &search : searches_)
+                    if (search.passable == passable)
                     {
-                        other.closed = true;
-                        other.problem.reset();
+                        search.closed = search.proved = true;
+                        search.problem.reset();
                     }
             }
 
@@ -279,6 +311,7 @@ namespace ompl_tamp::detail
             std::optional<Result> best_;
             std::optional<double> safest_;  ///< the best estimate of any plan
             std::string reason_;
+            double checkedLevel_{-1.};  ///< the greatest `passable` for which a wall has been looked for
         };
 
         /** What a certifying planner was made from, and its search since it was last cleared. */

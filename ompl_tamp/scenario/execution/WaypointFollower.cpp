@@ -76,7 +76,7 @@ namespace ompl_tamp::detail
                     if (sighting.probability > 0. && std::none_of(planned.begin(), planned.end(), isSame))
                         news.push_back(sighting.obstacle);
                 }
-                const CollisionScene scene(prepared_.robot, std::move(news));
+                const CollisionScene scene(prepared_.robot, news);
                 for (std::size_t i = next_; i < waypoints_.size(); ++i)
                     if (!scene.isFree((i == next_ ? state : waypoints_[i - 1]).data(), waypoints_[i].data()))
                         return "the way to waypoint " + std::to_string(i) + " is blocked";

@@ -3,8 +3,7 @@
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
 #include <ompl_tamp/core/detail/Digest.h>
-#include <ompl_tamp/geometry/detail/FreeSpace.h>
-#include <ompl_tamp/geometry/detail/Geos.h>
+#include <ompl_tamp/geometry/detail/WalledOff.h>
 
 #include <thread>
 
@@ -96,25 +95,7 @@ namespace ompl_tamp::detail
 
     bool Hazards::separates(const std::vector<Vec2> &starts, Vec2 goal, double reach, const StopCondition &stop) const
     {
-        // A free space errs on the small side, so it is of a disk that is smaller by as much.
-        const double radius = -body_.signedDistance({}) / DILATION_EXCESS - TIE_BREAK;
-        if (radius <= 0.)
-            return false;
-        const std::vector<Shape> cells = world_.map ? world_.map->rectangles(1.) : std::vector<Shape>();
-        std::vector<const Shape *> walls(cells.size());
-        std::transform(cells.begin(), cells.end(), walls.begin(), [](const Shape &cell) { return &cell; });
-        for (const Obstacle &obstacle : world_.obstacles)
-            if (obstacle.probability == 1.)
-                walls.push_back(&obstacle.shape);
-        const FreeSpace space =
-            FreeSpaceBuilder(Shape::box(0.5 * (bounds().min + bounds().max), bounds().size()), walls, radius)
-                .finish(Geos(), stop);
-        const auto isCutOff = [&](Vec2 start)
-        {
-            const AreaPtr area = componentNear(space, start, 0.);
-            return area && !area->nearestInside(goal, reach);
-        };
-        return std::all_of(starts.begin(), starts.end(), isCutOff);
+        return isWalledOff(world_, 1., body_, starts, goal, reach, stop);
     }
 
     std::string Hazards::identity() const

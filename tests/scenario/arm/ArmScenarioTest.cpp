@@ -172,9 +172,9 @@ namespace
             json["environment"]["obstacles"].push_back(ArmScenarios::box(
                 side < 0. ? "near" : "far", {0.63, shelf["center"][1].get<double>() + side}, 0.24, {0.3, 0.01, 0.27}));
         for (const auto &[front, back] : {std::pair<std::string, std::string>{"can0", "can1"}, {"can1", "can0"}})
-            EXPECT_THAT(releases(solve(scenarios.moving(json["environment"]["obstacles"], regions,
-                                                        json["environment"]["objects"],
-                                                        "(at " + front + " front) (at " + back + " back)"))),
+            EXPECT_THAT(releases(solve(
+                            scenarios.moving(json["environment"]["obstacles"], regions, json["environment"]["objects"],
+                                             ("(at " + front).append(" front) (at ").append(back).append(" back)")))),
                         testing::ElementsAre(back + " back", front + " front"));
     }
 

@@ -179,7 +179,8 @@ namespace ompl_tamp::test
 
     TEST(CertifiedTask, ADoubtfulGateIsTakenOnlyAtItsPrice)
     {
-        for (const auto &[planner, robot] : {std::pair("SMAP", "type: car"), {"C3", "type: minitaur"}})
+        for (const auto &[planner, robot] :
+             {std::pair("SMAP", "type: car"), {"SMAP", "type: car1_v0"}, {"C3", "type: minitaur"}})
         {
             Scenario scenario =
                 gated(planner, robot, 1.5, ", {type: box, center: [2.5, 2], size: [0.2, 1.5], probability: 0.04}");

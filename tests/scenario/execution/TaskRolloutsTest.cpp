@@ -91,7 +91,7 @@ robots: [{start: [1, 2, 0], )" +
 
             ompl::control::SpaceInformationPtr makeVehicle(const Box2 &area) const override
             {
-                const auto si = like->makeVehicle(area);
+                auto si = like->makeVehicle(area);
                 si->setStatePropagator(std::make_shared<OwnPropagator>(si));
                 return si;
             }
