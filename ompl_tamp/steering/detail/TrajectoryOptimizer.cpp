@@ -19,11 +19,17 @@ namespace ompl_tamp::detail::steering
            cut that the robot cannot quite make. So the first is drawn from a wide range, and each is a fraction of the
            one before. */
         constexpr double LEAST_FIRST_WEIGHT = 0.01, MOST_FIRST_WEIGHT = 0.15, WEIGHT_RATIO = 0.3, LAST_WEIGHT = 0.003;
+        /** If the result cannot be closed, shortening begins again with a smaller weight. */
+        constexpr int SHORTENING_TRIES = 2;
+        constexpr double SHORTENING_WEIGHT_RATIO = 1. / 6.;
         constexpr double SHORTENED_MARGIN = 0.02, LEAST_MARGIN = 0.004;
 
         /** A first solution is shortened gently and briefly, which takes out the guess's spare time. */
         constexpr double BRIEF_WEIGHT = 0.02;
         constexpr int BRIEF_STEPS = 12;
+        /** One that loses its way begins again where its defects were last closed, each time more gently. */
+        constexpr int BRIEF_TRIES = 3;
+        constexpr double BRIEF_WEIGHT_RATIO = 0.25;
 
         /** Shortening goes on with new knots for as long as it gets the duration below this share. */
         constexpr double SHRUNK = 0.7;
@@ -74,8 +80,10 @@ namespace ompl_tamp::detail::steering
         return resample(system.chart, trajectory, Values(static_cast<std::size_t>(count), duration / count));
     }
 
-    void TrajectoryOptimizer::contract(MultipleShooting &shooting, double weight, int steps) const
+    std::optional<Transcription> TrajectoryOptimizer::contract(MultipleShooting &shooting, double weight,
+                                                               int steps) const
     {
+        std::optional<Transcription> closed;
         shooting.settings.timeWeight = weight;
         for (double before = UNLIMITED; durationOf(shooting.trajectory()) < SHRUNK * before;)
         {
@@ -85,8 +93,11 @@ namespace ompl_tamp::detail::steering
                 static_cast<double>(even.size()) < SHRUNK * static_cast<double>(shooting.trajectory().size());
             shooting.setTrajectory(tooMany ? even : shooting.trajectory());
             shooting.descend(steps, 0.);
+            if (shooting.error() < ROUGHLY_CLOSED)
+                closed = shooting.trajectory();
         }
         shooting.settings.timeWeight = 0.;
+        return closed;
     }
 
     bool TrajectoryOptimizer::shorten(MultipleShooting &shooting, const MotionQuery &query, double weight,
@@ -222,19 +233,35 @@ namespace ompl_tamp::detail::steering
 
         const Transcription feasible = shooting.trajectory();
         const MultipleShooting::Settings settings = shooting.settings;
-        double weight = LEAST_FIRST_WEIGHT * std::pow(MOST_FIRST_WEIGHT / LEAST_FIRST_WEIGHT, random.uniform());
-        for (int tries = query.shorten ? 2 : 1; tries > 0; --tries, weight /= 6.)
+        const auto restore = [&](const Transcription &trajectory)
         {
-            if (!query.shorten)
-                contract(shooting, BRIEF_WEIGHT, BRIEF_STEPS);
-            else if (!shorten(shooting, query, weight, random))
+            shooting.settings = settings;
+            shooting.setTrajectory(trajectory);
+        };
+        double weight = LEAST_FIRST_WEIGHT * std::pow(MOST_FIRST_WEIGHT / LEAST_FIRST_WEIGHT, random.uniform());
+        for (int tries = 0; query.shorten && tries < SHORTENING_TRIES; ++tries, weight *= SHORTENING_WEIGHT_RATIO)
+        {
+            if (!shorten(shooting, query, weight, random))
                 return std::nullopt;
-            if (close(shooting, query.shorten ? CLOSED : ROUGHLY_CLOSED))
+            if (auto followed = close(shooting, CLOSED) ? round(shooting, query) : std::nullopt)
+                return followed;
+            restore(feasible);
+        }
+
+        Transcription shortest = feasible;
+        for (int tries = 0; !query.shorten && tries < BRIEF_TRIES; ++tries)
+        {
+            shortest =
+                contract(shooting, BRIEF_WEIGHT * std::pow(BRIEF_WEIGHT_RATIO, tries), BRIEF_STEPS).value_or(shortest);
+            // Closing wide defects can take more time than was saved.
+            if (close(shooting, ROUGHLY_CLOSED) && SHRUNK * durationOf(shooting.trajectory()) < durationOf(shortest))
                 if (auto followed = round(shooting, query))
                     return followed;
-            shooting.settings = settings;
-            shooting.setTrajectory(feasible);
+            restore(shortest);
         }
+        if (auto followed = round(shooting, query); followed || durationOf(shortest) == durationOf(feasible))
+            return followed;
+        restore(feasible);
         return round(shooting, query);
     }
 }  // namespace ompl_tamp::detail::steering

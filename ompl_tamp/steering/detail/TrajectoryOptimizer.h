@@ -41,8 +41,8 @@ namespace ompl_tamp::detail::steering
         /** The trajectory on as many equal knots as its dynamics call for. */
         Transcription remesh(const Transcription &trajectory) const;
 
-        /** Descends with a weight on time. */
-        void contract(MultipleShooting &shooting, double weight, int steps) const;
+        /** Descends with a weight on time. Returns the last trajectory on the way that was roughly closed. */
+        std::optional<Transcription> contract(MultipleShooting &shooting, double weight, int steps) const;
 
         /** Refines the knots, and lowers the weight of time step by step. False if the result cannot be within the
          * limit. */
