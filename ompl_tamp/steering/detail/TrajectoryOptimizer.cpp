@@ -29,7 +29,7 @@ namespace ompl_tamp::detail::steering
         constexpr int BRIEF_STEPS = 12;
         /** One that loses its way begins again where its defects were last closed, each time more gently. */
         constexpr int BRIEF_TRIES = 3;
-        constexpr double BRIEF_WEIGHT_RATIO = 0.25;
+        constexpr double BRIEF_WEIGHT_RATIO = 0.1;
 
         /** Shortening goes on with new knots for as long as it gets the duration below this share. */
         constexpr double SHRUNK = 0.7;
