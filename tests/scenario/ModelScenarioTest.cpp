@@ -79,7 +79,7 @@ namespace ompl_tamp::test
                     HasSubstr("the edge of the world"));
     }
 
-    TEST(ModelScenarios, AFirstPlanAcrossALargeRoomSeldomKeepsItsGuesssSpareTime)
+    TEST(ModelScenarios, AFirstPlanAcrossALargeRoomDoesNotDawdle)
     {
         // The straight way takes 20 s at full speed.
         const Scenario scenario = Scenario::parse(
@@ -87,14 +87,12 @@ namespace ompl_tamp::test
             "{type: box, center: [7, 9.75], size: [0.2, 4.5]}]}\n"
             "robots: [{type: car1_v0, start: [2, 2.1, 0, 0], goal: [12, 2.8], goal_tolerance: 0.25}]",
             "room.yaml");
-        int slow = 0;
         for (unsigned seed = 1; seed <= 12; ++seed)
         {
             const Result plan = planModel(scenario, 1, seed);
             ASSERT_EQ(plan.status, Result::Status::Solved);
-            slow += plan.duration() > 80. ? 1 : 0;
+            EXPECT_LT(plan.duration(), 60.) << seed;
         }
-        EXPECT_LE(slow, 2);
     }
 
     TEST(ModelScenarios, AQuadrotorDoesItsInspectionRound)

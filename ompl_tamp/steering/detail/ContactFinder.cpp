@@ -239,23 +239,18 @@ namespace ompl_tamp::detail::steering
     std::vector<std::size_t> findGeometricAxes(FlatSystem &system, const Values &start, const Values &end)
     {
         // At the surface of an obstacle, a small move along any axis that matters changes the answer.
-        constexpr int TRIES = 400, ON_THE_LINE = 100, SURFACES = 12;
+        constexpr int TRIES = 400, ON_THE_LINE = 100, SURFACES = 12, TRIES_OF_THE_REST = 200;
         constexpr double SHARE = 0.03;
         const Chart &chart = system.chart;
         std::vector<bool> matters(chart.axes());
         Values valid = start, outside, inside(chart.size()), probe = inside;
-        for (int i = 0, surfaces = 0; i < TRIES && surfaces < SURFACES; ++i)
+        const auto findsSurface = [&]
         {
-            if (i < ON_THE_LINE && surfaces == 0)
-                chart.interpolate(start.data(), end.data(), (i + 0.5) / ON_THE_LINE, inside.data());
-            else
-                system.sample(inside.data());
             if (system.isValid(inside.data()))
             {
                 valid = inside;
-                continue;
+                return false;
             }
-            ++surfaces;
             bisect(
                 chart, [&](const Values &middle) { return system.isValid(middle.data()); }, outside = valid, inside,
                 probe, 2 * BISECTIONS);
@@ -266,6 +261,31 @@ namespace ompl_tamp::detail::steering
                     chart.nudge(probe.data(), k / 2, (k % 2 == 0 ? SHARE : -SHARE) * system.survey.ranges[k / 2]);
                     matters[k / 2] = !system.isValid(probe.data());
                 }
+            return true;
+        };
+        for (int i = 0, surfaces = 0; i < TRIES && surfaces < SURFACES; ++i)
+        {
+            if (i < ON_THE_LINE && surfaces == 0)
+                chart.interpolate(start.data(), end.data(), (i + 0.5) / ON_THE_LINE, inside.data());
+            else
+                system.sample(inside.data());
+            surfaces += findsSurface() ? 1 : 0;
+        }
+
+        // One kind of surface, such as a hitch's limit, may have been all that was met. So only the other axes move
+        // now.
+        Values displacement(chart.axes());
+        for (int i = 0; i < TRIES_OF_THE_REST && std::count(matters.begin(), matters.end(), false) > 0; ++i)
+        {
+            system.sample(probe.data());
+            if (system.isValid(probe.data()))
+                valid = probe;
+            system.sample(probe.data());
+            chart.minus(probe.data(), valid.data(), displacement.data());
+            for (std::size_t axis = 0; axis < matters.size(); ++axis)
+                displacement[axis] = matters[axis] ? 0. : displacement[axis];
+            chart.plus(valid.data(), displacement.data(), 1., inside.data());
+            findsSurface();
         }
         std::vector<std::size_t> axes;
         for (std::size_t axis = 0; axis < matters.size(); ++axis)
