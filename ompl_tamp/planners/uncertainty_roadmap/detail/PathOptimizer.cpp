@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
+#include <ompl_tamp/robots/JointStateSpace.h>
 
 #include <numeric>
 #include <utility>
@@ -19,6 +20,10 @@ namespace ompl_tamp::detail::roadmap
 
         /** A corner has many cuts to try, and each may cost an approval, so it must then gain this many times more. */
         constexpr double APPROVED_CORNER_GAIN = 3.;
+
+        /** One joint has only a part of a detour, so a smaller gain will do. A base has too few for that to pay. */
+        constexpr double ONE_JOINT_GAIN = 0.4;
+        constexpr unsigned LEAST_JOINTS_TO_STRAIGHTEN = 4;
 
         /** A repair samples within these shares of the space's extent from the blocked part, and begins with a limit on
          * risk that this many edges could share. */
@@ -136,6 +141,32 @@ namespace ompl_tamp::detail::roadmap
         return false;
     }
 
+    int PathOptimizer::straightenJoints(double leastGain)
+    {
+        const auto *space = dynamic_cast<const JointStateSpace *>(evaluator_.si.getStateSpace().get());
+        if (space == nullptr || space->getDimension() < LEAST_JOINTS_TO_STRAIGHTEN)
+            return 0;
+        const OwnedState chord = makeState(evaluator_.si);
+        int changes = 0;
+        for (std::size_t joint = 0; joint < space->getDimension(); ++joint)
+            for (std::size_t span = route_.risks.size(); span >= 2; span = (span + 1) / 2)
+                for (std::size_t first = 0; first + 2 <= route_.risks.size(); first += span / 2)
+                {
+                    const std::size_t last = std::min(first + span, route_.risks.size());
+                    std::vector<OwnedState> between;
+                    for (std::size_t i = first + 1; i < last; ++i)
+                    {
+                        space->interpolate(route_.states[first].get(), route_.states[last].get(),
+                                           length(first, i) / (length(first, last) + 1e-12), chord.get());
+                        between.push_back(makeState(evaluator_.si, route_.states[i].get()));
+                        between.back()->as<JointStateSpace::StateType>()->values[joint] =
+                            JointStateSpace::valuesOf(chord.get())[joint];
+                    }
+                    changes += cut(first, last, std::move(between), leastGain) ? 1 : 0;
+                }
+        return changes;
+    }
+
     void PathOptimizer::shortcutGreedily(double share, const std::function<bool(const Route &)> &approve)
     {
         approve_ = approve;
@@ -152,6 +183,7 @@ namespace ompl_tamp::detail::roadmap
                     }
             for (std::size_t corner = route_.states.size() - 1; corner-- > 1;)
                 changes += cutCorner(corner, approve ? APPROVED_CORNER_GAIN * leastGain : leastGain) ? 1 : 0;
+            changes += approve ? 0 : straightenJoints(ONE_JOINT_GAIN * leastGain);
         }
         approve_ = {};
     }

@@ -53,6 +53,10 @@ namespace ompl_tamp::detail::roadmap
         bool cut(std::size_t first, std::size_t last, std::vector<OwnedState> between, double leastGain);
 
         bool cutCorner(std::size_t corner, double leastGain);
+
+        /** Partial shortcuts, of one joint at a time (Geraerts and Overmars, "Creating High-quality Paths for Motion
+            Planning"). Returns how many were made. */
+        int straightenJoints(double leastGain);
         bool bypass(std::size_t first, std::size_t last, double limit);
 
         const EdgeEvaluator &evaluator_;
