@@ -94,7 +94,13 @@ namespace ompl_tamp::detail
 
     std::unique_ptr<Problem> CertifiedSearch::posePlainly() const
     {
-        return pose(*std::find_if(searches_.begin(), searches_.end(), std::mem_fn(&Attempt::untightened)));
+        return pose(untightenedAt(0.));
+    }
+
+    const CertifiedSearch::Attempt &CertifiedSearch::untightenedAt(double passable) const
+    {
+        return *std::find_if(searches_.begin(), searches_.end(),
+                             [&](const Attempt &search) { return search.untightened && search.passable == passable; });
     }
 
     ob::PlannerStatus CertifiedSearch::run(const ob::PlannerTerminationCondition &ptc)
@@ -188,7 +194,8 @@ namespace ompl_tamp::detail
         }
         if (search.passable > checkedLevel_)
         {
-            const bool walledOff = isGoalWalledOff(withoutUnlikely(given_, search.passable), [&] { return ptc(); });
+            const bool walledOff =
+                isGoalWalledOff(untightenedAt(search.passable).tightening.scenario, [&] { return ptc(); });
             checkedLevel_ = search.passable;
             if (walledOff)
                 return closeLevel(search.passable, "the goal is walled off from the start");

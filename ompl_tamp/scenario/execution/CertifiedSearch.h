@@ -40,6 +40,8 @@ namespace ompl_tamp::detail
             std::unique_ptr<Problem> problem{};
         };
 
+        const Attempt &untightenedAt(double passable) const;
+
         std::unique_ptr<Problem> pose(const Attempt &search) const;
 
         /** A robot under way keeps the safest plan so far, and looks for a safer one for only so long. */

@@ -40,7 +40,7 @@ namespace ompl_tamp::detail
                 for (std::size_t i = 0; i < states.size(); ++i)
                     checkLimits(states[i], "state " + std::to_string(i) + ": ");
                 for (std::size_t k = 0; k < count_; ++k)
-                    if (!(std::abs(tree_->change(k, scenario_.robot.start[k], states[0][k])) <= 1e-4))
+                    if (!(std::abs(tree_->change(k, scenario_.robot.start[k], states[0][k])) <= START_SLACK))
                         throw Fault("it does not begin at the start");
                 if (!waypoints_ && !isAtRest(states[0]))
                     throw Fault("it does not begin at rest");

@@ -64,7 +64,7 @@ namespace ompl_tamp::detail
                                        [&](const Piece &piece)
                                        { throw ContactFault(label(part) + " touches " + *piece.label); });
                 for (const auto &[a, b] : tree_->selfPairs())
-                    if (touch(parts[a].placed.solid, poses[a], parts[b].placed.solid, poses[b]))
+                    if (parts[a].placed.solid.collides(poses[a], parts[b].placed.solid, poses[b]))
                         throw ContactFault(label(a) + " touches " + label(b));
                 if (trace_ && trace_->held)
                     checkLoad(trace_->loadAt(state.data()), poses);
@@ -96,13 +96,6 @@ namespace ompl_tamp::detail
                 Eigen::Vector3d center{Eigen::Vector3d::Constant(UNLIMITED)};
                 std::vector<const Piece *> pieces;
             };
-
-            static bool touch(const Solid &a, const Eigen::Isometry3d &poseA, const Solid &b,
-                              const Eigen::Isometry3d &poseB)
-            {
-                return (poseA * a.bounds().center() - poseB * b.bounds().center()).norm() <= a.radius() + b.radius() &&
-                       a.collides(poseA, b, poseB);
-            }
 
             std::string label(std::size_t part) const
             {
@@ -163,7 +156,7 @@ namespace ompl_tamp::detail
             void checkLoad(const NamedSolid &load, const std::vector<Eigen::Isometry3d> &poses)
             {
                 for (std::size_t part = 0; part < poses.size(); ++part)
-                    if (touch(load.placed.solid, load.placed.pose, tree_->parts()[part].placed.solid, poses[part]))
+                    if (load.placed.solid.collides(load.placed.pose, tree_->parts()[part].placed.solid, poses[part]))
                         throw ContactFault(label(part) + " touches its load " + quote(load.name));
                 forEachTouched(poses.size(), load.placed.solid, load.placed.pose,
                                [&](const Piece &piece)

@@ -13,8 +13,8 @@ namespace ompl_tamp::detail
         /** A noisy step is taken as straight, so it must be short: this many seconds. */
         constexpr double LONGEST_NOISY_STEP = 0.1;
 
-        /** How far a value may be from the start's, and from where a control leads. */
-        constexpr double START_SLACK = 1e-4, STEP_SLACK = 1e-3;
+        /** How far a value may be from where a control leads. */
+        constexpr double STEP_SLACK = 1e-3;
 
         /** The deviation that each value of the state gains in a second; empty without noise. */
         Row deviationsOf(const RobotSpec &robot)

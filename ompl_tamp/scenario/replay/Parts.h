@@ -10,6 +10,9 @@ namespace ompl_tamp::detail
     struct RoadmapWorld;
     using Row = std::vector<double>;
 
+    /** How far a value of the first state may be from the start's. */
+    constexpr double START_SLACK = 1e-4;
+
     /** The steps of one trajectory. */
     class ReplaySteps
     {
