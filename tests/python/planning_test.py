@@ -206,14 +206,17 @@ class InAProgramTest(unittest.TestCase):
             for seed in range(calls):
                 ompl_tamp.check(scenario, ompl_tamp.plan(scenario, seed=1 + seed % 50))
                 self.assertRaises(ompl_tamp.Error, ompl_tamp.plan, scenario, "none")
+            # CPython's attribute cache keeps up to 4,096 names alive, and how many depends on their addresses.
+            sys._clear_type_cache()
             gc.collect()
             pages = int(Path("/proc/self/statm").read_text().split()[1])
             return sys.getallocatedblocks(), pages * os.sysconf("SC_PAGESIZE")
 
         scenario = yard(goal=[2, 1])
-        (blocks, resident), (later_blocks, later_resident) = used(100), used(1000)
-        self.assertLess(later_blocks - blocks, 500)
-        self.assertLess(later_resident - resident, 1 << 20)
+        blocks, resident = np.diff([used(250) for _ in range(6)], axis=0).T
+        self.assertLess(blocks.sum(), 50)
+        # A leak shows in every batch. CPython's table of interned strings, about 1 MB, is rebuilt in one at most.
+        self.assertLess(resident.sum() - resident.max(), 1 << 18)
 
     def test_every_public_name_is_documented(self) -> None:
         for name in ompl_tamp.__all__:
