@@ -411,11 +411,7 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
     HWY_INLINE Floats errorIn(const LaneTrack &track, std::size_t i, const Lanes &lanes,
                               const LaneTrack::State &reference, std::size_t at)
     {
-        const Lanes::Floats &values = i == 0   ? lanes.x
-                                      : i == 1 ? lanes.y
-                                      : i == 2 ? lanes.heading
-                                               : lanes.further[i - 3];
-        const Floats error = hn::Sub(hn::Load(Tag(), &values[at]), all(reference[i]));
+        const Floats error = hn::Sub(hn::Load(Tag(), &columnOf(lanes, i)[at]), all(reference[i]));
         return track.isAngle[i] ? wrapped(error) : error;
     }
 

@@ -8,6 +8,13 @@ namespace ompl_tamp::detail
 {
     constexpr std::size_t LANES = RolloutBatch::SIZE;
 
+    /** Value `i` of each state of a RolloutBatch. */
+    template <typename Batch>
+    auto &columnOf(Batch &batch, std::size_t i)
+    {
+        return i == 0 ? batch.x : i == 1 ? batch.y : i == 2 ? batch.heading : batch.further[i - 3];
+    }
+
     /** A batch, with what it takes to notice contact and the end of a leg. */
     struct Lanes : RolloutBatch
     {

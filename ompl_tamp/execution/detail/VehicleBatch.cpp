@@ -110,20 +110,17 @@ namespace ompl_tamp::detail
 
             void propagateBatch(RolloutBatch &batch, const Controls &controls, double duration) const override
             {
-                const auto column = [&](std::size_t i) -> RolloutBatch::Floats & {
-                    return i == 0 ? batch.x : i == 1 ? batch.y : i == 2 ? batch.heading : batch.further[i - 3];
-                };
                 std::array<double, 8> state{};
                 for (std::size_t lane = 0; lane < LANES; ++lane)
                 {
                     if ((batch.active >> lane & 1U) == 0)
                         continue;
                     for (std::size_t i = 0; i < model_->stateSize(); ++i)
-                        state[i] = column(i)[lane];
+                        state[i] = columnOf(batch, i)[lane];
                     model_->propagate(state.data(), std::array<double, 2>{controls[0][lane], controls[1][lane]}.data(),
                                       duration);
                     for (std::size_t i = 0; i < model_->stateSize(); ++i)
-                        column(i)[lane] = static_cast<float>(state[i]);
+                        columnOf(batch, i)[lane] = static_cast<float>(state[i]);
                 }
             }
 
