@@ -11,7 +11,7 @@
 
 #include <ompl/control/SimpleSetup.h>
 #include <ompl/control/spaces/RealVectorControlSpace.h>
-#include <ompl_tamp/robots/detail/StretchMove.h>
+#include <ompl_tamp/robots/detail/TreeGrowth.h>
 
 using namespace ompl_tamp;
 using Eigen::Isometry3d;

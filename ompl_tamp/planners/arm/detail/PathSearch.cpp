@@ -1,7 +1,7 @@
 #include <ompl_tamp/planners/arm/detail/PathSearch.h>
 
 #include <ompl_tamp/robots/detail/JointScan.h>
-#include <ompl_tamp/robots/detail/StretchMove.h>
+#include <ompl_tamp/robots/detail/TreeGrowth.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -14,12 +14,8 @@ namespace ompl_tamp::detail::arm
         /** Uniform targets give shorter paths, so they are all that the trees get at first. */
         constexpr std::size_t UNIFORM_TARGETS = 250;
 
-        /** Fingers and a head that stay as they are would only get in the way by moving. So a joint that moves the
-           robot so many times less than the largest does, and is the same at both ends, is drawn in only this share. */
-        constexpr double MINOR_JOINT_RATIO = 5., ALL_JOINTS_SHARE = 0.1;
-
-        /** The smaller tree is the one in a narrow passage, so the larger gets only one turn in so many. */
-        constexpr std::size_t LARGER_TREE_PERIOD = 4;
+        /** The share of targets that move idle joints too, in case they must. */
+        constexpr double ALL_JOINTS_SHARE = 0.1;
 
         /** Asking whether to stop costs as much as a short step. */
         constexpr std::size_t SAMPLES_PER_POLL = 16;
@@ -164,14 +160,13 @@ namespace ompl_tamp::detail::arm
         return path;
     }
 
-    void PathSearch::sample(const Tree &tree, const Joints &start, const Joints &goal, Joints &target) const
+    void PathSearch::sample(const Tree &tree, const Joints &start, const Joints &goal,
+                            const std::vector<std::size_t> &idle, Joints &target) const
     {
         Random &random = context_.random;
-        const double smallWeight = context_.weights.maxCoeff() / MINOR_JOINT_RATIO;
         const bool everything = random.chance(ALL_JOINTS_SHARE);
         for (Eigen::Index i = 0; i < target.size(); ++i)
-            if (!everything && start[i] == goal[i] &&
-                context_.weights[i] * std::min(1., context_.upper[i] - context_.lower[i]) < smallWeight)
+            if (!everything && std::binary_search(idle.begin(), idle.end(), static_cast<std::size_t>(i)))
                 target[i] = start[i];
             else
                 target[i] = std::isinf(context_.lower[i]) ? random.uniform(-M_PI, M_PI)
@@ -215,16 +210,17 @@ namespace ompl_tamp::detail::arm
     std::optional<Path> PathSearch::connect(const Path &starts, const Path &goals, std::size_t samples) const
     {
         Tree forward(*this, starts, false), backward(*this, goals, true);
+        const std::vector<std::size_t> idle =
+            idleJoints(*context_.model.arm.tree, context_.weights.data(), starts[0].data(), goals[0].data());
         Joints target = goals.back();
         bool met = forward.grow(target, true) && backward.grow(target, true);
         for (std::size_t i = 0; i < samples && !met; ++i)
         {
             if (i % SAMPLES_PER_POLL == 0)
                 context_.poll();
-            const bool fromStart =
-                (forward.vertices.size() <= backward.vertices.size()) == ((i + 1) % LARGER_TREE_PERIOD != 0);
+            const bool fromStart = isStartsTurn(i, forward.vertices.size(), backward.vertices.size());
             Tree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
-            sample(growing, starts[0], goals[0], target);
+            sample(growing, starts[0], goals[0], idle, target);
             if (i >= UNIFORM_TARGETS && context_.random.chance(STRETCHED_SHARE))
             {
                 const auto vertex = [&](std::size_t k) { return growing.vertices[k].joints.data(); };

@@ -27,7 +27,8 @@ namespace ompl_tamp::detail::arm
         bool canMove(const Joints &from, const Joints &to) const;
         double duration(const Joints &from, const Joints &to) const;
 
-        void sample(const Tree &tree, const Joints &start, const Joints &goal, Joints &target) const;
+        void sample(const Tree &tree, const Joints &start, const Joints &goal, const std::vector<std::size_t> &idle,
+                    Joints &target) const;
         void prune(Path &path) const;
         void shorten(Path &path) const;
 

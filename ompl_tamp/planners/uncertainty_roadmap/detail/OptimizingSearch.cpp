@@ -1,6 +1,7 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/OptimizingSearch.h>
 
 #include <ompl_tamp/robots/JointStateSpace.h>
+#include <ompl_tamp/robots/detail/TreeGrowth.h>
 
 namespace ob = ompl::base;
 
@@ -49,24 +50,6 @@ namespace ompl_tamp::detail::roadmap
 
         /** A round of shortening takes about as long as a round of sampling. */
         constexpr int SHORTENING_BATCHES = 30;
-
-        /** In a JointStateSpace, the variables that move little of the robot and are the same at both states. */
-        std::vector<std::size_t> idleFingers(const ob::SpaceInformation &si, const State *start, const State *goal)
-        {
-            constexpr double smallShare = 0.2;  // of the largest weight
-            const auto *space = dynamic_cast<const JointStateSpace *>(si.getStateSpace().get());
-            std::vector<std::size_t> idle;
-            if (space == nullptr)
-                return idle;
-            std::vector<double> sweeps = space->weights();
-            for (std::size_t i = 0; i < sweeps.size(); ++i)
-                sweeps[i] *= std::min(1., space->getBounds().high[i] - space->getBounds().low[i]);
-            for (std::size_t i = 0; i < sweeps.size(); ++i)
-                if (sweeps[i] < smallShare * *std::max_element(sweeps.begin(), sweeps.end()) &&
-                    JointStateSpace::valuesOf(start)[i] == JointStateSpace::valuesOf(goal)[i])
-                    idle.push_back(i);
-            return idle;
-        }
     }  // namespace
 
     Route OptimizingSearch::repair(Route route, double worstBefore)
@@ -120,7 +103,11 @@ namespace ompl_tamp::detail::roadmap
         const auto targets = static_cast<std::size_t>(
             std::max(isUncertain() ? 0. : CERTAIN_TARGETS,
                      FIRST_TARGETS * std::pow(ROUND_GROWTH, std::min(round, LAST_GROWING_ROUND))));
-        const std::vector<std::size_t> idle = idleFingers(evaluator.si, graph.state(starts[0]), graph.state(goals[0]));
+        std::vector<std::size_t> idle;
+        if (const auto *joints = dynamic_cast<const JointStateSpace *>(evaluator.si.getStateSpace().get()))
+            idle = idleJoints(*joints->robot(), joints->weights().data(),
+                              JointStateSpace::valuesOf(graph.state(starts[0])),
+                              JointStateSpace::valuesOf(graph.state(goals[0])));
         const auto draw = [&](State *state)
         {
             uniform_->sampleUniform(state);

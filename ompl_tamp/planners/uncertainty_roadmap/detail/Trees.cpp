@@ -3,7 +3,7 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/StateIndex.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/robots/detail/JointScan.h>
-#include <ompl_tamp/robots/detail/StretchMove.h>
+#include <ompl_tamp/robots/detail/TreeGrowth.h>
 
 namespace ompl_tamp::detail::roadmap
 {
@@ -172,8 +172,7 @@ namespace ompl_tamp::detail::roadmap
         for (std::size_t i = 0; i < targets; ++i)
         {
             limit = low < high ? std::min(high, low * std::pow(high / low, 2. * i / targets)) : high;
-            // The smaller tree is the one in a narrow passage, so it gets three turns in four.
-            const bool fromStart = (forward.size() <= backward.size()) == (i % 4 != 3);
+            const bool fromStart = isStartsTurn(i, forward.size(), backward.size());
             RiskTree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
             draw(target.get());
             if (i >= UNIFORM_TARGETS)

@@ -3,8 +3,32 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/geometry/KinematicTree.h>
 
+/** How the two trees of RRT-Connect take turns and choose targets, for the arm planner and for UncertaintyRoadmap. */
 namespace ompl_tamp::detail
 {
+    /** Whether the start's tree has this turn. The smaller tree is the one in a narrow passage, so it gets most. */
+    inline bool isStartsTurn(std::size_t turn, std::size_t startVertices, std::size_t goalVertices)
+    {
+        constexpr std::size_t largerTreePeriod = 4;
+        return (startVertices <= goalVertices) == ((turn + 1) % largerTreePeriod != 0);
+    }
+
+    /** The variables that move little of the robot and are the same at both ends. Fingers and a head that stay as they
+        are would only get in the way by moving, so most targets should leave them alone. */
+    inline std::vector<std::size_t> idleJoints(const KinematicTree &robot, const double *weights, const double *start,
+                                               const double *goal)
+    {
+        constexpr double smallShare = 0.2;  // of what the largest joint moves
+        std::vector<double> sweeps;
+        for (const KinematicTree::Variable &variable : robot.variables())
+            sweeps.push_back(weights[sweeps.size()] * std::min(1., variable.upper - variable.lower));
+        std::vector<std::size_t> idle;
+        for (std::size_t i = 0; i < sweeps.size(); ++i)
+            if (start[i] == goal[i] && sweeps[i] < smallShare * *std::max_element(sweeps.begin(), sweeps.end()))
+                idle.push_back(i);
+        return idle;
+    }
+
     /** The share of its targets that a tree in a narrow passage draws by stretch(). */
     constexpr double STRETCHED_SHARE = 0.6;
 
