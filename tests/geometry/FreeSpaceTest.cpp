@@ -1,4 +1,5 @@
 #include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/geometry/detail/Enclosure.h>
 #include <ompl_tamp/geometry/detail/FreeSpace.h>
 #include <ompl_tamp/geometry/detail/Geos.h>
 #include <ompl_tamp/geometry/detail/Route.h>
@@ -43,6 +44,41 @@ namespace
         return room;
     }
 }  // namespace
+
+TEST(Enclosure, ExcludesNothingThatARandomWalkReaches)
+{
+    const Shape floor = Shape::box({4., 4.}, {8., 8.}), body = Shape::circle({}, 0.25);
+    Random random(5);
+    const auto anywhere = [&] { return Vec2{random.uniform(0., 8.), random.uniform(0., 8.)}; };
+    int excluded = 0;
+    for (int trial = 0; trial < 20; ++trial)
+    {
+        const std::vector<Shape> shapes = gridShapes(30, random);
+        PlanarWorld world;
+        world.bounds = floor.bounds();
+        for (const Shape &shape : shapes)
+            world.obstacles.push_back({shape});
+        const auto slack = [&](Vec2 point) { return roomAmong(floor, shapes, point) - 0.25; };
+        std::vector<Vec2> reached{anywhere()};
+        while (slack(reached[0]) <= 0.)
+            reached[0] = anywhere();
+        const detail::Enclosure enclosure(world, 1., body, reached, {});
+        for (int step = 0; step < 1000; ++step)  // no step is longer than the room that the body has
+            reached.push_back(reached.back() + 0.9 * slack(reached.back()) * Vec2::unit(random.uniform(-M_PI, M_PI)));
+        for (int i = 0; i < 50; ++i)
+        {
+            const Shape region = Shape::box({}, {0.1, 1.5}).placed({anywhere(), random.uniform(-M_PI, M_PI)});
+            const Vec2 point = reached[random.index(reached.size())];
+            EXPECT_FALSE(enclosure.excludes(point, 1e-9));
+            EXPECT_FALSE(enclosure.excludes(Shape::box(point + Vec2{0.49, 0.}, {1., 0.01})));
+            if (!enclosure.excludes(region))
+                continue;
+            ++excluded;
+            EXPECT_TRUE(std::none_of(reached.begin(), reached.end(), [&](Vec2 at) { return region.contains(at); }));
+        }
+    }
+    EXPECT_GT(excluded, 200);
+}
 
 TEST(FreeSpace, HoldsWhatHasRoomAndNothingElse)
 {

@@ -105,6 +105,47 @@ namespace ompl_tamp::test
         EXPECT_THAT(findFault(scenario, result).value_or(""), HasSubstr("happens outside 'target'"));
     }
 
+    TEST(ModelScenarios, AWallRightAcrossIsAProofAndOneWithAGapIsNot)
+    {
+        for (const std::string type : {"car1_v0", "unicycle2_v0", "quad2d_v0"})
+            for (const double length : {5., 2.})
+            {
+                Scenario scenario = Scenario::parse(
+                    FLAT_WORLD + "robots: [{type: " + type + ", start: [1, 2], goal: [5, 2], goal_tolerance: 0.2}]",
+                    "s.yaml");
+                scenario.world.obstacles.push_back({Shape::box({3., 2.5}, {0.02, length})});
+                const Result result = planModel(scenario);
+                EXPECT_EQ(result.status, length == 5. ? Result::Status::Unsolvable : Result::Status::Solved) << type;
+                EXPECT_EQ(result.reason, length == 5. ? "fixed obstacles cut the robot off from the robot's goal" : "");
+            }
+    }
+
+    TEST(ModelScenarios, ATaskIsPlannedRoundAPlaceThatIsWalledOff)
+    {
+        const Scratch scratch;
+        scratch.write("d.pddl", "(define (domain d) (:predicates (charged) (at ?p))"
+                                " (:action charge :parameters (?p) :effect (and (charged) (at ?p))))");
+        const auto planFor = [&](const std::string &goal)
+        {
+            scratch.write("p.pddl",
+                          "(define (problem p) (:domain d) (:objects near far) (:init) (:goal " + goal + "))");
+            const Scenario scenario = Scenario::load(scratch.write("s.yaml", R"(
+environment:
+  min: [0, 0]
+  max: [6, 8]
+  obstacles: [{type: box, center: [3, 4], size: [0.02, 8]}]
+  regions: [{name: near, type: box, center: [3.3, 1.5], size: [0.5, 3]}, {name: far, type: box, center: [2, 7], size: [1, 1]}]
+robots: [{type: car1_v0, start: [2, 1.5]}]
+task: {domain: d.pddl, problem: p.pddl, actions: {charge: {at: p}}})"));
+            const Result result = planModel(scenario);
+            if (result.status != Result::Status::Solved)
+                return result.reason;
+            return findFault(scenario, result).value_or(result.actions.at(0).args.at(0));
+        };
+        EXPECT_EQ(planFor("(charged)"), "far");
+        EXPECT_THAT(planFor("(at near)"), HasSubstr("fixed obstacles cut the robot off from (charge near)"));
+    }
+
     TEST(ModelScenarios, OmplsPlannersGetTheSameContinuousCheck)
     {
         const Scratch scratch;

@@ -64,7 +64,7 @@ namespace ompl_tamp
     private:
         void declareParameters();
 
-        /** Takes in the goal and any new starts. Returns the status to end with, if there is nothing to search. */
+        /** Takes in the goal and any new starts, and refuses those that are invalid. */
         void prepare(const ompl::base::PlannerTerminationCondition &ptc);
 
         /** Hands over a solution that the tree has reached, if it is sound and the best yet. True if that will do. */

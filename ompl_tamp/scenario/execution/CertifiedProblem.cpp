@@ -124,8 +124,7 @@ namespace ompl_tamp::detail
         public:
             /** Posing the scenario as it is refuses what is wrong with it. */
             explicit CertifiedProblem(const std::shared_ptr<CertifiedQuery> &query)
-              : query_(query)
-              , plain_(CertifiedSearch(query->scenario, query->options, query->certification).posePlainly())
+              : query_(query), plain_(posePlainly(query->scenario, query->options, query->certification))
             {
                 const std::string &name = query->options.planner;
                 ob::PlannerPtr planner;

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/geometry/detail/WalledOff.h>
+#include <ompl_tamp/geometry/detail/Enclosure.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
@@ -61,18 +61,33 @@ namespace ompl_tamp::detail
             return {0., *seen.begin(), *std::next(seen.begin(), static_cast<long>(seen.size() / 2)), *seen.rbegin()};
         }
 
-        /** With all that is doubtful taken to be there. The searches for vehicles and legged robots find that out by
-            themselves, but trajectory optimization would only go on trying. */
+        /** With all that is doubtful taken to be there. The searches for vehicles and legged robots find that out at
+            once. For other robots, SMAP would first fail under each tightening, and OMPL's planners would never know.
+         */
         bool isGoalWalledOff(const Scenario &scenario, const StopCondition &stop)
         {
             const RobotSpec &robot = scenario.robot;
             const RobotModelPtr model = robot.model();
             return !robot.goal.empty() && model->positionSize() == 2 && !model->makeVehicle(scenario.world.bounds) &&
-                   isWalledOff(worldForBodies(scenario), std::numeric_limits<float>::min(), robot.body,
-                               {{robot.start[0], robot.start[1]}}, {robot.goal[0], robot.goal[1]},
-                               robot.positionTolerance, stop);
+                   Enclosure(worldForBodies(scenario), std::numeric_limits<float>::min(), robot.body,
+                             {{robot.start[0], robot.start[1]}}, stop)
+                       .excludes({robot.goal[0], robot.goal[1]}, robot.positionTolerance);
+        }
+
+        std::unique_ptr<Problem> poseTightened(const Certification::Tightening &tightening, ProblemOptions options)
+        {
+            options.optimize = false;  // a search that never ends would leave no time for the test
+            options.parameters.insert(options.parameters.begin(), tightening.parameters.begin(),
+                                      tightening.parameters.end());
+            return Problem::create(tightening.scenario, options);
         }
     }  // namespace
+
+    std::unique_ptr<Problem> posePlainly(const Scenario &scenario, const ProblemOptions &options,
+                                         const Certification &certification)
+    {
+        return poseTightened(certification.tighten(withoutUnlikely(scenario, 0.)).back(), options);
+    }
 
     CertifiedSearch::CertifiedSearch(const Scenario &scenario, const ProblemOptions &options,
                                      const Certification &certification)
@@ -83,18 +98,12 @@ namespace ompl_tamp::detail
               Random(options.seed).fork(1))
       , improve_(options.optimize)
     {
-        options_.optimize = false;  // a search that never ends would leave no time for the test
         for (const double passable : passableLevels(scenario))
         {
             for (Certification::Tightening &one : certification_.tighten(withoutUnlikely(scenario, passable)))
                 searches_.push_back({std::move(one), passable});
             searches_.back().untightened = true;
         }
-    }
-
-    std::unique_ptr<Problem> CertifiedSearch::posePlainly() const
-    {
-        return pose(untightenedAt(0.));
     }
 
     const CertifiedSearch::Attempt &CertifiedSearch::untightenedAt(double passable) const
@@ -155,11 +164,9 @@ namespace ompl_tamp::detail
     std::unique_ptr<Problem> CertifiedSearch::pose(const Attempt &search) const
     {
         ProblemOptions options = options_;
-        options.parameters.insert(options.parameters.begin(), search.tightening.parameters.begin(),
-                                  search.tightening.parameters.end());
         if (search.plans > 0)
             options.seed = static_cast<std::uint32_t>(Random(options.seed).fork(search.plans).next());
-        return Problem::create(search.tightening.scenario, options);
+        return poseTightened(search.tightening, std::move(options));
     }
 
     bool CertifiedSearch::isSettled() const

@@ -6,14 +6,15 @@
 
 namespace ompl_tamp::detail
 {
+    /** The scenario as it is, with all that is doubtful taken to be there. */
+    std::unique_ptr<Problem> posePlainly(const Scenario &scenario, const ProblemOptions &options,
+                                         const Certification &certification);
+
     /** The searches of one query, and the test of their plans. */
     class CertifiedSearch
     {
     public:
         CertifiedSearch(const Scenario &scenario, const ProblemOptions &options, const Certification &certification);
-
-        /** The scenario as it is, with all that is doubtful taken to be there. */
-        std::unique_ptr<Problem> posePlainly() const;
 
         ompl::base::PlannerStatus run(const ompl::base::PlannerTerminationCondition &ptc);
 

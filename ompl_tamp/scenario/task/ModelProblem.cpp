@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/task/ModelProblem.h>
 
+#include <ompl_tamp/geometry/detail/Enclosure.h>
 #include <ompl_tamp/robots/PoseGoal.h>
 #include <ompl_tamp/robots/detail/ModelWorld.h>
 #include <ompl_tamp/robots/detail/Values.h>
@@ -40,6 +41,12 @@ namespace ompl_tamp::detail
             unsigned int maxSampleCount() const override
             {
                 return 1;
+            }
+
+            /** In the plane, what is in the goal is within the threshold of this. */
+            Vec2 position() const
+            {
+                return {robot_.goal[0], robot_.goal[1]};
             }
 
         private:
@@ -113,6 +120,26 @@ namespace ompl_tamp::detail
                                     robot + "cannot carry objects; its actions can only be bound with 'at'");
         }
 
+        /** For the first body of a robot in the plane, which starts in `state`. */
+        WallProof proveWalls(const PlanarWorld &world, const RobotModel &model,
+                             const std::vector<GroundBinding> &bindings, const std::vector<double> &state,
+                             const StopCondition &stop)
+        {
+            const Vec2 start = model.bodyPose(state.data(), 0).position;
+            // A goal is for the state's position, which a user's model may keep apart from its first body.
+            const bool centred = start.x == state[0] && start.y == state[1];
+            return [enclosure = Enclosure(world, std::numeric_limits<float>::min(), model.description().bodies[0],
+                                          {start}, stop),
+                    regions = world.regions, bindings,
+                    centred](std::optional<symbolic::ActionId> action, const ob::Goal *goal)
+            {
+                if (const auto *own = action ? nullptr : dynamic_cast<const RobotGoal *>(goal))
+                    return centred && enclosure.excludes(own->position(), own->getThreshold());
+                const int region = action ? bindings[index(*action)].at : -1;
+                return region >= 0 && enclosure.excludes(regions[region].shape);
+            };
+        }
+
         RegionWorld::Places placesOf(const Scenario &scenario, const RobotModelPtr &model,
                                      const std::vector<GroundBinding> &bindings)
         {
@@ -149,14 +176,21 @@ namespace ompl_tamp::detail
             for (const Region &region : scenario.world.regions)
                 sites.emplace_back(region.shape.centroid().x, region.shape.centroid().y,
                                    scenario.airspace ? scenario.airspace->regions[sites.size()].pose(2, 3) : 0.);
-            const auto geography = [bindings, model, sites](const ob::State *state)
+            const auto plane =
+                model->positionSize() == 2 ? std::make_shared<const PlanarWorld>(scenario.world) : nullptr;
+            const auto geography = [bindings, model, sites, plane](const ob::State *state)
             {
                 std::vector<Eigen::Vector3d> all = sites;
                 const Vec2 position = model->bodyPose(values(state), 0).position;
                 all.emplace_back(position.x, position.y, model->positionSize() == 3 ? values(state)[2] : 0.);
-                return Geography{
+                Geography seen{
                     [&bindings](symbolic::ActionId action) { return Geography::Stop{bindings[index(action)].at}; },
                     [all](int from, int to) { return (all[from] - all[to]).norm(); }, static_cast<int>(sites.size())};
+                if (plane)
+                    seen.surveyWalls = [&, start = std::vector(values(state), values(state) + model->stateSize())](
+                                           const StopCondition &stop)
+                    { return proveWalls(*plane, *model, bindings, start, stop); };
+                return seen;
             };
             return {contains, sample, geography};
         }

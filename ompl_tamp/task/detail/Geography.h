@@ -3,9 +3,18 @@
 #include <ompl_tamp/symbolic/Solver.h>
 
 #include <functional>
+#include <optional>
+
+namespace ompl::base
+{
+    class Goal;
+}
 
 namespace ompl_tamp::detail
 {
+    /** True only if no motion reaches the action's place, or with no action the ordinary goal. */
+    using WallProof = std::function<bool(std::optional<symbolic::ActionId>, const ompl::base::Goal *)>;
+
     /** Where a task's actions happen, as seen from one state. A site is a number that stands for a place. */
     struct Geography
     {
@@ -26,6 +35,9 @@ namespace ompl_tamp::detail
         int robot{0};
         std::vector<int> objects{};  ///< the site of each
         bool holding{false};
+
+        /** Optional, for a world with no Workspace to say what is in the way. It is dear, and throws Stopped. */
+        std::function<WallProof(const StopCondition &)> surveyWalls{};
     };
 
     /** A plan for the same query that travels no farther and costs no more. It takes nearer arguments where others

@@ -26,8 +26,7 @@ namespace ompl_tamp::detail
         Geography geography(Vec2 position) const;
 
     private:
-        /** The nearest door or resting object, other than `except`, within `range` of `point`, up to the horizon.
-           `range` becomes its distance. */
+        /** The door or resting object, other than `exceptObject`, that is nearest to `point`, if it is within `cap`. */
         NearestPiece nearestMovable(Vec2 point, double cap, int exceptObject = -1) const;
 
         /** The robot's centre can be in a cell only if the cell's centre is this far from everything. */

@@ -3,7 +3,7 @@
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
 #include <ompl_tamp/core/detail/Digest.h>
-#include <ompl_tamp/geometry/detail/WalledOff.h>
+#include <ompl_tamp/geometry/detail/Enclosure.h>
 
 #include <thread>
 
@@ -95,7 +95,7 @@ namespace ompl_tamp::detail
 
     bool Hazards::separates(const std::vector<Vec2> &starts, Vec2 goal, double reach, const StopCondition &stop) const
     {
-        return isWalledOff(world_, 1., body_, starts, goal, reach, stop);
+        return Enclosure(world_, 1., body_, starts, stop).excludes(goal, reach);
     }
 
     std::string Hazards::identity() const

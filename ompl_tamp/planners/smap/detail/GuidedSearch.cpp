@@ -124,6 +124,21 @@ namespace ompl_tamp::detail::smap
         }
         if (optimizes())
             optimizer_.steer(attempt);
+        if (!attempt.outcome.arrived && context.steers() && !arcs_ && round_ == 0 && starts.size() == 1)
+            lookForWalls(attempt);
+    }
+
+    void GuidedSearch::lookForWalls(Attempt &attempt)
+    {
+        if (!isWalledOff_ && context.abstraction)
+            if (const auto geography = Workspace::geographyOf(*context.abstraction, starts.front().get());
+                geography && geography->surveyWalls)
+                isWalledOff_ = geography->surveyWalls(context.stop);
+        if (isWalledOff_ && isWalledOff_(attempt.move, context.finalGoal.get()))
+        {
+            attempt.outcome.obstructions.push_back({Obstruction::WALLS, {}, {}, {}, true});
+            attempt.outcome.obstructed = {attempt.move};
+        }
     }
 
     AttemptOutcome GuidedSearch::exploreAction(const Choice &choice)

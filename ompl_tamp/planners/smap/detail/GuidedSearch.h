@@ -4,6 +4,7 @@
 #include <ompl_tamp/planners/smap/detail/Incumbent.h>
 #include <ompl_tamp/planners/smap/detail/OptimizingSteerer.h>
 #include <ompl_tamp/planners/smap/detail/RandomSteerer.h>
+#include <ompl_tamp/task/detail/Geography.h>
 
 #include <ompl/base/ProblemDefinition.h>
 
@@ -54,6 +55,9 @@ namespace ompl_tamp::detail::smap
         void runUserSteerers(Attempt &attempt);
         void runBuiltinSteerers(Attempt &attempt);
         bool optimizes();
+
+        /** Adds a proven obstruction to a failed attempt, if the world can show that walls rule out its move. */
+        void lookForWalls(Attempt &attempt);
         void noteFailure(Move move, const AttemptOutcome &outcome);
 
         /** The member of `group` that is the best end for a partial path, or NO_VERTEX. */
@@ -70,6 +74,7 @@ namespace ompl_tamp::detail::smap
         OptimizingSteerer optimizer_{context, tree, grower, incumbent};
         RandomSteerer random_{context, tree, grower, targets};
         std::map<Move, Failures> failures_;
+        WallProof isWalledOff_;  ///< made when first needed
         std::size_t admitted_{0}, round_{0}, roundIterations_{0}, roundBudget_{0};
         std::size_t fewestLeft_{SIZE_MAX}, stalled_{0},
             restarts_{0};  ///< actions; failures since then; restarts for those
