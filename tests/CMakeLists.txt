@@ -7,6 +7,9 @@ ompl_tamp_add_folders(test_support support)
 target_link_libraries(test_support PUBLIC ompl_tamp::scenario GTest::gtest GTest::gmock nlohmann_json::nlohmann_json)
 target_compile_definitions(test_support PRIVATE
     OMPL_TAMP_SOURCE_DIR="${PROJECT_SOURCE_DIR}" OMPL_TAMP_PROGRAM="$<TARGET_FILE:ompl_tamp_program>")
+if(OMPL_TAMP_SANITIZE MATCHES thread)  # clang 14 has no macro for it
+    target_compile_definitions(test_support PUBLIC OMPL_TAMP_THREAD_SANITIZER)
+endif()
 add_dependencies(test_support ompl_tamp_cli)
 
 # One program for each folder that holds `*Test.cpp` files: test_core, test_planners_smap and so on.

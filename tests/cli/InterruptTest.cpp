@@ -84,7 +84,7 @@ namespace ompl_tamp::test
             {
                 writer = ::open(input.c_str(), O_WRONLY | O_CLOEXEC);  // returns once the program has opened it
                 ::kill(process, SIGINT);
-#ifdef __SANITIZE_THREAD__
+#ifdef OMPL_TAMP_THREAD_SANITIZER
                 // ThreadSanitizer holds a signal back until the read returns, so let one do that.
                 const int reader = ::open(input.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);  // against SIGPIPE
                 const std::string blanks(32768, ' ');

@@ -281,9 +281,7 @@ namespace ompl_tamp::test
 
     TEST_P(Conformance, AThousandCyclesDoNotGrowMemory)
     {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-        GTEST_SKIP() << "a sanitizer replaces the allocator that this asks";
-#endif
+        // A sanitizer replaces the allocator that this asks. There, it is LeakSanitizer that judges the cycles.
         const auto cycle = [&](unsigned count)
         {
             for (unsigned i = count; i > 0; --i)
