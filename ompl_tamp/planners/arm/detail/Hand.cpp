@@ -39,6 +39,14 @@ namespace ompl_tamp::detail::arm
         }
     }  // namespace
 
+    std::vector<Eigen::Isometry3d> inOrder(std::vector<std::pair<double, Eigen::Isometry3d>> ranked)
+    {
+        std::stable_sort(ranked.begin(), ranked.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+        std::vector<Eigen::Isometry3d> poses(ranked.size());
+        std::transform(ranked.begin(), ranked.end(), poses.begin(), [](const auto &entry) { return entry.second; });
+        return poses;
+    }
+
     double leastWidth(const Model::Object &object)
     {
         const Eigen::Vector3d sizes = object.solid.bounds().sizes();
@@ -66,9 +74,12 @@ namespace ompl_tamp::detail::arm
                 const PlacedSolid &placed = parts_.emplace_back(
                     PlacedSolid{part.placed.solid, toTool * model.robot.linkInBody[part.link] * part.placed.pose});
                 box.extend(placed.bounds());
-                const Eigen::Vector3d &closing = model.gripper().closing;
-                span_ = std::max(
-                    span_, closing.dot(placed.pose * placed.solid.support(placed.pose.linear().transpose() * closing)));
+                const auto extent = [&](const Eigen::Vector3d &axis)
+                { return axis.dot(placed.pose * placed.solid.support(placed.pose.linear().transpose() * axis)); };
+                const double sideways = extent(model.gripper().closing);
+                span_ = std::max(span_, sideways);
+                if (extent(model.gripper().approach) > -GRASP_INSET)
+                    fingerReach_ = std::max(fingerReach_, sideways + HAND_GAP);
             }
         center_ = box.center();
         radius_ = box.diagonal().norm() / 2.;

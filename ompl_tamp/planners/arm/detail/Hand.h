@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/planners/arm/detail/Context.h>
+#include <ompl_tamp/planners/arm/detail/Packing.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -21,7 +22,13 @@ namespace ompl_tamp::detail::arm
         bool clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose) const;
         bool fits(const Eigen::Isometry3d &tool, const spheres::Obstacles &obstacles) const;
 
-        /** How far the fingers reach from the tool point, to the side. */
+        /** The fingers alone, as they come down beside an object that is grasped from above. */
+        Jaws jaws() const
+        {
+            return {context_.model.gripper().opening, fingerReach_};
+        }
+
+        /** How far the whole hand reaches from the tool point, to the side. */
         double span() const
         {
             return span_;
@@ -33,7 +40,7 @@ namespace ompl_tamp::detail::arm
         const Context &context_;
         std::vector<PlacedSolid> parts_;                   ///< in the tool's frame
         Eigen::Vector3d center_{Eigen::Vector3d::Zero()};  ///< of a ball that holds them
-        double radius_{0.}, span_{0.};
+        double radius_{0.}, span_{0.}, fingerReach_{0.};
     };
 
     /** For samples that repeat. */
@@ -41,6 +48,9 @@ namespace ompl_tamp::detail::arm
     {
         return std::equal(a.data(), a.data() + 16, b.data(), [](double x, double y) { return std::abs(x - y) < 1e-9; });
     }
+
+    /** Poses by rising rank. Those of equal rank keep their order. */
+    std::vector<Eigen::Isometry3d> inOrder(std::vector<std::pair<double, Eigen::Isometry3d>> ranked);
 
     /** The narrowest width at which parallel jaws can hold the object. */
     double leastWidth(const Model::Object &object);

@@ -13,6 +13,9 @@ namespace ompl_tamp::detail::arm
         /** From room for open fingers down to what a servo can be trusted with. */
         constexpr std::array PACKING_GAPS{0.1, 0.06, 0.03, 0.012, 0.005, 0.002};
 
+        /** In metres, about what a servo can place to. */
+        constexpr double GAP_RESOLUTION = 5e-4;
+
         constexpr std::size_t MOST_PACKED = 12;
 
         std::optional<Rectangle> lowestSlot(const Rectangle &area, const std::vector<Rectangle> &taken,
@@ -38,35 +41,93 @@ namespace ompl_tamp::detail::arm
                 }
             return std::nullopt;
         }
+
+        struct Packer
+        {
+            /** A slot for each size, in their order; nothing unless all fit. */
+            std::optional<std::vector<Rectangle>> pack(const Eigen::Vector2d &gap) const
+            {
+                std::vector<Rectangle> packed = taken;
+                for (const Eigen::Vector2d &size : sizes)
+                    if (const auto slot = lowestSlot(area, packed, size, gap))
+                        packed.push_back(*slot);
+                    else
+                        return std::nullopt;
+                packed.erase(packed.begin(), packed.begin() + static_cast<std::ptrdiff_t>(taken.size()));
+                return packed;
+            }
+
+            /** Grows a gap with which all fit along one axis, by bisection. */
+            Eigen::Vector2d widened(Eigen::Vector2d gap, int axis, double most = PACKING_GAPS.front()) const
+            {
+                while (most - gap[axis] > GAP_RESOLUTION)
+                {
+                    Eigen::Vector2d trial = gap;
+                    trial[axis] = (gap[axis] + most) / 2.;
+                    (pack(trial) ? gap[axis] : most) = trial[axis];
+                }
+                return gap;
+            }
+
+            /** Slot::room, for the first rectangle. */
+            double room(const Eigen::Vector2d &gap) const
+            {
+                const Eigen::Array2d size = sizes[0];
+                return std::min(jaws.reach, (size <= jaws.opening).select(size / 2. + gap.array(), 0.).maxCoeff());
+            }
+
+            /** To pack with, the best first. None if not all fit. */
+            std::vector<Eigen::Vector2d> gaps() const
+            {
+                std::vector<Eigen::Vector2d> list;
+                for (const double x : PACKING_GAPS)
+                    for (const double y : PACKING_GAPS)
+                        list.emplace_back(x, y);
+                std::stable_sort(list.begin(), list.end(),
+                                 [](const auto &a, const auto &b)
+                                 { return a.sum() + a.minCoeff() > b.sum() + b.minCoeff(); });
+                list.erase(list.begin(), std::find_if(list.begin(), list.end(),
+                                                      [&](const auto &gap) { return pack(gap).has_value(); }));
+                // Fingers need room along one axis only, and a millimetre may be what lets them in.
+                for (int axis = 0; axis < 2 && !list.empty() && room(list.front()) < jaws.reach; ++axis)
+                {
+                    const Eigen::Vector2d narrowest = Eigen::Vector2d::Constant(PACKING_GAPS.back());
+                    const double needed = jaws.reach - sizes[0][axis] / 2. + 2. * GAP_RESOLUTION;
+                    const Eigen::Vector2d gap = widened(widened(widened(narrowest, axis, needed), 1 - axis), axis);
+                    list.insert(room(gap) > room(list.front()) ? list.begin() : list.begin() + 1, gap);
+                }
+                return list;
+            }
+
+            const Rectangle &area;
+            const std::vector<Rectangle> &taken;
+            const std::vector<Eigen::Vector2d> &sizes;
+            Jaws jaws;
+        };
     }  // namespace
 
-    std::vector<Eigen::Vector2d> packFirst(const Rectangle &area, const std::vector<Rectangle> &taken,
-                                           const std::vector<Eigen::Vector2d> &sizes)
+    std::vector<Slot> packFirst(const Rectangle &area, const std::vector<Rectangle> &taken,
+                                const std::vector<Eigen::Vector2d> &sizes, const Jaws &jaws)
     {
-        std::vector<Eigen::Vector2d> gaps, firsts, others;
-        for (const double x : PACKING_GAPS)
-            for (const double y : PACKING_GAPS)
-                gaps.emplace_back(x, y);
-        std::stable_sort(gaps.begin(), gaps.end(),
-                         [](const auto &a, const auto &b) { return a.sum() + a.minCoeff() > b.sum() + b.minCoeff(); });
-        for (auto gap = gaps.begin(); gap != gaps.end() && firsts.size() < MOST_PACKED / 2; ++gap)
+        const Packer packer{area, taken, sizes, jaws};
+        std::vector<Slot> firsts, others;
+        for (const Eigen::Vector2d &gap : packer.gaps())
         {
-            std::vector<Rectangle> packed = taken;
-            for (const Eigen::Vector2d &size : sizes)
-                if (const auto slot = lowestSlot(area, packed, size, *gap))
-                    packed.push_back(*slot);
-                else
-                    break;
-            if (packed.size() < taken.size() + sizes.size())
-                continue;
+            if (firsts.size() == MOST_PACKED / 2)
+                break;
+            const std::vector<Rectangle> packed = packer.pack(gap).value_or(std::vector<Rectangle>());
             // The slot of any object of the same size will do, if the first is out of reach.
-            for (std::size_t i = 0; i < sizes.size(); ++i)
+            for (std::size_t i = 0; i < packed.size(); ++i)
+            {
+                const Slot slot{packed[i].center(), packer.room(gap)};
+                const auto isSame = [&](const Slot &other) { return other.center == slot.center; };
                 if (auto &list = i == 0 ? firsts : others;
-                    sizes[i].isApprox(sizes[0]) &&
-                    std::count(list.begin(), list.end(), packed[taken.size() + i].center()) == 0)
-                    list.emplace_back(packed[taken.size() + i].center());
+                    sizes[i].isApprox(sizes[0]) && std::none_of(list.begin(), list.end(), isSame))
+                    list.push_back(slot);
+            }
         }
         firsts.insert(firsts.end(), others.begin(), others.end());
+        std::stable_sort(firsts.begin(), firsts.end(), [](const Slot &a, const Slot &b) { return a.room > b.room; });
         firsts.resize(std::min(firsts.size(), MOST_PACKED));
         return firsts;
     }

@@ -187,10 +187,10 @@ namespace ompl_tamp::detail::arm
             const int up = block.round ? 2 : block.steepestAxis();
             demand += withFingers(sizes.emplace_back(2. * block.half[(up + 1) % 3], 2. * block.half[(up + 2) % 3]));
         }
-        std::vector<Eigen::Isometry3d> poses;
+        std::vector<std::pair<double, Eigen::Isometry3d>> poses;
         for (int turned = 0; turned < 2 && demand > area.volume(); ++turned)
         {
-            for (const Eigen::Vector2d &center : packFirst(area, taken, sizes))
+            for (const auto &[center, room] : packFirst(area, taken, sizes, hand_.jaws()))
                 for (int quarter = 0; quarter < 4; ++quarter)
                 {
                     if (quarter % 2 != turned && sizes[0].x() != sizes[0].y())
@@ -199,14 +199,14 @@ namespace ompl_tamp::detail::arm
                     block.frame.linear() = axes * yawBy(M_PI_2 * quarter) * standing(0.);
                     block.frame.translation() =
                         axes * Vector3d(center.x(), center.y(), support.level(1.) + block.half[block.steepestAxis()]);
-                    poses.push_back(block.frame);
+                    poses.emplace_back(-room, block.frame);
                 }
             if (sizes[0].x() == sizes[0].y() && !poses.empty())
                 break;
             for (Eigen::Vector2d &size : sizes)
                 size.reverseInPlace();
         }
-        return poses;
+        return inOrder(std::move(poses));
     }
 
     bool Placements::isCovered() const
@@ -302,14 +302,10 @@ namespace ompl_tamp::detail::arm
                 pose = draw(spread);
             rank = (inwards_ ? -DEPTH_GAIN * depth(pose) : cost(pose)) + spread * context_.random.uniform();
         }
-        const auto isBetter = [](const auto &a, const auto &b) { return a.first < b.first; };
-        std::stable_sort(drawn.begin(), drawn.end(), isBetter);
+        std::stable_sort(drawn.begin(), drawn.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
         for (const auto &[rank, pose] : drawn)
             if (inwards_ ? depth(pose) >= leastDepth_ : spread > 0. || found.size() < PLAIN_PLACEMENTS)
                 offer(pose, rank);
-        std::stable_sort(found.begin(), found.end(), isBetter);
-        std::vector<Eigen::Isometry3d> poses(found.size());
-        std::transform(found.begin(), found.end(), poses.begin(), [](const auto &entry) { return entry.second; });
-        return poses;
+        return inOrder(std::move(found));
     }
 }  // namespace ompl_tamp::detail::arm

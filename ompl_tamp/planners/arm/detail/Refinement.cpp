@@ -122,10 +122,7 @@ namespace ompl_tamp::detail::arm
                                    GRASP_COST_NOISE * spread * context_.random.uniform(),
                                *grasp);
         }
-        std::stable_sort(found.begin(), found.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
-        std::vector<Eigen::Isometry3d> grasps(found.size());
-        std::transform(found.begin(), found.end(), grasps.begin(), [](const auto &entry) { return entry.second; });
-        return grasps;
+        return inOrder(std::move(found));
     }
 
     std::vector<Eigen::Isometry3d> Refinement::samplePlacements(double spread)
