@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/app/AppProblem.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>

@@ -1,3 +1,4 @@
+#include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <tests/support/Support.h>

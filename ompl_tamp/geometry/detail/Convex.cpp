@@ -1,6 +1,7 @@
 #include <ompl_tamp/geometry/detail/Convex.h>
 
 #include <ompl_tamp/geometry/detail/Geos.h>
+#include <ompl_tamp/geometry/detail/Ring.h>
 
 namespace ompl_tamp::detail
 {

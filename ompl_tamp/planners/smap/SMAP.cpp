@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/planners/arm/detail/Solve.h>
+#include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/smap/detail/ControlRules.h>
 #include <ompl_tamp/planners/smap/detail/GuidedSearch.h>
 #include <ompl_tamp/task/PickPlaceWorld.h>
@@ -11,7 +12,6 @@
 
 #include <ompl/base/goals/GoalLazySamples.h>
 #include <ompl/control/PlannerData.h>
-#include <ompl_tamp/planners/detail/Query.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;

@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 
+#include <stdexcept>
+
 namespace ompl_tamp::detail
 {
     namespace

@@ -5,6 +5,8 @@
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/Airspace.h>
 
+#include <utility>
+
 namespace ompl_tamp::detail
 {
     namespace

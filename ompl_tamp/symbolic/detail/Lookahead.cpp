@@ -1,5 +1,7 @@
 #include <ompl_tamp/symbolic/detail/Lookahead.h>
 
+#include <utility>
+
 namespace ompl_tamp::symbolic::detail
 {
     namespace

@@ -5,6 +5,7 @@
 
 #include <map>
 #include <unordered_map>
+#include <utility>
 
 namespace ompl_tamp::detail
 {

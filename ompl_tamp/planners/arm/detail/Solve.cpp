@@ -2,7 +2,9 @@
 
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/arm/detail/TaskSearch.h>
+#include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/TaskPath.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
@@ -10,7 +12,6 @@
 #include <ompl_tamp/task/arm/detail/Space.h>
 
 #include <ompl/base/goals/GoalState.h>
-#include <ompl_tamp/planners/detail/Query.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
