@@ -32,7 +32,7 @@ namespace ompl_tamp::detail
                 settings_.maxReplans = settings.maxReplans;
                 settings_.replanTime = settings.replanTime;
                 settings_.seed = settings.seed;
-                settings_.stop = [this, stop = settings.stop]
+                settings_.stop = [stop = settings.stop]
                 {
                     if (stop && stop())
                         throw Stopped("stopped");
