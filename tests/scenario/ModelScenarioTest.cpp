@@ -107,7 +107,7 @@ namespace ompl_tamp::test
 
     TEST(ModelScenarios, AWallRightAcrossIsAProofAndOneWithAGapIsNot)
     {
-        for (const std::string type : {"car1_v0", "unicycle2_v0", "quad2d_v0"})
+        for (const char *type : {"car1_v0", "unicycle2_v0", "quad2d_v0"})
             for (const double length : {5., 2.})
             {
                 Scenario scenario = Scenario::parse(
