@@ -96,7 +96,6 @@ namespace ompl_tamp::detail
       , certification_(certification)
       , test_({scenario.minSuccess, TASK_CONFIDENCE, certification_.leastRollouts, options.threads},
               Random(options.seed).fork(1))
-      , improve_(options.optimize)
     {
         for (const double passable : passableLevels(scenario))
         {
@@ -171,7 +170,7 @@ namespace ompl_tamp::detail
 
     bool CertifiedSearch::isSettled() const
     {
-        return best_ && (lastRound_ ? round_ > *lastRound_ : !improve_);
+        return best_ && (lastRound_ ? round_ > *lastRound_ : !options_.optimize);
     }
 
     bool CertifiedSearch::isBeyondProof() const
@@ -243,7 +242,7 @@ namespace ompl_tamp::detail
         ++search.plans;
         const auto lengthOf = [](const Result &plan)
         { return plan.figures.count("length") > 0 ? plan.figures.at("length") : plan.duration(); };
-        if (best_ && improve_ && lengthOf(result) >= lengthOf(*best_))
+        if (best_ && options_.optimize && lengthOf(result) >= lengthOf(*best_))
             return;
         if (search.passable > 0.)
             result.tables[PASSABLE] = {{search.passable}};

@@ -64,7 +64,6 @@ namespace ompl_tamp::detail
         ProblemOptions options_;
         const Certification &certification_;
         SuccessTest test_;
-        bool improve_;
         std::deque<Attempt> searches_;
         std::unique_ptr<Problem> winner_;
         unsigned round_{0};
