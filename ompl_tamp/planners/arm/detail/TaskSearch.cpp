@@ -375,11 +375,15 @@ namespace ompl_tamp::detail::arm
             if (const std::optional<RelaxedSolution> relaxed = findRelaxedSolution(node, request, object, busy))
             {
                 request.hints = {relaxed->choice};
-                constraints.keepOut.insert(constraints.keepOut.end(), relaxed->legs.begin(), relaxed->legs.end());
                 std::copy_if(relaxed->blockers.begin(), relaxed->blockers.end(), std::back_inserter(blockers),
                              [&](int other) { return !has(above, other); });
                 if (node.situation.held != NOTHING && !blockers.empty())
                     blockers.insert(blockers.begin(), node.situation.held);
+                // The object's way begins wherever it is set down, so only that is done before it is sought afresh.
+                if (!blockers.empty() && blockers.front() == object)
+                    blockers.resize(1);
+                else
+                    constraints.keepOut.insert(constraints.keepOut.end(), relaxed->legs.begin(), relaxed->legs.end());
             }
             else if (above.empty())
             {
