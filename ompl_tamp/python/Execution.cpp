@@ -36,9 +36,10 @@ namespace ompl_tamp::python
         {
         public:
             SupervisedExecutor(const Scenario &scenario, const py::handle &result, unsigned maxReplans,
-                               double replanTime, std::uint32_t seed)
+                               double replanTime, std::uint32_t seed, double jointTolerance, double objectTolerance)
               : executor_(scenario, toResult(result),
-                          {maxReplans, replanTime, seed, [this] { return stop_ && stop_(); }})
+                          {maxReplans, replanTime, seed, [this] { return stop_ && stop_(); }, jointTolerance,
+                           objectTolerance})
             {
             }
 
@@ -86,7 +87,7 @@ namespace ompl_tamp::python
     void bindExecution(py::module_ &module)
     {
         py::class_<SupervisedExecutor>(module, "Executor")
-            .def(py::init<const Scenario &, const py::handle &, unsigned, double, std::uint32_t>())
+            .def(py::init<const Scenario &, const py::handle &, unsigned, double, std::uint32_t, double, double>())
             .def("step", &SupervisedExecutor::step);
     }
 }  // namespace ompl_tamp::python

@@ -9,6 +9,8 @@ namespace ompl_tamp
     PlanExecutor::PlanExecutor(const Scenario &scenario, const Result &plan, const PlanExecutorSettings &settings)
     {
         detail::requirePositive("the time for a replanning", settings.replanTime);
+        detail::requirePositive("the joints' tolerance", settings.jointTolerance);
+        detail::requirePositive("the objects' tolerance", settings.objectTolerance);
         if (plan.status != Result::Status::Solved || plan.states.empty())
             throw Error("the result holds no plan to execute: its status is not 'solved'");
         if (scenario.app)

@@ -63,13 +63,21 @@ namespace ompl_tamp
         std::string reason{};  ///< why it has failed
     };
 
-    /** \brief When a PlanExecutor gives up. */
+    /** \brief When a PlanExecutor gives up, and how exact its robot is. */
     struct PlanExecutorSettings
     {
         unsigned maxReplans{20};  ///< the run fails if it needs more
         double replanTime{10.};   ///< in seconds, for each replanning
         std::uint32_t seed{1};    ///< of the replanning
         StopCondition stop{};     ///< polled while it replans, after which step() throws Stopped
+
+        /** \brief An arm is in place for an action once each joint is this near, in rad or m, and would take over 50 ms
+            to move that far. Raise it for a robot that is measured or placed less finely, such as a mobile base. */
+        double jointTolerance{1e-3};
+
+        /** \brief An object or an obstacle that is seen within this many metres of where it was believed to be, and
+           turned by less than 5 rad for each of them, has not moved. Set it to the largest error of your camera. */
+        double objectTolerance{2e-3};
     };
 
     /** \brief Runs any planner's plan on a robot, in closed loop: an observation goes in, and a command comes out.

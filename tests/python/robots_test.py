@@ -151,6 +151,16 @@ class ClosedLoopTest(unittest.TestCase):
         for seen in bad:
             self.assertRaises(ompl_tamp.Error, executor.step, [1, 2, 0], **seen)
 
+    def test_an_object_has_moved_only_beyond_the_tolerance(self) -> None:
+        scenario = ompl_tamp.Scenario(example("stacking"))
+        result = ompl_tamp.plan(scenario, time=LONG)
+        seen = np.eye(4)
+        seen[:3, 3] = 0.42 + 0.03, 0.13, 0.025
+        for tolerance, replans in ((0.02, 1), (0.04, 0)):
+            executor = ompl_tamp.Executor(scenario, result, object_tolerance=tolerance)
+            self.assertEqual(len(executor.step(result.states[0], objects={"f": seen}).replanned), replans)
+        self.assertRaises(ompl_tamp.Error, ompl_tamp.Executor, scenario, result, joint_tolerance=0)
+
 
 class PddlTest(unittest.TestCase):
     def test_a_task_is_solved_from_text_or_files(self) -> None:

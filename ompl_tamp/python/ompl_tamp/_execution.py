@@ -74,13 +74,17 @@ class Executor:
 
     It tracks the plan with feedback. If the way is blocked, an object has moved or a grasp has failed, it plans again
     from where the robot is: at most `max_replans` times, for at most `replan_time` seconds each.
+
+    An arm is in place for an action once each joint is within `joint_tolerance`, in radians or metres. An object that
+    is seen within `object_tolerance` metres of where it was believed to be has not moved.
     """
 
     def __init__(self, scenario: ScenarioLike, result: Result, *, max_replans: int = 20, replan_time: float = 10,
-                 seed: int = 1) -> None:
+                 seed: int = 1, joint_tolerance: float = 1e-3, object_tolerance: float = 2e-3) -> None:
         self._native = _core.Executor(as_scenario(scenario)._native, of_type("result", result, Result),
                                       whole("max_replans", max_replans, 0), positive("replan_time", replan_time),
-                                      whole("seed", seed, 0))
+                                      whole("seed", seed, 0), positive("joint_tolerance", joint_tolerance),
+                                      positive("object_tolerance", object_tolerance))
 
     def step(self, state: ArrayLike, *, holding: str | None = None, obstacles: Iterable[Mapping[str, Any]] = (),
              objects: Mapping[str, ArrayLike] | None = None, scan: Scan = Scan()) -> Command:

@@ -14,7 +14,8 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** An object has moved if it is seen this many metres from where it was believed to be, at any corner. */
+        /** An object has not moved if each corner is seen within this many metres, which is the least that plans leave.
+         */
         constexpr double OBJECT_HAS_MOVED = 0.02;
 
         /** The Executor calls its Gait and waits, so it runs on a thread of its own. The two threads take turns: only
@@ -23,7 +24,10 @@ namespace ompl_tamp::detail
         {
         public:
             LeggedStepper(const Scenario &scenario, const Result &plan, const PlanExecutorSettings &settings)
-              : scenario_(withoutPassable(scenario, plan)), scene_(scenario_), settings_(scene_.executorSettings(plan))
+              : scenario_(withoutPassable(scenario, plan))
+              , scene_(scenario_)
+              , settings_(scene_.executorSettings(plan))
+              , objectTolerance_(std::max(OBJECT_HAS_MOVED, settings.objectTolerance))
             {
                 if (const auto fault = replay(withoutHiddenObstacles(scenario_), plan, LEGGED_PLAN).fault)
                     throw Error("the plan does not fit the scenario: " + *fault);
@@ -139,7 +143,7 @@ namespace ompl_tamp::detail
                     const int object = objectNamed(scenario_, name);
                     const Pose2 change = relative(belief.objects[object], seen);
                     if (change.position.norm() + std::abs(change.heading) * objects[object].shape.radius() <
-                        OBJECT_HAS_MOVED)
+                        objectTolerance_)
                         continue;
                     belief.objects[object] = seen;
                     news = news.empty() ? quote(name) + " has moved" : news;
@@ -199,6 +203,7 @@ namespace ompl_tamp::detail
             const Scenario scenario_;
             const LeggedScene scene_;
             ExecutorSettings settings_;
+            double objectTolerance_;
             std::vector<Step> steps_;
 
             Observation observation_;

@@ -18,7 +18,10 @@ namespace ompl_tamp::detail
     }  // namespace
 
     ExecutionMonitor::ExecutionMonitor(PreparedPlanPtr plan, PlanExecutorSettings settings)
-      : settings_(std::move(settings)), plan_(std::move(plan)), follower_(plan_->follow()), world_(plan_->scenario)
+      : settings_(std::move(settings))
+      , plan_(std::move(plan))
+      , follower_(plan_->follow(settings_))
+      , world_(plan_->scenario, settings_.objectTolerance)
     {
     }
 
@@ -64,7 +67,7 @@ namespace ompl_tamp::detail
         {
             if (follower_->brake(state, world_, command_))
                 return;
-            replan(state, *cause_);
+            replan(follower_->estimate(state), *cause_);
             cause_.reset();
         }
     }
@@ -88,7 +91,7 @@ namespace ompl_tamp::detail
         if (next->status != Result::Status::Solved)
             throw Error(cause + ", and no new plan was found: " + next->reason);
         PreparedPlanPtr prepared = prepare(remainder, *next);
-        follower_ = prepared->follow();
+        follower_ = prepared->follow(settings_);
         plan_ = std::move(prepared);
     }
 

@@ -30,7 +30,14 @@ namespace ompl_tamp::detail
             return {};
         }
 
-        /** For a robot that must be at rest to be planned for: slows it down, or returns false if it is at rest. */
+        /** The state to reason from, where `state` was measured. */
+        virtual const std::vector<double> &estimate(const std::vector<double> &state) const
+        {
+            return state;
+        }
+
+        /** For a robot that must be at rest to be planned for: slows it down, or returns false if it is at rest.
+            Throws Error if it does not stop. */
         virtual bool brake(const std::vector<double> & /*state*/, const WorldState & /*world*/, Command & /*command*/)
         {
             return false;
@@ -51,7 +58,7 @@ namespace ompl_tamp::detail
         virtual ~PreparedPlan() = default;
 
         /** The follower must not outlive this. */
-        virtual std::unique_ptr<Follower> follow() const = 0;
+        virtual std::unique_ptr<Follower> follow(const PlanExecutorSettings &settings) const = 0;
 
         /** Null unless the plan has controls. */
         virtual const Reference *getReference() const

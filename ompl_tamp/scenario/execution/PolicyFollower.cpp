@@ -20,7 +20,7 @@ namespace ompl_tamp::detail
             {
             }
 
-            std::unique_ptr<Follower> follow() const override;
+            std::unique_ptr<Follower> follow(const PlanExecutorSettings &settings) const override;
 
             FeedbackScene scene;
             FeedbackPolicyPtr policy;
@@ -98,7 +98,7 @@ namespace ompl_tamp::detail
             OwnedControl control_;
         };
 
-        std::unique_ptr<Follower> PreparedPolicy::follow() const
+        std::unique_ptr<Follower> PreparedPolicy::follow(const PlanExecutorSettings & /*settings*/) const
         {
             return std::make_unique<PolicyFollower>(*this);
         }

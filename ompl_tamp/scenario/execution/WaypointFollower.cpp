@@ -8,10 +8,14 @@ namespace ompl_tamp::detail
     namespace
     {
         /** A path has no timing, so each command lasts this long and asks for this speed, in metres or radians. */
-        constexpr double WAYPOINT_PERIOD = 0.1, WAYPOINT_SPEED = 0.5;
+        constexpr double WAYPOINT_PERIOD = 0.1, WAYPOINT_SPEED = 0.5,
+                         WAYPOINT_STRIDE = WAYPOINT_SPEED * WAYPOINT_PERIOD;
 
         /** A waypoint is passed within this distance, and a robot this far from its edge is off its course. */
         constexpr double AT_WAYPOINT = 5e-3, OFF_THE_EDGE = 0.25;
+
+        /** A robot has stalled if it has come no nearer to its waypoint for this many seconds. */
+        constexpr double WAYPOINT_PATIENCE = 10.;
 
         struct PreparedWaypoints : PreparedPlan
         {
@@ -25,7 +29,7 @@ namespace ompl_tamp::detail
                                     std::to_string(robot->variables().size()) + " finite values");
             }
 
-            std::unique_ptr<Follower> follow() const override;
+            std::unique_ptr<Follower> follow(const PlanExecutorSettings &settings) const override;
 
             KinematicTreePtr robot;
         };
@@ -42,22 +46,25 @@ namespace ompl_tamp::detail
             std::optional<std::string> step(const std::vector<double> &state, WorldState & /*world*/,
                                             Command &command) override
             {
-                while (next_ < waypoints_.size() && difference(state, waypoints_[next_]).norm() <= AT_WAYPOINT)
-                    ++next_;
+                for (; next_ < waypoints_.size() && hasPassed(difference(state, waypoints_[next_]).norm()); ++next_)
+                    nearest_ = UNLIMITED;
                 command.kind = next_ < waypoints_.size() ? Command::Kind::Control : Command::Kind::Reached;
                 if (next_ == waypoints_.size())
                     return std::nullopt;
 
                 const Eigen::VectorXd edge = difference(waypoints_[next_ > 0 ? next_ - 1 : 0], waypoints_[next_]);
                 const Eigen::VectorXd left = difference(state, waypoints_[next_]), along = edge.normalized();
-                const double ahead = std::clamp(left.dot(along), 0., edge.norm()),
-                             stride = WAYPOINT_SPEED * WAYPOINT_PERIOD;
+                const double ahead = std::clamp(left.dot(along), 0., edge.norm());
                 if ((left - ahead * along).norm() > OFF_THE_EDGE)
                     return "the robot is far off its course";
+                stalled_ = left.norm() < nearest_ ? 0. : stalled_ + WAYPOINT_PERIOD;
+                nearest_ = std::min(nearest_, left.norm());
+                if (stalled_ > WAYPOINT_PATIENCE)
+                    return "the robot comes no nearer to waypoint " + std::to_string(next_);
                 // The strides are even, so that the last is never too short to tell from the waypoint.
-                const double strides = std::max(1., std::ceil(ahead / stride - 1e-9));
+                const double strides = std::max(1., std::ceil(ahead / WAYPOINT_STRIDE - 1e-9));
                 Eigen::VectorXd move = left - ahead * (1. - 1. / strides) * along;
-                move *= std::min(1., stride / move.norm() + 1e-9) / WAYPOINT_PERIOD;
+                move *= std::min(1., WAYPOINT_STRIDE / move.norm() + 1e-9) / WAYPOINT_PERIOD;
                 command.control.assign(move.begin(), move.end());
                 command.duration = WAYPOINT_PERIOD;
                 return std::nullopt;
@@ -84,6 +91,13 @@ namespace ompl_tamp::detail
             }
 
         private:
+            /** What a last stride does not take away is noise, which only the goal is worth waiting out for. */
+            bool hasPassed(double distance) const
+            {
+                return distance <= AT_WAYPOINT ||
+                       (next_ + 1 < waypoints_.size() && distance <= WAYPOINT_STRIDE && nearest_ <= WAYPOINT_STRIDE);
+            }
+
             Eigen::VectorXd difference(const std::vector<double> &from, const std::vector<double> &to) const
             {
                 Eigen::VectorXd change(from.size());
@@ -95,9 +109,11 @@ namespace ompl_tamp::detail
             const PreparedWaypoints &prepared_;
             const Table &waypoints_;
             std::size_t next_{0};
+            double nearest_{UNLIMITED};  ///< that the robot has been to that waypoint
+            double stalled_{0.};         ///< the seconds since then
         };
 
-        std::unique_ptr<Follower> PreparedWaypoints::follow() const
+        std::unique_ptr<Follower> PreparedWaypoints::follow(const PlanExecutorSettings & /*settings*/) const
         {
             return std::make_unique<WaypointFollower>(*this);
         }

@@ -11,22 +11,21 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** An observation within this many metres, and radians, of what is believed is no news. */
-        constexpr double SAME_PLACE = 2e-3, SAME_ANGLE = 0.01;
+        /** The radians that an observation may be off by, for each metre that it may. */
+        constexpr double ANGLE_PER_METRE = 5.;
+
+        /** An object that a camera sees this near to resting on something does so. Nothing else would hold it there. */
+        constexpr SettlingRange CAMERA_ERROR{0.02, 0.1};
+        constexpr SettlingRange FALL{UNLIMITED, UNLIMITED};
 
         /** A return this close to something familiar is taken to be that thing. */
         constexpr double EXPLAINED_RETURN = 0.03;
-
-        bool isSamePose(const Eigen::Isometry3d &a, const Eigen::Isometry3d &b)
-        {
-            return (a.translation() - b.translation()).norm() <= SAME_PLACE &&
-                   Eigen::AngleAxisd(a.linear().transpose() * b.linear()).angle() <= SAME_ANGLE;
-        }
     }  // namespace
 
-    WorldState::WorldState(std::shared_ptr<const Scenario> scenario)
+    WorldState::WorldState(std::shared_ptr<const Scenario> scenario, double objectTolerance)
       : scenario_(std::move(scenario))
       , model_(scenario_->spatial ? nullptr : scenario_->robot.model())
+      , tolerance_(objectTolerance)
       , facts_(scenario_->grounded->initialState())
     {
         if (scenario_->spatial)
@@ -71,6 +70,26 @@ namespace ompl_tamp::detail
         sightingsAreStale_ = true;
     }
 
+    bool WorldState::isSamePose(const Eigen::Isometry3d &a, const Eigen::Isometry3d &b) const
+    {
+        return (a.translation() - b.translation()).norm() <= tolerance_ &&
+               Eigen::AngleAxisd(a.linear().transpose() * b.linear()).angle() <= ANGLE_PER_METRE * tolerance_;
+    }
+
+    Eigen::Isometry3d WorldState::restingPose(int object, const std::vector<Eigen::Isometry3d> &poses,
+                                              SettlingRange range) const
+    {
+        const SpatialProblem &spatial = *scenario_->spatial;
+        std::vector<PlacedSolid> others = discoveredInSpace_;
+        for (const SpatialProblem::Thing &thing : spatial.things)
+            if (thing.probability > 0.)
+                others.insert(others.end(), thing.obstacle.pieces.begin(), thing.obstacle.pieces.end());
+        for (int i = 0; i < static_cast<int>(poses.size()); ++i)
+            if (i != object && i != held_)
+                others.push_back({spatial.objects[i].placed.solid, poses[i]});
+        return settled({spatial.objects[object].placed.solid, poses[object]}, others, range);
+    }
+
     void WorldState::setHeld(int object, const double *state)
     {
         const Eigen::Isometry3d hand = handAt(state);
@@ -85,16 +104,16 @@ namespace ompl_tamp::detail
     {
         symbolic::FactSet after = action.id ? scenario_->grounded->apply(*action.id, facts_) : facts_;
         if (action.release >= 0)
-            handled_.push_back({action.release, action.in, false, facts_, after});
+            handled_.push_back({action.release, action.in, false, facts_, after, poses_[action.release]});
         if (action.grasp >= 0)
-            handled_.push_back({action.grasp, -1, true, facts_, after});
+            handled_.push_back({action.grasp, -1, true, facts_, after, poses_[action.grasp]});
         if (action.grasp >= 0 || action.release >= 0)
             setHeld(action.grasp, state);
         facts_ = std::move(after);
         sightingsAreStale_ = true;
     }
 
-    void WorldState::undo(int object, bool grasp)
+    Eigen::Isometry3d WorldState::undo(int object, bool grasp)
     {
         const auto last = std::find_if(handled_.rbegin(), handled_.rend(),
                                        [&](const Handling &handling) { return handling.object == object; });
@@ -113,7 +132,9 @@ namespace ompl_tamp::detail
                 last->before.value(fluent) != last->after.value(fluent))
                 facts_.setValue(fluent, facts_.value(fluent) - last->after.value(fluent) + last->before.value(fluent));
         task.derive(facts_);
+        Eigen::Isometry3d pose = last->pose;
         handled_.erase(std::next(last).base());
+        return pose;
     }
 
     bool WorldState::observeHand(const std::string &name, const double *state)
@@ -125,9 +146,13 @@ namespace ompl_tamp::detail
             object < 0 ? "the robot does not hold " + quote(nameOf(held_)) : "the robot holds " + quote(nameOf(object));
         if (held_ >= 0)
             undo(held_, true);
-        if (object >= 0)
-            undo(object, false);
+        const int dropped = held_;
         setHeld(object, state);
+        if (dropped >= 0 && !model_)
+            place(dropped, restingPose(dropped, poses_, FALL));
+        // An object that was not let go has come along, in the grip that it had.
+        if (object >= 0)
+            place(object, undo(object, false));
         return true;
     }
 
@@ -142,7 +167,7 @@ namespace ompl_tamp::detail
         const PlacedSolid &region = scenario_->spatial->regions[last->region].placed;
         const PlacedSolid inside{scenario_->spatial->objects[object].placed.solid,
                                  region.pose.inverse() * poses_[object]};
-        const Eigen::Vector3d slack = Eigen::Vector3d::Constant(SAME_PLACE);
+        const Eigen::Vector3d slack = Eigen::Vector3d::Constant(tolerance_);
         return !Eigen::AlignedBox3d(region.solid.bounds().min() - slack, region.solid.bounds().max() + slack)
                     .contains(inside.bounds());
     }
@@ -163,6 +188,27 @@ namespace ompl_tamp::detail
         return true;
     }
 
+    bool WorldState::observeObjectsInSpace(const Observation &observation)
+    {
+        if (observation.objectsInSpace.empty())
+            return false;
+        std::vector<Eigen::Isometry3d> seen = poses_;
+        std::vector<int> objects;
+        objects.reserve(observation.objectsInSpace.size());
+        for (const auto &[name, pose] : observation.objectsInSpace)
+            seen[objects.emplace_back(objectNamed(*scenario_, name))] = pose;
+        // A pile settles from its bottom up.
+        std::sort(objects.begin(), objects.end(), [&](int a, int b) { return seen[a](2, 3) < seen[b](2, 3); });
+        bool news = false;
+        for (const int object : objects)
+        {
+            if (object != held_ && !model_)
+                seen[object] = restingPose(object, seen, CAMERA_ERROR);
+            news |= observeObject(object, seen[object], observation.state.data());
+        }
+        return news;
+    }
+
     bool WorldState::observeObstacles(const Observation &observation)
     {
         const std::size_t before = discovered_.size() + discoveredInSpace_.size();
@@ -170,10 +216,10 @@ namespace ompl_tamp::detail
         {
             const auto isSame = [&](const Shape &known)
             {
-                return (known.bounds().min - shape.bounds().min).norm() <= SAME_PLACE &&
-                       (known.bounds().max - shape.bounds().max).norm() <= SAME_PLACE &&
-                       (known.centroid() - shape.centroid()).norm() <= SAME_PLACE &&
-                       std::abs(known.radius() - shape.radius()) <= SAME_PLACE;
+                return (known.bounds().min - shape.bounds().min).norm() <= tolerance_ &&
+                       (known.bounds().max - shape.bounds().max).norm() <= tolerance_ &&
+                       (known.centroid() - shape.centroid()).norm() <= tolerance_ &&
+                       std::abs(known.radius() - shape.radius()) <= tolerance_;
             };
             if (std::none_of(discovered_.begin(), discovered_.end(), isSame))
             {
@@ -186,7 +232,7 @@ namespace ompl_tamp::detail
             const auto isSame = [&](const PlacedSolid &known)
             {
                 return known.solid.kind() == solid.solid.kind() && isSamePose(known.pose, solid.pose) &&
-                       (known.solid.bounds().sizes() - solid.solid.bounds().sizes()).norm() <= SAME_PLACE;
+                       (known.solid.bounds().sizes() - solid.solid.bounds().sizes()).norm() <= tolerance_;
             };
             if (std::none_of(discoveredInSpace_.begin(), discoveredInSpace_.end(), isSame))
                 discoveredInSpace_.push_back(solid);
@@ -226,8 +272,7 @@ namespace ompl_tamp::detail
         bool news = observation.holding && observeHand(*observation.holding, state);
         for (const auto &[name, pose] : observation.objects)
             news |= observeObject(objectNamed(*scenario_, name), inSpace(pose), state);
-        for (const auto &[name, pose] : observation.objectsInSpace)
-            news |= observeObject(objectNamed(*scenario_, name), pose, state);
+        news |= observeObjectsInSpace(observation);
         news |= observeObstacles(observation);
         return (!observation.scan.ranges.empty() && observeScan(observation)) || news;
     }

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/reactive/detail/Sightings.h>
 #include <ompl_tamp/scenario/PlanExecutor.h>
+#include <ompl_tamp/scenario/execution/Settling.h>
 #include <ompl_tamp/symbolic/Task.h>
 
 namespace ompl_tamp::detail
@@ -20,7 +21,8 @@ namespace ompl_tamp::detail
     {
     public:
         /** As at the start of `scenario`, which has its task grounded and no hidden obstacles. */
-        explicit WorldState(std::shared_ptr<const Scenario> scenario);
+        explicit WorldState(std::shared_ptr<const Scenario> scenario,
+                            double objectTolerance = PlanExecutorSettings{}.objectTolerance);
 
         /** Returns whether anything is other than was believed. Throws Error if the facts cannot be made to agree. */
         bool observe(const Observation &observation);
@@ -74,23 +76,32 @@ namespace ompl_tamp::detail
             int object, region;
             bool grasp;
             symbolic::FactSet before, after;
+            Eigen::Isometry3d pose;  ///< of the object, before it
         };
 
         Eigen::Isometry3d handAt(const double *state) const;
         const std::string &nameOf(int object) const;
         void place(int object, const Eigen::Isometry3d &pose);
         void setHeld(int object, const double *state);
+        bool isSamePose(const Eigen::Isometry3d &a, const Eigen::Isometry3d &b) const;
+
+        /** Where an arm's object rests, if the objects are at about `poses`. */
+        Eigen::Isometry3d restingPose(int object, const std::vector<Eigen::Isometry3d> &poses,
+                                      SettlingRange range) const;
+
         bool observeHand(const std::string &name, const double *state);
         bool observeObject(int object, const Eigen::Isometry3d &pose, const double *state);
+        bool observeObjectsInSpace(const Observation &observation);
         bool observeObstacles(const Observation &observation);
         bool observeScan(const Observation &observation);
         bool hasLeftItsRegion(int object) const;
 
-        /** Takes back the effects of the last grasp or release of `object`. */
-        void undo(int object, bool grasp);
+        /** Takes back the effects of the last grasp or release of `object`, and returns its pose before that. */
+        Eigen::Isometry3d undo(int object, bool grasp);
 
         std::shared_ptr<const Scenario> scenario_;
         RobotModelPtr model_;  ///< null for an arm
+        double tolerance_;
         symbolic::FactSet facts_;
         std::vector<Eigen::Isometry3d> poses_;  ///< the held object's is in the hand's frame
         std::vector<Shape> shapes_;

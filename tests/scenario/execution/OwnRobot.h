@@ -2,6 +2,7 @@
 
 #include <tests/support/Support.h>
 
+#include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/scenario/PlanExecutor.h>
 #include <ompl_tamp/scenario/Problem.h>
 
@@ -45,9 +46,12 @@ namespace ompl_tamp::test
         void hold(const std::vector<double> &control, double duration)
         {
             std::vector<double> &state = now.state;
-            if (model)
+            if (control.size() == state.size())  // a path's controls are the state's velocity
+                std::transform(state.begin(), state.end(), control.begin(), state.begin(),
+                               [&](double value, double rate) { return value + duration * rate; });
+            else if (model)
                 model->propagate(state.data(), control.data(), duration);
-            for (std::size_t k = 0, count = control.size(); !model && k < count; ++k)
+            for (std::size_t k = 0, count = control.size(); !model && 2 * count == state.size() && k < count; ++k)
             {
                 state[k] += duration * (state[count + k] + 0.5 * duration * control[k]);
                 state[count + k] += duration * control[k];
@@ -73,21 +77,30 @@ namespace ompl_tamp::test
             return now;
         }
 
-        /** Returns the last command. */
+        /** Returns the last command, which is a control if the executor never ends the run. */
         Command run(const Scenario &scenario, const Result &plan, const PlanExecutorSettings &settings = {})
         {
+            constexpr std::size_t mostControls = 20000;
             PlanExecutor executor(scenario, plan, settings);
-            while (true)
+            for (Random random(1); log.controls.size() < mostControls;)
             {
-                const Command &command = executor.step(now);
+                Observation measured = now;
+                for (std::size_t i = 0; i < errors.size(); ++i)
+                    measured.state[i] += errors[i] * random.gaussian();
+                const Command &command = executor.step(measured);
                 causes.insert(causes.end(), command.replanned.begin(), command.replanned.end());
                 if (command.kind == Command::Kind::Control)
                     hold(command.control, command.duration);
                 else if (command.kind == Command::Kind::Action)
+                {
+                    if (const auto &target = command.target; target && command.action == "jump")
+                        now.state = {target->position.x, target->position.y, target->heading};
                     perform(command.action, command.args);
+                }
                 else
                     return command;
             }
+            return {};
         }
 
         std::vector<std::string> actionNames() const
@@ -101,6 +114,7 @@ namespace ompl_tamp::test
 
         RobotModelPtr model;  ///< null for an arm
         Observation now;
+        std::vector<double> errors;  ///< the deviation with which run() measures each value of the state
         std::function<void()> afterStep, afterAction;
         ompl_tamp::Run log;
         std::vector<std::string> causes;

@@ -1,0 +1,109 @@
+#include <ompl_tamp/geometry/detail/Ring.h>
+#include <ompl_tamp/scenario/execution/Docking.h>
+#include <ompl_tamp/scenario/execution/TrajectoryFollower.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        /** In the model's distance: nearer than this a robot is on its plan, and does just what that says. */
+        constexpr double ON_PLAN = 1e-3;
+
+        /** A grasp may come this many steps early, from this near its planned state. Waiting would risk a bump. */
+        constexpr std::size_t EARLY_STEPS = 8;
+        constexpr double EARLY_DISTANCE = 0.2;
+
+        /** A noisy robot is obstructed by what comes within this many of the deviations that it gains in a second. */
+        constexpr double OBSTRUCTION_DEVIATIONS = 1.5;
+
+        class MobileFollower final : public TrajectoryFollower
+        {
+        public:
+            explicit MobileFollower(const PreparedTrajectory &prepared)
+              : TrajectoryFollower(prepared), docking_(*prepared.scenario, model_, prepared.vehicle.get())
+            {
+            }
+
+            std::optional<std::string> findObstruction(const std::vector<double> &state,
+                                                       const WorldState &world) const override
+            {
+                // From the plan's own state, if noise has moved the robot, so that noise is not taken for an
+                // obstruction.
+                const double noise = noiseOf(*prepared_.scenario);
+                const std::vector<double> &from = noise > 0. ? steps_.states[step_] : state;
+                Scenario remainder = world.remainder(from);
+                std::vector<Obstacle> &obstacles = remainder.world.obstacles;
+                std::vector<Ring> rings;
+                for (std::size_t i = obstacles.size() - world.discoveredCount(); noise > 0. && i < obstacles.size();
+                     ++i)
+                    if (i >= prepared_.scenario->world.obstacles.size())
+                        appendDilated(obstacles[i].shape,
+                                      OBSTRUCTION_DEVIATIONS * noise * remainder.robot.parameters.at("max_speed"),
+                                      rings);
+                for (const Ring &ring : rings)
+                    obstacles.push_back({Shape::polygon(ring), "seen on the way"});
+                const auto fault = findFaultAhead(remainder, reference_.predict(step_, done_, from));
+                return fault ? std::optional("ahead, at " + *fault) : std::nullopt;
+            }
+
+            std::pair<std::size_t, std::size_t> skipTracking() override
+            {
+                const std::size_t first = step_;
+                step_ = nextStop() - std::min(mayComeEarly() ? EARLY_STEPS : 0, nextStop() - first);
+                return {first, step_};
+            }
+
+        private:
+            bool mayComeEarly() const
+            {
+                return nextAction() == nullptr || nextAction()->grasp >= 0;
+            }
+
+            double errorAt(std::size_t step, const std::vector<double> &state) const
+            {
+                return model_.distance(state.data(), steps_.states[step].data());
+            }
+
+            bool isApproaching(const std::vector<double> &state) const
+            {
+                return nextStop() - step_ <= EARLY_STEPS && mayComeEarly() && errorAt(step_, state) > ON_PLAN;
+            }
+
+            bool isOffCourse(const std::vector<double> &state) const override
+            {
+                return errorAt(step_, state) > reference_.offCourse;
+            }
+
+            bool isInPlace(const std::vector<double> &state, const WorldState &world) const override
+            {
+                // A plan may do an action at the very edge of where it can happen.
+                if (step_ == nextStop())
+                    return docking_.isReady(nextAction(), world, state.data()) ||
+                           (nextAction() != nullptr && errorAt(step_, state) < 0.1 * ON_PLAN &&
+                            docking_.shortfall(nextAction(), world, state.data()) < 0.5 * ON_PLAN);
+                return isApproaching(state) &&
+                       (nextAction() == nullptr || errorAt(nextStop(), state) < EARLY_DISTANCE) &&
+                       docking_.isReady(nextAction(), world, state.data());
+            }
+
+            bool getIntoPlace(const std::vector<double> &state, const WorldState &world,
+                              Command &command) const override
+            {
+                return docking_.steer(nextAction(), world, state, command);
+            }
+
+            void refine(const std::vector<double> &state, const WorldState &world, Command &command) const override
+            {
+                if (nextAction() != nullptr && isApproaching(state))
+                    docking_.ease(*nextAction(), world, state, command);
+            }
+
+            Docking docking_;
+        };
+    }  // namespace
+
+    std::unique_ptr<Follower> makeMobileFollower(const PreparedTrajectory &prepared)
+    {
+        return std::make_unique<MobileFollower>(prepared);
+    }
+}  // namespace ompl_tamp::detail
