@@ -36,10 +36,11 @@ namespace ompl_tamp::python
         {
         public:
             SupervisedExecutor(const Scenario &scenario, const py::handle &result, unsigned maxReplans,
-                               double replanTime, std::uint32_t seed, double jointTolerance, double objectTolerance)
+                               double replanTime, std::uint32_t seed, double jointTolerance, double objectTolerance,
+                               double speedScale)
               : executor_(scenario, toResult(result),
                           {maxReplans, replanTime, seed, [this] { return stop_ && stop_(); }, jointTolerance,
-                           objectTolerance})
+                           objectTolerance, speedScale})
             {
             }
 
@@ -87,7 +88,8 @@ namespace ompl_tamp::python
     void bindExecution(py::module_ &module)
     {
         py::class_<SupervisedExecutor>(module, "Executor")
-            .def(py::init<const Scenario &, const py::handle &, unsigned, double, std::uint32_t, double, double>())
+            .def(py::init<const Scenario &, const py::handle &, unsigned, double, std::uint32_t, double, double,
+                          double>())
             .def("step", &SupervisedExecutor::step);
     }
 }  // namespace ompl_tamp::python

@@ -11,6 +11,8 @@ namespace ompl_tamp
         detail::requirePositive("the time for a replanning", settings.replanTime);
         detail::requirePositive("the joints' tolerance", settings.jointTolerance);
         detail::requirePositive("the objects' tolerance", settings.objectTolerance);
+        detail::requireThat(settings.speedScale > 0. && settings.speedScale <= 1., "the speed's scale",
+                            settings.speedScale, "above 0 and at most 1");
         if (plan.status != Result::Status::Solved || plan.states.empty())
             throw Error("the result holds no plan to execute: its status is not 'solved'");
         if (scenario.app)
@@ -18,7 +20,8 @@ namespace ompl_tamp
         if (detail::plannerOf(scenario, plan) == "C3")
             stepper_ = detail::makeLeggedStepper(scenario, plan, settings);
         else
-            stepper_ = std::make_unique<detail::ExecutionMonitor>(detail::prepare(scenario, plan), settings);
+            stepper_ = std::make_unique<detail::ExecutionMonitor>(
+                detail::prepare(scenario, detail::slowed(scenario, plan, settings.speedScale)), settings);
     }
 
     PlanExecutor::PlanExecutor(PlanExecutor &&) noexcept = default;

@@ -78,6 +78,10 @@ namespace ompl_tamp
         /** \brief An object or an obstacle that is seen within this many metres of where it was believed to be, and
            turned by less than 5 rad for each of them, has not moved. Set it to the largest error of your camera. */
         double objectTolerance{2e-3};
+
+        /** \brief An arm follows its trajectory at this share of the planned speed, from above 0 to 1. A plan uses all
+           of `max_accel`, and 0.8 leaves a third of that to feedback. */
+        double speedScale{0.8};
     };
 
     /** \brief Runs any planner's plan on a robot, in closed loop: an observation goes in, and a command comes out.

@@ -76,15 +76,18 @@ class Executor:
     from where the robot is: at most `max_replans` times, for at most `replan_time` seconds each.
 
     An arm is in place for an action once each joint is within `joint_tolerance`, in radians or metres. An object that
-    is seen within `object_tolerance` metres of where it was believed to be has not moved.
+    is seen within `object_tolerance` metres of where it was believed to be has not moved. An arm follows its
+    trajectory at `speed_scale` times the planned speed, which leaves some acceleration to feedback.
     """
 
     def __init__(self, scenario: ScenarioLike, result: Result, *, max_replans: int = 20, replan_time: float = 10,
-                 seed: int = 1, joint_tolerance: float = 1e-3, object_tolerance: float = 2e-3) -> None:
+                 seed: int = 1, joint_tolerance: float = 1e-3, object_tolerance: float = 2e-3,
+                 speed_scale: float = 0.8) -> None:
         self._native = _core.Executor(as_scenario(scenario)._native, of_type("result", result, Result),
                                       whole("max_replans", max_replans, 0), positive("replan_time", replan_time),
                                       whole("seed", seed, 0), positive("joint_tolerance", joint_tolerance),
-                                      positive("object_tolerance", object_tolerance))
+                                      positive("object_tolerance", object_tolerance),
+                                      positive("speed_scale", speed_scale))
 
     def step(self, state: ArrayLike, *, holding: str | None = None, obstacles: Iterable[Mapping[str, Any]] = (),
              objects: Mapping[str, ArrayLike] | None = None, scan: Scan = Scan()) -> Command:

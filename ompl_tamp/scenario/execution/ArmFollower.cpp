@@ -187,6 +187,21 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
+    Result slowed(const Scenario &scenario, Result plan, double scale)
+    {
+        if (!scenario.spatial || plan.controls.empty())
+            return plan;
+        for (std::vector<double> &state : plan.states)
+            for (std::size_t k = state.size() / 2; k < state.size(); ++k)
+                state[k] *= scale;
+        for (std::vector<double> &control : plan.controls)
+            for (double &acceleration : control)
+                acceleration *= scale * scale;
+        for (double &duration : plan.durations)
+            duration /= scale;
+        return plan;
+    }
+
     std::unique_ptr<Follower> makeArmFollower(const PreparedTrajectory &prepared, double jointTolerance)
     {
         return std::make_unique<ArmFollower>(prepared, jointTolerance);

@@ -124,7 +124,7 @@ namespace ompl_tamp::detail
         public:
             /** Posing the scenario as it is refuses what is wrong with it. */
             explicit CertifiedProblem(const std::shared_ptr<CertifiedQuery> &query)
-              : query_(query), plain_(posePlainly(query->scenario, query->options, query->certification))
+              : query_(query), plain_(makePlainProblem(query->scenario, query->options, query->certification))
             {
                 const std::string &name = query->options.planner;
                 ob::PlannerPtr planner;

@@ -74,7 +74,8 @@ namespace ompl_tamp::detail
                        .excludes({robot.goal[0], robot.goal[1]}, robot.positionTolerance);
         }
 
-        std::unique_ptr<Problem> poseTightened(const Certification::Tightening &tightening, ProblemOptions options)
+        std::unique_ptr<Problem> makeTightenedProblem(const Certification::Tightening &tightening,
+                                                      ProblemOptions options)
         {
             options.optimize = false;  // a search that never ends would leave no time for the test
             options.parameters.insert(options.parameters.begin(), tightening.parameters.begin(),
@@ -83,10 +84,10 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    std::unique_ptr<Problem> posePlainly(const Scenario &scenario, const ProblemOptions &options,
-                                         const Certification &certification)
+    std::unique_ptr<Problem> makePlainProblem(const Scenario &scenario, const ProblemOptions &options,
+                                              const Certification &certification)
     {
-        return poseTightened(certification.tighten(withoutUnlikely(scenario, 0.)).back(), options);
+        return makeTightenedProblem(certification.tighten(withoutUnlikely(scenario, 0.)).back(), options);
     }
 
     CertifiedSearch::CertifiedSearch(const Scenario &scenario, const ProblemOptions &options,
@@ -160,12 +161,12 @@ namespace ompl_tamp::detail
         result.figures["rollouts"] = static_cast<double>(test_.rollouts());
     }
 
-    std::unique_ptr<Problem> CertifiedSearch::pose(const Attempt &search) const
+    std::unique_ptr<Problem> CertifiedSearch::makeProblem(const Attempt &search) const
     {
         ProblemOptions options = options_;
         if (search.plans > 0)
             options.seed = static_cast<std::uint32_t>(Random(options.seed).fork(search.plans).next());
-        return poseTightened(search.tightening, std::move(options));
+        return makeTightenedProblem(search.tightening, std::move(options));
     }
 
     bool CertifiedSearch::isSettled() const
@@ -191,7 +192,7 @@ namespace ompl_tamp::detail
         try
         {
             if (!search.problem)
-                search.problem = pose(search);
+                search.problem = makeProblem(search);
         }
         catch (const FileError &)
         {

@@ -7,8 +7,8 @@
 namespace ompl_tamp::detail
 {
     /** The scenario as it is, with all that is doubtful taken to be there. */
-    std::unique_ptr<Problem> posePlainly(const Scenario &scenario, const ProblemOptions &options,
-                                         const Certification &certification);
+    std::unique_ptr<Problem> makePlainProblem(const Scenario &scenario, const ProblemOptions &options,
+                                              const Certification &certification);
 
     /** The searches of one query, and the test of their plans. */
     class CertifiedSearch
@@ -43,7 +43,7 @@ namespace ompl_tamp::detail
 
         const Attempt &untightenedAt(double passable) const;
 
-        std::unique_ptr<Problem> pose(const Attempt &search) const;
+        std::unique_ptr<Problem> makeProblem(const Attempt &search) const;
 
         /** A robot under way keeps the safest plan so far, and looks for a safer one for only so long. */
         bool isSettled() const;

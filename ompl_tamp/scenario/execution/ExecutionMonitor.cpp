@@ -125,6 +125,6 @@ namespace ompl_tamp::detail
         }
         if (stopped)
             throw Stopped("stopped while replanning");
-        return result;
+        return slowed(scenario, std::move(result), settings_.speedScale);
     }
 }  // namespace ompl_tamp::detail

@@ -84,6 +84,9 @@ namespace ompl_tamp::detail
     PreparedPlanPtr preparePolicy(const Scenario &scenario, const Result &plan);
     PreparedPlanPtr prepareWaypoints(const Scenario &scenario, const Result &plan);
 
+    /** An arm's trajectory along the same path, at `scale` times its speed. Any other plan stays as it is. */
+    Result slowed(const Scenario &scenario, Result plan, double scale);
+
     /** The robot's `noise`, or 0 if it has no such key. */
     double noiseOf(const Scenario &scenario);
 

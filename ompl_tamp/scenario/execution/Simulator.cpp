@@ -23,6 +23,7 @@ namespace ompl_tamp::detail
             PlanExecutorSettings settings;
             settings.seed = static_cast<std::uint32_t>(random.fork(0).next());
             settings.stop = stop;
+            settings.speedScale = 1.;  // a simulated arm is exact, and needs nothing for feedback
             if (!mayReplan)
                 settings.maxReplans = 0;
             return settings;

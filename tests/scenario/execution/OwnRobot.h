@@ -90,7 +90,7 @@ namespace ompl_tamp::test
                 const Command &command = executor.step(measured);
                 causes.insert(causes.end(), command.replanned.begin(), command.replanned.end());
                 if (command.kind == Command::Kind::Control)
-                    hold(command.control, command.duration);
+                    hold(actuate ? actuate(command.control) : command.control, command.duration);
                 else if (command.kind == Command::Kind::Action)
                 {
                     if (const auto &target = command.target; target && command.action == "jump")
@@ -115,6 +115,7 @@ namespace ompl_tamp::test
         RobotModelPtr model;  ///< null for an arm
         Observation now;
         std::vector<double> errors;  ///< the deviation with which run() measures each value of the state
+        std::function<std::vector<double>(std::vector<double>)> actuate;  ///< what run() really makes of a control
         std::function<void()> afterStep, afterAction;
         ompl_tamp::Run log;
         std::vector<std::string> causes;

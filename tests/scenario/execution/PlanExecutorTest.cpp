@@ -306,7 +306,9 @@ robots: [{type: minitaur, start: [1, 2, 0]}])");
             if (robot.log.controls.size() == 75)
                 robot.now.obstaclesInSpace = {post};
         };
-        EXPECT_EQ(robot.run(scenario, plan).kind, Kind::Reached);
+        PlanExecutorSettings asPlanned;
+        asPlanned.speedScale = 1.;
+        EXPECT_EQ(robot.run(scenario, plan, asPlanned).kind, Kind::Reached);
         EXPECT_EQ(robot.causes.size(), 1U);
         EXPECT_EQ(faultIn(scenario, robot.log), "(valid)");
     }

@@ -1,4 +1,4 @@
-// The executor on robots whose sensors and grippers are not perfect.
+// The executor on robots whose sensors, motors and grippers are not perfect.
 #include "OwnRobot.h"
 
 #include <ompl_tamp/scenario/execution/Settling.h>
@@ -73,6 +73,20 @@ namespace ompl_tamp::test
             }
             return seen;
         }
+
+        /** Motors that give `share` of each control, one command late if `late`. */
+        auto motors(double share, bool late)
+        {
+            return [share, late, pending = std::vector<double>()](std::vector<double> control) mutable
+            {
+                pending.resize(control.size());
+                if (late)
+                    control.swap(pending);
+                for (double &value : control)
+                    value *= share;
+                return control;
+            };
+        }
     }  // namespace
 
     TEST(ARealRobot, WithNoisyEncodersBuildsItsTowerWithoutReplanning)
@@ -85,6 +99,38 @@ namespace ompl_tamp::test
             EXPECT_EQ(arm.run(arm.scenario, arm.plan, settings).kind, Command::Kind::Reached) << error;
             EXPECT_THAT(arm.causes, testing::IsEmpty()) << error;
             EXPECT_LT(arm.towerError(), 1e-3 + 10. * error) << error;
+        }
+    }
+
+    TEST(ARealRobot, WithWeakOrLateMotorsBuildsItsTowerOnWhatItsSpeedScaleLeavesToFeedback)
+    {
+        for (const bool late : {false, true})
+            for (const double scale : {1., PlanExecutorSettings{}.speedScale})
+            {
+                RealArm arm(demoScenario("stacking"));
+                arm.actuate = motors(late ? 1. : 0.9, late);
+                PlanExecutorSettings settings{0};
+                settings.speedScale = scale;
+                const bool reached = arm.run(arm.scenario, arm.plan, settings).kind == Command::Kind::Reached;
+                EXPECT_EQ(reached, scale < 1.) << late;
+                EXPECT_EQ(arm.towerError() < 0.003, scale < 1.) << late;
+            }
+    }
+
+    TEST(ARealRobot, KeepsToThePlansPathAtAnySpeedScale)
+    {
+        const Scenario scenario = demoScenario("stacking");
+        const Result plan = planOf(scenario);
+        PlanExecutorSettings settings;
+        settings.speedScale = 0.5;
+        OwnRobot robot(scenario);
+        EXPECT_EQ(robot.run(scenario, plan, settings).kind, Command::Kind::Reached);
+        EXPECT_EQ(findFault(scenario, robot.log), std::nullopt);
+        EXPECT_NEAR(robot.log.duration(), 2. * plan.duration(), 1e-6);
+        for (const double scale : {0., 1.1, std::nan("")})
+        {
+            settings.speedScale = scale;
+            EXPECT_THROW(PlanExecutor(scenario, plan, settings), std::invalid_argument);
         }
     }
 
@@ -150,9 +196,9 @@ namespace ompl_tamp::test
         EXPECT_NEAR(arm.poses["b"](1, 3), -0.2, 0.011);
     }
 
-    TEST(ARealRobot, OfAnyKindArrivesThoughItsStateIsMeasuredWithErrors)
+    TEST(ARealRobot, OfAnyKindArrivesThoughItsSensorsOrItsMotorsAreOff)
     {
-        for (const char *name : {"doors", "two_routes", "misplaced", "cart", "tight_door"})
+        for (const char *name : {"noisy_gates", "two_routes", "misplaced", "cart", "tight_door"})
         {
             const Scenario scenario = demoScenario(name);
             const Result plan = planOf(scenario);
@@ -166,6 +212,9 @@ namespace ompl_tamp::test
             EXPECT_EQ(drive(real, 0.005).kind, Command::Kind::Reached) << name;
             EXPECT_EQ(real.actionNames(), exact.actionNames()) << name;
             EXPECT_LT(real.log.duration(), 1.2 * exact.log.duration()) << name;
+            OwnRobot late(scenario);
+            late.actuate = motors(0.9, true);
+            EXPECT_EQ(drive(late, 0.).kind, Command::Kind::Reached) << name;
         }
     }
 

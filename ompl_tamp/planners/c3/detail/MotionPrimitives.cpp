@@ -22,8 +22,9 @@ namespace ompl_tamp::detail::c3
          * More would chase the noise. */
         constexpr double DRIFT_GAIN = 0.3, HEADING_GAIN = 0.8;
 
-        /** A turn is over once its error is under this, in rad, and no longer falls: what is left is the sensor's. */
-        constexpr double HEADING_NOISE = 0.02;
+        /** A robot that was taken to be exact, and whose last tick of a turn misses, has a lag or a noisy sensor. It is
+            then held to this many rad, and corrects this share of its error in a tick, which is stable with a delay. */
+        constexpr double INEXACT_HEADING = 0.01, INEXACT_TURN_GAIN = 0.5;
 
         /** The pure-pursuit horizon: in m without a load, and otherwise in the load's distance. Forwards, one keeps a
          * load on the line. Backwards, any correction swings it farther off, so it is gentle: less so under noise,
@@ -253,17 +254,18 @@ namespace ompl_tamp::detail::c3
         const Vec2 spot = state_.robot.position;
         const Velocity most = limits();
         const double dt = gait_.period(), near = isNoisy() ? settings_.tolerance : 1e-9;
-        double last = UNLIMITED;
+        bool missed = false;
         for (long left = ticksFor(0., M_PI); left > 0; --left)
         {
             const Pose2 now = state_.robot;
             const double error = wrapAngle(heading - now.heading), lookAhead = LOOK_AHEAD + 2. * most.turn * dt;
-            if (std::abs(error) <= near || (!isNoisy() && std::abs(error) >= last && std::abs(error) <= HEADING_NOISE))
+            if (std::abs(error) <= (missed ? INEXACT_HEADING : near))
                 return;
-            last = std::abs(error);
+            const double turn = (missed ? INEXACT_TURN_GAIN : 1.) * error / dt;
+            missed = missed || (!isNoisy() && std::abs(turn) <= most.turn);
             const double drift = Vec2::unit(now.heading).dot(spot - now.position);
             stepStraight(keepClear({std::clamp(DRIFT_GAIN * drift / dt, -most.forward, most.forward),
-                                    std::clamp(error / dt, -most.turn, most.turn)},
+                                    std::clamp(turn, -most.turn, most.turn)},
                                    {spot, heading}),
                          {now.position, now.heading + std::clamp(error, -lookAhead, lookAhead)});
         }
