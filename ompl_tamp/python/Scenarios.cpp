@@ -3,6 +3,7 @@
 #include <ompl_tamp/python/Options.h>
 #include <ompl_tamp/scenario/Benchmark.h>
 #include <ompl_tamp/scenario/Report.h>
+#include <ompl_tamp/scenario/RosExport.h>
 #include <ompl_tamp/scenario/detail/StoredResult.h>
 #include <ompl_tamp/uncertainty/GridSensorModel.h>
 
@@ -78,7 +79,7 @@ namespace ompl_tamp::python
                     {
                         if (!report.empty())
                             detail::checkWritable(report);
-                        if (pose(scenario, options, result))
+                        if (setUp(scenario, options, result))
                         {
                             supervisor.watch(problem_->planner());
                             if (sensor)
@@ -96,7 +97,7 @@ namespace ompl_tamp::python
 
         private:
             /** If the time is up before that is done, says so in `result` and returns false. */
-            bool pose(const Scenario &scenario, const ProblemOptions &options, Result &result)
+            bool setUp(const Scenario &scenario, const ProblemOptions &options, Result &result)
             try
             {
                 if (!problem_)
@@ -136,10 +137,10 @@ namespace ompl_tamp::python
         }
 
         py::dict simulatePlan(const Scenario &scenario, const py::handle &given, unsigned runs, std::uint32_t seed,
-                              unsigned threads, const py::object &progress, const std::string &report)
+                              unsigned threads, double seconds, const py::object &progress, const std::string &report)
         {
             const Result plan = toResult(given);
-            Supervisor supervisor(UNLIMITED, progress);
+            Supervisor supervisor(seconds, progress);
             Simulation simulation;
             supervisor.run(
                 [&]
@@ -191,6 +192,8 @@ namespace ompl_tamp::python
                        [](const py::handle &result, const std::string &file) { toResult(result).save(file); });
             module.def("save_simulation",
                        [](const py::handle &runs, const std::string &file) { toSimulation(runs).save(file); });
+            module.def("save_ros", [](const std::string &file, const Scenario &scenario, const py::handle &result)
+                       { saveRosMessages(file, scenario, toResult(result)); });
             module.def("write_file",
                        [](const std::string &file, const std::string &text) { detail::writeFile(file, text); });
             module.def(

@@ -85,8 +85,21 @@ class PlanningTest(ScratchTest):
 
     def test_no_plan_is_a_result_with_a_reason(self) -> None:
         result = ompl_tamp.plan(yard(noise=0.1, goal=[4, 2]))
-        self.assertEqual((result.solved, result.status), (False, "unsolvable"))
+        self.assertEqual((result.solved, bool(result), result.status), (False, False, "unsolvable"))
         self.assertIn("wäll 🧱", result.reason)
+        self.assertRaises(ompl_tamp.Error, result.save_ros, self.folder / "none.yaml")
+
+    def test_ros_messages_are_the_programs(self) -> None:
+        for name in ("stacking", "doors"):
+            self.program("plan", example(name), "--seed", 3, "--ros", self.folder / "program.yaml")
+            ompl_tamp.plan(example(name), seed=3, time=LONG).save_ros(self.folder / "python.yaml")
+            self.assertEqual((self.folder / "python.yaml").read_text(), (self.folder / "program.yaml").read_text())
+
+    def test_a_simulation_ends_at_its_time_with_whole_runs(self) -> None:
+        scenario = example("noisy_sort")
+        runs = ompl_tamp.simulate(scenario, ompl_tamp.plan(scenario, time=LONG), runs=100000, time=0.1).runs
+        self.assertLess(len(runs), 100000)
+        self.assertTrue(all(len(run.actions) == 8 for run in runs if run.outcome == "reached"))
 
     def test_a_notebook_gets_the_report_in_a_frame(self) -> None:
         scenario = {**yard(), "name": '"></iframe><script>alert(1)</script>'}

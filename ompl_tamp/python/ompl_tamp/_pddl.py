@@ -14,7 +14,7 @@ _STATUSES = ("solved", "unsolvable", "timeout", "gave up")
 
 @dataclass(frozen=True)
 class TaskPlan:
-    """A solver's answer.
+    """A solver's answer, which is true only if it is solved.
 
     `status` is "solved", "unsolvable", "timeout" or "gave up", and `reason` says why it is not solved. Each of
     `actions` is a name followed by its arguments. `text` is the plan as a file holds it, with start times if the
@@ -31,6 +31,9 @@ class TaskPlan:
     def solved(self) -> bool:
         """Whether there is a plan."""
         return self.status == "solved"
+
+    def __bool__(self) -> bool:
+        return self.solved
 
 
 def _is_text(source: PathLike) -> bool:

@@ -63,7 +63,7 @@ def _framed_report(plan: Result | None, runs: Simulation | None) -> str | None:
 
 @dataclass(eq=False, repr=False)
 class Result(Trajectory):
-    """What plan() gives. In a notebook it shows its animated report.
+    """What plan() gives. It is true only if it is solved. In a notebook it shows its animated report.
 
     `status` is "solved", "timeout" or "unsolvable", and `reason` says why it is not solved. `time` is the seconds that
     planning took. `success_probability` is what the planner stands behind, or None. `figures` has the planner's counts,
@@ -94,6 +94,13 @@ class Result(Trajectory):
         """Writes one HTML page that shows and animates the plan."""
         _write_report(file, self, None)
 
+    def save_ros(self, file: PathLike) -> None:
+        """Writes YAML with ROS messages: a JointTrajectory up to each action of an arm, and a Path for a base."""
+        if not self.solved or self.scenario is None:
+            raise Error("ROS messages need a solved plan and its scenario")
+        with self.scenario._errors():
+            _core.save_ros(encoded(file), self.scenario._native, self)
+
     @staticmethod
     def load(file: PathLike, scenario: ScenarioLike | None = None) -> Result:
         """Reads a saved plan. Only with its `scenario` can it show a report."""
@@ -106,6 +113,9 @@ class Result(Trajectory):
     def _of(fields: dict[str, Any], scenario: Scenario | None) -> Result:
         tables = {name: unblock(block) for name, block in fields["tables"].items()}
         return Result(**_trajectory({**fields, "tables": tables}), scenario=scenario)
+
+    def __bool__(self) -> bool:
+        return self.solved
 
     def __repr__(self) -> str:
         detail = f"{len(self.states)} states, {len(self.actions)} actions" if self.solved else self.reason
