@@ -35,7 +35,7 @@ namespace ompl_tamp
                 name = scenario.planner;
             if (const detail::Family *family = findFamily(scenario, name))
             {
-                if (scenario.spatial && family->pose != detail::roadmapFamily().pose && name != "SMAP")
+                if (scenario.spatial && family->makeProblem != detail::roadmapFamily().makeProblem && name != "SMAP")
                     scenario.refuse("robot", name + " cannot plan for a URDF robot; SMAP, UncertaintyRoadmap and "
                                                     "OMPL's geometric planners can");
                 return *family;
@@ -64,7 +64,7 @@ namespace ompl_tamp
     {
         ProblemOptions resolved = options;
         const auto known = std::make_shared<const Scenario>(detail::withoutHiddenObstacles(scenario));
-        std::unique_ptr<Problem> problem = requireFamily(scenario, resolved.planner).pose(*known, resolved);
+        std::unique_ptr<Problem> problem = requireFamily(scenario, resolved.planner).makeProblem(*known, resolved);
         problem->scenario_ = known;
         problem->plannerName_ = resolved.planner;
         problem->seed_ = options.seed;

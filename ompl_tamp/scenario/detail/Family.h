@@ -12,7 +12,7 @@ namespace ompl_tamp::detail
 
         /** The problem, with `options.planner`, spelt as in `planners`, set on its SimpleSetup. Problem::create()
             then sets the planner's `seed` and `threads`, if it has them, and the user's parameters. */
-        std::unique_ptr<Problem> (*pose)(const Scenario &, const ProblemOptions &);
+        std::unique_ptr<Problem> (*makeProblem)(const Scenario &, const ProblemOptions &);
 
         /** Called with a solved result that has at least one state. */
         std::optional<std::string> (*findFault)(const Scenario &, const Result &);

@@ -158,8 +158,8 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
-    std::unique_ptr<Problem> poseCertified(const Scenario &scenario, const ProblemOptions &options,
-                                           Certification certification)
+    std::unique_ptr<Problem> makeCertifiedProblem(const Scenario &scenario, const ProblemOptions &options,
+                                                  Certification certification)
     {
         return std::make_unique<CertifiedProblem>(
             std::make_shared<CertifiedQuery>(scenario, options, std::move(certification)));

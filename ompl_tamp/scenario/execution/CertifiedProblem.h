@@ -30,8 +30,8 @@ namespace ompl_tamp::detail
     bool needsCertificate(const Scenario &scenario);
 
     /** Plans under each tightening in turn, with a growing budget, until a plan passes the test of `min_success`. */
-    std::unique_ptr<Problem> poseCertified(const Scenario &scenario, const ProblemOptions &options,
-                                           Certification certification);
+    std::unique_ptr<Problem> makeCertifiedProblem(const Scenario &scenario, const ProblemOptions &options,
+                                                  Certification certification);
 
     /** `scenario` without the obstacles and cells that `plan` takes its chances with. */
     Scenario withoutPassable(const Scenario &scenario, const Result &plan);

@@ -56,7 +56,7 @@ namespace ompl_tamp::detail
             }
         };
 
-        std::unique_ptr<Problem> poseApp(const Scenario &scenario, const ProblemOptions &options)
+        std::unique_ptr<Problem> makeAppProblem(const Scenario &scenario, const ProblemOptions &options)
         {
             const RobotSpec &robot = scenario.robot;
             const bool controlled = robot.type != "rigid_body";
@@ -102,7 +102,7 @@ namespace ompl_tamp::detail
     {
         // Ours are all listed, so that one that does not suit is refused here, with the reason.
         Family family{{"SMAP", "GPRM", "GRRT", "UncertaintyRoadmap", "C3"},
-                      &poseApp,
+                      &makeAppProblem,
                       [](const Scenario &scenario, const Result &plan)
                       { return replay(scenario, plan, CONTROLLED_PLAN).fault; },
                       &refuseToSimulate,

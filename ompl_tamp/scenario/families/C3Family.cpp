@@ -130,18 +130,18 @@ namespace ompl_tamp::detail
             return ladder;
         }
 
-        std::unique_ptr<Problem> poseLegged(const Scenario &scenario, const ProblemOptions &options)
+        std::unique_ptr<Problem> makeLeggedProblem(const Scenario &scenario, const ProblemOptions &options)
         {
             if (scenario.sensor)
                 scenario.refuse("sensor", "C3 takes probabilities, not a 'sensor'; UncertaintyRoadmap does that");
             if (needsCertificate(scenario))
-                return poseCertified(scenario, options, {&tightenLegged, &rolloutsOfSteps, LEGGED_ROLLOUTS});
+                return makeCertifiedProblem(scenario, options, {&tightenLegged, &rolloutsOfSteps, LEGGED_ROLLOUTS});
             return std::make_unique<C3Problem>(scenario, options);
         }
     }  // namespace
 
     Family c3Family()
     {
-        return {{"C3"}, &poseLegged, &findFaultInLeggedPlan, &simulateLegged, &findFaultInRun<LEGGED_RUN>};
+        return {{"C3"}, &makeLeggedProblem, &findFaultInLeggedPlan, &simulateLegged, &findFaultInRun<LEGGED_RUN>};
     }
 }  // namespace ompl_tamp::detail

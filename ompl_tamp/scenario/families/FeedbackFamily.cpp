@@ -129,7 +129,7 @@ namespace ompl_tamp::detail
             std::shared_ptr<std::string> saveTo_{std::make_shared<std::string>()};  ///< the planner may outlive this
         };
 
-        std::unique_ptr<Problem> poseFeedback(const Scenario &scenario, const ProblemOptions &options)
+        std::unique_ptr<Problem> makeFeedbackProblem(const Scenario &scenario, const ProblemOptions &options)
         {
             return std::make_unique<FeedbackProblem>(scenario, options);
         }
@@ -158,7 +158,10 @@ namespace ompl_tamp::detail
 
     Family feedbackFamily()
     {
-        return {
-            {"GPRM", "GRRT"}, &poseFeedback, &findFaultInPolicy, &simulateWithExecutor, &findFaultInRun<FEEDBACK_RUN>};
+        return {{"GPRM", "GRRT"},
+                &makeFeedbackProblem,
+                &findFaultInPolicy,
+                &simulateWithExecutor,
+                &findFaultInRun<FEEDBACK_RUN>};
     }
 }  // namespace ompl_tamp::detail

@@ -254,7 +254,7 @@ namespace ompl_tamp::detail
             std::optional<GuidedSensing> sensing_;
         };
 
-        std::unique_ptr<Problem> poseRoadmap(const Scenario &scenario, const ProblemOptions &options)
+        std::unique_ptr<Problem> makeRoadmapProblem(const Scenario &scenario, const ProblemOptions &options)
         {
             return std::make_unique<RoadmapProblem>(scenario, options);
         }
@@ -277,6 +277,7 @@ namespace ompl_tamp::detail
     {
         std::vector<std::string> planners = geometricPlannerNames();
         planners.insert(planners.begin(), "UncertaintyRoadmap");
-        return {planners, &poseRoadmap, &findFaultInGeometricPlan, &simulateWithExecutor, &findFaultInGeometricRun};
+        return {planners, &makeRoadmapProblem, &findFaultInGeometricPlan, &simulateWithExecutor,
+                &findFaultInGeometricRun};
     }
 }  // namespace ompl_tamp::detail

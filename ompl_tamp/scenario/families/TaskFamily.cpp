@@ -61,7 +61,7 @@ namespace ompl_tamp::detail
             }
         }
 
-        std::unique_ptr<Problem> poseNominal(const Scenario &scenario, const ProblemOptions &given)
+        std::unique_ptr<Problem> makeNominalProblem(const Scenario &scenario, const ProblemOptions &given)
         {
             const RobotSpec &robot = scenario.robot;
             if (!scenario.replanning)
@@ -80,7 +80,7 @@ namespace ompl_tamp::detail
                 }
             if (const RobotModelPtr model = robot.model();
                 !model->description().controls.empty() && !model->makeVehicle(scenario.world.bounds))
-                return poseModelProblem(scenario, options);
+                return makeModelProblem(scenario, options);
 
             const auto world = makePickPlaceWorld(scenario, given.stop);
             const auto &si = world->getSpaceInformation();
@@ -98,7 +98,7 @@ namespace ompl_tamp::detail
                 options, world);
         }
 
-        std::unique_ptr<Problem> poseTask(const Scenario &scenario, const ProblemOptions &options)
+        std::unique_ptr<Problem> makeTaskProblem(const Scenario &scenario, const ProblemOptions &options)
         {
             if (scenario.sensor)
                 scenario.refuse("sensor",
@@ -107,11 +107,11 @@ namespace ompl_tamp::detail
             {
                 Scenario grounded = scenario;
                 grounded.grounded = loadTask(scenario, options.stop);
-                return poseCertified(grounded, options, {&tightenTask, &rolloutsOfTask, TASK_ROLLOUTS});
+                return makeCertifiedProblem(grounded, options, {&tightenTask, &rolloutsOfTask, TASK_ROLLOUTS});
             }
             // A robot that has met one surprise expects more.
             const bool slows = scenario.lines.count("sensor_range") > 0 || (scenario.replanning && !scenario.airspace);
-            return slows ? poseNominal(withinSight(scenario), options) : poseNominal(scenario, options);
+            return slows ? makeNominalProblem(withinSight(scenario), options) : makeNominalProblem(scenario, options);
         }
 
         /** A plan is what the robot does without noise. */
@@ -150,7 +150,7 @@ namespace ompl_tamp::detail
 
     Family taskFamily()
     {
-        Family family{controlPlannerNames(), &poseTask, &findFaultInTaskPlan, &simulateTask,
+        Family family{controlPlannerNames(), &makeTaskProblem, &findFaultInTaskPlan, &simulateTask,
                       &findFaultInRun<CONTROLLED_RUN>};
         family.planners.insert(family.planners.begin(), "SMAP");
         return family;

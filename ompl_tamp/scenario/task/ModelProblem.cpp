@@ -207,7 +207,7 @@ namespace ompl_tamp::detail
             si, robot.goal, PoseTolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance});
     }
 
-    std::unique_ptr<Problem> poseModelProblem(const Scenario &scenario, const ProblemOptions &options)
+    std::unique_ptr<Problem> makeModelProblem(const Scenario &scenario, const ProblemOptions &options)
     {
         requireNothingToMove(scenario);
         const RobotModelPtr model = scenario.robot.model();

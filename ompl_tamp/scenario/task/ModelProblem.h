@@ -8,5 +8,5 @@ namespace ompl_tamp::detail
     ompl::base::GoalPtr makeRobotGoal(const ompl::base::SpaceInformationPtr &si, const Scenario &scenario);
 
     /** The problem of a robot that is no Vehicle, from its model alone. */
-    std::unique_ptr<Problem> poseModelProblem(const Scenario &scenario, const ProblemOptions &options);
+    std::unique_ptr<Problem> makeModelProblem(const Scenario &scenario, const ProblemOptions &options);
 }  // namespace ompl_tamp::detail
