@@ -24,6 +24,10 @@ endfunction()
 # instruction set, and stay apart.
 function(ompl_tamp_add_folders target)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ${OMPL_TAMP_UNITY} UNITY_BUILD_MODE GROUP)
+    # g++ spends an eighth of its time collecting garbage, unless it may have a gigabyte first.
+    if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+        target_compile_options(${target} PRIVATE --param=ggc-min-heapsize=1000000)
+    endif()
     foreach(folder IN LISTS ARGN)
         file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
         target_sources(${target} PRIVATE ${sources})
@@ -36,6 +40,16 @@ function(ompl_tamp_add_folders target)
                 set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
             endif()
         endforeach()
+    endforeach()
+endfunction()
+
+# Compiles these folders, which have been added already, as one unit. A small folder is hardly more than its headers.
+function(ompl_tamp_join_folders first)
+    string(MAKE_C_IDENTIFIER "${first}" group)
+    foreach(folder IN LISTS ARGN)
+        file(GLOB sources ${folder}/*.cpp ${folder}/detail/*.cpp)
+        list(FILTER sources EXCLUDE REGEX "Kernel\\.cpp$")
+        set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
     endforeach()
 endfunction()
 
