@@ -5,8 +5,6 @@ ompl_tamp_add_folders(ompl_tamp_symbolic core symbolic)
 set_target_properties(ompl_tamp_symbolic PROPERTIES EXPORT_NAME symbolic)
 target_include_directories(ompl_tamp_symbolic PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-# Binding its own symbols is a good part of the time that a small PDDL task takes.
-target_link_options(ompl_tamp_symbolic PRIVATE LINKER:-Bsymbolic-functions)
 target_link_libraries(ompl_tamp_symbolic PUBLIC Threads::Threads PRIVATE Boost::headers)
 
 add_library(ompl_tamp SHARED)
@@ -34,6 +32,9 @@ ompl_tamp_join_folders(scenario/spatial scenario/app scenario/arm scenario/repor
 ompl_tamp_join_folders(scenario/families scenario/task scenario/roadmap scenario/feedback scenario/c3)
 ompl_tamp_join_folders(scenario/execution scenario/replay)
 set_target_properties(ompl_tamp_scenario PROPERTIES EXPORT_NAME scenario)
+# Binding their own symbols is a good part of the time that a small problem takes in a new process.
+set_property(TARGET ompl_tamp_symbolic ompl_tamp ompl_tamp_scenario APPEND PROPERTY
+    LINK_OPTIONS LINKER:-Bsymbolic-functions)
 set_target_properties(ompl_tamp_symbolic ompl_tamp ompl_tamp_scenario PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_link_libraries(ompl_tamp_scenario
