@@ -2,6 +2,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/execution/TrajectoryFollower.h>
+#include <ompl_tamp/task/arm/detail/Model.h>
 
 namespace ompl_tamp::detail
 {
@@ -9,9 +10,6 @@ namespace ompl_tamp::detail
     {
         /** An arm is off its course this far from its Reference, in any joint's own unit. */
         constexpr double ARM_OFF_COURSE = 0.1;
-
-        /** A joint stands still below this speed, as it does to `check`. */
-        constexpr double STILL_SPEED = 1e-3;
 
         /** An arm that should have stopped has done so if no joint would cross its tolerance in this many seconds. */
         constexpr double CREEPING_TIME = 0.05;
@@ -35,7 +33,7 @@ namespace ompl_tamp::detail
             const std::vector<double> &estimate(const std::vector<double> &state) const override
             {
                 const std::vector<double> &planned = steps_.states[step_];
-                return fastest(planned) <= STILL_SPEED && largestError(state) <= tolerance_ ? planned : state;
+                return fastest(planned) <= arm::AT_REST && largestError(state) <= tolerance_ ? planned : state;
             }
 
             /** An arm's replay begins at rest, so this goes back to where the motion began. */
@@ -44,7 +42,7 @@ namespace ompl_tamp::detail
             {
                 std::size_t first = step_;
                 while (first > (done_ > 0 ? reference_.actions[done_ - 1].action.at : 0) &&
-                       fastest(steps_.states[first]) > STILL_SPEED)
+                       fastest(steps_.states[first]) > arm::AT_REST)
                     --first;
                 const auto fault = findFaultAhead(world.remainder(steps_.states[first]), sliceFrom(first));
                 return fault ? std::optional("ahead, " + *fault) : std::nullopt;
@@ -158,14 +156,14 @@ namespace ompl_tamp::detail
             /** A measured speed is never quite zero, so once the arm has had the time to stop, less is asked. */
             bool isAtRest(const std::vector<double> &state, bool hadTime) const
             {
-                return fastest(state) <= std::max(STILL_SPEED, hadTime ? tolerance_ / CREEPING_TIME : 0.);
+                return fastest(state) <= std::max(arm::AT_REST, hadTime ? tolerance_ / CREEPING_TIME : 0.);
             }
 
             bool isInPlace(const std::vector<double> &state, const WorldState & /*world*/) const override
             {
                 // An action without bindings may happen on the move.
                 return step_ == nextStop() &&
-                       (fastest(steps_.states[step_]) > STILL_SPEED ||
+                       (fastest(steps_.states[step_]) > arm::AT_REST ||
                         (largestError(state) <= tolerance_ && isAtRest(state, waited_ >= SETTLING_TIME)));
             }
 

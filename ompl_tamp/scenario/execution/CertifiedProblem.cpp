@@ -122,7 +122,7 @@ namespace ompl_tamp::detail
         class CertifiedProblem : public Problem
         {
         public:
-            /** Posing the scenario as it is refuses what is wrong with it. */
+            /** Making the plain problem refuses what is wrong with the scenario. */
             explicit CertifiedProblem(const std::shared_ptr<CertifiedQuery> &query)
               : query_(query), plain_(makePlainProblem(query->scenario, query->options, query->certification))
             {
