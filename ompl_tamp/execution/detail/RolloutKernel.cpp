@@ -6,6 +6,10 @@
 #include <stdexcept>
 
 #if OMPL_TAMP_HAS_HIGHWAY
+// Vectors whose size is not known at compile time cannot be members.
+#ifndef HWY_DISABLED_TARGETS
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#endif
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ompl_tamp/execution/detail/RolloutKernel.cpp"
 #include <hwy/foreach_target.h>
