@@ -2,6 +2,9 @@
 
 #include <tests/support/Support.h>
 
+#include <sys/wait.h>
+#include <unistd.h>
+
 namespace ompl_tamp::detail
 {
     TEST(ThreadPool, RunsEachItemOnceLoopAfterLoop)
@@ -16,6 +19,41 @@ namespace ompl_tamp::detail
                              [&](std::size_t item, unsigned worker) { visits[item] += worker < threads ? 1 : 9; });
                 ASSERT_THAT(visits, testing::Each(1));
             }
+        }
+    }
+
+    TEST(ThreadPool, CanBeUsedAndDestroyedAfterAFork)
+    {
+#ifdef OMPL_TAMP_THREAD_SANITIZER
+        GTEST_SKIP() << "ThreadSanitizer does not let the child of a threaded process start threads";
+#endif
+        for (const bool used : {false, true})
+        {
+            auto pool = std::make_unique<ThreadPool>(2);
+            // Each of the two items waits for the other, so a worker must take one.
+            const auto meet = [&]
+            {
+                std::atomic<int> arrived{0};
+                pool->forEach(2,
+                              [&](std::size_t, unsigned)
+                              {
+                                  for (++arrived; arrived < 2;)
+                                      std::this_thread::yield();
+                              });
+            };
+            meet();
+            const pid_t child = fork();
+            if (child == 0)
+            {
+                alarm(60);  // ends a child that hangs
+                if (used)
+                    meet();
+                pool.reset();
+                _exit(0);
+            }
+            int status = -1;
+            waitpid(child, &status, 0);
+            EXPECT_EQ(status, 0);
         }
     }
 

@@ -4,15 +4,18 @@
 #include <chrono>
 #include <utility>
 
+#include <unistd.h>
+
 namespace ompl_tamp::detail
 {
     ThreadPool::ThreadPool(unsigned threads)
-      : size_(threads != 0 ? threads : std::max(1U, std::thread::hardware_concurrency()))
+      : size_(threads != 0 ? threads : std::max(1U, std::thread::hardware_concurrency())), process_(getpid())
     {
     }
 
     ThreadPool::~ThreadPool()
     {
+        forgetInheritedWorkers();
         {
             const std::lock_guard lock(mutex_);
             closing_ = true;
@@ -24,6 +27,7 @@ namespace ompl_tamp::detail
 
     void ThreadPool::forEach(std::size_t count, const Body &body, const StopCondition &stop)
     {
+        forgetInheritedWorkers();
         while (workers_.size() + 1 < std::min<std::size_t>(size_, count))
             workers_.emplace_back(&ThreadPool::serve, this, static_cast<unsigned>(workers_.size() + 1));
 
@@ -98,6 +102,19 @@ namespace ompl_tamp::detail
         {
             abandon();
         }
+    }
+
+    /** A child of fork() has the records of the parent's workers, but not the threads. Joining them, or destroying what
+        they wait on, would never return. So these are made anew without being destroyed. */
+    void ThreadPool::forgetInheritedWorkers()
+    {
+        if (const pid_t process = getpid(); std::exchange(process_, process) == process)
+            return;
+        new (&workers_) std::vector<std::thread>;
+        new (&mutex_) std::mutex;
+        new (&opened_) std::condition_variable;
+        new (&finished_) std::condition_variable;
+        busy_ = 0;
     }
 
     void ThreadPool::abandon()

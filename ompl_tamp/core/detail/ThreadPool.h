@@ -9,10 +9,13 @@
 #include <thread>
 #include <vector>
 
+#include <sys/types.h>
+
 namespace ompl_tamp::detail
 {
     /** A parallel loop. The outcome does not depend on the number of threads as long as each item writes only to a
-        place of its own. One thread at a time may use a pool. Workers start with the first loop that needs them. */
+        place of its own. One thread at a time may use a pool. Workers start with the first loop that needs them,
+        and start again in a child of fork(). */
     class ThreadPool
     {
     public:
@@ -41,8 +44,10 @@ namespace ompl_tamp::detail
         void serve(unsigned worker);
         void drain(unsigned worker);
         void abandon();
+        void forgetInheritedWorkers();
 
         unsigned size_;
+        pid_t process_;  ///< that the workers belong to
         std::vector<std::thread> workers_;
         std::mutex mutex_;
         std::condition_variable opened_, finished_;
