@@ -5,7 +5,7 @@ ompl_tamp_add_folders(ompl_tamp_symbolic core symbolic)
 set_target_properties(ompl_tamp_symbolic PROPERTIES EXPORT_NAME symbolic)
 target_include_directories(ompl_tamp_symbolic PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(ompl_tamp_symbolic PUBLIC Threads::Threads PRIVATE Boost::headers)
+target_link_libraries(ompl_tamp_symbolic PUBLIC Threads::Threads PRIVATE Boost::headers ${CMAKE_DL_LIBS})
 
 add_library(ompl_tamp SHARED)
 add_library(ompl_tamp::ompl_tamp ALIAS ompl_tamp)

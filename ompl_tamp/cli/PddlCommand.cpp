@@ -59,6 +59,8 @@ namespace ompl_tamp::cli
                         });
                     task = symbolic::Task::load(arguments.operands()[0], arguments.operands()[1], query.stop);
                 }
+                for (const std::string &warning : task->warnings())
+                    std::cerr << "warning: " << detail::printable(warning) << '\n';
                 query.state = task->initialState();
                 answer = solver->solve(task, query);
             }

@@ -68,8 +68,9 @@ namespace ompl_tamp::symbolic
     ExternalProgram ExternalProgram::pyperplan(const std::string &program)
     {
         const std::string driver = program.empty() ? "pyperplan" : program;
+        // Its greedy search is `gbf` up to version 2.1 and `gbfs` after that. Weighted A* has one name in all.
         ExternalProgram result{"pyperplan",
-                               {driver, "-s", "gbfs", "-H", "hff", "{domain}", "{problem}"},
+                               {driver, "-s", "wastar", "-H", "hff", "{domain}", "{problem}"},
                                {driver, "-s", "astar", "-H", "lmcut", "{domain}", "{problem}"},
                                "{problem}.soln"};
         result.unsolvableMessage = "No solution could be found";

@@ -2,6 +2,7 @@
 #include <ompl_tamp/symbolic/Plan.h>
 #include <ompl_tamp/symbolic/detail/Document.h>
 #include <ompl_tamp/symbolic/detail/GroundTask.h>
+#include <ompl_tamp/symbolic/detail/TemporalValidator.h>
 
 #include <sstream>
 
@@ -9,9 +10,6 @@ namespace ompl_tamp::symbolic
 {
     namespace
     {
-        /** Between one action's end and the next one's start. VAL takes events within 0.01 s to be simultaneous. */
-        constexpr double SEPARATION = 0.02;
-
         /** With three to six decimals, and never an exponent. */
         std::string formatTime(double seconds)
         {
@@ -30,11 +28,7 @@ namespace ompl_tamp::symbolic
             Plan plan;
             for (const detail::Expression *step : detail::planSteps(document))
             {
-                Atom atom{std::string(step->head()), {}};
-                const Signature &schema = task.schemas()[document.lookUp((*step)[0], model.schemaNames, "action")];
-                document.expectArguments(*step, schema.parameters.size());
-                for (const detail::Expression &arg : step->from(1))
-                    atom.args.push_back(model.objects[document.lookUp(arg, model.objects, "object")]);
+                const Atom atom = model.spell(task.schemas(), detail::readInstance(model, document, *step));
                 const std::optional<ActionId> action = task.findAction(atom);
                 if (!action)
                     document.fail(*step, atom.toString() + " can never be applied");
@@ -64,14 +58,17 @@ namespace ompl_tamp::symbolic
 
     std::string formatTimedPlan(const Task &task, const FactSet &state, const Plan &plan)
     {
+        const detail::GroundTask &ground = detail::GroundTask::of(task);
         std::string text;
         FactSet now = state;
         double start = 0.;
         for (const ActionId action : plan)
         {
-            const double duration = task.duration(action, now);
+            const bool isDurative =
+                ground.model.schemas[ground.instances[ground.instanceOfAction[index(action)]][0]].duration.has_value();
+            const double duration = isDurative ? std::max(task.duration(action, now), detail::SHORTEST_DURATION) : 0.;
             text += formatTime(start) + ": " + task.action(action).toString() + " [" + formatTime(duration) + "]\n";
-            start += duration + SEPARATION;
+            start += duration + detail::SEPARATION;
             now = task.apply(action, now);
         }
         return text;
@@ -111,5 +108,26 @@ namespace ompl_tamp::symbolic
         if (!task.isGoal(now))
             return "it ends without the goal " + task.unmetGoals(now).front();
         return std::nullopt;
+    }
+
+    std::optional<std::string> findFlawInText(const Task &task, const std::string &text)
+    {
+        const std::vector<detail::TimedStep> steps =
+            detail::readTimedSteps(detail::GroundTask::of(task).model, {"plan", detail::decodeText(text, "plan")});
+        const auto hasStart = [](const detail::TimedStep &step) { return step.start.has_value(); };
+        const auto hasDuration = [](const detail::TimedStep &step) { return step.duration.has_value(); };
+        const bool numbered = std::all_of(steps.begin(), steps.end(), hasStart);
+        if (task.isTemporal() ? std::any_of(steps.begin(), steps.end(), hasDuration) : numbered)
+            return detail::findFlawInTime(task, steps);
+
+        // Without durations, the numbers only put the steps in order.
+        const Plan written = parsePlan(task, text);
+        std::multimap<double, ActionId> ordered;
+        for (std::size_t i = 0; i < written.size(); ++i)
+            ordered.emplace(numbered ? steps[i].start.value_or(0.) : 0., written[i]);
+        Plan plan;
+        for (const auto &[number, action] : ordered)
+            plan.push_back(action);
+        return findFlaw(task, task.initialState(), plan);
     }
 }  // namespace ompl_tamp::symbolic

@@ -8,7 +8,8 @@ namespace ompl_tamp::symbolic
     using Plan = std::vector<ActionId>;
 
     /** \brief Reads a plan with one `(action arg ...)` a line. Comments, step numbers such as `3:` and durations such
-        as `[1]` are skipped. Throws FileError, also for an action that can never be applied. */
+        as `[1]` are skipped; findFlawInText() heeds them. Throws FileError, also for an action that can never be
+        applied. */
     Plan loadPlan(const Task &task, const std::filesystem::path &file);
 
     /** \brief As loadPlan(), from the file's contents. */
@@ -29,4 +30,8 @@ namespace ompl_tamp::symbolic
 
     /** \brief Why \e plan does not lead from \e state to the goal, or nothing if it does. */
     std::optional<std::string> findFlaw(const Task &task, const FactSet &state, const Plan &plan);
+
+    /** \brief Why the plan in \e text does not solve the task, or nothing if it does. Its start times and durations
+        count, and its actions may overlap. Throws FileError as parsePlan() does. */
+    std::optional<std::string> findFlawInText(const Task &task, const std::string &text);
 }  // namespace ompl_tamp::symbolic

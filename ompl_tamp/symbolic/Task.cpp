@@ -203,6 +203,11 @@ namespace ompl_tamp::symbolic
         return ground_->model.objects.all();
     }
 
+    const std::vector<std::string> &Task::warnings() const
+    {
+        return ground_->model.warnings;
+    }
+
     Condition Task::parseCondition(const std::string &text) const
     {
         detail::Meter meter({});

@@ -128,6 +128,9 @@ namespace ompl_tamp::symbolic
         /** \brief The domain's constants, then the problem's objects. */
         const std::vector<std::string> &objects() const;
 
+        /** \brief What the files state and the task does not use, each with its file and line. */
+        const std::vector<std::string> &warnings() const;
+
         /** \brief Compiles a formula such as `(forall (?d - door) (not (closed ?d)))`. It may compare numeric
             fluents only as the task itself does somewhere. Throws Error if it is faulty. */
         Condition parseCondition(const std::string &text) const;

@@ -113,6 +113,18 @@ namespace ompl_tamp::test
         Query query{task->initialState()};
     };
 
+    TEST_F(MockSolver, PyperplanIsAskedForASearchThatEveryVersionHas)
+    {
+        // Version 2.1 has these and `gbf`, which later versions call `gbfs`.
+        const std::string program = script(R"(case $2 in astar | wastar | bfs | ehs | ids) ;; *) exit 2 ;; esac
+            printf '(a0)\n(a1)\n' > "$6.soln")");
+        for (const Effort effort : {Effort::Fast, Effort::Short, Effort::Optimal})
+        {
+            query.effort = effort;
+            EXPECT_EQ(makeSolver("pyperplan=" + program)->solve(task, query).plan.size(), 2U);
+        }
+    }
+
     TEST_F(MockSolver, FailuresAreClearErrors)
     {
         EXPECT_THAT(failureOf("kill -KILL $$"), HasSubstr("'mock.sh' crashed with signal 9"));

@@ -23,6 +23,16 @@ namespace ompl_tamp::test
         EXPECT_EQ(scratch.read("plan"), "(walk c0 c1)\n");
     }
 
+    TEST(PddlCommand, WarnsOfAValueThatTheDomainHasNoFunctionFor)
+    {
+        Pddl pddl = corridorTask(1);
+        pddl.problem.insert(pddl.problem.find("(:init") + 6, " (= (odometer) 0)");
+        const Finished finished = runPddlCommand(Scratch(), pddl);
+        EXPECT_EQ(finished.out, "(walk c0 c1)\n");
+        EXPECT_THAT(finished.err,
+                    testing::ContainsRegex("warning: .*p.pddl:[0-9]+: the domain has no function 'odometer'"));
+    }
+
     TEST(PddlCommand, TellsUnsolvableFromOutOfTimeAndBadInput)
     {
         const Scratch scratch;

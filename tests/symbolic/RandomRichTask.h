@@ -75,7 +75,8 @@ namespace ompl_tamp::test
                 {
                     const std::optional<int> duration = action.duration.value(state, {object});
                     const Scope scope{object, duration.value_or(-1)};
-                    std::optional<State> now = scope.duration >= 0 ? std::optional(state) : std::nullopt;
+                    std::optional<State> now =
+                        scope.duration >= action.leastDuration ? std::optional(state) : std::nullopt;
                     for (const Happening &happening : action.happenings)
                         now = now ? apply(happening, scope, *now) : now;
                     if (now)
@@ -160,6 +161,7 @@ namespace ompl_tamp::test
             std::string name;
             Quantity duration;
             std::vector<Happening> happenings;
+            int leastDuration{0};  ///< an action that uses ?duration must take some time
         };
 
         struct Rule
@@ -331,6 +333,11 @@ namespace ompl_tamp::test
             inDurative_ = true;
             const std::string first = addHappening(action, true), last = addHappening(action, false);
             inDurative_ = false;
+            action.leastDuration =
+                (first + last + action.happenings[0].condition.text + action.happenings[1].condition.text)
+                            .find("?duration") != std::string::npos
+                    ? 1
+                    : 0;
             return "(:durative-action " + name + " :parameters (?v0) :duration (= ?duration " + action.duration.text +
                    ") :condition (and (at start " + action.happenings[0].condition.text +
                    (random_.chance(0.5) ? ") (over all " : ") (at end ") + action.happenings[1].condition.text +

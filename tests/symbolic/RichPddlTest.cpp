@@ -4,6 +4,7 @@
 #include <ompl_tamp/symbolic/ExternalSolver.h>
 #include <tests/symbolic/BruteForce.h>
 #include <tests/symbolic/RandomRichTask.h>
+#include <tests/symbolic/SmallTasks.h>
 
 namespace ompl_tamp::test
 {
@@ -23,17 +24,6 @@ namespace ompl_tamp::test
         {
             const char *more = std::getenv("OMPL_TAMP_PDDL_SEEDS");
             return more != nullptr ? std::stoi(more) : 280;
-        }
-
-        TaskPtr taskOf(const std::string &domain, const std::string &problem)
-        {
-            return Task::parse("(define (domain d) " + domain + ")",
-                               "(define (problem p) (:domain d) " + problem + ")");
-        }
-
-        Answer answerTo(const TaskPtr &task, Effort effort = Effort::Optimal)
-        {
-            return BuiltinSolver().solve(task, {task->initialState(), {}, {}, effort});
         }
 
         const std::string ROVER = R"(
@@ -101,6 +91,11 @@ namespace ompl_tamp::test
             const Answer answer = answerTo(task);
             ASSERT_EQ(answer.outcome == Outcome::Solved, best.has_value()) << answer.reason;
             ASSERT_EQ(planCost(*task, answer.plan), best.value_or(0.));
+            if (best)
+            {
+                ASSERT_EQ(findFlawInText(*task, formatTimedPlan(*task, task->initialState(), answer.plan)),
+                          std::nullopt);
+            }
             solvable += best.value_or(0.) > 0. ? 1 : 0;
 
             BuiltinSolver solver;
@@ -288,6 +283,8 @@ namespace ompl_tamp::test
              "(:init (p))", "domain:2: a conditional numeric effect at the start"},
             {"(:durative-action a :effect (at end (p)))", "", "domain:2: the durative action 'a' needs a :duration"},
             {"(:durative-action a :duration 5)", "", "domain:2: a duration is written"},
+            {"(:durative-action a :duration (at end (>= ?duration f)) :effect (at start (increase f 1)))", "",
+             "domain:2: a duration's bound 'at end' is not supported"},
             {"(:action a :effect (at end (p)))", "", "domain:2: 'at end' needs a :durative-action"},
             {"(:action a :observe (p))", "", "domain:2: sensing actions (:observe) are not supported"},
             {"(:action a :effect (increase f 1))", "(:metric maximize (f))", "domain:2: negative and infinite costs"},

@@ -4,12 +4,21 @@
 
 namespace ompl_tamp::symbolic::detail
 {
+    namespace
+    {
+        /** A literal that keeps two effects apart is in a choice of its own, which takes as much memory as this many.
+         */
+        constexpr std::size_t CONFLICT_SIZE = 20;
+    }  // namespace
+
     void ActionBuilder::begin(const Schema &schema, const Binding &binding)
     {
         schema_ = &schema;
         precondition_.literals.clear();
         precondition_.choices.clear();
         changes_.clear();
+        writes_.clear();
+        defect_.clear();
         extras_ = {};
         const double timeWeight = task_.model.metric.timeWeight;
         cost_ = task_.model.isTemporal ? 0. : timeWeight;
@@ -20,8 +29,7 @@ namespace ompl_tamp::symbolic::detail
         if (!schema.duration)
             return;
         const Arithmetic duration = formulas_.start.duration = formulas_.valueOf(*schema.duration, binding, false);
-        conjoin(precondition_, formulas_.compare({Relation::AtLeast, duration, Arithmetic(0.)}));
-        if (timeWeight != 0. && !precondition_.isFalse())
+        if (timeWeight != 0. && duration.constant().value_or(0.) >= 0.)
             addCost({}, Arithmetic::combine(Operation::Multiply, duration, Arithmetic(timeWeight)), schema.line);
     }
 
@@ -76,29 +84,39 @@ namespace ompl_tamp::symbolic::detail
         Arithmetic value = formulas_.valueOf(assignment.value, binding, atEnd);
         assignment.target.bind(binding, tuple_);
         const Index fluent = task_.fluents.find(tuple_), priced = model.metric.terms.find(tuple_);
-        if (fluent == NONE && priced == NONE)
-            return;
+        const FunctionTraits &traits = model.functionTraits[assignment.target.head];
         forEachLiteral(condition, [&](Literal) { formulas_.count(1); });
+        const bool wasPossible = !precondition_.isFalse();
         requireDefined(condition, value);
+        if (operation == Operation::Divide)
+            requireDefined(condition, Arithmetic::combine(Operation::Divide, Arithmetic(1.), value));
+        if (wasPossible && precondition_.isFalse())
+            defect_ = explainUndefined(assignment, binding);
+        if (traits.overwritten)
+            requireNoConflict(assignment, condition, atEnd);
         if (priced != NONE)
         {
-            if (operation != Operation::Add && operation != Operation::Subtract)
+            if (!assignment.isAdditive())
                 throw FileError(model.domainFile, assignment.line,
                                 "a metric is not supported if its terms are assigned or scaled, as " +
                                     model.spell(model.functions, tuple_).toString() + " is here");
             const double weight = model.metric.weights[priced] * (operation == Operation::Add ? 1. : -1.);
             addCost(condition, Arithmetic::combine(Operation::Multiply, value, Arithmetic(weight)), assignment.line);
         }
-        if (fluent == NONE)
-            return;
+        if (fluent != NONE && traits.observed)
+            addUpdate({condition, fluent, operation, std::move(value), atEnd});
+        else if (fluent != NONE)
+            addUpdate({condition, fluent, std::nullopt, Arithmetic(0.), atEnd});  // any value shows that it has one
+    }
 
+    void ActionBuilder::addUpdate(Update update)
+    {
+        const auto &[condition, fluent, operation, value, atEnd] = update;
         ActionStart &start = formulas_.start;
         const auto earlier = start.values.find(fluent);
         // A fluent stays defined once it is, so only the one that an unconditional start has assigned is exempt.
         if (operation && (earlier == start.values.end() || !earlier->second))
             requireDefined(condition, Arithmetic::ofFluent(fluent));
-        if (operation == Operation::Divide)
-            requireDefined(condition, Arithmetic::combine(Operation::Divide, Arithmetic(1.), value));
         if (schema_->duration && !atEnd)
         {
             std::optional<Arithmetic> &after =
@@ -110,7 +128,42 @@ namespace ompl_tamp::symbolic::detail
             else if (after)
                 after = Arithmetic::combine(*operation, std::move(*after), value);
         }
-        extras_.updates.push_back({condition, fluent, operation, std::move(value)});
+        extras_.updates.push_back(std::move(update));
+    }
+
+    void ActionBuilder::requireNoConflict(const Assignment &assignment, const Conjunction &condition, bool atEnd)
+    {
+        Writes &earlier = writes_[{atEnd, tuple_}];
+        for (const Conjunction &other : assignment.isAdditive() ? earlier.overwriting : earlier.all)
+        {
+            meter_.add(20);
+            if (condition.isTrue() && other.isTrue() && defect_.empty())
+                defect_ =
+                    "it changes " + task_.model.spell(task_.model.functions, tuple_).toString() + " twice at once";
+            const Conjunction notBoth = disjunctionOf({negationOf(condition), negationOf(other)});
+            formulas_.count(1);
+            forEachLiteral(notBoth, [&](Literal) { formulas_.count(CONFLICT_SIZE); });
+            conjoin(precondition_, notBoth);
+        }
+        earlier.all.push_back(condition);
+        if (!assignment.isAdditive())
+            earlier.overwriting.push_back(condition);
+    }
+
+    std::string ActionBuilder::explainUndefined(const Assignment &assignment, const Binding &binding) const
+    {
+        const Model &model = task_.model;
+        std::string cause = "it divides by zero";
+        Indices term;
+        assignment.value.forEach(
+            [&](const Quantity &part)
+            {
+                if (part.operation == Operation::Fluent &&
+                    task_.fluents.find(part.function.bind(binding, term)) == NONE &&
+                    std::isnan(model.initialValueOf(term)))
+                    cause = model.spell(model.functions, term).toString() + " has no value";
+            });
+        return cause;
     }
 
     void ActionBuilder::addCost(const Conjunction &condition, Arithmetic amount, int line)
@@ -151,6 +204,12 @@ namespace ompl_tamp::symbolic::detail
     Index ActionBuilder::finish(Index instance, Binding &binding)
     {
         const auto sameFact = [](Literal a, Literal b) { return factOf(a) == factOf(b); };
+        if (!defect_.empty())
+            for (const Literal literal : changes_)
+                if (const auto [entry, isNew] = task_.invalidAchievers.try_emplace(literal); isNew)
+                    entry->second =
+                        task_.model.spell(task_.model.schemaSignatures, task_.instances[instance]).toString() +
+                        " cannot be applied, since " + defect_;
         if (precondition_.isFalse() || !formulas_.add(schema_->precondition, binding, precondition_))
             return NONE;
         Indices &needs = precondition_.literals;

@@ -25,14 +25,27 @@ namespace ompl_tamp::symbolic::detail
     private:
         void addAssignment(const Assignment &assignment, const Conjunction &condition, bool atEnd,
                            const Binding &binding);
+        void addUpdate(Update update);
         void addCost(const Conjunction &condition, Arithmetic amount, int line);
 
         /** By PDDL's rules an action is not applicable if it would use a value that is undefined. */
         void requireDefined(const Conjunction &condition, const Arithmetic &value);
 
+        /** Nor is it if it changes the term in `tuple_` twice at one time, other than by adding and subtracting. */
+        void requireNoConflict(const Assignment &assignment, const Conjunction &condition, bool atEnd);
+
+        /** Why `assignment` can never be calculated. */
+        std::string explainUndefined(const Assignment &assignment, const Binding &binding) const;
+
         /** Adds the start's effects, less the adds that the end undoes. */
         void mergeStart();
         void store(ConditionalEffect effect);
+
+        /** The conditions of the effects so far on one function term. */
+        struct Writes
+        {
+            Choice all, overwriting;
+        };
 
         GroundTask &task_;
         FormulaGrounder &formulas_;
@@ -43,6 +56,8 @@ namespace ompl_tamp::symbolic::detail
         Indices changes_, tuple_, literals_;
         Extras extras_;
         double cost_{0.};
-        std::map<Literal, Choice> endDeletes_;  ///< with their conditions
+        std::map<Literal, Choice> endDeletes_;               ///< with their conditions
+        std::map<std::pair<bool, Indices>, Writes> writes_;  ///< by whether they are at the end, and by term
+        std::string defect_;  ///< what is wrong with a numeric effect, if that rules the action out
     };
 }  // namespace ompl_tamp::symbolic::detail

@@ -6,9 +6,37 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 namespace ompl_tamp::symbolic::detail
 {
+    namespace
+    {
+        double toNineDecimals(double value)
+        {
+            constexpr double SCALE = 1e9, LARGEST = 1e6;  // beyond this a double has no ninth decimal
+            return std::abs(value) < LARGEST ? std::rint(value * SCALE) / SCALE + 0. : value;
+        }
+
+        /** The first convergent of the value's continued fraction that all but equals it. */
+        std::optional<double> simpleFractionNear(double value)
+        {
+            // Two fractions with such denominators are 1e-10 apart or more, so at most one is within the tolerance.
+            constexpr double MAX_DENOMINATOR = 1e5, TOLERANCE = 2.5e-11;
+            double numerator = std::floor(value), denominator = 1., lastNumerator = 1., lastDenominator = 0.;
+            for (double rest = value - numerator; denominator <= MAX_DENOMINATOR;)
+            {
+                if (std::abs(numerator / denominator - value) <= TOLERANCE)
+                    return numerator / denominator + 0.;
+                const double term = std::floor(1. / rest);
+                rest = 1. / rest - term;
+                lastNumerator = std::exchange(numerator, term * numerator + lastNumerator);
+                lastDenominator = std::exchange(denominator, term * denominator + lastDenominator);
+            }
+            return std::nullopt;
+        }
+    }  // namespace
+
     Relation oppositeOf(Relation relation)
     {
         constexpr std::array OPPOSITES{Relation::AtLeast, Relation::Greater, Relation::Unequal,
@@ -23,26 +51,41 @@ namespace ompl_tamp::symbolic::detail
 
     const char *symbolOf(Operation operation)
     {
-        return std::array{"+", "-", "*", "/"}[static_cast<int>(operation) - static_cast<int>(Operation::Add)];
+        return std::array{
+            "+", "-", "*", "/", "min", "max"}[static_cast<int>(operation) - static_cast<int>(Operation::Add)];
     }
 
     double calculate(Operation operation, double a, double b)
     {
-        if (operation == Operation::Divide)
-            return b != 0. ? a / b : std::numeric_limits<double>::quiet_NaN();
-        return operation == Operation::Add ? a + b : operation == Operation::Subtract ? a - b : a * b;
+        constexpr double UNDEFINED = std::numeric_limits<double>::quiet_NaN();
+        switch (operation)
+        {
+            case Operation::Add:
+                return a + b;
+            case Operation::Subtract:
+                return a - b;
+            case Operation::Multiply:
+                return a * b;
+            case Operation::Divide:
+                return b != 0. ? a / b : UNDEFINED;
+            case Operation::Min:
+                return std::isunordered(a, b) ? UNDEFINED : std::min(a, b);
+            default:
+                return std::isunordered(a, b) ? UNDEFINED : std::max(a, b);
+        }
     }
 
     double rounded(double value)
     {
-        constexpr double SCALE = 1e9, LARGEST = 1e6;  // beyond this a double has no ninth decimal
-        return std::abs(value) < LARGEST ? std::rint(value * SCALE) / SCALE + 0. : value;
+        constexpr double NOISE = 1e-12;  // most values are this near a decimal, and need no continued fraction
+        const double decimal = toNineDecimals(value);
+        return std::abs(decimal - value) > NOISE ? simpleFractionNear(value).value_or(decimal) : decimal;
     }
 
     bool relates(Relation relation, double a, double b)
     {
-        a = rounded(a);
-        b = rounded(b);
+        a = toNineDecimals(a);
+        b = toNineDecimals(b);
         switch (relation)
         {
             case Relation::Less:
@@ -154,6 +197,8 @@ namespace ompl_tamp::symbolic::detail
             if (operation == Operation::Add || operation == Operation::Subtract)
                 return {a.trend | (operation == Operation::Add ? b.trend : reversed(b.trend)), std::nullopt};
             const Trend trend = a.trend | b.trend;
+            if (operation == Operation::Min || operation == Operation::Max)
+                return {trend, std::nullopt};
             if (const auto factor = b.constant || operation == Operation::Divide ? b.constant : a.constant)
                 return {*factor < 0. ? reversed(trend) : trend, std::nullopt};
             return {trend != 0 ? RISES | FALLS : 0, std::nullopt};
@@ -168,6 +213,12 @@ namespace ompl_tamp::symbolic::detail
             if (items_[i].operation == Operation::Divide && items_[i - 1].operation != Operation::Number)
                 return true;
         return false;
+    }
+
+    bool Arithmetic::isPddl() const
+    {
+        return std::all_of(items_.begin(), items_.end(),
+                           [](const Item &item) { return item.operation <= Operation::Divide; });
     }
 
     Indices Comparison::fluents() const

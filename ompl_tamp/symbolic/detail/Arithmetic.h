@@ -17,7 +17,9 @@ namespace ompl_tamp::symbolic::detail
         Add,
         Subtract,
         Multiply,
-        Divide
+        Divide,
+        Min,  ///< PDDL has neither of these. They choose a duration among its bounds.
+        Max
     };
 
     enum class Relation : std::uint8_t
@@ -37,10 +39,11 @@ namespace ompl_tamp::symbolic::detail
     /** Undefined for a division by zero. */
     double calculate(Operation operation, double a, double b);
 
-    /** Numbers are compared and stored to nine decimals, so that 0.3 - 0.1 - 0.2 is zero as the user expects. */
+    /** The value as a state stores it: the simple fraction that it all but equals, or else to nine decimals. So
+        0.3 - 0.1 - 0.2 and 1 - 1/3 - 1/3 - 1/3 are both zero, and rounding errors do not make new states. */
     double rounded(double value);
 
-    /** False if either is undefined. */
+    /** To nine decimals. False if either is undefined. */
     bool relates(Relation relation, double a, double b);
 
     double readValue(const Word *values, Index fluent);
@@ -90,6 +93,9 @@ namespace ompl_tamp::symbolic::detail
         Trend trendWith(Index fluent) const;
 
         bool dividesByFluent() const;
+
+        /** Whether PDDL can spell it. */
+        bool isPddl() const;
 
         template <typename Visit>
         void forEachFluent(const Visit &visit) const

@@ -45,7 +45,7 @@ namespace ompl_tamp::symbolic::detail
                     model_.functionTraits.push_back({changes_[symbolOf(function)], observed[symbolOf(function)]});
                 for (Index schema = 0; !model_.isRule(schema); ++schema)
                 {
-                    dropUnobserved(model_.schemas[schema]);
+                    noteAssignments(model_.schemas[schema]);
                     if (model_.schemas[schema].duration)
                         advanceConditions(model_.schemas[schema]);
                 }
@@ -80,6 +80,17 @@ namespace ompl_tamp::symbolic::detail
                     {
                         if (part.operation == Operation::Fluent)
                             symbols.push_back(symbolOf(part.function.head));
+                    });
+            }
+
+            /** An action that would divide by zero is not applicable, whatever the quotient is for. */
+            void addDivisors(const Quantity &quantity, Indices &symbols) const
+            {
+                quantity.forEach(
+                    [&](const Quantity &part)
+                    {
+                        if (part.operation == Operation::Divide)
+                            addSymbols(part.parts[1], symbols);
                     });
             }
 
@@ -154,7 +165,11 @@ namespace ompl_tamp::symbolic::detail
                     {
                         readAll(effect.condition);
                         for (const auto &[target, operation, value, line] : effect.assignments)
-                            addSymbols(value, priced_[target.head] ? read : sources[symbolOf(target.head)]);
+                        {
+                            const bool matters = priced_[target.head] || operation == Operation::Divide;
+                            addSymbols(value, matters ? read : sources[symbolOf(target.head)]);
+                            addDivisors(value, read);
+                        }
                     }
                 }
                 Rows edges;
@@ -163,14 +178,19 @@ namespace ompl_tamp::symbolic::detail
                 return closureOf(read, edges);
             }
 
-            void dropUnobserved(Schema &schema) const
+            void noteAssignments(const Schema &schema)
             {
-                const auto isIdle = [&](const Assignment &assignment)
-                { return !priced_[assignment.target.head] && !model_.functionTraits[assignment.target.head].observed; };
-                for (Effect &effect : schema.effects)
-                    effect.assignments.erase(
-                        std::remove_if(effect.assignments.begin(), effect.assignments.end(), isIdle),
-                        effect.assignments.end());
+                const auto noteOperand = [&](const Quantity &part)
+                {
+                    if (part.operation == Operation::Fluent)
+                        model_.functionTraits[part.function.head].operand = true;
+                };
+                for (const Effect &effect : schema.effects)
+                    for (const Assignment &assignment : effect.assignments)
+                    {
+                        model_.functionTraits[assignment.target.head].overwritten |= !assignment.isAdditive();
+                        assignment.value.forEach(noteOperand);
+                    }
             }
 
             void advanceConditions(Schema &schema)

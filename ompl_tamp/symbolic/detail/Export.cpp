@@ -37,6 +37,58 @@ namespace ompl_tamp::symbolic::detail
         {
             return rules.isNeeded(literalOf(fact)) || rules.isNeeded(literalOf(fact, true));
         }
+
+        std::string arithmeticText(const Arithmetic &value)
+        {
+            if (!value.isPddl())
+                throw SolverError("only the built-in solver supports an action that uses ?duration, where that is the "
+                                  "least or the greatest of several bounds that change");
+            return value.spell(fluentText);
+        }
+
+        /** One assignment for each combination of the conditions of `updates`, which change one fluent in turn. */
+        std::vector<Update> compose(const std::vector<Update> &updates)
+        {
+            constexpr std::size_t MAX_CASES = 256;
+            const Index fluent = updates.front().fluent;
+            std::vector<Update> cases{{{}, fluent, std::nullopt, Arithmetic::ofFluent(fluent), false}};
+            for (const Update &update : updates)
+                for (std::size_t i = 0, count = cases.size(); i < count; ++i)
+                {
+                    if (cases.size() > MAX_CASES)
+                        throw SolverError("only the built-in solver supports an action that changes a fluent at its "
+                                          "start and at its end under so many conditions");
+                    if (!update.condition.isTrue())
+                        conjoin(cases.emplace_back(Update(cases[i])).condition, negationOf(update.condition));
+                    conjoin(cases[i].condition, update.condition);
+                    cases[i].value = update.operation
+                                         ? Arithmetic::combine(*update.operation, cases[i].value, update.value)
+                                         : update.value;
+                }
+            // Where no update applies, the fluent may have no value, and so must not be assigned to itself.
+            const auto isConditional = [](const Update &update) { return !update.condition.isTrue(); };
+            if (std::all_of(updates.begin(), updates.end(), isConditional))
+                cases.pop_back();
+            return cases;
+        }
+
+        /** The same changes as effects of one instant. Those of a durative action's start and end are made in turn. */
+        std::vector<Update> simultaneous(const std::vector<Update> &updates)
+        {
+            std::map<Index, std::vector<Update>> byFluent;
+            for (const Update &update : updates)
+                byFluent[update.fluent].push_back(update);
+            const auto commutes = [](const Update &update)
+            { return update.operation == Operation::Add || update.operation == Operation::Subtract; };
+            std::vector<Update> result;
+            for (auto &[fluent, some] : byFluent)
+            {
+                if (some.front().atEnd != some.back().atEnd && !std::all_of(some.begin(), some.end(), commutes))
+                    some = compose(some);
+                result.insert(result.end(), some.begin(), some.end());
+            }
+            return result;
+        }
     }  // namespace
 
     Features::Features(const Rules &rules) : conditionalEffects(rules.task().hasConditionalEffects())
@@ -94,8 +146,7 @@ namespace ompl_tamp::symbolic::detail
 
     std::string Export::compare(const Comparison &comparison) const
     {
-        const std::string sides =
-            " " + comparison.left.spell(fluentText) + " " + comparison.right.spell(fluentText) + ")";
+        const std::string sides = " " + arithmeticText(comparison.left) + " " + arithmeticText(comparison.right) + ")";
         return comparison.relation == Relation::Unequal ? " (or (<" + sides + " (>" + sides + ")"
                                                         : std::string(" (") + symbolOf(comparison.relation) + sides;
     }
@@ -132,7 +183,7 @@ namespace ompl_tamp::symbolic::detail
         Operator last{isBarred ? " (started)" : "", change(task.effects[action]), action};
         for (const ConditionalEffect &effect : task.extrasOf(action).effects)
             last.effect += " (when (and" + need(effect.condition) + ") (and" + change(effect.literals) + "))";
-        for (const auto &[condition, fluent, operation, value] : task.extrasOf(action).updates)
+        for (const auto &[condition, fluent, operation, value, atEnd] : simultaneous(task.extrasOf(action).updates))
             if (features_.numericFluents && rules_.isNeededFluent(fluent))
             {
                 const char *verb = !operation                         ? "assign"
@@ -140,7 +191,7 @@ namespace ompl_tamp::symbolic::detail
                                    : operation == Operation::Subtract ? "decrease"
                                    : operation == Operation::Multiply ? "scale-up"
                                                                       : "scale-down";
-                const std::string text = " " + Atom{verb, {fluentText(fluent), value.spell(fluentText)}}.toString();
+                const std::string text = " " + Atom{verb, {fluentText(fluent), arithmeticText(value)}}.toString();
                 last.effect += condition.isTrue() ? text : " (when (and" + need(condition) + ")" + text + ")";
             }
         if (tracksStart_)

@@ -101,7 +101,9 @@ namespace ompl_tamp::symbolic::detail
         else if (quantity.operation == Operation::Fluent)
         {
             const Index function = quantity.function.head;
-            if (const FunctionTraits &traits = task_.model.functionTraits[function]; traits.changes && !traits.observed)
+            // While a task is built, such a function is only in effects that need to know whether it has a value.
+            if (const FunctionTraits &traits = task_.model.functionTraits[function];
+                growing_ == nullptr && traits.changes && !traits.observed)
                 throw UnknownComparison("no condition of the task depends on " +
                                         quote(task_.model.functionNames[function]) +
                                         ", so states do not hold it; define a derived predicate that compares it");

@@ -29,15 +29,6 @@ namespace ompl_tamp::symbolic::detail
             return keyword == "#t" ? "continuous effects" : nullptr;
         }
 
-        Formula comparisonOf(Relation relation, Quantity left, Quantity right)
-        {
-            Formula result{Formula::Kind::Compare};
-            result.relation = relation;
-            result.sides.push_back(std::move(left));
-            result.sides.push_back(std::move(right));
-            return result;
-        }
-
         std::vector<Expression> readType(const Document &document, const Expression &type)
         {
             if (!type.isList())
@@ -194,54 +185,55 @@ namespace ompl_tamp::symbolic::detail
                (model_.objects.find(word) == NONE && (model_.functionNames.find(word) != NONE || parseNumber(word)));
     }
 
-    std::optional<FormulaReader::Time> FormulaReader::timeOf(const Expression &expression) const
+    std::optional<Time> FormulaReader::timeOf(const Expression &expression) const
     {
         if (expression.size() != 3 || !expression[2].isList())
             return std::nullopt;
         const std::string when = std::string(expression.head()).append(" ").append(expression[1].word);
         if (when != "at start" && when != "over all" && when != "at end")
             return std::nullopt;
-        if (!durative_ || time_ != Time::Unsaid)
+        if (!durative_ || time_)
             document_.fail(expression,
                            quote(when) + (durative_ ? " is inside another time" : " needs a :durative-action"));
-        return when == "at start" ? Time::Start : Time::Later;
+        if (when == "over all")
+            return Time::OverAll;
+        return when == "at start" ? Time::Start : Time::End;
     }
 
     void FormulaReader::requireTime(const Expression &expression) const
     {
-        if (durative_ && time_ == Time::Unsaid)
+        if (durative_ && !time_)
             document_.fail(expression, "in a durative action, " + quote(expression.toString()) +
                                            " needs 'at start', 'at end' or, as a condition, 'over all'");
     }
 
-    Formula FormulaReader::duration(const Expression &expression, bool preferLongest, Schema &schema)
+    void FormulaReader::addDurationBounds(const Expression &expression, Time time,
+                                          std::vector<DurationBound> &bounds) const
     {
-        Formula bounds;
-        int best = -1;
-        for (const Expression &given : expression.head() == "and" ? expression.from(1) : Expression{{}, &expression, 1})
-        {
-            const auto relation = RELATIONS.find(given.head());
-            if (relation == RELATIONS.end() || relation->second == Relation::Less ||
-                relation->second == Relation::Greater || given.size() != 3 || given[1].word != "?duration")
-                document_.fail(given, "a duration is written (= ?duration VALUE), or with <= and >=, not " +
-                                          quote(given.toString()));
-            Quantity value = quantity(given[2]);
-            const bool isZero = value.operation == Operation::Number && value.number == 0.;
-            const int merit = relation->second == Relation::Equal                       ? 3
-                              : isZero                                                  ? 0
-                              : (relation->second == Relation::AtMost) == preferLongest ? 2
-                                                                                        : 1;
-            if (merit > best)
-            {
-                best = merit;
-                schema.duration = value;
-            }
-            bounds.parts.push_back(comparisonOf(relation->second, {Operation::Duration}, std::move(value)));
-        }
-        if (!schema.duration)
+        const auto relation = RELATIONS.find(expression.head());
+        const std::string_view second = expression.size() == 3 ? expression[1].word : "";
+        if (expression.head() == "and")
+            for (const Expression &part : expression.from(1))
+                addDurationBounds(part, time, bounds);
+        else if (expression.head() == "at" && (second == "start" || second == "end"))
+            addDurationBounds(expression[2], second == "start" ? Time::Start : Time::End, bounds);
+        else if (relation != RELATIONS.end() && relation->second != Relation::Less &&
+                 relation->second != Relation::Greater && second == "?duration")
+            bounds.push_back({relation->second, quantity(expression[2]), time});
+        else
+            document_.fail(expression, "a duration is written (= ?duration VALUE), or with <= and >=, not " +
+                                           quote(expression.toString()));
+    }
+
+    std::vector<DurationBound> FormulaReader::duration(const Expression &expression)
+    {
+        std::vector<DurationBound> bounds;
+        addDurationBounds(expression, Time::Start, bounds);
+        if (bounds.empty())
             document_.fail(expression, "a durative action needs a duration, such as (= ?duration 5)");
-        if (bounds.parts.size() == 1)
-            bounds.parts.clear();
+        if (bounds.size() > MAX_DURATION_BOUNDS)
+            document_.fail(expression,
+                           "a duration has more bounds than the limit of " + std::to_string(MAX_DURATION_BOUNDS));
         durative_ = true;
         return bounds;
     }
@@ -258,11 +250,12 @@ namespace ompl_tamp::symbolic::detail
             document_.expectArguments(expression, 2);
             if (relation->second == Relation::Equal && !isNumeric(expression[1]) && !isNumeric(expression[2]))
                 return {Formula::Kind::Equal, negated, pattern(expression, NONE, 2)};
-            result = comparisonOf(negated ? oppositeOf(relation->second) : relation->second, quantity(expression[1]),
-                                  quantity(expression[2]));
+            result = Formula::comparison(negated ? oppositeOf(relation->second) : relation->second,
+                                         quantity(expression[1]), quantity(expression[2]));
         }
         requireTime(expression);
-        result.late = time_ == Time::Later;
+        result.time = time_.value_or(Time::Start);
+        result.late = result.time != Time::Start;
         return result;
     }
 
@@ -282,7 +275,7 @@ namespace ompl_tamp::symbolic::detail
         {
             time_ = *time;
             result = formula(expression[2], negated);
-            time_ = Time::Unsaid;
+            time_.reset();
         }
         else if (keyword == "and" || keyword == "or")
         {
@@ -325,7 +318,7 @@ namespace ompl_tamp::symbolic::detail
         if (expression.head() == "over")
             document_.fail(expression, "an effect happens 'at start' or 'at end', not 'over all'");
         const Effect outer{schema.effects[target].variables, schema.effects[target].condition};
-        if (time == Time::Later)
+        if (time == Time::End)
         {
             target = schema.effects.size();
             schema.effects.emplace_back(outer).atEnd = true;
@@ -339,7 +332,7 @@ namespace ompl_tamp::symbolic::detail
                 });
         time_ = time;
         effect(expression[2], schema, target);
-        time_ = Time::Unsaid;
+        time_.reset();
     }
 
     void FormulaReader::effect(const Expression &expression, Schema &schema, std::size_t target)

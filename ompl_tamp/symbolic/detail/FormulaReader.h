@@ -28,9 +28,9 @@ namespace ompl_tamp::symbolic::detail
 
         Formula formula(const Expression &expression, bool negated = false);
 
-        /** Reads a durative action's `:duration` into `schema`, and returns the bounds that it must keep. From then on,
-            conditions and effects must say when they apply, and may use `?duration`. */
-        Formula duration(const Expression &expression, bool preferLongest, Schema &schema);
+        /** Reads a durative action's `:duration`. From then on, conditions and effects must say when they apply, and
+            may use `?duration`. */
+        std::vector<DurationBound> duration(const Expression &expression);
 
         /** Adds to the schema's effect with number `target`, and appends those that are nested in it. */
         void effect(const Expression &expression, Schema &schema, std::size_t target = 0);
@@ -41,16 +41,9 @@ namespace ompl_tamp::symbolic::detail
         double number(const Expression &expression) const;
 
     private:
-        /** When a part of a durative action applies. */
-        enum class Time
-        {
-            Unsaid,
-            Start,
-            Later
-        };
-
         /** The time that `expression` gives to its last item, if it is `at start`, `over all` or `at end`. */
         std::optional<Time> timeOf(const Expression &expression) const;
+        void addDurationBounds(const Expression &expression, Time time, std::vector<DurationBound> &bounds) const;
         void requireTime(const Expression &expression) const;
         void refuseUnsupported(const Expression &expression) const;
         bool isNumeric(const Expression &expression) const;
@@ -66,6 +59,6 @@ namespace ompl_tamp::symbolic::detail
         Meter &meter_;
         std::vector<std::string> scope_;
         bool durative_{false};
-        Time time_{Time::Unsaid};
+        std::optional<Time> time_;
     };
 }  // namespace ompl_tamp::symbolic::detail

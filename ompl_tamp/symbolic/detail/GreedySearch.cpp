@@ -67,7 +67,9 @@ namespace ompl_tamp::symbolic::detail
             fewestLandmarks_ = std::min(fewestLandmarks_, landmarks);
         }
 
-        const Indices &actions = successors(id);
+        Indices &actions = successors(id);
+        if (!job_.rules.task().comparisons.empty())
+            putThriftiestFirst(state(id), actions);
         const auto append = [&](bool preferred)
         {
             for (const Index action : actions)
@@ -85,6 +87,32 @@ namespace ompl_tamp::symbolic::detail
                 queues_[i].heap.push_back(entry);
                 std::push_heap(queues_[i].heap.begin(), queues_[i].heap.end());
             }
+    }
+
+    /** The relaxation never runs out of anything, so it cannot tell a wasteful action from a thrifty one. */
+    void GreedySearch::putThriftiestFirst(const Word *packed, Indices &actions)
+    {
+        const GroundTask &task = job_.rules.task();
+        std::vector<std::pair<double, Index>> ranked;
+        ranked.reserve(actions.size());
+        for (const Index action : actions)
+        {
+            double used = 0.;
+            for (const Update &update : task.extrasOf(action).updates)
+                if (update.operation && holds(update.condition, packed))
+                {
+                    const double before = readValue(task.valuesOf(packed), update.fluent);
+                    const double change =
+                        calculate(*update.operation, before, update.value.evaluate(task.valuesOf(packed))) - before;
+                    if (std::isfinite(change) &&
+                        (heuristic_.relaxation().harmful[update.fluent] & (change > 0. ? RISES : FALLS)) != 0)
+                        used += std::abs(change);
+                }
+            job_.meter.add(4 + 4 * task.extrasOf(action).updates.size());
+            ranked.emplace_back(used, action);
+        }
+        std::stable_sort(ranked.begin(), ranked.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+        std::transform(ranked.begin(), ranked.end(), actions.begin(), [](const auto &entry) { return entry.second; });
     }
 
     /** 1 if a fact is true for the first time in the partition, 2 if a pair of facts is, and otherwise 3. */

@@ -10,7 +10,7 @@ namespace ompl_tamp::symbolic::detail
         "Preferred Operators and Deferred Evaluation in Satisficing Planning"). Its queues take turns. They are ordered
         by the relaxed plan's length, by the landmarks left, and by novelty (Lipovetzky and Geffner, "Best-First Width
         Search"), which leads off the plateaus of the others. Each order has a second queue for the actions of the
-        relaxed plan alone. */
+        relaxed plan alone. Among a state's actions, those that use up least of the numeric resources come first. */
     class GreedySearch : public Search
     {
     public:
@@ -38,6 +38,7 @@ namespace ompl_tamp::symbolic::detail
         Status step() override;
         std::size_t queueBytes() const override;
         void expand(Index id);
+        void putThriftiestFirst(const Word *packed, Indices &actions);
         Index novelty(const Word *packed, Index partition);
 
         RelaxedPlan &heuristic_;

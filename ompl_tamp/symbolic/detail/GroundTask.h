@@ -5,6 +5,7 @@
 #include <ompl_tamp/symbolic/detail/Model.h>
 
 #include <deque>
+#include <map>
 
 namespace ompl_tamp::symbolic::detail
 {
@@ -21,6 +22,7 @@ namespace ompl_tamp::symbolic::detail
         Index fluent;
         std::optional<Operation> operation;
         Arithmetic value;
+        bool atEnd;  ///< of a durative action
     };
 
     /** A part of an action's cost that depends on the state. */
@@ -69,6 +71,9 @@ namespace ompl_tamp::symbolic::detail
         bool hasVaryingCosts{false};
         std::vector<Arithmetic> durations;  ///< by action, if the model is temporal
         ActionTrie trie;
+
+        /** For a literal that an action would bring about if its numeric effects were valid: what is wrong with it. */
+        std::map<Literal, std::string> invalidAchievers;
 
         FactSet initial;
         Conjunction goal;

@@ -71,6 +71,14 @@ namespace ompl_tamp::symbolic::detail
                 return task_.atoms.find(atom.bind(binding_, tuple_));
             }
 
+            /** Of a term that is not observed, a state holds at most whether it has been given a value yet. */
+            bool isInState(const Pattern &term)
+            {
+                const FunctionTraits &traits = task_.model.functionTraits[term.head];
+                return traits.observed ||
+                       (traits.operand && std::isnan(task_.model.initialValueOf(term.bind(binding_, tuple_))));
+            }
+
             void chooseFacts()
             {
                 const Index initialCount = task_.model.initial.size();
@@ -83,7 +91,7 @@ namespace ompl_tamp::symbolic::detail
                                           if (const Index found = findAtom(atom); found < initialCount)
                                               deleted[found] = true;
                                       for (const Assignment &assignment : effect.assignments)
-                                          if (task_.model.functionTraits[assignment.target.head].observed)
+                                          if (isInState(assignment.target))
                                               task_.fluents.insert(assignment.target.bind(binding_, tuple_));
                                   });
                 task_.factOfAtom.assign(task_.atoms.size(), NONE);

@@ -10,6 +10,8 @@ namespace ompl_tamp::symbolic::detail
     constexpr std::size_t MAX_NESTING = 100;
     constexpr std::size_t MAX_VARIABLES = 100;  ///< in scope at once
     constexpr std::size_t MAX_UNFOLDING = 100;  ///< of derived atoms, in a condition after a durative action's start
+    constexpr std::size_t MAX_DURATION_BOUNDS = 100;  ///< of one action; each pair of them is compared
+    constexpr std::size_t MAX_WARNINGS = 20;
     constexpr double MAX_COST = 1e15;
     constexpr std::size_t MAX_TYPES = 2'000;
     constexpr std::size_t MAX_ACTIONS = 2'000'000;

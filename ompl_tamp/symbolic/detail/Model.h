@@ -51,7 +51,7 @@ namespace ompl_tamp::symbolic::detail
         ObjectSet objects;
     };
 
-    /** A numeric expression. An operation has two parts or more, and is applied from left to right. */
+    /** A numeric expression. An operation is applied to its parts from left to right. */
     struct Quantity
     {
         Operation operation{Operation::Number};
@@ -67,6 +67,14 @@ namespace ompl_tamp::symbolic::detail
             for (const Quantity &part : parts)
                 part.forEach(visit);
         }
+    };
+
+    /** When a part of a durative action applies. All of an ordinary action applies at its start. */
+    enum class Time : std::uint8_t
+    {
+        Start,
+        OverAll,
+        End
     };
 
     /** In negation normal form. A quantifier is a junction whose parts are repeated for all values of its variables. */
@@ -88,7 +96,17 @@ namespace ompl_tamp::symbolic::detail
         std::vector<Formula> parts{};
         Relation relation{};            ///< for Compare
         std::vector<Quantity> sides{};  ///< for Compare
-        bool late{false};  ///< for Atom and Compare: it is judged after the start effects of its durative action
+        bool late{false};        ///< for Atom and Compare: it is judged after the start effects of its durative action
+        Time time{Time::Start};  ///< for Atom and Compare, as written
+
+        static Formula comparison(Relation relation, Quantity left, Quantity right)
+        {
+            Formula result{Kind::Compare};
+            result.relation = relation;
+            result.sides.push_back(std::move(left));
+            result.sides.push_back(std::move(right));
+            return result;
+        }
 
         /** Visits it and all that it is made of. */
         template <typename Visit>
@@ -123,7 +141,27 @@ namespace ompl_tamp::symbolic::detail
         std::optional<Operation> operation;
         Quantity value;
         int line;
+
+        /** Such effects commute, so that any number of them may change one fluent at once. */
+        bool isAdditive() const
+        {
+            return operation == Operation::Add || operation == Operation::Subtract;
+        }
     };
+
+    /** A constraint in a `:duration`, such as `(<= ?duration 5)`. */
+    struct DurationBound
+    {
+        Relation relation;
+        Quantity value;
+        Time time;
+    };
+
+    /** In seconds. VAL takes events within 0.001 s as simultaneous, and lets a duration be off by 0.01 s. */
+    constexpr double SHORTEST_DURATION = 0.002;
+
+    /** Between one action's end and the next one's start, in seconds: more than VAL's tolerance. */
+    constexpr double SEPARATION = 0.02;
 
     /** What an action changes for each binding of `variables` under which `condition` holds. */
     struct Effect
@@ -147,7 +185,8 @@ namespace ompl_tamp::symbolic::detail
         std::vector<Variable> parameters;
         Formula precondition;
         std::vector<Effect> effects;  ///< the first has no variables and no condition
-        std::optional<Quantity> duration;
+        std::vector<DurationBound> durationBounds;
+        std::optional<Quantity> duration;  ///< the one that our plans take
     };
 
     struct Goal
@@ -165,7 +204,9 @@ namespace ompl_tamp::symbolic::detail
     struct FunctionTraits
     {
         bool changes{false};
-        bool observed{false};  ///< a condition or a cost depends on it. If not, states need not hold its value.
+        bool observed{false};     ///< a condition or a cost depends on it. If not, states need not hold its value.
+        bool operand{false};      ///< a numeric effect calculates with it, so it matters whether it has a value
+        bool overwritten{false};  ///< an effect assigns or scales it
     };
 
     /** What is to be minimized: a weighted sum of the plan's time and of function terms at its end. */
@@ -191,6 +232,7 @@ namespace ompl_tamp::symbolic::detail
         std::vector<Goal> goals;     ///< the top-level conjuncts
         Metric metric;
         bool isTemporal{false};
+        std::vector<std::string> warnings;
 
         /** Whether an action that cannot be finished may still be started, and others so be enabled that would
             let it finish. Reachability then proves nothing about plans whose actions overlap. */

@@ -1,19 +1,16 @@
 #include <ompl_tamp/symbolic/detail/Definition.h>
 #include <ompl_tamp/symbolic/detail/Dependencies.h>
 #include <ompl_tamp/symbolic/detail/DerivationRules.h>
+#include <ompl_tamp/symbolic/detail/Durations.h>
 #include <ompl_tamp/symbolic/detail/FormulaReader.h>
 #include <ompl_tamp/symbolic/detail/ModelReader.h>
+
+#include <set>
 
 namespace ompl_tamp::symbolic::detail
 {
     namespace
     {
-        bool mentions(const Expression &expression, std::string_view word)
-        {
-            return expression.word == word || std::any_of(expression.begin(), expression.end(),
-                                                          [&](const Expression &item) { return mentions(item, word); });
-        }
-
         class ModelReader
         {
         public:
@@ -244,14 +241,37 @@ namespace ompl_tamp::symbolic::detail
                 {
                     if (parts[3].line == 0)
                         domain_.fail(form, "the durative action " + quote(name) + " needs a :duration");
-                    // Where the effects grow with the duration, as in charging, the longest does the most.
-                    schema.precondition = reader.duration(parts[3], mentions(parts[2], "?duration"), schema);
+                    schema.durationBounds = reader.duration(parts[3]);
                     model_.isTemporal = true;
                 }
                 schema.precondition.parts.push_back(reader.formula(parts[1]));
                 schema.effects.emplace_back();
                 reader.effect(parts[2], schema);
+                if (durative)
+                    chooseDuration(model_, schema);
                 model_.schemaSignatures.push_back(signature(name, parts[0]));
+            }
+
+            /** Tools write one `:init` for several domains, with values that this one has no use for. A name that
+                looks like a slip stays an error. */
+            bool skipsUndeclared(const Expression &term)
+            {
+                const std::string_view name = term.isList() ? term.head() : term.word;
+                if (name.empty() || model_.functionNames.find(name) != NONE)
+                    return false;
+                if (undeclared_.count(name) != 0)
+                    return true;
+                meter_.add(100 * model_.functions.size());
+                if (parseNumber(name) || nearMiss(name, model_.functionNames.all()))
+                    return false;
+                undeclared_.insert(name);
+                const std::string cause = "the domain has no function " + quote(name) + ", so its value is not used";
+                if (model_.warnings.size() <= MAX_WARNINGS)
+                    model_.warnings.emplace_back(
+                        FileError(model_.problemFile, term.line,
+                                  model_.warnings.size() < MAX_WARNINGS ? cause : "there are more warnings")
+                            .what());
+                return true;
             }
 
             void readInitial(const Expression &entry)
@@ -260,6 +280,8 @@ namespace ompl_tamp::symbolic::detail
                 if (entry.head() == "=")
                 {
                     problem_.expectArguments(entry, 2);
+                    if (skipsUndeclared(entry[1]))
+                        return;
                     const Index term = model_.valued.insert(reader.functionTerm(entry[1]).bind(unbound_, tuple_));
                     if (term == model_.values.size())
                         model_.values.push_back(reader.number(entry[2]));
@@ -328,6 +350,7 @@ namespace ompl_tamp::symbolic::detail
             Model &model_;
             Meter &meter_;
             std::vector<Indices> parents_;
+            std::set<std::string_view> undeclared_;  ///< the functions in `:init` that have been warned of
             const Binding unbound_{};
             Indices tuple_;
         };

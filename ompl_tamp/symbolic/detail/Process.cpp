@@ -1,5 +1,6 @@
 #include <ompl_tamp/symbolic/detail/Process.h>
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>
@@ -80,11 +81,19 @@ namespace ompl_tamp::symbolic::detail
             return pointers;
         }
 
+        /** `environ`, as the main program sees it. In a library that was loaded with RTLD_DEEPBIND, as the Python
+           package may be, the plain name is a copy that nothing has filled. */
+        char **processEnvironment()
+        {
+            static char **const *const address = static_cast<char ***>(dlsym(dlopen(nullptr, RTLD_NOW), "environ"));
+            return *address;
+        }
+
         pid_t spawn(std::vector<std::string> &words, const std::filesystem::path &folder, int output)
         {
             // The program's own temporary files then vanish with the folder, even if it is killed.
             std::vector<std::string> environment{"TMPDIR=" + folder.string()};
-            for (char **entry = environ; *entry != nullptr; ++entry)
+            for (char **entry = processEnvironment(); *entry != nullptr; ++entry)
                 if (std::string_view(*entry).substr(0, 7) != "TMPDIR=")
                     environment.emplace_back(*entry);
             const std::vector<char *> argv = pointersTo(words), envp = pointersTo(environment);

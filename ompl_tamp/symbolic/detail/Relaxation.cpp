@@ -13,6 +13,8 @@ namespace ompl_tamp::symbolic::detail
         addComparisons(rules, meter);
         addFree(rules.task().goal, goal);
         neededBy = needs.transposed(propositionCount);
+        if (!rules.task().comparisons.empty())
+            givenBy = gives.transposed(propositionCount);
         for (Index fact = 0; fact < rules.task().factCount(); ++fact)
             if (rules.isNeeded(literalOf(fact, true)))
                 negatives.push_back(literalOf(fact, true));
@@ -92,10 +94,14 @@ namespace ompl_tamp::symbolic::detail
         const GroundTask &task = rules.task();
         std::map<Index, Indices> turned;  // by a change's proposition
         std::vector<Word> values(task.fluents.size());
+        harmful.resize(task.fluents.size());
         for (Literal literal = literalOf(task.atomOfFact.size()); literal < always; ++literal)
         {
             const Comparison &comparison = task.comparisonOf(factOf(literal));
             const Indices fluents = rules.isNeeded(literal) ? comparison.fluents() : Indices();
+            for (const Index fluent : fluents)
+                for (const Trend trend : {RISES, FALLS})
+                    harmful[fluent] |= comparison.mayTurn(fluent, trend, !isNegative(literal)) ? trend : 0;
             for (const Index fluent : fluents)
                 for (auto entry = changes_.lower_bound({fluent, 0, std::nullopt});
                      entry != changes_.end() && std::get<0>(entry->first) == fluent; ++entry)

@@ -31,6 +31,10 @@ namespace ompl_tamp::symbolic::detail
         Rows needs, gives;  ///< by operator; each needs at least one proposition
         Indices actionOf;   ///< by operator; NONE for a free one
         Rows neededBy;      ///< by proposition
+        Rows givenBy;       ///< by proposition, if the task has comparisons
+
+        /** By fluent: the ways of moving that may make a needed comparison false, as using up a resource does. */
+        std::vector<Trend> harmful;
 
     private:
         /** A fluent, which ways it may move, and the constant that it is given, if any. */

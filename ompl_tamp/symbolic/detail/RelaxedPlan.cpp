@@ -76,15 +76,17 @@ namespace ompl_tamp::symbolic::detail
         const Index firstComparison = literalOf(task_.atomOfFact.size());
         for (std::size_t i = 0; i < needed_.size(); ++i)
         {
-            const Index proposition = needed_[i], op = std::exchange(supporter_[proposition], NONE);
+            const Index proposition = needed_[i];
+            Index op = std::exchange(supporter_[proposition], NONE);
             if (op == NONE)
                 continue;
             if (proposition >= firstComparison && proposition < graph_.always)
             {
-                const Index action = graph_.actionOf[changers_[graph_.needs[op][0]]];
-                const Index repeats = repeatsFor(task_.comparisonOf(factOf(proposition)), action, state);
+                const Repetition best = bestRepetition(proposition, changers_[graph_.needs[op][0]], state, meter);
+                const Index repeats = std::isfinite(best.times) ? static_cast<Index>(best.times) - 1 : 0;
+                op = best.op;
                 repeats_ += repeats;
-                cost += repeats * task_.costs[action];
+                cost += repeats * task_.costs[graph_.actionOf[op]];
             }
             needed_.insert(needed_.end(), graph_.needs[op].begin(), graph_.needs[op].end());
             if (const Index action = graph_.actionOf[op]; action != NONE && !uses(action))
@@ -97,14 +99,39 @@ namespace ompl_tamp::symbolic::detail
         return cost;
     }
 
-    Index RelaxedPlan::repeatsFor(const Comparison &comparison, Index action, const Word *state)
+    RelaxedPlan::Repetition RelaxedPlan::bestRepetition(Literal comparison, Index first, const Word *state,
+                                                        Meter &meter)
+    {
+        const auto repetitionOf = [&](Index op) {
+            return Repetition{op, timesNeeded(task_.comparisonOf(factOf(comparison)), op, state)};
+        };
+        const auto stepsOf = [&](const Repetition &some) { return progress_[some.op].distance + some.times; };
+        Repetition best = repetitionOf(first);
+        for (const Index turning : graph_.givenBy[comparison])
+            for (const Index op : graph_.givenBy[graph_.needs[turning][0]])
+            {
+                if (best.times == 1.)
+                    return best;
+                meter.add(1);
+                if (op == first || progress_[op].missing != 0 || stepsOf({op, 1.}) >= stepsOf(best))
+                    continue;
+                meter.add(10 + task_.fluents.size() / 4);
+                if (const Repetition other = repetitionOf(op); stepsOf(other) < stepsOf(best))
+                    best = other;
+            }
+        return best;
+    }
+
+    double RelaxedPlan::timesNeeded(const Comparison &comparison, Index op, const Word *state)
     {
         const auto gapIn = [&](const Word *values)
         { return comparison.left.evaluate(values) - comparison.right.evaluate(values); };
         values_.assign(task_.valuesOf(state), task_.valuesOf(state) + task_.fluents.size());
-        task_.updateValues(action, state, values_.data());
+        task_.updateValues(graph_.actionOf[op], state, values_.data());
         const double gap = gapIn(task_.valuesOf(state)), times = std::ceil(gap / (gap - gapIn(values_.data())));
-        return times > 1. && std::isfinite(times) ? static_cast<Index>(std::min<double>(times, MAX_DISTANCE)) - 1 : 0;
+        if (gap == 0. || comparison.holds(values_.data()) != comparison.holds(task_.valuesOf(state)))
+            return 1.;
+        return times >= 1. && std::isfinite(times) ? std::min<double>(times, MAX_DISTANCE) : UNREACHABLE;
     }
 
     std::optional<std::size_t> RelaxedPlan::findUnreachableGoal(const Word *state, Meter &meter)

@@ -58,8 +58,17 @@ namespace ompl_tamp::symbolic::detail
 
         bool explore(const Word *state, Meter &meter);
 
-        /** How many more times than once `action` must be applied to bring the comparison about. */
-        Index repeatsFor(const Comparison &comparison, Index action, const Word *state);
+        /** An operator that moves a comparison's fluents, and how many times it must be applied. */
+        struct Repetition
+        {
+            Index op;
+            double times;  ///< infinite if it comes no nearer
+        };
+
+        /** Of the operators that the exploration has reached, the one that brings the comparison about soonest, as in
+            Scala, Haslum and Thiebaux, "Heuristics for Numeric Planning via Subgoaling". `first` reached it first. */
+        Repetition bestRepetition(Literal comparison, Index first, const Word *state, Meter &meter);
+        double timesNeeded(const Comparison &comparison, Index op, const Word *state);
 
         void offer(Index proposition, Index distance, Index supporter);
 
