@@ -89,7 +89,8 @@ namespace ompl_tamp::python
     {
         py::class_<SupervisedExecutor>(module, "Executor")
             .def(py::init<const Scenario &, const py::handle &, unsigned, double, std::uint32_t, double, double,
-                          double>())
+                          double>(),
+                 py::call_guard<QuietLog>())
             .def("step", &SupervisedExecutor::step);
     }
 }  // namespace ompl_tamp::python

@@ -1,15 +1,19 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
+#include <ompl_tamp/python/CheckedSteps.h>
 #include <ompl_tamp/python/Options.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/detail/Parameters.h>
+#include <ompl_tamp/steering/detail/StepChecker.h>
 #include <ompl_tamp/task/PredicateAbstraction.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
 
 #include <ompl/base/spaces/RealVectorStateProjections.h>
 #include <ompl/base/spaces/SO2StateSpace.h>
+
+#include <numeric>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -20,6 +24,20 @@ namespace ompl_tamp::python
     {
         using Reals = std::vector<double>;
         using Intervals = std::vector<std::pair<double, double>>;
+
+        /** OMPL 1.5's own projection for a vector of one or two values reads past its end. This is the same, done
+           right. Its cells are given, because setup() replaces a projection that has none. */
+        void replaceIdentityProjection(ob::RealVectorStateSpace &space)
+        {
+            constexpr double CELLS = 20.;  // along each axis, as in OMPL
+            std::vector<unsigned> axes(space.getDimension());
+            std::iota(axes.begin(), axes.end(), 0U);
+            Reals sizes = space.getBounds().getDifference();
+            for (double &size : sizes)
+                size /= CELLS;
+            space.registerDefaultProjection(
+                std::make_shared<ob::RealVectorOrthogonalProjectionEvaluator>(&space, sizes, axes));
+        }
 
         /** Each run of plain values is a vector, and each angle is a circle. */
         ob::StateSpacePtr makeStates(const Intervals &bounds, const std::vector<bool> &isAngle)
@@ -34,6 +52,8 @@ namespace ompl_tamp::python
                         parts.push_back(std::make_shared<ob::RealVectorStateSpace>());
                     parts.back()->as<ob::RealVectorStateSpace>()->addDimension(bounds[i].first, bounds[i].second);
                 }
+            if (!isAngle.front() && parts.front()->getDimension() <= 2)
+                replaceIdentityProjection(*parts.front()->as<ob::RealVectorStateSpace>());
             if (parts.size() == 1)
                 return parts.front();
             const auto whole = std::make_shared<ob::CompoundStateSpace>(parts, Reals(parts.size(), 1.));
@@ -100,7 +120,9 @@ namespace ompl_tamp::python
               : callbacks_(callbacks), supervisor_(supervisor), isAngle_(field<std::vector<bool>>("is_angle"))
             {
                 const auto bounds = field<Intervals>("state_bounds");
-                const oc::SpaceInformationPtr si = makeRobot(bounds);
+                const oc::SpaceInformationPtr robot = makeRobot(bounds);
+                const oc::SpaceInformationPtr si =
+                    options.planner == "SMAP" ? robot : withCheckedSteps(robot, supervisor);
                 controlSetup_ = std::make_shared<oc::SimpleSetup>(si);
                 ob::ScopedState<> start(si);
                 setReals(*si, field<Reals>("start"), start.get());
@@ -156,7 +178,8 @@ namespace ompl_tamp::python
             template <typename Reply, typename... Arguments>
             Reply ask(const char *method, const Arguments &...arguments) const
             {
-                return supervisor_.call([&] { return callbacks_.attr(method)(arguments...).template cast<Reply>(); });
+                return supervisor_.callInTime([&]
+                                              { return callbacks_.attr(method)(arguments...).template cast<Reply>(); });
             }
 
             void setReals(const ob::SpaceInformation &si, Reals reals, ob::State *state) const
@@ -255,6 +278,35 @@ namespace ompl_tamp::python
             return toFields(result);
         }
 
+        /** The first step that passes an invalid state between its ends, tested as the planners test it. */
+        std::optional<std::size_t> findBlockedStep(const py::handle &callbacks, const py::handle &given)
+        {
+            Supervisor supervisor;
+            const Result path = toResult(given);
+            ProblemOptions options;
+            options.planner = "SMAP";
+            const CallbackProblem problem(callbacks, options, supervisor);
+            const oc::SpaceInformation &si = *problem.controlSetup()->getSpaceInformation();
+            std::optional<std::size_t> blocked;
+            supervisor.run(
+                [&]
+                {
+                    detail::StepChecker checker(si);
+                    ob::ScopedState<> from(si.getStateSpace()), to(si.getStateSpace());
+                    const detail::OwnedControl control = detail::makeControl(si);
+                    for (std::size_t i = 0; i < path.controls.size() && !blocked; ++i)
+                    {
+                        from = path.states.at(i);
+                        from.enforceBounds();
+                        std::copy_n(path.controls[i].begin(), si.getControlSpace()->getDimension(),
+                                    detail::values(control.get()));
+                        if (!checker.advance(from.get(), control.get(), to.get(), false))
+                            blocked = i;
+                    }
+                });
+            return blocked;
+        }
+
         /** Whether the user's predicates show each action's effect where the path says that it happens. */
         py::object faultInActions(const py::handle &callbacks, const py::handle &given)
         {
@@ -298,6 +350,7 @@ namespace ompl_tamp::python
     void bindOwnRobots(py::module_ &module)
     {
         module.def("plan_for_own_robot", &planForOwnRobot);
+        module.def("find_blocked_step", &findBlockedStep);
         module.def("find_fault_in_actions", &faultInActions);
     }
 }  // namespace ompl_tamp::python

@@ -38,8 +38,16 @@ namespace ompl_tamp::python
 
         py::object flawIn(const Task &task, const std::string &plan)
         {
-            const auto flaw = findFlaw(task, task.initialState(), parsePlan(task, plan));
+            const auto flaw = findFlawInText(task, plan);
             return flaw ? py::object(toText(*flaw)) : py::none();
+        }
+
+        py::list warningsOf(const Task &task)
+        {
+            py::list warnings;
+            for (const std::string &warning : task.warnings())
+                warnings.append(toText(warning));
+            return warnings;
         }
     }  // namespace
 
@@ -48,6 +56,7 @@ namespace ompl_tamp::python
         py::class_<Task, std::shared_ptr<Task>>(module, "Task")
             .def(py::init(&readTask))
             .def("solve", &solveTask)
-            .def("check", &flawIn);
+            .def("check", &flawIn)
+            .def("warnings", &warningsOf);
     }
 }  // namespace ompl_tamp::python

@@ -9,6 +9,9 @@ namespace ompl_tamp::python
         /** Taking the lock may cost a busy interpreter's switch interval, 5 ms, so it is not done more often. */
         constexpr double SIGNAL_PERIOD = 0.05;
         constexpr double REPORT_PERIOD = 0.5;
+
+        /** The seconds after its limit in which a planner that has noticed it may still put its result together. */
+        constexpr double GRACE_PERIOD = 0.2;
     }  // namespace
 
     Supervisor::Supervisor(double seconds, py::object progress)
@@ -33,30 +36,41 @@ namespace ompl_tamp::python
             std::rethrow_exception(error_);
     }
 
+    double Supervisor::elapsed() const
+    {
+        return std::chrono::duration<double>(Clock::now() - began_).count();
+    }
+
+    void Supervisor::refuseIfLate() const
+    {
+        if (!allowsLateCalls_ && elapsed() > seconds_ + GRACE_PERIOD)
+            throw Stopped("the time ran out in the robot's own functions");
+    }
+
     bool Supervisor::isOver()
     {
-        const double elapsed = std::chrono::duration<double>(Clock::now() - began_).count();
-        if (std::this_thread::get_id() == thread_ && elapsed >= nextSignalCheck_ && !failed_)
+        const double now = elapsed();
+        if (std::this_thread::get_id() == thread_ && now >= nextSignalCheck_ && !failed_)
             try
             {
-                nextSignalCheck_ = elapsed + SIGNAL_PERIOD;
-                call([&] { attend(elapsed); });
+                nextSignalCheck_ = now + SIGNAL_PERIOD;
+                call([&] { attend(now); });
             }
             catch (const Error &)
             {
                 return true;  // OMPL's planners do not expect their termination condition to throw
             }
-        return failed_ || elapsed >= seconds_;
+        return failed_ || now >= seconds_;
     }
 
-    void Supervisor::attend(double elapsed)
+    void Supervisor::attend(double now)
     {
         if (PyErr_CheckSignals() != 0)
             throw py::error_already_set();
-        if (progress_.is_none() || elapsed < nextReport_)
+        if (progress_.is_none() || now < nextReport_)
             return;
-        nextReport_ = elapsed + REPORT_PERIOD;
-        std::map<std::string, double> figures{{"time", elapsed}};
+        nextReport_ = now + REPORT_PERIOD;
+        std::map<std::string, double> figures{{"time", now}};
         // OMPL's planners may poll while they hold the locks that their figures need.
         if (planner_ && planner_->params().hasParam("paper"))
             for (const auto &[key, read] : planner_->getPlannerProgressProperties())
@@ -67,7 +81,6 @@ namespace ompl_tamp::python
 
     void seedOmpl(std::uint32_t seed)
     {
-        ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
         ompl::RNG::setSeed(seed != 0 ? seed : UINT32_MAX);
     }
 }  // namespace ompl_tamp::python

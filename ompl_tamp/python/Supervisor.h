@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/python/Conversions.h>
+#include <ompl_tamp/python/QuietLog.h>
 
 #include <ompl/base/Planner.h>
 
@@ -12,7 +13,8 @@
 namespace ompl_tamp::python
 {
     /** Looks after one long call from Python: it releases the interpreter's lock, keeps the time limit, notices Ctrl-C,
-        reports progress, and carries an exception from a callback past the planner, which would swallow it. */
+        reports progress, silences OMPL's log, and carries an exception from a callback past the planner, which would
+       swallow it. */
     class Supervisor
     {
     public:
@@ -52,21 +54,39 @@ namespace ompl_tamp::python
             throw Error("a Python callback has raised an exception");
         }
 
+        /** As call(), but throws Stopped once the time limit is well past. A planner polls for its limit only after
+            some number of calls, which for a slow callback is too late. */
+        template <typename Callback>
+        auto callInTime(const Callback &callback) -> decltype(callback())
+        {
+            refuseIfLate();
+            return call(callback);
+        }
+
+        /** From now on, callInTime() is the same as call(). */
+        void allowLateCalls()
+        {
+            allowsLateCalls_ = true;
+        }
+
     private:
         using Clock = std::chrono::steady_clock;
 
+        double elapsed() const;
         bool isOver();
-        void attend(double elapsed);
+        void refuseIfLate() const;
+        void attend(double now);
 
+        QuietLog quiet_;
         Clock::time_point began_{Clock::now()};
         double seconds_, nextSignalCheck_, nextReport_;
         py::object progress_;
         ompl::base::PlannerPtr planner_;
         std::thread::id thread_{std::this_thread::get_id()};
         std::exception_ptr error_;  ///< guarded by the interpreter's lock
-        std::atomic<bool> failed_{false};
+        std::atomic<bool> failed_{false}, allowsLateCalls_{false};
     };
 
-    /** Seeds OMPL's own generators as the program does, and silences its log. */
+    /** Seeds OMPL's own generators as the program does. */
     void seedOmpl(std::uint32_t seed);
 }  // namespace ompl_tamp::python

@@ -1,6 +1,7 @@
 """The Python package with a user's own robot, simulator and PDDL."""
 import math
 import pickle
+import time
 import unittest
 from typing import Any
 
@@ -14,6 +15,7 @@ DOMAIN = """(define (domain rooms) (:predicates (in ?r) (link ?a ?b)) (:derived 
   (:durative-action go :parameters (?a ?b) :duration (= ?duration 2)
     :condition (at start (and (in ?a) (link ?a ?b))) :effect (at end (and (in ?b) (not (in ?a))))))"""
 PROBLEM = "(define (problem tour) (:domain rooms) (:init (in a) (link a b) (link b c)) (:goal (home)))"
+OMPL_PLANNERS = ("control.EST", "control.KPIECE1", "control.PDST", "control.RRT", "control.SST")
 ROOMS = {"a": (1, 1), "b": (4, 1), "c": (1, 4)}
 
 
@@ -47,6 +49,52 @@ class OwnRobotTest(unittest.TestCase):
                                           ompl_tamp.plan(problem, planner, time=LONG).states)
         result.controls[2, 0] = -0.5
         self.assertEqual(ompl_tamp.check(problem, result), "state 2: the control is past its limits")
+
+    def test_every_planner_takes_every_shape_of_state(self) -> None:
+        for size, angles in ((1, []), (1, [0]), (2, []), (2, [0]), (2, [1]), (3, []), (3, [1]), (3, [2])):
+            robot = puck(state_bounds=[(0, 3)] * size, control_bounds=[(-1, 1)] * size, angles=angles)
+            problem = ompl_tamp.Problem(robot, [1] * size, [2], tolerance=0.3)
+            for planner in OMPL_PLANNERS:
+                with self.subTest(size=size, angles=angles, planner=planner):
+                    self.assertIsNone(ompl_tamp.check(problem, ompl_tamp.plan(problem, planner, time=LONG)))
+
+    def test_no_planner_steps_over_a_wall_thicker_than_the_resolution(self) -> None:
+        def walled(door: float) -> ompl_tamp.Problem:
+            robot = puck(control_bounds=[(-3, 3)] * 2, resolution=0.02,
+                         is_valid=lambda state: abs(state[0] - 2.5) > 0.02 or state[1] > door)
+            return ompl_tamp.Problem(robot, (1, 1), (4, 1), tolerance=0.5)
+
+        for planner in ("SMAP", *OMPL_PLANNERS):
+            self.assertFalse(ompl_tamp.plan(walled(door=5), planner, time=0.2), planner)
+            result = ompl_tamp.plan(walled(door=3.5), planner, time=LONG)
+            self.assertIsNone(ompl_tamp.check(walled(door=3.5), result), planner)
+            for (x, y), (next_x, next_y) in zip(result.states, result.states[1:]):
+                if (x < 2.5) != (next_x < 2.5):
+                    self.assertGreater(y + (next_y - y) * (2.5 - x) / (next_x - x), 3.5 - 0.02, planner)
+
+    def test_check_finds_a_wall_between_two_states(self) -> None:
+        result = ompl_tamp.plan(ompl_tamp.Problem(puck(), (1, 1), (4, 1)), time=LONG)
+        step = int(np.argmax(np.diff(result.states[:, 0])))
+        low, high = result.states[step:step + 2, 0]
+        robot = puck(is_valid=lambda s: abs(s[0] - (low + high) / 2) > (high - low) / 4, resolution=(high - low) / 4)
+        self.assertEqual(ompl_tamp.check(ompl_tamp.Problem(robot, (1, 1), (4, 1)), result),
+                         f"state {step}: the robot is not valid on the way to the next")
+
+    def test_a_slow_callback_is_not_called_long_after_the_limit(self) -> None:
+        calls = []
+
+        def slow(reply: Any) -> Any:
+            calls.append(time.sleep(0.05))
+            return reply
+
+        for planner in ("SMAP", *OMPL_PLANNERS):
+            for robot in (puck(step=lambda state, control, dt: slow(state + dt * control), resolution=0.005),
+                          puck(is_valid=lambda state: slow(True), resolution=0.005)):
+                calls.clear()
+                result = ompl_tamp.plan(ompl_tamp.Problem(robot, (1, 1), (4, 4)), planner, time=0.1)
+                self.assertEqual(result.status, "timeout", planner)
+                # The limit and its period of grace have room for six. A slower machine only makes fewer calls.
+                self.assertLessEqual(len(calls), 8, planner)
 
     def test_predicates_tie_a_task_to_the_state(self) -> None:
         problem = ompl_tamp.Problem(puck(), (1, 1), task=ompl_tamp.Task(DOMAIN, PROBLEM), predicates={"in": is_in})
@@ -172,6 +220,16 @@ class PddlTest(unittest.TestCase):
         self.assertEqual(task.check(plan.actions[1:]), "step 1, (go b c), is not applicable")
         folder = example("doors").parent
         self.assertEqual(len(ompl_tamp.solve_pddl(folder / "domain.pddl", str(folder / "problem.pddl")).actions), 2)
+
+    def test_check_heeds_the_times_of_a_plan(self) -> None:
+        task = ompl_tamp.Task(DOMAIN, PROBLEM)
+        self.assertIsNone(task.check("3: (go b c) [2]\n0: (go a b) [2]"))
+        self.assertEqual(task.check("0: (go a b) [2]\n1: (go b c) [2]"),
+                         "step 2, (go b c), is not applicable at time 1")
+
+    def test_a_value_that_is_not_used_is_warned_of(self) -> None:
+        with self.assertWarnsRegex(UserWarning, "problem:1: the domain has no function 'odometer'"):
+            self.assertTrue(ompl_tamp.solve_pddl(DOMAIN, PROBLEM.replace("(in a)", "(in a) (= (odometer) 0)")))
 
     def test_a_failure_says_why(self) -> None:
         answer = ompl_tamp.solve_pddl(DOMAIN, PROBLEM.replace("(link b c)", ""))

@@ -5,6 +5,7 @@
 
 A scenario is the path of a scenario file, or a dict with such a file's keys. Units are metres, seconds and radians.
 """
+from . import _loading  # noqa: F401 (it must be the first)
 from . import _core
 from ._common import Error
 from ._execution import Command, Executor, Scan

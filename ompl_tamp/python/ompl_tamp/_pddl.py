@@ -1,6 +1,7 @@
 """PDDL tasks alone, without geometry."""
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterable, Sequence
@@ -50,6 +51,8 @@ class Task:
         first, second = (encoded(Path(part).absolute()) if are_files else str(part).encode()
                          for part in (domain, problem))
         self.__setstate__((first, second, are_files))
+        for warning in self._native.warnings():
+            warnings.warn(warning, stacklevel=2)
 
     def solve(self, *, effort: str = "short", solver: str = "builtin", time: float = 60.0,
               progress: Progress = None) -> TaskPlan:
@@ -67,7 +70,10 @@ class Task:
         return TaskPlan(_STATUSES[outcome], reason, actions, cost, text)
 
     def check(self, plan: TaskPlan | str | Iterable[Sequence[str]]) -> str | None:
-        """None if `plan` reaches the goal, or else its first fault. It may also be text, or a list of actions."""
+        """None if `plan` reaches the goal, or else its first fault.
+
+        It may also be a list of actions, or text. Start times and durations in the text count, and actions may overlap.
+        """
         steps = plan.text if isinstance(plan, TaskPlan) else plan
         try:
             return self._native.check(steps if isinstance(steps, str) else "\n".join(f"({' '.join(s)})" for s in steps))

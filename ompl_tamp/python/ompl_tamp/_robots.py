@@ -129,6 +129,8 @@ class Problem:
             fault = self._find_fault_in_step(state, path, i) if i < steps else self._find_fault_at(state)
             if fault:
                 return f"state {i}: {fault}"
+        if (blocked := _core.find_blocked_step(Callbacks(self), path)) is not None:
+            return f"state {blocked}: the robot is not valid on the way to the next"
         if self.goal is not None:
             gaps = robot._difference(states[-1], self.goal)[~np.isnan(self.goal)]
             if not np.linalg.norm(gaps) <= self.tolerance + _REPLAY_TOLERANCE:
