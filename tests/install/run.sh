@@ -28,7 +28,9 @@ cmake -S consumer -B found -G Ninja -DCMAKE_PREFIX_PATH="$prefix" > /dev/null
 build found
 found/consumer
 found/headers "$scenario"
-"$root/tests/install/released.sh" "$prefix"
+for release in b7d77de 76d3577; do
+    "$root/tests/install/released.sh" "$prefix" $release
+done
 
 (cd "$root/build" && cpack -G DEB -B "$scratch/deb" > /dev/null)
 for needed in libompl-dev libfcl libgeos libyaml-cpp libassimp; do

@@ -18,7 +18,6 @@ if ldd venv/lib/python3*/site-packages/ompl_tamp/{_core*.so,bin/ompl_tamp} | gre
     echo "The installed package does not find its own libraries." >&2
     exit 1
 fi
-for test in "$root"/tests/python/*_test.py; do
-    env -u PYTHONPATH OMPL_TAMP="$scratch/venv/bin/ompl_tamp" venv/bin/python -B "$test"
-done
+printf '%s\0' "$root"/tests/python/*_test.py |
+    xargs -0 -n 1 -P "$(nproc)" env -u PYTHONPATH OMPL_TAMP="$scratch/venv/bin/ompl_tamp" venv/bin/python -B
 echo "The Python package installs and works."
