@@ -2,6 +2,13 @@
 
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        /** An error is corrected as gently as if the steering were this many times slower. A correction that outruns
+            the steering overshoots, and the vehicle then weaves for good. */
+        constexpr double SETTLING_RESERVE = 3.;
+    }  // namespace
+
     PathFollower::PathFollower(const Pose2 &start, const ArcPath &path, const SpeedProfile &profile)
       : path_(path), profile_(profile), poses_{start}
     {
@@ -115,8 +122,11 @@ namespace ompl_tamp::detail
         // Critically damped over a distance long enough for the steering to keep up.
         const double radius =
             std::isinf(limits.curvature) ? 0.4 * limits.speed / limits.turnRate : 1. / limits.curvature;
-        const double settling = std::max({0.5 * radius, 4. * advance, std::cbrt(0.3 * radius * speed / rate)});
-        const double error = direction_ * offset.y / settling + 2. * wrapAngle(pose.heading - here.heading);
+        const double turned = wrapAngle(pose.heading - here.heading), lag = speed / rate;
+        const double settling = std::max(
+            {0.5 * radius, 4. * advance, std::cbrt(std::max(0.3 * radius, SETTLING_RESERVE * std::abs(offset.y)) * lag),
+             std::sqrt(SETTLING_RESERVE * std::abs(turned) * lag)});
+        const double error = direction_ * offset.y / settling + 2. * turned;
         curvature -= std::clamp(error, -1., 1.) / settling;
         if (!ending_)
             speed = std::min(speed, limits.turnRate / std::abs(curvature));

@@ -14,6 +14,12 @@ namespace ompl_tamp::detail
         /** The motion to ask for over the next step; nothing once the end is reached. */
         std::optional<Twist> next(const Pose2 &pose, const Twist &twist);
 
+        /** The number of the arc that the vehicle is on. */
+        std::size_t arc() const
+        {
+            return arc_;
+        }
+
     private:
         /** The path as blended, seen in the direction of travel. */
         struct Reference

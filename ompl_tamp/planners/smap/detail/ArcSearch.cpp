@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <unordered_set>
+#include <utility>
 
 namespace ompl_tamp::detail::smap
 {
@@ -16,10 +17,15 @@ namespace ompl_tamp::detail::smap
         /** The shots from the start. One that arrives spares the whole search. */
         constexpr unsigned FIRST_SHOTS = 6;
 
-        /** Reversing for more than this many turning radii is worth a search for a way to turn round, with this many
-            expansions. */
+        /** Reversing that loses the time of a drive of this many turning radii is worth a search for a way to turn
+            round, with this many expansions. */
         constexpr double LONG_REVERSE = 8.;
         constexpr unsigned TURNING_EXPANSIONS = 150;
+
+        /** In the search for a way forwards, reversing costs this many times more than usual. That outweighs the
+            heuristic, so the vehicle reverses only to manoeuvre. */
+        constexpr double FORWARD_BIAS = 4.;
+
         /** A primitive is this share of a turning radius, within two to four cells, and a bin this share of a
             primitive, so that each primitive leaves its bin. */
         constexpr double PRIMITIVE_RADII = 0.75, BIN_SHARE = 0.7;
@@ -153,7 +159,13 @@ namespace ompl_tamp::detail::smap
         double reversed = 0.;
         for (const Arc &arc : *best_)
             reversed += leg_.reversing(arc);
-        return leg_.reversePenalty > 1. && reversed > factor * LONG_REVERSE * leg_.turnRadius;
+        return reversed > 0. && isLongReverse(reversed / factor);
+    }
+
+    bool ArcSearch::isLongReverse(double length) const
+    {
+        const double slowdown = leg_.reversePenalty * std::max(1., leg_.cruise / leg_.limits.reverseSpeed);
+        return length * (slowdown - 1.) > LONG_REVERSE * leg_.turnRadius;
     }
 
     bool ArcSearch::hasTargetInView(const Node &node) const
@@ -247,7 +259,10 @@ namespace ompl_tamp::detail::smap
                 const double costToGo = heuristic(pose), cost = node.cost + leg_.cost(node.arc, arc);
                 if (std::isinf(costToGo))
                     continue;
-                open.push(heapKey(cost + settings.heuristicWeight * costToGo / leg_.cruise, nodes_.size()));
+                // Far from the target, a vehicle that reverses has yet to turn round.
+                const double turning =
+                    leg_.reversing(arc) > 0. && isLongReverse(costToGo) ? M_PI * leg_.turnRadius : 0.;
+                open.push(heapKey(cost + settings.heuristicWeight * (costToGo + turning) / leg_.cruise, nodes_.size()));
                 nodes_.push_back({pose, arc, cost, costToGo, id});
             }
         }
@@ -255,9 +270,23 @@ namespace ompl_tamp::detail::smap
 
     std::optional<ArcPath> ArcSearch::find(const ArcSearchSettings &settings)
     {
+        if (!search(settings) || !reversesFar())
+            return best_;
+
+        // A weighted A* keeps to the gear that first brings it nearer, so the other one needs a search of its own.
+        const ArcPath reversing = *std::exchange(best_, std::nullopt);
+        bestCost_ = UNLIMITED;
+        const double penalty = std::exchange(leg_.reversePenalty, FORWARD_BIAS * leg_.reversePenalty);
+        search(settings);
+        leg_.reversePenalty = penalty;
+        return best_ && leg_.duration(*best_) < leg_.duration(reversing) ? *best_ : reversing;
+    }
+
+    bool ArcSearch::search(const ArcSearchSettings &settings)
+    {
         nodes_.assign(1, {leg_.start, {}, 0., 0., 0});
         if (const auto word = shoot(0, settings.vary, FIRST_SHOTS); word && !stopsOnTheWay(*word) && !reversesFar())
-            return best_;
+            return true;
 
         const double cell = leg_.workspace.cell,
                      length = settings.stride *
@@ -284,11 +313,11 @@ namespace ompl_tamp::detail::smap
             };
             expand(brief, GREEDY_STRIDE * length, estimate);
             if (best_ && !reversesFar(2.))
-                return best_;
+                return true;
         }
         if (!isCutOff())
             expand(settings, length, [&](const Pose2 &pose) { return guide_->from(pose.position); });
-        return best_;
+        return best_.has_value();
     }
 
     std::optional<ArcPath> findBackwards(const Leg &leg, const Pose2 &end, const ArcSearchSettings &settings,

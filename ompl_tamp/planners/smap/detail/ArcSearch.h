@@ -41,9 +41,13 @@ namespace ompl_tamp::detail::smap
             std::uint32_t parent;
         };
 
+        /** Looks for a path at the leg's present costs, and returns whether there is one. */
+        bool search(const ArcSearchSettings &settings);
+
         CostToGo &guide();
         std::vector<Arc> primitives(double length) const;
         bool reversesFar(double factor = 1.) const;
+        bool isLongReverse(double length) const;
         bool hasTargetInView(const Node &node) const;
         ArcPath pathTo(std::uint32_t node, const Word &word) const;
 

@@ -40,9 +40,17 @@ namespace ompl_tamp::detail::smap
         /** Expansions grow with each attempt, up to a bound on memory. */
         constexpr unsigned EXPANSIONS_PER_ATTEMPT = 6000, MAX_EXPANSIONS = 150000;
 
-        /** How far the robot may stray at a joint, as a share of the room there, on each try to follow a path. At 0 it
-                    stops at every joint, and so keeps to the path. */
-        constexpr std::array<double, 3> CORNER_CUTTING{1.5, 0.4, 0.};
+        /** How far the robot may stray at a joint, as a share of the room there: at first, and after a failure nearby.
+            After another failure it stops at the joint, and so keeps to the path. */
+        constexpr double BRISK_CUTTING = 1.5, CAREFUL_CUTTING = 0.4;
+
+        /** The aim is corrected this often before the robot slows down instead. Each time leaves about a tenth of the
+            error. */
+        constexpr unsigned MOST_CORRECTIONS = 2;
+
+        /** A correction applies in full within this many turning radii of the end, over which the follower settles. It
+            fades out over as many again. */
+        constexpr double CORRECTED_RADII = 2.;
 
         /** Random controls get one more burst with each failure, up to this many. */
         constexpr unsigned MAX_BURSTS = 64;
@@ -68,6 +76,27 @@ namespace ompl_tamp::detail::smap
         bool inTurn(const std::array<bool, PERIOD> &cycle, unsigned attempt)
         {
             return cycle[attempt % PERIOD];
+        }
+
+        /** Moves `pose` by a share of the rigid motion that takes `from` to `to`. */
+        Pose2 displaced(const Pose2 &pose, const Pose2 &from, const Pose2 &to, double share)
+        {
+            const Vec2 moved = Frame2::of(to).toWorld(Frame2::of(from).toLocal(pose.position));
+            return {pose.position + share * (moved - pose.position),
+                    pose.heading + share * wrapAngle(to.heading - from.heading)};
+        }
+
+        /** Cuts `count` corners less, from the end of `arc` backwards. False if the robot stops at all of them. */
+        bool slowDown(std::vector<double> &cornerCutting, std::size_t arc, std::size_t count)
+        {
+            std::size_t slowed = 0;
+            for (std::size_t joint = arc + 1; joint > 0 && slowed < count; --joint)
+                if (joint < cornerCutting.size() && cornerCutting[joint] > 0.)
+                {
+                    cornerCutting[joint] = cornerCutting[joint] > CAREFUL_CUTTING ? CAREFUL_CUTTING : 0.;
+                    ++slowed;
+                }
+            return slowed > 0;
         }
     }  // namespace
 
@@ -121,27 +150,39 @@ namespace ompl_tamp::detail::smap
         return grower_.arrived() || grower_.fire(control_.get());
     }
 
-    bool ArcSteerer::follow(const Leg &leg, const ArcPath &path, double cornerCutting, const Twist &arrival)
+    ArcSteerer::Halt ArcSteerer::follow(const Leg &leg, const ArcPath &path, const Driving &driving,
+                                        const Twist &arrival)
     {
         const Vehicle &vehicle = *context_.vehicle;
         std::vector<double> room;
-        Pose2 pose = leg.start;
+        Pose2 end = leg.start;
         for (const Arc &arc : path)
         {
-            room.push_back(cornerCutting * std::clamp(leg.workspace.room(pose), LEAST_ROOM_SHARE * leg.workspace.margin,
-                                                      leg.typicalRoom));
-            pose = arc.from(pose);
+            room.push_back(driving.cornerCutting[room.size()] * std::clamp(leg.workspace.room(end),
+                                                                           LEAST_ROOM_SHARE * leg.workspace.margin,
+                                                                           leg.typicalRoom));
+            end = arc.from(end);
         }
+        const auto believedPose = [&]
+        {
+            const Pose2 pose = vehicle.pose(grower_.state());
+            if (!driving.believedEnd)
+                return pose;
+            const double away = (pose.position - end.position).norm() / (CORRECTED_RADII * leg.turnRadius);
+            return displaced(pose, end, *driving.believedEnd, std::clamp(2. - away, 0., 1.));
+        };
         SpeedProfile profile(leg.limits, leg.workspace.lever, context_.period());
         double stepsLeft =
             LOST_FACTOR * profile.plan(path, room, leg.startCurvature, arrival.speed) / profile.step() + LOST_STEPS;
         PathFollower follower(leg.start, path, profile);
-        while (const auto wanted = follower.next(vehicle.pose(grower_.state()), vehicle.twist(grower_.state())))
+        while (const auto wanted = follower.next(believedPose(), vehicle.twist(grower_.state())))
             if (!command(*wanted) || (stepsLeft -= 1.) < 0.)
-                return grower_.solution.has_value();
+                return {follower.arc(), std::nullopt};
+        const Halt halt{follower.arc(), believedPose()};
         if (!finish())
             settle(arrival);  // the goal may want the wheels straight
-        return finish();
+        finish();
+        return halt;
     }
 
     ArcSteerer::Schedule ArcSteerer::scheduleFor(const Attempt &attempt)
@@ -230,16 +271,20 @@ namespace ompl_tamp::detail::smap
             arrival.speed = ARRIVAL_SPEED.draw(random) * leg.limits.speed;
 
         const VertexId origin = grower_.tip();
-        for (double cornerCutting : CORNER_CUTTING)
+        Driving driving{std::vector(path.size(), attempt.round > 0 ? VARIED_CUTTING.draw(random) : BRISK_CUTTING)};
+        // Twice as many corners are slowed after each failure, so that a hopeless path is soon given up.
+        for (std::size_t corners = 1, corrections = 0; !context_.stop();)
         {
-            if (attempt.round > 0 && cornerCutting == CORNER_CUTTING.front())
-                cornerCutting = VARIED_CUTTING.draw(random);
             grower_.begin(origin, attempt.move, false);
-            follow(leg, path, cornerCutting, arrival);
+            const Halt halt = follow(leg, path, driving, arrival);
             attempt.end(false);
             attempt.lastTip = grower_.tip();
-            if (attempt.outcome.arrived || tree_[grower_.tip()].clock + 1 >= grower_.deadline)
-                break;
+            if (attempt.outcome.arrived || grower_.solution || tree_[grower_.tip()].clock + 1 >= grower_.deadline)
+                return;
+            corrections = halt.believedEnd && corrections < MOST_CORRECTIONS ? corrections + 1 : 0;
+            driving.believedEnd = corrections > 0 ? halt.believedEnd : std::nullopt;
+            if (corrections == 0 && !slowDown(driving.cornerCutting, halt.arc, corners *= 2))
+                return;
         }
     }
 

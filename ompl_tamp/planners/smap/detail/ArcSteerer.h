@@ -28,6 +28,24 @@ namespace ompl_tamp::detail::smap
             bool fromTightEnd{true};  ///< search out of the tighter of start and target
         };
 
+        /** How one try follows a path. */
+        struct Driving
+        {
+            /** For each arc, how far the robot may stray where it begins, as a share of the room there. */
+            std::vector<double> cornerCutting;
+
+            /** Where the follower believes itself to be when it is at the path's end, if that is elsewhere. Following
+                a path again repeats the tracking error, so this cancels it, as in iterative learning control. */
+            std::optional<Pose2> believedEnd{};
+        };
+
+        /** Where a try ended. */
+        struct Halt
+        {
+            std::size_t arc;
+            std::optional<Pose2> believedEnd;  ///< if it drove the whole path
+        };
+
         void extend(Attempt &attempt) override;
 
         /** Later attempts search more finely and at random. Later rounds of optimization shorten for longer. */
@@ -36,7 +54,7 @@ namespace ompl_tamp::detail::smap
         std::shared_ptr<const Workspace> sampledWorkspace(const Attempt &attempt, const Schedule &schedule);
         std::optional<ArcPath> planPath(Leg &leg, ArcSearch &search, const Schedule &schedule, const Attempt &attempt);
 
-        /** Drives `path`, and again more slowly if that fails. */
+        /** Drives `path`. If that fails, drives it again with a corrected aim, or more slowly where it failed. */
         void drive(Attempt &attempt, const Leg &leg, const ArcPath &path, Twist arrival);
 
         bool command(const Twist &wanted);
@@ -47,8 +65,8 @@ namespace ompl_tamp::detail::smap
         /** Makes the move happen here, if it is an event. Returns whether it is done. */
         bool finish();
 
-        /** Drives `path` from the tip. `cornerCutting` scales how far the robot may stray at each joint. */
-        bool follow(const Leg &leg, const ArcPath &path, double cornerCutting, const Twist &arrival);
+        /** Drives `path` from the tip. */
+        Halt follow(const Leg &leg, const ArcPath &path, const Driving &driving, const Twist &arrival);
 
         const Context &context_;
         Tree &tree_;
