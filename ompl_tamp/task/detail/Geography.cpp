@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/symbolic/detail/GroundTask.h>
 #include <ompl_tamp/task/detail/SequentialOrdering.h>
+#include <ompl_tamp/task/detail/Trips.h>
 
 #include <map>
 #include <unordered_map>
@@ -20,6 +21,9 @@ namespace ompl_tamp::detail
 
         /** Past this many jobs, the table of distances between them would take longer than it saves. */
         constexpr std::size_t MAX_JOBS = 2000;
+
+        /** A fact that a plan changes this often is a resource that several jobs use in turn, such as `(free)`. */
+        constexpr int RESOURCE_CHANGES = 3;
 
         class TravelShortener
         {
@@ -51,10 +55,43 @@ namespace ompl_tamp::detail
                 }
             }
 
-            /** Cuts the plan wherever the hands are empty, and finds the best order of those jobs. */
+            /** Cuts the plan into jobs, and finds their best order. It is cut wherever the hands are empty. A task
+                may also carry things by its facts alone, so it is then cut only where the resources are idle too. They
+                are taken to be idle at the end of the plan, and then at its start. */
             void reorder(Plan &plan) const
             {
-                const std::vector<Job> jobs = jobsOf(plan);
+                const Trips trips(task_, plan);
+                std::vector<Job> jobs = jobsOf(plan, trips, {}, query_.state);
+                arrange(plan, jobs, trips);
+
+                FactSet last = query_.state;
+                std::map<std::size_t, int> changes;
+                std::vector<symbolic::FactId> resources;
+                for (const ActionId action : plan)
+                {
+                    const FactSet before = std::exchange(last, task_.apply(action, last));
+                    for (const std::size_t fact : changesBetween(before, last, trips))
+                        if (++changes[fact] == RESOURCE_CHANGES)
+                            resources.push_back(static_cast<symbolic::FactId>(fact));
+                }
+                for (const FactSet *idle : {&std::as_const(last), &query_.state})
+                    if (const std::size_t tried = jobs.size();
+                        !resources.empty() && (jobs = jobsOf(plan, trips, resources, *idle)).size() != tried)
+                        arrange(plan, jobs, trips);
+            }
+
+        private:
+            struct Job
+            {
+                std::ptrdiff_t begin, end;  ///< in the plan, without the trips that lead to the job
+                int entry{Geography::NOWHERE}, exit{Geography::NOWHERE};
+                std::optional<std::size_t> firstLocation{}, lastLocation{};  ///< if the task has trips
+                std::vector<std::size_t> reads{}, changes{};  ///< facts; the second only if it leaves them changed
+            };
+
+            /** Puts the jobs of `plan` in their best order. */
+            void arrange(Plan &plan, const std::vector<Job> &jobs, const Trips &trips) const
+            {
                 const std::size_t count = jobs.size();
                 if (count < 2 || count > MAX_JOBS)
                     return;
@@ -70,8 +107,14 @@ namespace ompl_tamp::detail
                 const auto arranged = [&](const SequentialOrdering::Order &order)
                 {
                     Plan result;
-                    for (const std::size_t job : order)
-                        result.insert(result.end(), plan.begin() + jobs[job].begin, plan.begin() + jobs[job].end);
+                    std::optional<std::size_t> location = trips.start;
+                    for (const std::size_t number : order)
+                    {
+                        const Job &job = jobs[number];
+                        if (location)
+                            trips.append(result, *std::exchange(location, job.lastLocation), *job.firstLocation);
+                        result.insert(result.end(), plan.begin() + job.begin, plan.begin() + job.end);
+                    }
                     return result;
                 };
                 // The precedences see plain facts only. If more is at play, such as a battery, each change is tried
@@ -80,16 +123,11 @@ namespace ompl_tamp::detail
                 const auto isValid = [&](const SequentialOrdering::Order &order)
                 { return costOf(arranged(order)) <= cost + 1e-9; };
                 const SequentialOrdering::Order order = problem.solve();
-                plan = arranged(isValid(order) ? order : problem.solve(isValid));
+                Plan best = arranged(isValid(order) ? order : problem.solve(isValid));
+                // New trips may take another road than the plan's, even between jobs that keep their order.
+                if (!trips.start || (costOf(best) <= cost + 1e-9 && travelOf(best) < travelOf(plan)))
+                    plan = std::move(best);
             }
-
-        private:
-            struct Job
-            {
-                std::ptrdiff_t begin, end;
-                int entry{Geography::NOWHERE}, exit{Geography::NOWHERE};
-                std::vector<std::size_t> reads{}, changes{};  ///< facts; the second only if it leaves them changed
-            };
 
             bool bringsGoal(ActionId action, const std::vector<bool> &inGoal) const
             {
@@ -204,34 +242,58 @@ namespace ompl_tamp::detail
                             job.reads.push_back(index(fact));
             }
 
-            std::vector<Job> jobsOf(const Plan &plan) const
+            /** The basic facts that differ, other than the robot's location. */
+            std::vector<std::size_t> changesBetween(const FactSet &a, const FactSet &b, const Trips &trips) const
+            {
+                std::vector<std::size_t> facts;
+                for (std::size_t word = 0; word < (task_.factCount() + 63) / 64; ++word)
+                    for (std::uint64_t bits = a.words()[word] ^ b.words()[word]; bits != 0; bits &= bits - 1)
+                        if (const std::size_t fact = 64 * word + __builtin_ctzll(bits);
+                            fact < task_.basicFactCount() && !trips.isLocation(fact))
+                            facts.push_back(fact);
+                return facts;
+            }
+
+            /** A job ends where the hands are empty, and the `resources` are as in `idle`. */
+            std::vector<Job> jobsOf(const Plan &plan, const Trips &trips,
+                                    const std::vector<symbolic::FactId> &resources, const FactSet &idle) const
             {
                 const std::vector<int> sites = sitesOf(plan);
                 std::vector<Job> jobs;
                 Job job{0, 0};
+                job.firstLocation = job.lastLocation = trips.start;
                 FactSet before = query_.state, state = before;
+                const auto isIdle = [&](symbolic::FactId fact) { return state.test(fact) == idle.test(fact); };
                 bool holding = geography_.holding;
-                for (const ActionId action : plan)
+                for (const ActionId &action : plan)
                 {
                     const Geography::Stop stop = geography_.stopOf(action);
+                    const bool isLast = &action == &plan.back();
+                    const auto destination = trips.destinationOf(action);
+                    state = task_.apply(action, state);
+                    if (destination)
+                        job.lastLocation = destination;
+                    const bool leadsToJob = destination && job.begin == job.end;
                     job.exit = sites[job.end++];
+                    if (leadsToJob)
+                    {
+                        job.begin = job.end;
+                        job.firstLocation = destination;
+                        if (!isLast)
+                            continue;
+                    }
                     if (job.entry == Geography::NOWHERE &&
-                        (stop.takes >= 0 || stop.site != Geography::NOWHERE || &action == &plan.back()))
+                        (stop.takes >= 0 || stop.site != Geography::NOWHERE || trips.start || isLast))
                         job.entry = job.exit;
                     noteReads(action, job);
-                    state = task_.apply(action, state);
                     holding = stop.takes >= 0 || (holding && stop.leaves < 0);
-                    if ((holding || job.entry == Geography::NOWHERE) && &action != &plan.back())
+                    const bool busy = holding || !std::all_of(resources.begin(), resources.end(), isIdle);
+                    if ((busy || job.entry == Geography::NOWHERE) && !isLast)
                         continue;
-                    for (std::size_t word = 0; word < (task_.factCount() + 63) / 64; ++word)
-                        for (std::uint64_t bits = before.words()[word] ^ state.words()[word]; bits != 0;
-                             bits &= bits - 1)
-                            if (const std::size_t fact = 64 * word + __builtin_ctzll(bits);
-                                fact < task_.basicFactCount())
-                                job.changes.push_back(fact);
-                    before = state;
-                    const std::ptrdiff_t end = job.end;
-                    jobs.push_back(std::exchange(job, {end, end}));
+                    job.changes = changesBetween(std::exchange(before, state), state, trips);
+                    Job next{job.end, job.end};
+                    next.firstLocation = next.lastLocation = job.lastLocation;
+                    jobs.push_back(std::exchange(job, next));
                 }
                 return jobs;
             }
@@ -253,6 +315,9 @@ namespace ompl_tamp::detail
                                         problem.precedes[std::min(i, other) * count + std::max(i, other)] = 1;
                 for (std::size_t i = 1; i < count && geography_.holding; ++i)
                     problem.precedes[i] = 1;
+                // A plan that ends with a trip, such as the one home, still does.
+                for (std::size_t i = 0; i + 1 < count && jobs.back().begin == jobs.back().end; ++i)
+                    problem.precedes[i * count + count - 1] = 1;
                 for (std::size_t i = 1; i < count; ++i)
                     if (problem.precedes[(i - 1) * count + i] == 0)
                         return true;

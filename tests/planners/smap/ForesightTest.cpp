@@ -8,6 +8,7 @@
 #include <gmock/gmock.h>
 
 #include <numeric>
+#include <sstream>
 
 namespace ompl_tamp::test
 {
@@ -29,7 +30,119 @@ namespace ompl_tamp::test
             EXPECT_EQ(findFault(scenario, result), std::nullopt) << scenario.name << ": " << result.reason;
             return result;
         }
+
+        /** A hall of 60 m with a wall to pass on each side. */
+        Result driveDownTheHall(const std::string &robot, double heading, const std::string &tolerance, unsigned seed)
+        {
+            const std::string hall =
+                "environment: {min: [0, 0], max: [60, 10], obstacles: [{type: box, center: [20, 3], "
+                "size: [2, 6]}, {type: box, center: [40, 7], size: [2, 6]}]}\n";
+            return planAhead(
+                Scenario::parse(hall + "robots: [{" + robot + ", start: [2, 2, " + std::to_string(heading) +
+                                    "], goal: [57, 8, 0], goal_tolerance: [" + tolerance + "]}]",
+                                "hall.yaml"),
+                seed);
+        }
+
+        /** Each has its speed as the fourth value of a state. */
+        const std::array<std::string, 3> HALL_ROBOTS{
+            "type: car",
+            "type: unicycle2_v0, size: [1, 0.6], max_speed: 1.5, max_turn_rate: 1, max_accel: 0.5, max_turn_accel: 1",
+            "type: car, wheelbase: 1, size: [1.4, 0.8], max_speed: 2, max_steer: 0.6"};
+
+        /** Eight orders along an aisle, which the task lists from its two ends in turn. Each is 2 m long. */
+        Scenario ordersAlongAnAisle(const Scratch &scratch, const std::string &actions, const std::string &facts,
+                                    const std::string &goal, const std::string &bindings)
+        {
+            std::ostringstream orders, places, routes, done, regions;
+            for (int i = 0; i < 8; ++i)
+            {
+                orders << " o" << i;
+                places << " s" << i << " g" << i;
+                routes << " (from o" << i << " s" << i << ") (to o" << i << " g" << i << ")";
+                done << " (done o" << i << ")";
+                for (const auto &[name, y] : {std::pair('s', 2), {'g', 4}})
+                    regions << "{name: " << name << i << ", type: circle, radius: 0.3, center: ["
+                            << (i % 2 == 0 ? 3 + 2 * i : 33 - 2 * i) << ", " << y << "]}, ";
+            }
+            scratch.write("d.pddl", "(define (domain d) (:requirements :typing) (:types order place) (:predicates "
+                                    "(from ?o - order ?p - place) (to ?o - order ?p - place) (has ?o - order) (free) "
+                                    "(busy) (done ?o - order) (here ?p - place)) " +
+                                        actions + ")");
+            scratch.write("p.pddl", "(define (problem p) (:domain d) (:objects" + orders.str() + " - order home" +
+                                        places.str() + " - place) (:init " + facts + routes.str() + ") (:goal (and " +
+                                        goal + done.str() + ")))");
+            return Scenario::load(
+                scratch.write("s.yaml", "environment: {min: [0, 0], max: [34, 6], regions: [" + regions.str() +
+                                            "{name: home, type: circle, radius: 0.3, center: [1, 2]}]}\n"
+                                            "robots: [{type: unicycle, start: [1, 2]}]\n"
+                                            "task: {domain: d.pddl, problem: p.pddl, actions: {" +
+                                            bindings + "}}"));
+        }
     }  // namespace
+
+    TEST(SmapWithForesight, DocksWithoutSlowingTheWholeDrive)
+    {
+        for (const std::string &robot : HALL_ROBOTS)
+            for (unsigned seed = 1; seed <= 3; ++seed)
+                for (const char *tolerance : {"0.05, 0.05", "0.01, 0.01"})
+                {
+                    const Result docked = driveDownTheHall(robot, 2., tolerance, seed);
+                    EXPECT_LT(docked.duration(), 1.2 * driveDownTheHall(robot, 2., "0.3, 0.5", seed).duration());
+                    int stops = 0;
+                    for (std::size_t i = 1; i < docked.states.size(); ++i)
+                        stops +=
+                            std::abs(docked.states[i - 1][3]) > 1e-3 && std::abs(docked.states[i][3]) <= 1e-3 ? 1 : 0;
+                    EXPECT_LE(stops, 3) << robot << ", seed " << seed;
+                }
+    }
+
+    TEST(SmapWithForesight, TurnsRoundForALongWayAmongObstacles)
+    {
+        for (const std::string &robot : HALL_ROBOTS)
+            for (unsigned seed = 1; seed <= 3; ++seed)
+                for (const double heading : {3.14, 2.6, -2.6})
+                {
+                    const Result result = driveDownTheHall(robot, heading, "0.1", seed);
+                    double reversed = 0.;
+                    for (std::size_t i = 0; i < result.durations.size(); ++i)
+                        reversed += std::max(0., -result.states[i][3]) * result.durations[i];
+                    EXPECT_LT(reversed, 10.) << robot << ", heading " << heading << ", seed " << seed;
+                }
+    }
+
+    TEST(SmapWithForesight, SortsOrdersThatAreCarriedByFactsAlone)
+    {
+        const auto handling =
+            [](const std::string &needs, const std::string &takes, const std::string &leaves, const std::string &where)
+        {
+            const std::string parameters = " :parameters (?o - order ?p - place) :precondition (and " + where;
+            return "(:action load" + parameters + needs + " (from ?o ?p)) :effect (and (has ?o) (not (from ?o ?p)) " +
+                   takes + ")) (:action drop" + parameters + " (has ?o) (to ?o ?p)) :effect (and (done ?o) " +
+                   "(not (has ?o)) " + leaves + "))";
+        };
+        const std::string whenFree = handling("(free)", "(not (free))", "(free)", ""),
+                          unlessBusy = handling("(not (busy))", "(busy)", "(not (busy))", ""),
+                          withTrips = handling("(free)", "(not (free))", "(free)", "(here ?p)") +
+                                      "(:action move :parameters (?a ?p - place) :precondition (here ?a) "
+                                      ":effect (and (here ?p) (not (here ?a))))",
+                          atPlaces = "load: {at: p}, drop: {at: p}";
+        // One sweep of the aisle takes 2 + 8 * 2 + 7 * hypot(4, 2) = 49 m, and the listed order three times that.
+        const std::vector<std::tuple<std::string, std::string, std::string, std::string, double>> tasks{
+            {whenFree, "(free)", "", atPlaces, 50.},
+            {unlessBusy, "", "", atPlaces, 50.},
+            {withTrips, "(free) (here home)", "", "move: {at: p}", 50.},
+            {withTrips, "(free) (here home)", "(here home)", atPlaces + ", move: {at: p}", 81.}};
+        for (const auto &[actions, facts, goal, bindings, sweep] : tasks)
+        {
+            const Scratch scratch;
+            const Table states = planAhead(ordersAlongAnAisle(scratch, actions, facts, goal, bindings)).states;
+            double length = 0.;
+            for (std::size_t i = 1; i < states.size(); ++i)
+                length += std::hypot(states[i][0] - states[i - 1][0], states[i][1] - states[i - 1][1]);
+            EXPECT_LT(length, 1.15 * sweep) << actions << facts << goal;
+        }
+    }
 
     TEST(SmapWithForesight, OrdersErrandsNearlyAsWellAsBruteForce)
     {
