@@ -3,8 +3,7 @@
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/execution/detail/ControlRules.h>
 #include <ompl_tamp/geometry/Plane.h>
-
-#include <ompl/base/DiscreteMotionValidator.h>
+#include <ompl_tamp/steering/detail/StepChecker.h>
 
 #include <mutex>
 
@@ -38,11 +37,11 @@ namespace ompl_tamp::detail
         };
 
         /** Every invalid state is a certain collision. OMPL's motion validators count their calls without a lock, so
-            the states between are checked here. */
+            the states between are checked here, as finely as SMAP checks a solution. */
         class CheckerOccupancy : public OccupancyModel
         {
         public:
-            explicit CheckerOccupancy(oc::SpaceInformationPtr si) : si_(std::move(si))
+            explicit CheckerOccupancy(oc::SpaceInformationPtr si) : si_(std::move(si)), chords_(*si_->getStateSpace())
             {
             }
 
@@ -50,13 +49,14 @@ namespace ompl_tamp::detail
             {
                 if (!si_->isValid(to) || !si_->isValid(from))
                     return exposure.collide();
-                const unsigned parts = si_->getStateSpace()->validSegmentCount(from, to);
+                const double fineParts = std::ceil(StepChecker::FINE_POINTS * chords_.exactSegments(from, to));
+                const unsigned parts = std::max(static_cast<unsigned>(fineParts), chords_.segments(from, to));
                 if (parts < 2)
                     return;
                 const OwnedState between = makeState(*si_);
                 for (unsigned i = 1; i < parts; ++i)
                 {
-                    si_->getStateSpace()->interpolate(from, to, 1. * i / parts, between.get());
+                    chords_.interpolate(from, to, 1. * i / parts, between.get());
                     if (!si_->isValid(between.get()))
                         return exposure.collide();
                 }
@@ -71,6 +71,7 @@ namespace ompl_tamp::detail
 
         private:
             oc::SpaceInformationPtr si_;
+            Chords chords_;
         };
 
         /** Adds a certain collision wherever a motion validator of the user's refuses a step. */
@@ -132,8 +133,7 @@ namespace ompl_tamp::detail
             throw std::invalid_argument("the controller was made for another space information than the planner's");
         const FeedbackControllerPtr given = std::exchange(model.controller, restrictToSampler(model.controller));
         const OccupancyModelPtr plain = model.occupancy;
-        if (const ob::MotionValidator *validator = si->getMotionValidator().get();
-            validator != nullptr && typeid(*validator) != typeid(ob::DiscreteMotionValidator))
+        if (si->getMotionValidator() && hasOwnValidator(*si))
             model.occupancy = std::make_shared<ValidatedOccupancy>(model.occupancy, si->getMotionValidator());
         // A batch knows nothing of those two rules.
         if (model.controller != given || model.occupancy != plain)

@@ -22,6 +22,7 @@ namespace ompl_tamp::detail::steering
       : si(si)
       , survey(survey)
       , chart(survey.chart)
+      , chords(*si.getStateSpace())
       , ownValidator(hasOwnValidator(si))
       , swept_(dynamic_cast<const SweptPropagator *>(si.getStatePropagator().get()))
       , sampler_(si.allocStateSampler())
@@ -206,9 +207,7 @@ namespace ompl_tamp::detail::steering
     std::size_t FlatSystem::fineParts(const double *from, const double *to)
     {
         si.copyState(other_.get(), stateAt(from));
-        const ompl::base::StateSpace &space = *si.getStateSpace();
-        const double segments = space.getValidSegmentCountFactor() * space.distance(other_.get(), stateAt(to)) /
-                                space.getLongestValidSegmentLength();
+        const double segments = chords.exactSegments(other_.get(), stateAt(to));
         return static_cast<std::size_t>(std::clamp(std::ceil(StepChecker::FINE_POINTS * segments), 1., 1e4));
     }
 

@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/robots/RobotModel.h>
 #include <ompl_tamp/robots/detail/SweptPropagator.h>
+#include <ompl_tamp/steering/detail/Chords.h>
 #include <ompl_tamp/steering/detail/Survey.h>
 
 namespace ompl_tamp::detail::steering
@@ -72,6 +73,7 @@ namespace ompl_tamp::detail::steering
         const ompl::control::SpaceInformation &si;
         const Survey &survey;
         const Chart &chart;
+        const Chords chords;
         const bool ownValidator;
         std::size_t work{0};  ///< calls of the propagator and the validity checker in this query
 

@@ -1,8 +1,6 @@
 #include <ompl_tamp/steering/detail/StepChecker.h>
 
 #include <ompl/base/DiscreteMotionValidator.h>
-#include <ompl/base/spaces/DubinsStateSpace.h>
-#include <ompl/base/spaces/ReedsSheppStateSpace.h>
 
 namespace ompl_tamp::detail
 {
@@ -14,18 +12,16 @@ namespace ompl_tamp::detail
 
     bool hasOwnValidator(const ompl::base::SpaceInformation &si)
     {
-        // OMPL gives these two spaces validators of their own, for curves that the propagator does not follow.
-        const ompl::base::StateSpace *space = si.getStateSpace().get();
+        // OMPL gives the spaces of curves validators of their own, which the propagator does not follow.
         const ompl::base::MotionValidator &validator = *si.getMotionValidator();
-        const bool curves = dynamic_cast<const ompl::base::DubinsStateSpace *>(space) != nullptr ||
-                            dynamic_cast<const ompl::base::ReedsSheppStateSpace *>(space) != nullptr;
-        if (curves && std::string(typeid(validator).name()).find("N4ompl4base") == 0)
+        if (joinsByCurves(*si.getStateSpace()) && std::string(typeid(validator).name()).find("N4ompl4base") == 0)
             return false;
         return typeid(validator) != typeid(ompl::base::DiscreteMotionValidator);
     }
 
     StepChecker::StepChecker(const ompl::control::SpaceInformation &si)
       : si_(si)
+      , chords_(*si.getStateSpace())
       , swept_(dynamic_cast<const SweptPropagator *>(si.getStatePropagator().get()))
       , sampled_(swept_ == nullptr || !swept_->coversValidityChecker())
       , ownValidator_(hasOwnValidator(si))
@@ -60,12 +56,10 @@ namespace ompl_tamp::detail
     bool StepChecker::isFreeBetween(const ompl::base::State *from, const ompl::control::Control *control,
                                     const ompl::base::State *to, bool finely)
     {
-        const ompl::base::StateSpace &space = *si_.getStateSpace();
-        const unsigned parts =
-            std::clamp(space.validSegmentCount(from, to), 1U, MAX_SEGMENTS) * (finely ? FINE_POINTS : 1);
+        const unsigned parts = std::clamp(chords_.segments(from, to), 1U, MAX_SEGMENTS) * (finely ? FINE_POINTS : 1);
         if (parts == 1)
             return true;
-        const double spacing = space.distance(from, to) / parts;
+        const double spacing = chords_.length(from, to) / parts;
         const ompl::base::State *previous = from;
         for (unsigned i = 1; i <= parts; ++i)
         {
@@ -80,10 +74,10 @@ namespace ompl_tamp::detail
             // A propagator may round a part of a step to a step of its own, as ODEBasicSolver does. What it skips is
             // checked along the chord.
             const double skipped =
-                spacing > 0. ? std::min<double>(space.distance(previous, here) / spacing, parts) : 0.;
+                spacing > 0. ? std::min<double>(chords_.length(previous, here) / spacing, parts) : 0.;
             for (int k = 1; skipped > 2. && k < skipped; ++k)
             {
-                space.interpolate(previous, here, k / skipped, between_.get());
+                chords_.interpolate(previous, here, k / skipped, between_.get());
                 if (!si_.isValid(between_.get()))
                     return false;
             }

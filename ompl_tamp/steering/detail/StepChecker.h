@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/robots/detail/SweptPropagator.h>
+#include <ompl_tamp/steering/detail/Chords.h>
 
 namespace ompl_tamp::detail
 {
@@ -34,6 +35,7 @@ namespace ompl_tamp::detail
                            const ompl::base::State *to, bool finely);
 
         const ompl::control::SpaceInformation &si_;
+        const Chords chords_;
         const SweptPropagator *const swept_;  ///< null for any other propagator
         const bool sampled_, ownValidator_;
         OwnedState start_, previous_, probe_, between_;

@@ -91,10 +91,11 @@ namespace ompl_tamp::detail::steering
             /** Whether the space's distance, or else the propagator, takes the two bounds for one place. */
             bool wraps(std::size_t i, double low, double high)
             {
+                const Chords chords(*si_.getStateSpace());
                 const auto distanceTo = [&](double value)
                 {
                     *values_[i] = value;
-                    return si_.distance(state_.get(), other_.get());
+                    return chords.length(state_.get(), other_.get());
                 };
                 write(samples[0]);
                 *values_[i] = low;

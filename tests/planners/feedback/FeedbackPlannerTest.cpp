@@ -52,6 +52,30 @@ namespace ompl_tamp::test
         EXPECT_EQ(hall.solve(10), Status::APPROXIMATE_SOLUTION);
     }
 
+    TYPED_TEST(Feedback, GoesRoundAThinWallThatOnlyTheValidityCheckerKnows)
+    {
+        for (const double noise : {0., 0.03})
+            for (const double thickness : {0.06, 0.01})
+            {
+                Hall<TypeParam> hall(0., noise);
+                hall.planner->setModel({noise > 0. ? hall.model.propagator : nullptr});
+                hall.setup.setStateValidityChecker(
+                    [thickness](const ob::State *state)
+                    {
+                        const Vec2 point = state->as<WheeledStateSpace::StateType>()->getPose().position;
+                        return std::abs(point.x - 4.04) > thickness / 2. || point.y > 6.;
+                    });
+                ASSERT_EQ(hall.solve(), Status::EXACT_SOLUTION);
+                Vec2 last{2., 2.};
+                for (const ob::State *state : hall.setup.getSolutionPath().getStates())
+                {
+                    const Vec2 next = state->as<WheeledStateSpace::StateType>()->getPose().position;
+                    EXPECT_TRUE((last.x < 4.04) == (next.x < 4.04) || std::max(last.y, next.y) > 6.) << thickness;
+                    last = next;
+                }
+            }
+    }
+
     TYPED_TEST(Feedback, SurvivesBeingStoppedAnywhere)
     {
         Hall<TypeParam> hall;
