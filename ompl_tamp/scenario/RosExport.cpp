@@ -1,12 +1,16 @@
 #include <ompl_tamp/scenario/RosExport.h>
 
 #include <ompl_tamp/core/Error.h>
+#include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/robots/detail/ArcPath.h>
 #include <ompl_tamp/scenario/detail/Json.h>
+#include <ompl_tamp/scenario/execution/Timing.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 
 #include <charconv>
+#include <utility>
 
 namespace ompl_tamp
 {
@@ -14,6 +18,13 @@ namespace ompl_tamp
     {
         /** A path follower wants poses about this far apart, in metres or radians. */
         constexpr double POSE_SPACING = 0.05;
+
+        /** A value that changes by less than this in a segment stands still. */
+        constexpr double STANDING_STILL = 1e-6;
+
+        /** A controller refuses a time that is no later than the one before, so states nearer than this many seconds
+            are one point. */
+        constexpr double SAME_TIME = 1e-6;
 
         /** With a point and no exponent, so that every YAML reader takes it for a float. */
         std::string rosFloat(double value)
@@ -47,53 +58,113 @@ namespace ompl_tamp
                    ", nanosec: " + std::to_string(nanoseconds % billion) + "}";
         }
 
+        /** PDDL ignores letter case and ROS does not, so names are given back the spelling of the user's files. */
+        class Spellings
+        {
+        public:
+            explicit Spellings(const Scenario &scenario)
+            {
+                const auto addNames = [this](const auto &things)
+                {
+                    for (const auto &thing : things)
+                        add(thing.name);
+                };
+                addNames(scenario.world.objects);
+                addNames(scenario.world.regions);
+                addNames(scenario.world.obstacles);
+                if (const auto &spatial = scenario.spatial)
+                {
+                    addNames(spatial->objects);
+                    addNames(spatial->regions);
+                    addNames(spatial->things);
+                }
+                if (scenario.task && !scenario.grounded)
+                    for (const std::filesystem::path &file : {scenario.task->problem, scenario.task->domain})
+                        addWordsOf(detail::readText(file));
+            }
+
+            std::string operator()(const std::string &name) const
+            {
+                const auto found = spellings_.find(name);
+                return found != spellings_.end() ? found->second : name;
+            }
+
+        private:
+            void add(const std::string &name)
+            {
+                spellings_.emplace(detail::lowerCase(name), name);
+            }
+
+            void addWordsOf(const std::string &pddl)
+            {
+                for (std::size_t begin = 0; begin < pddl.size();)
+                {
+                    const std::size_t end = std::min(pddl.find_first_of("(); \t\r\n", begin), pddl.size());
+                    add(pddl.substr(begin, end - begin));
+                    const bool comment = end < pddl.size() && pddl[end] == ';';
+                    begin = comment ? pddl.find('\n', end) : end + 1;
+                }
+            }
+
+            std::map<std::string, std::string> spellings_;
+        };
+
+        /** The pose at a share of the way between two, on the arc that turns the heading as they do. */
+        std::vector<double> poseOnArc(const std::vector<double> &from, const std::vector<double> &to, double share)
+        {
+            const Vec2 start{from[0], from[1]}, chord = Vec2{to[0], to[1]} - start;
+            const double turn = from.size() > 2 ? wrapAngle(to[2] - from[2]) : 0.;
+            const detail::Arc arc{chord.norm() / detail::Arc{1., turn}.from({}).position.norm(), turn};
+            const Vec2 position = arc.part(share).from({start, chord.angle() - turn / 2.}).position;
+            return {position.x, position.y, from.size() > 2 ? from[2] + share * turn : chord.angle()};
+        }
+
+        /** Writes the messages of a plan that has durations. */
         class RosWriter
         {
         public:
             RosWriter(const Scenario &scenario, const Trajectory &plan)
               : plan_(plan)
               , arm_(scenario.spatial ? &scenario.spatial->arm : nullptr)
-              , count_(scenario.robot.start.size())
-              , timed_(arm_ != nullptr && detail::isTimed(plan, count_))
+              , base_(arm_ != nullptr && arm_->base == Arm::Base::Fixed ? 0 : 3)
+              , count_(arm_ != nullptr ? scenario.robot.start.size() : base_)
             {
-                const std::size_t least = arm_ != nullptr ? count_ : 2;
-                if (plan.states.empty() || std::any_of(plan.states.begin(), plan.states.end(),
-                                                       [&](const auto &state) { return state.size() < least; }))
-                    throw Error("the plan does not fit the scenario's robot");
             }
 
             std::string segment(std::size_t first, std::size_t last) const
             {
-                const std::size_t base = arm_ != nullptr && arm_->base == Arm::Base::Fixed ? 0 : 3;
-                return (arm_ != nullptr && count_ > base ? jointTrajectory(first, last, base) : "") +
-                       (base > 0 ? path(first, last) : "");
+                return (count_ > base_ ? jointTrajectory(first, last) : "") + (base_ > 0 ? path(first, last) : "");
+            }
+
+            bool movesBaseAndArm(std::size_t first, std::size_t last) const
+            {
+                const auto moves = [&](std::size_t begin, std::size_t end)
+                {
+                    for (std::size_t i = first; i <= last; ++i)
+                        for (std::size_t k = begin; k < end; ++k)
+                            if (std::abs(plan_.states[i][k] - plan_.states[first][k]) > STANDING_STILL)
+                                return true;
+                    return false;
+                };
+                return moves(base_, count_) && moves(0, base_);
             }
 
         private:
-            /** Waypoints have no clock, so an arm's are timed by its speed limits. */
-            double duration(std::size_t i) const
-            {
-                double seconds = i < plan_.durations.size() ? plan_.durations[i] : 0.;
-                for (std::size_t k = 0; arm_ != nullptr && !timed_ && k < count_; ++k)
-                    seconds =
-                        std::max(seconds, std::abs(plan_.states[i + 1][k] - plan_.states[i][k]) / arm_->maxSpeed[k]);
-                return seconds;
-            }
-
             /** Without accelerations a controller joins the points by cubics, which are then exactly the plan. */
-            std::string jointTrajectory(std::size_t first, std::size_t last, std::size_t base) const
+            std::string jointTrajectory(std::size_t first, std::size_t last) const
             {
                 std::vector<std::string> names;
-                for (std::size_t k = base; k < count_; ++k)
+                for (std::size_t k = base_; k < count_; ++k)
                     names.push_back(arm_->tree->variables()[k].name);
                 std::string text = "    joint_trajectory:\n      joint_names: " + rosText(names) + "\n      points:\n";
                 double time = 0.;
                 for (std::size_t i = first; i <= last; ++i)
                 {
-                    time += i > first ? duration(i - 1) : 0.;
-                    text += "        - {positions: " + rosFloats(plan_.states[i], base, count_) +
-                            (timed_ ? ", velocities: " + rosFloats(plan_.states[i], count_ + base, 2 * count_) : "") +
-                            ", time_from_start: " + rosTime(time) + "}\n";
+                    time += i > first ? plan_.durations[i - 1] : 0.;
+                    if (i == last || plan_.durations[i] >= SAME_TIME)
+                        text += "        - {positions: " + rosFloats(plan_.states[i], base_, count_) +
+                                ", velocities: " + rosFloats(plan_.states[i], count_ + base_, 2 * count_) +
+                                ", time_from_start: " + rosTime(time) + "}\n";
                 }
                 return text;
             }
@@ -109,22 +180,21 @@ namespace ompl_tamp
                             ", w: " + rosFloat(std::cos(heading / 2.)) + "}}}\n";
                 };
                 double time = 0., heading = 0.;
-                for (std::size_t i = first; i < last; time += duration(i++))
+                for (std::size_t i = first; i < last; time += plan_.durations[i++])
                 {
                     const std::vector<double> &from = plan_.states[i], &to = plan_.states[i + 1];
-                    const Vec2 shift{to[0] - from[0], to[1] - from[1]};
-                    const double turn = from.size() > 2 && to.size() > 2 ? wrapAngle(to[2] - from[2]) : 0.;
-                    heading = from.size() > 2 ? from[2] : shift.angle();
-                    const int steps = static_cast<int>(
-                        std::min(1e5, std::ceil(std::max(shift.norm(), std::abs(turn)) / POSE_SPACING - 1e-6)));
+                    const double duration = plan_.durations[i], length = std::hypot(to[0] - from[0], to[1] - from[1]),
+                                 turn = from.size() > 2 ? wrapAngle(to[2] - from[2]) : 0.;
+                    const int steps =
+                        static_cast<int>(std::min({1e5, duration / SAME_TIME,
+                                                   std::ceil(std::max(length, std::abs(turn)) / POSE_SPACING - 1e-6)}));
                     for (int step = 0; step < steps; ++step)
                     {
                         const double share = 1. * step / steps;
                         const std::vector<double> pose =
-                            timed_ ? detail::positionsAfter(from, plan_.controls[i], share * duration(i))
-                                   : std::vector{from[0] + share * shift.x, from[1] + share * shift.y,
-                                                 heading + share * turn};
-                        add(pose[0], pose[1], pose[2], time + share * duration(i));
+                            arm_ != nullptr ? detail::positionsAfter(from, plan_.controls[i], share * duration)
+                                            : poseOnArc(from, to, share);
+                        add(pose[0], pose[1], heading = pose[2], time + share * duration);
                     }
                 }
                 const std::vector<double> &end = plan_.states[last];
@@ -134,9 +204,25 @@ namespace ompl_tamp
 
             const Trajectory &plan_;
             const Arm *arm_;
-            std::size_t count_;
-            bool timed_;
+            std::size_t base_, count_;  ///< how many values of a state are the base's, and how many are positions
         };
+
+        /** `plan` with a duration for each step. */
+        Trajectory withClock(const Scenario &scenario, const Trajectory &plan)
+        {
+            const std::size_t count = scenario.robot.start.size(), least = scenario.spatial ? count : 2;
+            const auto misfits = [&](const std::vector<double> &state)
+            { return state.size() < least || state.size() != plan.states.front().size(); };
+            if (plan.states.empty() || std::any_of(plan.states.begin(), plan.states.end(), misfits))
+                throw Error("the plan does not fit the scenario's robot");
+            std::size_t previous = 0;
+            for (const Trajectory::Action &action : plan.actions)
+                if (action.at < std::exchange(previous, action.at) || action.at >= plan.states.size())
+                    throw Error("the plan's actions are out of order, or past its end");
+            if (scenario.spatial)
+                return detail::isTimed(plan, count) ? plan : detail::timeArmPath(scenario, plan);
+            return plan.durations.size() + 1 == plan.states.size() ? plan : detail::timePlanarPath(scenario, plan);
+        }
     }  // namespace
 
     void requireRosRobot(const Scenario &scenario)
@@ -148,30 +234,58 @@ namespace ompl_tamp
             "ROS messages can be written for a URDF robot, or for one that drives in the plane of a scenario file");
     }
 
-    void saveRosMessages(const std::filesystem::path &file, const Scenario &scenario, const Trajectory &plan)
+    std::vector<std::string> saveRosMessages(const std::filesystem::path &file, const Scenario &scenario,
+                                             const Trajectory &plan)
     {
         requireRosRobot(scenario);
-        const RosWriter writer(scenario, plan);
+        const Trajectory timed = withClock(scenario, plan);
+        const RosWriter writer(scenario, timed);
+        const Spellings spell(scenario);
         std::optional<detail::ArmTrace> trace;
         if (scenario.spatial)
             trace.emplace(scenario);
+
         std::string text = "segments:\n";
-        std::size_t first = 0;
-        for (const Trajectory::Action &action : plan.actions)
+        std::vector<std::string> coupled;
+        std::size_t first = 0, number = 0;
+        const auto addSegment = [&](std::size_t last)
         {
-            if (action.at < first || action.at >= plan.states.size())
-                throw Error("the plan's actions are out of order, or past its end");
+            text += "  -\n" + writer.segment(first, last);
+            ++number;
+            if (writer.movesBaseAndArm(std::exchange(first, last), last))
+            {
+                text += "    common_clock: true\n";
+                coupled.push_back(std::to_string(number));
+            }
+        };
+        for (const Trajectory::Action &action : timed.actions)
+        {
             const detail::ArmTrace::Bound bound = trace ? trace->apply(action) : detail::ArmTrace::Bound();
-            text += "  -\n" + writer.segment(first, action.at) + "    then: {action: " + rosText(action.name) +
-                    ", args: " + rosText(action.args);
+            addSegment(action.at);
+            std::vector<std::string> args = action.args;
+            std::transform(args.begin(), args.end(), args.begin(), std::cref(spell));
+            text += "    then: {action: " + rosText(spell(action.name)) + ", args: " + rosText(args);
             if (!(bound.grasp + bound.release).empty())
                 text += std::string(", gripper: ") + (bound.grasp.empty() ? "open" : "close") +
-                        ", object: " + rosText(bound.grasp + bound.release);
+                        ", object: " + rosText(spell(bound.grasp + bound.release));
             text += "}\n";
-            first = action.at;
         }
-        if (first + 1 < plan.states.size() || plan.actions.empty())
-            text += "  -\n" + writer.segment(first, plan.states.size() - 1);
+        if (first + 1 < timed.states.size() || timed.actions.empty())
+            addSegment(timed.states.size() - 1);
         detail::writeFile(file, text);
+        if (coupled.empty())
+            return {};
+        return {file.string() + ": the base and the arm both move in segment " + detail::joinFew(coupled) +
+                ", and may collide unless both keep to the times that are written; Nav2 keeps to none"};
+    }
+
+    std::vector<std::string> saveRosMessages(const std::filesystem::path &file, const Scenario &scenario,
+                                             const Result &plan)
+    {
+        requireRosRobot(scenario);
+        const bool mayBeSteered = !scenario.spatial && plan.controls.empty() && plan.states.size() > 1 &&
+                                  !plan.planner.empty() && !scenario.robot.model()->description().controls.empty();
+        const std::optional<Trajectory> run = mayBeSteered ? detail::nominalRun(scenario, plan) : std::nullopt;
+        return saveRosMessages(file, scenario, run ? *run : static_cast<const Trajectory &>(plan));
     }
 }  // namespace ompl_tamp
