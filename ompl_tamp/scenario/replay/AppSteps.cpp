@@ -44,7 +44,7 @@ namespace ompl_tamp::detail
                     throw Fault("it does not begin at the start");
             }
 
-            Table follow(std::size_t index) const override
+            Table follow(std::size_t index) override
             {
                 if (controlled_)
                     return controlled_->follow(index);

@@ -1,5 +1,6 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/Drift.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/roadmap/ToolGoal.h>
 
@@ -11,8 +12,12 @@ namespace ompl_tamp::detail
             a differential base turns by no more than that. */
         constexpr double CHORD_ERROR = 1e-5, CHORD_TURN = 5e-3;
 
-        /** The speed at which a differential base may slide, in m/s. */
-        constexpr double SIDEWAYS_SPEED = 0.01;
+        /** The speed at which a differential base may slide, in m/s, and how far in all, in m, beyond a share of the
+            way that it drives. */
+        constexpr double SIDEWAYS_SPEED = 0.01, SIDEWAYS_DISTANCE = 0.01;
+
+        /** How far the errors of the steps may add up in a joint's position or speed, beyond a share of its motion. */
+        constexpr double JOINT_DRIFT = 1e-4;
 
         class JointSteps final : public ReplaySteps
         {
@@ -23,6 +28,7 @@ namespace ompl_tamp::detail
               , count_(tree_->variables().size())
               , trajectory_(trajectory)
               , waypoints_(waypoints)
+              , drifts_(2 * count_)
             {
             }
 
@@ -46,7 +52,7 @@ namespace ompl_tamp::detail
                     throw Fault("it does not begin at rest");
             }
 
-            Table follow(std::size_t index) const override
+            Table follow(std::size_t index) override
             {
                 const Row &from = trajectory_.states[index], &to = trajectory_.states[index + 1];
                 if (waypoints_)
@@ -70,10 +76,9 @@ namespace ompl_tamp::detail
                     const double time = duration * i / count;
                     const Row &positions = states.emplace_back(positionsAfter(from, control, time));
                     checkLimits(positions, "");
-                    if (differential &&
-                        std::abs((from[count_] + time * control[0]) * std::sin(positions[2]) -
-                                 (from[count_ + 1] + time * control[1]) * std::cos(positions[2])) > SIDEWAYS_SPEED)
-                        throw Fault("the base slides sideways");
+                    if (differential)
+                        checkSliding({from[count_] + time * control[0], from[count_ + 1] + time * control[1]},
+                                     positions[2], i > 0 ? duration / count : 0.);
                 }
                 return states;
             }
@@ -116,7 +121,15 @@ namespace ompl_tamp::detail
                         throw Fault(place + quote(range.name) + " is outside its limits");
             }
 
-            void checkControl(const Row &from, const Row &control, double duration, const Row &to) const
+            void checkSliding(Vec2 velocity, double heading, double duration)
+            {
+                const double sideways = Vec2::unit(heading).cross(velocity);
+                if (std::abs(sideways) > SIDEWAYS_SPEED ||
+                    slide_.add(sideways * duration, DRIFT_SHARE * velocity.norm() * duration) > SIDEWAYS_DISTANCE)
+                    throw Fault("the base slides sideways");
+            }
+
+            void checkControl(const Row &from, const Row &control, double duration, const Row &to)
             {
                 if (!(duration >= 0.))
                     throw Fault("a duration is negative");
@@ -133,6 +146,12 @@ namespace ompl_tamp::detail
                     if (!(std::max(std::abs(tree_->change(k, end[k], to[k])), std::abs(speed - to[count_ + k])) <=
                           10. * slack))
                         throw Fault("the control does not lead " + quote(name) + " to the next state");
+                    const double position = drifts_[k].add(tree_->change(k, end[k], to[k]),
+                                                           slack * duration + DRIFT_SHARE * std::abs(end[k] - from[k]));
+                    const double velocity = drifts_[count_ + k].add(
+                        to[count_ + k] - speed, (slack + DRIFT_SHARE * std::abs(control[k])) * duration);
+                    if (std::max(position, velocity) > JOINT_DRIFT + 10. * slack)
+                        throw Fault("the steps up to here move " + quote(name) + " more than their controls explain");
                 }
             }
 
@@ -141,6 +160,8 @@ namespace ompl_tamp::detail
             std::size_t count_;
             const Trajectory &trajectory_;
             bool waypoints_;
+            std::vector<Drift> drifts_;  ///< of each position, and then of each speed
+            Drift slide_;                ///< of a differential base
         };
     }  // namespace
 

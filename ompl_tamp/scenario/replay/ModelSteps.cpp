@@ -1,4 +1,5 @@
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/replay/Drift.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 
 #include <numeric>
@@ -13,7 +14,7 @@ namespace ompl_tamp::detail
         /** A noisy step is taken as straight, so it must be short: this many seconds. */
         constexpr double LONGEST_NOISY_STEP = 0.1;
 
-        /** How far a value may be from where a control leads. */
+        /** How far a value may be from where a control leads. It may also drift by this much in a second. */
         constexpr double STEP_SLACK = 1e-3;
 
         /** The deviation that each value of the state gains in a second; empty without noise. */
@@ -42,6 +43,7 @@ namespace ompl_tamp::detail
               , model_(robot.model())
               , deviations_(deviationsOf(robot))
               , forgiven_(robot.followsDynobench() ? 1e-3 : 1e-6)
+              , drifts_(robot.start.size())
             {
             }
 
@@ -71,7 +73,7 @@ namespace ompl_tamp::detail
                     throw Fault("it does not begin at the start");
             }
 
-            Table follow(std::size_t index) const override
+            Table follow(std::size_t index) override
             {
                 const Row &here = trajectory_.states[index], &next = trajectory_.states[index + 1];
                 if (waypoints_)
@@ -84,11 +86,11 @@ namespace ompl_tamp::detail
                 Row explained = deviations_;
                 for (double &value : explained)
                     value *= FORGIVEN_DEVIATIONS * std::sqrt(duration);
-                // A noisy unicycle takes an Euler step, which is off the arc by at most this.
                 for (std::size_t axis = 0; axis < 2 && !explained.empty(); ++axis)
-                    explained[axis] += std::abs(control.front() * control.back()) * duration * duration / 2.;
+                    explained[axis] += eulerError(control, duration);
                 if (const double error = largestDifference(states.back(), next, explained); error > STEP_SLACK)
                     throw Fault("the control leads " + formatNumber(error, 3) + " away from the next state");
+                checkDrift(index, states);
                 if (!deviations_.empty())
                     return {here, next};
                 for (std::size_t i = 1; i + 1 < states.size() && model_->description().integrationStep == 0.; ++i)
@@ -108,28 +110,83 @@ namespace ompl_tamp::detail
             }
 
         private:
+            /** A noisy unicycle takes an Euler step, which is off the arc by at most this. */
+            static double eulerError(const Row &control, double duration)
+            {
+                return std::abs(control.front() * control.back()) * duration * duration / 2.;
+            }
+
+            /** Each value of `a` less that of `b`. A rotation has two quaternions, and the sign of neither counts. */
+            Row differences(const Row &a, const Row &b) const
+            {
+                Row result;
+                for (const StatePart &part : model_->description().state)
+                {
+                    const std::size_t first = result.size();
+                    double signOfA = 1., signOfB = 1.;
+                    if (part.kind == StatePart::Kind::Rotation)
+                    {
+                        const auto isSmaller = [](double x, double y) { return std::abs(x) < std::abs(y); };
+                        signOfA = std::copysign(1., *std::max_element(&a[first], &a[first] + 4, isSmaller));
+                        signOfB =
+                            std::copysign(1., signOfA * std::inner_product(&a[first], &a[first] + 4, &b[first], 0.));
+                    }
+                    for (std::size_t i = first; i < first + part.size; ++i)
+                        result.push_back(part.kind == StatePart::Kind::Angle ? wrapAngle(a[i] - b[i])
+                                                                             : signOfA * a[i] - signOfB * b[i]);
+                }
+                return result;
+            }
+
             /** Beyond what is `explained` of each value, if that is given, and what rounding explains. */
             double largestDifference(const Row &a, const Row &b, const Row &explained) const
             {
+                const Row difference = differences(a, b);
                 double largest = 0.;
-                std::size_t first = 0;
-                for (const StatePart &part : model_->description().state)
+                for (std::size_t i = 0; i < difference.size(); ++i)
                 {
-                    const bool opposite = part.kind == StatePart::Kind::Rotation &&
-                                          std::inner_product(&a[first], &a[first] + 4, &b[first], 0.) < 0.;
+                    if (!std::isfinite(difference[i]))
+                        return UNLIMITED;
+                    largest = std::max(largest, std::abs(difference[i]) - (explained.empty() ? 0. : explained[i]) -
+                                                    trajectory_.rounding * (std::abs(a[i]) + std::abs(b[i])));
+                }
+                return largest;
+            }
+
+            /** `along` is where the control of step `index` leads. */
+            void checkDrift(std::size_t index, const Table &along)
+            {
+                const RobotModel::Description &robot = model_->description();
+                const Row &next = trajectory_.states[index + 1];
+                const Row errors = differences(next, along.back()), motion = differences(along.back(), along.front());
+                const double duration = trajectory_.durations[index];
+                // Dynobench's rules forgive each whole step its slack.
+                const double slack = STEP_SLACK * duration / (robot_.followsDynobench() ? robot.step : 1.);
+                std::size_t first = 0;
+                for (const StatePart &part : robot.state)
+                {
+                    const double *moved = &motion[first];
+                    const double share =
+                        DRIFT_SHARE * std::sqrt(std::inner_product(moved, moved + part.size, moved, 0.));
                     for (std::size_t i = first; i < first + part.size; ++i)
                     {
-                        const double difference = part.kind == StatePart::Kind::Angle ? wrapAngle(a[i] - b[i])
-                                                  : opposite                          ? a[i] + b[i]
-                                                                                      : a[i] - b[i];
-                        if (!std::isfinite(difference))
-                            return UNLIMITED;
-                        largest = std::max(largest, std::abs(difference) - (explained.empty() ? 0. : explained[i]) -
-                                                        trajectory_.rounding * (std::abs(a[i]) + std::abs(b[i])));
+                        double excused = slack + share;
+                        double most = STEP_SLACK + 2. * trajectory_.rounding * std::abs(next[i]);
+                        if (!deviations_.empty())
+                        {
+                            // Noise grows as the root of the time. This line lies above that, and meets it at one step.
+                            const double half =
+                                FORGIVEN_DEVIATIONS * deviations_[i] * std::sqrt(LONGEST_NOISY_STEP) / 2.;
+                            most += half;
+                            excused += half * duration / LONGEST_NOISY_STEP +
+                                       (i < 2 ? eulerError(trajectory_.controls[index], duration) : 0.);
+                        }
+                        if (const double drift = drifts_[i].add(errors[i], excused); drift > most)
+                            throw Fault("the steps up to here change the " + part.name + " by " +
+                                        formatNumber(drift, 3) + " more than their controls explain");
                     }
                     first += part.size;
                 }
-                return largest;
             }
 
             void checkLimits(const Row &state) const
@@ -185,7 +242,8 @@ namespace ompl_tamp::detail
             bool waypoints_;
             RobotModelPtr model_;
             Row deviations_;
-            double forgiven_;  ///< in a limit
+            double forgiven_;            ///< in a limit
+            std::vector<Drift> drifts_;  ///< of each value
         };
     }  // namespace
 

@@ -13,6 +13,9 @@ namespace ompl_tamp::detail
     /** How far a value of the first state may be from the start's. */
     constexpr double START_SLACK = 1e-4;
 
+    /** Another program's integrator may drift from ours by this share of the motion. */
+    constexpr double DRIFT_SHARE = 0.02;
+
     /** The steps of one trajectory. */
     class ReplaySteps
     {
@@ -22,8 +25,8 @@ namespace ompl_tamp::detail
         virtual void checkOutline() const = 0;
 
         /** Holds step `index` to the limits and the dynamics. Returns states along it, both ends included, so close
-            that it is straight between them. */
-        virtual Table follow(std::size_t index) const = 0;
+            that it is straight between them. The steps are followed in order, since their errors add up. */
+        virtual Table follow(std::size_t index) = 0;
 
         virtual void interpolate(const Row &from, const Row &to, double share, Row &between) const = 0;
 

@@ -46,6 +46,7 @@ namespace ompl_tamp::detail
                     const Table along = steps_->follow(i);
                     for (std::size_t k = 1; k < along.size(); ++k)
                         sweep(along[k - 1], along[k]);
+                    clearance_ -= world_->travel(along.back(), next);  // the next state may be a little off
                 }
                 place.clear();
                 if (action_ < trajectory_.actions.size())
