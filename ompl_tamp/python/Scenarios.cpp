@@ -62,6 +62,12 @@ namespace ompl_tamp::python
             GuidedSensing(planner, {places}).run(sense, supervisor.stop());
         }
 
+        void warn(const std::vector<std::string> &warnings)
+        {
+            for (const std::string &warning : warnings)
+                py::module_::import("warnings").attr("warn")(toText(warning), py::arg("stacklevel") = 2);
+        }
+
         /** One planner, which keeps what it has built from one call to the next. */
         class KeptPlanner
         {
@@ -92,6 +98,8 @@ namespace ompl_tamp::python
                         if (!report.empty())
                             writeReport(report, scenario, result);
                     });
+                if (problem_)
+                    warn(problem_->warnings());
                 return toFields(result);
             }
 
@@ -175,6 +183,7 @@ namespace ompl_tamp::python
                     seedOmpl(options.problem.seed);
                     report = runBenchmark(scenario, options);
                 });
+            warn(report.warnings);
             py::list rows;
             for (const BenchmarkReport::Row &row : report.rows)
                 rows.append(py::make_tuple(row.planner, row.runs, row.solved, row.valid, row.medianTime));
@@ -193,7 +202,7 @@ namespace ompl_tamp::python
             module.def("save_simulation",
                        [](const py::handle &runs, const std::string &file) { toSimulation(runs).save(file); });
             module.def("save_ros", [](const std::string &file, const Scenario &scenario, const py::handle &result)
-                       { saveRosMessages(file, scenario, toResult(result)); });
+                       { warn(saveRosMessages(file, scenario, toResult(result))); });
             module.def("write_file",
                        [](const std::string &file, const std::string &text) { detail::writeFile(file, text); });
             module.def(

@@ -270,9 +270,18 @@ namespace ompl_tamp
         }
     }
 
+    std::vector<std::string> detail::PosedBenchmark::warnings() const
+    {
+        std::vector<std::string> all;
+        for (const std::unique_ptr<Problem> &problem : problems_)
+            all.insert(all.end(), problem->warnings().begin(), problem->warnings().end());
+        return all;
+    }
+
     BenchmarkReport detail::PosedBenchmark::run() &&
     {
         BenchmarkReport report;
+        report.warnings = warnings();
         Experiment whole{};
         for (std::size_t i = 0; i < problems_.size(); ++i)
         {

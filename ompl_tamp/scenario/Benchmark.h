@@ -33,6 +33,9 @@ namespace ompl_tamp
 
         std::string log;        ///< in the format of ompl::tools::Benchmark
         std::vector<Row> rows;  ///< one for each planner
+
+        /** \brief Problem::warnings() of every planner. */
+        std::vector<std::string> warnings{};
     };
 
     /** \brief Runs each planner on \e scenario through ompl::tools::Benchmark, and adds our columns to every run.

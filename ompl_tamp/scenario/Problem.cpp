@@ -64,7 +64,13 @@ namespace ompl_tamp
     {
         ProblemOptions resolved = options;
         const auto known = std::make_shared<const Scenario>(detail::withoutHiddenObstacles(scenario));
-        std::unique_ptr<Problem> problem = requireFamily(scenario, resolved.planner).makeProblem(*known, resolved);
+        const detail::Family &family = requireFamily(scenario, resolved.planner);
+        detail::KeyReview review;
+        if (family.kindOf != nullptr && !scenario.replanning)
+            review = detail::reviewKeys(*known, resolved, family.kindOf(resolved.planner));
+        std::unique_ptr<Problem> problem = family.makeProblem(*known, resolved);
+        problem->warnings_ = std::move(review.warnings);
+        problem->assumed_ = std::move(review.assumed);
         problem->scenario_ = known;
         problem->plannerName_ = resolved.planner;
         problem->seed_ = options.seed;
@@ -132,6 +138,11 @@ namespace ompl_tamp
                 throw Error(plannerName_ + ": " + result.reason);
         }
         record(result);
+        if (result.status == Result::Status::Unsolvable && !assumed_.empty())
+        {
+            result.status = Result::Status::Timeout;
+            result.reason += "; that is no proof, since " + plannerName_ + " does not use " + assumed_;
+        }
         return result;
     }
 

@@ -54,6 +54,12 @@ namespace ompl_tamp
         /** \brief The start, the goal and the solutions. */
         const ompl::base::ProblemDefinitionPtr &definition() const;
 
+        /** \brief A message for each key of the scenario, or option, that this planner does not use. */
+        const std::vector<std::string> &warnings() const
+        {
+            return warnings_;
+        }
+
         /** \brief Sets up, solves and reports. Throws Error if the planner crashed or refused the problem. */
         Result solve(const ompl::base::PlannerTerminationCondition &ptc);
 
@@ -77,6 +83,8 @@ namespace ompl_tamp
         std::shared_ptr<const Scenario> scenario_;  ///< as the planner sees it
         std::string plannerName_;
         std::uint32_t seed_{1};
+        std::vector<std::string> warnings_;
+        std::string assumed_;  ///< a key that the planner replaces by an assumption, if there is one
     };
 
     /** \brief Replays \e result against \e scenario without the planner's own code. Returns the first fault, if any. */

@@ -5,6 +5,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/app/AppProblem.h>
+#include <ompl_tamp/scenario/detail/KeyTable.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
@@ -146,6 +147,7 @@ namespace ompl_tamp
             scenario.minSuccess = minSuccess->probability();
         scenario.planner = root.find("planner") ? root.at("planner").text() : plannerFor(scenario);
         requireConsistent(scenario);
+        detail::noteKeys(root, scenario);
         return scenario;
     }
 

@@ -122,7 +122,7 @@ namespace ompl_tamp
             bool replanning{false};  ///< the robot is under way, so its start and its objects are as they are found
 
             /** Where parts of the file are: "robot", "start", "goal", "planner", "task", "solver", "sensor", and
-                "obstacle N" or "object N" from 0. */
+                "obstacle N" or "object N" from 0. Each key is there too, after its section, as in "robot.noise". */
             std::map<std::string, int> lines;
 
             /** Throws FileError at the line of `part`. */

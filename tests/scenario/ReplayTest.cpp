@@ -1,7 +1,7 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
-#include <tests/support/Support.h>
+#include <tests/scenario/OneJointArm.h>
 
 namespace ompl_tamp::test
 {
@@ -70,6 +70,120 @@ namespace ompl_tamp::test
                 ASSERT_EQ(detail::replay(scenario, run, rules).contact, survival < 1.);
             ASSERT_EQ(detail::replay(scenario, run, detail::GEOMETRIC_PATH).contact, survival == 0.);
         }
+    }
+
+    TEST(Replay, ErrorsThatAreEachTooSmallToSeeDoNotAddUpToAMotion)
+    {
+        const Scratch scratch;
+        writeOneJointArm(scratch);
+        struct Creep
+        {
+            std::string robot;
+            std::size_t value, inputs;  ///< the value that goes from 0 to 0.5, and the size of a control
+            double stride;
+        };
+        const std::string pose = ", start: [0, 0, 0], goal_tolerance: [0.1, 0.1], goal: ";
+        const std::vector<Creep> creeps{{"type: car" + pose + "[0, 0, 0.5]", 2, 2, 5e-4},
+                                        {"type: car" + pose + "[0, 0.5]", 1, 2, 5e-4},
+                                        {"type: unicycle, noise: 0.05" + pose + "[0, 0, 0.5]", 2, 2, 5e-4},
+                                        {"type: unicycle2_v0, start: [0, 0], goal: [0, 0, 0, 0.5, 0]", 3, 2, 5e-4},
+                                        {"type: urdf, file: arm.urdf, start: [0], goal: [0.5]", 0, 1, 8e-6}};
+        for (const Creep &creep : creeps)
+        {
+            const Scenario scenario = Scenario::load(
+                scratch.write("s.yaml", "environment: {min: [-2, -2], max: [2, 2]}\nrobots: [{" + creep.robot + "}]"));
+            for (const double duration : {0., 1e-10})
+            {
+                ompl_tamp::Run run;
+                run.states = {scenario.robot.start};
+                run.states[0].resize(std::max<std::size_t>(2, run.states[0].size()));
+                while (run.states.back()[creep.value] < 0.5)
+                {
+                    run.states.push_back(run.states.back());
+                    run.states.back()[creep.value] += creep.stride;
+                    run.controls.emplace_back(creep.inputs, 0.);
+                    run.durations.push_back(duration);
+                }
+                EXPECT_THAT(findFault(scenario, run).value_or(""), HasSubstr("more than their controls explain"))
+                    << creep.robot;
+            }
+        }
+    }
+
+    TEST(Replay, ADifferentialBaseDoesNotCreepSideways)
+    {
+        const Scratch scratch;
+        writeOneJointArm(scratch);
+        const Scenario scenario = Scenario::load(scratch.write(
+            "s.yaml", "environment: {min: [-2, -2], max: [2, 2]}\nrobots: [{type: urdf, file: arm.urdf, base: "
+                      "differential, start: [0, 0, 0, 0], goal: [0, 0.9, 0, 0]}]"));
+        const Trajectory creep{{{0, 0, 0, 0, 0, 0, 0, 0}, {0, 0.45, 0, 0, 0, 0.009, 0, 0}, {0, 0.9, 0, 0, 0, 0, 0, 0}},
+                               {{0, 9e-5, 0, 0}, {0, -9e-5, 0, 0}},
+                               {100., 100.},
+                               {}};
+        EXPECT_THAT(detail::replay(scenario, creep, detail::CONTROLLED_PLAN).fault.value_or(""),
+                    HasSubstr("slides sideways"));
+    }
+
+    TEST(Replay, AnotherIntegratorsSmallStepsStillPass)
+    {
+        const Scenario scenario = Scenario::parse("environment: {min: [-3, -3], max: [3, 3]}\n"
+                                                  "robots: [{type: unicycle, start: [0, 0, 0], goal: [0, 2]}]",
+                                                  "s.yaml");
+        Trajectory euler{{{0., 0., 0.}}, {}, {}, {}};
+        for (int step = 0; step < 157; ++step)
+        {
+            const std::vector<double> last = euler.states.back();
+            euler.states.push_back(
+                {last[0] + 0.02 * std::cos(last[2]), last[1] + 0.02 * std::sin(last[2]), last[2] + 0.02});
+            euler.controls.push_back({1., 1.});
+            euler.durations.push_back(0.02);
+        }
+        EXPECT_EQ(detail::replay(scenario, euler, detail::CONTROLLED_PLAN).fault, std::nullopt);
+    }
+
+    TEST(Replay, APlanThatStatesNoProbabilityIsHeldToTheScenarios)
+    {
+        const Scratch scratch;
+        writeOneJointArm(scratch);
+        const auto verdict = [&](const std::string &planner, const std::string &calm, const std::string &risky)
+        {
+            ProblemOptions options;
+            options.planner = planner;
+            Result plan = Problem::create(Scenario::load(scratch.write("calm.yaml", calm)), options)
+                              ->solve(ompl::base::timedPlannerTerminationCondition(300.));
+            plan.successProbability.reset();
+            return findFault(Scenario::load(scratch.write("risky.yaml", risky)), plan).value_or("(valid)");
+        };
+        // The robot has 3 cm to each side for 3 m.
+        const auto corridor = [](const std::string &robot, const std::string &more = "")
+        {
+            return "environment: {min: [0, 0], max: [8, 4], obstacles: [{type: box, center: [4, 0.885], size: [3, "
+                   "1.77]},"
+                   " {type: box, center: [4, 3.115], size: [3, 1.77]}]}\nrobots: [{start: [1, 2], goal: [7, 2], "
+                   "type: " +
+                   robot + "}]\n" + more;
+        };
+        EXPECT_THAT(verdict("SMAP", corridor("unicycle"), corridor("unicycle, noise: 0.08")),
+                    HasSubstr("it states no probability"));
+        EXPECT_EQ(verdict("SMAP", corridor("unicycle"), corridor("unicycle, noise: 0.001")), "(valid)");
+        EXPECT_THAT(verdict("C3", corridor("minitaur"), corridor("minitaur, noise: 0.5")),
+                    HasSubstr("it states no probability"));
+        EXPECT_THAT(
+            verdict("UncertaintyRoadmap", corridor("disk"), corridor("disk", "sensor: {model: pose, sigma: 0.1}")),
+            HasSubstr("it states no probability"));
+        EXPECT_THAT(
+            verdict("UncertaintyRoadmap", corridor("unicycle"), corridor("unicycle, noise: 0.08", "min_success: 0.9")),
+            HasSubstr("under 'noise'"));
+
+        // The ball passes the wall at 1 cm, so it is free with a probability of 0.54 and of 1.
+        const auto wall = [](const std::string &sigma)
+        {
+            return "environment: {obstacles: [{type: box, center: [0.79, 0, 0], size: [0.5, 2, 2], sigma: " + sigma +
+                   "}]}\nrobots: [{type: urdf, file: arm.urdf, start: [-1], goal: [1]}]";
+        };
+        EXPECT_THAT(verdict("SMAP", wall("0"), wall("0.1")), HasSubstr("it states no probability"));
+        EXPECT_EQ(verdict("SMAP", wall("0"), wall("0.001")), "(valid)");
     }
 
     TEST_F(StoredPlan, EachKindOfTamperingIsFound)

@@ -71,7 +71,7 @@ namespace ompl_tamp::cli
                 scenario.name = base;
                 for (int copy = 2; !names.insert(scenario.name).second; ++copy)
                     scenario.name = base + "_" + std::to_string(copy);
-                benchmarks.emplace_back(scenario, optionsFor(scenario, arguments, seed));
+                printWarnings(benchmarks.emplace_back(scenario, optionsFor(scenario, arguments, seed)).warnings());
                 logs.push_back(folder / (scenario.name + "-seed" + std::to_string(seed) + ".log"));
             }
             if (std::error_code error; !std::filesystem::create_directories(folder, error) && error)

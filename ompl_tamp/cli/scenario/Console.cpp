@@ -24,11 +24,16 @@ namespace ompl_tamp::cli
         std::cout << shown << '\n';
     }
 
+    void printWarnings(const std::vector<std::string> &warnings)
+    {
+        for (const std::string &warning : warnings)
+            std::cerr << "warning: " << detail::printable(warning) << '\n';
+    }
+
     Scenario loadScenario(const std::string &file)
     {
         Scenario scenario = Scenario::load(file);
-        for (const std::string &warning : scenario.warnings)
-            std::cerr << "warning: " << detail::printable(warning) << '\n';
+        printWarnings(scenario.warnings);
         return scenario;
     }
 

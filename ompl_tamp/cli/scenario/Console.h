@@ -17,6 +17,8 @@ namespace ompl_tamp::cli
     /** Prints one line, whatever control characters or line breaks users' text has put in it. */
     void printLine(const std::string &line);
 
+    void printWarnings(const std::vector<std::string> &warnings);
+
     /** Loads a scenario and prints its warnings. */
     Scenario loadScenario(const std::string &file);
 

@@ -55,6 +55,7 @@ namespace ompl_tamp::cli
             {
                 const auto problem = Problem::create(scenario, options);
                 reading.reset();
+                printWarnings(problem->warnings());
                 const ProgressLine progress(*problem->planner());
                 Result result = problem->solve(options.stop);
                 if (illustrate)
@@ -104,7 +105,7 @@ namespace ompl_tamp::cli
             if (matrix && result.status == Result::Status::Solved)
                 detail::saveMatrixWithNotes(result, scenario.app ? result.planner : scenario.planner, *matrix);
             if (ros && result.status == Result::Status::Solved)
-                saveRosMessages(*ros, scenario, result);
+                printWarnings(saveRosMessages(*ros, scenario, result));
             printPlan(scenario, result);
             if (report)
             {

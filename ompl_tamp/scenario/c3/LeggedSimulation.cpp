@@ -172,7 +172,8 @@ namespace ompl_tamp::detail
 
     std::optional<std::string> findFaultInLeggedPlan(const Scenario &scenario, const Result &plan)
     {
-        if (auto fault = replay(withoutPassable(scenario, plan), plan, LEGGED_PLAN).fault; fault || !takesChances(plan))
+        if (auto fault = replay(withoutPassable(scenario, plan), plan, LEGGED_PLAN).fault;
+            fault || !takesChances(scenario, plan))
             return fault;
         const LeggedSimulator simulator(scenario, plan);
         return findFalseClaim(scenario, plan, CHECKED_LEGGED_RUNS,

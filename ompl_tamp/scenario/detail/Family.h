@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/detail/KeyTable.h>
 
 namespace ompl_tamp::detail
 {
@@ -25,6 +26,9 @@ namespace ompl_tamp::detail
 
         /** If given, the family is only for the scenarios that pass; the first family that has a planner gets it. */
         bool (*claims)(const Scenario &){nullptr};
+
+        /** The column of the table of keys for one of its planners; null if its files have other keys. */
+        PlannerKind (*kindOf)(const std::string &planner){nullptr};
     };
 
     Family appFamily();

@@ -11,6 +11,9 @@ namespace ompl_tamp::detail
         /** Poses `scenario`, which must outlive this, for each planner. Throws Error if one does not suit it. */
         PosedBenchmark(const Scenario &scenario, BenchmarkOptions options);
 
+        /** Problem::warnings() of every planner. */
+        std::vector<std::string> warnings() const;
+
         /** Frees each problem after its runs, so it can be called only once. */
         BenchmarkReport run() &&;
 

@@ -168,9 +168,7 @@ namespace ompl_tamp::detail
     std::optional<std::string> findFalseClaim(const Scenario &scenario, const Result &plan, unsigned runs,
                                               const std::function<double(Random)> &survivalOfARun)
     {
-        if (!plan.successProbability)
-            return "it states no success_probability";
-        const double claimed = *plan.successProbability;
+        const double claimed = plan.successProbability.value_or(scenario.minSuccess);
         if (claimed < scenario.minSuccess)
             return "it claims a success of " + formatNumber(claimed, 4) + ", below the scenario's " +
                    formatNumber(scenario.minSuccess);
@@ -188,8 +186,10 @@ namespace ompl_tamp::detail
         // A true claim is called false less than once in a million checks.
         const double most = runs == 1 ? sum + 1e-6 : 1. - lowerBound(failures, runs, 1e-6);
         if (claimed > most)
-            return "it claims a success of " + formatNumber(claimed, 4) + ", but " + std::to_string(runs) +
-                   " fresh runs give " + formatNumber(sum / runs, 4);
+            return (plan.successProbability ? "it claims a success of "
+                                            : "it states no probability, and the scenario asks for a success of ") +
+                   formatNumber(claimed, 4) + ", but " + std::to_string(runs) + " fresh runs give " +
+                   formatNumber(sum / runs, 4);
         return std::nullopt;
     }
 }  // namespace ompl_tamp::detail

@@ -36,10 +36,11 @@ namespace ompl_tamp::detail
     /** `scenario` without the obstacles and cells that `plan` takes its chances with. */
     Scenario withoutPassable(const Scenario &scenario, const Result &plan);
 
-    /** Whether `plan` has a claim to check. One from before there were any has none, and is judged without noise. */
-    bool takesChances(const Result &plan);
+    /** Whether `plan` has a claim to check, or may fail although its replay is sound. */
+    bool takesChances(const Scenario &scenario, const Result &plan);
 
-    /** A plan is at fault if it claims less than the scenario asks, or more than `runs` fresh runs bear out. */
+    /** A plan is at fault if it claims less than the scenario asks, or more than `runs` fresh runs bear out. One that
+        states no probability is held to what the scenario asks. */
     std::optional<std::string> findFalseClaim(const Scenario &scenario, const Result &plan, unsigned runs,
                                               const std::function<double(Random)> &survivalOfARun);
 }  // namespace ompl_tamp::detail

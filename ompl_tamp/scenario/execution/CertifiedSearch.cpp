@@ -304,8 +304,8 @@ namespace ompl_tamp::detail
         return withoutUnlikely(scenario, rows[0][0]);
     }
 
-    bool takesChances(const Result &plan)
+    bool takesChances(const Scenario &scenario, const Result &plan)
     {
-        return plan.successProbability || plan.tables.count(PASSABLE) > 0;
+        return plan.successProbability || plan.tables.count(PASSABLE) > 0 || noiseOf(scenario) > 0.;
     }
 }  // namespace ompl_tamp::detail

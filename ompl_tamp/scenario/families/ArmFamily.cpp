@@ -5,6 +5,7 @@
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
+#include <ompl_tamp/scenario/replay/RiskAudit.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
@@ -86,6 +87,12 @@ namespace ompl_tamp::detail
             std::shared_ptr<ArmWorld> world_;
         };
 
+        std::optional<std::string> findFaultInArmPlan(const Scenario &scenario, const Result &plan)
+        {
+            const std::optional<std::string> fault = replay(scenario, plan, CONTROLLED_PLAN).fault;
+            return fault ? fault : auditArmRisk(scenario, plan);
+        }
+
         Simulation executeArmPlan(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
         {
             if (const auto fault = replay(withoutHiddenObstacles(scenario), plan, CONTROLLED_PLAN).fault)
@@ -130,10 +137,10 @@ namespace ompl_tamp::detail
         return {{"SMAP"},
                 [](const Scenario &scenario, const ProblemOptions &options) -> std::unique_ptr<Problem>
                 { return std::make_unique<ArmProblem>(scenario, options); },
-                [](const Scenario &scenario, const Result &result)
-                { return replay(scenario, result, CONTROLLED_PLAN).fault; },
+                &findFaultInArmPlan,
                 &executeArmPlan,
                 &findFaultInRun<CONTROLLED_RUN>,
-                [](const Scenario &scenario) { return scenario.spatial != nullptr; }};
+                [](const Scenario &scenario) { return scenario.spatial != nullptr; },
+                [](const std::string &) { return PlannerKind::ArmSmap; }};
     }
 }  // namespace ompl_tamp::detail

@@ -132,8 +132,6 @@ namespace ompl_tamp::detail
 
         std::unique_ptr<Problem> makeLeggedProblem(const Scenario &scenario, const ProblemOptions &options)
         {
-            if (scenario.sensor)
-                scenario.refuse("sensor", "C3 takes probabilities, not a 'sensor'; UncertaintyRoadmap does that");
             if (needsCertificate(scenario))
                 return makeCertifiedProblem(scenario, options, {&tightenLegged, &rolloutsOfSteps, LEGGED_ROLLOUTS});
             return std::make_unique<C3Problem>(scenario, options);
@@ -142,6 +140,8 @@ namespace ompl_tamp::detail
 
     Family c3Family()
     {
-        return {{"C3"}, &makeLeggedProblem, &findFaultInLeggedPlan, &simulateLegged, &findFaultInRun<LEGGED_RUN>};
+        Family family{{"C3"}, &makeLeggedProblem, &findFaultInLeggedPlan, &simulateLegged, &findFaultInRun<LEGGED_RUN>};
+        family.kindOf = [](const std::string &) { return PlannerKind::C3; };
+        return family;
     }
 }  // namespace ompl_tamp::detail

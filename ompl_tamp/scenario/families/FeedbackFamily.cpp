@@ -148,6 +148,8 @@ namespace ompl_tamp::detail
             {
                 return error.what();
             }
+            if (!plan.successProbability)
+                return "it states no success_probability";
             scene.occupancy->prepare({});
             return findFalseClaim(
                 scenario, plan, RUNS,
@@ -158,10 +160,12 @@ namespace ompl_tamp::detail
 
     Family feedbackFamily()
     {
-        return {{"GPRM", "GRRT"},
-                &makeFeedbackProblem,
-                &findFaultInPolicy,
-                &simulateWithExecutor,
-                &findFaultInRun<FEEDBACK_RUN>};
+        Family family{{"GPRM", "GRRT"},
+                      &makeFeedbackProblem,
+                      &findFaultInPolicy,
+                      &simulateWithExecutor,
+                      &findFaultInRun<FEEDBACK_RUN>};
+        family.kindOf = [](const std::string &) { return PlannerKind::Feedback; };
+        return family;
     }
 }  // namespace ompl_tamp::detail

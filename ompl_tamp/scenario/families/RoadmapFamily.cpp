@@ -5,6 +5,7 @@
 #include <ompl_tamp/robots/JointLengthObjective.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
+#include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapLayers.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
@@ -262,6 +263,8 @@ namespace ompl_tamp::detail
         std::optional<std::string> findFaultInGeometricPlan(const Scenario &scenario, const Result &result)
         {
             const std::optional<std::string> fault = replay(scenario, result, GEOMETRIC_PATH).fault;
+            if (!fault && noiseOf(scenario) > 0. && statesMinSuccess(scenario))
+                return "a path has no controls, so it cannot be shown to meet 'min_success' under 'noise'";
             return fault ? fault : auditRisk(scenario, result);
         }
 
@@ -277,7 +280,10 @@ namespace ompl_tamp::detail
     {
         std::vector<std::string> planners = geometricPlannerNames();
         planners.insert(planners.begin(), "UncertaintyRoadmap");
-        return {planners, &makeRoadmapProblem, &findFaultInGeometricPlan, &simulateWithExecutor,
-                &findFaultInGeometricRun};
+        Family family{planners, &makeRoadmapProblem, &findFaultInGeometricPlan, &simulateWithExecutor,
+                      &findFaultInGeometricRun};
+        family.kindOf = [](const std::string &planner)
+        { return planner == "UncertaintyRoadmap" ? PlannerKind::Roadmap : PlannerKind::OmplGeometric; };
+        return family;
     }
 }  // namespace ompl_tamp::detail

@@ -45,8 +45,6 @@ namespace ompl_tamp::detail
                 const MovableObject &object = world.objects[i];
                 const auto refuse = [&](const std::string &cause)
                 { scenario.refuse("object " + std::to_string(i), "object " + quote(object.name) + " " + cause); };
-                if (object.goal)
-                    refuse("has a 'goal', which only C3 plans for; here, say where it must go in the 'task'");
                 if (std::min(world.bounds.depth(object.shape.bounds().min),
                              world.bounds.depth(object.shape.bounds().max)) < -5e-4)
                     refuse("is outside the world");
@@ -100,9 +98,6 @@ namespace ompl_tamp::detail
 
         std::unique_ptr<Problem> makeTaskProblem(const Scenario &scenario, const ProblemOptions &options)
         {
-            if (scenario.sensor)
-                scenario.refuse("sensor",
-                                options.planner + " takes probabilities, not a 'sensor'; UncertaintyRoadmap does that");
             if (needsCertificate(scenario))
             {
                 Scenario grounded = scenario;
@@ -127,7 +122,7 @@ namespace ompl_tamp::detail
             Scenario scenario = given;
             scenario.grounded = loadTask(given, {});
             if (auto fault = replay(withoutNoise(withoutPassable(scenario, plan)), plan, CONTROLLED_PLAN).fault;
-                fault || !takesChances(plan))
+                fault || !takesChances(scenario, plan))
                 return fault;
             const Simulator simulator(scenario, plan, {});
             return findFalseClaim(
@@ -153,6 +148,8 @@ namespace ompl_tamp::detail
         Family family{controlPlannerNames(), &makeTaskProblem, &findFaultInTaskPlan, &simulateTask,
                       &findFaultInRun<CONTROLLED_RUN>};
         family.planners.insert(family.planners.begin(), "SMAP");
+        family.kindOf = [](const std::string &planner)
+        { return planner == "SMAP" ? PlannerKind::Smap : PlannerKind::OmplControl; };
         return family;
     }
 }  // namespace ompl_tamp::detail

@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail
 {
@@ -265,9 +266,37 @@ namespace ompl_tamp::detail
         if (scenario.sensor && success.likely < 0.001)
             return "by what the sensor observed, it is all but sure to be obstructed" +
                    (stated.empty() ? "" : ", yet it states a probability of success of " + stated);
-        if (result.successProbability.value_or(0.) <= success.most)
+        if (result.successProbability.value_or(scenario.minSuccess) <= success.most)
             return std::nullopt;
-        return "it states a probability of success of " + stated + ", but is free with a probability of " +
-               (world.labels ? "at most " : "about ") + formatNumber(success.likely, 3);
+        return (stated.empty()
+                    ? "it states no probability, and needs the scenario's " + formatNumber(scenario.minSuccess)
+                    : "it states a probability of success of " + stated) +
+               ", but is free with a probability of " + (world.labels ? "at most " : "about ") +
+               formatNumber(success.likely, 3);
+    }
+
+    std::optional<std::string> auditArmRisk(const Scenario &scenario, const Result &result)
+    {
+        const std::vector<SpatialProblem::Thing> &things = scenario.spatial->things;
+        if (!scenario.sensor &&
+            std::none_of(things.begin(), things.end(), [](const auto &thing) { return thing.sigma > 0.; }))
+            return std::nullopt;
+
+        // The objects move, so they are left out, which can only favour the plan.
+        SpatialProblem bare = *scenario.spatial;
+        bare.objects.clear();
+        bare.holding.clear();
+        bare.arm.base = Arm::Base::Planar;
+        Scenario motion = scenario;
+        motion.task.reset();
+        motion.spatial = std::make_shared<SpatialProblem>(std::move(bare));
+
+        Result path = result;
+        path.states.clear();
+        const auto steps = jointSteps(scenario, scenario.spatial->arm.tree, result, false);
+        for (std::size_t i = 0; i < result.controls.size(); ++i)
+            for (Row &positions : steps->follow(i))
+                path.states.push_back(std::move(positions));
+        return path.states.empty() ? std::nullopt : auditRisk(motion, path);
     }
 }  // namespace ompl_tamp::detail

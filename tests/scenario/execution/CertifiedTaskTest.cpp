@@ -214,7 +214,7 @@ namespace ompl_tamp::test
         {
             Scenario scenario = gated(planner, "type: minitaur", 1.);
             scenario.sensor = SensorSpec{"pose", 0., 0.1};
-            EXPECT_THAT(errorOf([&] { planOf(scenario); }), HasSubstr("not a 'sensor'"));
+            EXPECT_THAT(errorOf([&] { planOf(scenario); }), HasSubstr("cannot plan with 'sensor'"));
         }
     }
 

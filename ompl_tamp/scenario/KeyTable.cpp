@@ -1,0 +1,223 @@
+#include <ompl_tamp/scenario/detail/KeyTable.h>
+
+#include <ompl_tamp/scenario/execution/Follower.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        template <typename Items, typename Test>
+        bool anyOf(const Items &items, const Test &test)
+        {
+            return std::any_of(items.begin(), items.end(), test);
+        }
+
+        template <typename Test>
+        bool anySolid(const Scenario &scenario, const Test &test)
+        {
+            return scenario.spatial && anyOf(scenario.spatial->things, test);
+        }
+
+        /** Null for a URDF robot. */
+        RobotModelPtr modelIn(const Scenario &scenario)
+        {
+            return scenario.robot.type == "urdf" ? nullptr : scenario.robot.model();
+        }
+
+        bool isUncertain(double probability)
+        {
+            return probability > 0. && probability < 1.;
+        }
+
+        // The conditions of the rules.
+
+        bool hasTask(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.task.has_value();
+        }
+
+        bool hasSensor(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.sensor.has_value();
+        }
+
+        bool hasProbability(const Scenario &scenario, const ProblemOptions &)
+        {
+            const auto mayBeThere = [](const auto &item) { return item.known && isUncertain(item.probability); };
+            return anyOf(scenario.world.obstacles, mayBeThere) || anySolid(scenario, mayBeThere);
+        }
+
+        bool hasSigma(const Scenario &scenario, const ProblemOptions &)
+        {
+            return anySolid(scenario,
+                            [](const SpatialProblem::Thing &thing) { return thing.known && thing.sigma > 0.; });
+        }
+
+        template <bool (*ALSO)(const Scenario &, const ProblemOptions &)>
+        bool hasGridSensorAnd(const Scenario &scenario, const ProblemOptions &options)
+        {
+            return scenario.sensor && scenario.sensor->model == "grid" && ALSO(scenario, options);
+        }
+
+        bool hasUncertainCells(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.world.map && anyOf(scenario.world.map->cells(), isUncertain);
+        }
+
+        bool hasUnknownWithoutMap(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("environment.unknown") > 0 && !scenario.world.map;
+        }
+
+        bool boundsAFixedBase(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("environment.min") > 0 && scenario.spatial &&
+                   scenario.spatial->arm.base == Arm::Base::Fixed;
+        }
+
+        bool hasRegionsWithoutTask(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("region.name") > 0 && !scenario.task;
+        }
+
+        bool hasClimbableObstacle(const Scenario &scenario, const ProblemOptions &)
+        {
+            return anyOf(scenario.world.obstacles, [](const Obstacle &o) { return std::isfinite(o.height); });
+        }
+
+        bool hasClimbableObject(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("object.height") > 0 && !scenario.world.objects.empty();
+        }
+
+        bool hasObjectGoal(const Scenario &scenario, const ProblemOptions &)
+        {
+            return anyOf(scenario.world.objects, [](const MovableObject &object) { return object.goal.has_value(); });
+        }
+
+        bool hasObjectToleranceWithoutGoal(const Scenario &scenario, const ProblemOptions &options)
+        {
+            return scenario.lines.count("object.goal_tolerance") > 0 && !hasObjectGoal(scenario, options);
+        }
+
+        bool hasToleranceWithoutGoal(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("robot.goal_tolerance") > 0 && scenario.robot.goal.empty();
+        }
+
+        bool hasJointToleranceWithoutGoal(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("urdf.goal_tolerance") > 0 && scenario.robot.goal.empty();
+        }
+
+        bool isNoPlanarBody(const Scenario &scenario, const ProblemOptions &)
+        {
+            const RobotModelPtr model = modelIn(scenario);
+            return model && (model->positionSize() != 2 || model->description().bodies.size() > 1);
+        }
+
+        /** A round robot can face along each edge of a path. */
+        bool cannotFollowEveryPath(const Scenario &scenario, const ProblemOptions &)
+        {
+            const RobotModelPtr model = modelIn(scenario);
+            return model && !model->description().controls.empty() && !scenario.robot.body.isCircle();
+        }
+
+        bool hasNoise(const Scenario &scenario, const ProblemOptions &)
+        {
+            return noiseOf(scenario) > 0.;
+        }
+
+        bool isHolding(const Scenario &scenario, const ProblemOptions &)
+        {
+            return !scenario.robot.holding.empty();
+        }
+
+        bool isHoldingWithoutVehicle(const Scenario &scenario, const ProblemOptions &options)
+        {
+            const RobotModelPtr model = isHolding(scenario, options) ? modelIn(scenario) : nullptr;
+            return model && !model->makeVehicle(scenario.world.bounds);
+        }
+
+        bool isGivenSolver(const Scenario &, const ProblemOptions &options)
+        {
+            return !options.solver.empty();
+        }
+
+        bool isGivenTruth(const Scenario &, const ProblemOptions &options)
+        {
+            return !options.truth.empty();
+        }
+    }  // namespace
+
+    const std::vector<KeyRule> &keyRules()
+    {
+        // The letters are for SMAP, OMPL's control planners, SMAP for an arm, GPRM and GRRT, UncertaintyRoadmap, OMPL's
+        // geometric planners, and C3.
+        // clang-format off
+        static const std::vector<KeyRule> rules{
+            {"scenario", {"name", "planner", "environment", "robots"}, "HHHHHHH"},
+            {"scenario", {"task"}, "HHHRRRR", "it plans a motion, not a task; SMAP does that", &hasTask},
+            {"scenario", {"sensor"}, "RRRRH-R", "only UncertaintyRoadmap allows for a sensor's errors", &hasSensor},
+            {"scenario", {"sensor"}, "----HA-", "it takes what was observed as true", &hasSensor},
+            {"scenario", {"min_success"}, "HHWHHWH", "it states no probability of success"},
+            {"sensor", {"model", "sigma", "error_rate", "clutter"}, "----HH-"},
+
+            {"environment", {"min", "max", "obstacles", "objects", "map", "octomap", "scene"}, "HHHHHHH"},
+            {"environment", {"min", "max"}, "--W-WW-", "they bound a base that drives, and this one is fixed",
+             &boundsAFixedBase},
+            {"environment", {"unknown"}, "WW-WWWW", "there is no 'map'", &hasUnknownWithoutMap},
+            {"environment", {"unknown"}, "HH-HHAH", "it takes every cell that may be occupied as occupied",
+             &hasUncertainCells},
+            {"environment", {"regions"}, "WWWWWWW", "only a 'task' can refer to them", &hasRegionsWithoutTask},
+
+            {"obstacle", {"type", "name", "center", "size", "radius", "angle", "points", "rpy", "file", "scale", "known"},
+             "HHHHHHH"},
+            {"obstacle", {"while"}, "HH-----"},
+            {"obstacle", {"probability"}, "HHAHHAH", "it takes an obstacle that may be there as certain", &hasProbability},
+            {"obstacle", {"probability"}, "----A--", "with a grid sensor, it takes listed obstacles as certain",
+             &hasGridSensorAnd<&hasProbability>},
+            {"obstacle", {"sigma"}, "--U-HA-", "it takes each obstacle to be exactly in its place", &hasSigma},
+            {"obstacle", {"sigma"}, "----U--", "with a grid sensor, it takes listed obstacles as exact",
+             &hasGridSensorAnd<&hasSigma>},
+            {"obstacle", {"height"}, "WW-WWWH", "only C3 climbs onto things", &hasClimbableObstacle},
+
+            {"object", {"type", "name", "center", "size", "radius", "angle", "points", "rpy", "file", "scale"}, "HHHHHHH"},
+            {"object", {"height"}, "WW-WWWH", "only C3 climbs onto things", &hasClimbableObject},
+            {"object", {"goal"}, "RR-RRRH", "only C3 plans for an object's goal; for SMAP, put it in a 'task'",
+             &hasObjectGoal},
+            {"object", {"goal_tolerance"}, "WW-WWWW", "no object has a 'goal'", &hasObjectToleranceWithoutGoal},
+            {"region", {"type", "name", "center", "size", "radius", "angle", "points", "rpy"}, "HHH----"},
+
+            {"robot", {"name", "start", "goal", "size", "radius", "sensor_range"}, "HH-HHHH"},
+            {"robot", {"type"}, "HH-HRRH", "it moves one body in the plane, and this robot is not that", &isNoPlanarBody},
+            {"robot", {"type"}, "HH-HWWH", "its path may slide sideways, and has no speeds", &cannotFollowEveryPath},
+            {"robot", {"goal_tolerance"}, "WW----W", "the robot has no 'goal'", &hasToleranceWithoutGoal},
+            {"robot", {"holding"}, "HH-RRRH", "it carries nothing; SMAP and C3 do", &isHolding},
+            {"robot", {"holding"}, "RR-----", "only a car or a unicycle can carry an object", &isHoldingWithoutVehicle},
+            {"robot", {"noise"}, "HH-HUWH", "it takes the robot to follow its path exactly", &hasNoise},
+            {"robot", {"jump_height", "jump_distance"}, "WW-WWWH", "only C3 jumps"},
+            {"robot", {"*"}, "HH-HWWH", "it plans a path, with no regard to how the robot moves"},
+
+            {"urdf", {"type", "name", "file", "srdf", "packages", "base", "position", "rpy", "joints", "group", "held",
+                      "start", "goal", "tool_goal", "request", "max_accel", "max_speed", "max_turn_rate", "joint_limits",
+                      "margin", "gripper", "sensor_range"}, "--H-HH-"},
+            {"urdf", {"goal_tolerance"}, "--W-WW-", "it is for a goal of joint values, and there is none",
+             &hasJointToleranceWithoutGoal},
+            {"urdf", {"holding"}, "--H-RR-", "it carries nothing; SMAP does"},
+            {"gripper", {"link", "approach", "closing", "opening", "offset"}, "--H-HH-"},
+            {"tool_goal", {"link", "position", "rpy", "position_tolerance", "angle_tolerance"}, "--H-HH-"},
+
+            {"task", {"domain", "problem", "actions"}, "HHH----"},
+            {"task", {"solver"}, "HWH----", "it tries actions at random, and asks no solver"},
+            {"task", {"reach", "action_speed"}, "HHW----", "an arm grasps and releases at rest, with its gripper"},
+            {"binding", {"at", "grasp", "release", "in", "onto"}, "HHH----"},
+
+            {"option", {"solver"}, "HWHWWWW", "it asks no symbolic solver", &isGivenSolver},
+            {"option", {"truth"}, "WWWWHRW", "only UncertaintyRoadmap senses a true scenario", &isGivenTruth},
+        };
+        // clang-format on
+        return rules;
+    }
+}  // namespace ompl_tamp::detail
