@@ -34,8 +34,8 @@ namespace ompl::base
 class ProcessTest(unittest.TestCase):
     def output_of(self, *parts: str) -> str:
         """All that a new interpreter prints, if it ends well."""
-        done = subprocess.run([sys.executable, "-B", "-c", "".join(map(textwrap.dedent, parts))], text=True, timeout=300,
-                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        done = subprocess.run([sys.executable, "-B", "-c", "".join(map(textwrap.dedent, parts))], text=True,
+                              timeout=300, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         self.assertEqual(done.returncode, 0, done.stdout)
         return done.stdout
 

@@ -89,9 +89,9 @@ namespace ompl_tamp::test
         for (const auto &[tank, trips] : {std::pair{"2", 3}, {"1", 7}, {"0.1", 9}, {"1000", 300}, {"2.35", 13}})
         {
             const std::string share = std::string("(/ ") + tank + " " + std::to_string(trips) + ")";
-            const TaskPtr task = taskOf("(:functions (tank)) (:action trip :precondition (>= (tank) " + share +
-                                            ") :effect (decrease (tank) " + share + "))",
-                                        std::string("(:init (= (tank) ") + tank + ")) (:goal (= (tank) 0))");
+            std::string domain = "(:functions (tank)) (:action trip :precondition (>= (tank) ";
+            domain.append(share).append(") :effect (decrease (tank) ").append(share).append("))");
+            const TaskPtr task = taskOf(domain, std::string("(:init (= (tank) ") + tank + ")) (:goal (= (tank) 0))");
             EXPECT_EQ(answerTo(task).plan.size(), static_cast<std::size_t>(trips)) << share;
         }
         // There are only 22 levels, so the search can see them all.
