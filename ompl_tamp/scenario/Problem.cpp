@@ -5,6 +5,7 @@
 #include <ompl_tamp/planners/PlannerBase.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/detail/Parameters.h>
+#include <ompl_tamp/task/SymbolicGoal.h>
 
 #include <chrono>
 
@@ -70,6 +71,9 @@ namespace ompl_tamp
             review = detail::reviewKeys(*known, resolved, family.kindOf(resolved.planner));
         std::unique_ptr<Problem> problem = family.makeProblem(*known, resolved);
         problem->warnings_ = std::move(review.warnings);
+        if (const auto *goal = dynamic_cast<const SymbolicGoal *>(problem->definition()->getGoal().get()))
+            for (const std::string &warning : goal->getAbstraction()->getTask()->warnings())
+                problem->warnings_.push_back(warning);
         problem->assumed_ = std::move(review.assumed);
         problem->scenario_ = known;
         problem->plannerName_ = resolved.planner;

@@ -1,8 +1,11 @@
 """The Python package with a user's own robot, simulator and PDDL."""
 import math
 import pickle
+import shutil
+import tempfile
 import time
 import unittest
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -230,6 +233,13 @@ class PddlTest(unittest.TestCase):
     def test_a_value_that_is_not_used_is_warned_of(self) -> None:
         with self.assertWarnsRegex(UserWarning, "problem:1: the domain has no function 'odometer'"):
             self.assertTrue(ompl_tamp.solve_pddl(DOMAIN, PROBLEM.replace("(in a)", "(in a) (= (odometer) 0)")))
+        for name in ("doors", "noisy_gates", "stacking"):
+            with self.subTest(name), tempfile.TemporaryDirectory() as folder:
+                scenarios = Path(shutil.copytree(example(name).parents[1], Path(folder) / "scenarios"))
+                problem = scenarios / name / "problem.pddl"
+                problem.write_text(problem.read_text().replace("(:init", "(:init (= (odometer) 0)"))
+                with self.assertWarnsRegex(UserWarning, "the domain has no function 'odometer'"):
+                    self.assertTrue(ompl_tamp.plan(scenarios / name / "scenario.yaml", time=LONG))
 
     def test_a_failure_says_why(self) -> None:
         answer = ompl_tamp.solve_pddl(DOMAIN, PROBLEM.replace("(link b c)", ""))
