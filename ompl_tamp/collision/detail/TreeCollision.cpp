@@ -11,7 +11,7 @@ namespace ompl_tamp::detail
         /** Passing this near may count as contact, so that a sweep's halving ends. */
         constexpr double SWEEP_TOLERANCE = 1e-4;
 
-        /** Farther than this from the origin, in m, the spheres' single precision is too coarse. */
+        /** Over a longer reach and travel than this, in m, the spheres' single precision is too coarse. */
         constexpr double FARTHEST_SPHERE = 15.;
 
         /** The box of a long motion holds far more than the motion meets, so it is halved while it holds more pieces
@@ -41,7 +41,13 @@ namespace ompl_tamp::detail
         if (std::count_if(parts.begin(), parts.end(),
                           [](const KinematicTree::Part &part) { return !part.levers.empty(); }) < 2)
             return;
-        if (spheres_.emplace(spheresOf(robot_)).extent > FARTHEST_SPHERE)
+        double farthest = spheres_.emplace(spheresOf(robot_)).extent;
+        for (std::size_t i = 0; i < spheres_->baseAxes.size(); ++i)
+        {
+            const KinematicTree::Variable &range = robot_->variables()[spheres_->joints[i].variable];
+            farthest += (range.upper - range.lower) / 2.;
+        }
+        if (farthest > FARTHEST_SPHERE)
             spheres_.reset();
         else
             for (const SolidIndex::Piece &piece : index_.pieces)

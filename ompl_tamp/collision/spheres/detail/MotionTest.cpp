@@ -11,11 +11,14 @@ namespace ompl_tamp::detail::spheres
         /** Splitting must end somewhere, so a motion that passes this near counts as touching. */
         constexpr float MOTION_TOLERANCE = 5e-5F;
 
-        /** Of single precision through a chain of joints, for each metre from the origin. */
+        /** Of single precision through a chain of joints, for each metre from the anchor. */
         constexpr double RELATIVE_ROUNDING = 4e-6;
 
         /** While an interval needs a wider gap than this, splitting it is cheaper than a test of the solids. */
         constexpr float EXACT_REACH = 0.02F;
+
+        /** FCL is slow, so a padding this wide is kept from the hull of a solid that is not convex. */
+        constexpr float HULL_PADDING = 0.002F;
 
         struct Interval
         {
@@ -51,10 +54,13 @@ namespace ompl_tamp::detail::spheres
             grow(block.undecided, robot.clusters.size());
         }
 
-        /** Returns whether anything moves. */
+        /** Sets the joints' motions, the anchor and the rounding. Returns whether anything moves. */
         bool setJoints(const SphereRobot &robot, const Motion &motion, Block &block)
         {
             bool moves = false;
+            Eigen::Map<Eigen::Vector3d> anchor(block.anchor.data());
+            anchor = robot.root;
+            double extent = robot.extent;
             for (std::size_t i = 0; i < robot.joints.size(); ++i)
             {
                 const SphereRobot::Joint &joint = robot.joints[i];
@@ -68,7 +74,14 @@ namespace ompl_tamp::detail::spheres
                     static_cast<float>(joint.turns && std::abs(position) > 2. * M_PI ? wrapAngle(position) : position),
                     static_cast<float>(velocity), static_cast<float>(acceleration)};
                 moves = moves || velocity != 0. || acceleration != 0.;
+                if (i < robot.baseAxes.size())
+                {
+                    anchor += position * robot.baseAxes[i];
+                    block.joints[i].position = 0.F;
+                    extent += std::abs(velocity) + std::abs(acceleration) / 2.;
+                }
             }
+            block.rounding = static_cast<float>(RELATIVE_ROUNDING * std::max(1., extent));
             return moves;
         }
 
@@ -103,12 +116,12 @@ namespace ompl_tamp::detail::spheres
             }
         }
 
-        Eigen::Isometry3d poseInLane(const Block::Body &body, int lane)
+        Eigen::Isometry3d poseInLane(const Block &block, std::uint32_t body, int lane)
         {
             Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
             for (int i = 0; i < 12; ++i)
-                pose(i % 3, i / 3) = body.pose[i].at[lane];
-            return pose;
+                pose(i % 3, i / 3) = block.bodies[body].pose[i].at[lane];
+            return pose.pretranslate(Eigen::Vector3d(block.anchor.data()));
         }
 
         double clusterGap(const SphereRobot &robot, std::uint32_t index, const Block &block, int lane,
@@ -116,7 +129,7 @@ namespace ompl_tamp::detail::spheres
                           Eigen::Vector3d &normal)
         {
             const SphereRobot::Cluster &cluster = robot.clusters[index];
-            const Eigen::Isometry3d body = poseInLane(block.bodies[cluster.body], lane);
+            const Eigen::Isometry3d body = poseInLane(block, cluster.body, lane);
             double gap = question.enough;
             for (std::uint32_t i = 0; i < (cluster.exact ? cluster.leafCount : 1) && gap > 0.; ++i)
                 gap = std::min(gap,
@@ -134,7 +147,7 @@ namespace ompl_tamp::detail::spheres
             const SphereRobot::Cluster &single = robot.clusters[swap ? suspect.cluster : suspect.other];
             const PlacedSolid &placed = robot.parts[single.firstLeaf]->placed;
             return clusterGap(robot, swap ? suspect.other : suspect.cluster, block, lane, placed.solid,
-                              chain(poseInLane(block.bodies[single.body], lane), placed.pose), question, normal);
+                              chain(poseInLane(block, single.body, lane), placed.pose), question, normal);
         }
 
         /** Tests the solids where their spheres could not decide. False for a contact. */
@@ -146,19 +159,24 @@ namespace ompl_tamp::detail::spheres
                 // A gap can close no faster than this, so one test may clear several lanes. The links of a wrist are
                 // always near each other, and need that most.
                 const float speed = suspect.self ? suspect.pairSpeed : block.rates[suspect.cluster].speed;
+                const float margin = suspect.self
+                                         ? 0.F
+                                         : obstacles.marginBetween(robot.clusters[suspect.cluster].link, suspect.other),
+                            padding = suspect.self ? 0.F : std::max(block.padding, margin),
+                            kept = padding + block.rounding;
                 double knownGap = 0., knownAt = 0.;
                 Eigen::Vector3d normal = Eigen::Vector3d::Zero();
                 for (std::uint32_t near = suspect.near & usedLanes; near != 0; near &= near - 1)
                 {
                     const int lane = __builtin_ctz(near);
-                    const float needed = suspect.needed.at[lane],
-                                kept = (suspect.self ? 0.F : block.padding) + block.rounding;
+                    const float needed = suspect.needed.at[lane];
                     if (knownGap - speed * std::abs(block.middle.at[lane] - knownAt) >= needed)
                         continue;
                     if (needed - kept < EXACT_REACH || (suspect.overlapping >> lane & 1) != 0)
                     {
-                        const Question question{{kept + block.tolerance, needed, needed + std::min(speed, EXACT_REACH)},
-                                                needed - kept < EXACT_REACH / 4.F};
+                        const Question question{
+                            {kept + block.tolerance, needed, needed + std::min(speed, EXACT_REACH)},
+                            needed - kept<EXACT_REACH / 4.F, padding> std::max(HULL_PADDING, margin)};
                         const double gap = suspectGap(robot, obstacles, block, suspect, lane, question, normal);
                         if (gap > question.contact)
                             std::tie(knownGap, knownAt) = std::pair(gap, block.middle.at[lane]);
@@ -217,7 +235,6 @@ namespace ompl_tamp::detail::spheres
             std::fill(space.block.pairSpeeds.begin(), space.block.pairSpeeds.end(), 0.F);
         }
         space.block.padding = static_cast<float>(padding);
-        space.block.rounding = static_cast<float>(RELATIVE_ROUNDING * std::max(1., robot.extent));
         space.block.tolerance = std::max(moves ? MOTION_TOLERANCE : 0.F, space.block.rounding);
 
         space.undecided.assign(1, {0.5F, 0.5F, UINT64_MAX});

@@ -12,9 +12,9 @@ namespace ompl_tamp::detail::spheres
         const double *from, *velocity{nullptr}, *acceleration{nullptr};
     };
 
-    /** Whether the robot stays clear of itself, and `padding` away from the obstacles, in continuous time. Passing
-        within 0.05 mm more, and 8 millionths of the robot's extent, may count as contact. Any number of
-        threads may call it.
+    /** Whether the robot stays clear of itself, and `padding` or their margin away from the obstacles, in
+        continuous time. Passing within 0.05 mm more, and 8 millionths of the robot's extent and of its base's travel,
+        may count as contact. Any number of threads may call it.
 
         The motion is cut into intervals, one to each lane of a vector. The robot is placed at the middle of each, and
         its spheres are grown by as far as they can get within it. An interval that this leaves undecided is cut

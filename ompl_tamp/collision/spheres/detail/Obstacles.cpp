@@ -24,13 +24,16 @@ namespace ompl_tamp::detail::spheres
         const Eigen::Vector3d center = pose * solid.bounds().center(), half = solid.bounds().sizes() / 2.;
         Primitive &primitive = primitives[index];
         Eigen::Map<Eigen::Matrix3f>(primitive.axes.data()) = pose.linear().cast<float>();
-        Eigen::Map<Eigen::Vector3f>(primitive.center.data()) = center.cast<float>();
+        Eigen::Map<Eigen::Vector3d>(primitive.center.data()) = center;
         Eigen::Map<Eigen::Vector3f>(primitive.half.data()) = (ball ? 0.F : 1.F) * half.cast<float>();
         primitive.rounding = ball ? static_cast<float>(solid.radius()) : 0.F;
         primitive.cylinder = solid.kind() == Solid::Kind::Cylinder;
         primitive.exact = ball || primitive.cylinder || solid.kind() == Solid::Kind::Box;
 
-        const Eigen::Vector3d reach = (pose.linear().cwiseAbs() * half).cwiseMin(solid.radius());
+        // The box is widened by what single precision may lose of it, and of the box that it is compared with.
+        const Eigen::Vector3d extent = (pose.linear().cwiseAbs() * half).cwiseMin(solid.radius()),
+                              reach =
+                                  extent + 2. * std::numeric_limits<float>::epsilon() * (center.cwiseAbs() + extent);
         const Eigen::Vector3f low = (center - reach).cast<float>(), high = (center + reach).cast<float>();
         Group &group = groups[index / GROUP];
         group.bounds.extend(low).extend(high);

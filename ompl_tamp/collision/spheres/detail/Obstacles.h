@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/geometry/Solid.h>
 
+#include <algorithm>
+
 namespace ompl_tamp::detail::spheres
 {
     /** Solids as flat data for the collision kernel, with the boxes of a broad phase. It borrows the solids. */
@@ -15,7 +17,8 @@ namespace ompl_tamp::detail::spheres
         struct Primitive
         {
             std::array<float, 9> axes;
-            std::array<float, 3> center, half;
+            std::array<double, 3> center;  ///< single precision would be a millimetre out at 10 km
+            std::array<float, 3> half;
             float rounding;
             bool cylinder, exact;
         };
@@ -32,6 +35,17 @@ namespace ompl_tamp::detail::spheres
             Eigen::Isometry3d pose;
         };
 
+        /** A link of the robot, as its clusters name it, and the index of a solid. */
+        using LinkAndSolid = std::pair<std::uint32_t, std::uint32_t>;
+
+        /** The gap that the margin asks for between the two. */
+        float marginBetween(std::uint32_t link, std::uint32_t solid) const
+        {
+            const bool applies = margin > 0.F && solid >= firstWithMargin &&
+                                 !std::binary_search(excused.begin(), excused.end(), LinkAndSolid(link, solid));
+            return applies ? margin : 0.F;
+        }
+
         void add(const Solid &solid, const Eigen::Isometry3d &pose);
 
         /** Moves a solid, and brings it back if it was left out. */
@@ -41,5 +55,11 @@ namespace ompl_tamp::detail::spheres
         std::vector<Primitive> primitives;
         std::vector<Group> groups;
         std::vector<Source> sources;
+
+        /** The robot keeps `margin` from the solids that are numbered `firstWithMargin` and up, except in the pairs
+            that are `excused`, which are sorted. */
+        float margin{0.F};
+        std::uint32_t firstWithMargin{0};
+        std::vector<LinkAndSolid> excused;
     };
 }  // namespace ompl_tamp::detail::spheres

@@ -51,8 +51,6 @@ namespace ompl_tamp::detail::spheres
     double partGap(const SphereRobot::Part &part, const Eigen::Isometry3d &body, const Solid &other,
                    const Eigen::Isometry3d &otherPose, const Question &question, Eigen::Vector3d &normal)
     {
-        // FCL is slow, so a padding this wide is kept from the hull of a solid that is not convex.
-        constexpr double hullWillDo = 0.002;
         const Solid &solid = part.placed.solid;
         const Eigen::Isometry3d pose = chain(body, part.placed.pose);
         if (const double gap =
@@ -63,7 +61,7 @@ namespace ompl_tamp::detail::spheres
         const Gap gap = hullGap({solid, pose}, {other, otherPose}, question, normal);
         normal = gap.normal;
         if ((solid.isConvex() && other.isConvex()) || gap.distance >= std::min(question.needed, question.contact) ||
-            (gap.distance > 0. && question.contact > hullWillDo))
+            (gap.distance > 0. && question.hullWillDo))
             return gap.distance;
         return concaveGap({solid, pose}, {other, otherPose}, question);
     }

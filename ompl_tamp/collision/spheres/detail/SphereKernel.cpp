@@ -208,9 +208,9 @@ namespace ompl_tamp::detail::spheres::HWY_NAMESPACE
     }
 
     /** Without the primitive's rounding. */
-    HWY_INLINE Floats squaredDistance(const Points &point, const Obstacles::Primitive &primitive)
+    HWY_INLINE Floats squaredDistance(const Points &point, const Obstacles::Primitive &primitive, const Points &center)
     {
-        const Points offset = minus(point, all(primitive.center.data()));
+        const Points offset = minus(point, center);
         Floats x = dot(offset, all(&primitive.axes[0])), y = dot(offset, all(&primitive.axes[3]));
         const Floats zero = all(0.F),
                      z = hn::Max(hn::Abs(dot(offset, all(&primitive.axes[6]))) - all(primitive.half[2]), zero);
@@ -252,23 +252,28 @@ namespace ompl_tamp::detail::spheres::HWY_NAMESPACE
     {
         const SphereRobot::Cluster &cluster = robot.clusters[index];
         const Obstacles::Primitive &primitive = obstacles.primitives[other];
-        const Floats needed = load(block.bounds[index].drift) + all(block.padding + block.rounding),
+        const auto fromAnchor = [&](int axis)
+        { return static_cast<float>(primitive.center[axis] - block.anchor[axis]); };
+        const Points center{all(fromAnchor(0)), all(fromAnchor(1)), all(fromAnchor(2))};
+        const float padding = std::max(block.padding, obstacles.marginBetween(cluster.link, other));
+        const Floats needed = load(block.bounds[index].drift) + all(padding + block.rounding),
                      reach = needed + all(primitive.rounding);
-        if (within(squaredDistance(load(block.bounds[index].center.data()), primitive),
+        if (within(squaredDistance(load(block.bounds[index].center.data()), primitive, center),
                    reach + all(cluster.bound.radius)) == 0)
             return true;
         placeLeaves(robot, index, block);
-        const float contact = primitive.rounding + block.padding + block.rounding + block.tolerance;
+        const float contact = primitive.rounding + padding + block.rounding + block.tolerance;
         Block::Suspect suspect{{}, index, other, false, 0, 0};
         for (std::uint32_t i = cluster.firstLeaf; i < cluster.firstLeaf + cluster.leafCount; ++i)
         {
-            const Floats squared = squaredDistance(load(block.leaves[i].data()), primitive);
+            const Floats squared = squaredDistance(load(block.leaves[i].data()), primitive, center);
             suspect.near |= within(squared, reach + all(robot.leaves[i].radius));
             suspect.overlapping |= within(squared, all(contact + robot.leaves[i].radius));
         }
         if (!cluster.exact && primitive.exact && suspect.overlapping != 0)
             for (const Sphere &witness : robot.parts[cluster.firstLeaf]->witnesses)
-                if (within(squaredDistance(place(block.bodies[cluster.body], witness), primitive), all(contact)) != 0)
+                if (within(squaredDistance(place(block.bodies[cluster.body], witness), primitive, center),
+                           all(contact)) != 0)
                     return false;
         return conclude(block, cluster.exact && primitive.exact, suspect, needed);
     }
@@ -278,13 +283,14 @@ namespace ompl_tamp::detail::spheres::HWY_NAMESPACE
     bool testObstacles(const SphereRobot &robot, std::uint32_t index, const Obstacles &obstacles, Block &block)
     {
         const Floats reach =
-            load(block.bounds[index].drift) + all(robot.clusters[index].bound.radius + block.padding + block.rounding);
+            load(block.bounds[index].drift) +
+            all(robot.clusters[index].bound.radius + std::max(block.padding, obstacles.margin) + block.rounding);
         std::array<float, 3> low{}, high{};
         for (int axis = 0; axis < 3; ++axis)
         {
             const Floats center = load(block.bounds[index].center[axis]);
-            low[axis] = hn::GetLane(hn::MinOfLanes(Tag(), center - reach));
-            high[axis] = hn::GetLane(hn::MaxOfLanes(Tag(), center + reach));
+            low[axis] = static_cast<float>(block.anchor[axis] + hn::GetLane(hn::MinOfLanes(Tag(), center - reach)));
+            high[axis] = static_cast<float>(block.anchor[axis] + hn::GetLane(hn::MaxOfLanes(Tag(), center + reach)));
         }
         for (std::uint32_t g = 0; g < obstacles.groups.size(); ++g)
         {

@@ -50,6 +50,7 @@ namespace ompl_tamp::detail::spheres
             float pairSpeed{0.F};             ///< if `self`
         };
 
+        std::array<double, 3> anchor;  ///< the point of the world from which all places are measured
         Lanes middle, halfWidth;
         std::uint64_t active;  ///< the clusters to test, by their index modulo 64
         float padding;         ///< the gap to keep from obstacles

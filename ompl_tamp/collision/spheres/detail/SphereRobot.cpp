@@ -106,15 +106,29 @@ namespace ompl_tamp::detail::spheres
                     sphereAt(placed.pose * (bounds.min() + ((at.cast<double>() + 0.5) * cell).matrix()), radius));
             }
         }
+
+        Vector3d placeOfFirstJoint(const KinematicTree &tree)
+        {
+            std::vector<Eigen::Isometry3d> poses;
+            for (const KinematicTree::Link &link : tree.links())
+            {
+                poses.push_back(link.parent ? poses[*link.parent] * link.joint.origin : link.joint.origin);
+                if (link.joint.type != KinematicTree::Joint::Type::Fixed)
+                    return poses.back().translation();
+            }
+            return Vector3d::Zero();
+        }
     }  // namespace
 
     SphereRobot::SphereRobot(const KinematicTree &tree)
     {
+        root = placeOfFirstJoint(tree);
         for (const KinematicTree::Link &link : tree.links())
         {
             const KinematicTree::Joint &joint = link.joint;
             const std::uint32_t parent = link.parent ? bodyOf[*link.parent] : 0;
-            Eigen::Isometry3d pose = link.parent ? linkInBody[*link.parent] * joint.origin : joint.origin;
+            Eigen::Isometry3d pose =
+                link.parent ? linkInBody[*link.parent] * joint.origin : Eigen::Translation3d(-root) * joint.origin;
             bodyOf.push_back(parent);
             if (joint.type != KinematicTree::Joint::Type::Fixed)
             {
@@ -137,6 +151,7 @@ namespace ompl_tamp::detail::spheres
             }
             linkInBody.push_back(pose);
         }
+        findBase(tree);
 
         for (std::size_t link = 0; link < tree.links().size(); ++link)
         {
@@ -173,10 +188,28 @@ namespace ompl_tamp::detail::spheres
                     addPair(a, b);
     }
 
+    void SphereRobot::findBase(const KinematicTree &tree)
+    {
+        std::vector<bool> hasMore(joints.size() + 1);  // than the next joint
+        for (const KinematicTree::Part &part : tree.parts())
+            hasMore[bodyOf[part.link]] = true;
+        for (std::size_t i = 0; i < joints.size(); ++i)
+            if (joints[i].parent != i)
+                hasMore[joints[i].parent] = true;
+        const std::vector<double> zero(tree.variables().size());
+        for (std::size_t i = 0; i < joints.size() && !joints[i].turns && !hasMore[i]; ++i)
+        {
+            const std::size_t link = std::find(bodyOf.begin(), bodyOf.end(), i + 1) - bodyOf.begin();
+            baseAxes.emplace_back(tree.linkPoses(zero.data())[link].linear() * tree.links()[link].joint.axis);
+            slides_[i] = {0., 0.};
+        }
+    }
+
     SphereRobot SphereRobot::withLoad(std::size_t link, const PlacedSolid &load) const
     {
         SphereRobot copy = *this;
         copy.addSolid(link, {load.solid, linkInBody[link] * load.pose});
+        copy.clusters.back().link = LOAD;
         for (std::uint32_t other = 0; other < clusters.size(); ++other)
             if (clusters[other].body != bodyOf[link])
                 copy.addPair(other, static_cast<std::uint32_t>(clusters.size()));

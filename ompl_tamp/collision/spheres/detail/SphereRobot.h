@@ -12,7 +12,7 @@ namespace ompl_tamp::detail::spheres
     /** A KinematicTree as flat data for the collision kernel, with two levels of bounding spheres.
 
         Links that are fixed to each other make one body, whose frame is turned so that its joint acts along z. Body 0
-        is the world, and joint i carries body i + 1. */
+        stands still, with the world's axes and its origin at `root`, and joint i carries body i + 1. */
     struct SphereRobot
     {
         struct Joint
@@ -54,6 +54,9 @@ namespace ompl_tamp::detail::spheres
             std::vector<Sphere> witnesses;  ///< some of its points, the quickest proof of an overlap
         };
 
+        /** What the cluster of a load has in place of a link's index. */
+        static constexpr std::uint32_t LOAD = UINT32_MAX;
+
         explicit SphereRobot(const KinematicTree &tree);
 
         /** A copy that carries `load`, placed in the frame of `link`. It may touch what is rigid with that link. */
@@ -68,9 +71,16 @@ namespace ompl_tamp::detail::spheres
 
         std::vector<std::uint32_t> bodyOf;          ///< each link's
         std::vector<Eigen::Isometry3d> linkInBody;  ///< each link's pose in its body's frame
-        double extent{0.};                          ///< no point gets farther than this from the world's origin
+
+        /** Places are measured from an anchor near the robot, so that single precision serves anywhere in the world.
+            The anchor is at `root`, moved along with a base. The base is the first joints, if they slide and carry
+            the whole robot, and these are their axes. */
+        Eigen::Vector3d root{Eigen::Vector3d::Zero()};
+        std::vector<Eigen::Vector3d> baseAxes;
+        double extent{0.};  ///< no point gets farther than this from the anchor
 
     private:
+        void findBase(const KinematicTree &tree);
         void addCluster(std::size_t link, std::size_t firstLeaf, bool exact);
         void addSolid(std::size_t link, const PlacedSolid &placed);
         void addPair(std::uint32_t first, std::uint32_t second);
