@@ -15,11 +15,12 @@ namespace ompl_tamp
         /** \brief One value of a configuration, in rad or m. */
         struct Variable
         {
-            std::string name;         ///< as messages refer to it
-            double lower{-M_PI};      ///< the least value
-            double upper{M_PI};       ///< the greatest
-            bool wraps{false};        ///< an angle without limits, which turns the short way round
-            double speed{UNLIMITED};  ///< the most that it may change in a second
+            std::string name;                ///< as messages refer to it
+            double lower{-M_PI};             ///< the least value
+            double upper{M_PI};              ///< the greatest
+            bool wraps{false};               ///< an angle without limits, which turns the short way round
+            double speed{UNLIMITED};         ///< the most that it may change in a second
+            double acceleration{UNLIMITED};  ///< the most that its rate may change in a second
         };
 
         /** \brief Joins a link to its parent. Its position is `multiplier * value + offset`, so several joints can

@@ -30,19 +30,38 @@ namespace ompl_tamp
         std::optional<Gripper> gripper{};  ///< none if it only moves
         Base base{Base::Fixed};            ///< what carries it
 
-        /** \brief One number, or one for each variable. */
+        /** \brief One number, or one for each variable. A variable's own limit applies where it is lower. */
         std::vector<double> maxAcceleration{2.};
 
         /** \brief The same. If empty, the variables' own limits apply, and 1 for a variable that has none. */
         std::vector<double> maxSpeed{};
+
+        /** \brief The least clearance of the links and the load from obstacles, in m. During one motion it gives way
+            between a link and an obstacle that are nearer at the start, the goal, the grasp or the placement. */
+        double margin{0.};
     };
 
-    /** \brief Where a link should be. For the gripper's link, the position is that of the tool point. */
+    /** \brief Where a link should be: a pose with tolerances, which make it a region. For the gripper's link, the
+        position is that of the tool point. The pose itself is preferred, where it can be reached. */
     struct ToolPose
     {
         std::string link;                                       ///< its name
         Eigen::Isometry3d pose{Eigen::Isometry3d::Identity()};  ///< in the world
-        double positionTolerance{0.001};                        ///< in m
-        double angleTolerance{0.01};                            ///< in rad
+        double positionTolerance{0.001};                        ///< in m; UNLIMITED leaves the position free
+        double angleTolerance{0.01};                            ///< in rad; pi or more leaves the orientation free
+
+        /** \brief The position is that of the point this far from the usual one, along the link's axes. */
+        Eigen::Vector3d offset{Eigen::Vector3d::Zero()};
+
+        /** \brief In place of \e positionTolerance: a box, a sphere or a cylinder in the world that holds the position.
+         */
+        std::optional<PlacedSolid> region{};
+
+        /** \brief In place of \e angleTolerance: a bound on each of the intrinsic x-y-z Euler angles that lead from
+            \e pose to the link, as in MoveIt. Pi leaves that turn free. */
+        std::optional<Eigen::Vector3d> axisTolerances{};
+
+        /** \brief If given, \e axisTolerances bound the rotation vector instead, along these axes of the world. */
+        std::optional<Eigen::Matrix3d> rotationVectorAxes{};
     };
 }  // namespace ompl_tamp

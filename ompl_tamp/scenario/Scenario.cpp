@@ -66,8 +66,9 @@ namespace ompl_tamp
             const auto doubtful = [](double probability) { return probability > 0. && probability < 1.; };
             const auto &obstacles = scenario.world.obstacles;
             const auto &map = scenario.world.map;
-            if (scenario.task || (scenario.spatial && (scenario.spatial->arm.base == Arm::Base::Differential ||
-                                                       !scenario.spatial->holding.empty())))
+            if (scenario.task ||
+                (scenario.spatial && (scenario.spatial->arm.base == Arm::Base::Differential ||
+                                      !scenario.spatial->holding.empty() || scenario.spatial->arm.margin > 0.)))
                 return "SMAP";
             if (scenario.sensor || scenario.spatial || robot.type == "disk")
                 return "UncertaintyRoadmap";

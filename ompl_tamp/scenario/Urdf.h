@@ -33,6 +33,9 @@ namespace ompl_tamp
 
         /** \brief A group of the SRDF, whose joints take the place of \e joints. */
         std::string group{};
+
+        /** \brief MoveIt's `joint_limits.yaml`, for the joints' ranges, speeds and accelerations. */
+        std::filesystem::path jointLimits{};
     };
 
     /** \brief Reads a robot's joints and collision shapes. Throws FileError, which names the file, the line and the

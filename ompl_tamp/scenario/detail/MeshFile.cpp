@@ -15,12 +15,43 @@ namespace ompl_tamp::detail
     {
         constexpr std::size_t MAX_MESH_ELEMENTS = 5'000'000;
 
+        constexpr const char *TOO_MANY_ELEMENTS = "the mesh has more than the limit of 5000000 vertices or triangles";
+
+        /** The larger of the counts of vertices and faces that a file states or lists. Assimp makes room for all of
+            them before it reads any, and needs hundreds of bytes for each. */
+        double countElements(std::string_view bytes, const std::string &extension)
+        {
+            constexpr double stlHeader = 84., stlTriangle = 50.;
+            if (extension == ".stl")  // as text, it has fewer
+                return bytes.substr(0, 5) == "solid" ? 0.
+                                                     : (static_cast<double>(bytes.size()) - stlHeader) / stlTriangle;
+            double vertices = 0., faces = 0.;
+            for (std::size_t begin = 0, end = 0; begin < bytes.size(); begin = end + 1)
+            {
+                end = std::min(bytes.find('\n', begin), bytes.size());
+                const std::string_view line = trim(bytes.substr(begin, end - begin)),
+                                       first = line.substr(0, line.find_first_of(" \t"));
+                if (extension == ".obj")
+                {
+                    vertices += first == "v" ? 1. : 0.;
+                    faces += first == "f" ? 1. : 0.;
+                }
+                else if (extension == ".ply" && first == "element")
+                    faces = std::max(faces, parseNumber(line.substr(line.find_last_of(" \t") + 1)).value_or(0.));
+                else if (extension == ".off" && parseNumber(first))
+                    return *parseNumber(first);
+                else if ((extension != ".ply" && extension != ".off") || first == "end_header")
+                    break;
+            }
+            return std::max(vertices, faces);
+        }
+
         void appendInstance(const aiMesh &source, const aiMatrix4x4 &transform, Mesh &mesh,
                             const std::filesystem::path &file)
         {
             if (std::max(mesh.vertices.size() + source.mNumVertices, mesh.triangles.size() + source.mNumFaces) >
                 MAX_MESH_ELEMENTS)
-                throw FileError(file, 0, "the mesh has more than the limit of 5000000 vertices or triangles");
+                throw FileError(file, 0, TOO_MANY_ELEMENTS);
             const auto first = static_cast<std::uint32_t>(mesh.vertices.size());
             for (unsigned i = 0; i < source.mNumVertices; ++i)
             {
@@ -41,6 +72,9 @@ namespace ompl_tamp::detail
         const std::string bytes = readBytes(file, 256 * MEGABYTE);
         if (bytes.empty())
             throw FileError(file, 0, "the mesh file is empty");
+        const std::string extension = lowerCase(file.extension().string());
+        if (countElements(bytes, extension) > MAX_MESH_ELEMENTS)
+            throw FileError(file, 0, TOO_MANY_ELEMENTS);
 
         Assimp::Importer importer;
         unsigned steps = aiProcess_Triangulate | aiProcess_JoinIdenticalVertices | aiProcess_SortByPType |
@@ -56,10 +90,13 @@ namespace ompl_tamp::detail
             steps |= aiProcess_RemoveComponent;
         }
         // Behind a byte-order mark, it would skip an OBJ file's first line and so number the vertices wrongly.
-        const bool marked = hasByteOrderMark(bytes) && lowerCase(file.extension().string()) == ".obj";
+        const bool marked = hasByteOrderMark(bytes) && extension == ".obj";
         const std::string text = marked ? decodeText(bytes, file) : "";
         const aiScene *scene = marked ? importer.ReadFileFromMemory(text.data(), text.size(), steps, "obj")
                                       : importer.ReadFile(file.string(), steps);
+        if (scene == nullptr && importer.GetErrorString() == std::string(std::bad_alloc().what()))
+            throw FileError(file, 0,
+                            "the mesh is too large for the memory; the limit is 5000000 vertices or triangles");
         if (scene == nullptr || scene->mRootNode == nullptr)
             throw FileError(file, 0, "cannot read it as a mesh: " + printable(importer.GetErrorString()));
 

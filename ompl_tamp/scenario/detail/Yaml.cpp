@@ -126,6 +126,24 @@ namespace ompl_tamp::detail
         }
     }
 
+    void Yaml::expectKeys(const std::vector<std::string> &keys, std::vector<std::string> &warnings) const
+    {
+        for (const auto &[key, value] : entries())
+            if (std::find(keys.begin(), keys.end(), key) == keys.end())
+                warnings.push_back(value.warning(quote(key) + " is not known, and is not used" +
+                                                 (nearMiss(key, keys) ? suggest(key, keys) : "")));
+    }
+
+    std::string Yaml::warning(const std::string &cause) const
+    {
+        return FileError(*file_, line(), cause).what();
+    }
+
+    bool Yaml::is(std::string_view bytes) const
+    {
+        return data_->kind == Kind::Scalar && data_->text == bytes;
+    }
+
     std::vector<Yaml> Yaml::items() const
     {
         if (!isList())

@@ -25,6 +25,9 @@ namespace ompl_tamp::detail
         bool isMap() const;
         [[noreturn]] void fail(const std::string &cause) const;
 
+        /** The text of a warning, which names the file and the line. */
+        std::string warning(const std::string &cause) const;
+
         /** The value of `key`; a key with an empty value counts as absent. */
         std::optional<Yaml> find(const std::string &key) const;
         Yaml at(const std::string &key) const;
@@ -33,12 +36,18 @@ namespace ompl_tamp::detail
         /** Refuses any other key, suggesting the nearest. */
         void allowKeys(const std::vector<std::string> &keys) const;
 
+        /** Warns of any other key. */
+        void expectKeys(const std::vector<std::string> &keys, std::vector<std::string> &warnings) const;
+
         std::vector<Yaml> items() const;
 
         /** The items under `key`, or none. */
         std::vector<Yaml> itemsOf(const std::string &key) const;
 
         const std::string &text() const;
+
+        /** Whether it is a single value of exactly these bytes, which may be a NUL. */
+        bool is(std::string_view bytes) const;
 
         /** Which of `choices` the text is, in any letter case. */
         std::string oneOf(const std::vector<std::string> &choices) const;

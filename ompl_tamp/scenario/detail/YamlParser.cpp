@@ -8,6 +8,7 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 #include <sstream>
@@ -60,11 +61,13 @@ namespace ompl_tamp::detail
                 add(anchors_[anchor], YAML::NullAnchor);
             }
 
-            void OnScalar(const YAML::Mark &mark, const std::string &, YAML::anchor_t anchor,
+            void OnScalar(const YAML::Mark &mark, const std::string &tag, YAML::anchor_t anchor,
                           const std::string &value) override
             {
                 const auto data = make(Data::Kind::Scalar, mark);
-                data->text = value;
+                // ROS's own tag, which the joint limits of Universal Robots' arms have.
+                const std::optional<double> degrees = tag == "!degrees" ? parseNumber(value) : std::nullopt;
+                data->text = degrees ? formatNumber(*degrees * M_PI / 180.) : value;
                 data->weight += value.size() / 64;
                 add(data, anchor);
             }

@@ -2,6 +2,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/execution/TrajectoryFollower.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/task/arm/detail/Model.h>
 
 namespace ompl_tamp::detail
@@ -44,7 +45,14 @@ namespace ompl_tamp::detail
                 while (first > (done_ > 0 ? reference_.actions[done_ - 1].action.at : 0) &&
                        fastest(steps_.states[first]) > arm::AT_REST)
                     --first;
-                const auto fault = findFaultAhead(world.remainder(steps_.states[first]), sliceFrom(first));
+                Scenario remainder = world.remainder(steps_.states[first]);
+                if (first == 0)  // the plan itself may begin on the move
+                {
+                    SpatialProblem moving = *remainder.spatial;
+                    moving.startVelocity.assign(steps_.states[0].begin() + count_, steps_.states[0].end());
+                    remainder.spatial = std::make_shared<SpatialProblem>(std::move(moving));
+                }
+                const auto fault = findFaultAhead(remainder, sliceFrom(first));
                 return fault ? std::optional("ahead, " + *fault) : std::nullopt;
             }
 
@@ -189,14 +197,17 @@ namespace ompl_tamp::detail
     {
         if (!scenario.spatial || plan.controls.empty())
             return plan;
-        for (std::vector<double> &state : plan.states)
-            for (std::size_t k = state.size() / 2; k < state.size(); ++k)
-                state[k] *= scale;
-        for (std::vector<double> &control : plan.controls)
-            for (double &acceleration : control)
+        // An arm that is moving at the start has the speed that it has, until it first comes to rest.
+        const auto first = static_cast<std::size_t>(std::find_if(plan.states.begin(), plan.states.end(), isAtRest) -
+                                                    plan.states.begin());
+        for (std::size_t i = first; i < plan.states.size(); ++i)
+            for (std::size_t k = plan.states[i].size() / 2; k < plan.states[i].size(); ++k)
+                plan.states[i][k] *= scale;
+        for (std::size_t i = first; i < plan.controls.size(); ++i)
+            for (double &acceleration : plan.controls[i])
                 acceleration *= scale * scale;
-        for (double &duration : plan.durations)
-            duration /= scale;
+        for (std::size_t i = first; i < plan.durations.size(); ++i)
+            plan.durations[i] /= scale;
         return plan;
     }
 

@@ -54,7 +54,7 @@ namespace ompl_tamp::detail
         if (remainder.spatial)
         {
             SpatialProblem spatial = *remainder.spatial;
-            spatial.toolGoal.reset();
+            spatial.goals.clear();
             remainder.spatial = std::make_shared<SpatialProblem>(std::move(spatial));
         }
         return remainder;

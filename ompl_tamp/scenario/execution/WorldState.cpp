@@ -308,6 +308,7 @@ namespace ompl_tamp::detail
         {
             SpatialProblem spatial = *left.spatial;
             spatial.holding = holding;
+            spatial.startVelocity.clear();
             for (int i = 0; i < static_cast<int>(poses_.size()); ++i)
                 spatial.objects[i].placed.pose = i == held_ ? handAt(state.data()) * poses_[i] : poses_[i];
             for (const PlacedSolid &solid : discoveredInSpace_)

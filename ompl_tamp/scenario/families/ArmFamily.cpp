@@ -26,14 +26,16 @@ namespace ompl_tamp::detail
               : world_(makeArmWorld(scenario, options.stop))
             {
                 const oc::SpaceInformationPtr &si = world_->getSpaceInformation();
-                const ob::ScopedState<> start = world_->makeState(scenario.robot.start);
+                const SpatialProblem &problem = *scenario.spatial;
+                const RobotSpec &robot = scenario.robot;
+                const ob::ScopedState<> start = problem.startVelocity.empty()
+                                                    ? world_->makeState(robot.start)
+                                                    : world_->makeState(robot.start, problem.startVelocity);
                 if (const auto contact = world_->findContact(start.get()))
                     scenario.refuse("start", "at the start, " + *contact);
                 ob::GoalPtr arrival;
-                if (const auto &tool = scenario.spatial->toolGoal)
-                    arrival = std::make_shared<ArmGoal>(si, *tool);
-                else if (!scenario.robot.goal.empty())
-                    arrival = std::make_shared<ArmGoal>(si, scenario.robot.goal, scenario.robot.otherTolerance);
+                if (const auto targets = problem.targetsFor(robot.goal, robot.otherTolerance); !targets.empty())
+                    arrival = std::make_shared<ArmGoal>(si, targets, robot.otherTolerance);
                 const auto smap = std::make_shared<SMAP>(si);
                 const std::string solver =
                     options.solver.empty() && scenario.task ? scenario.task->solver : options.solver;

@@ -9,7 +9,7 @@
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapLayers.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
-#include <ompl_tamp/scenario/roadmap/ToolGoal.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 #include <ompl/base/goals/GoalStates.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
@@ -48,11 +48,11 @@ namespace ompl_tamp::detail
 
         /** The goal itself; with a free heading, eight headings; and if those are blocked, a ring within the tolerance.
          */
-        Table goalConfigurations(const RobotSpec &robot, const CollisionScene &scene, bool planar)
+        Table planarGoals(const RobotSpec &robot, const CollisionScene &scene)
         {
             const std::size_t count = scene.robot()->variables().size();
             Table goals;
-            for (int place = 0; place <= (planar ? 12 : 0); ++place)
+            for (int place = 0; place <= 12; ++place)
             {
                 for (int turn = 0; turn < (robot.goal.size() < count ? 8 : 1); ++turn)
                 {
@@ -78,8 +78,8 @@ namespace ompl_tamp::detail
             {
                 const bool ours = options.planner == "UncertaintyRoadmap";
                 const CollisionScene certain(world_.robot, world_.certain);
-                const auto scene = std::make_shared<CollisionScene>(
-                    world_.robot, ours ? world_.certain : world_.atFaceValue(scenario));
+                const std::vector<SolidObstacle> obstacles = ours ? world_.certain : world_.atFaceValue(scenario);
+                const auto scene = std::make_shared<CollisionScene>(world_.robot, obstacles);
                 const ob::SpaceInformationPtr si = makeSpaceInformation(scene);
                 if (const auto contact = certain.findContact(scenario.robot.start.data()))
                     scenario.refuse("start", "at the start, " + *contact);
@@ -87,15 +87,12 @@ namespace ompl_tamp::detail
                 if (!start.satisfiesBounds())
                     scenario.refuse("start", "the start is outside the bounds");
                 const auto goal = std::make_shared<ob::GoalStates>(si);
-                const Table goals = scenario.robot.goal.empty()
-                                        ? toolGoalConfigurations(scenario, *scene, options.seed)
-                                        : goalConfigurations(scenario.robot, *scene, world_.planar);
+                const Table goals = world_.planar ? planarGoals(scenario.robot, *scene)
+                                                  : armGoals(scenario, *scene, obstacles, options.seed);
                 for (const std::vector<double> &values : goals)
                     goal->addState(stateOf(si, values));
-                if (goals.empty())
-                    obstruction_ = "the tool's goal is out of reach: inverse kinematics found no solution";
-                else if (std::none_of(goals.begin(), goals.end(),
-                                      [&](const auto &values) { return scene->isFree(values.data()); }))
+                if (!goals.empty() && std::none_of(goals.begin(), goals.end(),
+                                                   [&](const auto &values) { return scene->isFree(values.data()); }))
                     obstruction_ =
                         "at the goal, " + scene->findContact(goals[0].data()).value_or("the robot is not free");
                 if (!ours && !scene->isFree(scenario.robot.start.data()))
@@ -169,6 +166,8 @@ namespace ompl_tamp::detail
             ob::PlannerStatus search(const ob::PlannerTerminationCondition &ptc) override
             {
                 // Some of OMPL's planners would wait out the time limit for a valid goal.
+                if (hopeless_)
+                    return *hopeless_;
                 if (!roadmap_ && !obstruction_.empty())
                     return ob::PlannerStatus::INVALID_GOAL;
                 if (!makeSensor_)
@@ -178,6 +177,30 @@ namespace ompl_tamp::detail
             }
 
         private:
+            /** Free configurations at the goal. If there is none, the search is called off. */
+            Table armGoals(const Scenario &scenario, const CollisionScene &scene,
+                           const std::vector<SolidObstacle> &obstacles, std::uint32_t seed)
+            {
+                constexpr std::size_t wanted = 16;
+                const SpatialProblem &problem = *scenario.spatial;
+                const arm::GoalSet goals(problem.arm,
+                                         problem.targetsFor(scenario.robot.goal, scenario.robot.otherTolerance));
+                Random random(seed);
+                std::vector<arm::Joints> found;
+                if (const auto obstruction =
+                        goals.search([&] { return obstacles; },
+                                     [&](const arm::Joints &joints) { return scene.isFree(joints.data()); },
+                                     arm::jointsOf(start_), wanted, random, found))
+                {
+                    obstruction_ = obstruction->reason;
+                    hopeless_ = obstruction->proved ? ob::PlannerStatus::INVALID_GOAL : ob::PlannerStatus::TIMEOUT;
+                }
+                Table configurations;
+                for (const arm::Joints &joints : found)
+                    configurations.emplace_back(joints.begin(), joints.end());
+                return configurations;
+            }
+
             static ob::ScopedState<> stateOf(const ob::SpaceInformationPtr &si, const std::vector<double> &values)
             {
                 ob::ScopedState<> state(si);
@@ -248,7 +271,8 @@ namespace ompl_tamp::detail
 
             RoadmapWorld world_;
             std::vector<double> start_;
-            std::string obstruction_;  ///< why the query is hopeless, if it is
+            std::string obstruction_;                    ///< why the query is hopeless, if it is
+            std::optional<ob::PlannerStatus> hopeless_;  ///< the answer, if there is no goal to search for
             std::shared_ptr<WorkspaceSensorModel> model_;
             std::shared_ptr<SensingRoadmap> roadmap_;
             std::function<GuidedSensing::Sensor(double)> makeSensor_;

@@ -56,7 +56,7 @@ namespace ompl_tamp::detail
                 return atStatesOnly_ ? 0. : (Eigen::Vector3d(to.data()) - Eigen::Vector3d(from.data())).norm();
             }
 
-            void checkGoal(const Row & /*last*/) const override
+            void checkGoal(const Row & /*last*/) override
             {
                 trace_.checkGoal();
             }

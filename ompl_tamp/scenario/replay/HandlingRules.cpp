@@ -73,17 +73,19 @@ namespace ompl_tamp::detail
             bool movable{false};
         };
 
-        Support supportUnder(const SpatialProblem &problem, const std::vector<NamedSolid> &objects,
-                             const PlacedSolid &placed)
+        /** There may be several, such as a table and a thin mat on it. */
+        std::vector<Support> supportsUnder(const SpatialProblem &problem, const std::vector<NamedSolid> &objects,
+                                           const PlacedSolid &placed)
         {
+            std::vector<Support> supports;
             for (const NamedSolid &object : objects)
                 if (standsOn(placed, object.placed))
-                    return {&object.placed, lowerCase(object.name), true};
+                    supports.push_back({&object.placed, lowerCase(object.name), true});
             for (const SpatialProblem::Thing &thing : problem.things)
                 for (const PlacedSolid &piece : thing.obstacle.pieces)
                     if ((isCylinder(piece) || piece.solid.kind() == Solid::Kind::Box) && standsOn(placed, piece))
-                        return {&piece, lowerCase(thing.name)};
-            return {};
+                        supports.push_back({&piece, lowerCase(thing.name)});
+            return supports;
         }
     }  // namespace
 
@@ -113,8 +115,11 @@ namespace ompl_tamp::detail
                              const std::vector<NamedSolid> &objects)
     {
         const auto &[name, placed] = objects[ArmTrace::find(objects, bound.release)];
-        Support support = supportUnder(problem, objects, placed);
-        if (support.placed == nullptr || (bound.onto.empty() ? support.movable : support.name != bound.onto))
+        const std::vector<Support> supports = supportsUnder(problem, objects, placed);
+        const auto asked = std::find_if(supports.begin(), supports.end(),
+                                        [&](const Support &support)
+                                        { return bound.onto.empty() ? !support.movable : support.name == bound.onto; });
+        if (asked == supports.end())
             throw Fault(quote(name) + " does not rest upright on " +
                         (bound.onto.empty() ? "an obstacle" : quote(bound.onto)));
         if (!bound.in.empty())
@@ -124,16 +129,16 @@ namespace ompl_tamp::detail
             if ((extent.max().cwiseMax(-extent.min()) - region.solid.bounds().max()).maxCoeff() > CONTACT_SLACK)
                 throw Fault(quote(name) + " is not wholly inside " + quote(bound.in));
         }
-        while (support.movable)
+        for (Support support = *asked; support.movable;)
         {
             Vector3d moment = Vector3d::Zero();
             double mass = 0.;
             addPile(objects, *support.placed, moment, mass);
-            const Support below = supportUnder(problem, objects, *support.placed);
-            if (below.placed == nullptr || !isOverTop(*support.placed, moment / mass, 0.) ||
-                !isOverTop(*below.placed, moment / mass, 0.))
+            const std::vector<Support> below = supportsUnder(problem, objects, *support.placed);
+            if (below.empty() || !isOverTop(*support.placed, moment / mass, 0.) ||
+                !isOverTop(*below[0].placed, moment / mass, 0.))
                 throw Fault("the pile on " + quote(support.name) + " topples");
-            support = below;
+            support = below[0];
         }
     }
 

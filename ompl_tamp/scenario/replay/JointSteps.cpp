@@ -1,8 +1,8 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/replay/Drift.h>
+#include <ompl_tamp/scenario/replay/GoalRules.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
-#include <ompl_tamp/scenario/roadmap/ToolGoal.h>
 
 namespace ompl_tamp::detail
 {
@@ -48,8 +48,8 @@ namespace ompl_tamp::detail
                 for (std::size_t k = 0; k < count_; ++k)
                     if (!(std::abs(tree_->change(k, scenario_.robot.start[k], states[0][k])) <= START_SLACK))
                         throw Fault("it does not begin at the start");
-                if (!waypoints_ && !isAtRest(states[0]))
-                    throw Fault("it does not begin at rest");
+                if (!waypoints_)
+                    checkStartVelocity(states[0]);
             }
 
             Table follow(std::size_t index) override
@@ -97,18 +97,23 @@ namespace ompl_tamp::detail
             }
 
         private:
+            void checkStartVelocity(Row first) const
+            {
+                const Row &stated = scenario_.spatial->startVelocity;
+                for (std::size_t k = 0; k < stated.size(); ++k)
+                    first[count_ + k] -= stated[k];
+                if (!isAtRest(first))
+                    throw Fault(stated.empty() ? "it does not begin at rest"
+                                               : "it does not begin at the start's velocity");
+            }
+
             bool isAtGoal(Row state) const
             {
                 const Row &goal = scenario_.robot.goal;
                 // A geometric path has no speeds, so any that the goal asks for are taken as met.
                 for (std::size_t k = state.size(); k < goal.size(); ++k)
                     state.push_back(goal[k]);
-                if (!scenario_.spatial)
-                    return scenario_.robot.atGoal(state, 1e-6);
-                for (std::size_t k = 0; k < goal.size(); ++k)
-                    if (std::abs(tree_->change(k, state[k], goal[k])) > scenario_.robot.otherTolerance + 1e-6)
-                        return false;
-                return !scenario_.spatial->toolGoal || reachesToolGoal(scenario_, state.data());
+                return scenario_.spatial ? meetsArmGoal(scenario_, state) : scenario_.robot.atGoal(state, 1e-6);
             }
 
             void checkLimits(const Row &positions, const std::string &place) const

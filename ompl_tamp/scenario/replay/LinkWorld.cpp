@@ -1,5 +1,6 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/HandlingRules.h>
+#include <ompl_tamp/scenario/replay/MarginRule.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 
@@ -13,13 +14,20 @@ namespace ompl_tamp::detail
         /** A part's list of neighbours holds until it has moved by this many times its radius. */
         constexpr double NEIGHBOUR_RADII = 1.;
 
+        /** A scene is taken if its objects are clear once 1.3 mm is off each face, so a corner may be this deep. While
+            it is lifted out, it may sink by no more than that. */
+        constexpr double DEEPEST_CORNER = 2.3e-3, SINKING_ERROR = 1e-4;
+
         class LinkWorld final : public ReplayWorld
         {
         public:
-            LinkWorld(KinematicTreePtr tree, std::vector<SolidObstacle> fixed, const Scenario *handling)
+            LinkWorld(KinematicTreePtr tree, std::vector<SolidObstacle> fixed, const Scenario *handling,
+                      double margin = 0.)
               : tree_(std::move(tree)), solids_(std::move(fixed)), fixedCount_(solids_.size()), scenario_(handling)
             {
                 resolution = LINK_RESOLUTION;
+                if (margin > 0.)
+                    margin_.emplace(margin, solids_);
                 if (handling != nullptr)
                     trace_.emplace(*handling);
                 listPieces(handling != nullptr ? handling->robot.start : Row());
@@ -29,6 +37,8 @@ namespace ompl_tamp::detail
             {
                 if (!trace_)
                     return false;  // a geometric path has no task
+                if (margin_)
+                    margin_->finish(movingBodies(here));
                 const SpatialProblem &problem = *scenario_->spatial;
                 const ArmTrace::Bound bound = trace_->apply(action);
                 try
@@ -68,6 +78,8 @@ namespace ompl_tamp::detail
                         throw ContactFault(label(a) + " touches " + label(b));
                 if (trace_ && trace_->held)
                     checkLoad(trace_->loadAt(state.data()), poses);
+                if (margin_)
+                    margin_->pass(movingBodies(state));
                 return 0.;
             }
 
@@ -76,8 +88,10 @@ namespace ompl_tamp::detail
                 return largestTravel(*tree_, from.data(), to.data());
             }
 
-            void checkGoal(const Row & /*last*/) const override
+            void checkGoal(const Row &last) override
             {
+                if (margin_)
+                    margin_->finish(movingBodies(last));
                 if (trace_)
                     trace_->task.checkGoal();
             }
@@ -101,6 +115,18 @@ namespace ompl_tamp::detail
             {
                 return tree_->parts().size() == 1 ? "the robot"
                                                   : "link " + quote(tree_->links()[tree_->parts()[part].link].name);
+            }
+
+            std::vector<MarginRule::Body> movingBodies(const Row &state) const
+            {
+                std::vector<MarginRule::Body> bodies;
+                const std::vector<Eigen::Isometry3d> poses = tree_->partPoses(state.data());
+                for (std::size_t part = 0; part < poses.size(); ++part)
+                    if (!tree_->parts()[part].levers.empty())
+                        bodies.emplace_back(label(part), PlacedSolid{tree_->parts()[part].placed.solid, poses[part]});
+                if (trace_ && trace_->held)
+                    bodies.emplace_back("the load", trace_->loadAt(state.data()).placed);
+                return bodies;
             }
 
             /** With the objects where they rest while the robot is at `state`. */
@@ -146,6 +172,11 @@ namespace ompl_tamp::detail
                 { return !load.solid.collides(Eigen::Translation3d(shift) * load.pose, other.solid, other.pose); };
                 if (clearsBy(1.05 * CONTACT_SLACK * Eigen::Vector3d::UnitZ()))
                     return true;
+                // A tilted object may begin with a corner deeper than that, and has to be lifted out.
+                if (load.pose.translation().z() > graspedAt_.translation().z() - SINKING_ERROR &&
+                    load.solid.collides(graspedAt_, other.solid, other.pose) &&
+                    clearsBy(DEEPEST_CORNER * Eigen::Vector3d::UnitZ()))
+                    return true;
                 for (int side = 0;
                      side < 6 && load.solid.distance(graspedAt_, other.solid, other.pose) <= CONTACT_SLACK; ++side)
                     if (clearsBy((side < 3 ? CONTACT_SLACK : -CONTACT_SLACK) * load.pose.linear().col(side % 3)))
@@ -171,6 +202,7 @@ namespace ompl_tamp::detail
             std::size_t fixedCount_;
             const Scenario *scenario_;
             std::optional<ArmTrace> trace_;
+            std::optional<MarginRule> margin_;
             std::vector<Piece> pieces_;
             std::vector<Neighbours> neighbours_;  ///< of each part, and then of the load
             Eigen::Isometry3d graspedAt_{Eigen::Isometry3d::Identity()};
@@ -194,7 +226,7 @@ namespace ompl_tamp::detail
         return largest;
     }
 
-    std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario)
+    std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario, const ReplayRules &rules)
     {
         const SpatialProblem &problem = *scenario.spatial;
         std::vector<SolidObstacle> fixed;
@@ -203,7 +235,8 @@ namespace ompl_tamp::detail
                 fixed.push_back(thing.obstacle);
         if (problem.octomap)
             fixed.push_back({{{problem.octomap->solid}}, "the OctoMap"});
-        return std::make_unique<LinkWorld>(problem.arm.tree, std::move(fixed), &scenario);
+        return std::make_unique<LinkWorld>(problem.arm.tree, std::move(fixed), &scenario,
+                                           rules.keepsMargin ? problem.arm.margin : 0.);
     }
 
     std::unique_ptr<ReplayWorld> linkWorld(RoadmapWorld world)

@@ -53,7 +53,7 @@ namespace ompl_tamp::detail
         virtual double travel(const Row &from, const Row &to) const = 0;
 
         /** The goals of the task and of the objects. */
-        virtual void checkGoal(const Row & /*last*/) const
+        virtual void checkGoal(const Row & /*last*/)
         {
         }
 
@@ -87,7 +87,7 @@ namespace ompl_tamp::detail
     std::unique_ptr<ReplayWorld> airWorld(const Scenario &scenario, const ReplayRules &rules);
 
     /** For an arm that handles objects, and for a tree among what is certain. */
-    std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario);
+    std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario, const ReplayRules &rules);
     std::unique_ptr<ReplayWorld> linkWorld(RoadmapWorld world);
 
     std::unique_ptr<ReplayWorld> meshWorld(const Scenario &scenario);

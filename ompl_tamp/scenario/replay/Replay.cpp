@@ -33,7 +33,7 @@ namespace ompl_tamp::detail
             {
                 world_ = scenario_.app        ? meshWorld(scenario_)
                          : solids_            ? linkWorld(std::move(*solids_))
-                         : scenario_.spatial  ? linkWorld(scenario_)
+                         : scenario_.spatial  ? linkWorld(scenario_, rules_)
                          : scenario_.airspace ? airWorld(scenario_, rules_)
                                               : planarWorld(scenario_, rules_);
                 const Table &states = trajectory_.states;

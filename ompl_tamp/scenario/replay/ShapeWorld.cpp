@@ -124,7 +124,7 @@ namespace ompl_tamp::detail
                 return most;
             }
 
-            void checkGoal(const Row &last) const override
+            void checkGoal(const Row &last) override
             {
                 trace_.checkGoal();
                 for (std::size_t i = 0, id = world_.obstacles.size(); i < world_.objects.size(); ++i, ++id)

@@ -2,7 +2,6 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/spatial/MoveItFiles.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
 
@@ -56,21 +55,8 @@ namespace ompl_tamp::detail
             return Solid::box(readVector(node.at("size")));
         }
 
-        /** The links that no joint moves. */
-        std::map<std::string, Eigen::Isometry3d> fixedFrames(const KinematicTree &tree,
-                                                             const std::vector<double> &start)
-        {
-            const std::vector<Eigen::Isometry3d> poses = tree.linkPoses(start.data());
-            std::map<std::string, Eigen::Isometry3d> frames;
-            for (std::size_t i = 0; i < poses.size(); ++i)
-                if (const KinematicTree::Link &link = tree.links()[i];
-                    link.joint.type == KinematicTree::Joint::Type::Fixed &&
-                    (!link.parent || frames.count(tree.links()[*link.parent].name) > 0))
-                    frames.emplace(link.name, poses[i]);
-            return frames;
-        }
-
-        void readThings(const Yaml &environment, SpatialProblem &problem, Scenario &scenario)
+        void readThings(const Yaml &environment, std::vector<SpatialProblem::Thing> ofScene, SpatialProblem &problem,
+                        Scenario &scenario)
         {
             std::set<std::string> names, regionNames;
             for (const Yaml &node : environment.itemsOf("obstacles"))
@@ -89,13 +75,11 @@ namespace ompl_tamp::detail
                     thing.known = known->flag();
                 problem.things.push_back(std::move(thing));
             }
-            if (const auto scene = environment.find("scene"))
-                for (SpatialProblem::Thing &thing : readMoveItScene(
-                         scene->path(), fixedFrames(*problem.arm.tree, scenario.robot.start), scenario.warnings))
-                {
-                    names.insert(lowerCase(thing.name));
-                    problem.things.push_back(std::move(thing));
-                }
+            for (SpatialProblem::Thing &thing : ofScene)
+            {
+                names.insert(lowerCase(thing.name));
+                problem.things.push_back(std::move(thing));
+            }
             if (const auto octomap = environment.find("octomap"))
                 problem.octomap = Octomap::load(octomap->path());
             for (const Yaml &node : environment.itemsOf("objects"))
@@ -162,8 +146,7 @@ namespace ompl_tamp::detail
         environment.allowKeys({"min", "max", "obstacles", "octomap", "scene", "objects", "regions"});
         auto problem = std::make_shared<SpatialProblem>();
         scenario.world.bounds = {{-1., -1.}, {1., 1.}};
-        readUrdfRobot(robot, environment, *problem, scenario);
-        readThings(environment, *problem, scenario);
+        readThings(environment, readUrdfRobot(robot, environment, *problem, scenario), *problem, scenario);
         if (const auto holding = robot.find("holding"))
             problem->holding = readHolding(*holding, *problem);
         scenario.drawing = drawingOf(*problem);

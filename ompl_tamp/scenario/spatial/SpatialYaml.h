@@ -23,8 +23,18 @@ namespace ompl_tamp::detail
     /** Refuses a name that is among `names` in any letter case, and adds it. */
     std::string claimSolidName(const Yaml &name, std::set<std::string> &names);
 
-    /** The robot, its start and its goal. */
-    void readUrdfRobot(const Yaml &robot, const Yaml &environment, SpatialProblem &problem, Scenario &scenario);
+    /** The index of the link, or else an error at `blamed`. */
+    std::size_t findLink(const KinematicTree &tree, const std::string &name, const Yaml &blamed);
+
+    Gripper readGripper(const Yaml &node, const KinematicTree &tree);
+
+    /** A robot's `tool_goal`. */
+    ToolPose readToolGoal(const Yaml &node, const Arm &arm);
+
+    /** The robot, its start and its goal. Returns the obstacles of the MoveIt scene, which is read with the robot
+        because each bears on the other. */
+    std::vector<SpatialProblem::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment,
+                                                     SpatialProblem &problem, Scenario &scenario);
 
     std::shared_ptr<SceneDrawing> drawingOf(const SpatialProblem &problem);
 }  // namespace ompl_tamp::detail

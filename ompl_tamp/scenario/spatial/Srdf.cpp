@@ -11,25 +11,77 @@ namespace ompl_tamp::detail
         /** Each link's joint to its parent. */
         using ParentJoints = std::map<std::string, Xml>;
 
-        void addChain(const Xml &chain, const ParentJoints &parents, std::set<std::string> &joints)
+        /** The joints from a link up to the root, and then the root's name. */
+        std::vector<std::string> wayToRoot(std::string link, const ParentJoints &parents)
         {
-            std::string link = chain.text("tip_link");
-            for (std::size_t steps = 0; link != chain.text("base_link"); ++steps)
+            std::vector<std::string> way;
+            for (auto joint = parents.find(link); joint != parents.end() && way.size() <= parents.size();
+                 joint = parents.find(link))
             {
-                const auto joint = parents.find(link);
-                if (joint == parents.end() || steps > parents.size())
-                    chain.fail("no joints lead from link " + quote(chain.text("base_link")) + " down to link " +
-                               quote(chain.text("tip_link")));
-                joints.insert(joint->second.text("name"));
+                way.push_back(joint->second.text("name"));
                 link = joint->second.at("parent").text("link");
             }
+            way.push_back(link);
+            return way;
+        }
+
+        /** As in MoveIt, a chain may lead up one branch of the tree and down another. */
+        void addChain(const Xml &chain, const ParentJoints &parents, std::set<std::string> &joints)
+        {
+            const std::vector<std::string> base = wayToRoot(chain.text("base_link"), parents),
+                                           tip = wayToRoot(chain.text("tip_link"), parents);
+            if (base.back() != tip.back())
+                chain.fail("no joints lead from link " + quote(chain.text("base_link")) + " to link " +
+                           quote(chain.text("tip_link")));
+            const auto [belowBase, belowTip] = std::mismatch(base.rbegin(), base.rend(), tip.rbegin(), tip.rend());
+            joints.insert(belowBase, base.rend());
+            joints.insert(belowTip, tip.rend());
+        }
+
+        bool isNamed(const Xml &member, const std::vector<Xml> &elements)
+        {
+            return std::any_of(elements.begin(), elements.end(),
+                               [&](const Xml &element)
+                               { return element.has("name") && element.text("name") == member.text("name"); });
+        }
+
+        bool isMotionModel(const Xml &property)
+        {
+            return property.has("property_name") && property.text("property_name") == "motion_model";
+        }
+
+        void refuseXacro(const Xml &element)
+        {
+            for (const Xml &child : element.children())
+                if (child.name().rfind("xacro:", 0) == 0)
+                    child.fail("this is a xacro file; run xacro on it first");
+                else
+                    refuseXacro(child);
         }
     }  // namespace
 
     Srdf::Srdf(const std::filesystem::path &file) : root_(Xml::load(file, "robot"))
     {
-        root_.warnOfNearMisses({"disable_default_collisions", "enable_collisions", "disable_collisions", "group",
-                                "group_state", "virtual_joint", "passive_joint"});
+        refuseXacro(root_);
+        const std::vector<std::string> known{"disable_default_collisions",
+                                             "enable_collisions",
+                                             "disable_collisions",
+                                             "group",
+                                             "group_state",
+                                             "virtual_joint",
+                                             "passive_joint",
+                                             "joint_property",
+                                             "end_effector",
+                                             "link_sphere_approximation"};
+        root_.warnOfNearMisses(known);
+        for (const Xml &element : root_.children())
+            if (std::count(known.begin(), known.end(), element.name()) == 0 && !nearMiss(element.name(), known))
+                element.warn(quote(element.name()) + " is not known, and is not used");
+        for (const Xml &property : root_.children("joint_property"))
+            if (isMotionModel(property) && property.text("value") != "diff_drive" &&
+                property.text("value") != "holonomic")
+                property.fail("the 'motion_model' must be 'diff_drive' or 'holonomic', not " +
+                              quote(property.text("value")));
     }
 
     std::vector<std::string> Srdf::namesOf(const char *kind) const
@@ -66,8 +118,13 @@ namespace ompl_tamp::detail
                                             [&](const Xml &g) { return g.has("name") && g.text("name") == name; });
             if (found == groups.end())
                 root_.fail("there is no group " + quote(name) + suggest(name, groupNames()));
+            found->warnOfNearMisses({"joint", "link", "chain", "group", "passive_joint"});
             for (const Xml &member : found->children())
-                if (member.name() == "joint")
+                if ((member.name() == "joint" || member.name() == "link") &&
+                    !isNamed(member, urdf.children(member.name().c_str())) &&
+                    !isNamed(member, root_.children("virtual_joint")))
+                    member.warn("the robot has no " + member.name() + " " + quote(member.text("name")));
+                else if (member.name() == "joint")
                     joints.insert(member.text("name"));
                 else if (member.name() == "link" && parents.count(member.text("name")) > 0)
                     joints.insert(parents.at(member.text("name")).text("name"));
@@ -97,7 +154,18 @@ namespace ompl_tamp::detail
             }
             else if (trim(joint.text("value")).find(' ') == std::string::npos)  // not a floating joint
                 values[joint.text("name")] = joint.number("value");
+            else
+                joint.warn("the pose of the floating joint " + quote(joint.text("name")) +
+                           " is not used; give the robot a 'position' and 'rpy'");
         return values;
+    }
+
+    std::optional<std::string> Srdf::worldFrame() const
+    {
+        for (const Xml &joint : root_.children("virtual_joint"))
+            if (joint.has("parent_frame"))
+                return joint.text("parent_frame").substr(joint.text("parent_frame").rfind('/', 0) == 0 ? 1 : 0);
+        return std::nullopt;
     }
 
     std::set<std::string> Srdf::passiveJoints() const
@@ -124,10 +192,6 @@ namespace ompl_tamp::detail
         const std::vector<Xml> properties = root_.children("joint_property");
         return std::any_of(properties.begin(), properties.end(),
                            [](const Xml &property)
-                           {
-                               return property.has("property_name") &&
-                                      property.text("property_name") == "motion_model" &&
-                                      property.text("value") == "diff_drive";
-                           });
+                           { return isMotionModel(property) && property.text("value") == "diff_drive"; });
     }
 }  // namespace ompl_tamp::detail

@@ -32,6 +32,9 @@ namespace ompl_tamp::detail
 
         std::set<std::string> passiveJoints() const;
 
+        /** The parent frame of the virtual joint. */
+        std::optional<std::string> worldFrame() const;
+
         /** The name of the virtual joint, if it is planar. */
         std::optional<std::string> planarJoint() const;
 

@@ -13,6 +13,7 @@ namespace ompl_tamp::detail
         using Elements = std::map<std::string, Xml>;
 
         constexpr std::size_t MOST_LINKS = 1000, MOST_SOLIDS = 2000;
+        constexpr double NEWEST_URDF = 1.2;
 
         std::vector<std::string> namesOf(const Elements &elements)
         {
@@ -55,7 +56,7 @@ namespace ompl_tamp::detail
                 {"robot", {"link", "joint"}}, {"link", {"collision"}}, {"collision", {"origin", "geometry"}},
                 {"geometry", {"mesh"}}, {"mesh", {"scale"}}, {"origin", {"xyz", "rpy", "quat_xyzw"}},
                 {"joint", {"origin", "axis", "limit", "mimic", "safety_controller"}}, {"axis", {"xyz"}},
-                {"limit", {"lower", "upper", "velocity"}}, {"mimic", {"multiplier", "offset"}},
+                {"limit", {"lower", "upper", "velocity", "acceleration", "deceleration", "jerk"}}, {"mimic", {"multiplier", "offset"}},
                 {"safety_controller", {"soft_lower_limit", "soft_upper_limit"}}};
             // clang-format on
             const auto entry = read.find(element.name());
@@ -65,6 +66,8 @@ namespace ompl_tamp::detail
             for (const Xml &child : element.children())
                 if (std::count(names.begin(), names.end(), child.name()) > 0)
                     checkUrdfSpelling(child);
+                else if (child.name().rfind("xacro:", 0) == 0)
+                    child.fail("this is a xacro file; run xacro on it first");
                 else if (nearMiss(child.name(), names) && holdsGeometry(child))
                     child.fail("unknown name " + quote(child.name()) + " in <" + element.name() + ">" +
                                suggest(child.name(), names));
@@ -85,8 +88,10 @@ namespace ompl_tamp::detail
         class TreeBuilder
         {
         public:
-            TreeBuilder(const Xml &robot, const Srdf *srdf, const UrdfOptions &options, const JointValues &rest)
+            TreeBuilder(const Xml &robot, const Srdf *srdf, const JointLimitsFile *limits, const UrdfOptions &options,
+                        const JointValues &rest)
               : robot_(robot)
+              , limits_(limits)
               , options_(options)
               , rest_(rest)
               , xmlLinks_(byName(robot, "link"))
@@ -117,6 +122,13 @@ namespace ompl_tamp::detail
                 return joint;
             }
 
+            Tree::Variable withFileLimits(Tree::Variable joint) const
+            {
+                if (limits_ != nullptr)
+                    limits_->applyTo(joint);
+                return joint;
+            }
+
             void chooseVariables(const std::vector<std::string> &planned)
             {
                 for (const auto &[name, value] : options_.held)
@@ -129,13 +141,14 @@ namespace ompl_tamp::detail
                 {
                     if (!indices_.emplace(name, variables.size()).second || options_.held.count(name) > 0)
                         freeJoint(name).fail("joint " + quote(name) + " is listed twice");
-                    variables.push_back(variableOf(freeJoint(name)));
+                    variables.push_back(withFileLimits(variableOf(freeJoint(name))));
                 }
                 if (variables.empty())
                     robot_.fail("the robot has no joint that moves");
             }
 
-            Tree::Joint jointOf(const Xml &element) const
+            /** A joint that mimics another also narrows the limits of that one. */
+            Tree::Joint jointOf(const Xml &element)
             {
                 Tree::Joint joint;
                 joint.origin = UrdfShapes::originOf(element);
@@ -159,6 +172,9 @@ namespace ompl_tamp::detail
                 {
                     joint.type = slides ? Tree::Joint::Type::Prismatic : Tree::Joint::Type::Revolute;
                     joint.variable = planned->second;
+                    if (source != &element)
+                        narrowByMimic(element, withFileLimits(limitsOfMimic(element)), joint.multiplier, joint.offset,
+                                      variables[joint.variable]);
                 }
                 else if (const double position = joint.multiplier * restOf(*source) + joint.offset; slides)
                     joint.origin.translate(position * joint.axis);
@@ -215,6 +231,7 @@ namespace ompl_tamp::detail
             }
 
             const Xml &robot_;
+            const JointLimitsFile *limits_;
             const UrdfOptions &options_;
             const JointValues &rest_;
             Elements xmlLinks_, xmlJoints_;
@@ -242,21 +259,33 @@ namespace ompl_tamp::detail
         return planned;
     }
 
-    UrdfRobot UrdfRobot::read(const Xml &urdf, const Srdf *srdf, const UrdfOptions &options, const JointValues &rest)
+    std::optional<std::size_t> UrdfRobot::linkNamed(const std::string &name) const
     {
-        for (const Xml &element : urdf.children())
-            if (element.name().rfind("xacro:", 0) == 0)
-                element.fail("this is a xacro file; run xacro on it first");
+        const auto found =
+            std::find_if(links.begin(), links.end(), [&](const Tree::Link &link) { return link.name == name; });
+        return found != links.end() ? std::optional<std::size_t>(found - links.begin()) : std::nullopt;
+    }
+
+    std::size_t UrdfRobot::addRigidLink(std::string name, std::size_t parent, const Eigen::Isometry3d &origin,
+                                        std::vector<PlacedSolid> solids)
+    {
+        links.push_back({std::move(name), parent, {}, std::move(solids)});
+        links.back().joint.origin = origin;
+        return links.size() - 1;
+    }
+
+    UrdfRobot UrdfRobot::read(const Xml &urdf, const Srdf *srdf, const JointLimitsFile *limits,
+                              const UrdfOptions &options, const JointValues &rest)
+    {
         checkUrdfSpelling(urdf);
-        TreeBuilder built(urdf, srdf, options, rest);
+        if (urdf.has("version") && parseNumber(urdf.text("version")) > NEWEST_URDF)
+            urdf.warn("this is URDF " + printable(urdf.text("version")) + "; what is newer than 1.2 is not used");
+        TreeBuilder built(urdf, srdf, limits, options, rest);
         UrdfRobot robot{std::move(built.variables), std::move(built.links), {}};
         if (std::all_of(robot.links.begin(), robot.links.end(),
                         [](const Tree::Link &link) { return link.solids.empty(); }))
             urdf.fail("no link has a <collision> shape, so the robot would pass through everything");
-        if (srdf != nullptr)
-            robot.contacts = readContactRules(*srdf, robot.links);
-        else
-            robot.contacts.allowed = habitualContacts(*robot.tree(), urdf);
+        chooseContacts(urdf, srdf, robot);
         std::vector<double> zero;
         for (const Tree::Variable &variable : robot.variables)
             zero.push_back(std::clamp(0., variable.lower, variable.upper));
@@ -267,7 +296,11 @@ namespace ompl_tamp::detail
     KinematicTreePtr readUrdf(const Xml &urdf, const UrdfOptions &options, std::vector<std::string> &warnings)
     {
         const std::optional<Srdf> srdf = options.srdf.empty() ? std::nullopt : std::optional<Srdf>(options.srdf);
-        KinematicTreePtr tree = UrdfRobot::read(urdf, srdf ? &*srdf : nullptr, options).tree();
+        std::optional<JointLimitsFile> limits;
+        if (!options.jointLimits.empty())
+            limits.emplace(options.jointLimits, urdf, warnings);
+        KinematicTreePtr tree =
+            UrdfRobot::read(urdf, srdf ? &*srdf : nullptr, limits ? &*limits : nullptr, options).tree();
         urdf.moveWarningsTo(warnings);
         if (srdf)
             srdf->root().moveWarningsTo(warnings);

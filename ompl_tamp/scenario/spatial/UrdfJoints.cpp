@@ -25,6 +25,18 @@ namespace ompl_tamp::detail
             return UrdfShapes::vectorOf(joint.find("axis").value_or(joint), "xyz", Eigen::Vector3d::UnitX());
         }
 
+        void readRateLimits(const Xml &joint, KinematicTree::Variable &variable)
+        {
+            const std::optional<Xml> limit = joint.find("limit");
+            // Zero is how exporters say that they do not know.
+            const auto rate = [&](const char *name)
+            { return limit && limitOf(*limit, name, 0.) > 0. ? limitOf(*limit, name, 0.) : UNLIMITED; };
+            variable.speed = rate("velocity");
+            variable.acceleration = std::min(rate("acceleration"), rate("deceleration"));
+            if (limit && rate("jerk") < UNLIMITED)
+                limit->warn("'jerk' is not used: no planner limits jerk");
+        }
+
         void applySoftLimits(const Xml &safety, KinematicTree::Variable &variable)
         {
             const double lower = std::max(variable.lower, limitOf(safety, "soft_lower_limit", -UNLIMITED)),
@@ -80,8 +92,7 @@ namespace ompl_tamp::detail
     KinematicTree::Variable variableOf(const Xml &joint, bool soft)
     {
         KinematicTree::Variable variable{joint.text("name"), -M_PI, M_PI, joint.text("type") == "continuous"};
-        if (const std::optional<Xml> limit = joint.find("limit"); limit && limitOf(*limit, "velocity", 0.) > 0.)
-            variable.speed = limitOf(*limit, "velocity", 0.);
+        readRateLimits(joint, variable);
         if (variable.wraps)
             return variable;
         const Xml limit = joint.at("limit");
@@ -93,5 +104,35 @@ namespace ompl_tamp::detail
         if (const std::optional<Xml> safety = joint.find("safety_controller"); safety && soft)
             applySoftLimits(*safety, variable);
         return variable;
+    }
+
+    KinematicTree::Variable limitsOfMimic(const Xml &joint)
+    {
+        const std::optional<Xml> limit = joint.find("limit");
+        if (limit && joint.text("type") != "continuous" && limitOf(*limit, "lower", 0.) != limitOf(*limit, "upper", 0.))
+            return variableOf(joint);
+        KinematicTree::Variable limits{joint.text("name"), -UNLIMITED, UNLIMITED};
+        readRateLimits(joint, limits);
+        return limits;
+    }
+
+    void narrowByMimic(const Xml &mimic, const KinematicTree::Variable &limits, double multiplier, double offset,
+                       KinematicTree::Variable &source)
+    {
+        if (multiplier == 0.)
+            return;
+        source.speed = std::min(source.speed, limits.speed / std::abs(multiplier));
+        source.acceleration = std::min(source.acceleration, limits.acceleration / std::abs(multiplier));
+        auto [lower, upper] = std::minmax({(limits.lower - offset) / multiplier, (limits.upper - offset) / multiplier});
+        if (!source.wraps)
+            std::tie(lower, upper) = std::pair(std::max(lower, source.lower), std::min(upper, source.upper));
+        if (std::isinf(upper - lower))
+            return;
+        // Many grippers' files give a joint that mimics with a negative multiplier the limits of its source.
+        if (lower >= upper && source.lower < source.upper)
+            mimic.warn("the limits of joint " + quote(limits.name) + " leave " + quote(source.name) +
+                       ", which it mimics, no room, so they are not used");
+        else if (lower < upper)
+            std::tie(source.lower, source.upper, source.wraps) = std::tuple(lower, upper, false);
     }
 }  // namespace ompl_tamp::detail

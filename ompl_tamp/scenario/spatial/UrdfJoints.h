@@ -17,4 +17,11 @@ namespace ompl_tamp::detail
 
     /** With the soft limits of its `<safety_controller>` if `soft`. */
     KinematicTree::Variable variableOf(const Xml &joint, bool soft = true);
+
+    /** The limits of a joint that mimics another, which may have none. Its range is then infinite. */
+    KinematicTree::Variable limitsOfMimic(const Xml &joint);
+
+    /** Narrows the limits of `source` so that the joint which follows it keeps to its own `limits`. */
+    void narrowByMimic(const Xml &mimic, const KinematicTree::Variable &limits, double multiplier, double offset,
+                       KinematicTree::Variable &source);
 }  // namespace ompl_tamp::detail

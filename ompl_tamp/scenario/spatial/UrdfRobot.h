@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/scenario/Urdf.h>
 #include <ompl_tamp/scenario/spatial/AllowedContacts.h>
+#include <ompl_tamp/scenario/spatial/JointLimitsFile.h>
 
 namespace ompl_tamp::detail
 {
@@ -9,13 +10,21 @@ namespace ompl_tamp::detail
     struct UrdfRobot
     {
         /** Joints that are neither planned for nor in `options.held` are held as in `rest`, if they are there. */
-        static UrdfRobot read(const Xml &urdf, const Srdf *srdf, const UrdfOptions &options,
-                              const JointValues &rest = {});
+        static UrdfRobot read(const Xml &urdf, const Srdf *srdf, const JointLimitsFile *limits,
+                              const UrdfOptions &options, const JointValues &rest = {});
 
         KinematicTreePtr tree() const
         {
-            return std::make_shared<KinematicTree>(variables, links, contacts.allowed, contacts.forbidden);
+            return std::make_shared<KinematicTree>(variables, links,
+                                                   std::vector(contacts.allowed.begin(), contacts.allowed.end()),
+                                                   std::vector(contacts.forbidden.begin(), contacts.forbidden.end()));
         }
+
+        std::optional<std::size_t> linkNamed(const std::string &name) const;
+
+        /** Returns its index. */
+        std::size_t addRigidLink(std::string name, std::size_t parent, const Eigen::Isometry3d &origin,
+                                 std::vector<PlacedSolid> solids);
 
         std::vector<KinematicTree::Variable> variables;
         std::vector<KinematicTree::Link> links;

@@ -1,8 +1,8 @@
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
-#include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/spatial/MoveItFiles.h>
+#include <ompl_tamp/scenario/spatial/MoveItRequest.h>
+#include <ompl_tamp/scenario/spatial/MoveItScene.h>
 #include <ompl_tamp/scenario/spatial/UrdfJoints.h>
 #include <ompl_tamp/scenario/spatial/UrdfRobot.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
@@ -11,6 +11,9 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** The encoders of a joint that stands still report speeds up to this. */
+        constexpr double STILL = 1e-3;
+
         Box2 readArea(const Yaml &environment)
         {
             const std::vector<double> low = environment.at("min").numbers(2, 3),
@@ -21,33 +24,6 @@ namespace ompl_tamp::detail
             return area;
         }
 
-        std::size_t findLink(const KinematicTree &tree, const std::string &name, const Yaml &blamed)
-        {
-            std::vector<std::string> names;
-            for (const KinematicTree::Link &link : tree.links())
-                names.push_back(link.name);
-            const auto found = std::find(names.begin(), names.end(), name);
-            if (found == names.end() || name.empty())
-                blamed.fail("the robot has no link " + quote(name) + suggest(name, names));
-            return found - names.begin();
-        }
-
-        Gripper readGripper(const Yaml &node, const KinematicTree &tree)
-        {
-            node.allowKeys({"link", "approach", "closing", "opening", "offset"});
-            const auto axis = [&](const char *key) -> Eigen::Vector3d
-            {
-                const std::string word = node.at(key).oneOf({"x", "y", "z", "-x", "-y", "-z"});
-                return Eigen::Vector3d::Unit(word.back() - 'x') * (word[0] == '-' ? -1. : 1.);
-            };
-            Gripper gripper{node.at("link").text(), axis("approach"), axis("closing"), readLength(node.at("opening")),
-                            node.find("offset") ? node.at("offset").number() : 0.};
-            findLink(tree, gripper.link, node.at("link"));
-            if (gripper.approach.dot(gripper.closing) != 0.)
-                node.at("closing").fail("'closing' must be another axis than 'approach'");
-            return gripper;
-        }
-
         class UrdfRobotReader
         {
         public:
@@ -56,20 +32,29 @@ namespace ompl_tamp::detail
               , environment_(environment)
               , scenario_(scenario)
               , urdf_(Xml::load(robot.at("file").path(), "robot"))
+              , srdf_(robot.find("srdf") ? std::optional<Srdf>(robot.at("srdf").path()) : std::nullopt)
+              , scene_(environment.find("scene") ? std::optional(environment.at("scene").path()) : std::nullopt,
+                       srdf_ ? srdf_->worldFrame().value_or("") : "", {options_.packages, scenario.warnings})
             {
-                if (const auto srdf = robot.find("srdf"))
-                    srdf_.emplace(srdf->path());
                 if (const auto request = robot.find("request"))
-                    request_.emplace(request->path());
+                    request_.emplace(request->path(), scenario.warnings);
+                if (const auto limits = robot.find("joint_limits"))
+                    limits_.emplace(limits->path(), urdf_, scenario.warnings);
+                for (const std::optional<Yaml> &message :
+                     {scene_.robotState(), request_ ? request_->root.find("start_state") : std::nullopt})
+                    if (message)
+                        state_.update(*message, scene_.withFixedFrames({}), scenario.warnings);
             }
 
-            void read(SpatialProblem &problem)
+            std::vector<SpatialProblem::Thing> read(SpatialProblem &problem)
             {
                 readJointOptions();
                 problem.arm.base = readBase();
-                const Yaml start = request_ && !robot_.find("start") ? robot_.at("request") : robot_.at("start");
-                const JointValues given = robot_.find("start") ? namedValues(start) : requestedStart();
-                UrdfRobot built = UrdfRobot::read(urdf_, srdf(), options_, given);
+                const Yaml start = startNode();
+                const JointValues given = robot_.find("start") ? namedValues(start) : storedStart();
+                JointValues rest = given;
+                rest.insert(state_.positions.begin(), state_.positions.end());
+                UrdfRobot built = UrdfRobot::read(urdf_, srdf(), limits_ ? &*limits_ : nullptr, options_, rest);
                 KinematicTreePtr &tree = problem.arm.tree = built.tree();
 
                 RobotSpec &spec = scenario_.robot;
@@ -77,16 +62,33 @@ namespace ompl_tamp::detail
                     spec.start.push_back(std::clamp(0., variable.lower, variable.upper));
                 spec.start = configuration(start, given, *tree, spec.start);
                 scenario_.lines["start"] = start.line();
+                if (environment_.find("scene") || !state_.attachments.empty())
+                {
+                    scene_.load(state_, *tree, spec.start, built);
+                    tree = built.tree();
+                }
                 if (const auto gripper = robot_.find("gripper"))
                     problem.arm.gripper = readGripper(*gripper, *tree);
-                readGoal(problem, given);
+                readGoal(problem, rest);
                 for (const std::vector<double> *end : {&spec.start, &spec.goal})
                     if (!end->empty() && allowClosedFingers(*tree, *end, urdf_, built.contacts))
                         tree = built.tree();
                 readLimits(problem.arm);
+                if (!robot_.find("start"))
+                    readStoredState(start, given, problem);
                 urdf_.moveWarningsTo(scenario_.warnings);
                 if (srdf_)
                     srdf_->root().moveWarningsTo(scenario_.warnings);
+
+                std::vector<SpatialProblem::Thing> things;
+                for (const CollisionObject &object : scene_.objects)
+                    if (!object.shapes.empty())
+                        things.push_back(
+                            {{object.shapesIn(Eigen::Isometry3d::Identity()), "obstacle " + quote(object.id)},
+                             1.,
+                             {},
+                             object.id});
+                return things;
             }
 
         private:
@@ -97,7 +99,55 @@ namespace ompl_tamp::detail
 
             void warn(const Yaml &at, const std::string &cause)
             {
-                scenario_.warnings.emplace_back(FileError(at.file(), at.line(), cause).what());
+                scenario_.warnings.push_back(at.warning(cause));
+            }
+
+            /** The key that gives the start, or else that of the MoveIt file which does. */
+            Yaml startNode() const
+            {
+                if (robot_.find("start") || (!request_ && state_.positions.empty()))
+                    return robot_.at("start");
+                if (state_.positions.empty())
+                    robot_.at("request").fail("the 'start_state' gives no position; give the robot a 'start', or a "
+                                              "'scene' with a 'robot_state'");
+                return request_ ? robot_.at("request") : environment_.at("scene");
+            }
+
+            /** Checks the names in the start that MoveIt's files give, and reads its velocities. */
+            void readStoredState(const Yaml &start, const JointValues &given, SpatialProblem &problem)
+            {
+                std::set<std::string> unknown;
+                for (const auto &entry : state_.positions)
+                    unknown.insert(quote(entry.first));
+                for (const Xml &joint : urdf_.children("joint"))
+                    unknown.erase(quote(joint.text("name")));
+                std::vector<std::string> missing;
+                JointValues moving;
+                for (const auto &[name, velocity] : state_.velocities)
+                    if (std::abs(velocity) > STILL && !isMimic(name) && unknown.count(quote(name)) == 0)
+                        moving[name] = velocity;
+                const auto &variables = problem.arm.tree->variables();
+                problem.startVelocity.resize(moving.empty() ? 0 : variables.size());
+                for (std::size_t i = 0; i < variables.size(); ++i)
+                {
+                    const std::string &name = variables[i].name;
+                    unknown.erase(quote(name));
+                    if (given.count(name) == 0)
+                        missing.push_back(quote(name));
+                    if (const auto entry = moving.extract(name);
+                        entry && std::abs(problem.startVelocity[i] = entry.mapped()) > problem.arm.maxSpeed[i])
+                        start.fail("at the start, the 'velocity' of " + quote(name) + " is past its limit of " +
+                                   formatNumber(problem.arm.maxSpeed[i]));
+                }
+                if (!moving.empty())
+                    start.fail("at the start, " + quote(moving.begin()->first) +
+                               " has a 'velocity', but is not planned for");
+                if (!unknown.empty())
+                    warn(start, "the start names " + joinFew({unknown.begin(), unknown.end()}) +
+                                    ", which the robot does not have");
+                if (!missing.empty())
+                    warn(start,
+                         "the start has no position for " + joinFew(missing) + ", so 0 or the nearest limit is taken");
             }
 
             /** How many values the start lists; 0 if it is given in another way. */
@@ -128,8 +178,15 @@ namespace ompl_tamp::detail
                     if (!isGroup(options_.group))
                         group->fail("the SRDF has no group " + quote(options_.group) + suggest(options_.group, groups));
                 }
-                else if (request_ && options_.joints.empty() && isGroup(request_->group))
-                    options_.group = request_->group;
+                else if (request_ && options_.joints.empty() && !request_->group.empty())
+                {
+                    const Yaml name = request_->root.at("group_name");
+                    if (!srdf_)
+                        warn(name, "there is no 'srdf' to say what the 'group_name' stands for, so all joints are "
+                                   "planned for");
+                    else if (!isGroup(options_.group = request_->group))
+                        name.fail("the SRDF has no group " + quote(options_.group) + suggest(options_.group, groups));
+                }
             }
 
             Arm::Base readBase()
@@ -157,8 +214,13 @@ namespace ompl_tamp::detail
                     scenario_.world.bounds = readArea(environment_);
                 if (drives)
                     options_.planarBase = scenario_.world.bounds;
-                else if (request_ && request_->rootPose && !robot_.find("position") && !robot_.find("rpy"))
-                    options_.origin = *request_->rootPose;
+                else if (state_.rootPose && !robot_.find("position") && !robot_.find("rpy"))
+                    options_.origin = *state_.rootPose;
+                else if (state_.rootPose && !state_.rootPose->matrix().isIdentity() &&
+                         !state_.rootPose->isApprox(options_.origin))
+                    warn(robot_, "'position' and 'rpy' take the place of the pose in MoveIt's 'multi_dof_joint_state'");
+                if (drives && request_)
+                    request_->compareWorkspace(scenario_.world.bounds, scenario_.warnings);
                 return !drives ? Arm::Base::Fixed : base == "planar" ? Arm::Base::Planar : Arm::Base::Differential;
             }
 
@@ -169,10 +231,10 @@ namespace ompl_tamp::detail
                 return options;
             }
 
-            JointValues requestedStart() const
+            JointValues storedStart() const
             {
-                JointValues values = request_->start;
-                if (const auto &pose = request_->rootPose; pose && options_.planarBase)
+                JointValues values = state_.positions;
+                if (const auto &pose = state_.rootPose; pose && options_.planarBase)
                     values.insert({{"x", (*pose)(0, 3)},
                                    {"y", (*pose)(1, 3)},
                                    {"heading", std::atan2((*pose)(1, 0), (*pose)(0, 0))}});
@@ -207,13 +269,15 @@ namespace ompl_tamp::detail
 
             std::string describeLimits(const KinematicTree::Variable &variable) const
             {
-                bool soft = false;
+                std::string range = "limits of " + formatNumber(variable.lower) + " to " + formatNumber(variable.upper);
+                const auto isSame = [&](const KinematicTree::Variable &other)
+                { return other.lower == variable.lower && other.upper == variable.upper; };
                 for (const Xml &joint : urdf_.children("joint"))
-                    if (joint.text("name") == variable.name && moves(joint))
-                        soft = variableOf(joint, false).lower != variable.lower ||
-                               variableOf(joint, false).upper != variable.upper;
-                return std::string(soft ? "soft " : "") + "limits of " + formatNumber(variable.lower) + " to " +
-                       formatNumber(variable.upper);
+                    if (joint.text("name") == variable.name && moves(joint) && !isSame(variableOf(joint, false)))
+                        return isSame(variableOf(joint))
+                                   ? "soft " + range
+                                   : range + ", which a joint that mimics it or 'joint_limits' has narrowed";
+                return range;
             }
 
             /** The list at `node`, or else `named` with `values` for the rest. */
@@ -260,21 +324,48 @@ namespace ompl_tamp::detail
                     return;
                 const Yaml node = goal ? *goal : tool ? *tool : robot_.at("request");
                 scenario_.lines["goal"] = node.line();
-                if (tool || (!goal && request_->toolGoal))
+                if (tool)
+                    problem.goals = {{readToolGoal(*tool, problem.arm)}};
+                else if (goal)
+                    spec.goal = goalConfiguration(*goal, namedValues(*goal), tree, start);
+                else
+                    readRequestedGoals(node, start, problem);
+                problem.statedGoal = spec.goal;
+            }
+
+            std::vector<double> goalConfiguration(const Yaml &node, const JointValues &named, const KinematicTree &tree,
+                                                  const JointValues &start)
+            {
+                const auto restOf = [&](const std::string &name)
                 {
-                    problem.toolGoal = tool ? readToolGoal(*tool, problem.arm) : requestedToolGoal(problem.arm);
-                    findLink(tree, problem.toolGoal->link, node);
-                    return;
-                }
-                const JointValues named = goal ? namedValues(*goal) : request_->goal;
+                    const JointValues &values = options_.held.count(name) > 0 ? options_.held : start;
+                    return values.count(name) > 0 ? values.at(name) : 0.;
+                };
                 for (const auto &[name, value] : named)
                     if (const auto isIt = [&name = name](const KinematicTree::Variable &v) { return v.name == name; };
                         std::none_of(tree.variables().begin(), tree.variables().end(), isIt) && !isMimic(name) &&
-                        std::abs(value - (options_.held.count(name) > 0 ? options_.held.at(name)
-                                          : start.count(name) > 0       ? start.at(name)
-                                                                        : 0.)) > spec.otherTolerance)
+                        std::abs(value - restOf(name)) > scenario_.robot.otherTolerance)
                         node.fail("the goal moves " + quote(name) + ", which is not planned for");
-                spec.goal = configuration(node, named, tree, spec.start);
+                return configuration(node, named, tree, scenario_.robot.start);
+            }
+
+            void readRequestedGoals(const Yaml &node, const JointValues &start, SpatialProblem &problem)
+            {
+                const KinematicTree &tree = *problem.arm.tree;
+                RobotSpec &spec = scenario_.robot;
+                Frames frames = scene_.withFixedFrames(scene_.frames);
+                const std::vector<Eigen::Isometry3d> poses = tree.linkPoses(spec.start.data());
+                for (std::size_t i = 0; i < poses.size(); ++i)
+                    if (const std::string &name = tree.links()[i].name; !name.empty())
+                        frames[name] = poses[i];
+                for (const MoveItGoal &goal : request_->goals)
+                    if (goal.positions.empty())
+                        for (const ToolPose &tool : goal.toolPoses(frames, problem.arm, spec.start))
+                            problem.goals.push_back({tool});
+                    else
+                        problem.goals.push_back(
+                            goal.box(goalConfiguration(node, goal.positions, tree, start), tree, spec.otherTolerance));
+                spec.goal = problem.goals[0].configuration;
             }
 
             bool isMimic(const std::string &name) const
@@ -285,49 +376,36 @@ namespace ompl_tamp::detail
                                    { return joint.text("name") == name && (!moves(joint) || joint.find("mimic")); });
             }
 
-            static ToolPose readToolGoal(const Yaml &node, const Arm &arm)
-            {
-                node.allowKeys({"link", "position", "rpy", "position_tolerance", "angle_tolerance"});
-                node.at("position");
-                ToolPose tool{arm.gripper && !node.find("link") ? arm.gripper->link : node.at("link").text(),
-                              readPlacement(node, "position")};
-                if (const auto tolerance = node.find("position_tolerance"))
-                    tool.positionTolerance = tolerance->positive();
-                if (const auto tolerance = node.find("angle_tolerance"))
-                    tool.angleTolerance = tolerance->positive();
-                return tool;
-            }
-
-            ToolPose requestedToolGoal(const Arm &arm) const
-            {
-                ToolPose tool = *request_->toolGoal;
-                if (const std::string &frame = request_->toolFrame; !frame.empty() && frame != "world")
-                    tool.pose = arm.tree->linkPoses(scenario_.robot.start.data())[findLink(
-                                    *arm.tree, frame, request_->root.at("goal_constraints"))] *
-                                tool.pose;
-                if (arm.gripper && arm.gripper->link == tool.link)
-                    tool.pose.translate(arm.gripper->offset * arm.gripper->approach);
-                return tool;
-            }
-
             void readLimits(Arm &arm) const
             {
                 const auto &variables = arm.tree->variables();
                 const auto acceleration = robot_.find("max_accel");
                 if (acceleration && acceleration->isList())
                     acceleration->numbers(variables.size(), variables.size());
+                const auto scale = [&](auto MoveItRequest::*requested, double JointLimitsFile::*usual)
+                {
+                    const double otherwise = limits_ ? *limits_.*usual : 1.;
+                    return request_ ? (*request_.*requested).value_or(otherwise) : otherwise;
+                };
+                const double speedScale = scale(&MoveItRequest::speedScale, &JointLimitsFile::speedScale),
+                             accelerationScale =
+                                 scale(&MoveItRequest::accelerationScale, &JointLimitsFile::accelerationScale);
                 arm.maxAcceleration.clear();
                 for (std::size_t i = 0; i < variables.size(); ++i)
                 {
-                    const double most =
-                        !acceleration ? Arm().maxAcceleration[0]
-                                      : (acceleration->isList() ? acceleration->items()[i] : *acceleration).positive();
+                    double most = variables[i].acceleration;
+                    if (acceleration)
+                        most = std::min(most,
+                                        (acceleration->isList() ? acceleration->items()[i] : *acceleration).positive());
                     double speed = variables[i].speed == UNLIMITED ? 1. : variables[i].speed;
                     if (const char *key = i < 2 ? "max_speed" : "max_turn_rate"; arm.base != Arm::Base::Fixed && i < 3)
                         speed = robot_.find(key) ? robot_.at(key).positive() : i < 2 ? 1. : 2.;
-                    arm.maxAcceleration.push_back(most * (request_ ? request_->accelerationScale : 1.));
-                    arm.maxSpeed.push_back(speed * (request_ ? request_->speedScale : 1.));
+                    arm.maxAcceleration.push_back(accelerationScale *
+                                                  (most == UNLIMITED ? Arm().maxAcceleration[0] : most));
+                    arm.maxSpeed.push_back(speedScale * speed);
                 }
+                if (const auto margin = robot_.find("margin"); margin && margin->nonNegative() > 0.)
+                    arm.margin = readLength(*margin);
                 for (const char *key : {"max_speed", "max_turn_rate"})
                     if (robot_.find(key) && arm.base == Arm::Base::Fixed)
                         robot_.at(key).fail(quote(key) +
@@ -338,21 +416,26 @@ namespace ompl_tamp::detail
             Scenario &scenario_;
             Xml urdf_;
             std::optional<Srdf> srdf_;
-            std::optional<MoveItRequest> request_;
             UrdfOptions options_;
+            MoveItScene scene_;
+            std::optional<MoveItRequest> request_;
+            std::optional<JointLimitsFile> limits_;
+            RobotState state_;  ///< the scene's, and then the request's
         };
     }  // namespace
 
-    void readUrdfRobot(const Yaml &robot, const Yaml &environment, SpatialProblem &problem, Scenario &scenario)
+    std::vector<SpatialProblem::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment,
+                                                     SpatialProblem &problem, Scenario &scenario)
     {
-        robot.allowKeys(
-            {"type",      "name",      "file",          "srdf",    "packages", "base",           "position",  "rpy",
-             "joints",    "group",     "held",          "start",   "goal",     "goal_tolerance", "tool_goal", "request",
-             "max_accel", "max_speed", "max_turn_rate", "gripper", "holding",  "sensor_range"});
+        robot.allowKeys({"type",    "name",         "file",         "srdf",           "packages",
+                         "base",    "position",     "rpy",          "joints",         "group",
+                         "held",    "start",        "goal",         "goal_tolerance", "tool_goal",
+                         "request", "max_accel",    "max_speed",    "max_turn_rate",  "gripper",
+                         "holding", "sensor_range", "joint_limits", "margin"});
         scenario.robot.type = "urdf";
         scenario.lines["robot"] = robot.line();
         if (const auto range = robot.find("sensor_range"))
             scenario.robot.parameters["sensor_range"] = range->positive();
-        UrdfRobotReader(robot, environment, scenario).read(problem);
+        return UrdfRobotReader(robot, environment, scenario).read(problem);
     }
 }  // namespace ompl_tamp::detail

@@ -77,7 +77,8 @@ namespace ompl_tamp::detail
     {
         Mesh mesh = readMesh(file);
         for (Eigen::Vector3d &vertex : mesh.vertices)
-            vertex = vertex.cwiseProduct(scale);
+            if ((vertex = vertex.cwiseProduct(scale)).cwiseAbs().maxCoeff() > LONGEST_LENGTH)
+                throw FileError(file, 0, "a vertex is past the limit of 1000000 m");
         return Solid::mesh(std::move(mesh));
     }
 
@@ -108,27 +109,39 @@ namespace ompl_tamp::detail
         return pose;
     }
 
-    fs::path UrdfShapes::resolve(const Xml &mesh) const
+    fs::path resolveResource(const std::string &name, const fs::path &from, const Packages &packages)
     {
-        const std::string name = mesh.text("filename");
         const std::size_t mark = name.find("://");
         if (mark == std::string::npos)
-            return mesh.file().parent_path() / name;
+            return from.parent_path() / name;
         const std::string scheme = name.substr(0, mark), rest = name.substr(mark + 3);
         if (scheme == "file")
-            return mesh.file().parent_path() / rest;
+            return from.parent_path() / rest;
         if (scheme != "package")
-            mesh.fail("a mesh must be a path, or begin with package:// or file://, not " + quote(name));
+            throw Error("a mesh must be a path, or begin with package:// or file://, not " + quote(name));
         const std::string package = rest.substr(0, rest.find('/'));
-        const auto given = options_.packages.find(package);
+        const auto given = packages.find(package);
         const std::vector<fs::path> folders =
-            given != options_.packages.end() ? std::vector{given->second} : packageFolders(package, mesh.file());
+            given != packages.end() ? std::vector{given->second} : packageFolders(package, from);
         if (folders.empty())
-            mesh.fail("cannot find the package " + quote(package) + "; give its folder under 'packages'");
+            throw Error("cannot find the package " + quote(package) + "; give its folder under 'packages'");
         const fs::path inside = fs::path(rest.substr(package.size())).relative_path();
         const auto holder = std::find_if(folders.begin(), folders.end(),
                                          [&](const fs::path &folder) { return isThere(folder / inside); });
         return (holder != folders.end() ? *holder : folders[0]) / inside;
+    }
+
+    fs::path UrdfShapes::resolve(const Xml &mesh) const
+    {
+        const std::string name = mesh.text("filename");
+        try
+        {
+            return resolveResource(name, mesh.file(), options_.packages);
+        }
+        catch (const Error &error)
+        {
+            mesh.fail(error.what());
+        }
     }
 
     Solid UrdfShapes::meshOf(const Xml &shape)

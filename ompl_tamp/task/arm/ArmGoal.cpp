@@ -1,7 +1,7 @@
 #include <ompl_tamp/task/arm/ArmGoal.h>
 
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/geometry/detail/Rigid.h>
+#include <ompl_tamp/robots/arm/detail/GoalSet.h>
 #include <ompl_tamp/task/arm/detail/Space.h>
 
 namespace ob = ompl::base;
@@ -19,41 +19,41 @@ namespace ompl_tamp
         }
     }  // namespace
 
-    ArmGoal::ArmGoal(const ob::SpaceInformationPtr &si, std::vector<double> configuration, double tolerance)
+    ArmGoal::ArmGoal(const ob::SpaceInformationPtr &si, const std::vector<detail::arm::Target> &targets,
+                     double tolerance)
       : GoalRegion(si)
-      , tree_(armOf(si).tree)
-      , configuration_(std::move(configuration))
+      , goalSet_(std::make_shared<detail::arm::GoalSet>(armOf(si), targets))
+      , count_(armOf(si).tree->variables().size())
       , tolerance_(detail::requirePositive("the goal's tolerance", tolerance))
     {
-        if (configuration_.size() != tree_->variables().size() || !detail::arm::jointsOf(configuration_).allFinite())
-            throw std::invalid_argument("the goal needs " + std::to_string(tree_->variables().size()) +
-                                        " finite values");
+    }
+
+    ArmGoal::ArmGoal(const ob::SpaceInformationPtr &si, std::vector<double> configuration, double tolerance)
+      : ArmGoal(si, {detail::arm::configurationTarget(std::move(configuration), tolerance)}, tolerance)
+    {
     }
 
     ArmGoal::ArmGoal(const ob::SpaceInformationPtr &si, const ToolPose &tool)
-      : GoalRegion(si)
-      , tree_(armOf(si).tree)
-      , tool_(tool)
-      , kinematics_(std::make_shared<detail::arm::InverseKinematics>(armOf(si), tool.link))
+      : ArmGoal(si, {detail::arm::Target{tool}}, detail::arm::SERVO_TOLERANCE)
     {
-        detail::requirePositive("the goal's tolerance", std::min(tool.positionTolerance, tool.angleTolerance));
-        if (!detail::isRigid(tool.pose))
-            throw std::invalid_argument("the goal's pose must be finite and rigid");
+    }
+
+    const std::vector<double> &ArmGoal::getConfiguration() const
+    {
+        return goalSet_->targets()[0].configuration;
+    }
+
+    const std::optional<ToolPose> &ArmGoal::getToolPose() const
+    {
+        return goalSet_->targets()[0].tool;
     }
 
     double ArmGoal::distanceGoal(const ob::State *state) const
     {
         const double *values = detail::arm::valuesOf(state);
-        const std::size_t count = tree_->variables().size();
-        double worst = 0.;
-        for (std::size_t i = 0; i < count; ++i)
-            worst = std::max(worst, std::abs(values[count + i]) - detail::arm::AT_REST);
-        for (std::size_t i = 0; i < configuration_.size(); ++i)
-            worst = std::max(worst, std::abs(tree_->change(i, values[i], configuration_[i])) - tolerance_);
-        if (!tool_)
-            return worst;
-        const Eigen::Isometry3d error = tool_->pose.inverse() * kinematics_->forward(values);
-        return std::max({worst, error.translation().norm() - tool_->positionTolerance,
-                         Eigen::AngleAxisd(error.linear()).angle() - tool_->angleTolerance});
+        double worst = goalSet_->distance(values, tolerance_);
+        for (std::size_t i = 0; i < count_; ++i)
+            worst = std::max(worst, std::abs(values[count_ + i]) - detail::arm::AT_REST);
+        return worst;
     }
 }  // namespace ompl_tamp

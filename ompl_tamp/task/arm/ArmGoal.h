@@ -8,8 +8,9 @@ namespace ompl_tamp
 {
     namespace detail::arm
     {
-        class InverseKinematics;
-    }
+        class GoalSet;
+        struct Target;
+    }  // namespace detail::arm
 
     /** \brief The states of an ArmWorld at which the arm is at rest, at a configuration or with its tool at a pose. Use
         it alone, or as the final goal of a SymbolicGoal. Both constructors throw std::invalid_argument unless \e si is
@@ -23,26 +24,28 @@ namespace ompl_tamp
         /** \brief Any configuration that puts a link where \e tool says. */
         ArmGoal(const ompl::base::SpaceInformationPtr &si, const ToolPose &tool);
 
-        /** \brief Empty for a goal on the tool. */
-        const std::vector<double> &getConfiguration() const
+        /** \cond */
+        ArmGoal(const ompl::base::SpaceInformationPtr &si, const std::vector<detail::arm::Target> &targets,
+                double tolerance);
+
+        const detail::arm::GoalSet &goalSet() const
         {
-            return configuration_;
+            return *goalSet_;
         }
+        /** \endcond */
+
+        /** \brief Empty for a goal on the tool. */
+        const std::vector<double> &getConfiguration() const;
 
         /** \brief None for a goal on the configuration. */
-        const std::optional<ToolPose> &getToolPose() const
-        {
-            return tool_;
-        }
+        const std::optional<ToolPose> &getToolPose() const;
 
         /** \brief By how much the worst error exceeds its tolerance. */
         double distanceGoal(const ompl::base::State *state) const override;
 
     private:
-        KinematicTreePtr tree_;
-        std::vector<double> configuration_;
-        double tolerance_{0.};
-        std::optional<ToolPose> tool_;
-        std::shared_ptr<const detail::arm::InverseKinematics> kinematics_;
+        std::shared_ptr<const detail::arm::GoalSet> goalSet_;
+        std::size_t count_;  ///< of the variables
+        double tolerance_;
     };
 }  // namespace ompl_tamp

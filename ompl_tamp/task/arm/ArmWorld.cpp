@@ -29,6 +29,16 @@ namespace ompl_tamp
         return state;
     }
 
+    ob::ScopedState<> ArmWorld::makeState(const std::vector<double> &configuration,
+                                          const std::vector<double> &velocities) const
+    {
+        if (velocities.size() != configuration.size())
+            throw std::invalid_argument("a state needs as many velocities as positions");
+        ob::ScopedState<> state = makeState(configuration);
+        std::copy(velocities.begin(), velocities.end(), valuesOf(state.get()) + model_->count());
+        return state;
+    }
+
     std::vector<double> ArmWorld::positionsAt(const ob::State *state) const
     {
         return {valuesOf(state), valuesOf(state) + model_->count()};

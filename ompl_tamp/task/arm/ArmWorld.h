@@ -70,6 +70,10 @@ namespace ompl_tamp
         /** \brief The task's initial state, with the robot at rest. Throws std::invalid_argument for a wrong size. */
         ompl::base::ScopedState<> makeState(const std::vector<double> &configuration) const;
 
+        /** \brief The same for a robot that is moving. SMAP brings it to rest first. */
+        ompl::base::ScopedState<> makeState(const std::vector<double> &configuration,
+                                            const std::vector<double> &velocities) const;
+
         /** \brief The value of each of the tree's variables, in rad or m. */
         std::vector<double> positionsAt(const ompl::base::State *state) const;
 

@@ -353,6 +353,53 @@ namespace
         EXPECT_THAT(with("/robots/0/start/1", 1.5), HasSubstr("at the start, link"));
     }
 
+    TEST_F(ArmScenarioTest, ATaskIsSolvedAnywhereInTheWorldAndInAnyHall)
+    {
+        for (const double shift : {200., -1e4, 5e5})
+        {
+            Json json = oneCube();
+            json["robots"][0]["position"] = {shift, shift, 0.};
+            for (const char *kind : {"obstacles", "objects", "regions"})
+                for (Json &solid : json["environment"][kind])
+                    for (const int axis : {0, 1})
+                        solid["center"][axis] = solid["center"][axis].get<double>() + shift;
+            EXPECT_EQ(solve(json).actions.size(), 2U) << shift;
+        }
+        for (const char *base : {"planar", "differential"})
+        {
+            Json json = serving(base, 1);
+            json["environment"]["max"] = {3000., 3000.};
+            EXPECT_EQ(solve(json).actions.size(), 2U) << base;
+        }
+    }
+
+    TEST_F(ArmScenarioTest, WhatIsSolvedPassesTheReplayOnATiltedCubeAThinMatOrWithAMargin)
+    {
+        for (const double tilt : {0.01, 0.0436, 0.05})
+        {
+            Json json = oneCube();
+            json["environment"]["objects"][0]["rpy"] = {tilt, 0., 0.};
+            solve(json);
+        }
+        Json json = oneCube();
+        json["environment"]["obstacles"].push_back(ArmScenarios::box("mat", {0.4, 0.25}, 0., {0.2, 0.2, 0.0005}));
+        json["task"]["actions"]["put"]["onto"] = "mat";
+        solve(json);
+        json["environment"]["obstacles"].push_back(ArmScenarios::box("wall", {0.45, 0.03}, 0., {0.2, 0.02, 0.2}));
+        json["robots"][0]["margin"] = 0.03;
+        solve(json);
+    }
+
+    TEST_F(ArmScenarioTest, APlaceThatIsTakenUpNamesWhatTakesIt)
+    {
+        Json json = oneCube();
+        json["environment"]["obstacles"].push_back(ArmScenarios::box("crate", {0.37, 0.25}, 0., {0.05, 0.2, 0.3}));
+        json["environment"]["regions"][1]["size"][0] = 0.1;
+        json["environment"]["obstacles"].push_back(ArmScenarios::box("pillar", {0.44, 0.25}, 0., {0.04, 0.2, 0.3}));
+        EXPECT_THAT(causeOf(json), testing::AllOf(HasSubstr("no room for object 'cube' in region 'goal'"),
+                                                  HasSubstr("obstacle 'crate'")));
+    }
+
     TEST_F(ArmScenarioTest, TheReplayRefusesEachBrokenRule)
     {
         const Json json = oneCube();

@@ -46,6 +46,14 @@ namespace ompl_tamp::detail::arm
             kinematics.emplace(model.kinematics()).setLimits(lower, upper);
     }
 
+    GoalSet Context::restrict(GoalSet goals) const
+    {
+        goals.setLimits(lower, upper);
+        if (model.rules.inverseKinematics)
+            goals.setOwnInverse([this](const Eigen::Isometry3d &tool, Joints &joints) { return solve(tool, joints); });
+        return goals;
+    }
+
     Joints Context::difference(const Joints &from, const Joints &to) const
     {
         Joints change = to - from;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/robots/arm/detail/GoalSet.h>
 #include <ompl_tamp/task/arm/detail/Statics.h>
 
 #include <ompl/control/SpaceInformation.h>
@@ -9,8 +10,11 @@ namespace ompl_tamp::detail::arm
 {
     using Path = std::vector<Joints>;
 
-    /** The gap that every motion keeps from obstacles, so that any later check of it agrees. */
+    /** The gap that a motion keeps from obstacles, unless it begins or ends nearer. */
     constexpr double LEAST_CLEARANCE = 2e-4;
+
+    /** The collision test cannot tell a motion that passes nearer than this from one that touches. */
+    constexpr double NEAREST_MOTION = 6e-5;
 
     /** A change of a configuration that is smaller than this is rounding. */
     constexpr double NEGLIGIBLE_CHANGE = 1e-9;
@@ -62,6 +66,9 @@ namespace ompl_tamp::detail::arm
         Joints weights;                            ///< about how far a unit of each variable moves the robot
         double step;                               ///< every duration is a multiple of it
         std::optional<InverseKinematics> kinematics;
+
+        /** The goal's configurations within the limits, by the user's inverse kinematics if there is one. */
+        GoalSet restrict(GoalSet goals) const;
     };
 
     /** A robot, perhaps with a load, among obstacles. */

@@ -3,6 +3,8 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/arm/detail/Placements.h>
 
+#include <set>
+
 namespace ompl_tamp::detail::arm
 {
     namespace
@@ -51,6 +53,73 @@ namespace ompl_tamp::detail::arm
             return false;
         }
 
+        /** Proves that fixed obstacles leave an object no room on a support. However the object stands, it holds a
+            ball that touches the support below its centre. Squares of places for that ball are ruled out or halved. */
+        class RoomProof
+        {
+        public:
+            RoomProof(const Model &model, const Model::Binding &binding)
+              : model_(model)
+              , region_(binding.in != NOTHING ? std::optional(model.region(binding.in)) : std::nullopt)
+              , radius_(model.objects[binding.release].solid.bounds().sizes().minCoeff() / 2.)
+            {
+            }
+
+            bool isFull(const Block &support)
+            {
+                const Block &area = region_ && region_->half.norm() < support.half.norm() ? *region_ : support;
+                return isFull(support, {area.frame(0, 3), area.frame(1, 3), support.level(1.) + radius_},
+                              std::max(area.reach(Eigen::Vector3d::UnitX()), area.reach(Eigen::Vector3d::UnitY())));
+            }
+
+            std::set<std::string> blockers;
+
+        private:
+            /** The ball is smaller by this, since an object may rest a RESTING_GAP off and press as far into things. */
+            static constexpr double GIVE = 4. * RESTING_GAP;
+            /** So many squares take some tens of milliseconds. */
+            static constexpr int MOST_SQUARES = 20000;
+
+            /** An obstacle that meets the ball, if it is `less` in radius. */
+            int blockerAt(const Eigen::Vector3d &center, double less) const
+            {
+                const double radius = radius_ - GIVE - less;
+                for (int i = model_.objectCount(); radius > 0. && i < model_.solidCount(); ++i)
+                    if (const auto &[solid, pose] = model_.obstacles.sources[i];
+                        solid->bounds().exteriorDistance(toLocal(pose, center)) < radius &&
+                        Solid::sphere(radius).collides(Eigen::Isometry3d(Eigen::Translation3d(center)), *solid, pose))
+                        return i;
+                return NOTHING;
+            }
+
+            bool isFull(const Block &support, const Eigen::Vector3d &center, double half)
+            {
+                const double corner = M_SQRT2 * half,
+                             inset = std::min(support.inset(center),
+                                              region_ ? region_->depth(center) - radius_ + GIVE : UNLIMITED);
+                if (inset < -corner)
+                    return true;
+                if (const int blocker = blockerAt(center, corner); blocker != NOTHING)
+                {
+                    blockers.insert(model_.label(blocker));
+                    return true;
+                }
+                if (++squares_ > MOST_SQUARES || half < RESTING_GAP ||
+                    (inset >= 0. && blockerAt(center, 0.) == NOTHING))
+                    return false;
+                for (const double x : {-half / 2., half / 2.})
+                    for (const double y : {-half / 2., half / 2.})
+                        if (!isFull(support, center + Eigen::Vector3d(x, y, 0.), half / 2.))
+                            return false;
+                return true;
+            }
+
+            const Model &model_;
+            std::optional<Block> region_;
+            double radius_;
+            int squares_{0};
+        };
+
         std::optional<std::string> whyNoRelease(const Model &model, const Situation &start,
                                                 const Model::Binding &binding)
         {
@@ -73,6 +142,13 @@ namespace ompl_tamp::detail::arm
             if (std::all_of(supports.begin(), supports.end(),
                             [&](const Block &top) { return beyondReach(model, top) > 2. * object.half.norm(); }))
                 return "the top of " + place + " is out of reach";
+            if (RoomProof proof(model, binding);
+                isPrimitive(model.objects[binding.release].solid) &&
+                std::all_of(supports.begin(), supports.end(), [&](const Block &top) { return proof.isFull(top); }) &&
+                !proof.blockers.empty())
+                return "there is no room for " + model.label(binding.release) +
+                       (region.empty() ? " on " + place : " in " + region) + ", which is taken up by " +
+                       joinFew({proof.blockers.begin(), proof.blockers.end()});
             return std::nullopt;
         }
     }  // namespace

@@ -83,13 +83,15 @@ namespace ompl_tamp::detail::arm
         {
             constexpr double slant = 0.25;
             const spheres::SphereRobot touching = loaded.besideSupport(joints);
+            CollisionChecker checker{touching, loaded.obstacles};
+            if (!checker.isFree(joints))  // a corner of a tilted object is deep in its support
+                checker.clearance = 0.;
             const Eigen::Vector3d up = Eigen::Vector3d::UnitZ();
             for (int corner = -1; corner < 4; ++corner)
             {
                 const Eigen::Vector3d direction =
                     corner < 0 ? up : (up + slant * loaded.cornerOfLoad(joints, corner)).normalized();
-                Path lift =
-                    shortLine(context, {touching, loaded.obstacles}, joints, direction, corner < 0 ? guesses : Path());
+                Path lift = shortLine(context, checker, joints, direction, corner < 0 ? guesses : Path());
                 if (lift.empty() ? corner < 0 : loaded.checker().isFree(lift.back()))
                     return lift;
             }
@@ -113,6 +115,39 @@ namespace ompl_tamp::detail::arm
             };
             return search.connect(seedsAt(from), seedsAt(to), samples);
         }
+
+        /** With as much clearance as its ends and the passage allow, which is put in `clearance`. */
+        std::optional<Path> searchRoomyPath(const Context &context, const Mode &mode, const Joints &from,
+                                            const Joints &to, std::size_t samples, double &clearance)
+        {
+            const auto endsKeep = [&](double gap)
+            { return mode.checker(gap).isFree(from) && mode.checker(gap).isFree(to); };
+            const bool roomy = endsKeep(WANTED_END_CLEARANCE);
+            if (std::optional<Path> path = roomy ? searchPath(context, mode.checker(clearance = WANTED_CLEARANCE), from,
+                                                              to, samples / ROOMY_SEARCH_DIVISOR)
+                                                 : std::nullopt)
+                return path;
+            clearance = roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0.;
+            return searchPath(context, mode.checker(clearance), from, to, samples);
+        }
+
+        /** An end that is inside the margin is left, or entered, by one short step, so that the rest keeps it. */
+        std::optional<Path> searchWithMargin(const Context &context, Mode &mode, const Joints &from, const Joints &to,
+                                             std::size_t samples, double &clearance)
+        {
+            const auto outerEnd = [&](const Joints &end)
+            { return stepIntoMargin(context, mode.checker(0.), end, mode.load()).value_or(end); };
+            if (mode.obstacles.excused.empty() || from == to)
+                return searchRoomyPath(context, mode, from, to, samples, clearance);
+            const Joints first = outerEnd(from), last = outerEnd(to);
+            mode.tightenMargin(first, last);
+            std::optional<Path> path = searchRoomyPath(context, mode, first, last, samples, clearance);
+            if (path && first != from)
+                path->insert(path->begin(), from);
+            if (path && last != to)
+                path->push_back(to);
+            return path;
+        }
     }  // namespace
 
     Mode::Mode(const Model &model, const Situation &situation, const std::vector<int> &ignored)
@@ -122,6 +157,32 @@ namespace ompl_tamp::detail::arm
             obstacles.leaveOut(object);
         if (held_ != NOTHING)
             loaded_ = model.carrying(model.objects[held_].solid, load_ = situation.poses[held_]);
+    }
+
+    std::optional<PlacedSolid> Mode::load() const
+    {
+        return held_ != NOTHING ? std::optional(PlacedSolid{model_.objects[held_].solid, load_}) : std::nullopt;
+    }
+
+    void Mode::keepMargin(const Joints &from, const Joints &to)
+    {
+        if (model_.arm.margin == 0.)
+            return;
+        obstacles.margin = static_cast<float>(model_.arm.margin);
+        obstacles.firstWithMargin = model_.objectCount();
+        const TightPairs first = findTightPairs(model_, from, load()),
+                         last = from == to ? first : findTightPairs(model_, to, load());
+        obstacles.excused.clear();
+        std::set_union(first.begin(), first.end(), last.begin(), last.end(), std::back_inserter(obstacles.excused));
+    }
+
+    void Mode::tightenMargin(const Joints &from, const Joints &to)
+    {
+        const TightPairs before = obstacles.excused;
+        keepMargin(from, to);
+        const TightPairs now = std::exchange(obstacles.excused, {});
+        std::set_intersection(before.begin(), before.end(), now.begin(), now.end(),
+                              std::back_inserter(obstacles.excused));
     }
 
     spheres::SphereRobot Mode::besideSupport(const Joints &joints) const
@@ -140,9 +201,10 @@ namespace ompl_tamp::detail::arm
         return Eigen::AngleAxisd(M_PI_2 * corner + M_PI_4, Eigen::Vector3d::UnitZ()) * first;
     }
 
-    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, const Mode &empty,
-                                       const Mode &loaded)
+    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded)
     {
+        empty.keepMargin(joints, joints);
+        loaded.keepMargin(joints, joints);
         if (!empty.checker().isFree(joints))
             return std::nullopt;
         const Eigen::Vector3d back = backwards(context, joints);
@@ -158,31 +220,30 @@ namespace ompl_tamp::detail::arm
     {
         if (situation.held == NOTHING)
             return {};
-        const Mode mode(context.model, situation);
+        Mode mode(context.model, situation);
+        mode.keepMargin(situation.joints, situation.joints);
         return mode.checker().isFree(situation.joints) ? Path() : liftFrom(context, situation.joints, mode);
     }
 
     bool moveTo(const Context &context, Node &node, const std::vector<int> &ignored, const Joints &goal,
                 const Path &arrival, std::optional<symbolic::ActionId> action, std::size_t samples)
     {
-        const Mode mode(context.model, node.situation, ignored);
+        Mode mode(context.model, node.situation, ignored);
+        mode.keepMargin(node.situation.joints, goal);
         const Joints &from = node.departure.empty() ? node.situation.joints : node.departure.back(),
                      &to = arrival.empty() ? goal : arrival.back();
-        std::optional<Path> path;
-        double clearance = WANTED_CLEARANCE;
-        if (const CollisionChecker roomy = mode.checker(WANTED_END_CLEARANCE); roomy.isFree(from) && roomy.isFree(to))
-            path = searchPath(context, mode.checker(clearance), from, to, samples / ROOMY_SEARCH_DIVISOR);
-        if (!path)
-            path = searchPath(context, mode.checker(clearance = LEAST_CLEARANCE), from, to, samples);
+        double clearance = 0.;
+        std::optional<Path> path = searchWithMargin(context, mode, from, to, samples, clearance);
         if (!path)
             return false;
 
-        const auto leg = std::make_shared<Leg>(Leg{node.situation, {}, action});
+        const auto leg = std::make_shared<Leg>(Leg{node.situation, {}, action, mode.obstacles.excused});
         const bool loaded = node.situation.held != NOTHING;
         if (!node.departure.empty())
             leg->waypoints = {{node.situation.joints}, {node.departure[0], LEAST_CLEARANCE, loaded}};
-        for (Joints &joints : *path)
-            leg->waypoints.push_back({std::move(joints), std::max(LEAST_CLEARANCE, clearance / 2.)});
+        const double blendClearance = std::max(std::min(LEAST_CLEARANCE, clearance), clearance / 2.);
+        for (std::size_t i = 0; i < path->size(); ++i)
+            leg->waypoints.push_back({std::move((*path)[i]), blendClearance, false, i > 1 && i + 2 < path->size()});
         if (!arrival.empty())
             leg->waypoints.insert(leg->waypoints.end(), {{arrival[0], LEAST_CLEARANCE, loaded}, {goal}});
         node.legs.push_back(leg);
@@ -221,10 +282,13 @@ namespace ompl_tamp::detail::arm
     {
         if (leg.waypoints.empty())
             return {};
-        const Mode mode(context.model, leg.from);
+        Mode mode(context.model, leg.from);
+        mode.keepMargin(leg.waypoints.front().joints, leg.waypoints.back().joints);
+        const TightPairs excusedAtEnds = mode.obstacles.excused;
         return timePath(context, leg.waypoints,
                         [&](const Waypoint &point, const spheres::Motion &blend)
                         {
+                            mode.obstacles.excused = point.midway ? leg.excusedMidway : excusedAtEnds;
                             if (point.touching)
                                 return spheres::isFree(mode.besideSupport(point.joints), mode.obstacles, blend,
                                                        point.clearance);

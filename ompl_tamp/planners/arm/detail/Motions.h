@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/planners/arm/detail/Margin.h>
 #include <ompl_tamp/planners/arm/detail/Timing.h>
 
 namespace ompl_tamp::detail::arm
@@ -15,6 +16,15 @@ namespace ompl_tamp::detail::arm
         {
             return {loaded_ ? *loaded_ : model_.robot, obstacles, clearance};
         }
+
+        /** From now on the arm's margin applies, except to what is nearer at one of these two configurations. */
+        void keepMargin(const Joints &from, const Joints &to);
+
+        /** The same, but only what was excused already can be. */
+        void tightenMargin(const Joints &from, const Joints &to);
+
+        /** In the tool's frame. */
+        std::optional<PlacedSolid> load() const;
 
         /** The robot whose load may touch what it rests on when the tool is as at `joints`. */
         spheres::SphereRobot besideSupport(const Joints &joints) const;
@@ -37,6 +47,7 @@ namespace ompl_tamp::detail::arm
         Situation from;
         std::vector<Waypoint> waypoints;  ///< empty if the robot stays where it is
         std::optional<symbolic::ActionId> action;
+        TightPairs excusedMidway{};
     };
 
     /** A point that the search has reached, and how. */
@@ -56,8 +67,7 @@ namespace ompl_tamp::detail::arm
     };
 
     /** Completes `joints`, at which the tool holds a resting object. `empty` has that object among its obstacles. */
-    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, const Mode &empty,
-                                       const Mode &loaded);
+    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded);
 
     /** The lift with which to begin, if the load is still where it rests. */
     Path firstLift(const Context &context, const Situation &situation);

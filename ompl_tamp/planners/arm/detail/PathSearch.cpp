@@ -26,6 +26,11 @@ namespace ompl_tamp::detail::arm
         /** A differential base reverses only this far, if that saves turning. */
         constexpr double LONGEST_REVERSE = 1.;
 
+        /** A base is mostly aimed within this many metres of the box round its start and its goal, and by that many
+           more for each vertex of the tree. In a large hall, hardly any uniform target would be near a door on its way.
+         */
+        constexpr double BASE_WINDOW = 5., BASE_WINDOW_GROWTH = 0.05;
+
         /** Each is a pass over the waypoints. More gain little. */
         constexpr int SHORTENING_PASSES = 6;
     }  // namespace
@@ -173,6 +178,12 @@ namespace ompl_tamp::detail::arm
                                                           : random.uniform(context_.lower[i], context_.upper[i]);
         if (!context_.drives() || everything)
             return;
+
+        const double window = BASE_WINDOW + BASE_WINDOW_GROWTH * static_cast<double>(tree.vertices.size());
+        for (Eigen::Index i = 0; i < 2; ++i)
+            if (const double low = std::min(start[i], goal[i]) - window, high = std::max(start[i], goal[i]) + window;
+                target[i] < low || target[i] > high)
+                target[i] = random.uniform(std::max(low, context_.lower[i]), std::min(high, context_.upper[i]));
 
         // A mobile manipulator mostly drives with its arm as at the start, or moves its arm while it stands.
         const Eigen::Index arm = target.size() - 3;

@@ -258,28 +258,16 @@ namespace ompl_tamp::detail::arm
             joints = joints.cwiseMax(context_.lower).cwiseMin(context_.upper);
             return isOver(model_, joints, region, LEAST_CLEARANCE) ? std::optional(joints) : std::nullopt;
         }
-        const std::optional<ToolPose> &tool = request_.goal->getToolPose();
-        if (!tool)
-            return jointsOf(request_.goal->getConfiguration()).cwiseMax(context_.lower).cwiseMin(context_.upper);
-        InverseKinematics kinematics(model_.arm, tool->link);
-        kinematics.setLimits(context_.lower, context_.upper);
-        if (attempt > 0 && context_.drives())
-            kinematics.placeBase(tool->pose.translation(), joints, random);
-        if (attempt > 0)
-            kinematics.randomize(joints, random);
-        const bool own = model_.rules.inverseKinematics && model_.arm.gripper && model_.gripper().link == tool->link;
-        return (own ? context_.solve(tool->pose, joints) : kinematics.solve(*tool, joints, attempt % 2 == 1))
-                   ? std::optional(joints)
-                   : std::nullopt;
+        return request_.goal->draw(attempt, joints, random);
     }
 
     bool Refinement::reachGoal(Node &node, int region, std::optional<symbolic::ActionId> action)
     {
         const Mode mode(model_, node.situation, request_.ignored);
-        const bool unique = region == NOTHING && !request_.goal->getToolPose();
+        const bool unique = region == NOTHING && request_.goal->isPoint();
         for (int attempt = 0; attempt < (unique ? 1 : GOAL_ATTEMPTS) && failedPaths_ < MOST_FAILED_PATHS; ++attempt)
             if (const std::optional<Joints> goal = findGoal(node, region, attempt);
-                goal && mode.checker().isFree(*goal))
+                goal && mode.checker(NEAREST_MOTION).isFree(*goal))
             {
                 reach(Stage::NoPath);
                 if (moveTo(context_, node, request_.ignored, *goal, {}, action,

@@ -3,7 +3,6 @@
 #include <ompl_tamp/planners/arm/detail/Motions.h>
 #include <ompl_tamp/planners/arm/detail/Placements.h>
 #include <ompl_tamp/symbolic/Plan.h>
-#include <ompl_tamp/task/arm/ArmGoal.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -19,7 +18,7 @@ namespace ompl_tamp::detail::arm
     struct Request
     {
         symbolic::Plan steps{};
-        const ArmGoal *goal{nullptr};
+        const GoalSet *goal{nullptr};
         std::vector<int> later{};                           ///< objects that will be brought to the same place
         std::vector<int> ignored{};                         ///< objects to pass through
         std::vector<std::shared_ptr<const Leg>> keepOut{};  ///< motions that the placement must leave free

@@ -3,12 +3,14 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/planners/arm/detail/Braking.h>
 #include <ompl_tamp/planners/arm/detail/TaskSearch.h>
 #include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/TaskPath.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
+#include <ompl_tamp/task/arm/ArmGoal.h>
 #include <ompl_tamp/task/arm/detail/Space.h>
 
 #include <ompl/base/goals/GoalState.h>
@@ -18,13 +20,20 @@ namespace oc = ompl::control;
 
 namespace ompl_tamp::detail::arm
 {
+    /** The start, and the way from it to rest, where the search begins. */
+    struct Outset
+    {
+        Situation start;
+        Braking braking;
+    };
+
     /** Turns the legs to a node into a TaskPath. */
     class PathWriter
     {
     public:
         /** Null if the rules, which the search only anticipates, do not let one of the actions happen. */
         static std::shared_ptr<TaskPath> write(const Context &context, const ob::SpaceInformationPtr &space,
-                                               Situation situation, const Node &node)
+                                               const Outset &outset, const Node &node)
         {
             const auto &si = static_cast<const oc::SpaceInformation &>(*space);
             const Model &model = context.model;
@@ -32,7 +41,8 @@ namespace ompl_tamp::detail::arm
             auto path = std::make_shared<TaskPath>(space);
             const OwnedState state = makeState(si);
             const OwnedControl control = makeControl(si);
-            Joints velocity = Joints::Zero(count);
+            Situation situation = outset.start;
+            Joints velocity = outset.braking.velocity;
             double time = 0.;
             const auto append = [&](const Joints &acceleration, unsigned steps, double event)
             {
@@ -45,14 +55,20 @@ namespace ompl_tamp::detail::arm
                 path->append(state.get(), control.get(), duration);
                 time += duration;
             };
-            writeState(model, situation, valuesOf(state.get()));
-            path->append(state.get());
-            for (const std::shared_ptr<const Leg> &leg : node.legs)
+            const auto appendToRest = [&](const std::vector<Ramp> &ramps)
             {
-                for (const Ramp &ramp : timeLeg(context, *leg))
+                for (const Ramp &ramp : ramps)
                     for (unsigned left = ramp.steps; left > 0; left -= std::min(left, si.getMaxControlDuration()))
                         append(ramp.acceleration, std::min(left, si.getMaxControlDuration()), 0.);
                 velocity.setZero();
+            };
+            writeState(model, situation, valuesOf(state.get()));
+            std::copy_n(velocity.data(), count, valuesOf(state.get()) + count);
+            path->append(state.get());
+            appendToRest(outset.braking.ramps);
+            for (const std::shared_ptr<const Leg> &leg : node.legs)
+            {
+                appendToRest(timeLeg(context, *leg));
                 if (!leg->action)
                     continue;
                 std::optional<Situation> next = after(model, *leg->action, situation);
@@ -89,30 +105,39 @@ namespace ompl_tamp::detail::arm
                 "in an ArmWorld the goal must be an ArmGoal, a GoalState, or a SymbolicGoal with at most one of those");
         }
 
-        /** Why the goal cannot be met wherever the objects are moved to, if that is plain. */
-        std::optional<std::string> whyNoGoal(const Context &context, const Situation &start, const ArmGoal &goal)
+        /** What keeps the robot from the goal wherever the objects are moved to, if anything does. */
+        std::optional<Obstruction> findObstruction(const Context &context, const Situation &start, const GoalSet &goals)
         {
             const Model &model = context.model;
-            if (const std::optional<ToolPose> &tool = goal.getToolPose())
+            const bool movesObjects = model.task->actionCount() > 0;
+            const bool loaded = start.held != NOTHING && !movesObjects;
+            spheres::Obstacles lasting = model.obstaclesAt(start);
+            for (int i = 0; movesObjects && i < model.objectCount(); ++i)
+                lasting.leaveOut(i);
+            const auto carrier =
+                loaded ? std::optional(model.carrying(model.objects[start.held].shrunk, start.poses[start.held]))
+                       : std::nullopt;
+            const CollisionChecker checker{carrier ? *carrier : model.robot, lasting, NEAREST_MOTION};
+            const auto listObstacles = [&]
             {
-                const double beyond = InverseKinematics(model.arm, tool->link).shortfall(tool->pose.translation());
-                return beyond > tool->positionTolerance
-                           ? std::optional("the tool's goal is out of reach, by at least " + formatNumber(beyond, 3) +
-                                           " m")
-                           : std::nullopt;
+                std::vector<SolidObstacle> solids;
+                for (int i = movesObjects ? model.objectCount() : 0; i < model.solidCount(); ++i)
+                    if (i != start.held)
+                        solids.push_back({{{*lasting.sources[i].solid, lasting.sources[i].pose}}, model.label(i)});
+                return solids;
+            };
+            std::vector<Joints> found;
+            std::optional<Obstruction> obstruction = goals.search(
+                listObstacles, [&](const Joints &joints) { return checker.isFree(joints); }, start.joints, 1,
+                context.random, found);
+            if (obstruction && loaded && goals.isPoint())
+            {
+                Situation there = start;
+                there.joints = jointsOf(goals.targets()[0].configuration);
+                if (!obstruction->proved && !model.isFree(there, {there.joints.data()}))
+                    obstruction = {"at the goal, " + model.findContact(there).value_or("the robot is not free"), true};
             }
-            Situation there = start;
-            there.joints = jointsOf(goal.getConfiguration());
-            if ((there.joints - context.upper).cwiseMax(context.lower - there.joints).maxCoeff() > 1e-9)
-                return "the goal is outside the limits";
-            // Objects that can be moved are put far above the robot, and apart.
-            constexpr double aloft = 1e3, apart = 10.;
-            for (std::size_t i = 0; i < there.poses.size() && model.task->actionCount() > 0; ++i)
-                there.poses[i] = Eigen::Translation3d(0., 0., aloft + apart * static_cast<double>(i));
-            there.held = model.task->actionCount() > 0 ? NOTHING : there.held;
-            return model.isFree(there, {there.joints.data()})
-                       ? std::nullopt
-                       : std::optional("at the goal, " + model.findContact(there).value_or("the robot is not free"));
+            return obstruction;
         }
 
         ob::Cost costOf(TaskPath &path, const ob::OptimizationObjective &objective)
@@ -132,8 +157,8 @@ namespace ompl_tamp::detail::arm
                 moveTo(context, node, {}, Joints(node.departure.back()), {}, std::nullopt, 0);
         }
 
-        Verdict searchFrom(const ob::Planner &planner, const Context &context, TaskSearch &search,
-                           const Situation &start, unsigned mostAttempts, smap::Progress &progress)
+        Verdict searchFrom(const ob::Planner &planner, const Context &context, TaskSearch &search, const Outset &start,
+                           unsigned mostAttempts, smap::Progress &progress)
         {
             ob::ProblemDefinition &problem = *planner.getProblemDefinition();
             const ob::OptimizationObjectivePtr &objective = problem.getOptimizationObjective();
@@ -202,20 +227,31 @@ namespace ompl_tamp::detail::arm
         const ob::ProblemDefinition &problem = *planner.getProblemDefinition();
         const auto diagnosis = [&](const ob::State *state) -> std::optional<std::string>
         {
-            if (!Eigen::Map<const Joints>(valuesOf(state) + model->count(), model->count()).isZero(1e-9))
-                return "the robot must be at rest";
             const Situation at = readState(*model, valuesOf(state));
             return model->isFree(at, {at.joints.data()}) ? std::nullopt : model->findContact(at);
         };
-        const Situation start = readState(*model, valuesOf(validStarts(problem, diagnosis).front()));
+        const ob::State *first = validStarts(problem, diagnosis).front();
+        const Situation start = readState(*model, valuesOf(first));
 
         const Context context(*model, si, start.joints, random, [&ptc] { return ptc(); });
+        const std::optional<Braking> braking = brake(context, si, first);
+        if (!braking)
+            return Verdict(ob::PlannerStatus::TIMEOUT, "the robot is moving at the start, and no way was found to stop "
+                                                       "it clear of obstacles and within its limits");
         const std::shared_ptr<const ArmGoal> goal = finalGoalOf(*model, problem);
-        if (const auto reason = goal ? whyNoGoal(context, start, *goal) : std::nullopt)
-            return Verdict(ob::PlannerStatus::INVALID_GOAL, *reason);
+        const std::optional<GoalSet> goals = goal ? std::optional(context.restrict(goal->goalSet())) : std::nullopt;
+        if (const auto obstruction = goals ? findObstruction(context, braking->end, *goals) : std::nullopt)
+            return Verdict(obstruction->proved ? ob::PlannerStatus::INVALID_GOAL : ob::PlannerStatus::TIMEOUT,
+                           obstruction->reason);
+        if (!problem.getGoal()->isSatisfied(first) &&
+            !spheres::isFree(model->robot, model->obstaclesAt(start), {start.joints.data()}, NEAREST_MOTION))
+            return Verdict(
+                ob::PlannerStatus::TIMEOUT,
+                "at the start, the robot is within 0.06 mm of something, so no motion can be shown to be free");
         symbolic::BuiltinSolver builtin;
-        TaskSearch search(context, settings.solver ? *settings.solver : builtin, start, goal.get());
-        Verdict verdict = searchFrom(planner, context, search, start, settings.maxIterations, progress);
+        TaskSearch search(context, settings.solver ? *settings.solver : builtin, braking->end,
+                          goals ? &*goals : nullptr);
+        Verdict verdict = searchFrom(planner, context, search, {start, *braking}, settings.maxIterations, progress);
         progress.symbolicCalls += search.symbolicCalls;
         return verdict;
     }

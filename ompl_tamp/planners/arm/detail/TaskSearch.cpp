@@ -59,7 +59,7 @@ namespace ompl_tamp::detail::arm
         }
     }  // namespace
 
-    TaskSearch::TaskSearch(const Context &context, symbolic::Solver &solver, Situation start, const ArmGoal *goal)
+    TaskSearch::TaskSearch(const Context &context, symbolic::Solver &solver, Situation start, const GoalSet *goal)
       : farthest{start}
       , context_(context)
       , model_(context.model)

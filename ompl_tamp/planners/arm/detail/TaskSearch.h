@@ -12,7 +12,7 @@ namespace ompl_tamp::detail::arm
     class TaskSearch
     {
     public:
-        TaskSearch(const Context &context, symbolic::Solver &solver, Situation start, const ArmGoal *goal);
+        TaskSearch(const Context &context, symbolic::Solver &solver, Situation start, const GoalSet *goal);
 
         /** One attempt from the start. Throws Stopped. */
         std::optional<Node> attempt(int effort);
@@ -67,7 +67,7 @@ namespace ompl_tamp::detail::arm
         const Model &model_;
         symbolic::Solver &solver_;
         Situation start_;
-        const ArmGoal *goal_;
+        const GoalSet *goal_;
         Hand hand_;
         std::vector<symbolic::Ban> impossible_, failed_;
         std::vector<bool> isImpossible_;  ///< by action

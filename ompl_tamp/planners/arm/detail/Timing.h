@@ -9,6 +9,7 @@ namespace ompl_tamp::detail::arm
         Joints joints;
         double clearance{LEAST_CLEARANCE};  ///< that its blend keeps
         bool touching{false};               ///< the load is still beside where it rests
+        bool midway{false};                 ///< it is past the steps that leave and enter the margin
     };
 
     /** A constant acceleration, held for whole steps. */

@@ -153,29 +153,23 @@ namespace ompl_tamp::detail::arm
         return pose;
     }
 
-    bool InverseKinematics::solve(const Eigen::Isometry3d &target, Joints &joints, const Aim &aim) const
+    template <typename Measure>
+    bool InverseKinematics::descend(Joints &joints, bool withBase, const Measure &measure) const
     {
         const Eigen::Index count = joints.size();
         Jacobian jacobian(6, count);
-        Eigen::Array<double, 6, 1> weights;
-        weights << 1., 1., 1., aim.angleWeight, aim.angleWeight, aim.anyYaw ? 0. : aim.angleWeight;
         double benchmark = UNLIMITED;
         for (int step = 0; step < MOST_STEPS; ++step)
         {
             jacobian.setZero();
-            const Eigen::Isometry3d pose = forward(joints.data(), &jacobian);
-            const Eigen::Matrix3d turn = target.linear() * pose.linear().transpose();
             Twist error;
-            error << target.translation() - pose.translation(),
-                aim.angleWeight * (aim.anyYaw ? tiltOf(turn) : vectorOf(turn));
-            const double size = error.norm();
-            if (size < aim.tolerance)
+            if (measure(forward(joints.data(), &jacobian), jacobian, error))
                 return true;
+            const double size = error.norm();
             if (step % STALLED_STEPS == 0 && size > 0.9 * std::exchange(benchmark, size))
                 return false;
             for (Eigen::Index i = 0; i < count; ++i)
-                jacobian.col(i).array() *=
-                    weights * (aim.withBase || i >= static_cast<Eigen::Index>(baseCount_) ? mobility_[i] : 0.);
+                jacobian.col(i) *= withBase || i >= static_cast<Eigen::Index>(baseCount_) ? mobility_[i] : 0.;
             Twist force;
             for (bool pressed = true; std::exchange(pressed, false);)
             {
@@ -198,15 +192,51 @@ namespace ompl_tamp::detail::arm
         return false;
     }
 
-    bool InverseKinematics::solve(const ToolPose &goal, Joints &joints, bool withBase) const
+    bool InverseKinematics::solve(const Eigen::Isometry3d &target, Joints &joints, const Aim &aim) const
     {
-        Aim aim;
-        aim.withBase = withBase;
-        if (solve(goal.pose, joints, aim))
-            return true;
-        aim.angleWeight = std::min(aim.angleWeight, goal.positionTolerance / goal.angleTolerance);
-        aim.tolerance = 0.99 * std::min(goal.positionTolerance, aim.angleWeight * goal.angleTolerance);
-        return solve(goal.pose, joints, aim);
+        Eigen::Array<double, 6, 1> weights;
+        weights << 1., 1., 1., aim.angleWeight, aim.angleWeight, aim.anyYaw ? 0. : aim.angleWeight;
+        return descend(joints, aim.withBase,
+                       [&](const Eigen::Isometry3d &pose, Jacobian &jacobian, Twist &error)
+                       {
+                           const Eigen::Matrix3d turn = target.linear() * pose.linear().transpose();
+                           error << target.translation() - pose.translation(),
+                               aim.angleWeight * (aim.anyYaw ? tiltOf(turn) : vectorOf(turn));
+                           jacobian.array().colwise() *= weights;
+                           return error.norm() < aim.tolerance;
+                       });
+    }
+
+    bool InverseKinematics::solve(const ToolRegion &region, Joints &joints, bool withBase) const
+    {
+        // The descent aims a little way inside the region, so that it crosses the boundary and does not only near it.
+        constexpr double aimedShare = 0.9, acceptedShare = 0.99, nudge = 1e-7;
+        const auto excess = [&](const Eigen::Isometry3d &pose)
+        {
+            Twist values = region.excess(pose, aimedShare);
+            values.tail<3>() *= Aim().angleWeight;
+            return values;
+        };
+        return descend(joints, withBase,
+                       [&](const Eigen::Isometry3d &pose, Jacobian &jacobian, Twist &error)
+                       {
+                           if (region.excess(pose, acceptedShare).isZero(0.))
+                               return true;
+                           error = -excess(pose);
+                           // By finite differences. A tolerance that is met has no slope, which leaves the tool free
+                           // that way.
+                           Eigen::Matrix<double, 6, 6> slopes;
+                           for (int axis = 0; axis < 3; ++axis)
+                           {
+                               Eigen::Isometry3d shifted = pose, turned = pose;
+                               shifted.translation()[axis] += nudge;
+                               turnAbout(Eigen::Vector3d::Unit(axis), nudge, turned);
+                               slopes.col(axis) = (excess(shifted) + error) / nudge;
+                               slopes.col(axis + 3) = (excess(turned) + error) / nudge;
+                           }
+                           jacobian = slopes * jacobian;
+                           return false;
+                       });
     }
 
     bool InverseKinematics::isDeficient() const

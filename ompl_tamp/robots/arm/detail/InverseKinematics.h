@@ -1,7 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/core/Random.h>
-#include <ompl_tamp/robots/Arm.h>
+#include <ompl_tamp/robots/arm/detail/ToolRegion.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -52,8 +51,8 @@ namespace ompl_tamp::detail::arm
         /** Moves `joints` to a nearby solution within the limits. */
         bool solve(const Eigen::Isometry3d &target, Joints &joints, const Aim &aim = {}) const;
 
-        /** The same, but where the pose cannot be met exactly, its tolerances are used. */
-        bool solve(const ToolPose &goal, Joints &joints, bool withBase) const;
+        /** The same for any pose in a region. */
+        bool solve(const ToolRegion &region, Joints &joints, bool withBase) const;
 
         /** Whether the arm, apart from a base, has too few joints to turn its tool every way. */
         bool isDeficient() const;
@@ -73,6 +72,11 @@ namespace ompl_tamp::detail::arm
         using Jacobian = Eigen::Matrix<double, 6, Eigen::Dynamic>;
 
         Eigen::Isometry3d forward(const double *configuration, Jacobian *jacobian) const;
+
+        /** `measure(pose, jacobian, error)` gives the error that is left at a pose of the tool, turns the tool's
+            Jacobian into that of what the error measures, and returns whether the pose will do. */
+        template <typename Measure>
+        bool descend(Joints &joints, bool withBase, const Measure &measure) const;
 
         std::size_t link_{0}, baseCount_;
         Eigen::Isometry3d tool_{Eigen::Isometry3d::Identity()};

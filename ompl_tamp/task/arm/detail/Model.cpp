@@ -33,6 +33,9 @@ namespace ompl_tamp::detail::arm
                     arm.maxSpeed.push_back(variable.speed == UNLIMITED ? 1. : variable.speed);
             arm.maxSpeed = perVariable("maxSpeed", arm.maxSpeed, variables.size());
             arm.maxAcceleration = perVariable("maxAcceleration", arm.maxAcceleration, variables.size());
+            for (std::size_t i = 0; i < variables.size(); ++i)
+                arm.maxAcceleration[i] = std::min(arm.maxAcceleration[i], variables[i].acceleration);
+            requireNonNegative("the margin", arm.margin);
             if (arm.base != Arm::Base::Fixed &&
                 (variables.size() < 3 || variables[0].name != "x" || variables[1].name != "y" || !variables[2].wraps))
                 throw std::invalid_argument("the variables of an arm that drives must begin with x, y and heading");

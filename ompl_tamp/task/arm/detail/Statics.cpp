@@ -84,8 +84,13 @@ namespace ompl_tamp::detail::arm
         if (binding.in != NOTHING &&
             model.blockOf(situation, binding.release).depthIn(model.region(binding.in)) < -RESTING_GAP)
             return false;
-        int support = supportOf(model, situation, binding.release);
-        if (support == NOTHING || !allowsSupport(model, binding, support))
+        // It may rest on several solids, such as a table and a mat that is thinner than the RESTING_GAP.
+        const Block block = model.blockOf(situation, binding.release);
+        int support = 0;
+        while (support < model.solidCount() &&
+               !(allowsSupport(model, binding, support) && restsOn(model, situation, block, support)))
+            ++support;
+        if (support == model.solidCount() || !block.isUpright())
             return false;
         while (support < model.objectCount())
         {
