@@ -140,6 +140,16 @@ namespace ompl_tamp::detail
             return model && !model->makeVehicle(scenario.world.bounds);
         }
 
+        bool hasMargin(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.spatial && scenario.spatial->arm.margin > 0.;
+        }
+
+        bool startsMoving(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.spatial && !scenario.spatial->startVelocity.empty();
+        }
+
         bool isGivenSolver(const Scenario &, const ProblemOptions &options)
         {
             return !options.solver.empty();
@@ -202,12 +212,14 @@ namespace ompl_tamp::detail
 
             {"urdf", {"type", "name", "file", "srdf", "packages", "base", "position", "rpy", "joints", "group", "held",
                       "start", "goal", "tool_goal", "request", "max_accel", "max_speed", "max_turn_rate", "joint_limits",
-                      "margin", "gripper", "sensor_range"}, "--H-HH-"},
+                      "gripper", "sensor_range"}, "--H-HH-"},
+            {"urdf", {"margin"}, "--H-RR-", "it keeps no margin; SMAP does", &hasMargin},
+            {"urdf", {"request"}, "--H-WW-", "the start there has a 'velocity', and a path begins at rest", &startsMoving},
             {"urdf", {"goal_tolerance"}, "--W-WW-", "it is for a goal of joint values, and there is none",
              &hasJointToleranceWithoutGoal},
             {"urdf", {"holding"}, "--H-RR-", "it carries nothing; SMAP does"},
             {"gripper", {"link", "approach", "closing", "opening", "offset"}, "--H-HH-"},
-            {"tool_goal", {"link", "position", "rpy", "position_tolerance", "angle_tolerance"}, "--H-HH-"},
+            {"tool_goal", {"link", "position", "rpy", "offset", "position_tolerance", "angle_tolerance"}, "--H-HH-"},
 
             {"task", {"domain", "problem", "actions"}, "HHH----"},
             {"task", {"solver"}, "HWH----", "it tries actions at random, and asks no solver"},

@@ -209,6 +209,9 @@ namespace ompl_tamp::test
             {"urdf", "goal_tolerance", arm,
              R"({"robot": {"goal": null, "goal_tolerance": 0.1, "tool_goal": {"link": "tip", "position": [0, 0, 0]}}})",
              "--W-WW-"},
+            {"urdf", "margin", arm, R"({"robot": {"margin": 0.01}})", "--H-RR-"},
+            {"urdf", "request", arm, R"({"robot": {"start": null, "goal": null, "request": "request.yaml"}})",
+             "--H-WW-"},
             {"urdf", "holding", arm,
              R"({"object": {"name": "tin", "type": "box", "center": [0.3, 0, 1], "size": [0.02, 0.02, 0.02]}, "robot":
                  {"holding": "tin", "gripper": {"link": "tip", "approach": "z", "closing": "y", "opening": 0.1}}})",
@@ -219,6 +222,9 @@ namespace ompl_tamp::test
             {"option", "solver", legged, "{}", "HW-WWWW"},
             {"option", "truth", legged, "{}", "WW-W-RW"},
             {"option", "truth", arm, "{}", "--W--R-"}};
+
+        scratch.write("request.yaml", "start_state: {joint_state: {name: [j], position: [0], velocity: [0.5]}}\n"
+                                      "goal_constraints: [{joint_constraints: [{joint_name: j, position: 1}]}]");
 
         std::set<std::tuple<std::string, std::string, std::size_t>> shown;
         for (const Example &example : examples)
