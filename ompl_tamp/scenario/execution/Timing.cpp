@@ -7,6 +7,8 @@
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 
+#include <utility>
+
 namespace ompl_tamp::detail
 {
     namespace

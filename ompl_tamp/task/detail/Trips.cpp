@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/symbolic/detail/GroundTask.h>
 
+#include <algorithm>
+
 namespace ompl_tamp::detail
 {
     Trips::Trips(const symbolic::Task &task, const symbolic::Plan &plan)

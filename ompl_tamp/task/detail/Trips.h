@@ -1,9 +1,10 @@
 #pragma once
 
-#include <ompl_tamp/symbolic/Task.h>
+#include <ompl_tamp/symbolic/Plan.h>
 
 #include <map>
 #include <optional>
+#include <vector>
 
 namespace ompl_tamp::detail
 {
