@@ -6,6 +6,7 @@
 #include <ompl_tamp/scenario/Result.h>
 #include <ompl_tamp/scenario/Scenario.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <ompl/geometric/SimpleSetup.h>
 #include <ompl/geometric/planners/rrt/RRTConnect.h>
@@ -69,8 +70,9 @@ namespace ompl_tamp::benchmark
 
         GivenArmPlan(const Scenario &scenario, bool simplify, std::uint64_t seed)
           : problem_(*scenario.spatial)
+          , world_(scenario.solids)
           , kinematics_(problem_.arm, problem_.arm.gripper.value_or(Gripper()).link)
-          , cubes_(problem_.objects)
+          , cubes_(scenario.solids->objects)
           , side_(cubes_[0].placed.solid.bounds().sizes().z())
           , load_(Solid::box(Eigen::Vector3d::Constant(side_ - 0.001)))
           , joints_(detail::arm::jointsOf(scenario.robot.start))
@@ -104,7 +106,7 @@ namespace ompl_tamp::benchmark
         void rebuild(const NamedSolid *held)
         {
             solids_.clear();
-            for (const auto &thing : problem_.things)
+            for (const auto &thing : world_->things)
                 solids_.push_back(thing.obstacle);
             for (const NamedSolid &cube : cubes_)
                 if (&cube != held)
@@ -165,6 +167,7 @@ namespace ompl_tamp::benchmark
         }
 
         const detail::SpatialProblem &problem_;
+        std::shared_ptr<const detail::SolidWorld> world_;
         detail::arm::InverseKinematics kinematics_;
         std::vector<NamedSolid> cubes_;
         double side_;

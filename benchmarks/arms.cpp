@@ -45,7 +45,7 @@ namespace
     Json writtenOut(const Scenario &scenario, const Json &robot)
     {
         Json obstacles = Json::array(), joints = Json::array();
-        for (const auto &thing : scenario.spatial->things)
+        for (const auto &thing : scenario.solids->things)
             for (const auto &[solid, pose] : thing.obstacle.pieces)
             {
                 const Eigen::Vector3d size = solid.bounds().sizes(), angles = pose.linear().eulerAngles(2, 1, 0);
@@ -79,7 +79,7 @@ namespace
     {
         const double began = cpuSeconds();
         std::vector<SolidObstacle> obstacles;
-        for (const auto &thing : scenario.spatial->things)
+        for (const auto &thing : scenario.solids->things)
             obstacles.push_back(thing.obstacle);
         const CollisionScene scene(scenario.spatial->arm.tree, obstacles);
         Result result;

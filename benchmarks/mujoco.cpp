@@ -33,9 +33,9 @@ namespace
         explicit ModelWriter(const Scenario &scenario) : scenario_(scenario), arm_(scenario.spatial->arm)
         {
             addLink(0);
-            for (const auto &thing : scenario.spatial->things)
+            for (const auto &thing : scenario.solids->things)
                 addSolid(thing.obstacle.pieces[0], "");
-            for (const NamedSolid &object : scenario.spatial->objects)
+            for (const NamedSolid &object : scenario.solids->objects)
             {
                 bodies_ << "<body name='" << object.name << "'" << placement(object.placed.pose) << "><freejoint/>";
                 addSolid({object.placed.solid}, " density='700'");

@@ -10,10 +10,10 @@ target_link_libraries(ompl_tamp_symbolic PUBLIC Threads::Threads PRIVATE Boost::
 add_library(ompl_tamp SHARED)
 add_library(ompl_tamp::ompl_tamp ALIAS ompl_tamp)
 ompl_tamp_configure(ompl_tamp)
-ompl_tamp_add_folders(ompl_tamp geometry collision robots steering task uncertainty reactive execution planners)
+ompl_tamp_add_folders(ompl_tamp geometry collision robots steering task scene uncertainty reactive execution planners)
 ompl_tamp_join_folders(collision collision/spheres)
 ompl_tamp_join_folders(robots robots/arm)
-ompl_tamp_join_folders(task task/arm)
+ompl_tamp_join_folders(task task/arm scene)
 ompl_tamp_join_folders(planners planners/feedback planners/uncertainty_roadmap)
 target_link_libraries(ompl_tamp
     PUBLIC ompl_tamp::symbolic ompl::ompl Eigen3::Eigen

@@ -1,6 +1,5 @@
 #include <ompl_tamp/scenario/detail/Family.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
+#include <ompl_tamp/scene/detail/SceneModel.h>
 
 namespace ompl_tamp::detail
 {
@@ -15,19 +14,12 @@ namespace ompl_tamp::detail
 
     Scenario withoutHiddenObstacles(Scenario scenario)
     {
-        if (scenario.airspace && !scenario.airspace->hidden.empty())
+        if (scenario.solids->hidesAnything())
         {
-            Airspace known = *scenario.airspace;
-            for (; !known.hidden.empty(); known.hidden.pop_back())
-                known.obstacles.erase(known.obstacles.begin() + static_cast<std::ptrdiff_t>(known.hidden.back()));
-            scenario.airspace = std::make_shared<Airspace>(std::move(known));
-        }
-        if (scenario.spatial && scenario.spatial->hidesAnything())
-        {
-            SpatialProblem known = *scenario.spatial;
-            for (SpatialProblem::Thing &thing : known.things)
+            SolidWorld known = *scenario.solids;
+            for (SolidWorld::Thing &thing : known.things)
                 thing.probability = thing.known ? thing.probability : 0.;
-            scenario.spatial = std::make_shared<SpatialProblem>(std::move(known));
+            scenario.solids = std::make_shared<SolidWorld>(std::move(known));
         }
         return withoutObstacles(std::move(scenario), [](const Obstacle &obstacle) { return !obstacle.known; });
     }

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail
 {
@@ -16,7 +17,7 @@ namespace ompl_tamp::detail
         template <typename Test>
         bool anySolid(const Scenario &scenario, const Test &test)
         {
-            return scenario.spatial && anyOf(scenario.spatial->things, test);
+            return anyOf(scenario.solids->things, test);
         }
 
         /** Null for a URDF robot. */
@@ -50,8 +51,7 @@ namespace ompl_tamp::detail
 
         bool hasSigma(const Scenario &scenario, const ProblemOptions &)
         {
-            return anySolid(scenario,
-                            [](const SpatialProblem::Thing &thing) { return thing.known && thing.sigma > 0.; });
+            return anySolid(scenario, [](const SolidWorld::Thing &thing) { return thing.known && thing.sigma > 0.; });
         }
 
         template <bool (*ALSO)(const Scenario &, const ProblemOptions &)>
@@ -131,7 +131,7 @@ namespace ompl_tamp::detail
 
         bool isHolding(const Scenario &scenario, const ProblemOptions &)
         {
-            return !scenario.robot.holding.empty();
+            return scenario.robot.type != "urdf" && !scenario.robot.holding.empty();
         }
 
         bool isHoldingWithoutVehicle(const Scenario &scenario, const ProblemOptions &options)

@@ -72,12 +72,9 @@ namespace ompl_tamp
                 addNames(scenario.world.objects);
                 addNames(scenario.world.regions);
                 addNames(scenario.world.obstacles);
-                if (const auto &spatial = scenario.spatial)
-                {
-                    addNames(spatial->objects);
-                    addNames(spatial->regions);
-                    addNames(spatial->things);
-                }
+                addNames(scenario.solids->objects);
+                addNames(scenario.solids->regions);
+                addNames(scenario.solids->things);
                 if (scenario.task && !scenario.grounded)
                     for (const std::filesystem::path &file : {scenario.task->problem, scenario.task->domain})
                         addWordsOf(detail::readText(file));

@@ -66,11 +66,16 @@ namespace ompl_tamp
             const auto doubtful = [](double probability) { return probability > 0. && probability < 1.; };
             const auto &obstacles = scenario.world.obstacles;
             const auto &map = scenario.world.map;
-            if (scenario.task ||
-                (scenario.spatial && (scenario.spatial->arm.base == Arm::Base::Differential ||
-                                      !scenario.spatial->holding.empty() || scenario.spatial->arm.margin > 0.)))
+            if (scenario.task)
                 return "SMAP";
-            if (scenario.sensor || scenario.spatial || robot.type == "disk")
+            if (const detail::SpatialProblem *urdf = scenario.spatial.get())
+            {
+                const bool carries = !robot.holding.empty() || !urdf->fixedLoads.empty();
+                return carries || urdf->arm.base == Arm::Base::Differential || urdf->arm.margin > 0.
+                           ? "SMAP"
+                           : "UncertaintyRoadmap";
+            }
+            if (scenario.sensor || robot.type == "disk")
                 return "UncertaintyRoadmap";
             if (robot.type == "minitaur")
                 return "C3";

@@ -104,18 +104,20 @@ namespace ompl_tamp
 
     namespace detail
     {
-        struct Airspace;
         struct AppProblem;
         struct SceneDrawing;
+        struct SolidWorld;
         struct SpatialProblem;
+
+        std::shared_ptr<const SolidWorld> noSolids();
 
         /** The base of every Scenario: what only the library itself uses. None of it is public. */
         struct ScenarioInternals
         {
-            std::shared_ptr<const AppProblem> app;          ///< an OMPL.app file's meshes
-            std::shared_ptr<const SpatialProblem> spatial;  ///< a URDF robot and its world
-            std::shared_ptr<const Airspace> airspace;       ///< the world of a robot that flies
-            std::shared_ptr<const SceneDrawing> drawing;    ///< what the report draws in 3D
+            std::shared_ptr<const AppProblem> app;                 ///< an OMPL.app file's meshes
+            std::shared_ptr<const SpatialProblem> spatial;         ///< a URDF robot and its query
+            std::shared_ptr<const SolidWorld> solids{noSolids()};  ///< the world of an arm, or of a robot that flies
+            std::shared_ptr<const SceneDrawing> drawing;           ///< what the report draws in 3D
 
             std::shared_ptr<const symbolic::Task> grounded;  ///< if given, it stands for the task's files
             std::optional<double> margin;  ///< if given, a planner keeps this clear, and states no probability

@@ -8,7 +8,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
 {
     try
     {
-        const auto map = ompl_tamp::detail::Octomap::parse({reinterpret_cast<const char *>(data), size}, "fuzz");
+        const auto map = ompl_tamp::detail::parseOctomap({reinterpret_cast<const char *>(data), size}, "fuzz");
         for (const Eigen::AlignedBox3d &cube : map.cubes)
             if (!map.solid.bounds().contains(cube))
                 std::abort();

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/geometry/Solid.h>
 #include <ompl_tamp/scenario/Scenario.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
+#include <ompl_tamp/scene/detail/SceneRobot.h>
 
 namespace ompl_tamp::detail
 {

@@ -38,6 +38,7 @@ namespace ompl_tamp::detail
     ArmAnimation::ArmAnimation(const Scenario &scenario, const Trajectory &trajectory)
     {
         const SceneDrawing &drawing = *scenario.drawing;
+        const std::optional<Gripper> &gripper = scenario.spatial->arm.gripper;
         ArmTrace trace(scenario);
         const auto addFrame = [&](const std::vector<double> &positions, double time)
         {
@@ -46,9 +47,8 @@ namespace ompl_tamp::detail
             const std::size_t first = poses.size() - objects.size();
             for (std::size_t i = 0; i < objects.size(); ++i)
                 poses[first + i] = objects[i].placed.pose;
-            if (const auto &gripper = scenario.spatial->arm.gripper; gripper && trace.held)
-                closeFingers(drawing, *gripper, trace.toolAt(positions.data()), objects[*trace.held].placed, first,
-                             poses);
+            if (const std::optional<std::size_t> held = trace.held(); gripper && held)
+                closeFingers(drawing, *gripper, trace.toolAt(positions.data()), objects[*held].placed, first, poses);
             times.push_back(time);
         };
         const double period = std::max(FRAME_SECONDS, trajectory.duration() / MOST_FRAMES);

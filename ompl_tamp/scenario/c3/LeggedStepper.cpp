@@ -7,6 +7,7 @@
 #include <ompl_tamp/scenario/replay/Replay.h>
 
 #include <ompl_tamp/scenario/detail/Family.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <condition_variable>
 #include <thread>
 
@@ -60,7 +61,7 @@ namespace ompl_tamp::detail
 
             void requireSound(const Observation &observation) const override
             {
-                requireSoundObservation(observation, scenario_, 3);
+                requireSoundObservation(observation, *model_, 3);
             }
 
             const Command &step(const Observation &observation) override
@@ -130,7 +131,8 @@ namespace ompl_tamp::detail
                 const std::vector<MovableObject> &objects = scenario_.world.objects;
                 std::string news;
                 if (const auto &name = observation_.holding)
-                    if (const int held = name->empty() ? Configuration::NOTHING : objectNamed(scenario_, *name);
+                    if (const int held =
+                            name->empty() ? Configuration::NOTHING : static_cast<int>(model_->objectNamed(*name));
                         held != belief.held)
                     {
                         news = held == Configuration::NOTHING
@@ -140,7 +142,7 @@ namespace ompl_tamp::detail
                     }
                 for (const auto &[name, seen] : observation_.objects)
                 {
-                    const int object = objectNamed(scenario_, name);
+                    const int object = static_cast<int>(model_->objectNamed(name));
                     const Pose2 change = relative(belief.objects[object], seen);
                     if (change.position.norm() + std::abs(change.heading) * objects[object].shape.radius() <
                         objectTolerance_)
@@ -201,6 +203,7 @@ namespace ompl_tamp::detail
             }
 
             const Scenario scenario_;
+            SceneModelPtr model_{sceneOf(scenario_)};
             const LeggedScene scene_;
             ExecutorSettings settings_;
             double objectTolerance_;

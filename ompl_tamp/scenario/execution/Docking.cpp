@@ -1,7 +1,6 @@
 #include <ompl_tamp/scenario/execution/Docking.h>
 
 #include <ompl_tamp/robots/detail/Values.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
 
 namespace ompl_tamp::detail
 {
@@ -42,8 +41,7 @@ namespace ompl_tamp::detail
         const std::vector<Region> &regions = scenario_.world.regions;
         double worst = -UNLIMITED;
         if (action->at >= 0)
-            worst = scenario_.airspace ? scenario_.airspace->outside(action->at, Eigen::Vector3d(state))
-                                       : regions[action->at].shape.signedDistance(pose.position);
+            worst = world.scene().distanceToRegion(action->at, positionOf(model_, state));
         if (action->grasp >= 0 && action->release < 0)
             worst = std::max(worst, world.shapeOf(action->grasp).distance(robot.body.placed(pose)) - reach_);
         if (action->in >= 0)

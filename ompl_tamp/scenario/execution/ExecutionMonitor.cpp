@@ -21,13 +21,14 @@ namespace ompl_tamp::detail
       : settings_(std::move(settings))
       , plan_(std::move(plan))
       , follower_(plan_->follow(settings_))
-      , world_(plan_->scenario, settings_.objectTolerance)
+      , world_(plan_->scenario, plan_->scene, settings_.objectTolerance)
+      , state_(plan_->plan.states.front())
     {
     }
 
     void ExecutionMonitor::requireSound(const Observation &observation) const
     {
-        requireSoundObservation(observation, *plan_->scenario, plan_->plan.states.front().size());
+        requireSoundObservation(observation, *plan_->scene, plan_->plan.states.front().size());
     }
 
     const Command &ExecutionMonitor::step(const Observation &observation)
@@ -60,7 +61,10 @@ namespace ompl_tamp::detail
 
     void ExecutionMonitor::advance(const Observation &observation)
     {
-        const std::vector<double> &state = observation.state;
+        // A driver may give a joint without limits within one turn, while the plan lets it run on.
+        std::swap(previous_, state_);
+        world_.scene().robots[0]->unwrap(previous_, state_ = observation.state);
+        const std::vector<double> &state = state_;
         if (world_.observe(observation) && !cause_)
             cause_ = world_.setback().empty() ? follower_->findObstruction(state, world_) : world_.setback();
         while (cause_ || (cause_ = follower_->step(state, world_, command_)))

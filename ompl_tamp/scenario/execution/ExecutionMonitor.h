@@ -36,6 +36,7 @@ namespace ompl_tamp::detail
         PreparedPlanPtr plan_;
         std::unique_ptr<Follower> follower_;
         WorldState world_;
+        std::vector<double> state_, previous_;  ///< as measured, with their angles unwrapped
         Command command_;
         std::optional<std::string> cause_;  ///< why the plan no longer holds
         unsigned replans_{0};

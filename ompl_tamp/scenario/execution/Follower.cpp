@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Stepper.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 
 namespace ompl_tamp::detail
@@ -17,14 +18,14 @@ namespace ompl_tamp::detail
 
         Result withPlannerNamed(const Scenario &scenario, Result plan)
         {
-            plan.planner = scenario.spatial && !plan.controls.empty() ? "SMAP" : plannerOf(scenario, plan);
+            plan.planner = plannerOf(scenario, plan);
             plan.layers.clear();
             return plan;
         }
     }  // namespace
 
     PreparedPlan::PreparedPlan(const Scenario &given, const Result &result)
-      : scenario(asTheRobotKnowsIt(given)), plan(withPlannerNamed(given, result))
+      : scenario(asTheRobotKnowsIt(given)), scene(sceneOf(*scenario)), plan(withPlannerNamed(given, result))
     {
     }
 
@@ -33,7 +34,7 @@ namespace ompl_tamp::detail
         const std::string planner = plannerOf(scenario, plan);
         if (planner == "GPRM" || planner == "GRRT")
             return preparePolicy(scenario, plan);
-        if (planner == "SMAP" || planner.rfind("control.", 0) == 0 || (scenario.spatial && !plan.controls.empty()))
+        if (planner == "SMAP" || planner.rfind("control.", 0) == 0)
             return prepareTrajectory(scenario, plan);
         return prepareWaypoints(scenario, plan);
     }

@@ -68,6 +68,7 @@ namespace ompl_tamp::detail
 
         /** With its task grounded, and without hidden obstacles. */
         const std::shared_ptr<const Scenario> scenario;
+        const SceneModelPtr scene;
         const Result plan;
 
     protected:

@@ -2,8 +2,6 @@
 
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 
 namespace ompl_tamp::detail
@@ -32,16 +30,17 @@ namespace ompl_tamp::detail
     {
         if (!hasControls(truth, plan.plan))
             return;
-        robot = trackedModel(truth);
+        robot = plan.scene->robots[0]->dynamics;
         noise = poseNoiseOf(truth);
         if (noise.position > 0. && (vehicle = robot->makeVehicle(truth.world.bounds)))
         {
             noisy.emplace(vehicle, noiseOf(truth));
             noise = {noisy->getPositionNoise(), noisy->getHeadingNoise()};
         }
-        if (truth.airspace)
-            airspace = truth.airspace->worldFor(*robot, truth.robot.followsDynobench());
-        if (truth.airspace || truth.spatial)
+        if (robot->positionSize() == 3)
+            airspace =
+                truth.solids->collisionsOfBall(robot->description().bodies[0].radius(), truth.robot.followsDynobench());
+        if (!plan.scene->robots[0]->isPlanar)
             return;
 
         for (const Shape &body : robot->description().bodies)
@@ -78,13 +77,9 @@ namespace ompl_tamp::detail
         for (std::size_t i = 0; i < truth_.world.obstacles.size(); ++i)
             if (!truth_.world.obstacles[i].known && truth_.world.obstacles[i].probability > 0.)
                 unseen_.push_back(i);
-        if (truth_.airspace)
-            for (const std::size_t i : truth_.airspace->hidden)
-                unseenInSpace_.push_back(&truth_.airspace->obstacles[i]);
-        if (truth_.spatial)
-            for (const SpatialProblem::Thing &thing : truth_.spatial->things)
-                if (!thing.known && thing.probability > 0.)
-                    unseenInSpace_.push_back(&thing.obstacle);
+        for (const SolidWorld::Thing &thing : truth_.solids->things)
+            if (thing.isHidden())
+                unseenInSpace_.push_back(&thing.obstacle);
         for (int i = 0; model.fixed && i < static_cast<int>(truth_.world.objects.size()); ++i)
             setDown(i);
         rearrange();
@@ -117,8 +112,7 @@ namespace ompl_tamp::detail
 
     bool Plant::isInSight(const SolidObstacle &obstacle, const double *state) const
     {
-        const std::vector<Eigen::Isometry3d> eyes =
-            truth_.spatial ? truth_.spatial->arm.tree->linkPoses(state) : std::vector{flyingPose(*model_.robot, state)};
+        const std::vector<Eigen::Isometry3d> eyes = world_.scene().robots[0]->linkPoses(state);
         const Solid sight = Solid::sphere(range_);
         for (const Eigen::Isometry3d &eye : eyes)
             for (const PlacedSolid &piece : obstacle.pieces)

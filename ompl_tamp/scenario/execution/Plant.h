@@ -18,6 +18,12 @@ namespace ompl_tamp::detail
         /** `scenario` must outlive this. Throws Stopped. */
         PlantModel(const Scenario &scenario, const PreparedPlan &plan, const StopCondition &stop);
 
+        /** Whether a run is tested for contact as it goes. */
+        bool testsContact() const
+        {
+            return fixed || airspace;
+        }
+
         const Scenario &truth;
         RobotModelPtr robot;  ///< null for a path without controls
         PoseNoise noise;

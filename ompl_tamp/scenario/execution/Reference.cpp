@@ -2,7 +2,6 @@
 
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/execution/Stepper.h>
-#include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 
@@ -22,12 +21,6 @@ namespace ompl_tamp::detail
                                                      : 0.);
         }
 
-        /** The longest that an arm holds a control, in seconds. */
-        constexpr double ARM_PERIOD = 0.02;
-
-        /** These make an error of a joint die away in about a fifth of a second. */
-        constexpr double JOINT_WEIGHT = 20., JOINT_SPEED_WEIGHT = 2.;
-
         /** A noisy robot backs away from a release for this many steps, in the first by this many of a step's
          * deviations. */
         constexpr std::size_t RETREAT_STEPS = 3;
@@ -35,38 +28,6 @@ namespace ompl_tamp::detail
 
         /** The tracker keeps several matrices for each step. */
         constexpr double MOST_REFERENCE_STEPS = 1e6;
-
-        class DoubleIntegrator : public RobotModel
-        {
-        public:
-            explicit DoubleIntegrator(const Arm &arm) : RobotModel(describe(arm))
-            {
-            }
-
-            void rate(const double *state, const double *control, double *rate) const override
-            {
-                const std::size_t count = stateSize() / 2;
-                std::copy_n(control, count, std::copy_n(state + count, count, rate));
-            }
-
-        private:
-            static Description describe(const Arm &arm)
-            {
-                // The plan keeps to the limits on the positions, and a joint without any may turn for ever.
-                constexpr double ANY_POSITION = 1e12;
-                Description description{{}, {}, {Shape::circle({}, 1.)}, ARM_PERIOD, ARM_PERIOD};
-                const auto &variables = arm.tree->variables();
-                description.state.push_back(
-                    StatePart::real("positions", static_cast<unsigned>(variables.size()), JOINT_WEIGHT, ANY_POSITION));
-                for (std::size_t k = 0; k < variables.size(); ++k)
-                {
-                    description.state.push_back(
-                        StatePart::real(variables[k].name, 1, JOINT_SPEED_WEIGHT, arm.maxSpeed[k]));
-                    description.controls.push_back({-arm.maxAcceleration[k], arm.maxAcceleration[k]});
-                }
-                return description;
-            }
-        };
 
         Trajectory subdivided(const Scenario &scenario, const RobotModel &model, const Trajectory &plan)
         {
@@ -141,45 +102,23 @@ namespace ompl_tamp::detail
             }
         }
 
-        std::vector<BoundAction> bindActions(const Scenario &scenario, const std::vector<Trajectory::Action> &actions)
+        std::vector<BoundAction> bindActions(const Scenario &scenario, const SceneModel &scene,
+                                             const std::vector<Trajectory::Action> &actions)
         {
             std::vector<BoundAction> bound;
             bound.reserve(actions.size());
-            for (const Trajectory::Action &action : actions)
-                bound.push_back({action, scenario.grounded->findAction({action.name, action.args})});
-            if (scenario.spatial)
-            {
-                const auto find = [](const std::vector<NamedSolid> &solids, const std::string &name)
-                { return name.empty() ? -1 : static_cast<int>(ArmTrace::find(solids, name)); };
-                ArmTrace trace(scenario);
-                for (BoundAction &one : bound)
-                {
-                    const ArmTrace::Bound names = trace.apply(one.action);
-                    one.grasp = find(scenario.spatial->objects, names.grasp);
-                    one.release = find(scenario.spatial->objects, names.release);
-                    one.in = find(scenario.spatial->regions, names.in);
-                }
-                return bound;
-            }
-            const auto number = [](std::optional<std::size_t> index) { return index ? static_cast<int>(*index) : -1; };
             TaskTrace trace(scenario);
-            for (BoundAction &one : bound)
-            {
-                const auto [at, grasp, release, in] = trace.apply(one.action);
-                one = {one.action, one.id, number(at), number(grasp), number(release), number(in)};
-            }
+            for (const Trajectory::Action &action : actions)
+                bound.push_back(bindAction(scene, action, scenario.grounded->findAction({action.name, action.args}),
+                                           trace.advance(action)));
             return bound;
         }
     }  // namespace
 
-    RobotModelPtr trackedModel(const Scenario &scenario)
-    {
-        return scenario.spatial ? std::make_shared<DoubleIntegrator>(scenario.spatial->arm) : scenario.robot.model();
-    }
-
-    Reference::Reference(const Scenario &scenario, const Trajectory &plan)
-    try : model(trackedModel(scenario)), steps(subdivided(scenario, *model, plan)),
-        actions(bindActions(scenario, steps.actions)), tracker(model, steps.states, steps.controls, steps.durations),
+    Reference::Reference(const Scenario &scenario, const SceneModel &scene, const Trajectory &plan)
+    try : model(scene.robots[0]->dynamics), steps(subdivided(scenario, *model, plan)),
+        actions(bindActions(scenario, scene, steps.actions)),
+        tracker(model, steps.states, steps.controls, steps.durations),
         offCourse(offCourseFor(*model, poseNoiseOf(scenario)))
     {
         backAwayFromReleases(*this, poseNoiseOf(scenario).position);

@@ -5,14 +5,11 @@
 
 namespace ompl_tamp::detail
 {
-    /** The robot of `scenario`. An arm is a double integrator, whose state is its positions and then its velocities. */
-    RobotModelPtr trackedModel(const Scenario &scenario);
-
     /** A plan with controls, cut into steps that are short enough for feedback, and the tracker that follows it. */
     struct Reference
     {
         /** Throws Error if `plan` does not fit. */
-        Reference(const Scenario &scenario, const Trajectory &plan);
+        Reference(const Scenario &scenario, const SceneModel &scene, const Trajectory &plan);
 
         /** What the tracker does from `state` at step `first` on, with no noise. */
         Trajectory predict(std::size_t first, std::size_t firstAction, std::vector<double> state) const;

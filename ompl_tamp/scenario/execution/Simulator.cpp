@@ -6,7 +6,6 @@
 #include <ompl_tamp/scenario/execution/PathSimulation.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail
 {
@@ -73,7 +72,9 @@ namespace ompl_tamp::detail
       , inFull_(inFull)
     {
         std::vector<double> &state = observation.state;
-        state.resize(simulator.plan->plan.states.front().size());  // an arm starts at rest
+        const std::vector<double> &planned = simulator.plan->plan.states.front();  // an arm's goes on with velocities
+        state.insert(state.end(), planned.begin() + std::min(state.size(), planned.size()), planned.end());
+        state.resize(planned.size());
         plant.sweep(state.data(), state.data());
         if (inFull)
             log.states.push_back(state);
@@ -117,7 +118,7 @@ namespace ompl_tamp::detail
         while (!run.isOver())
             run.runToNextAction();
         const Scenario &truth = plant.truth;
-        const bool armHit = plant.robot && truth.spatial && truth.spatial->hidesAnything() &&
+        const bool armHit = plant.robot && !plant.testsContact() && truth.solids->hidesAnything() &&
                             replay(truth, run.log, CONTROLLED_RUN).contact;
         run.log.survival = armHit ? 0. : run.plant.survival();
         if (run.log.survival == 0.)
@@ -167,7 +168,7 @@ namespace ompl_tamp::detail
     try
     {
         Result named = plan;
-        named.planner = scenario.spatial && !plan.controls.empty() ? "SMAP" : plannerOf(scenario, plan);
+        named.planner = plannerOf(scenario, plan);
         if (!hasControls(scenario, named))
             return simulatePath(scenario, named, options);
         const Simulator simulator(scenario, named, options.stop);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/scenario/PlanExecutor.h>
+#include <ompl_tamp/scene/detail/SceneModel.h>
 
 namespace ompl_tamp::detail
 {
@@ -16,11 +17,8 @@ namespace ompl_tamp::detail
         virtual const Command &step(const Observation &observation) = 0;
     };
 
-    /** Throws std::invalid_argument unless `observation` is one of `scenario`, whose states have `stateSize` values. */
-    void requireSoundObservation(const Observation &observation, const Scenario &scenario, std::size_t stateSize);
-
-    /** The index of an object, in any letter case. Throws std::invalid_argument if there is none. */
-    int objectNamed(const Scenario &scenario, const std::string &name);
+    /** Throws std::invalid_argument unless `observation` is one of `scene`, whose states have `stateSize` values. */
+    void requireSoundObservation(const Observation &observation, const SceneModel &scene, std::size_t stateSize);
 
     /** The planner that made `plan`, or the scenario's if it is from another program. */
     std::string plannerOf(const Scenario &scenario, const Result &plan);

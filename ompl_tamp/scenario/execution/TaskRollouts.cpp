@@ -44,7 +44,7 @@ namespace ompl_tamp::detail
                 const Reference &reference = *simulator_->plan->getReference();
                 track_.offCourse = static_cast<float>(reference.offCourse);
                 const Table &states = reference.steps.states;
-                WorldState world(simulator_->plan->scenario);
+                WorldState world(simulator_->plan->scenario, simulator_->plan->scene);
                 Plant plant(model, world, Random());
                 auto action = reference.actions.begin();
                 planned_.push_back(world.shapes());

@@ -16,7 +16,7 @@ namespace ompl_tamp::detail
 
     PreparedTrajectory::PreparedTrajectory(const Scenario &given, const Result &result)
       : PreparedPlan(given, result)
-      , reference(*scenario, plan)
+      , reference(*scenario, *scene, plan)
       , vehicle(reference.model->makeVehicle(scenario->world.bounds))
     {
     }
@@ -50,9 +50,10 @@ namespace ompl_tamp::detail
         robot.goal.assign(goal.begin(), goal.begin() + static_cast<std::ptrdiff_t>(robot.start.size()));
         robot.positionTolerance = REJOIN_TOLERANCE[0];
         robot.headingTolerance = REJOIN_TOLERANCE[1];
-        robot.otherTolerance = remainder.spatial ? REJOIN_JOINT_TOLERANCE : REJOIN_TOLERANCE[2];
+        robot.otherTolerance = REJOIN_TOLERANCE[2];
         if (remainder.spatial)
         {
+            robot.otherTolerance = REJOIN_JOINT_TOLERANCE;
             SpatialProblem spatial = *remainder.spatial;
             spatial.goals.clear();
             remainder.spatial = std::make_shared<SpatialProblem>(std::move(spatial));

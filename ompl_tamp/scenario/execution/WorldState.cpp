@@ -1,9 +1,7 @@
 #include <ompl_tamp/scenario/execution/WorldState.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/execution/Stepper.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
 
 #include <utility>
 
@@ -22,51 +20,33 @@ namespace ompl_tamp::detail
         constexpr double EXPLAINED_RETURN = 0.03;
     }  // namespace
 
-    WorldState::WorldState(std::shared_ptr<const Scenario> scenario, double objectTolerance)
+    WorldState::WorldState(std::shared_ptr<const Scenario> scenario, SceneModelPtr scene, double objectTolerance)
       : scenario_(std::move(scenario))
-      , model_(scenario_->spatial ? nullptr : scenario_->robot.model())
+      , scene_(std::move(scene))
       , tolerance_(objectTolerance)
-      , facts_(scenario_->grounded->initialState())
+      , state_(scene_->start)
+      , taskFacts_(*scenario_, *scene_, objectTolerance)
     {
-        if (scenario_->spatial)
-            for (const NamedSolid &object : scenario_->spatial->objects)
-                poses_.push_back(object.placed.pose);
-        else
-            for (const MovableObject &object : scenario_->world.objects)
-            {
-                poses_.push_back(inSpace({object.shape.centroid()}));
-                shapes_.push_back(object.shape);
-            }
-        if (const std::string &name = scenario_->spatial ? scenario_->spatial->holding : scenario_->robot.holding;
-            !name.empty())
-            setHeld(objectNamed(*scenario_, name), scenario_->robot.start.data());
+        state_.facts = scenario_->grounded->initialState();
+        for (const MovableObject &object : scenario_->world.objects)
+            shapes_.push_back(object.shape);
+        if (!scenario_->robot.holding.empty())
+        {
+            held_ = static_cast<int>(scene_->objectNamed(scenario_->robot.holding));
+            place(held_, state_.objects[held_]);
+        }
     }
 
-    Eigen::Isometry3d WorldState::handAt(const double *state) const
+    void WorldState::setRobot(const double *state)
     {
-        if (model_)
-            return inSpace(model_->bodyPose(state, 0));
-        const Arm &arm = scenario_->spatial->arm;
-        for (std::size_t i = 0; arm.gripper && i < arm.tree->links().size(); ++i)
-            if (arm.tree->links()[i].name == arm.gripper->link)
-                return arm.tree->linkPoses(state)[i];
-        throw Error("the robot has no gripper");
+        std::copy_n(state, state_.robots[0].size(), state_.robots[0].begin());
     }
 
-    const std::string &WorldState::nameOf(int object) const
+    void WorldState::place(std::size_t object, const Attachment &attachment)
     {
-        return model_ ? scenario_->world.objects[object].name : scenario_->spatial->objects[object].name;
-    }
-
-    void WorldState::place(int object, const Eigen::Isometry3d &pose)
-    {
-        poses_[object] = pose;
-        if (!model_)
-            return;
-        const Shape &given = scenario_->world.objects[object].shape;
-        const double turn = std::atan2(pose(1, 0), pose(0, 0));
-        shapes_[object] =
-            given.placed({Vec2{pose(0, 3), pose(1, 3)} - Frame2::of({{}, turn}).rotate(given.centroid()), turn});
+        state_.objects[object] = attachment;
+        if (scene_->objects[object].outline)
+            shapes_[object] = scene_->outlineAt(object, attachment.pose);
         sightingsAreStale_ = true;
     }
 
@@ -76,137 +56,102 @@ namespace ompl_tamp::detail
                Eigen::AngleAxisd(a.linear().transpose() * b.linear()).angle() <= ANGLE_PER_METRE * tolerance_;
     }
 
-    Eigen::Isometry3d WorldState::restingPose(int object, const std::vector<Eigen::Isometry3d> &poses,
-                                              SettlingRange range) const
+    Eigen::Isometry3d WorldState::restingPose(std::size_t object, const SceneState &state, SettlingRange range) const
     {
-        const SpatialProblem &spatial = *scenario_->spatial;
+        const std::optional<Solid> &own = scene_->objects[object].solid;
+        if (!own)
+            return state.objects[object].pose;
         std::vector<PlacedSolid> others = discoveredInSpace_;
-        for (const SpatialProblem::Thing &thing : spatial.things)
+        for (const SolidWorld::Thing &thing : scene_->solids->things)
             if (thing.probability > 0.)
                 others.insert(others.end(), thing.obstacle.pieces.begin(), thing.obstacle.pieces.end());
-        for (int i = 0; i < static_cast<int>(poses.size()); ++i)
-            if (i != object && i != held_)
-                others.push_back({spatial.objects[i].placed.solid, poses[i]});
-        return settled({spatial.objects[object].placed.solid, poses[object]}, others, range);
+        for (std::size_t i = 0; i < state.objects.size(); ++i)
+            if (const std::optional<Solid> &other = scene_->objects[i].solid;
+                other && i != object && !state.objects[i].parent)
+                others.push_back({*other, state.objects[i].pose});
+        return settled({*own, state.objects[object].pose}, others, range);
     }
 
-    void WorldState::setHeld(int object, const double *state)
+    void WorldState::setHeld(int object)
     {
-        const Eigen::Isometry3d hand = handAt(state);
+        const auto attach = [&](std::size_t which, const std::optional<LinkId> &parent)
+        {
+            scene_->attach(state_, which, parent);
+            place(which, state_.objects[which]);
+        };
         if (held_ >= 0)
-            place(held_, hand * poses_[held_]);
+            attach(held_, std::nullopt);
         held_ = object;
         if (held_ >= 0)
-            place(held_, hand.inverse() * poses_[held_]);
+            attach(held_, scene_->handOf(0));
     }
 
     void WorldState::apply(const BoundAction &action, const double *state)
     {
-        symbolic::FactSet after = action.id ? scenario_->grounded->apply(*action.id, facts_) : facts_;
-        if (action.release >= 0)
-            handled_.push_back({action.release, action.in, false, facts_, after, poses_[action.release]});
-        if (action.grasp >= 0)
-            handled_.push_back({action.grasp, -1, true, facts_, after, poses_[action.grasp]});
+        setRobot(state);
+        taskFacts_.apply(action, state_);
         if (action.grasp >= 0 || action.release >= 0)
-            setHeld(action.grasp, state);
-        facts_ = std::move(after);
+            setHeld(action.grasp);
         sightingsAreStale_ = true;
     }
 
-    Eigen::Isometry3d WorldState::undo(int object, bool grasp)
+    bool WorldState::observeHand(const std::string &name)
     {
-        const auto last = std::find_if(handled_.rbegin(), handled_.rend(),
-                                       [&](const Handling &handling) { return handling.object == object; });
-        if (last == handled_.rend() || last->grasp != grasp)
-            throw Error(setback_ + ", and no action of the run tells what the task's facts then are");
-        const symbolic::Task &task = *scenario_->grounded;
-        for (std::size_t i = 0; i < task.basicFactCount(); ++i)
-            if (const auto fact = static_cast<symbolic::FactId>(i); last->before.test(fact) != last->after.test(fact))
-            {
-                if (facts_.test(fact) != last->after.test(fact))
-                    throw Error(setback_ + ", and later actions have changed " + task.fact(fact).toString());
-                facts_.set(fact, last->before.test(fact));
-            }
-        for (std::size_t i = 0; i < task.fluentCount(); ++i)
-            if (const auto fluent = static_cast<symbolic::FluentId>(i);
-                last->before.value(fluent) != last->after.value(fluent))
-                facts_.setValue(fluent, facts_.value(fluent) - last->after.value(fluent) + last->before.value(fluent));
-        task.derive(facts_);
-        Eigen::Isometry3d pose = last->pose;
-        handled_.erase(std::next(last).base());
-        return pose;
-    }
-
-    bool WorldState::observeHand(const std::string &name, const double *state)
-    {
-        const int object = name.empty() ? -1 : objectNamed(*scenario_, name);
+        const int object = name.empty() ? -1 : static_cast<int>(scene_->objectNamed(name));
         if (object == held_)
             return false;
-        setback_ =
-            object < 0 ? "the robot does not hold " + quote(nameOf(held_)) : "the robot holds " + quote(nameOf(object));
+        setback_ = object < 0 ? "the robot does not hold " + quote(scene_->objects[held_].name)
+                              : "the robot holds " + quote(scene_->objects[object].name);
         if (held_ >= 0)
-            undo(held_, true);
+            taskFacts_.undo(held_, true, setback_, state_.facts);
         const int dropped = held_;
-        setHeld(object, state);
-        if (dropped >= 0 && !model_)
-            place(dropped, restingPose(dropped, poses_, FALL));
+        setHeld(object);
+        if (dropped >= 0)
+            place(dropped, {std::nullopt, restingPose(dropped, state_, FALL)});
         // An object that was not let go has come along, in the grip that it had.
         if (object >= 0)
-            place(object, undo(object, false));
+            place(object, taskFacts_.undo(object, false, setback_, state_.facts));
         return true;
     }
 
-    bool WorldState::hasLeftItsRegion(int object) const
+    bool WorldState::observeObjects(const Observation &observation)
     {
-        const auto last = std::find_if(handled_.rbegin(), handled_.rend(),
-                                       [&](const Handling &handling) { return handling.object == object; });
-        if (last == handled_.rend() || last->region < 0)
+        if (observation.objects.empty() && observation.objectsInSpace.empty())
             return false;
-        if (model_)
-            return scenario_->world.regions[last->region].shape.roomAround(shapes_[object]) < 0.;
-        const PlacedSolid &region = scenario_->spatial->regions[last->region].placed;
-        const PlacedSolid inside{scenario_->spatial->objects[object].placed.solid,
-                                 region.pose.inverse() * poses_[object]};
-        const Eigen::Vector3d slack = Eigen::Vector3d::Constant(tolerance_);
-        return !Eigen::AlignedBox3d(region.solid.bounds().min() - slack, region.solid.bounds().max() + slack)
-                    .contains(inside.bounds());
-    }
-
-    bool WorldState::observeObject(int object, const Eigen::Isometry3d &pose, const double *state)
-    {
-        const Eigen::Isometry3d seen = object == held_ ? handAt(state).inverse() * pose : pose;
-        if (isSamePose(seen, poses_[object]))
-            return false;
-        place(object, seen);
-        // To the task it is then where it was fetched from, and will be fetched again.
-        if (object != held_ && hasLeftItsRegion(object))
+        const SceneState before = state_;
+        SceneState seen = state_;
+        std::vector<std::size_t> objects;
+        const auto see = [&](const std::string &name, const Eigen::Isometry3d &pose)
         {
-            setback_ = quote(nameOf(object)) + " has left the region where it was set down";
-            undo(object, false);
-            undo(object, true);
-        }
-        return true;
-    }
-
-    bool WorldState::observeObjectsInSpace(const Observation &observation)
-    {
-        if (observation.objectsInSpace.empty())
-            return false;
-        std::vector<Eigen::Isometry3d> seen = poses_;
-        std::vector<int> objects;
-        objects.reserve(observation.objectsInSpace.size());
+            Attachment &attachment = seen.objects[objects.emplace_back(scene_->objectNamed(name))];
+            attachment.pose = scene_->frameOf(seen, attachment.parent).inverse() * pose;
+        };
+        for (const auto &[name, pose] : observation.objects)
+            see(name, inSpace(pose));
         for (const auto &[name, pose] : observation.objectsInSpace)
-            seen[objects.emplace_back(objectNamed(*scenario_, name))] = pose;
-        // A pile settles from its bottom up.
-        std::sort(objects.begin(), objects.end(), [&](int a, int b) { return seen[a](2, 3) < seen[b](2, 3); });
-        bool news = false;
-        for (const int object : objects)
+            see(name, pose);
+        const auto sortByHeight = [&](std::vector<std::size_t> &list, const SceneState &state)
         {
-            if (object != held_ && !model_)
-                seen[object] = restingPose(object, seen, CAMERA_ERROR);
-            news |= observeObject(object, seen[object], observation.state.data());
+            std::stable_sort(list.begin(), list.end(),
+                             [&](std::size_t a, std::size_t b)
+                             { return state.objects[a].pose(2, 3) < state.objects[b].pose(2, 3); });
+        };
+
+        // A pile settles from its bottom up, and is taken apart from its top down.
+        sortByHeight(objects, seen);
+        std::vector<std::size_t> moved;
+        for (const std::size_t object : objects)
+        {
+            Attachment &attachment = seen.objects[object];
+            attachment.pose = attachment.parent ? attachment.pose : restingPose(object, seen, CAMERA_ERROR);
+            if (!isSamePose(attachment.pose, before.objects[object].pose))
+                place(moved.emplace_back(object), attachment);
         }
-        return news;
+        sortByHeight(moved, before);
+        for (auto object = moved.rbegin(); object != moved.rend(); ++object)
+            if (!state_.objects[*object].parent)
+                setback_ = taskFacts_.reconcile(*object, before, state_).value_or(setback_);
+        return !moved.empty();
     }
 
     bool WorldState::observeObstacles(const Observation &observation)
@@ -256,7 +201,7 @@ namespace ompl_tamp::detail
             sightings_.setFamiliar(std::move(familiar));
         }
         const std::size_t before = sightings_.points().size();
-        sightings_.take(model_->bodyPose(observation.state.data(), 0), observation.scan,
+        sightings_.take(scene_->robots[0]->dynamics->bodyPose(observation.state.data(), 0), observation.scan,
                         Shape::box(0.5 * (world.bounds.min + world.bounds.max), world.bounds.size()),
                         held_ >= 0 ? &shapes_[held_] : nullptr, EXPLAINED_RETURN);
         if (sightings_.points().size() == before)
@@ -268,65 +213,39 @@ namespace ompl_tamp::detail
     bool WorldState::observe(const Observation &observation)
     {
         setback_.clear();
-        const double *state = observation.state.data();
-        bool news = observation.holding && observeHand(*observation.holding, state);
-        for (const auto &[name, pose] : observation.objects)
-            news |= observeObject(objectNamed(*scenario_, name), inSpace(pose), state);
-        news |= observeObjectsInSpace(observation);
+        setRobot(observation.state.data());
+        bool news = observation.holding && observeHand(*observation.holding);
+        news |= observeObjects(observation);
         news |= observeObstacles(observation);
         return (!observation.scan.ranges.empty() && observeScan(observation)) || news;
     }
 
-    std::vector<double> WorldState::startAt(std::vector<double> state) const
-    {
-        state.resize(scenario_->robot.start.size());
-        std::size_t i = 0;
-        if (!model_)
-        {
-            for (const KinematicTree::Variable &variable : scenario_->spatial->arm.tree->variables())
-            {
-                state[i] = variable.wraps ? state[i] : std::clamp(state[i], variable.lower, variable.upper);
-                ++i;
-            }
-            return state;
-        }
-        for (const StatePart &part : model_->description().state)
-            for (const std::size_t end = std::min(i + part.size, state.size()); i < end; ++i)
-                if (part.kind == StatePart::Kind::Real)
-                    state[i] = std::clamp(state[i], part.low, part.high);
-        return state;
-    }
-
     Scenario WorldState::remainder(const std::vector<double> &state) const
     {
+        SceneState now = state_;
+        std::copy_n(state.begin(), now.robots[0].size(), now.robots[0].begin());
         Scenario left = *scenario_;
         left.replanning = true;
-        left.grounded = scenario_->grounded->startingFrom(facts_);
-        left.robot.start = startAt(state);
-        const std::string holding = held_ >= 0 ? nameOf(held_) : "", label = "an obstacle that the robot has seen";
-        if (left.spatial)
+        left.grounded = scenario_->grounded->startingFrom(now.facts);
+        left.robot.holding = held_ >= 0 ? scene_->objects[held_].name : "";
+        // Rounding or a sensor may put a value just past its limit, which is no reason to refuse a plan.
+        scene_->robots[0]->clamp(left.robot.start = now.robots[0]);
+        if (left.spatial && !left.spatial->startVelocity.empty())
         {
-            SpatialProblem spatial = *left.spatial;
-            spatial.holding = holding;
-            spatial.startVelocity.clear();
-            for (int i = 0; i < static_cast<int>(poses_.size()); ++i)
-                spatial.objects[i].placed.pose = i == held_ ? handAt(state.data()) * poses_[i] : poses_[i];
-            for (const PlacedSolid &solid : discoveredInSpace_)
-                spatial.things.push_back({{{solid}, label}, 1., 0.});
-            left.spatial = std::make_shared<SpatialProblem>(std::move(spatial));
-            return left;
+            SpatialProblem atRest = *left.spatial;
+            atRest.startVelocity.clear();
+            left.spatial = std::make_shared<SpatialProblem>(std::move(atRest));
         }
-        if (left.airspace)
-        {
-            Airspace airspace = *left.airspace;
-            for (const PlacedSolid &solid : discoveredInSpace_)
-                airspace.obstacles.push_back({{solid}, label});
-            left.airspace = std::make_shared<Airspace>(std::move(airspace));
-        }
-        left.robot.holding = holding;
-        for (int i = 0; i < static_cast<int>(shapes_.size()); ++i)
+
+        SolidWorld solids = *left.solids;
+        for (std::size_t i = 0; i < solids.objects.size(); ++i)
+            solids.objects[i].placed.pose = scene_->poseOf(now, shapes_.size() + i);
+        for (const PlacedSolid &solid : discoveredInSpace_)
+            solids.things.push_back({{{solid}, "an obstacle that the robot has seen"}, 1., 0.});
+        left.solids = std::make_shared<SolidWorld>(std::move(solids));
+        for (std::size_t i = 0; i < shapes_.size(); ++i)
             left.world.objects[i].shape =
-                i == held_ ? shapes_[i].placed(model_->bodyPose(state.data(), 0)) : shapes_[i];
+                now.objects[i].parent ? scene_->outlineAt(i, scene_->poseOf(now, i)) : shapes_[i];
         for (const std::vector<Shape> *shapes : {&discovered_, &patches_})
             for (const Shape &shape : *shapes)
                 left.world.obstacles.push_back({shape, "seen on the way"});

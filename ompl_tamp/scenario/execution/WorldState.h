@@ -3,26 +3,23 @@
 #include <ompl_tamp/reactive/detail/Sightings.h>
 #include <ompl_tamp/scenario/PlanExecutor.h>
 #include <ompl_tamp/scenario/execution/Settling.h>
-#include <ompl_tamp/symbolic/Task.h>
+#include <ompl_tamp/scenario/execution/TaskFacts.h>
 
 namespace ompl_tamp::detail
 {
-    /** An action of a plan, with the objects and regions that it is bound to; -1 where it has none. */
-    struct BoundAction
-    {
-        Trajectory::Action action;
-        std::optional<symbolic::ActionId> id{};
-        int at{-1}, grasp{-1}, release{-1}, in{-1};
-    };
-
     /** The executor's belief about all but the robot: the facts, the objects, and the obstacles that it has come upon.
      */
     class WorldState
     {
     public:
-        /** As at the start of `scenario`, which has its task grounded and no hidden obstacles. */
-        explicit WorldState(std::shared_ptr<const Scenario> scenario,
-                            double objectTolerance = PlanExecutorSettings{}.objectTolerance);
+        /** As at the start of `scene`. That is the scenario's, which has its task grounded and no hidden obstacles. */
+        WorldState(std::shared_ptr<const Scenario> scenario, SceneModelPtr scene,
+                   double objectTolerance = PlanExecutorSettings{}.objectTolerance);
+
+        const SceneModel &scene() const
+        {
+            return *scene_;
+        }
 
         /** Returns whether anything is other than was believed. Throws Error if the facts cannot be made to agree. */
         bool observe(const Observation &observation);
@@ -40,7 +37,7 @@ namespace ompl_tamp::detail
 
         const symbolic::FactSet &facts() const
         {
-            return facts_;
+            return state_.facts;
         }
 
         /** The object in hand, or -1. */
@@ -67,58 +64,33 @@ namespace ompl_tamp::detail
         }
 
     private:
-        /** Rounding or a sensor may put a value just past its limit, which is no reason to refuse a plan. */
-        std::vector<double> startAt(std::vector<double> state) const;
-
-        /** A grasp or a release, with the facts about it, so that it can be undone. */
-        struct Handling
-        {
-            int object, region;
-            bool grasp;
-            symbolic::FactSet before, after;
-            Eigen::Isometry3d pose;  ///< of the object, before it
-        };
-
-        Eigen::Isometry3d handAt(const double *state) const;
-        const std::string &nameOf(int object) const;
-        void place(int object, const Eigen::Isometry3d &pose);
-        void setHeld(int object, const double *state);
+        void setRobot(const double *state);
+        void place(std::size_t object, const Attachment &attachment);
+        void setHeld(int object);
         bool isSamePose(const Eigen::Isometry3d &a, const Eigen::Isometry3d &b) const;
 
-        /** Where an arm's object rests, if the objects are at about `poses`. */
-        Eigen::Isometry3d restingPose(int object, const std::vector<Eigen::Isometry3d> &poses,
-                                      SettlingRange range) const;
+        /** Where an object rests, if the objects are about as in `state`. One in the plane rests where it is. */
+        Eigen::Isometry3d restingPose(std::size_t object, const SceneState &state, SettlingRange range) const;
 
-        bool observeHand(const std::string &name, const double *state);
-        bool observeObject(int object, const Eigen::Isometry3d &pose, const double *state);
-        bool observeObjectsInSpace(const Observation &observation);
+        bool observeHand(const std::string &name);
+        bool observeObjects(const Observation &observation);
         bool observeObstacles(const Observation &observation);
         bool observeScan(const Observation &observation);
-        bool hasLeftItsRegion(int object) const;
-
-        /** Takes back the effects of the last grasp or release of `object`, and returns its pose before that. */
-        Eigen::Isometry3d undo(int object, bool grasp);
 
         std::shared_ptr<const Scenario> scenario_;
-        RobotModelPtr model_;  ///< null for an arm
+        SceneModelPtr scene_;
         double tolerance_;
-        symbolic::FactSet facts_;
-        std::vector<Eigen::Isometry3d> poses_;  ///< the held object's is in the hand's frame
+        SceneState state_;
+        TaskFacts taskFacts_;
+        std::string setback_;
+
+        // These follow from the state, and the simulator reads them at every step.
         std::vector<Shape> shapes_;
         int held_{-1};
-        std::vector<Handling> handled_;
-        std::string setback_;
 
         std::vector<Shape> discovered_, patches_;
         std::vector<PlacedSolid> discoveredInSpace_;
         reactive::Sightings sightings_;
         bool sightingsAreStale_{true};
     };
-
-    /** A planar pose as one in space. */
-    inline Eigen::Isometry3d inSpace(const Pose2 &pose)
-    {
-        return Eigen::Translation3d(pose.position.x, pose.position.y, 0.) *
-               Eigen::AngleAxisd(pose.heading, Eigen::Vector3d::UnitZ());
-    }
 }  // namespace ompl_tamp::detail

@@ -8,9 +8,12 @@
 #include <ompl_tamp/scenario/replay/RiskAudit.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
 #include <ompl_tamp/task/arm/ArmGoal.h>
 #include <ompl_tamp/task/arm/detail/Model.h>
+
+#include <set>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -19,6 +22,36 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** The load is tested against every link that can move against it. */
+        KinematicTreePtr withLoadAsLink(const KinematicTree &tree, const std::string &name, std::size_t parent,
+                                        const PlacedSolid &load)
+        {
+            std::vector<KinematicTree::Link> links = tree.links();
+            links.push_back({name, parent, {}, {load}});
+            std::set<KinematicTree::Pair> tested;
+            for (const auto &[a, b] : tree.selfPairs())
+                tested.emplace(tree.parts()[a].link, tree.parts()[b].link);
+            std::vector<KinematicTree::Pair> excluded, included;
+            for (std::size_t b = 0; b < links.size(); ++b)
+                for (std::size_t a = 0; a < b; ++a)
+                    (b + 1 == links.size() || tested.count({a, b}) > 0 ? included : excluded).emplace_back(a, b);
+            return std::make_shared<KinematicTree>(tree.variables(), std::move(links), excluded, included);
+        }
+
+        /** To the planner, an object that no action can let go of is one more link. */
+        Arm withFixedLoads(const SpatialProblem &problem, const SolidWorld &world, const std::vector<double> &start)
+        {
+            Arm arm = problem.arm;
+            for (const auto &[name, placed] : world.objects)
+                if (const auto load = problem.fixedLoads.find(name); load != problem.fixedLoads.end())
+                {
+                    const Eigen::Isometry3d onLink =
+                        arm.tree->linkPoses(start.data())[load->second].inverse() * placed.pose;
+                    arm.tree = withLoadAsLink(*arm.tree, name, load->second, {placed.solid, onLink});
+                }
+            return arm;
+        }
+
         class ArmProblem : public Problem
         {
         public:
@@ -108,13 +141,21 @@ namespace ompl_tamp::detail
         const SpatialProblem &problem = *scenario.spatial;
         if (scenario.sensor)
             scenario.refuse("sensor", "SMAP takes the scene as certain; only UncertaintyRoadmap uses a 'sensor'");
-        ArmScene scene{{}, problem.objects, problem.regions, problem.holding};
-        for (const SpatialProblem::Thing &thing : problem.things)
+        const SolidWorld &world = *scenario.solids;
+        ArmScene scene{{}, {}, world.regions, scenario.robot.holding};
+        std::vector<std::size_t> numbers;  // of the objects that can be moved, among all
+        for (std::size_t i = 0; i < world.objects.size(); ++i)
+            if (problem.fixedLoads.count(world.objects[i].name) == 0)
+            {
+                scene.objects.push_back(world.objects[i]);
+                numbers.push_back(i);
+            }
+        for (const SolidWorld::Thing &thing : world.things)
             for (const PlacedSolid &piece : thing.obstacle.pieces)
                 if (thing.probability > 0.)
                     scene.obstacles.push_back({thing.name, piece});
-        if (problem.octomap)
-            scene.obstacles.push_back({"the OctoMap", {problem.octomap->solid}});
+        if (world.octomap)
+            scene.obstacles.push_back({"the OctoMap", {world.octomap->solid}});
         const std::vector<TaskSpec::Binding> bindings =
             scenario.task ? scenario.task->bindings : std::vector<TaskSpec::Binding>();
         ArmRules rules;
@@ -122,15 +163,16 @@ namespace ompl_tamp::detail
             rules.actions[binding.action] = {binding.grasp, binding.release, binding.onto, binding.in, binding.at};
         try
         {
-            return std::make_shared<ArmWorld>(problem.arm, scene, scenario.task ? loadTask(scenario, stop) : nullptr,
-                                              rules);
+            return std::make_shared<ArmWorld>(withFixedLoads(problem, world, scenario.robot.start), scene,
+                                              scenario.task ? loadTask(scenario, stop) : nullptr, rules);
         }
         catch (const arm::SceneError &error)
         {
             for (const TaskSpec::Binding &binding : bindings)
                 if (binding.action == error.action)
                     throw FileError(scenario.file, binding.line, error.what());
-            scenario.refuse("object " + std::to_string(error.object), error.what());
+            scenario.refuse(error.object == arm::NOTHING ? "robot" : "object " + std::to_string(numbers[error.object]),
+                            error.what());
         }
     }
 

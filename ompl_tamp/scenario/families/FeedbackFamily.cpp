@@ -19,7 +19,7 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        Vec2 positionOf(const ob::State *state)
+        Vec2 planarPositionOf(const ob::State *state)
         {
             return state->as<WheeledStateSpace::StateType>()->getPose().position;
         }
@@ -75,14 +75,14 @@ namespace ompl_tamp::detail
                             "risk as a share of 20%"};
                 for (unsigned from = 0; from < std::min<std::size_t>(data.numVertices(), mostDrawn); ++from)
                 {
-                    const Vec2 here = positionOf(data.getVertex(from).getState());
+                    const Vec2 here = planarPositionOf(data.getVertex(from).getState());
                     nodes.items.push_back({{here}});
                     std::vector<unsigned> targets;
                     data.getEdges(from, targets);
                     for (const unsigned to : targets)
                         if (ob::Cost risk; edges.items.size() < mostDrawn && data.getEdgeWeight(from, to, &risk))
-                            edges.items.push_back(
-                                {{here, positionOf(data.getVertex(to).getState())}, std::min(risk.value() / 0.2, 1.)});
+                            edges.items.push_back({{here, planarPositionOf(data.getVertex(to).getState())},
+                                                   std::min(risk.value() / 0.2, 1.)});
                 }
                 result.layers.push_back(std::move(edges));
                 result.layers.push_back(std::move(nodes));

@@ -105,7 +105,8 @@ namespace ompl_tamp::detail
                 return makeCertifiedProblem(grounded, options, {&tightenTask, &rolloutsOfTask, TASK_ROLLOUTS});
             }
             // A robot that has met one surprise expects more.
-            const bool slows = scenario.lines.count("sensor_range") > 0 || (scenario.replanning && !scenario.airspace);
+            const bool slows = scenario.lines.count("sensor_range") > 0 ||
+                               (scenario.replanning && scenario.robot.model()->positionSize() < 3);
             return slows ? makeNominalProblem(withinSight(scenario), options) : makeNominalProblem(scenario, options);
         }
 

@@ -1,7 +1,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 
 namespace ompl_tamp::detail
 {
@@ -12,7 +12,8 @@ namespace ompl_tamp::detail
         public:
             AirWorld(const Scenario &scenario, double forgiven)
               : scenario_(scenario)
-              , airspace_(*scenario.airspace)
+              , scene_(sceneOf(scenario))
+              , obstacles_(scenario.solids->presentObstacles())
               , forgiven_(forgiven)
               , atStatesOnly_(scenario.robot.followsDynobench())
               , trace_(scenario)
@@ -23,7 +24,7 @@ namespace ompl_tamp::detail
             bool act(const Trajectory::Action &action, const Row &here, const Row & /*next*/) override
             {
                 const TaskTrace::Bound bound = trace_.apply(action);
-                if (bound.at && airspace_.outside(*bound.at, Eigen::Vector3d(here.data())) > forgiven_)
+                if (bound.at && scene_->distanceToRegion(*bound.at, Eigen::Vector3d(here.data())) > forgiven_)
                     throw Fault(symbolic::Atom{action.name, action.args}.toString() + " happens outside " +
                                 quote(scenario_.world.regions[*bound.at].name));
                 return false;
@@ -40,12 +41,13 @@ namespace ompl_tamp::detail
                                            formatNumber(center.y(), 4) + ", " + formatNumber(center.z(), 4) + ")");
                     least = std::min(least, gap);
                 };
+                const Eigen::AlignedBox3d &bounds = scene_->solids->bounds;
                 // Dynobench bounds the centre, and not the body.
-                keepOff((center - airspace_.bounds.min()).cwiseMin(airspace_.bounds.max() - center).minCoeff() +
+                keepOff((center - bounds.min()).cwiseMin(bounds.max() - center).minCoeff() +
                             (atStatesOnly_ ? forgiven_ : -sphere_.radius()),
                         "the edge of the world");
                 const Eigen::Isometry3d pose(Eigen::Translation3d{center});
-                for (const SolidObstacle &obstacle : airspace_.obstacles)
+                for (const SolidObstacle &obstacle : obstacles_)
                     for (const PlacedSolid &piece : obstacle.pieces)
                         keepOff(sphere_.distance(pose, piece.solid, piece.pose), obstacle.label);
                 return least;
@@ -63,7 +65,8 @@ namespace ompl_tamp::detail
 
         private:
             const Scenario &scenario_;
-            const Airspace &airspace_;
+            SceneModelPtr scene_;
+            std::vector<SolidObstacle> obstacles_;
             double forgiven_;
             bool atStatesOnly_;
             TaskTrace trace_;

@@ -4,11 +4,19 @@
 
 namespace ompl_tamp::detail
 {
-    ArmTrace::ArmTrace(const Scenario &scenario)
-      : task(scenario), problem_(*scenario.spatial), objects_(problem_.objects)
+    ArmTrace::ArmTrace(const Scenario &scenario) : task(scenario), scene_(sceneOf(scenario)), state_(scene_->start)
     {
-        if (!problem_.holding.empty())
-            handOver({lowerCase(problem_.holding), "", "", "", ""}, scenario.robot.start.data());
+    }
+
+    SceneState &ArmTrace::at(const double *configuration) const
+    {
+        std::copy_n(configuration, state_.robots[0].size(), state_.robots[0].begin());
+        return state_;
+    }
+
+    std::optional<std::size_t> ArmTrace::held() const
+    {
+        return scene_->robots[0]->endEffectors.empty() ? std::nullopt : state_.heldBy(scene_->handOf(0));
     }
 
     std::size_t ArmTrace::find(const std::vector<NamedSolid> &solids, const std::string &name)
@@ -24,37 +32,33 @@ namespace ompl_tamp::detail
         if (bound.grasp.empty() && bound.release.empty())
             return;
         const bool grasps = !bound.grasp.empty();
-        const std::size_t object = find(objects_, grasps ? bound.grasp : bound.release);
-        if (grasps ? held.has_value() : held != object)
+        const std::size_t object = find(scene_->solids->objects, grasps ? bound.grasp : bound.release);
+        if (scene_->robots[0]->endEffectors.empty())
+            throw Fault("the robot has no gripper");
+        if (grasps ? held().has_value() : held() != object)
             throw Fault(grasps ? "the hand is not empty" : "the hand does not hold " + quote(bound.release));
-        const Eigen::Isometry3d tool = toolAt(configuration);
-        objects_[object].placed.pose = (grasps ? tool.inverse() : tool) * objects_[object].placed.pose;
-        held = grasps ? std::optional(object) : std::nullopt;
+        if (grasps && parentOf(object))
+            throw Fault(quote(bound.grasp) + " is fixed to another link");
+        scene_->attach(at(configuration), object, grasps ? std::optional(scene_->handOf(0)) : std::nullopt);
     }
 
     Eigen::Isometry3d ArmTrace::toolAt(const double *configuration) const
     {
-        const Arm &arm = problem_.arm;
-        const std::vector<Eigen::Isometry3d> poses = arm.tree->linkPoses(configuration);
-        for (std::size_t i = 0; arm.gripper && i < poses.size(); ++i)
-            if (arm.tree->links()[i].name == arm.gripper->link)
-                return poses[i] * Eigen::Translation3d(arm.gripper->offset * arm.gripper->approach);
-        throw Fault("the robot has no gripper");
+        return scene_->frameOf(at(configuration), scene_->handOf(0)) * scene_->robots[0]->endEffectors[0].tool;
+    }
+
+    NamedSolid ArmTrace::objectAt(std::size_t object, const double *configuration) const
+    {
+        const NamedSolid &named = scene_->solids->objects[object];
+        return {named.name, {named.placed.solid, scene_->poseOf(at(configuration), object)}};
     }
 
     std::vector<NamedSolid> ArmTrace::objectsAt(const double *configuration) const
     {
-        std::vector<NamedSolid> objects = objects_;
-        if (held)
-            objects[*held] = loadAt(configuration);
+        std::vector<NamedSolid> objects;
+        for (std::size_t i = 0; i < state_.objects.size(); ++i)
+            objects.push_back(objectAt(i, configuration));
         return objects;
-    }
-
-    NamedSolid ArmTrace::loadAt(const double *configuration) const
-    {
-        NamedSolid load = objects_[held.value()];
-        load.placed.pose = toolAt(configuration) * load.placed.pose;
-        return load;
     }
 
     bool isAtRest(const std::vector<double> &state)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail
@@ -25,22 +26,31 @@ namespace ompl_tamp::detail
 
         Eigen::Isometry3d toolAt(const double *configuration) const;
 
-        /** Where the objects are, with the one in hand. */
+        /** Where the objects are, with those that the robot carries. */
         std::vector<NamedSolid> objectsAt(const double *configuration) const;
 
-        /** Where the one in hand is. */
-        NamedSolid loadAt(const double *configuration) const;
+        NamedSolid objectAt(std::size_t object, const double *configuration) const;
+
+        /** The object in the gripper. */
+        std::optional<std::size_t> held() const;
+
+        /** The link that the object is attached to, if it does not rest. */
+        const std::optional<LinkId> &parentOf(std::size_t object) const
+        {
+            return state_.objects[object].parent;
+        }
 
         /** Throws Fault if there is none. */
         static std::size_t find(const std::vector<NamedSolid> &solids, const std::string &name);
 
         TaskTrace task;
 
-        std::optional<std::size_t> held;
-
     private:
-        const SpatialProblem &problem_;
-        std::vector<NamedSolid> objects_;  ///< the one in hand is placed in the tool's frame
+        /** The state, with the robot at `configuration`. */
+        SceneState &at(const double *configuration) const;
+
+        SceneModelPtr scene_;
+        mutable SceneState state_;
     };
 
     /** The positions at `time` into a step of constant acceleration. */

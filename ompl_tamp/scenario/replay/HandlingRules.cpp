@@ -74,14 +74,14 @@ namespace ompl_tamp::detail
         };
 
         /** There may be several, such as a table and a thin mat on it. */
-        std::vector<Support> supportsUnder(const SpatialProblem &problem, const std::vector<NamedSolid> &objects,
+        std::vector<Support> supportsUnder(const SolidWorld &world, const std::vector<NamedSolid> &objects,
                                            const PlacedSolid &placed)
         {
             std::vector<Support> supports;
             for (const NamedSolid &object : objects)
                 if (standsOn(placed, object.placed))
                     supports.push_back({&object.placed, lowerCase(object.name), true});
-            for (const SpatialProblem::Thing &thing : problem.things)
+            for (const SolidWorld::Thing &thing : world.things)
                 for (const PlacedSolid &piece : thing.obstacle.pieces)
                     if ((isCylinder(piece) || piece.solid.kind() == Solid::Kind::Box) && standsOn(placed, piece))
                         supports.push_back({&piece, lowerCase(thing.name)});
@@ -111,11 +111,11 @@ namespace ompl_tamp::detail
             throw Fault("the tool point is not 5 mm inside " + quote(name));
     }
 
-    void requireSoundRelease(const SpatialProblem &problem, const ArmTrace::Bound &bound,
+    void requireSoundRelease(const SolidWorld &world, const ArmTrace::Bound &bound,
                              const std::vector<NamedSolid> &objects)
     {
         const auto &[name, placed] = objects[ArmTrace::find(objects, bound.release)];
-        const std::vector<Support> supports = supportsUnder(problem, objects, placed);
+        const std::vector<Support> supports = supportsUnder(world, objects, placed);
         const auto asked = std::find_if(supports.begin(), supports.end(),
                                         [&](const Support &support)
                                         { return bound.onto.empty() ? !support.movable : support.name == bound.onto; });
@@ -124,7 +124,7 @@ namespace ompl_tamp::detail
                         (bound.onto.empty() ? "an obstacle" : quote(bound.onto)));
         if (!bound.in.empty())
         {
-            const PlacedSolid &region = problem.regions[ArmTrace::find(problem.regions, bound.in)].placed;
+            const PlacedSolid &region = world.regions[ArmTrace::find(world.regions, bound.in)].placed;
             const Eigen::AlignedBox3d extent = PlacedSolid{placed.solid, region.pose.inverse() * placed.pose}.bounds();
             if ((extent.max().cwiseMax(-extent.min()) - region.solid.bounds().max()).maxCoeff() > CONTACT_SLACK)
                 throw Fault(quote(name) + " is not wholly inside " + quote(bound.in));
@@ -134,7 +134,7 @@ namespace ompl_tamp::detail
             Vector3d moment = Vector3d::Zero();
             double mass = 0.;
             addPile(objects, *support.placed, moment, mass);
-            const std::vector<Support> below = supportsUnder(problem, objects, *support.placed);
+            const std::vector<Support> below = supportsUnder(world, objects, *support.placed);
             if (below.empty() || !isOverTop(*support.placed, moment / mass, 0.) ||
                 !isOverTop(*below[0].placed, moment / mass, 0.))
                 throw Fault("the pile on " + quote(support.name) + " topples");

@@ -13,7 +13,7 @@ namespace ompl_tamp::detail
                            const std::vector<NamedSolid> &objects, std::size_t object);
 
     /** `objects` are as the release leaves them. */
-    void requireSoundRelease(const SpatialProblem &problem, const ArmTrace::Bound &bound,
+    void requireSoundRelease(const SolidWorld &world, const ArmTrace::Bound &bound,
                              const std::vector<NamedSolid> &objects);
 
     void requireBaseOver(const NamedSolid &region, const double *configuration);

@@ -39,21 +39,21 @@ namespace ompl_tamp::detail
                     return false;  // a geometric path has no task
                 if (margin_)
                     margin_->finish(movingBodies(here));
-                const SpatialProblem &problem = *scenario_->spatial;
+                const SolidWorld &world = *scenario_->solids;
                 const ArmTrace::Bound bound = trace_->apply(action);
                 try
                 {
                     if (!(bound.grasp + bound.release + bound.at).empty() && !isAtRest(here))
                         throw Fault("the robot is not at rest");
                     if (!bound.at.empty())
-                        requireBaseOver(problem.regions[ArmTrace::find(problem.regions, bound.at)], here.data());
+                        requireBaseOver(world.regions[ArmTrace::find(world.regions, bound.at)], here.data());
                     trace_->handOver(bound, here.data());
                     const std::vector<NamedSolid> objects = trace_->objectsAt(here.data());
-                    if (!bound.grasp.empty() && problem.arm.gripper)
-                        requireSoundGrasp(*problem.arm.gripper, trace_->toolAt(here.data()), objects,
+                    if (const auto &gripper = scenario_->spatial->arm.gripper; gripper && !bound.grasp.empty())
+                        requireSoundGrasp(*gripper, trace_->toolAt(here.data()), objects,
                                           ArmTrace::find(objects, bound.grasp));
                     if (!bound.release.empty())
-                        requireSoundRelease(problem, bound, objects);
+                        requireSoundRelease(world, bound, objects);
                 }
                 catch (const Fault &fault)
                 {
@@ -76,8 +76,7 @@ namespace ompl_tamp::detail
                 for (const auto &[a, b] : tree_->selfPairs())
                     if (parts[a].placed.solid.collides(poses[a], parts[b].placed.solid, poses[b]))
                         throw ContactFault(label(a) + " touches " + label(b));
-                if (trace_ && trace_->held)
-                    checkLoad(trace_->loadAt(state.data()), poses);
+                checkLoads(state, poses);
                 if (margin_)
                     margin_->pass(movingBodies(state));
                 return 0.;
@@ -104,6 +103,16 @@ namespace ompl_tamp::detail
                 const std::string *label;
             };
 
+            /** An object that is attached to a link. */
+            struct Load
+            {
+                std::size_t object;
+                std::string name;
+                std::optional<std::size_t> mover;  ///< see moverOf()
+                Eigen::Isometry3d pickedAt;        ///< where it was at the last action
+                bool inGripper;                    ///< any other may press on the links that are rigid with it
+            };
+
             /** A Verlet list: the pieces that were near when the centre of a part was at `center`. */
             struct Neighbours
             {
@@ -124,27 +133,44 @@ namespace ompl_tamp::detail
                 for (std::size_t part = 0; part < poses.size(); ++part)
                     if (!tree_->parts()[part].levers.empty())
                         bodies.emplace_back(label(part), PlacedSolid{tree_->parts()[part].placed.solid, poses[part]});
-                if (trace_ && trace_->held)
-                    bodies.emplace_back("the load", trace_->loadAt(state.data()).placed);
+                for (const Load &load : loads_)
+                    bodies.emplace_back("the load " + quote(load.name), loadAt(load, state));
                 return bodies;
+            }
+
+            PlacedSolid loadAt(const Load &load, const Row &state) const
+            {
+                if (!trace_)
+                    throw std::logic_error("a path has no loads");
+                return trace_->objectAt(load.object, state.data()).placed;
+            }
+
+            /** The link whose joint is the last to move this one; none if it stands still. */
+            std::optional<std::size_t> moverOf(std::optional<std::size_t> link) const
+            {
+                while (link && tree_->links()[*link].joint.type == KinematicTree::Joint::Type::Fixed)
+                    link = tree_->links()[*link].parent;
+                return link;
             }
 
             /** With the objects where they rest while the robot is at `state`. */
             void listPieces(const Row &state)
             {
                 solids_.resize(fixedCount_);
+                loads_.clear();
                 const std::vector<NamedSolid> objects =
                     trace_ ? trace_->objectsAt(state.data()) : std::vector<NamedSolid>();
-                for (std::size_t i = 0; i < objects.size(); ++i)
-                    if (i == trace_->held)
-                        graspedAt_ = objects[i].placed.pose;
+                for (std::size_t i = 0; trace_ && i < objects.size(); ++i)
+                    if (const std::optional<LinkId> &parent = trace_->parentOf(i))
+                        loads_.push_back(
+                            {i, objects[i].name, moverOf(parent->link), objects[i].placed.pose, i == trace_->held()});
                     else
                         solids_.push_back({{objects[i].placed}, "object " + quote(objects[i].name)});
                 pieces_.clear();
                 for (const SolidObstacle &obstacle : solids_)
                     for (const PlacedSolid &placed : obstacle.pieces)
                         pieces_.push_back({&placed, placed.bounds(), &obstacle.label});
-                neighbours_.assign(tree_->parts().size() + 1, {});
+                neighbours_.assign(tree_->parts().size() + loads_.size(), {});
             }
 
             template <typename Visit>
@@ -166,35 +192,49 @@ namespace ompl_tamp::detail
             }
 
             /** Whether the load only presses on what it rests on, or on what it was touching where it was grasped. */
-            bool onlyPresses(const PlacedSolid &load, const PlacedSolid &other) const
+            static bool onlyPresses(const PlacedSolid &load, const Eigen::Isometry3d &pickedAt,
+                                    const PlacedSolid &other)
             {
                 const auto clearsBy = [&](const Eigen::Vector3d &shift)
                 { return !load.solid.collides(Eigen::Translation3d(shift) * load.pose, other.solid, other.pose); };
                 if (clearsBy(1.05 * CONTACT_SLACK * Eigen::Vector3d::UnitZ()))
                     return true;
                 // A tilted object may begin with a corner deeper than that, and has to be lifted out.
-                if (load.pose.translation().z() > graspedAt_.translation().z() - SINKING_ERROR &&
-                    load.solid.collides(graspedAt_, other.solid, other.pose) &&
+                if (load.pose.translation().z() > pickedAt.translation().z() - SINKING_ERROR &&
+                    load.solid.collides(pickedAt, other.solid, other.pose) &&
                     clearsBy(DEEPEST_CORNER * Eigen::Vector3d::UnitZ()))
                     return true;
-                for (int side = 0;
-                     side < 6 && load.solid.distance(graspedAt_, other.solid, other.pose) <= CONTACT_SLACK; ++side)
+                for (int side = 0; side < 6 && load.solid.distance(pickedAt, other.solid, other.pose) <= CONTACT_SLACK;
+                     ++side)
                     if (clearsBy((side < 3 ? CONTACT_SLACK : -CONTACT_SLACK) * load.pose.linear().col(side % 3)))
                         return true;
                 return false;
             }
 
-            void checkLoad(const NamedSolid &load, const std::vector<Eigen::Isometry3d> &poses)
+            void checkLoads(const Row &state, const std::vector<Eigen::Isometry3d> &poses)
             {
-                for (std::size_t part = 0; part < poses.size(); ++part)
-                    if (load.placed.solid.collides(load.placed.pose, tree_->parts()[part].placed.solid, poses[part]))
-                        throw ContactFault(label(part) + " touches its load " + quote(load.name));
-                forEachTouched(poses.size(), load.placed.solid, load.placed.pose,
-                               [&](const Piece &piece)
-                               {
-                                   if (!onlyPresses(load.placed, *piece.placed))
-                                       throw ContactFault("the load " + quote(load.name) + " touches " + *piece.label);
-                               });
+                std::vector<PlacedSolid> placed;
+                for (const Load &load : loads_)
+                {
+                    const PlacedSolid own = loadAt(load, state);
+                    const auto hit = [&](const std::string &other)
+                    { return ContactFault("the load " + quote(load.name) + " touches " + other); };
+                    for (std::size_t part = 0; part < poses.size(); ++part)
+                        if ((load.inGripper || moverOf(tree_->parts()[part].link) != load.mover) &&
+                            own.solid.collides(own.pose, tree_->parts()[part].placed.solid, poses[part]))
+                            throw ContactFault(label(part) + " touches its load " + quote(load.name));
+                    for (std::size_t i = 0; i < placed.size(); ++i)
+                        if (load.mover != loads_[i].mover &&
+                            own.solid.collides(own.pose, placed[i].solid, placed[i].pose))
+                            throw hit("the load " + quote(loads_[i].name));
+                    forEachTouched(poses.size() + placed.size(), own.solid, own.pose,
+                                   [&](const Piece &piece)
+                                   {
+                                       if (!onlyPresses(own, load.pickedAt, *piece.placed))
+                                           throw hit(*piece.label);
+                                   });
+                    placed.push_back(own);
+                }
             }
 
             KinematicTreePtr tree_;
@@ -204,8 +244,8 @@ namespace ompl_tamp::detail
             std::optional<ArmTrace> trace_;
             std::optional<MarginRule> margin_;
             std::vector<Piece> pieces_;
-            std::vector<Neighbours> neighbours_;  ///< of each part, and then of the load
-            Eigen::Isometry3d graspedAt_{Eigen::Isometry3d::Identity()};
+            std::vector<Neighbours> neighbours_;  ///< of each part, and then of each load
+            std::vector<Load> loads_;
         };
     }  // namespace
 
@@ -228,15 +268,9 @@ namespace ompl_tamp::detail
 
     std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario, const ReplayRules &rules)
     {
-        const SpatialProblem &problem = *scenario.spatial;
-        std::vector<SolidObstacle> fixed;
-        for (const SpatialProblem::Thing &thing : problem.things)
-            if (thing.probability > 0.)
-                fixed.push_back(thing.obstacle);
-        if (problem.octomap)
-            fixed.push_back({{{problem.octomap->solid}}, "the OctoMap"});
-        return std::make_unique<LinkWorld>(problem.arm.tree, std::move(fixed), &scenario,
-                                           rules.keepsMargin ? problem.arm.margin : 0.);
+        const Arm &arm = scenario.spatial->arm;
+        return std::make_unique<LinkWorld>(arm.tree, scenario.solids->presentObstacles(), &scenario,
+                                           rules.keepsMargin ? arm.margin : 0.);
     }
 
     std::unique_ptr<ReplayWorld> linkWorld(RoadmapWorld world)

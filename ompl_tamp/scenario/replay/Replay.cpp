@@ -15,27 +15,37 @@ namespace ompl_tamp::detail
         {
         public:
             Replay(const Scenario &scenario, const Trajectory &trajectory, const ReplayRules &rules)
-              : scenario_(scenario), trajectory_(trajectory), rules_(rules)
+              : trajectory_(trajectory)
             {
                 if (scenario.app)
+                {
                     steps_ = appSteps(scenario, trajectory);
+                    makeWorld_ = [&] { return meshWorld(scenario); };
+                }
                 else if (rules.waypoints && !rules.climbs)
-                    steps_ = jointSteps(scenario, solids_.emplace(scenario, true).robot, trajectory, true);
-                else if (scenario.spatial)
-                    steps_ = jointSteps(scenario, scenario.spatial->arm.tree, trajectory, false);
+                {
+                    RoadmapWorld solids(scenario, true);
+                    steps_ = jointSteps(scenario, solids.robot, trajectory, true);
+                    makeWorld_ = [solids = std::move(solids)] { return linkWorld(solids); };
+                }
+                else if (const SpatialProblem *urdf = scenario.spatial.get())
+                {
+                    steps_ = jointSteps(scenario, urdf->arm.tree, trajectory, false);
+                    makeWorld_ = [&] { return linkWorld(scenario, rules); };
+                }
                 else
+                {
                     steps_ = modelSteps(scenario, trajectory, rules.waypoints);
+                    makeWorld_ = [&]
+                    { return (scenario.robot.model()->positionSize() == 3 ? airWorld : planarWorld)(scenario, rules); };
+                }
                 steps_->checkOutline();
             }
 
             /** Returns the survival. */
             double run(std::string &place)
             {
-                world_ = scenario_.app        ? meshWorld(scenario_)
-                         : solids_            ? linkWorld(std::move(*solids_))
-                         : scenario_.spatial  ? linkWorld(scenario_, rules_)
-                         : scenario_.airspace ? airWorld(scenario_, rules_)
-                                              : planarWorld(scenario_, rules_);
+                world_ = makeWorld_();
                 const Table &states = trajectory_.states;
                 for (std::size_t i = 0; i < states.size(); ++i)
                 {
@@ -93,10 +103,8 @@ namespace ompl_tamp::detail
                     clearance_ = world_->clearance(to);
             }
 
-            const Scenario &scenario_;
             const Trajectory &trajectory_;
-            ReplayRules rules_;
-            std::optional<RoadmapWorld> solids_;  ///< of a geometric path
+            std::function<std::unique_ptr<ReplayWorld>()> makeWorld_;  ///< an outline needs none
             std::unique_ptr<ReplaySteps> steps_;
             std::unique_ptr<ReplayWorld> world_;
             std::size_t action_{0};

@@ -5,6 +5,7 @@
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail
 {
@@ -277,23 +278,26 @@ namespace ompl_tamp::detail
 
     std::optional<std::string> auditArmRisk(const Scenario &scenario, const Result &result)
     {
-        const std::vector<SpatialProblem::Thing> &things = scenario.spatial->things;
+        const std::vector<SolidWorld::Thing> &things = scenario.solids->things;
         if (!scenario.sensor &&
             std::none_of(things.begin(), things.end(), [](const auto &thing) { return thing.sigma > 0.; }))
             return std::nullopt;
 
         // The objects move, so they are left out, which can only favour the plan.
-        SpatialProblem bare = *scenario.spatial;
+        SolidWorld bare = *scenario.solids;
         bare.objects.clear();
-        bare.holding.clear();
-        bare.arm.base = Arm::Base::Planar;
+        SpatialProblem unladen = *scenario.spatial;
+        unladen.fixedLoads.clear();
+        unladen.arm.base = Arm::Base::Planar;
         Scenario motion = scenario;
         motion.task.reset();
-        motion.spatial = std::make_shared<SpatialProblem>(std::move(bare));
+        motion.robot.holding.clear();
+        motion.solids = std::make_shared<SolidWorld>(std::move(bare));
+        motion.spatial = std::make_shared<SpatialProblem>(std::move(unladen));
 
         Result path = result;
         path.states.clear();
-        const auto steps = jointSteps(scenario, scenario.spatial->arm.tree, result, false);
+        const auto steps = jointSteps(scenario, motion.spatial->arm.tree, result, false);
         for (std::size_t i = 0; i < result.controls.size(); ++i)
             for (Row &positions : steps->follow(i))
                 path.states.push_back(std::move(positions));

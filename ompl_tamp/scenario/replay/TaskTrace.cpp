@@ -53,8 +53,12 @@ namespace ompl_tamp::detail
         if (!task_->isApplicable(*id, facts_))
             throw Fault("the precondition of " + given.toString() + " does not hold");
         facts_ = task_->apply(*id, facts_);
+        return namesOf(*id);
+    }
 
-        const symbolic::Atom atom = task_->action(*id);
+    TaskTrace::Names TaskTrace::namesOf(symbolic::ActionId action) const
+    {
+        const symbolic::Atom atom = task_->action(action);
         const auto &parameters = task_->schemas()[*indexNamed(task_->schemas(), atom.name, "action")].parameters;
         const auto resolve = [&](const std::string &value)
         {

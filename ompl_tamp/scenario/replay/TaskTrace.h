@@ -30,7 +30,10 @@ namespace ompl_tamp::detail
         /** Throws Fault if the action cannot happen now. */
         Names advance(const Trajectory::Action &action);
 
-        /** The same, with the names looked up in the planar world. */
+        /** What any action of the task is bound to. */
+        Names namesOf(symbolic::ActionId action) const;
+
+        /** As advance(), with the names looked up in the planar world. */
         Bound apply(const Trajectory::Action &action);
 
         bool exists(std::size_t obstacle) const;

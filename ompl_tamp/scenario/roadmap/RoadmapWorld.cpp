@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <ompl_tamp/uncertainty/GridSensorModel.h>
 
 namespace ompl_tamp::detail
@@ -36,8 +37,8 @@ namespace ompl_tamp::detail
 
         void addMap(const Scenario &scenario, double leastProbability, std::vector<SolidObstacle> &obstacles)
         {
-            if (scenario.spatial && scenario.spatial->octomap)
-                obstacles.push_back({{{scenario.spatial->octomap->solid}}, "the OctoMap"});
+            if (scenario.solids->octomap)
+                obstacles.push_back({{{scenario.solids->octomap->solid}}, "the OctoMap"});
             if (scenario.world.map)
                 for (const Shape &block : scenario.world.map->rectangles(leastProbability))
                     obstacles.push_back(SolidObstacle::extruded(block, prismHeight(scenario),
@@ -48,13 +49,11 @@ namespace ompl_tamp::detail
         {
             const double sigma = scenario.sensor ? scenario.sensor->sigma : 0.;
             std::vector<PoseSensorModel::Sighting> listed;
-            if (scenario.spatial)
-                for (const SpatialProblem::Thing &thing : scenario.spatial->things)
-                    listed.push_back({thing.obstacle, thing.sigma.value_or(sigma),
-                                      thing.known || withHidden ? thing.probability : 0.});
-            if (scenario.spatial)
-                for (const NamedSolid &object : scenario.spatial->objects)
-                    listed.push_back({{{object.placed}, "object '" + object.name + "'"}, sigma});
+            for (const SolidWorld::Thing &thing : scenario.solids->things)
+                listed.push_back(
+                    {thing.obstacle, thing.sigma.value_or(sigma), thing.known || withHidden ? thing.probability : 0.});
+            for (const NamedSolid &object : scenario.solids->objects)
+                listed.push_back({{{object.placed}, "object '" + object.name + "'"}, sigma});
             const PlanarWorld &world = scenario.world;
             for (std::size_t i = 0; i < world.obstacles.size(); ++i)
             {
@@ -73,12 +72,12 @@ namespace ompl_tamp::detail
     {
         if (scenario.world.map)
             return VoxelGrid(*scenario.world.map);
-        if (!scenario.spatial || !scenario.spatial->octomap)
+        if (!scenario.solids->octomap)
             scenario.refuse("sensor", std::string("the grid sensor needs ") +
                                           (scenario.spatial ? "an 'octomap'" : "a 'map'") + " under 'environment'");
         try
         {
-            return scenario.spatial->octomap->grid();
+            return scenario.solids->octomap->grid();
         }
         catch (const std::invalid_argument &error)
         {
@@ -96,7 +95,8 @@ namespace ompl_tamp::detail
             scenario.refuse(scenario.task ? "task" : "robot",
                             "a geometric planner only takes the robot to its goal: it "
                             "does no task and moves no object");
-        if (!planar && (scenario.spatial->arm.base == Arm::Base::Differential || !scenario.spatial->holding.empty()))
+        if (!planar && (scenario.spatial->arm.base == Arm::Base::Differential || !scenario.robot.holding.empty() ||
+                        !scenario.spatial->fixedLoads.empty()))
             scenario.refuse("robot", "a geometric planner takes neither a differential base nor 'holding'; SMAP does");
         if (planar)
             addFence(scenario, certain);

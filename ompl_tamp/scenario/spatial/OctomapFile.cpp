@@ -102,12 +102,12 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    Octomap Octomap::load(const std::filesystem::path &file)
+    Octomap loadOctomap(const std::filesystem::path &file)
     {
-        return parse(readBytes(file, 256 * MEGABYTE), file);
+        return parseOctomap(readBytes(file, 256 * MEGABYTE), file);
     }
 
-    Octomap Octomap::parse(const std::string &bytes, const std::filesystem::path &file)
+    Octomap parseOctomap(const std::string &bytes, const std::filesystem::path &file)
     {
         const std::shared_ptr<const octomap::OcTree> tree = parseTree(bytes, file);
         std::vector<Eigen::AlignedBox3d> cubes;
@@ -117,15 +117,5 @@ namespace ompl_tamp::detail
         if (cubes.empty())
             throw FileError(file, 0, "the tree has no occupied cell");
         return {Solid::octree(tree), tree->getResolution(), std::move(cubes)};
-    }
-
-    VoxelGrid Octomap::grid() const
-    {
-        const Eigen::Vector3d cell = Eigen::Vector3d::Constant(resolution);
-        VoxelGrid labels({solid.bounds().min() - cell, solid.bounds().max() + cell}, resolution);
-        for (const Eigen::AlignedBox3d &cube : cubes)
-            VoxelGrid::forEach(labels.cellsIn({cube.min() + cell / 2., cube.max() - cell / 4.}),
-                               [&](const Eigen::Vector3i &place) { labels[labels.indexOf(place)] = 1.F; });
-        return labels;
     }
 }  // namespace ompl_tamp::detail

@@ -1,23 +1,13 @@
 #pragma once
 
-#include <ompl_tamp/collision/VoxelGrid.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <filesystem>
 
 namespace ompl_tamp::detail
 {
-    /** The occupied cells of an OctoMap file, binary (`.bt`) or full (`.ot`). What it does not know is free. */
-    struct Octomap
-    {
-        /** Throws FileError, also for more than 256 MB or 20 million nodes, and if no cell is occupied. */
-        static Octomap load(const std::filesystem::path &file);
-        static Octomap parse(const std::string &bytes, const std::filesystem::path &file);
-
-        /** Its cells as labels, with a rim of free ones. Throws std::invalid_argument if there are too many. */
-        VoxelGrid grid() const;
-
-        Solid solid;
-        double resolution;
-        std::vector<Eigen::AlignedBox3d> cubes;
-    };
+    /** A file that is binary (`.bt`) or full (`.ot`). Throws FileError, also for more than 256 MB or 20 million nodes,
+        and if no cell is occupied. */
+    Octomap loadOctomap(const std::filesystem::path &file);
+    Octomap parseOctomap(const std::string &bytes, const std::filesystem::path &file);
 }  // namespace ompl_tamp::detail

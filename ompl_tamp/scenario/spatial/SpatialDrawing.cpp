@@ -35,27 +35,26 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    std::shared_ptr<SceneDrawing> drawingOf(const SpatialProblem &problem)
+    std::shared_ptr<SceneDrawing> drawingOf(const KinematicTreePtr &tree, const SolidWorld &world)
     {
         constexpr std::size_t mostCubes = 20000;
         auto drawing = std::make_shared<SceneDrawing>();
-        for (const SpatialProblem::Thing &thing : problem.things)
+        for (const SolidWorld::Thing &thing : world.things)
         {
             drawing->fixed.push_back({thing.obstacle.label, {}});
             for (const PlacedSolid &piece : thing.obstacle.pieces)
                 drawing->fixed.back().mesh.append(piece.solid.surface(), piece.pose);
         }
-        if (problem.octomap)
+        if (world.octomap)
         {
-            const auto &cubes = problem.octomap->cubes;
+            const auto &cubes = world.octomap->cubes;
             drawing->fixed.push_back({"the OctoMap", {}});
             for (std::size_t i = 0; i < cubes.size(); i += 1 + cubes.size() / mostCubes)
                 drawing->fixed.back().mesh.append(boxSurface(cubes[i]), Eigen::Isometry3d::Identity());
         }
-        for (const NamedSolid &region : problem.regions)
+        for (const NamedSolid &region : world.regions)
             drawing->regions.emplace_back(SceneDrawing::Piece{region.name, {}})
                 .mesh.append(region.placed.solid.surface(), region.placed.pose);
-        const KinematicTreePtr tree = problem.arm.tree;
         const std::vector<std::size_t> parts = lastParts(*tree);
         for (const std::size_t part : parts)
         {
@@ -65,10 +64,10 @@ namespace ompl_tamp::detail
                 drawing->bodies.back().mesh.append(placed.solid.surface(),
                                                    link.solids.back().pose.inverse() * placed.pose);
         }
-        for (std::size_t i = 0; i < problem.objects.size(); ++i)
-            drawing->bodies.push_back({problem.objects[i].name, problem.objects[i].placed.solid.surface(), i});
+        for (std::size_t i = 0; i < world.objects.size(); ++i)
+            drawing->bodies.push_back({world.objects[i].name, world.objects[i].placed.solid.surface(), i});
         const std::size_t count = tree->variables().size();
-        drawing->place = [tree, count, parts, objects = problem.objects](SceneDrawing::State state)
+        drawing->place = [tree, count, parts, objects = world.objects](SceneDrawing::State state)
         {
             state.resize(count);
             const std::vector<Eigen::Isometry3d> all = tree->partPoses(state.data());

@@ -2,10 +2,12 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/spatial/OctomapFile.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
 
 #include <set>
+#include <utility>
 
 namespace ompl_tamp::detail
 {
@@ -55,15 +57,15 @@ namespace ompl_tamp::detail
             return Solid::box(readVector(node.at("size")));
         }
 
-        void readThings(const Yaml &environment, std::vector<SpatialProblem::Thing> ofScene, SpatialProblem &problem,
+        void readThings(const Yaml &environment, std::vector<SolidWorld::Thing> ofScene, SolidWorld &world,
                         Scenario &scenario)
         {
             std::set<std::string> names, regionNames;
             for (const Yaml &node : environment.itemsOf("obstacles"))
             {
-                const std::size_t index = problem.things.size();
+                const std::size_t index = world.things.size();
                 scenario.lines["obstacle " + std::to_string(index)] = node.line();
-                SpatialProblem::Thing thing{
+                SolidWorld::Thing thing{
                     {{readSolid(node, {"probability", "sigma", "known"})}, "obstacle " + std::to_string(index + 1)}};
                 if (const auto name = node.find("name"))
                     thing.obstacle.label = "obstacle " + quote(thing.name = claimSolidName(*name, names));
@@ -73,36 +75,59 @@ namespace ompl_tamp::detail
                     thing.sigma = sigma->nonNegative();
                 if (const auto known = node.find("known"))
                     thing.known = known->flag();
-                problem.things.push_back(std::move(thing));
+                world.things.push_back(std::move(thing));
             }
-            for (SpatialProblem::Thing &thing : ofScene)
+            for (SolidWorld::Thing &thing : ofScene)
             {
                 names.insert(lowerCase(thing.name));
-                problem.things.push_back(std::move(thing));
+                world.things.push_back(std::move(thing));
             }
             if (const auto octomap = environment.find("octomap"))
-                problem.octomap = Octomap::load(octomap->path());
+                world.octomap = std::make_shared<Octomap>(loadOctomap(octomap->path()));
             for (const Yaml &node : environment.itemsOf("objects"))
             {
-                scenario.lines["object " + std::to_string(problem.objects.size())] = node.line();
+                scenario.lines["object " + std::to_string(world.objects.size())] = node.line();
                 node.at("type").oneOf({"box", "cylinder", "mesh"});
-                problem.objects.push_back({claimSolidName(node.at("name"), names), readSolid(node, {})});
+                world.objects.push_back({claimSolidName(node.at("name"), names), readSolid(node, {})});
             }
             for (const Yaml &node : environment.itemsOf("regions"))
             {
                 node.at("type").oneOf({"box"});
-                problem.regions.push_back({claimSolidName(node.at("name"), regionNames), readSolid(node, {})});
+                world.regions.push_back({claimSolidName(node.at("name"), regionNames), readSolid(node, {})});
             }
         }
 
-        std::string readHolding(const Yaml &node, const SpatialProblem &problem)
+        std::string heldObject(const std::string &name, const Yaml &blamed, const SolidWorld &world)
         {
             std::vector<std::string> names;
-            for (const NamedSolid &object : problem.objects)
-                if (lowerCase(names.emplace_back(object.name)) == lowerCase(node.text()) && problem.arm.gripper)
+            for (const NamedSolid &object : world.objects)
+                if (lowerCase(names.emplace_back(object.name)) == lowerCase(name))
                     return object.name;
-            node.fail(problem.arm.gripper ? "there is no object " + quote(node.text()) + suggest(node.text(), names)
-                                          : "'holding' needs a 'gripper'");
+            blamed.fail("there is no object " + quote(name) + suggest(name, names));
+        }
+
+        /** An object in the gripper, or a map from objects to the links that carry them. */
+        void readHolding(const Yaml &node, const SolidWorld &world, SpatialProblem &problem, RobotSpec &robot)
+        {
+            const std::optional<Gripper> &gripper = problem.arm.gripper;
+            if (!node.isMap())
+            {
+                if (!gripper)
+                    node.fail("'holding' needs a 'gripper'");
+                robot.holding = heldObject(node.text(), node, world);
+                return;
+            }
+            std::set<std::string> names;
+            for (const auto &[name, link] : node.entries())
+            {
+                const std::string object = heldObject(name, link, world);
+                if (!names.insert(object).second)
+                    link.fail("the object " + quote(object) + " is held twice");
+                if (!gripper || link.text() != gripper->link)
+                    problem.fixedLoads[object] = findLink(*problem.arm.tree, link.text(), link);
+                else if (!std::exchange(robot.holding, object).empty())
+                    link.fail("the gripper can hold only one object");
+            }
         }
     }  // namespace
 
@@ -146,10 +171,12 @@ namespace ompl_tamp::detail
         environment.allowKeys({"min", "max", "obstacles", "octomap", "scene", "objects", "regions"});
         auto problem = std::make_shared<SpatialProblem>();
         scenario.world.bounds = {{-1., -1.}, {1., 1.}};
-        readThings(environment, readUrdfRobot(robot, environment, *problem, scenario), *problem, scenario);
+        auto world = std::make_shared<SolidWorld>();
+        readThings(environment, readUrdfRobot(robot, environment, *problem, scenario), *world, scenario);
         if (const auto holding = robot.find("holding"))
-            problem->holding = readHolding(*holding, *problem);
-        scenario.drawing = drawingOf(*problem);
+            readHolding(*holding, *world, *problem, scenario.robot);
+        scenario.drawing = drawingOf(problem->arm.tree, *world);
+        scenario.solids = std::move(world);
         scenario.spatial = std::move(problem);
     }
 }  // namespace ompl_tamp::detail

@@ -3,6 +3,7 @@
 #include <ompl_tamp/scenario/Scenario.h>
 #include <ompl_tamp/scenario/detail/Yaml.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <set>
 
@@ -33,8 +34,8 @@ namespace ompl_tamp::detail
 
     /** The robot, its start and its goal. Returns the obstacles of the MoveIt scene, which is read with the robot
         because each bears on the other. */
-    std::vector<SpatialProblem::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment,
-                                                     SpatialProblem &problem, Scenario &scenario);
+    std::vector<SolidWorld::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment, SpatialProblem &problem,
+                                                 Scenario &scenario);
 
-    std::shared_ptr<SceneDrawing> drawingOf(const SpatialProblem &problem);
+    std::shared_ptr<SceneDrawing> drawingOf(const KinematicTreePtr &tree, const SolidWorld &world);
 }  // namespace ompl_tamp::detail

@@ -46,7 +46,7 @@ namespace ompl_tamp::detail
                         state_.update(*message, scene_.withFixedFrames({}), scenario.warnings);
             }
 
-            std::vector<SpatialProblem::Thing> read(SpatialProblem &problem)
+            std::vector<SolidWorld::Thing> read(SpatialProblem &problem)
             {
                 readJointOptions();
                 problem.arm.base = readBase();
@@ -80,7 +80,7 @@ namespace ompl_tamp::detail
                 if (srdf_)
                     srdf_->root().moveWarningsTo(scenario_.warnings);
 
-                std::vector<SpatialProblem::Thing> things;
+                std::vector<SolidWorld::Thing> things;
                 for (const CollisionObject &object : scene_.objects)
                     if (!object.shapes.empty())
                         things.push_back(
@@ -424,8 +424,8 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
-    std::vector<SpatialProblem::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment,
-                                                     SpatialProblem &problem, Scenario &scenario)
+    std::vector<SolidWorld::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment, SpatialProblem &problem,
+                                                 Scenario &scenario)
     {
         robot.allowKeys({"type",    "name",         "file",         "srdf",           "packages",
                          "base",    "position",     "rpy",          "joints",         "group",

@@ -3,7 +3,7 @@
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
+#include <ompl_tamp/scene/detail/SceneModel.h>
 
 namespace ompl_tamp::detail
 {
@@ -56,16 +56,15 @@ namespace ompl_tamp::detail
             return mesh;
         }
 
-        std::shared_ptr<SceneDrawing> drawAirspace(const Airspace &airspace, const RobotModelPtr &model,
-                                                   const std::vector<Region> &regions)
+        std::shared_ptr<SceneDrawing> drawAirspace(const SolidWorld &airspace, const RobotModelPtr &model)
         {
             auto drawing = std::make_shared<SceneDrawing>();
-            for (const SolidObstacle &obstacle : airspace.obstacles)
+            for (const SolidObstacle &obstacle : airspace.presentObstacles())
                 drawing->fixed.emplace_back(SceneDrawing::Piece{obstacle.label, {}})
                     .mesh.append(obstacle.pieces[0].solid.surface(), obstacle.pieces[0].pose);
             const double line = 0.0008 * airspace.bounds.diagonal().norm();
-            for (std::size_t i = 0; i < regions.size(); ++i)
-                drawing->fixed.push_back({"region " + quote(regions[i].name), wireframe(airspace.regions[i], line)});
+            for (const auto &[name, box] : airspace.regions)
+                drawing->fixed.push_back({"region " + quote(name), wireframe(box, line)});
             drawing->fixed.push_back({"bounds", wireframe({Solid::box(airspace.bounds.sizes()),
                                                            Isometry3d(Translation3d(airspace.bounds.center()))},
                                                           line)});
@@ -83,7 +82,7 @@ namespace ompl_tamp::detail
     void readAirspace(const Yaml &environment, Scenario &scenario)
     {
         environment.allowKeys({"min", "max", "obstacles", "regions"});
-        auto airspace = std::make_shared<Airspace>();
+        auto airspace = std::make_shared<SolidWorld>();
         const Vector3d low = readVector(environment.at("min")), high = readVector(environment.at("max"));
         if ((high - low).minCoeff() < 1e-6)
             environment.at("max").fail("'max' must be above 'min' on all three axes");
@@ -93,24 +92,24 @@ namespace ompl_tamp::detail
         std::set<std::string> names, regionNames;
         for (const Yaml &node : environment.itemsOf("obstacles"))
         {
-            const std::size_t index = airspace->obstacles.size();
+            const std::size_t index = airspace->things.size();
             scenario.lines["obstacle " + std::to_string(index)] = node.line();
-            const auto name = node.find("name");
-            if (const auto known = node.find("known"); known && !known->flag())
-                airspace->hidden.push_back(index);
-            airspace->obstacles.push_back(
-                {{readSolid(node, {"known"})},
-                 "obstacle " + (name ? quote(claimSolidName(*name, names)) : std::to_string(index + 1))});
+            const std::string name = node.find("name") ? claimSolidName(node.at("name"), names) : "";
+            const SolidObstacle obstacle{{readSolid(node, {"known"})},
+                                         "obstacle " + (name.empty() ? std::to_string(index + 1) : quote(name))};
+            airspace->things.push_back({obstacle, 1., {}, name, !node.find("known") || node.at("known").flag()});
         }
         for (const Yaml &node : environment.itemsOf("regions"))
         {
             node.at("type").oneOf({"box"});
-            const Eigen::AlignedBox3d box = airspace->regions.emplace_back(readSolid(node, {})).bounds();
+            const PlacedSolid solid = readSolid(node, {});
+            const std::string name = claimSolidName(node.at("name"), regionNames);
+            const Eigen::AlignedBox3d box = solid.bounds();
+            airspace->regions.push_back({name, solid});
             scenario.world.regions.push_back(
-                {Shape::box({box.center().x(), box.center().y()}, {box.sizes().x(), box.sizes().y()}),
-                 claimSolidName(node.at("name"), regionNames)});
+                {Shape::box({box.center().x(), box.center().y()}, {box.sizes().x(), box.sizes().y()}), name});
         }
-        scenario.drawing = drawAirspace(*airspace, scenario.robot.model(), scenario.world.regions);
-        scenario.airspace = std::move(airspace);
+        scenario.drawing = drawAirspace(*airspace, scenario.robot.model());
+        scenario.solids = std::move(airspace);
     }
 }  // namespace ompl_tamp::detail

@@ -4,7 +4,7 @@
 #include <ompl_tamp/robots/PoseGoal.h>
 #include <ompl_tamp/robots/detail/ModelWorld.h>
 #include <ompl_tamp/robots/detail/Values.h>
-#include <ompl_tamp/scenario/task/Airspace.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/Margins.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
@@ -57,9 +57,9 @@ namespace ompl_tamp::detail
         ompl::control::SpaceInformationPtr makeRobotIn(const Scenario &scenario, const RobotModelPtr &model)
         {
             const Box2 &area = scenario.world.bounds;
-            if (!scenario.airspace)
+            if (model->positionSize() < 3)
                 return makeRobot(model, {area.min.x, area.min.y}, {area.max.x, area.max.y});
-            const Eigen::AlignedBox3d &box = scenario.airspace->bounds;
+            const Eigen::AlignedBox3d &box = scenario.solids->bounds;
             return makeRobot(model, {box.min().begin(), box.min().end()}, {box.max().begin(), box.max().end()});
         }
 
@@ -101,9 +101,10 @@ namespace ompl_tamp::detail
         {
             if (scenario.margin > 0.)
                 return std::make_shared<WorldWithMargin>(scenario, model);
-            if (!scenario.airspace)
+            if (model->positionSize() < 3)
                 return planarWorldFor(model, worldForBodies(scenario));
-            return scenario.airspace->worldFor(*model, scenario.robot.followsDynobench());
+            return scenario.solids->collisionsOfBall(model->description().bodies[0].radius(),
+                                                     scenario.robot.followsDynobench());
         }
 
         void requireNothingToMove(const Scenario &scenario)
@@ -143,15 +144,13 @@ namespace ompl_tamp::detail
         RegionWorld::Places placesOf(const Scenario &scenario, const RobotModelPtr &model,
                                      const std::vector<GroundBinding> &bindings)
         {
-            const auto contains = [bindings, model, regions = scenario.world.regions, airspace = scenario.airspace](
-                                      symbolic::ActionId action, const ob::State *state)
+            const SceneModelPtr scene = sceneOf(scenario);
+            const auto contains = [bindings, model, scene](symbolic::ActionId action, const ob::State *state)
             {
                 const int region = bindings[index(action)].at;
-                return region < 0 ||
-                       (airspace ? airspace->outside(region, Eigen::Vector3d(values(state))) == 0.
-                                 : regions[region].shape.contains(model->bodyPose(values(state), 0).position));
+                return region < 0 || scene->distanceToRegion(region, positionOf(*model, values(state))) <= 0.;
             };
-            const auto sample = [bindings, model, regions = scenario.world.regions, airspace = scenario.airspace](
+            const auto sample = [bindings, model, regions = scenario.world.regions, solids = scenario.solids](
                                     symbolic::ActionId action, ob::State *state, Random &random)
             {
                 double *value = values(state);
@@ -165,24 +164,24 @@ namespace ompl_tamp::detail
                         const Box2 box = regions[region].shape.bounds();
                         value[0] = random.uniform(box.min.x, box.max.x);
                         value[1] = random.uniform(box.min.y, box.max.y);
-                        if (airspace)
-                            value[2] = random.uniform(airspace->regions[region].bounds().min().z(),
-                                                      airspace->regions[region].bounds().max().z());
+                        if (part.size == 3)
+                            value[2] = random.uniform(solids->regions[region].placed.bounds().min().z(),
+                                                      solids->regions[region].placed.bounds().max().z());
                     }
                     value += part.size;
                 }
             };
             std::vector<Eigen::Vector3d> sites;
             for (const Region &region : scenario.world.regions)
-                sites.emplace_back(region.shape.centroid().x, region.shape.centroid().y,
-                                   scenario.airspace ? scenario.airspace->regions[sites.size()].pose(2, 3) : 0.);
+                sites.emplace_back(
+                    region.shape.centroid().x, region.shape.centroid().y,
+                    model->positionSize() == 3 ? scenario.solids->regions[sites.size()].placed.pose(2, 3) : 0.);
             const auto plane =
                 model->positionSize() == 2 ? std::make_shared<const PlanarWorld>(scenario.world) : nullptr;
             const auto geography = [bindings, model, sites, plane](const ob::State *state)
             {
                 std::vector<Eigen::Vector3d> all = sites;
-                const Vec2 position = model->bodyPose(values(state), 0).position;
-                all.emplace_back(position.x, position.y, model->positionSize() == 3 ? values(state)[2] : 0.);
+                all.push_back(positionOf(*model, values(state)));
                 Geography seen{
                     [&bindings](symbolic::ActionId action) { return Geography::Stop{bindings[index(action)].at}; },
                     [all](int from, int to) { return (all[from] - all[to]).norm(); }, static_cast<int>(sites.size())};

@@ -8,7 +8,7 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        using SceneState = SceneSpace::StateType;
+        using SpaceState = SceneSpace::StateType;
 
         class SceneSampler : public ob::StateSampler
         {
@@ -20,8 +20,8 @@ namespace ompl_tamp::detail
 
             void sampleUniform(ob::State *state) override
             {
-                state->as<SceneState>()->scene = initial_;
-                state->as<SceneState>()->crashed = false;
+                state->as<SpaceState>()->scene = initial_;
+                state->as<SpaceState>()->crashed = false;
             }
 
             void sampleUniformNear(ob::State *state, const ob::State *near, double) override

@@ -39,7 +39,7 @@ namespace
         static std::vector<double> placesIn(const Scenario &scenario)
         {
             std::vector<double> places;
-            for (const auto &thing : scenario.spatial->things)
+            for (const auto &thing : scenario.solids->things)
                 for (const PlacedSolid &piece : thing.obstacle.pieces)
                     places.push_back(std::round(1e6 * piece.bounds().center().x()) / 1e6);
             return places;
@@ -48,7 +48,7 @@ namespace
         static std::optional<std::string> contactAt(const Scenario &scenario, const std::vector<double> &configuration)
         {
             std::vector<SolidObstacle> obstacles;
-            for (const auto &thing : scenario.spatial->things)
+            for (const auto &thing : scenario.solids->things)
                 obstacles.push_back(thing.obstacle);
             return CollisionScene(scenario.spatial->arm.tree, obstacles).findContact(configuration.data());
         }

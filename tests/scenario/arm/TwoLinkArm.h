@@ -5,6 +5,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::test
 {

@@ -1,7 +1,7 @@
 #include "OwnRobot.h"
 
 #include <ompl_tamp/reactive/detail/RangeSensor.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <fstream>
 
 namespace ompl_tamp::test
@@ -266,11 +266,11 @@ robots: [{type: minitaur, start: [1, 2, 0]}])");
     TEST(PlanExecutor, AnArmBrakesAndReplansForAMovedBlock)
     {
         const Scenario scenario = demoScenario("stacking");
-        detail::SpatialProblem moved = *scenario.spatial;
+        detail::SolidWorld moved = *scenario.solids;
         Eigen::Isometry3d &pose = moved.objects.back().placed.pose;
         pose.pretranslate(Eigen::Vector3d(-0.06, 0.02, 0.));
         Scenario truth = scenario;
-        truth.spatial = std::make_shared<detail::SpatialProblem>(moved);
+        truth.solids = std::make_shared<detail::SolidWorld>(moved);
         // The tower is built on that block, so the plan no longer holds.
         OwnRobot robot(scenario);
         robot.afterStep = [&]

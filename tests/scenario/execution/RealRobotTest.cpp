@@ -3,6 +3,7 @@
 
 #include <ompl_tamp/scenario/execution/Settling.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <tests/support/ArmScenarios.h>
 
 namespace ompl_tamp::test
@@ -18,7 +19,7 @@ namespace ompl_tamp::test
             {
                 errors.assign(given.robot.start.size(), jointError);
                 errors.resize(now.state.size(), 30. * jointError);
-                for (const NamedSolid &object : given.spatial->objects)
+                for (const NamedSolid &object : given.solids->objects)
                     poses[object.name] = object.placed.pose;
                 afterAction = [this]
                 {
@@ -145,6 +146,28 @@ namespace ompl_tamp::test
             EXPECT_EQ(last.kind, Command::Kind::Reached) << action << ", " << delay << ": " << last.reason;
             EXPECT_THAT(arm.causes, testing::ElementsAre(testing::HasSubstr("hold")));
             EXPECT_LT(arm.towerError(), 0.01) << action << ", " << delay;
+        }
+    }
+
+    TEST(ARealRobot, PutsBackABlockThatFellOffWhereverItWasStacked)
+    {
+        const std::vector<Trajectory::Action> actions = planOf(demoScenario("stacking")).actions;
+        for (std::size_t number = 1; number < actions.size(); ++number)
+        {
+            if (actions[number - 1].name != "stack")
+                continue;
+            RealArm arm(demoScenario("stacking"));
+            const std::string block = actions[number - 1].args[0];
+            arm.afterAction = [&, handle = arm.afterAction]
+            {
+                handle();
+                if (arm.log.actions.size() == number)
+                    arm.now.objectsInSpace[block] = arm.poses[block] = Eigen::Translation3d(0.05, -0.36, 0.025);
+            };
+            const Command last = arm.run(arm.scenario, arm.plan);
+            EXPECT_EQ(last.kind, Command::Kind::Reached) << block << ": " << last.reason;
+            EXPECT_THAT(arm.causes, testing::ElementsAre(testing::HasSubstr("no longer rests on"))) << block;
+            EXPECT_LT(arm.towerError(), 0.01) << block;
         }
     }
 
