@@ -6,7 +6,7 @@
 
 #include <ompl_tamp/symbolic/detail/Process.h>
 
-#include <ompl_tamp/planners/smap/SMAP.h>
+#include <ompl_tamp/planners/arm/ArmPlanner.h>
 
 using namespace ompl_tamp;
 using namespace ompl_tamp::benchmark;
@@ -27,7 +27,7 @@ namespace
     }
 
     /** A plan that passed the replay, with the CPU time of its search. Reading files is not timed, for any planner. */
-    Result timedPlan(const Scenario &scenario, std::uint32_t seed, const char *planner = "SMAP")
+    Result timedPlan(const Scenario &scenario, std::uint32_t seed, const char *planner = "ArmPlanner")
     {
         ProblemOptions options;
         options.planner = planner;
@@ -135,7 +135,7 @@ namespace
                 for (std::uint32_t seed = 1; seed <= 2; ++seed)
                 {
                     add("UncertaintyRoadmap", timedPlan(scenario, seed, "UncertaintyRoadmap"));
-                    add("SMAP", timedPlan(scenario, seed));
+                    add("ArmPlanner", timedPlan(scenario, seed));
                     add("UncertaintyRoadmap, as a program", runProgram(ours, folder.path(), seed));
                     if (baseline != nullptr)
                         add("UncertaintyRoadmap, baseline program", runProgram(baseline, folder.path(), seed));
@@ -190,7 +190,7 @@ namespace
         ProblemOptions options;
         options.seed = plan.seed;
         const auto problem = Problem::create(scenario, options);
-        problem->planner()->as<SMAP>()->setSolver(std::make_shared<KnownPlan>(plan.actions));
+        problem->planner()->as<ArmPlanner>()->setSolver(std::make_shared<KnownPlan>(plan.actions));
         began = cpuSeconds();
         return problem->solve(ompl::base::timedPlannerTerminationCondition(TIME_LIMIT)).status ==
                Result::Status::Solved;
@@ -202,7 +202,7 @@ namespace
         if (!problem || !panda)
             return;
         const symbolic::detail::PrivateFolder folder;
-        std::vector<Row> rows{{"robot", "planner", "solved", "median (ms)", "times SMAP's"}};
+        std::vector<Row> rows{{"robot", "planner", "solved", "median (ms)", "times ArmPlanner's"}};
         for (const bool spheres : {true, false})
         {
             std::array<Trials, 4> trials;
@@ -224,7 +224,7 @@ namespace
                     trials[peer].times.push_back(cpuSeconds() - began);
                 }
             }
-            const std::array names{"SMAP", "SMAP, given the plan", "RRTConnect, given the plan",
+            const std::array names{"ArmPlanner", "ArmPlanner, given the plan", "RRTConnect, given the plan",
                                    "the same, unsimplified"};
             for (std::size_t i = 0; i < trials.size(); ++i)
                 rows.push_back({spheres ? "spheres" : "meshes", names[i], trials[i].solved(), trials[i].milliseconds(),

@@ -479,7 +479,8 @@ int main(int argc, char **argv)
         [&](const Experiment &e, std::vector<Row> &rows)
         {
             const double seconds = harness.quick ? 0.2 : 2.;
-            rows.push_back(longestSilence(e, "pose", detail::RoadmapWorld(e.scenario, true).makeModel(), seconds));
+            rows.push_back(
+                longestSilence(e, "pose", detail::RoadmapWorld(e.scenario, true).makeBelief().model(), seconds));
             rows.push_back(longestSilence(
                 e, "cells",
                 std::make_shared<GridSensorModel>(e.robot, test::flipCells(voxelsOf(e), 0.2, Random()), 0.2), seconds));

@@ -3,8 +3,8 @@
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
-#include <ompl_tamp/execution/detail/Vehicles.h>
 #include <ompl_tamp/robots/detail/ControlBounds.h>
+#include <ompl_tamp/robots/detail/Vehicles.h>
 
 #include <stdexcept>
 

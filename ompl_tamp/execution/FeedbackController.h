@@ -10,6 +10,11 @@
 
 namespace ompl_tamp
 {
+    namespace detail
+    {
+        struct ControllerTuning;
+    }
+
     /** \brief The part of a feedback plan between two nodes. */
     struct Leg
     {
@@ -72,6 +77,15 @@ namespace ompl_tamp
 
     protected:
         ompl::control::SpaceInformationPtr si_;  ///< see getSpaceInformation()
+
+    private:
+        friend struct detail::ControllerTuning;
+
+        /** Only the library's own controllers can be told in numbers. */
+        virtual bool describe(detail::ControllerTuning & /*tuning*/) const
+        {
+            return false;
+        }
     };
 
     /** \brief One that policies and threads share. */

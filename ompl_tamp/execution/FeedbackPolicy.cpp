@@ -32,7 +32,7 @@ namespace ompl_tamp
             legs_.push_back({waypoints_[i > 0 ? i - 1 : 0].get(), waypoints_[i].get(), neighbourhood, false});
         legs_.back().last = goal_ != nullptr;
         // A threshold near zero belongs to a goal that measures its distance from a region's edge.
-        if (const auto *region = dynamic_cast<const ob::GoalRegion *>(goal_.get());
+        if (const auto *region = goal_ && goal_->hasType(ob::GOAL_REGION) ? goal_->as<ob::GoalRegion>() : nullptr;
             region != nullptr && region->getThreshold() > 1e-6)
         {
             // The last neighbourhood lies inside the goal, also about a waypoint that is off the goal's centre.

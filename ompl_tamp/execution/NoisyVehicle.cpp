@@ -1,18 +1,35 @@
 #include <ompl_tamp/execution/NoisyVehicle.h>
 
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/execution/detail/Vehicles.h>
 #include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/robots/detail/Vehicles.h>
 
 namespace ompl_tamp
 {
+    namespace
+    {
+        VehicleLimits wheeledLimitsOf(const ompl::control::SpaceInformationPtr &si)
+        {
+            return detail::vehicleOf<WheeledPropagator>(
+                       si, "NoisyVehicle needs a built-in unicycle or car, or a robot from makeVehicle()")
+                ->limits();
+        }
+    }  // namespace
+
     NoisyVehicle::NoisyVehicle(ompl::control::SpaceInformationPtr si, double noise) : si_(std::move(si))
     {
-        const VehicleLimits limits =
-            detail::vehicleOf<WheeledPropagator>(si_, "NoisyVehicle needs a built-in unicycle or car")->limits();
+        const VehicleLimits limits = wheeledLimitsOf(si_);
         positionNoise_ = detail::requireNonNegative("noise", noise) * limits.speed;
         headingNoise_ = noise * detail::topTurnRate(limits);
-        euler_ = noise > 0. && detail::isPlainUnicycle(*si_);
+        euler_ = noise > 0. && detail::StockVehicle(*si_).isPlainUnicycle();
+    }
+
+    NoisyVehicle::NoisyVehicle(ompl::control::SpaceInformationPtr si, double positionNoise, double headingNoise)
+      : NoisyVehicle(std::move(si), 0.)
+    {
+        positionNoise_ = detail::requireNonNegative("positionNoise", positionNoise);
+        headingNoise_ = detail::requireNonNegative("headingNoise", headingNoise);
+        euler_ = !isDeterministic() && detail::StockVehicle(*si_).isPlainUnicycle();
     }
 
     void NoisyVehicle::propagate(const ompl::base::State *state, const ompl::control::Control *control, double duration,
@@ -38,7 +55,7 @@ namespace ompl_tamp
 
     bool NoisyVehicle::isDeterministic() const
     {
-        return positionNoise_ == 0.;
+        return positionNoise_ == 0. && headingNoise_ == 0.;
     }
 
     std::string NoisyVehicle::identity() const

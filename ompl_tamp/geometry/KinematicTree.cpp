@@ -1,5 +1,6 @@
 #include <ompl_tamp/geometry/KinematicTree.h>
 
+#include <ompl_tamp/core/detail/Memo.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 
@@ -32,7 +33,7 @@ namespace ompl_tamp
 
     KinematicTree::KinematicTree(std::vector<Variable> variables, std::vector<Link> links,
                                  const std::vector<Pair> &excluded, const std::vector<Pair> &included)
-      : variables_(std::move(variables)), links_(std::move(links))
+      : variables_(std::move(variables)), links_(std::move(links)), memo_(std::make_shared<detail::Memo>())
     {
         if (variables_.empty())
             throw std::invalid_argument("the robot has no joint that moves");

@@ -7,6 +7,11 @@
 
 namespace ompl_tamp
 {
+    namespace detail
+    {
+        class Memo;
+    }
+
     /** \brief A robot as rigid links on joints. A configuration is an array with a value for each variable, and a
         motion changes every value at an even rate. */
     class KinematicTree
@@ -121,6 +126,8 @@ namespace ompl_tamp
         std::vector<Eigen::Isometry3d> partPoses(const double *configuration) const;
 
     private:
+        friend struct detail::SolidInternals;
+
         std::vector<Part::Lever> leversOf(std::size_t link, const PlacedSolid &placed) const;
         void pairParts(const std::vector<Pair> &excluded, const std::vector<Pair> &included);
 
@@ -128,6 +135,7 @@ namespace ompl_tamp
         std::vector<Link> links_;
         std::vector<Part> parts_;
         std::vector<Pair> selfPairs_;
+        std::shared_ptr<detail::Memo> memo_;
     };
 
     /** \brief A tree that scenes, spaces and threads share. */

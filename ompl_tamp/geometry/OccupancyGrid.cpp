@@ -1,6 +1,7 @@
 #include <ompl_tamp/geometry/OccupancyGrid.h>
 
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/CellScan.h>
 
 namespace ompl_tamp
 {
@@ -14,9 +15,14 @@ namespace ompl_tamp
     {
         if (cells_.size() != static_cast<std::size_t>(columns) * rows)
             throw std::invalid_argument("a grid needs one value for each cell");
-        for (const float cell : cells_)
-            if (!(cell >= 0.F && cell <= 1.F))
-                detail::requireInRange("a cell's probability", cell, 0., 1.);
+        // Each test is one comparison, for speed. A map of zeros and ones is read only once.
+        const auto isNeither = [](float cell) { return cell * (1.F - cell) != 0.F; };
+        const auto isWrong = [](float cell) { return !(cell * (1.F - cell) >= 0.F); };
+        certain_ = detail::findCell(cells_.data(), cells_.size(), isNeither) == cells_.size();
+        if (certain_)
+            return;
+        if (const std::size_t wrong = detail::findCell(cells_.data(), cells_.size(), isWrong); wrong < cells_.size())
+            detail::requireInRange("a cell's probability", cells_[wrong], 0., 1.);
     }
 
     Shape OccupancyGrid::block(int column, int row, int columns, int rows) const
@@ -38,8 +44,18 @@ namespace ompl_tamp
                 ++column;
             return column;
         };
+        // The least float that counts, so that the free cells are passed over in single precision.
+        float least = static_cast<float>(std::clamp(minProbability, 0., 2.));
+        if (least < minProbability)
+            least = std::nextafter(least, 2.F);
+        const auto nextCounted = [&](int column, int row)
+        {
+            const float *rest = cells_.data() + static_cast<std::size_t>(row) * columns_ + column;
+            return column + static_cast<int>(detail::findCell(rest, columns_ - column,
+                                                              [least](float cell) { return cell >= least; }));
+        };
         for (int row = 0; row < rows_; ++row)
-            for (int column = 0; column < columns_; ++column)
+            for (int column = nextCounted(0, row); column < columns_; column = nextCounted(column + 1, row))
             {
                 if (!open(column, row))
                     continue;

@@ -56,10 +56,17 @@ namespace ompl_tamp
         /** \brief Disjoint rectangles that cover exactly the cells with at least this probability. */
         std::vector<Shape> rectangles(double minProbability) const;
 
+        /** \brief Whether every cell is surely free or surely occupied. */
+        bool isCertain() const
+        {
+            return certain_;
+        }
+
     private:
         int columns_, rows_;
         double resolution_;
         Pose2 origin_;
         std::vector<float> cells_;
+        bool certain_{true};
     };
 }  // namespace ompl_tamp

@@ -1,6 +1,8 @@
 #include <ompl_tamp/geometry/Solid.h>
 
+#include <ompl_tamp/geometry/detail/PointCloud.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/geometry/detail/SupportMap.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
 
@@ -55,6 +57,8 @@ namespace ompl_tamp
                 return detail::cylinderSurface(bounds_.max().x(), bounds_.sizes().z());
             case Kind::Octree:
                 return octreeSurface();
+            case Kind::Cloud:
+                return detail::SolidInternals::cloudOf(*this)->surface();
             default:
                 return *mesh_;
         }

@@ -15,7 +15,8 @@ namespace ompl_tamp
     namespace detail
     {
         class SupportMap;
-    }
+        struct SolidInternals;
+    }  // namespace detail
 
     /** \brief A shape in space, in a frame of its own. It never changes, copies share its data, and any number of
         threads may query it. The factories throw std::invalid_argument for a size that is not positive. */
@@ -30,7 +31,8 @@ namespace ompl_tamp
             Cylinder,
             Prism,
             Mesh,
-            Octree
+            Octree,
+            Cloud  ///< the balls of a Scene's point cloud
         };
 
         /** \brief Centred on the origin, with sides of \e size. */
@@ -57,10 +59,10 @@ namespace ompl_tamp
             return kind_;
         }
 
-        /** \brief False for every mesh and octree, whatever its shape. */
+        /** \brief False for every mesh, octree and cloud, whatever its shape. */
         bool isConvex() const
         {
-            return kind_ != Kind::Mesh && kind_ != Kind::Octree;
+            return kind_ != Kind::Mesh && kind_ != Kind::Octree && kind_ != Kind::Cloud;
         }
 
         /** \brief A box that holds it, in its own frame. */
@@ -75,7 +77,7 @@ namespace ompl_tamp
             return radius_;
         }
 
-        /** \brief Its farthest point along \e direction; for an octree, that of its bounds. */
+        /** \brief Its farthest point along \e direction; for an octree or a cloud, that of its bounds. */
         Eigen::Vector3d support(const Eigen::Vector3d &direction) const;
 
         /** \brief Triangles to draw it with. */
@@ -88,6 +90,7 @@ namespace ompl_tamp
         double distance(const Eigen::Isometry3d &pose, const Solid &other, const Eigen::Isometry3d &otherPose) const;
 
     private:
+        friend struct detail::SolidInternals;
         struct Geometry;
 
         Solid(Kind kind, const Eigen::AlignedBox3d &bounds, double radius, std::shared_ptr<const Geometry> geometry,
@@ -108,8 +111,8 @@ namespace ompl_tamp
         Solid solid;                                            ///< in a frame of its own
         Eigen::Isometry3d pose{Eigen::Isometry3d::Identity()};  ///< of that frame
 
-        /** \brief The smallest axis-aligned box that holds it, or for an octree one that holds its bounds. Throws
-            std::invalid_argument unless the pose is finite and rigid. */
+        /** \brief The smallest axis-aligned box that holds it, or for an octree or a cloud one that holds its bounds.
+           Throws std::invalid_argument unless the pose is finite and rigid. */
         Eigen::AlignedBox3d bounds() const;
     };
 }  // namespace ompl_tamp

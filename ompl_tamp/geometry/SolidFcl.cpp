@@ -2,6 +2,9 @@
 #include <ompl_tamp/geometry/Solid.h>
 
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/MeshDeadline.h>
+#include <ompl_tamp/geometry/detail/PointCloud.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
 
 #include <fcl/geometry/bvh/BVH_model.h>
@@ -20,8 +23,14 @@ namespace ompl_tamp
             made->computeLocalAABB();
         }
 
-        std::shared_ptr<const fcl::CollisionGeometryd> shape;
+        explicit Geometry(detail::PointCloud points) : cloud(std::move(points))
+        {
+        }
+
+        std::shared_ptr<const fcl::CollisionGeometryd> shape;  ///< null for a cloud
         std::shared_ptr<const octomap::OcTree> tree;
+        std::optional<detail::PointCloud> cloud;
+        mutable detail::Memo memo;
     };
 
     namespace
@@ -47,6 +56,19 @@ namespace ompl_tamp
                 radius = std::max(radius, (vertex - box.center()).norm());
             return {box, radius};
         }
+
+        /** FCL calls this for each node while it builds the hierarchy of a mesh, so the time limit is polled here. */
+        class StoppableFitter final : public fcl::detail::BVFitter<fcl::OBBRSSd>
+        {
+        public:
+            fcl::OBBRSSd fit(unsigned int *triangles, int count) override
+            {
+                constexpr int fewestWorthPolling = 256;  // a subtree of these takes about a millisecond
+                if (count >= fewestWorthPolling)
+                    detail::MeshDeadline::poll();
+                return BVFitter::fit(triangles, count);
+            }
+        };
 
         template <typename Leaf>
         Eigen::AlignedBox3d cubeOf(const Leaf &leaf)
@@ -111,6 +133,7 @@ namespace ompl_tamp
             triangles.emplace_back(a, b, c);
         }
         auto model = std::make_shared<fcl::BVHModel<fcl::OBBRSSd>>();
+        model->bv_fitter = std::make_shared<StoppableFitter>();
         model->beginModel(triangles.size(), mesh.vertices.size());
         model->addSubModel(mesh.vertices, triangles);
         model->endModel();
@@ -130,6 +153,24 @@ namespace ompl_tamp
                 std::make_shared<Geometry>(std::make_shared<fcl::OcTreed>(tree), tree)};
     }
 
+    Solid detail::SolidInternals::solidOf(PointCloud cloud)
+    {
+        const Eigen::AlignedBox3d box = cloud.bounds();
+        return {Solid::Kind::Cloud, box, box.diagonal().norm() / 2.,
+                std::make_shared<Solid::Geometry>(std::move(cloud))};
+    }
+
+    const detail::PointCloud *detail::SolidInternals::cloudOf(const Solid &solid)
+    {
+        const std::optional<PointCloud> &cloud = solid.geometry_->cloud;
+        return cloud ? &*cloud : nullptr;
+    }
+
+    detail::Memo &detail::SolidInternals::memoOf(const Solid &solid)
+    {
+        return solid.geometry_->memo;
+    }
+
     Mesh Solid::octreeSurface() const
     {
         Mesh mesh;
@@ -144,6 +185,10 @@ namespace ompl_tamp
     {
         if ((pose * bounds_.center() - otherPose * other.bounds_.center()).norm() > radius_ + other.radius_)
             return false;
+        if (const auto &cloud = geometry_->cloud)
+            return cloud->collides(other, pose.inverse() * otherPose);
+        if (const auto &cloud = other.geometry_->cloud)
+            return cloud->collides(*this, otherPose.inverse() * pose);
         fcl::CollisionResultd result;
         return fcl::collide(geometry_->shape.get(), pose, other.geometry_->shape.get(), otherPose,
                             fcl::CollisionRequestd(), result) > 0;
@@ -151,6 +196,10 @@ namespace ompl_tamp
 
     double Solid::distance(const Eigen::Isometry3d &pose, const Solid &other, const Eigen::Isometry3d &otherPose) const
     {
+        if (const auto &cloud = geometry_->cloud)
+            return cloud->distance(other, pose.inverse() * otherPose);
+        if (const auto &cloud = other.geometry_->cloud)
+            return cloud->distance(*this, otherPose.inverse() * pose);
         // FCL's distance between a primitive and what it overlaps is not reliable, and its default solver can
         // overestimate the gap between boxes.
         if ((kind_ != Kind::Mesh || other.kind_ != Kind::Mesh) && collides(pose, other, otherPose))

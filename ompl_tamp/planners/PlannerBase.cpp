@@ -76,8 +76,9 @@ namespace ompl_tamp
 
     bool PlannerBase::queryWasReplaced()
     {
-        const auto *region = dynamic_cast<const ob::GoalRegion *>(pdef_->getGoal().get());
-        const double threshold = region != nullptr ? region->getThreshold() : 0.;
+        const ob::GoalPtr &goal = pdef_->getGoal();
+        const double threshold =
+            goal && goal->hasType(ob::GOAL_REGION) ? goal->as<ob::GoalRegion>()->getThreshold() : 0.;
         bool same = lastGoal_ == pdef_->getGoal() && lastThreshold_ == threshold &&
                     lastStarts_.size() <= pdef_->getStartStateCount();
         for (unsigned i = 0; same && i < lastStarts_.size(); ++i)

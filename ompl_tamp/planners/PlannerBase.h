@@ -11,7 +11,7 @@
 
 namespace ompl_tamp
 {
-    /** \brief What the five planners have in common: a seed, the `paper` switch, parameters that are checked, and a
+    /** \brief What our planners have in common: a seed, the `paper` switch, parameters that are checked, and a
         reason for every failure. */
     class PlannerBase : public ompl::base::Planner
     {

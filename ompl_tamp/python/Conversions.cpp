@@ -47,7 +47,8 @@ namespace ompl_tamp::python
 
     py::str toText(const std::string &bytes)
     {
-        return py::bytes(bytes).attr("decode")("utf-8", "replace");
+        return py::reinterpret_steal<py::str>(
+            PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
     }
 
     py::tuple toBlock(const Table &rows)
@@ -73,7 +74,7 @@ namespace ompl_tamp::python
             parameters[toText(name)] = toText(value);
         return py::dict(**trajectoryFields(result), "planner"_a = result.planner,
                         "status"_a = STATUSES[static_cast<int>(result.status)], "reason"_a = toText(result.reason),
-                        "seed"_a = result.seed, "time"_a = result.time,
+                        "seed"_a = result.seed, "time"_a = result.time, "preparation_time"_a = result.preparationTime,
                         "success_probability"_a = result.successProbability, "figures"_a = result.figures,
                         "parameters"_a = parameters, "tables"_a = tables);
     }
@@ -96,6 +97,7 @@ namespace ompl_tamp::python
         made.reason = result.attr("reason").cast<std::string>();
         made.seed = result.attr("seed").cast<std::uint32_t>();
         made.time = result.attr("time").cast<double>();
+        made.preparationTime = result.attr("preparation_time").cast<double>();
         made.successProbability = result.attr("success_probability").cast<std::optional<double>>();
         made.figures = result.attr("figures").cast<decltype(made.figures)>();
         made.parameters = result.attr("parameters").cast<decltype(made.parameters)>();

@@ -26,7 +26,10 @@ namespace ompl_tamp::python
     Simulation toSimulation(const py::handle &simulation);
 
     void bindScenarios(py::module_ &module);
+    void bindScenes(py::module_ &module);
     void bindExecution(py::module_ &module);
     void bindOwnRobots(py::module_ &module);
+    void bindOwnModels(py::module_ &module);
+    void bindOwnRules(py::module_ &module);
     void bindPddl(py::module_ &module);
 }  // namespace ompl_tamp::python

@@ -36,7 +36,10 @@ PYBIND11_MODULE(_core, module)
             }
         });
     bindScenarios(module);
+    bindScenes(module);
     bindExecution(module);
     bindOwnRobots(module);
+    bindOwnRules(module);
     bindPddl(module);
+    bindOwnModels(module);
 }

@@ -6,6 +6,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/detail/Parameters.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/steering/detail/StepChecker.h>
 #include <ompl_tamp/task/PredicateAbstraction.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
@@ -121,30 +122,17 @@ namespace ompl_tamp::python
             {
                 const auto bounds = field<Intervals>("state_bounds");
                 const oc::SpaceInformationPtr robot = makeRobot(bounds);
-                const oc::SpaceInformationPtr si =
-                    options.planner == "SMAP" ? robot : withCheckedSteps(robot, supervisor);
+                ours_ = options.planner == "SMAP";
+                const oc::SpaceInformationPtr si = ours_ ? robot : withCheckedSteps(robot, supervisor);
                 controlSetup_ = std::make_shared<oc::SimpleSetup>(si);
                 ob::ScopedState<> start(si);
                 setReals(*si, field<Reals>("start"), start.get());
                 controlSetup_->setStartState(start);
                 controlSetup_->setGoal(makeGoal(si));
-                if (options.planner == "SMAP")
-                {
-                    const auto smap = std::make_shared<SMAP>(si);
-                    smap->setSeed(options.seed != 0 ? options.seed : UINT32_MAX);
-                    if (!options.solver.empty())
-                        smap->setSolver(symbolic::makeSolver(options.solver));
-                    controlSetup_->setPlanner(smap);
-                    if (options.optimize)
-                        controlSetup_->setOptimizationObjective(std::make_shared<DurationObjective>(si));
-                }
-                else
-                {
-                    const auto &x = bounds.front(), &y = bounds[std::min<std::size_t>(1, bounds.size() - 1)];
-                    controlSetup_->setPlanner(
-                        detail::makeControlPlanner(options.planner, si, {{x.first, y.first}, {x.second, y.second}}));
-                    controlSetup_->setOptimizationObjective(detail::makeLengthObjective(si, options.optimize));
-                }
+                const auto &x = bounds.front(), &y = bounds[std::min<std::size_t>(1, bounds.size() - 1)];
+                (ours_ ? detail::planWithSmap : detail::planWithOmpl)(*controlSetup_, options,
+                                                                      {{x.first, y.first}, {x.second, y.second}});
+                detail::setSeed(*planner(), options.seed);
                 for (const auto &[name, value] : options.parameters)
                     detail::setParameter(*planner(), name, value);
             }
@@ -155,8 +143,8 @@ namespace ompl_tamp::python
                     return;
                 const oc::SpaceInformation &si = *controlSetup_->getSpaceInformation();
                 oc::PathControl &path = controlSetup_->getSolutionPath();
-                if (const auto *task = dynamic_cast<const TaskPath *>(&path))
-                    for (const TaskPath::Action &action : task->getActions())
+                if (ours_)
+                    for (const TaskPath::Action &action : path.as<TaskPath>()->getActions())
                         result.actions.push_back({action.atom.name, action.atom.args, action.state});
                 else
                     path.interpolate();
@@ -250,6 +238,7 @@ namespace ompl_tamp::python
             py::handle callbacks_;
             Supervisor &supervisor_;
             std::vector<bool> isAngle_;
+            bool ours_;  ///< the planner is SMAP, which checks its own steps and gives a TaskPath
         };
 
         py::dict planForOwnRobot(const py::handle &callbacks, const py::handle &given, double seconds,

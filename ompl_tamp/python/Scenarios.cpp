@@ -4,7 +4,9 @@
 #include <ompl_tamp/scenario/Benchmark.h>
 #include <ompl_tamp/scenario/Report.h>
 #include <ompl_tamp/scenario/RosExport.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/detail/StoredResult.h>
+#include <ompl_tamp/scenario/detail/TimedPlanning.h>
 #include <ompl_tamp/uncertainty/GridSensorModel.h>
 
 namespace ompl_tamp::python
@@ -16,7 +18,7 @@ namespace ompl_tamp::python
         Scenario withQuery(Scenario scenario, const Values &start, const Values &goal)
         {
             RobotSpec &robot = scenario.robot;
-            if (scenario.spatial || scenario.app)
+            if (!scenario.kind->model(scenario))
                 throw Error("the start and the goal can be replaced only for a robot of a planar scenario");
             if ((start && start->size() != robot.start.size()) ||
                 (goal && (goal->size() < 2 || goal->size() > robot.start.size())))
@@ -73,28 +75,33 @@ namespace ompl_tamp::python
         {
         public:
             py::dict plan(const Scenario &scenario, const py::handle &given, double seconds, const py::object &progress,
-                          const std::string &report, const py::object &sensing)
+                          const std::string &report, const py::object &sensing, bool live)
             {
+                const detail::Stopwatch watch;
                 Supervisor supervisor(seconds, progress);
                 const ProblemOptions options = toOptions(given, supervisor);
                 using Sensing = std::tuple<py::object, double, unsigned>;
                 const auto sensor = sensing.cast<std::optional<Sensing>>();
+                const auto work = [&](const auto &beginSearch)
+                {
+                    setUp(scenario, options);
+                    beginSearch();
+                    supervisor.watch(problem_->planner());
+                    if (sensor)
+                        senseAlongPath(*problem_, std::get<0>(*sensor), std::get<1>(*sensor), std::get<2>(*sensor),
+                                       supervisor);
+                    Result found = problem_->solve(options.stop);
+                    if (!report.empty())
+                        problem_->illustrate(found);
+                    return found;
+                };
                 Result result;
                 supervisor.run(
                     [&]
                     {
                         if (!report.empty())
                             detail::checkWritable(report);
-                        if (setUp(scenario, options, result))
-                        {
-                            supervisor.watch(problem_->planner());
-                            if (sensor)
-                                senseAlongPath(*problem_, std::get<0>(*sensor), std::get<1>(*sensor),
-                                               std::get<2>(*sensor), supervisor);
-                            result = problem_->solve(options.stop);
-                            if (!report.empty())
-                                problem_->illustrate(result);
-                        }
+                        result = detail::timedPlanning(scenario, options, watch, live, work);
                         if (!report.empty())
                             writeReport(report, scenario, result);
                     });
@@ -104,15 +111,13 @@ namespace ompl_tamp::python
             }
 
         private:
-            /** If the time is up before that is done, says so in `result` and returns false. */
-            bool setUp(const Scenario &scenario, const ProblemOptions &options, Result &result)
-            try
+            void setUp(const Scenario &scenario, const ProblemOptions &options)
             {
                 if (!problem_)
                 {
                     seedOmpl(options.seed);
                     problem_ = Problem::create(scenario, options);
-                    return true;
+                    return;
                 }
                 // The two problems have the same robot, so the kept planner can take the other's start and goal.
                 std::unique_ptr<Problem> query = Problem::create(scenario, options);
@@ -123,14 +128,6 @@ namespace ompl_tamp::python
                 definition.setGoal(query->definition()->getGoal());
                 problem_->planner()->clearQuery();
                 query_ = std::move(query);
-                return true;
-            }
-            catch (const Stopped &stopped)
-            {
-                result.planner = options.planner.empty() ? scenario.planner : options.planner;
-                result.seed = options.seed;
-                result.reason = stopped.what();
-                return false;
             }
 
             std::unique_ptr<Problem> query_, problem_;

@@ -12,6 +12,8 @@ namespace ompl_tamp::python
 
         /** The seconds after its limit in which a planner that has noticed it may still put its result together. */
         constexpr double GRACE_PERIOD = 0.2;
+
+        thread_local Supervisor *running = nullptr;
     }  // namespace
 
     Supervisor::Supervisor(double seconds, py::object progress)
@@ -19,8 +21,14 @@ namespace ompl_tamp::python
     {
     }
 
+    Supervisor *Supervisor::current()
+    {
+        return running;
+    }
+
     void Supervisor::run(const std::function<void()> &work)
     {
+        const std::shared_ptr<void> atEnd(nullptr, [outer = std::exchange(running, this)](void *) { running = outer; });
         try
         {
             const py::gil_scoped_release unlocked;

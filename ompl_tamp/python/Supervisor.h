@@ -36,6 +36,9 @@ namespace ompl_tamp::python
         /** Runs `work` without the lock. A Python exception that arose meanwhile is raised in place of its result. */
         void run(const std::function<void()> &work);
 
+        /** The one whose run() this thread is in, if any. */
+        static Supervisor *current();
+
         /** Runs `callback` with the lock, from within run(). If it raises, the work is stopped. */
         template <typename Callback>
         auto call(const Callback &callback) -> decltype(callback())

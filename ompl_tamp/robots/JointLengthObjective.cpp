@@ -1,6 +1,7 @@
 #include <ompl_tamp/robots/JointLengthObjective.h>
 
 #include <ompl_tamp/robots/JointStateSpace.h>
+#include <ompl_tamp/robots/detail/Values.h>
 
 #include <ompl/base/ScopedState.h>
 #include <ompl/base/goals/GoalSampleableRegion.h>
@@ -77,15 +78,16 @@ namespace ompl_tamp
 
     JointLengthObjective::JointLengthObjective(const ob::SpaceInformationPtr &si) : PathLengthOptimizationObjective(si)
     {
-        if (dynamic_cast<const JointStateSpace *>(si->getStateSpace().get()) == nullptr)
-            throw std::invalid_argument("a JointLengthObjective needs a JointStateSpace");
+        detail::spaceAs<JointStateSpace>(si->getStateSpace(), "JointStateSpace, for a JointLengthObjective");
     }
 
     ob::InformedSamplerPtr JointLengthObjective::allocInformedStateSampler(const ob::ProblemDefinitionPtr &problem,
                                                                            unsigned int maxNumberCalls) const
     {
         const auto &variables = si_->getStateSpace()->as<JointStateSpace>()->robot()->variables();
-        const auto *region = dynamic_cast<const ob::GoalSampleableRegion *>(problem->getGoal().get());
+        const ob::GoalPtr &given = problem->getGoal();
+        const auto *region =
+            given && given->hasType(ob::GOAL_SAMPLEABLE_REGION) ? given->as<ob::GoalSampleableRegion>() : nullptr;
         if (problem->getStartStateCount() != 1 || region == nullptr || region->maxSampleCount() != 1 ||
             std::any_of(variables.begin(), variables.end(), [](const KinematicTree::Variable &v) { return v.wraps; }))
             return std::make_shared<ob::RejectionInfSampler>(problem, maxNumberCalls);

@@ -98,8 +98,8 @@ namespace ompl_tamp
     bool detail::hasKnownMotionValidator(const ob::SpaceInformation &si)
     {
         const ob::MotionValidator &validator = *si.getMotionValidator();
-        return typeid(validator) == typeid(SceneMotionValidator) ||
-               typeid(validator) == typeid(ob::DiscreteMotionValidator);
+        const std::type_info &kind = typeid(validator);
+        return kind == typeid(SceneMotionValidator) || kind == typeid(ob::DiscreteMotionValidator);
     }
 
     JointStateSpace::JointStateSpace(KinematicTreePtr robot) : robot_(std::move(robot))

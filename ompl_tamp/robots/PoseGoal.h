@@ -36,6 +36,18 @@ namespace ompl_tamp
             return 1;
         }
 
+        /** \brief The leading values of the state that it asks for. */
+        const std::vector<double> &getValues() const
+        {
+            return values_;
+        }
+
+        /** \brief What it was made with. A new threshold scales them all. */
+        const PoseTolerance &getTolerance() const
+        {
+            return tolerance_;
+        }
+
     private:
         std::vector<double> values_;
         PoseTolerance tolerance_;

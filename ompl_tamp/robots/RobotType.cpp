@@ -83,11 +83,16 @@ namespace ompl_tamp
     RobotModelPtr makeRobotModel(const std::string &type, const RobotParameters &parameters,
                                  const std::optional<Shape> &body)
     {
+        return detail::makeModelOfType(detail::findRobotType(type), parameters, body);
+    }
+
+    RobotModelPtr detail::makeModelOfType(const RobotType &type, const RobotParameters &parameters,
+                                          const std::optional<Shape> &body)
+    {
         using Range = RobotType::Key::Range;
-        const RobotType &known = detail::findRobotType(type);
         RobotParameters all = parameters;
         std::vector<std::string> names;
-        for (const RobotType::Key &key : known.keys)
+        for (const RobotType::Key &key : type.keys)
         {
             const double value = all.emplace(names.emplace_back(key.name), key.value).first->second;
             if (value != key.value)
@@ -100,8 +105,8 @@ namespace ompl_tamp
         }
         for (const auto &entry : parameters)
             if (std::find(names.begin(), names.end(), entry.first) == names.end())
-                throw std::invalid_argument("a " + known.name + " has no parameter " + detail::quote(entry.first) +
+                throw std::invalid_argument("a " + type.name + " has no parameter " + detail::quote(entry.first) +
                                             detail::suggest(entry.first, names));
-        return known.make(all, body ? *body : detail::defaultBody(known, all));
+        return type.make(all, body ? *body : detail::defaultBody(type, all));
     }
 }  // namespace ompl_tamp

@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/PlannerBase.h>
+#include <ompl_tamp/scenario/detail/Parameters.h>
 #include <ompl_tamp/scenario/detail/PosedBenchmark.h>
 
 #include <ompl/base/spaces/SO2StateSpace.h>
@@ -150,7 +151,6 @@ namespace ompl_tamp
             const auto entrant = std::make_shared<Entrant>(problem.planner(), row.planner, options);
             benchmark.addPlanner(entrant);
 
-            auto *ours = dynamic_cast<PlannerBase *>(problem.planner().get());
             Result result;
             std::vector<double> times;
             benchmark.setPreRunEvent(
@@ -161,8 +161,7 @@ namespace ompl_tamp
                     // Sweeps use neighbouring seeds, whose runs must not overlap.
                     result.seed =
                         static_cast<std::uint32_t>(Random(options.problem.seed).fork(row.runs).next() >> 33 | 1);
-                    if (ours != nullptr)
-                        ours->setSeed(result.seed);
+                    detail::setSeed(*problem.planner(), result.seed);
                 });
             std::exception_ptr failure;
             benchmark.setPostRunEvent(
@@ -191,7 +190,7 @@ namespace ompl_tamp
 
             OmplBenchmark::Request request(options.time, options.memory, 0, std::min(0.05, options.time / 10.), false,
                                            false);
-            request.simplify = options.simplify && ours == nullptr;
+            request.simplify = options.simplify && !detail::hasSeed(*problem.planner());
             Experiment record{};
             unsigned started = 0;
             const auto began = std::chrono::steady_clock::now();

@@ -2,7 +2,10 @@
 
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
+
+#include <set>
 
 namespace ompl_tamp::detail
 {
@@ -18,12 +21,6 @@ namespace ompl_tamp::detail
         bool anySolid(const Scenario &scenario, const Test &test)
         {
             return anyOf(scenario.solids->things, test);
-        }
-
-        /** Null for a URDF robot. */
-        RobotModelPtr modelIn(const Scenario &scenario)
-        {
-            return scenario.robot.type == "urdf" ? nullptr : scenario.robot.model();
         }
 
         bool isUncertain(double probability)
@@ -62,7 +59,7 @@ namespace ompl_tamp::detail
 
         bool hasUncertainCells(const Scenario &scenario, const ProblemOptions &)
         {
-            return scenario.world.map && anyOf(scenario.world.map->cells(), isUncertain);
+            return scenario.world.map && !scenario.world.map->isCertain();
         }
 
         bool hasUnknownWithoutMap(const Scenario &scenario, const ProblemOptions &)
@@ -72,8 +69,7 @@ namespace ompl_tamp::detail
 
         bool boundsAFixedBase(const Scenario &scenario, const ProblemOptions &)
         {
-            return scenario.lines.count("environment.min") > 0 && scenario.spatial &&
-                   scenario.spatial->arm.base == Arm::Base::Fixed;
+            return scenario.lines.count("bounds of a fixed base") > 0;
         }
 
         bool hasRegionsWithoutTask(const Scenario &scenario, const ProblemOptions &)
@@ -113,15 +109,14 @@ namespace ompl_tamp::detail
 
         bool isNoPlanarBody(const Scenario &scenario, const ProblemOptions &)
         {
-            const RobotModelPtr model = modelIn(scenario);
-            return model && (model->positionSize() != 2 || model->description().bodies.size() > 1);
+            const RobotModelPtr model = scenario.robot.model();
+            return model->positionSize() != 2 || model->description().bodies.size() > 1;
         }
 
         /** A round robot can face along each edge of a path. */
         bool cannotFollowEveryPath(const Scenario &scenario, const ProblemOptions &)
         {
-            const RobotModelPtr model = modelIn(scenario);
-            return model && !model->description().controls.empty() && !scenario.robot.body.isCircle();
+            return !scenario.robot.model()->description().controls.empty() && !scenario.robot.body.isCircle();
         }
 
         bool hasNoise(const Scenario &scenario, const ProblemOptions &)
@@ -131,28 +126,43 @@ namespace ompl_tamp::detail
 
         bool isHolding(const Scenario &scenario, const ProblemOptions &)
         {
-            return scenario.robot.type != "urdf" && !scenario.robot.holding.empty();
+            return !scenario.robot.holding.empty();
         }
 
         bool isHoldingWithoutVehicle(const Scenario &scenario, const ProblemOptions &options)
         {
-            const RobotModelPtr model = isHolding(scenario, options) ? modelIn(scenario) : nullptr;
-            return model && !model->makeVehicle(scenario.world.bounds);
+            return isHolding(scenario, options) && !plansAsVehicle(scenario);
         }
 
         bool hasMargin(const Scenario &scenario, const ProblemOptions &)
         {
-            return scenario.spatial && scenario.spatial->arm.margin > 0.;
+            return scenario.spatial->arm.margin > 0.;
         }
 
         bool startsMoving(const Scenario &scenario, const ProblemOptions &)
         {
-            return scenario.spatial && !scenario.spatial->startVelocity.empty();
+            return !scenario.startVelocity.empty();
         }
 
         bool isGivenSolver(const Scenario &, const ProblemOptions &options)
         {
             return !options.solver.empty();
+        }
+
+        bool tunesSmapsTree(const Scenario &, const ProblemOptions &options)
+        {
+            static const std::set<std::string> OF_TREE{"steering",    "trajectory_optimization", "feedback",
+                                                       "extensions",  "reverse_penalty",         "broadening_threshold",
+                                                       "max_vertices"};
+            const auto isOfTree = [](const auto &parameter) { return OF_TREE.count(parameter.first) > 0; };
+            const auto asksForPaper = [](const auto &parameter)
+            { return parameter.first == "paper" && parseFlag(parameter.second).value_or(false); };
+            return anyOf(options.parameters, isOfTree) && !anyOf(options.parameters, asksForPaper);
+        }
+
+        bool hasOwnRules(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.armRules != nullptr;
         }
 
         bool isGivenTruth(const Scenario &, const ProblemOptions &options)
@@ -205,7 +215,8 @@ namespace ompl_tamp::detail
             {"robot", {"type"}, "HH-HWWH", "its path may slide sideways, and has no speeds", &cannotFollowEveryPath},
             {"robot", {"goal_tolerance"}, "WW----W", "the robot has no 'goal'", &hasToleranceWithoutGoal},
             {"robot", {"holding"}, "HH-RRRH", "it carries nothing; SMAP and C3 do", &isHolding},
-            {"robot", {"holding"}, "RR-----", "only a car or a unicycle can carry an object", &isHoldingWithoutVehicle},
+            {"robot", {"holding"}, "RR-----", "only a vehicle, such as a car or a unicycle, can carry an object",
+             &isHoldingWithoutVehicle},
             {"robot", {"noise"}, "HH-HUWH", "it takes the robot to follow its path exactly", &hasNoise},
             {"robot", {"jump_height", "jump_distance"}, "WW-WWWH", "only C3 jumps"},
             {"robot", {"*"}, "HH-HWWH", "it plans a path, with no regard to how the robot moves"},
@@ -224,9 +235,11 @@ namespace ompl_tamp::detail
             {"task", {"domain", "problem", "actions"}, "HHH----"},
             {"task", {"solver"}, "HWH----", "it tries actions at random, and asks no solver"},
             {"task", {"reach", "action_speed"}, "HHW----", "an arm grasps and releases at rest, with its gripper"},
-            {"binding", {"at", "grasp", "release", "in", "onto"}, "HHH----"},
+            {"binding", {"at", "grasp", "release", "in", "onto", "tool_at"}, "HHH----"},
 
             {"option", {"solver"}, "HWHWWWW", "it asks no symbolic solver", &isGivenSolver},
+            {"option", {"param"}, "--W----", "ArmPlanner plans in its place, and has parameters of its own", &tunesSmapsTree},
+            {"option", {"rules"}, "--H-RR-", "only ArmPlanner and SMAP take an arm's rules", &hasOwnRules},
             {"option", {"truth"}, "WWWWHRW", "only UncertaintyRoadmap senses a true scenario", &isGivenTruth},
         };
         // clang-format on

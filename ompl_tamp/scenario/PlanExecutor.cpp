@@ -1,7 +1,6 @@
 #include <ompl_tamp/scenario/PlanExecutor.h>
 
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/scenario/c3/LeggedStepper.h>
 #include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
 
 namespace ompl_tamp
@@ -15,13 +14,8 @@ namespace ompl_tamp
                             settings.speedScale, "above 0 and at most 1");
         if (plan.status != Result::Status::Solved || plan.states.empty())
             throw Error("the result holds no plan to execute: its status is not 'solved'");
-        if (scenario.app)
-            scenario.refuse("", "a plan for an OMPL.app problem cannot be executed; describe the robot in a scenario");
-        if (detail::plannerOf(scenario, plan) == "C3")
-            stepper_ = detail::makeLeggedStepper(scenario, plan, settings);
-        else
-            stepper_ = std::make_unique<detail::ExecutionMonitor>(
-                detail::prepare(scenario, detail::slowed(scenario, plan, settings.speedScale)), settings);
+        monitor_ = std::make_unique<detail::ExecutionMonitor>(
+            detail::prepare(scenario, detail::slowed(scenario, plan, settings.speedScale)), settings);
     }
 
     PlanExecutor::PlanExecutor(PlanExecutor &&) noexcept = default;
@@ -30,7 +24,7 @@ namespace ompl_tamp
 
     const Command &PlanExecutor::step(const Observation &observation)
     {
-        stepper_->requireSound(observation);
-        return stepper_->step(observation);
+        monitor_->requireSound(observation);
+        return monitor_->step(observation);
     }
 }  // namespace ompl_tamp

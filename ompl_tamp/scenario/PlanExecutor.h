@@ -10,7 +10,7 @@ namespace ompl_tamp
 {
     namespace detail
     {
-        class Stepper;
+        class ExecutionMonitor;
     }
 
     /** \brief What a robot knows at one moment. Only the state is needed. The executor remembers the rest, so each
@@ -110,6 +110,6 @@ namespace ompl_tamp
         const Command &step(const Observation &observation);
 
     private:
-        std::unique_ptr<detail::Stepper> stepper_;
+        std::unique_ptr<detail::ExecutionMonitor> monitor_;
     };
 }  // namespace ompl_tamp

@@ -3,9 +3,9 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/PlannerBase.h>
-#include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/detail/Parameters.h>
-#include <ompl_tamp/task/SymbolicGoal.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scenario/detail/StartFault.h>
 
 #include <chrono>
 
@@ -13,79 +13,29 @@ namespace ob = ompl::base;
 
 namespace ompl_tamp
 {
-    namespace
-    {
-        /** The family of the planner `name`, which is respelt as the family spells it; or null. */
-        const detail::Family *findFamily(const Scenario &scenario, std::string &name)
-        {
-            for (const detail::Family &family : detail::families())
-                for (const std::string &planner : family.planners)
-                    if (detail::lowerCase(planner) == detail::lowerCase(name) &&
-                        (family.claims == nullptr || family.claims(scenario)))
-                    {
-                        name = planner;
-                        return &family;
-                    }
-            return nullptr;
-        }
-
-        const detail::Family &requireFamily(const Scenario &scenario, std::string &name)
-        {
-            const bool fromFile = name.empty();
-            if (fromFile)
-                name = scenario.planner;
-            if (const detail::Family *family = findFamily(scenario, name))
-            {
-                if (scenario.spatial && family->makeProblem != detail::roadmapFamily().makeProblem && name != "SMAP")
-                    scenario.refuse("robot", name + " cannot plan for a URDF robot; SMAP, UncertaintyRoadmap and "
-                                                    "OMPL's geometric planners can");
-                return *family;
-            }
-            const std::vector<std::string> names = Problem::plannerNames();
-            const std::string hint = detail::nearMiss(name, names)
-                                         ? detail::suggest(name, names)
-                                         : "; ours are SMAP, GPRM, GRRT, UncertaintyRoadmap and C3, and OMPL's are "
-                                           "named like control.RRT or geometric.PRM";
-            if (fromFile)
-                scenario.refuse("planner", "unknown planner " + detail::quote(name) + hint);
-            throw Error("unknown planner " + detail::quote(name) + hint);
-        }
-
-        /** A result from another program may name any planner, or none: the scenario then says how to judge it. */
-        const detail::Family &familyOf(const Scenario &scenario, std::string planner)
-        {
-            if (findFamily(scenario, planner) == nullptr)
-                planner.clear();
-            return requireFamily(scenario, planner);
-        }
-
-    }  // namespace
-
     std::unique_ptr<Problem> Problem::create(const Scenario &scenario, const ProblemOptions &options)
     {
         ProblemOptions resolved = options;
         const auto known = std::make_shared<const Scenario>(detail::withoutHiddenObstacles(scenario));
-        const detail::Family &family = requireFamily(scenario, resolved.planner);
+        const detail::PlannerChoice choice = detail::choosePlanner(scenario, options.planner);
+        const detail::Family &family = *choice.family;
+        resolved.planner = choice.planner;
         detail::KeyReview review;
-        if (family.kindOf != nullptr && !scenario.replanning)
-            review = detail::reviewKeys(*known, resolved, family.kindOf(resolved.planner));
+        if (family.column && !scenario.replanning)
+            review = detail::reviewKeys(*known, resolved, *family.column);
         std::unique_ptr<Problem> problem = family.makeProblem(*known, resolved);
-        problem->warnings_ = std::move(review.warnings);
-        if (const auto *goal = dynamic_cast<const SymbolicGoal *>(problem->definition()->getGoal().get()))
-            for (const std::string &warning : goal->getAbstraction()->getTask()->warnings())
-                problem->warnings_.push_back(warning);
+        problem->warnings_.insert(problem->warnings_.begin(), review.warnings.begin(), review.warnings.end());
         problem->assumed_ = std::move(review.assumed);
         problem->scenario_ = known;
         problem->plannerName_ = resolved.planner;
         problem->seed_ = options.seed;
 
         ob::Planner &planner = *problem->planner();
-        if (auto *ours = dynamic_cast<PlannerBase *>(&planner))
-            ours->setSeed(options.seed != 0 ? options.seed : UINT32_MAX);  // to a planner, 0 means "any"
+        detail::setSeed(planner, options.seed);
         if (planner.params().hasParam("threads"))
             detail::setParameter(planner, "threads", std::to_string(options.threads));
         for (const auto &[name, value] : options.parameters)
-            if (!scenario.app || name.rfind("problem.", 0) != 0)  // those were taken when the problem was set up
+            if (family.settingPrefix.empty() || name.rfind(family.settingPrefix, 0) != 0)
                 detail::setParameter(planner, name, value);
         return problem;
     }
@@ -93,8 +43,9 @@ namespace ompl_tamp
     std::vector<std::string> Problem::plannerNames()
     {
         std::vector<std::string> names;
-        for (const detail::Family &family : detail::families())
-            names.insert(names.end(), family.planners.begin(), family.planners.end());
+        for (const detail::RobotKind *kind : {&detail::modelKind(), &detail::urdfKind()})
+            for (const detail::Family &family : kind->families)
+                names.insert(names.end(), family.planners.begin(), family.planners.end());
         std::sort(names.begin(), names.end());
         names.erase(std::unique(names.begin(), names.end()), names.end());
         return names;
@@ -138,6 +89,8 @@ namespace ompl_tamp
             result.reason = ours != nullptr ? ours->getFailureReason() : detail::lowerCase(status.asString());
             if (status == STATUS_INFEASIBLE || status == ob::PlannerStatus::INVALID_GOAL)
                 result.status = Result::Status::Unsolvable;
+            else if (status == ob::PlannerStatus::INVALID_START)
+                throw detail::StartError(Error(plannerName_ + ": " + result.reason), result.reason);
             else if (status != ob::PlannerStatus::TIMEOUT && status != ob::PlannerStatus::APPROXIMATE_SOLUTION)
                 throw Error(plannerName_ + ": " + result.reason);
         }
@@ -156,22 +109,21 @@ namespace ompl_tamp
             return "its status is not 'solved'";
         if (result.states.empty())
             return "it has no states";
-        return familyOf(scenario, scenario.spatial && !result.controls.empty() ? "SMAP" : result.planner)
-            .findFault(detail::withoutHiddenObstacles(scenario), result);
+        return detail::makerOf(scenario, result, result.planner)
+            .family->findFault(detail::withoutHiddenObstacles(scenario), result);
     }
 
     std::optional<std::string> findFault(const Scenario &scenario, const Run &run)
     {
         if (run.states.empty())
             return "it has no states";
-        const auto check = familyOf(scenario, scenario.spatial && !run.controls.empty() ? "SMAP" : "").findFaultInRun;
-        return (check != nullptr ? check : detail::taskFamily().findFaultInRun)(scenario, run);
+        return detail::makerOf(scenario, run, "").family->findFaultInRun(scenario, run);
     }
 
     Simulation simulate(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
     {
         if (plan.status != Result::Status::Solved || plan.states.empty())
             throw Error("the result holds no plan to execute: its status is not 'solved'");
-        return familyOf(scenario, plan.planner).simulate(scenario, plan, options);
+        return detail::makerOf(scenario, plan, plan.planner).family->simulate(scenario, plan, options);
     }
 }  // namespace ompl_tamp

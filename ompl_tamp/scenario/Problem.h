@@ -73,6 +73,12 @@ namespace ompl_tamp
         // For the library's own kinds of problem, and no part of the interface.
         Problem() = default;
 
+        /** Adds to warnings(). */
+        void warn(const std::vector<std::string> &messages)
+        {
+            warnings_.insert(warnings_.end(), messages.begin(), messages.end());
+        }
+
         /** What solve() times, after the setup. */
         virtual ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc);
 

@@ -172,6 +172,7 @@ namespace ompl_tamp
             in.read(in.root, "reason", result.reason, "text");
             in.read(in.root, "seed", result.seed, "a whole number");
             in.read(in.root, "time", result.time, "a number");
+            in.read(in.root, "preparation_time", result.preparationTime, "a number");
             result.successProbability = in.probability(in.root, "success_probability");
             in.read(in.root, "figures", result.figures, "names with numbers");
             in.read(in.root, "parameters", result.parameters, "names with text");
@@ -216,6 +217,8 @@ namespace ompl_tamp
                   {"status", STATUS_NAMES[static_cast<int>(result.status)]},
                   {"seed", result.seed},
                   {"time", result.time}};
+        if (result.preparationTime > 0.)
+            json["preparation_time"] = result.preparationTime;
         if (!result.reason.empty())
             json["reason"] = result.reason;
         if (result.successProbability)

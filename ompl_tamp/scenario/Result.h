@@ -93,6 +93,10 @@ namespace ompl_tamp
         std::map<std::string, Table> tables;            ///< what else is needed to execute the plan
         std::vector<Layer> layers;                      ///< for the report
 
+        /** \brief Seconds before \e time that also count against the limit: reading files, preparing meshes and
+            grounding the task. The program, Python and Scene measure it, and Problem::solve() leaves it at 0. */
+        double preparationTime{0.};
+
         /** \brief Throws FileError. */
         static Result load(const std::filesystem::path &file);
 

@@ -1,30 +1,38 @@
 #include <ompl_tamp/scenario/Scenario.h>
 
 #include <ompl_tamp/robots/detail/RobotTypes.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
 
 namespace ompl_tamp
 {
     RobotModelPtr RobotSpec::model() const
     {
-        return makeRobotModel(type, parameters, body);
+        return detail::makeModelOfType(ownType ? *ownType : detail::findRobotType(type), parameters, body);
     }
 
     bool RobotSpec::followsDynobench() const
     {
+        if (!dynobench)
+            return false;
         const RobotSpec usual;
-        return dynobench && positionTolerance == usual.positionTolerance &&
-               headingTolerance == usual.headingTolerance && otherTolerance == usual.otherTolerance;
+        return positionTolerance == usual.positionTolerance && headingTolerance == usual.headingTolerance &&
+               otherTolerance == usual.otherTolerance;
+    }
+
+    detail::Conventions detail::conventionsOf(const RobotSpec &robot)
+    {
+        constexpr Conventions DYNOBENCH{false, false, true, 1e-3, 0.03};
+        return robot.followsDynobench() ? DYNOBENCH : Conventions();
     }
 
     double RobotSpec::goalThreshold() const
     {
-        constexpr double DYNOBENCH_GOAL_DISTANCE = 0.03;
-        return followsDynobench() ? DYNOBENCH_GOAL_DISTANCE : positionTolerance;
+        return detail::conventionsOf(*this).goalRadius.value_or(positionTolerance);
     }
 
     double RobotSpec::goalDistance(const RobotModel &model, const double *state, double slack) const
     {
-        if (dynobench && followsDynobench())
+        if (detail::conventionsOf(*this).goalRadius)
             return model.distance(state, goal.data(), goal.size()) - slack;
         double worst = 0.;
         const auto count = [&](double error, double tolerance)

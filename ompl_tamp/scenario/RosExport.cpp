@@ -4,10 +4,12 @@
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/robots/detail/ArcPath.h>
 #include <ompl_tamp/scenario/detail/Json.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scenario/execution/RosRobot.h>
 #include <ompl_tamp/scenario/execution/Timing.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <charconv>
 #include <utility>
@@ -106,25 +108,12 @@ namespace ompl_tamp
             std::map<std::string, std::string> spellings_;
         };
 
-        /** The pose at a share of the way between two, on the arc that turns the heading as they do. */
-        std::vector<double> poseOnArc(const std::vector<double> &from, const std::vector<double> &to, double share)
-        {
-            const Vec2 start{from[0], from[1]}, chord = Vec2{to[0], to[1]} - start;
-            const double turn = from.size() > 2 ? wrapAngle(to[2] - from[2]) : 0.;
-            const detail::Arc arc{chord.norm() / detail::Arc{1., turn}.from({}).position.norm(), turn};
-            const Vec2 position = arc.part(share).from({start, chord.angle() - turn / 2.}).position;
-            return {position.x, position.y, from.size() > 2 ? from[2] + share * turn : chord.angle()};
-        }
-
         /** Writes the messages of a plan that has durations. */
         class RosWriter
         {
         public:
-            RosWriter(const Scenario &scenario, const Trajectory &plan)
-              : plan_(plan)
-              , arm_(scenario.spatial ? &scenario.spatial->arm : nullptr)
-              , base_(arm_ != nullptr && arm_->base == Arm::Base::Fixed ? 0 : 3)
-              , count_(arm_ != nullptr ? scenario.robot.start.size() : base_)
+            RosWriter(const detail::RosRobot &robot, const Trajectory &plan)
+              : plan_(plan), robot_(robot), base_(robot.baseValues), count_(base_ + robot.joints.size())
             {
             }
 
@@ -150,10 +139,8 @@ namespace ompl_tamp
             /** Without accelerations a controller joins the points by cubics, which are then exactly the plan. */
             std::string jointTrajectory(std::size_t first, std::size_t last) const
             {
-                std::vector<std::string> names;
-                for (std::size_t k = base_; k < count_; ++k)
-                    names.push_back(arm_->tree->variables()[k].name);
-                std::string text = "    joint_trajectory:\n      joint_names: " + rosText(names) + "\n      points:\n";
+                std::string text =
+                    "    joint_trajectory:\n      joint_names: " + rosText(robot_.joints) + "\n      points:\n";
                 double time = 0.;
                 for (std::size_t i = first; i <= last; ++i)
                 {
@@ -188,9 +175,7 @@ namespace ompl_tamp
                     for (int step = 0; step < steps; ++step)
                     {
                         const double share = 1. * step / steps;
-                        const std::vector<double> pose =
-                            arm_ != nullptr ? detail::positionsAfter(from, plan_.controls[i], share * duration)
-                                            : poseOnArc(from, to, share);
+                        const std::vector<double> pose = robot_.poseInStep(plan_, i, share);
                         add(pose[0], pose[1], heading = pose[2], time + share * duration);
                     }
                 }
@@ -200,46 +185,38 @@ namespace ompl_tamp
             }
 
             const Trajectory &plan_;
-            const Arm *arm_;
+            const detail::RosRobot &robot_;
             std::size_t base_, count_;  ///< how many values of a state are the base's, and how many are positions
         };
 
-        /** `plan` with a duration for each step. */
-        Trajectory withClock(const Scenario &scenario, const Trajectory &plan)
+        void requireFit(const detail::RosRobot &robot, const Trajectory &plan)
         {
-            const std::size_t count = scenario.robot.start.size(), least = scenario.spatial ? count : 2;
             const auto misfits = [&](const std::vector<double> &state)
-            { return state.size() < least || state.size() != plan.states.front().size(); };
+            { return state.size() < robot.leastValues || state.size() != plan.states.front().size(); };
             if (plan.states.empty() || std::any_of(plan.states.begin(), plan.states.end(), misfits))
                 throw Error("the plan does not fit the scenario's robot");
             std::size_t previous = 0;
             for (const Trajectory::Action &action : plan.actions)
                 if (action.at < std::exchange(previous, action.at) || action.at >= plan.states.size())
                     throw Error("the plan's actions are out of order, or past its end");
-            if (scenario.spatial)
-                return detail::isTimed(plan, count) ? plan : detail::timeArmPath(scenario, plan);
-            return plan.durations.size() + 1 == plan.states.size() ? plan : detail::timePlanarPath(scenario, plan);
         }
     }  // namespace
 
     void requireRosRobot(const Scenario &scenario)
     {
-        for (const char *kind : {"urdf", "disk", "car", "unicycle", "minitaur"})
-            if (!scenario.app && scenario.robot.type.rfind(kind, 0) == 0)
-                return;
-        throw Error(
-            "ROS messages can be written for a URDF robot, or for one that drives in the plane of a scenario file");
+        scenario.kind->rosRobot(scenario);
     }
 
     std::vector<std::string> saveRosMessages(const std::filesystem::path &file, const Scenario &scenario,
                                              const Trajectory &plan)
     {
-        requireRosRobot(scenario);
-        const Trajectory timed = withClock(scenario, plan);
-        const RosWriter writer(scenario, timed);
+        const detail::RosRobot robot = scenario.kind->rosRobot(scenario);
+        requireFit(robot, plan);
+        const Trajectory timed = robot.withClock(scenario, plan);
+        const RosWriter writer(robot, timed);
         const Spellings spell(scenario);
         std::optional<detail::ArmTrace> trace;
-        if (scenario.spatial)
+        if (robot.opensGripper)
             trace.emplace(scenario);
 
         std::string text = "segments:\n";
@@ -279,9 +256,8 @@ namespace ompl_tamp
     std::vector<std::string> saveRosMessages(const std::filesystem::path &file, const Scenario &scenario,
                                              const Result &plan)
     {
-        requireRosRobot(scenario);
-        const bool mayBeSteered = !scenario.spatial && plan.controls.empty() && plan.states.size() > 1 &&
-                                  !plan.planner.empty() && !scenario.robot.model()->description().controls.empty();
+        const bool mayBeSteered = scenario.kind->rosRobot(scenario).isSteered && plan.controls.empty() &&
+                                  plan.states.size() > 1 && !plan.planner.empty();
         const std::optional<Trajectory> run = mayBeSteered ? detail::nominalRun(scenario, plan) : std::nullopt;
         return saveRosMessages(file, scenario, run ? *run : static_cast<const Trajectory &>(plan));
     }

@@ -7,6 +7,7 @@
 #include <ompl_tamp/scenario/app/AppProblem.h>
 #include <ompl_tamp/scenario/detail/KeyTable.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
+#include <ompl_tamp/scenario/detail/StartFault.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp
@@ -17,17 +18,21 @@ namespace ompl_tamp
 
         TaskSpec::Binding readBinding(const std::string &action, const Yaml &node)
         {
-            node.allowKeys({"at", "grasp", "release", "in", "onto"});
+            node.allowKeys({"at", "grasp", "release", "in", "onto", "tool_at"});
             const auto value = [&](const char *key) { return node.find(key) ? node.at(key).text() : ""; };
-            return {action, value("at"), value("grasp"), value("release"), value("in"), node.line(), value("onto")};
+            return {action,      value("at"), value("grasp"), value("release"),
+                    value("in"), node.line(), value("onto"),  value("tool_at")};
         }
 
-        TaskSpec readTask(const Yaml &node)
+        TaskSpec readTask(const Yaml &node, bool hasFiles)
         {
             node.allowKeys({"domain", "problem", "solver", "reach", "action_speed", "actions"});
             TaskSpec task;
-            task.domain = node.at("domain").path();
-            task.problem = node.at("problem").path();
+            if (hasFiles)
+            {
+                task.domain = node.at("domain").path();
+                task.problem = node.at("problem").path();
+            }
             if (const auto solver = node.find("solver"))
                 task.solver = solver->text();
             if (const auto reach = node.find("reach"))
@@ -60,36 +65,6 @@ namespace ompl_tamp
             return sensor;
         }
 
-        std::string plannerFor(const Scenario &scenario)
-        {
-            const RobotSpec &robot = scenario.robot;
-            const auto doubtful = [](double probability) { return probability > 0. && probability < 1.; };
-            const auto &obstacles = scenario.world.obstacles;
-            const auto &map = scenario.world.map;
-            if (scenario.task)
-                return "SMAP";
-            if (const detail::SpatialProblem *urdf = scenario.spatial.get())
-            {
-                const bool carries = !robot.holding.empty() || !urdf->fixedLoads.empty();
-                return carries || urdf->arm.base == Arm::Base::Differential || urdf->arm.margin > 0.
-                           ? "SMAP"
-                           : "UncertaintyRoadmap";
-            }
-            if (scenario.sensor || robot.type == "disk")
-                return "UncertaintyRoadmap";
-            if (robot.type == "minitaur")
-                return "C3";
-            // The benchmarks' robots are there for their dynamics, which not all of GPRM's controllers suit.
-            if (detail::isDynobenchType(robot.type) || robot.type == "kinematic_car" || robot.type == "dynamic_car")
-                return "SMAP";
-            const bool uncertain = robot.parameters.count("noise") > 0 &&
-                                   (robot.parameters.at("noise") > 0. ||
-                                    std::any_of(obstacles.begin(), obstacles.end(),
-                                                [&](const Obstacle &o) { return doubtful(o.probability); }) ||
-                                    (map && std::any_of(map->cells().begin(), map->cells().end(), doubtful)));
-            return uncertain ? "GPRM" : "SMAP";
-        }
-
         void requireConsistent(const Scenario &scenario)
         {
             const PlanarWorld &world = scenario.world;
@@ -97,17 +72,61 @@ namespace ompl_tamp
                 if (!world.obstacles[i].condition.empty() && !scenario.task)
                     scenario.refuse("obstacle " + std::to_string(i),
                                     "'while' needs a 'task' whose facts it can refer to");
-            for (std::size_t i = 0; scenario.task && !scenario.spatial && i < scenario.task->bindings.size(); ++i)
-                if (const TaskSpec::Binding &binding = scenario.task->bindings[i]; !binding.onto.empty())
-                    throw FileError(scenario.file, binding.line,
-                                    "'onto' is for arms; in the plane, nothing is stacked");
-            if (!scenario.task && scenario.robot.goal.empty() &&
-                !(scenario.spatial && scenario.lines.count("goal") > 0) &&
-                std::none_of(world.objects.begin(), world.objects.end(), [](const MovableObject &o) { return o.goal; }))
-                scenario.refuse("robot",
-                                "there is nothing to do: give the robot or an object a 'goal', or add a 'task'");
+            if (scenario.task && !scenario.spatial)
+                for (const TaskSpec::Binding &binding : scenario.task->bindings)
+                {
+                    if (!binding.onto.empty())
+                        throw FileError(scenario.file, binding.line,
+                                        "'onto' is for arms; in the plane, nothing is stacked");
+                    if (!binding.toolAt.empty())
+                        throw FileError(scenario.file, binding.line, "'tool_at' is for arms; this robot has 'at'");
+                }
         }
     }  // namespace
+
+    std::string detail::plannerFor(const Scenario &scenario)
+    {
+        const RobotSpec &robot = scenario.robot;
+        const auto doubtful = [](double probability) { return probability > 0. && probability < 1.; };
+        const auto &obstacles = scenario.world.obstacles;
+        const auto &map = scenario.world.map;
+        if (scenario.task || robot.ownType)
+            return "SMAP";
+        if (const detail::SpatialProblem *urdf = scenario.spatial.get())
+        {
+            const bool carries = !robot.holding.empty() || !scenario.fixedLoads.empty();
+            return carries || urdf->arm.base == Arm::Base::Differential || urdf->arm.margin > 0. ? "SMAP"
+                                                                                                 : "UncertaintyRoadmap";
+        }
+        if (scenario.sensor || robot.type == "disk")
+            return "UncertaintyRoadmap";
+        if (robot.type == "minitaur")
+            return "C3";
+        // The benchmarks' robots are there for their dynamics, which not all of GPRM's controllers suit.
+        if (isDynobenchType(robot.type) || robot.type == "kinematic_car" || robot.type == "dynamic_car")
+            return "SMAP";
+        const bool uncertain = robot.parameters.count("noise") > 0 &&
+                               (robot.parameters.at("noise") > 0. ||
+                                std::any_of(obstacles.begin(), obstacles.end(),
+                                            [&](const Obstacle &o) { return doubtful(o.probability); }) ||
+                                (map && !map->isCertain()));
+        return uncertain ? "GPRM" : "SMAP";
+    }
+
+    void detail::requireBounds(const Scenario &scenario)
+    {
+        if (!hasBounds(scenario))
+            scenario.refuse("scenario.environment",
+                            "the world has no bounds yet: give it 'min' and 'max', or set a map");
+    }
+
+    void detail::requireSomethingToDo(const Scenario &scenario)
+    {
+        const std::vector<MovableObject> &objects = scenario.world.objects;
+        if (!scenario.task && scenario.robot.goal.empty() && scenario.lines.count("goal") == 0 &&
+            std::none_of(objects.begin(), objects.end(), [](const MovableObject &o) { return o.goal; }))
+            scenario.refuse("robot", "there is nothing to do: give the robot or an object a 'goal', or add a 'task'");
+    }
 
     Scenario Scenario::load(const std::filesystem::path &file)
     {
@@ -118,32 +137,42 @@ namespace ompl_tamp
 
     Scenario Scenario::parse(const std::string &text, const std::filesystem::path &file)
     {
+        Scenario scenario = detail::readScenario(text, file, false);
+        detail::requireSomethingToDo(scenario);
+        return scenario;
+    }
+
+    Scenario detail::readScenario(const std::string &text, const std::filesystem::path &file, bool live,
+                                  Scenario scenario)
+    {
         const Yaml root = Yaml::parse(text, file);
         if (root.find("image") && root.find("resolution"))
             root.fail("this is a map, not a scenario; name it as 'map' under a scenario's 'environment'");
         root.allowKeys({"name", "planner", "environment", "robots", "task", "sensor", "min_success"});
 
-        Scenario scenario;
         scenario.file = file;
         scenario.name = root.find("name") ? root.at("name").text() : file.stem().string();
         const std::vector<Yaml> robots = root.at("robots").items();
         if (robots.size() != 1)
             root.at("robots").fail("'robots' must list exactly one robot, not " + std::to_string(robots.size()));
-        if (detail::lowerCase(robots[0].at("type").text()) == "urdf")
-            detail::readSpatial(robots[0], root.at("environment"), scenario);
+        if (lowerCase(robots[0].at("type").text()) == "urdf")
+            readSpatial(robots[0], root.find("environment") ? root.at("environment") : Yaml::parse("{}", file),
+                        scenario);
         else
         {
-            detail::readRobot(robots[0], scenario);
+            readRobot(robots[0], scenario);
             scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task");
-            (scenario.robot.model()->positionSize() == 3 ? detail::readAirspace : detail::readEnvironment)(
-                root.at("environment"), scenario);
+            if (scenario.robot.model()->positionSize() == 3)
+                readAirspace(root.at("environment"), scenario);
+            else
+                readEnvironment(root.at("environment"), scenario, live);
         }
         for (const char *part : {"planner", "task", "sensor"})
             if (const auto node = root.find(part))
                 scenario.lines[part] = node->line();
         if (const auto task = root.find("task"))
         {
-            scenario.task = readTask(*task);
+            scenario.task = readTask(*task, !scenario.grounded);
             if (const auto solver = task->find("solver"))
                 scenario.lines["solver"] = solver->line();
         }
@@ -153,13 +182,17 @@ namespace ompl_tamp
             scenario.minSuccess = minSuccess->probability();
         scenario.planner = root.find("planner") ? root.at("planner").text() : plannerFor(scenario);
         requireConsistent(scenario);
-        detail::noteKeys(root, scenario);
+        noteKeys(root, scenario);
         return scenario;
     }
 
     void detail::ScenarioInternals::refuse(const std::string &part, const std::string &cause) const
     {
         const auto line = lines.find(part);
-        throw FileError(static_cast<const Scenario &>(*this).file, line != lines.end() ? line->second : 0, cause);
+        const std::filesystem::path &file = static_cast<const Scenario &>(*this).file;
+        const int number = line != lines.end() ? line->second : 0;
+        if (part == "start")
+            throw StartError(FileError(file, number, cause), cause);
+        throw FileError(file, number, cause);
     }
 }  // namespace ompl_tamp

@@ -11,6 +11,8 @@
 
 namespace ompl_tamp
 {
+    struct RobotType;
+
     /** \brief The robot of a scenario file. docs/formats.md gives the meaning of each key. */
     struct RobotSpec
     {
@@ -27,6 +29,9 @@ namespace ompl_tamp
 
         std::string holding{};  ///< the object that is in hand at the start, if any
         bool dynobench{false};  ///< it is one of Dynobench's robots, and its file has no task and no tolerance
+
+        /** \brief If given, it stands for the registered type of that name. scenarioOf() sets it. */
+        std::shared_ptr<const RobotType> ownType{};
 
         /** \brief The model of this \e type with these \e parameters. Throws std::invalid_argument if there is none. */
         RobotModelPtr model() const;
@@ -53,13 +58,14 @@ namespace ompl_tamp
         /** \brief One action's entry under `actions`: its keys and their values. */
         struct Binding
         {
-            std::string action;   ///< its name in the domain
-            std::string at;       ///< the region where it happens
-            std::string grasp;    ///< the object that it takes
-            std::string release;  ///< the object that it lets go
-            std::string in;       ///< the region that the object is left in
-            int line{0};          ///< in the file, for errors
-            std::string onto{};   ///< for arms only
+            std::string action;    ///< its name in the domain
+            std::string at;        ///< the region where it happens
+            std::string grasp;     ///< the object that it takes
+            std::string release;   ///< the object that it lets go
+            std::string in;        ///< the region that the object is left in
+            int line{0};           ///< in the file, for errors
+            std::string onto{};    ///< for arms only
+            std::string toolAt{};  ///< the region that holds an arm's tool point
         };
 
         std::filesystem::path domain;   ///< a PDDL file
@@ -102,24 +108,35 @@ namespace ompl_tamp
         class Task;
     }
 
+    class ActionModel;
+    struct ArmRules;
+
     namespace detail
     {
         struct AppProblem;
+        struct RobotKind;
         struct SceneDrawing;
         struct SolidWorld;
         struct SpatialProblem;
 
         std::shared_ptr<const SolidWorld> noSolids();
+        const RobotKind &modelKind();
 
         /** The base of every Scenario: what only the library itself uses. None of it is public. */
         struct ScenarioInternals
         {
+            const RobotKind *kind{&modelKind()};                   ///< how the robot is described
             std::shared_ptr<const AppProblem> app;                 ///< an OMPL.app file's meshes
             std::shared_ptr<const SpatialProblem> spatial;         ///< a URDF robot and its query
             std::shared_ptr<const SolidWorld> solids{noSolids()};  ///< the world of an arm, or of a robot that flies
             std::shared_ptr<const SceneDrawing> drawing;           ///< what the report draws in 3D
 
+            std::vector<double> startVelocity;  ///< of a robot whose `start` has only positions; empty at rest
+            std::map<std::string, std::size_t> fixedLoads;  ///< objects that stay on a link, each with that link
+
+            std::map<std::string, std::shared_ptr<const ActionModel>> actionModels;  ///< a program's own
             std::shared_ptr<const symbolic::Task> grounded;  ///< if given, it stands for the task's files
+            std::shared_ptr<const ArmRules> armRules;        ///< likewise, but without bindings or models
             std::optional<double> margin;  ///< if given, a planner keeps this clear, and states no probability
             bool replanning{false};  ///< the robot is under way, so its start and its objects are as they are found
 
@@ -132,7 +149,7 @@ namespace ompl_tamp
         };
     }  // namespace detail
 
-    /** \brief A scenario file as data. Problem turns it into a SimpleSetup. */
+    /** \brief A scenario as data, from a file or from scenarioOf(). Problem turns it into a SimpleSetup. */
     struct Scenario : detail::ScenarioInternals
     {
         /** \brief Reads a scenario, or an OMPL.app `.cfg` file. Throws FileError, which names the file, the line and

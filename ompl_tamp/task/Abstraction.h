@@ -105,6 +105,12 @@ namespace ompl_tamp
             return nullptr;
         }
 
+        /** What the robot overlaps, for a message. */
+        virtual std::optional<std::string> describeContact(const ompl::base::State * /*state*/) const
+        {
+            return std::nullopt;
+        }
+
         /** Exact geometry for steering, which only the library's own abstractions have. */
         virtual std::shared_ptr<const detail::Workspace> workspace(const ompl::base::State * /*state*/) const
         {

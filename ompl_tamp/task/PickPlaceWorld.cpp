@@ -1,10 +1,12 @@
 #include <ompl_tamp/task/PickPlaceWorld.h>
 
+#include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/Lifting.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
-#include <ompl_tamp/task/detail/ActionTarget.h>
 #include <ompl_tamp/task/detail/PickPlaceSpace.h>
 #include <ompl_tamp/task/detail/PickPlaceWorkspace.h>
+#include <ompl_tamp/task/detail/PlanarActions.h>
 #include <ompl_tamp/task/detail/SceneSpace.h>
 
 namespace ob = ompl::base;
@@ -35,7 +37,7 @@ namespace ompl_tamp
         if (robot.size() > values.size())
             throw std::invalid_argument("the robot's state has only " + std::to_string(values.size()) + " values");
         std::fill(std::copy(robot.begin(), robot.end(), values.begin()), values.end(), 0.);
-        if (dynamic_cast<const WheeledStateSpace *>(model_->robot->getStateSpace().get()) != nullptr)
+        if (model_->wheeledArea)
             values[2] = wrapAngle(values[2]);
         state = values;
         return state;
@@ -95,11 +97,16 @@ namespace ompl_tamp
         const detail::GroundBinding &binding = model_->bindings[index(action)];
         if (binding.release >= 0 && binding.release != scene.held)
             return false;
-        const Box2 box = detail::ActionTarget(*model_, scene, binding).bounds();
+        const Box2 &box = model_->world.bounds;
+        const detail::OwnedState from = detail::makeState(*model_->robot, robotState(state));
+        const detail::PlanarSnapshot before(*model_, scene, from.get());
         for (int i = 0; i < 200; ++i)
         {
-            const Pose2 pose{{random.uniform(box.min.x, box.max.x), random.uniform(box.min.y, box.max.y)},
-                             random.uniform(-M_PI, M_PI)};
+            const std::optional<ToolPose> drawn = model_->builtIn.sample(binding, {*getTask(), action}, before, random);
+            const Pose2 pose = drawn
+                                   ? detail::inPlane(drawn->pose)
+                                   : Pose2{{random.uniform(box.min.x, box.max.x), random.uniform(box.min.y, box.max.y)},
+                                           random.uniform(-M_PI, M_PI)};
             model_->vehicle.setPose(detail::robotPart(state), pose);
             if (canHappen(action, state) && model_->clearance(scene, pose, 0.) >= 0.)
                 break;
@@ -131,6 +138,11 @@ namespace ompl_tamp
     {
         return [model = model_](const ob::State *state)
         { return detail::isFree(*model, state) ? std::optional(sceneOf(state).facts) : std::nullopt; };
+    }
+
+    std::optional<std::string> PickPlaceWorld::describeContact(const ob::State *state) const
+    {
+        return findContact(state);
     }
 
     std::shared_ptr<const detail::Geography> PickPlaceWorld::geography(const ob::State *state) const

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/geometry/PlanarWorld.h>
 #include <ompl_tamp/task/Abstraction.h>
+#include <ompl_tamp/task/ActionModel.h>
 
 #include <ompl/base/ScopedState.h>
 #include <ompl/control/SpaceInformation.h>
@@ -38,6 +39,9 @@ namespace ompl_tamp
 
         /** \brief Optional: a smaller margin for some of the robot's positions, such as a start beside a wall. */
         std::function<double(Vec2)> marginAt{};
+
+        /** \brief Actions of your own. One that is also in \e actions must meet both. */
+        ActionModels models{};
     };
 
     /** \brief A vehicle in a planar world, with a PDDL task whose actions are bound to geometry.
@@ -91,6 +95,7 @@ namespace ompl_tamp
 
     private:
         detail::CheckedFacts checkedFacts() const override;
+        std::optional<std::string> describeContact(const ompl::base::State *state) const override;
 
         std::shared_ptr<const detail::Workspace> workspace(const ompl::base::State *state) const override;
 

@@ -10,7 +10,9 @@ namespace ompl_tamp
       : GoalSampleableRegion(si)
       , abstraction_(std::move(abstraction))
       , finalGoal_(std::move(finalGoal))
-      , sampleable_(dynamic_cast<const GoalSampleableRegion *>(finalGoal_.get()))
+      , sampleable_(finalGoal_ && finalGoal_->hasType(ob::GOAL_SAMPLEABLE_REGION)
+                        ? finalGoal_->as<GoalSampleableRegion>()
+                        : nullptr)
     {
         if (!abstraction_)
             throw std::invalid_argument("a symbolic goal needs an abstraction");

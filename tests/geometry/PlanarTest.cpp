@@ -5,6 +5,8 @@
 #include <tests/support/RandomShapes.h>
 #include <tests/support/Support.h>
 
+#include <set>
+
 namespace ompl_tamp::test
 {
     namespace
@@ -75,6 +77,24 @@ namespace ompl_tamp::test
                 { return shape.contains(grid.block(column, row).centroid()); };
                 EXPECT_EQ(std::count_if(rectangles.begin(), rectangles.end(), covers),
                           grid.at(column, row) > 0.5F ? 1 : 0);
+            }
+    }
+
+    TEST(RadixHeap, GivesKeysInTheOrderOfASortedSet)
+    {
+        Random random(3);
+        detail::RadixHeap<std::uint32_t> heap;
+        std::multiset<std::uint32_t> sorted;
+        for (std::uint32_t last = 0, round = 0; round < 5000; ++round)
+            if (sorted.empty() || random.chance(0.55))
+            {
+                const auto key = last + static_cast<std::uint32_t>(random.index(std::size_t{1} << random.index(20)));
+                heap.push(key, *sorted.insert(key));
+            }
+            else
+            {
+                ASSERT_EQ(last = heap.pop(), sorted.extract(sorted.begin()).value());
+                ASSERT_EQ(heap.empty(), sorted.empty());
             }
     }
 

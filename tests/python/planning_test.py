@@ -108,7 +108,8 @@ class PlanningTest(ScratchTest):
         frame = result._repr_html_() or ""
         self.assertEqual(frame.count("<"), 2)
         self.assertIn((self.folder / "plain.html").read_text("utf-8"), html.unescape(frame))
-        self.assertGreaterEqual((self.folder / "full.html").stat().st_size, (self.folder / "plain.html").stat().st_size)
+        full, plain = ((self.folder / name).stat().st_size for name in ("full.html", "plain.html"))
+        self.assertGreater(full, plain - 30)  # the times in them may have other numbers of digits
 
     def test_a_roadmap_is_kept_between_queries(self) -> None:
         for name, count in (("two_routes", "rollouts"), ("misplaced", "evaluations")):

@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
+#include <ompl_tamp/scenario/OwnRules.h>
 #include <ompl_tamp/scenario/detail/KeyTable.h>
 #include <tests/scenario/OneJointArm.h>
 
@@ -51,6 +52,7 @@ namespace ompl_tamp::test
         {
             const std::map<std::string, std::size_t> columns{{"SMAP", scenario.robot.type == "urdf" ? 2 : 0},
                                                              {"control", 1},
+                                                             {"ArmPlanner", 2},
                                                              {"GPRM", 3},
                                                              {"GRRT", 3},
                                                              {"UncertaintyRoadmap", 4},
@@ -220,6 +222,9 @@ namespace ompl_tamp::test
             {"task", "reach", legged, "{" + task + R"(, "reach": 0.2, "action_speed": 0.1}})", "HH-----"},
             {"task", "reach", arm, armTask + R"(, "reach": 0.2}})", "--W----"},
             {"option", "solver", legged, "{}", "HW-WWWW"},
+            {"option", "param", arm, "{}", "--W----"},
+            {"option", "rules", arm,
+             R"({"robot": {"gripper": {"link": "tip", "approach": "z", "closing": "y", "opening": 0.1}}})", "--H-RR-"},
             {"option", "truth", legged, "{}", "WW-W-RW"},
             {"option", "truth", arm, "{}", "--W--R-"}};
 
@@ -229,17 +234,20 @@ namespace ompl_tamp::test
         std::set<std::tuple<std::string, std::string, std::size_t>> shown;
         for (const Example &example : examples)
         {
-            const Scenario scenario = scenarioOf(example.base, example.patch);
+            const Scenario given = scenarioOf(example.base, example.patch);
+            const Scenario scenario = example.key == "rules" ? withRules(given, {}) : given;
             ProblemOptions options;
             if (example.section == "option" && example.key == "solver")
                 options.solver = "builtin";
-            else if (example.section == "option")
+            else if (example.key == "param")
+                options.parameters = {{"extensions", "3"}};
+            else if (example.key == "truth")
                 options.truth = scenario.file;
             for (const std::string &planner : Problem::plannerNames())
             {
                 const std::size_t column = columnOf(options.planner = planner, scenario);
                 const bool lacksGoal = scenario.robot.goal.empty() && planner.find("Syclop") != std::string::npos;
-                if (example.outcomes[column] == '-' || lacksGoal)
+                if (example.outcomes[column] == '-' || lacksGoal || (planner == "ArmPlanner" && example.key == "param"))
                     continue;
                 EXPECT_EQ(outcomeOf(scenario, options, example.key), example.outcomes.substr(column, 1))
                     << planner << " with " << example.patch;

@@ -3,6 +3,7 @@
 #include <ompl_tamp/cli/scenario/Console.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/detail/StoredResult.h>
 
 namespace ompl_tamp::cli
@@ -15,9 +16,9 @@ namespace ompl_tamp::cli
             {
                 std::vector<double> start = scenario.robot.start;
                 const Result plan = detail::loadMatrixWithNotes(file, start);
-                if (!scenario.spatial || plan.controls.empty())
+                if (!scenario.kind->appendsVelocities || plan.controls.empty())
                     return findFault(scenario, plan);
-                start.resize(2 * start.size());  // an arm's timed states go on with the velocities
+                start.resize(2 * start.size());
                 return findFault(scenario, detail::loadMatrixWithNotes(file, start));
             }
             const auto stored = detail::loadPlanOrRuns(file);

@@ -5,9 +5,9 @@
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/Report.h>
 #include <ompl_tamp/scenario/RosExport.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/detail/StoredResult.h>
-
-#include <chrono>
+#include <ompl_tamp/scenario/detail/TimedPlanning.h>
 
 namespace ompl_tamp::cli
 {
@@ -34,42 +34,31 @@ namespace ompl_tamp::cli
                     line +=
                         ", probability of success " + formatNumber(std::floor(1e3 * *result.successProbability) / 1e3);
             }
+            constexpr double noticeable = 0.05;  // s
+            if (result.preparationTime >= noticeable)
+                line += " (preparing took " + formatNumber(result.preparationTime, 3) + " s more)";
             printLine(line);
         }
 
-        /** The result when no search could begin. */
-        Result notBegun(const ProblemOptions &options, const std::string &reason)
-        {
-            Result result;
-            result.planner = options.planner;
-            result.seed = options.seed;
-            result.reason = reason;
-            return result;
-        }
-
         /** `reading` is ended once the problem is set up. */
-        Result solveScenario(const Scenario &scenario, const ProblemOptions &options, bool illustrate,
-                             std::optional<ExitOnInterrupt> &reading)
+        Result solveScenario(const Scenario &scenario, const ProblemOptions &options, const detail::Stopwatch &watch,
+                             bool illustrate, std::optional<ExitOnInterrupt> &reading)
         {
-            try
+            const auto work = [&](const auto &beginSearch)
             {
                 const auto problem = Problem::create(scenario, options);
                 reading.reset();
                 printWarnings(problem->warnings());
                 const ProgressLine progress(*problem->planner());
+                beginSearch();
                 Result result = problem->solve(options.stop);
                 if (illustrate)
                     problem->illustrate(result);
                 return result;
-            }
-            catch (const Stopped &stopped)
-            {
-                reading.reset();
-                Result result = notBegun(options, stopped.what());
-                if (result.planner.empty())
-                    result.planner = scenario.planner;
-                return result;
-            }
+            };
+            Result result = detail::timedPlanning(scenario, options, watch, false, work);
+            reading.reset();
+            return result;
         }
 
         Exit runPlan(const Arguments &arguments)
@@ -83,7 +72,8 @@ namespace ompl_tamp::cli
                 options.parameters.push_back(splitSetting("--set", setting));
             options.solver = arguments.text("solver");
             options.truth = arguments.text("truth");
-            const std::chrono::duration<double> limit(arguments.seconds("time", 30.));
+            const double limit = arguments.seconds("time", 30.);
+            const detail::Stopwatch watch;
             const auto out = arguments.output("out"), report = arguments.output("report"),
                        matrix = arguments.output("path"), ros = arguments.output("ros");
             std::optional<ExitOnInterrupt> reading(
@@ -91,19 +81,35 @@ namespace ompl_tamp::cli
                 [&]
                 {
                     if (out)
-                        notBegun(options, "stopped while the scenario was being read").save(*out);
+                        detail::notBegun(options, "stopped while the scenario was being read", watch.seconds())
+                            .save(*out);
                 });
-            const Scenario scenario = loadScenario(arguments.operands()[0]);
+            options.stop = [&] { return interrupted() || watch.seconds() >= limit; };
+            Scenario scenario;
+            try
+            {
+                const detail::MeshDeadline deadline([&] { return watch.seconds() >= limit; });
+                scenario = loadScenario(arguments.operands()[0]);
+            }
+            catch (const Stopped &stopped)
+            {
+                reading.reset();
+                const Result result = detail::notBegun(options, stopped.what(), watch.seconds());
+                if (out)
+                    result.save(*out);
+                printLine(arguments.operands()[0] + ": no plan after " +
+                          detail::formatNumber(result.preparationTime, 3) + " s (out of time): " + result.reason);
+                return Exit::Failure;
+            }
             if (ros)
                 requireRosRobot(scenario);
 
-            options.stop = [deadline = std::chrono::steady_clock::now() + limit]
-            { return interrupted() || std::chrono::steady_clock::now() >= deadline; };
-            const Result result = solveScenario(scenario, options, report.has_value(), reading);
+            const Result result = solveScenario(scenario, options, watch, report.has_value(), reading);
             if (out)
                 result.save(*out);
             if (matrix && result.status == Result::Status::Solved)
-                detail::saveMatrixWithNotes(result, scenario.app ? result.planner : scenario.planner, *matrix);
+                detail::saveMatrixWithNotes(result, scenario.kind->plainPaths ? result.planner : scenario.planner,
+                                            *matrix);
             if (ros && result.status == Result::Status::Solved)
                 printWarnings(saveRosMessages(*ros, scenario, result));
             printPlan(scenario, result);
@@ -137,7 +143,7 @@ The same seed gives the same plan, unless the time limit ends the search. Ctrl-C
 )",
                 {{"planner", "NAME", "default: the scenario's, or the one that suits its contents"},
                  {"seed", "N", "default: 1"},
-                 {"time", "SECONDS", "the time limit; default: 30"},
+                 {"time", "SECONDS", "the time limit, with reading and preparing; default: 30"},
                  {"optimize", "", "improve the first solution until the time is up"},
                  {"set", "NAME=VALUE...", "set a planner parameter; can be repeated"},
                  {"threads", "N", "default: every core"},

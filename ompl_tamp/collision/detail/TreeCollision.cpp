@@ -18,19 +18,6 @@ namespace ompl_tamp::detail
             than this, down to that share of the motion. */
         constexpr std::size_t CROWD = 8;
         constexpr double SHORTEST_SHARE = 1e-4;
-
-        /** Covering meshes takes milliseconds, and a caller that moves objects makes many scenes of one robot. */
-        spheres::SphereRobot spheresOf(const KinematicTreePtr &robot)
-        {
-            thread_local std::weak_ptr<const KinematicTree> last;
-            thread_local std::optional<spheres::SphereRobot> known;
-            if (!known || last.lock() != robot)
-            {
-                known.emplace(*robot);
-                last = robot;
-            }
-            return *known;
-        }
     }  // namespace
 
     TreeCollision::TreeCollision(KinematicTreePtr robot, const std::vector<SolidObstacle> &obstacles)
@@ -41,14 +28,15 @@ namespace ompl_tamp::detail
         if (std::count_if(parts.begin(), parts.end(),
                           [](const KinematicTree::Part &part) { return !part.levers.empty(); }) < 2)
             return;
-        double farthest = spheres_.emplace(spheresOf(robot_)).extent;
+        spheres_ = &spheres::SphereRobot::of(*robot_);
+        double farthest = spheres_->extent;
         for (std::size_t i = 0; i < spheres_->baseAxes.size(); ++i)
         {
             const KinematicTree::Variable &range = robot_->variables()[spheres_->joints[i].variable];
             farthest += (range.upper - range.lower) / 2.;
         }
         if (farthest > FARTHEST_SPHERE)
-            spheres_.reset();
+            spheres_ = nullptr;
         else
             for (const SolidIndex::Piece &piece : index_.pieces)
                 primitives_.add(piece.placed.solid, piece.placed.pose);
@@ -83,7 +71,7 @@ namespace ompl_tamp::detail
 
     bool TreeCollision::isFree(const double *from, const double *to) const
     {
-        if (spheres_)
+        if (spheres_ != nullptr)
         {
             boost::container::small_vector<double, 32> change(robot_->variables().size());
             for (std::size_t i = 0; i < change.size(); ++i)

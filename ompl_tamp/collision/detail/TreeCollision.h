@@ -34,7 +34,7 @@ namespace ompl_tamp::detail
 
         KinematicTreePtr robot_;
         SolidIndex index_;
-        std::optional<spheres::SphereRobot> spheres_;  ///< none where sweeping each part is better
-        spheres::Obstacles primitives_;                ///< which borrow from the index
+        const spheres::SphereRobot *spheres_{nullptr};  ///< null where sweeping each part is better
+        spheres::Obstacles primitives_;                 ///< which borrow from the index
     };
 }  // namespace ompl_tamp::detail

@@ -4,10 +4,10 @@
 #include <ompl_tamp/execution/detail/ControlRules.h>
 #include <ompl_tamp/execution/detail/RolloutKernel.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
-#include <ompl_tamp/execution/detail/Vehicles.h>
 #include <ompl_tamp/robots/CarStateSpace.h>
 #include <ompl_tamp/robots/UnicycleStateSpace.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
+#include <ompl_tamp/robots/detail/Vehicles.h>
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
 namespace ompl_tamp::detail
@@ -52,25 +52,22 @@ namespace ompl_tamp::detail
             return static_cast<float>(std::min(value, NO_LIMIT));
         }
 
-        bool isBuiltIn(const ompl::control::SpaceInformation &si)
-        {
-            const ompl::control::StatePropagator &propagator = *si.getStatePropagator();
-            return typeid(propagator) == typeid(CarPropagator) || typeid(propagator) == typeid(UnicyclePropagator);
-        }
-
         /** A built-in robot as NoisyVehicle moves it. */
         class VehicleMotion final : public BatchPropagator
         {
         public:
-            VehicleMotion(const ompl::control::SpaceInformation &si, double turnRate) : turnRate_(turnRate)
+            VehicleMotion(const StockVehicle &stock, double turnRate) : turnRate_(turnRate)
             {
-                const ompl::base::StateSpace *space = si.getStateSpace().get();
-                motion_.secondOrder = si.getStateDimension() == 5;
-                if (const auto *car = dynamic_cast<const CarStateSpace *>(space))
-                    motion_.wheelbase = limitOf(car->getParameters().wheelbase);
-                else
-                    eulerStep_ =
-                        motion_.secondOrder ? space->as<UnicycleStateSpace>()->getParameters().eulerStep : UNLIMITED;
+                if (stock.car)
+                {
+                    motion_.secondOrder = stock.car->order == 2;
+                    motion_.wheelbase = limitOf(stock.car->wheelbase);
+                }
+                else if (stock.unicycle)
+                {
+                    motion_.secondOrder = stock.unicycle->order == 2;
+                    eulerStep_ = motion_.secondOrder ? stock.unicycle->eulerStep : UNLIMITED;
+                }
                 motion_.euler = eulerStep_ > 0.;
             }
 
@@ -133,10 +130,11 @@ namespace ompl_tamp::detail
     {
         const auto &si = *model.controller->getSpaceInformation();
         const auto *noisy = dynamic_cast<const NoisyVehicle *>(model.propagator.get());
-        const auto *controller = dynamic_cast<const VehicleController *>(model.controller.get());
+        const std::optional<ControllerTuning> tuning = ControllerTuning::of(*model.controller);
+        const StockVehicle stock(si);
         const Hazards *hazards = Hazards::of(*model.occupancy);
-        if (!canAdvanceLanes() || noisy == nullptr || noisy->isDeterministic() || controller == nullptr ||
-            hazards == nullptr || !isBuiltIn(si))
+        if (!canAdvanceLanes() || noisy == nullptr || noisy->isDeterministic() || !tuning || hazards == nullptr ||
+            !(stock.car || stock.unicycle))
             return nullptr;
 
         // The kernel knows the world's bounds but not the state space's, nor of rates that differ with their sign.
@@ -149,25 +147,23 @@ namespace ompl_tamp::detail
             (secondOrder && (controls.low[0] != -controls.high[0] || controls.low[1] != -controls.high[1])))
             return nullptr;
 
-        const DriveLimits &drive = controller->getLimits();
+        const DriveLimits &drive = tuning->drive;
         const VehicleLimits &limits = drive.limits;
-        const auto *line = dynamic_cast<const LineController *>(controller);
+
         LaneVehicle vehicle{
-            VehicleMotion(si, std::min(limits.turnRate, controller->getCruise() * limits.curvature)).over(step)};
+            VehicleMotion(stock, std::min(limits.turnRate, tuning->cruise * limits.curvature)).over(step)};
         const bool car = vehicle.wheelbase > 0.F;
-        vehicle.law = line == nullptr ? LaneVehicle::Law::Posture
-                      : car           ? LaneVehicle::Law::PurePursuit
-                                      : LaneVehicle::Law::Line;
-        vehicle.cruise = limitOf(controller->getCruise());
+        vehicle.law = tuning->law;
+        vehicle.cruise = limitOf(tuning->cruise);
         vehicle.forward = limitOf(drive.forward);
         vehicle.reverse = limitOf(drive.reverse);
         vehicle.acceleration = limitOf(limits.acceleration);
         vehicle.steering = limitOf(car ? limits.curvature : limits.turnRate);
         vehicle.steeringRate = limitOf(car ? limits.curvatureRate * vehicle.wheelbase : limits.turnAcceleration);
 
-        vehicle.lookahead = limitOf(line != nullptr ? line->getLookahead() : 0.);
-        vehicle.onlyGear = limitOf(controller->getOnlyGear());
-        vehicle.longestReverse = limitOf(line != nullptr ? line->getLongestReverse() : UNLIMITED);
+        vehicle.lookahead = limitOf(tuning->lookahead);
+        vehicle.onlyGear = limitOf(tuning->onlyGear);
+        vehicle.longestReverse = limitOf(tuning->longestReverse);
         vehicle.positionNoise = limitOf(noisy->getPositionNoise() * std::sqrt(step));
         vehicle.headingNoise = limitOf(noisy->getHeadingNoise() * std::sqrt(step));
         return std::make_shared<VehicleBatch>(vehicle);
@@ -178,8 +174,9 @@ namespace ompl_tamp::detail
     {
         if (!canAdvanceLanes())
             return nullptr;
-        if (vehicle && isBuiltIn(*vehicle))
-            return std::make_shared<VehicleMotion>(*vehicle, topTurnRate(vehicleOf(vehicle)->limits()));
+        if (const auto stock = vehicle ? std::optional(StockVehicle(*vehicle)) : std::nullopt;
+            stock && (stock->car || stock->unicycle))
+            return std::make_shared<VehicleMotion>(*stock, topTurnRate(vehicleOf(vehicle)->limits()));
         if (auto own =
                 vehicle ? std::dynamic_pointer_cast<const BatchPropagator>(vehicle->getStatePropagator()) : nullptr)
             return own;

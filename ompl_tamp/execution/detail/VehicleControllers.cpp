@@ -3,8 +3,8 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/execution/detail/ControlRules.h>
 #include <ompl_tamp/execution/detail/Gains.h>
-#include <ompl_tamp/execution/detail/Vehicles.h>
 #include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/robots/detail/Vehicles.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;

@@ -2,9 +2,31 @@
 
 #include <ompl_tamp/execution/FeedbackController.h>
 #include <ompl_tamp/execution/detail/DriveLimits.h>
+#include <ompl_tamp/execution/detail/RolloutKernel.h>
 
 namespace ompl_tamp::detail
 {
+    /** A built-in controller in numbers, for the vector kernel, for a stored plan, and to make a variant of it. */
+    struct ControllerTuning
+    {
+        using Law = LaneVehicle::Law;
+
+        /** Nothing for a user's controller. */
+        static std::optional<ControllerTuning> of(const FeedbackController &controller)
+        {
+            ControllerTuning tuning;
+            return controller.describe(tuning) ? std::optional(tuning) : std::nullopt;
+        }
+
+        Law law{Law::Posture};
+        DriveLimits drive{};
+        double cruise{0.};                 ///< the greatest speed that is asked for
+        double onlyGear{0.};               ///< 1 or -1 if the other direction is too slow to be worth driving in
+        double lookahead{0.};              ///< how far along its line the robot aims
+        double reversePenalty{1.};         ///< what a second in reverse counts as
+        double longestReverse{UNLIMITED};  ///< to a node that is straight behind, rather than turn round
+    };
+
     /** What the controllers for a Vehicle share. Nodes are poses at rest, and distance is that in the plane,
         since noise leaves a robot no way to hold a heading near a point. The constructors throw
         std::invalid_argument if the propagator is not a Vehicle of the right kind. */
@@ -16,20 +38,12 @@ namespace ompl_tamp::detail
         double duration(const Leg &leg) const override;
         double leastNeighbourhood() const override;
 
-        /** The greatest speed that is asked for. */
-        double getCruise() const
+        bool describe(ControllerTuning &tuning) const override
         {
-            return cruise_;
-        }
-
-        const DriveLimits &getLimits() const
-        {
-            return drive_;
-        }
-
-        double getOnlyGear() const
-        {
-            return onlyGear_;
+            tuning.drive = drive_;
+            tuning.cruise = cruise_;
+            tuning.onlyGear = onlyGear_;
+            return true;
         }
 
     protected:
@@ -56,16 +70,14 @@ namespace ompl_tamp::detail
         bool arrived(const Leg &leg, const ompl::base::State *state) const override;
         void drawEntry(const Leg &leg, double spread, Random &random, ompl::base::State *result) const override;
 
-        /** How far along the line the robot aims. */
-        double getLookahead() const
+        bool describe(ControllerTuning &tuning) const override
         {
-            return lookahead_;
-        }
-
-        /** What a second in reverse counts as. */
-        double getReversePenalty() const
-        {
-            return reversePenalty_;
+            tuning.law =
+                limits_.curvature == UNLIMITED ? ControllerTuning::Law::Line : ControllerTuning::Law::PurePursuit;
+            tuning.lookahead = lookahead_;
+            tuning.reversePenalty = reversePenalty_;
+            tuning.longestReverse = getLongestReverse();
+            return VehicleController::describe(tuning);
         }
 
         /** How far it will reverse to a node that is straight behind, rather than turn round. */

@@ -7,7 +7,10 @@ namespace ompl_tamp::detail
     namespace
     {
         constexpr float DIAGONAL = 1.41421356F;
-    }
+
+        /** Estimates that differ by less than a key are ties, which the search follows depth first. */
+        constexpr float KEYS_PER_CELL = 32.F, LARGEST_KEY = 4e9F;
+    }  // namespace
 
     CostToGo::CostToGo(const Box2 &bounds, double side, Weight weight, Vec2 focus, StopCondition stop)
       : grid_(bounds, side), weight_(std::move(weight)), focus_(grid_.locate(focus)), stop_(std::move(stop))
@@ -35,9 +38,9 @@ namespace ompl_tamp::detail
     {
         const int dx = std::abs(index.column - focus_.column), dy = std::abs(index.row - focus_.row);
         cell.cost = cost;
-        open_.push(
-            {cost + static_cast<float>(std::max(dx, dy)) + (DIAGONAL - 1.F) * static_cast<float>(std::min(dx, dy)),
-             index});
+        const float estimate =
+            cost + static_cast<float>(std::max(dx, dy)) + (DIAGONAL - 1.F) * static_cast<float>(std::min(dx, dy));
+        open_.push(static_cast<std::uint32_t>(std::min(KEYS_PER_CELL * estimate, LARGEST_KEY)), index);
     }
 
     void CostToGo::addGoals(const Box2 &area, const std::function<bool(Vec2)> &isGoal)
@@ -51,8 +54,7 @@ namespace ompl_tamp::detail
 
     void CostToGo::expand()
     {
-        const Index index = open_.top().index;
-        open_.pop();
+        const Index index = open_.pop();
         Cell &cell = grid_[index];
         if (std::exchange(cell.settled, true))
             return;

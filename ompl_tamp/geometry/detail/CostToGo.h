@@ -1,10 +1,10 @@
 #pragma once
 
 #include <ompl_tamp/core/Stop.h>
+#include <ompl_tamp/geometry/detail/RadixHeap.h>
 #include <ompl_tamp/geometry/detail/TileGrid.h>
 
 #include <cstdint>
-#include <queue>
 
 namespace ompl_tamp::detail
 {
@@ -38,17 +38,6 @@ namespace ompl_tamp::detail
         };
         using Index = TileGrid<Cell>::Index;
 
-        struct Open
-        {
-            float priority;
-            Index index;
-
-            bool operator<(const Open &other) const
-            {
-                return priority > other.priority;
-            }
-        };
-
         /** Null if the cell is blocked or outside the grid. */
         Cell *open(Index index);
         void measure(Index index, Cell &cell);
@@ -60,7 +49,7 @@ namespace ompl_tamp::detail
         Weight weight_;
         Index focus_;
         StopCondition stop_;
-        std::priority_queue<Open> open_;
+        RadixHeap<Index> open_;
         unsigned measured_{0};
     };
 }  // namespace ompl_tamp::detail

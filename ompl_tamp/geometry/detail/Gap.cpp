@@ -1,6 +1,8 @@
 #include <ompl_tamp/geometry/detail/Gap.h>
 
+#include <ompl_tamp/geometry/detail/PointCloud.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 
 namespace ompl_tamp::detail
 {
@@ -220,6 +222,8 @@ namespace ompl_tamp::detail
                      b.radius();
         if (gap >= enough)
             return gap;
+        if (b.kind() == Solid::Kind::Cloud)
+            return SolidInternals::cloudOf(b)->gap(a, poseB.inverse() * poseA, 0., enough);
         const bool convex = a.isConvex() && b.isConvex();
         if (!convex)
             gap = hullGap({a, poseA, nullptr, !a.isConvex()}, {b, poseB, nullptr, !b.isConvex()}, enough).distance;

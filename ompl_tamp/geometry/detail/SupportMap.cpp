@@ -1,5 +1,7 @@
 #include <ompl_tamp/geometry/detail/SupportMap.h>
 
+#include <ompl_tamp/geometry/detail/MeshDeadline.h>
+
 #include <algorithm>
 
 namespace ompl_tamp::detail
@@ -7,7 +9,10 @@ namespace ompl_tamp::detail
     SupportMap::SupportMap(const std::vector<Eigen::Vector3d> &points) : cells_(std::size_t{6} * SIDE * SIDE)
     {
         for (int face = 0; face < 6; ++face)
+        {
+            MeshDeadline::poll();
             divide(face, 0, 0, SIDE, points);
+        }
     }
 
     void SupportMap::divide(int face, int column, int row, int size, std::vector<Eigen::Vector3d> points)

@@ -34,8 +34,10 @@ namespace ompl_tamp
         /** The starts and the goal's samples, which can be added while a query stays the same. */
         std::pair<unsigned, unsigned> countStates(const ob::ProblemDefinition &problem)
         {
-            const auto *goal = dynamic_cast<const ob::GoalSampleableRegion *>(problem.getGoal().get());
-            return {problem.getStartStateCount(), goal != nullptr ? goal->maxSampleCount() : 0U};
+            const ob::GoalPtr &goal = problem.getGoal();
+            const bool hasSamples = goal && goal->hasType(ob::GOAL_SAMPLEABLE_REGION);
+            return {problem.getStartStateCount(),
+                    hasSamples ? goal->as<ob::GoalSampleableRegion>()->maxSampleCount() : 0U};
         }
 
         ob::Cost costOf(const ContractPath &path, const ob::OptimizationObjectivePtr &objective)
@@ -150,7 +152,8 @@ namespace ompl_tamp
 
     std::optional<c3::Refusal> C3::takeQuery(const MinitaurStateSpace &space)
     {
-        const auto *lazy = dynamic_cast<const ob::GoalLazySamples *>(pdef_->getGoal().get());
+        const ob::GoalPtr &goal = pdef_->getGoal();
+        const auto *lazy = goal && goal->hasType(ob::GOAL_LAZY_SAMPLES) ? goal->as<ob::GoalLazySamples>() : nullptr;
         while (lazy != nullptr && lazy->isSampling())
         {
             const std::size_t known = lazy->getStateCount();

@@ -126,6 +126,7 @@ namespace ompl_tamp
         context.variant = getPaper() ? detail::FeedbackVariant::published() : detail::FeedbackVariant();
         context.random = random().fork(0);
         context.si = si;
+        context.vehicle = dynamic_cast<const Vehicle *>(si->getStatePropagator().get());
         context.ownController = model_.controller != nullptr || model_.batch != nullptr;
         context.spaceSettings = context.describeSpace();
         return context;

@@ -6,11 +6,10 @@
 #include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/smap/detail/ControlRules.h>
 #include <ompl_tamp/planners/smap/detail/GuidedSearch.h>
-#include <ompl_tamp/task/PickPlaceWorld.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
 #include <ompl_tamp/task/detail/Lookup.h>
+#include <ompl_tamp/task/detail/Workspace.h>
 
-#include <ompl/base/goals/GoalLazySamples.h>
 #include <ompl/control/PlannerData.h>
 
 namespace ob = ompl::base;
@@ -35,9 +34,9 @@ namespace ompl_tamp
 
         detail::Diagnosis contactsIn(const smap::Context &context)
         {
-            return [world = dynamic_cast<const PickPlaceWorld *>(context.abstraction.get())](const ob::State *state)
+            return [world = context.abstraction.get()](const ob::State *state)
             {
-                const auto contact = world != nullptr ? world->findContact(state) : std::nullopt;
+                const auto contact = world != nullptr ? detail::Workspace::contactIn(*world, state) : std::nullopt;
                 return contact ? std::optional("the robot overlaps " + *contact) : std::nullopt;
             };
         }
@@ -46,9 +45,8 @@ namespace ompl_tamp
         std::optional<std::string> findInvalidGoal(smap::GuidedSearch &search)
         {
             const smap::Context &context = search.context;
-            const auto *goal = dynamic_cast<const ob::GoalSampleableRegion *>(context.finalGoal.get());
-            if (goal == nullptr || goal->maxSampleCount() > FEW_GOAL_SAMPLES ||
-                dynamic_cast<const ob::GoalLazySamples *>(goal) != nullptr ||
+            const auto *goal = context.sampleableGoal();
+            if (goal == nullptr || goal->maxSampleCount() > FEW_GOAL_SAMPLES || goal->hasType(ob::GOAL_LAZY_SAMPLES) ||
                 (context.task() != nullptr && context.task()->actionCount() > 0))
                 return std::nullopt;
             if (goal->maxSampleCount() == 0)
@@ -83,8 +81,8 @@ namespace ompl_tamp
 
     ob::PlannerStatus SMAP::search(const ob::PlannerTerminationCondition &ptc)
     {
-        if (auto verdict = getPaper() ? std::nullopt : detail::arm::solve(*this, *settings_, *progress_, random(), ptc))
-            return verdict->second.empty() ? verdict->first : fail(verdict->first, std::move(verdict->second));
+        if (!getPaper() && detail::arm::Search::suits(siC_))
+            return searchAsArmPlanner(ptc);
         prepare(ptc);
         smap::GuidedSearch &search = *search_;
         try
@@ -109,6 +107,19 @@ namespace ompl_tamp
                 throw;  // it never got as far as a motion, and the message says why
         }
         return conclude(false);
+    }
+
+    ob::PlannerStatus SMAP::searchAsArmPlanner(const ob::PlannerTerminationCondition &ptc)
+    {
+        if (!settings_->generators.empty() || !settings_->steerers.empty())
+            throw Error(
+                "in an ArmWorld, SMAP times whole joint paths and cannot use a trajectory generator or a steerer");
+        if (!armSearch_)
+            armSearch_ = std::make_unique<detail::arm::Search>(*progress_);
+        armSearch_->settings.solver = settings_->solver;
+        armSearch_->settings.maxAttempts = settings_->maxIterations;
+        auto [status, reason] = armSearch_->solve(*this, random(), ptc);
+        return reason.empty() ? status : fail(status, std::move(reason));
     }
 
     void SMAP::prepare(const ob::PlannerTerminationCondition &ptc)
@@ -201,6 +212,7 @@ namespace ompl_tamp
     {
         PlannerBase::clear();
         search_.reset();
+        armSearch_.reset();
         progress_->iterations = progress_->vertices = progress_->groups = progress_->symbolicCalls =
             progress_->actionsLeft = 0;
         progress_->bestCost = UNLIMITED;
@@ -209,6 +221,8 @@ namespace ompl_tamp
     void SMAP::getPlannerData(ob::PlannerData &data) const
     {
         Planner::getPlannerData(data);
+        if (armSearch_)
+            armSearch_->addTo(data);
         if (!search_)
             return;
         const smap::Tree &tree = search_->tree;

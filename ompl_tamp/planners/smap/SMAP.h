@@ -9,6 +9,11 @@
 
 namespace ompl_tamp
 {
+    namespace detail::arm
+    {
+        class Search;
+    }
+
     namespace detail::smap
     {
         struct Settings;
@@ -25,6 +30,8 @@ namespace ompl_tamp
 
         The task comes from a SymbolicGoal. With any other goal, SMAP plans to that goal. The solution is a TaskPath.
         With an optimization objective it keeps improving until the objective is met or it is stopped.
+
+        In an ArmWorld it grows no tree, unless `paper` is set: it runs ArmPlanner's algorithm, at that one's defaults.
 
         Erion Plaku and Gregory D. Hager, "Sampling-based Motion and Symbolic Action Planning with Geometric and
         Differential Constraints", ICRA 2010. */
@@ -63,6 +70,7 @@ namespace ompl_tamp
 
     private:
         void declareParameters();
+        ompl::base::PlannerStatus searchAsArmPlanner(const ompl::base::PlannerTerminationCondition &ptc);
 
         /** Takes in the goal and any new starts, and refuses those that are invalid. */
         void prepare(const ompl::base::PlannerTerminationCondition &ptc);
@@ -76,5 +84,6 @@ namespace ompl_tamp
         std::unique_ptr<detail::smap::Settings> settings_;
         std::unique_ptr<detail::smap::Progress> progress_;
         std::unique_ptr<detail::smap::GuidedSearch> search_;
+        std::unique_ptr<detail::arm::Search> armSearch_;
     };
 }  // namespace ompl_tamp

@@ -6,6 +6,7 @@ import numbers
 import os
 import threading
 from dataclasses import dataclass, field, replace
+from time import perf_counter
 from typing import Any, Callable, Iterable, Mapping, NamedTuple
 
 import numpy as np
@@ -86,12 +87,16 @@ def _plan_for_own_robot(problem: Problem, options: _Options, time: float, progre
 
 
 def _plan(planner: _core.Planner, scenario: Scenario, options: _Options, time: float, progress: Progress,
-          report: PathLike | None = None, sensor: Sensor | None = None) -> Result:
+          report: PathLike | None = None, sensor: Sensor | None = None, *, began: float | None = None,
+          live: bool = False) -> Result:
+    """The time since `began` has gone into preparation. In a `live` scene, a blocked start is no error."""
+    spent = 0.0 if began is None else perf_counter() - began
     sensing = None if sensor is None else (of_type("sensor", sensor, Sensor)._answer, positive("range", sensor.range),
                                            whole("budget", sensor.budget, 0))
     with scenario._errors(), reporting(progress) as reporter:
-        fields = planner.plan(scenario._native, options, positive("time", time), reporter,
-                              b"" if report is None else encoded(report), sensing)
+        fields = planner.plan(scenario._native, options, positive("time", time) - spent, reporter,
+                              b"" if report is None else encoded(report), sensing, live)
+    fields["preparation_time"] += spent
     return Result._of(fields, scenario)
 
 
@@ -105,7 +110,7 @@ def plan(scenario: ScenarioLike | Problem, planner: str | None = None, *, seed: 
         planner: "SMAP", "GPRM", "GRRT", "UncertaintyRoadmap", "C3", or one of OMPL's such as "control.RRT". By default,
             the one that suits the scenario.
         seed: the same seed gives the same plan as the program's, unless the time limit ends the search.
-        time: the limit, in seconds.
+        time: the limit, in seconds. Reading the scenario and preparing its meshes count against it.
         optimize: go on improving the plan until the time is up.
         threads: 0 for every core.
         solver: the symbolic solver; see Task.solve().
@@ -122,7 +127,12 @@ def plan(scenario: ScenarioLike | Problem, planner: str | None = None, *, seed: 
     if sensor is not None and truth is not None:
         raise Error("give either truth or sensor")
     if not isinstance(scenario, Problem):
-        return _plan(_core.Planner(), as_scenario(scenario), options, time, progress, report, sensor)
+        began = perf_counter()
+        world = scenario if isinstance(scenario, Scenario) else Scenario._within(scenario, positive("time", time))
+        if world is None:
+            return Result._not_begun(options.planner, seed, "it was stopped while a mesh was being prepared",
+                                     perf_counter() - began)
+        return _plan(_core.Planner(), world, options, time, progress, report, sensor, began=began)
     if (truth, sensor, report) != (None, None, None):
         raise Error("truth, sensor and report need a scenario, not a Problem")
     return _plan_for_own_robot(scenario, options, positive("time", time), progress)

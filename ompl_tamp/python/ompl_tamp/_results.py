@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _core
 from ._common import Array, Error, PathLike, encoded, unblock
 from ._scenario import Scenario, ScenarioLike, as_scenario
@@ -66,8 +68,9 @@ class Result(Trajectory):
     """What plan() gives. It is true only if it is solved. In a notebook it shows its animated report.
 
     `status` is "solved", "timeout" or "unsolvable", and `reason` says why it is not solved. `time` is the seconds that
-    planning took. `success_probability` is what the planner stands behind, or None. `figures` has the planner's counts,
-    `parameters` its settings, and `tables` what else is needed to execute the plan.
+    the planner took, and `preparation_time` those before it began, which count against the limit too.
+    `success_probability` is what the planner stands behind, or None. `figures` has the planner's counts, `parameters`
+    its settings, and `tables` what else is needed to execute the plan.
     """
 
     planner: str
@@ -80,6 +83,7 @@ class Result(Trajectory):
     parameters: dict[str, str]
     tables: dict[str, Array]
     scenario: Scenario | None = None
+    preparation_time: float = 0.0
 
     @property
     def solved(self) -> bool:
@@ -114,12 +118,17 @@ class Result(Trajectory):
         tables = {name: unblock(block) for name, block in fields["tables"].items()}
         return Result(**_trajectory({**fields, "tables": tables}), scenario=scenario)
 
+    @staticmethod
+    def _not_begun(planner: str, seed: int, reason: str, preparation_time: float) -> Result:
+        return Result(np.empty((0, 0)), np.empty((0, 0)), np.empty(0), [], planner, "timeout", reason, seed, 0.0, None,
+                      {}, {}, {}, None, preparation_time)
+
     def __bool__(self) -> bool:
         return self.solved
 
     def __repr__(self) -> str:
         detail = f"{len(self.states)} states, {len(self.actions)} actions" if self.solved else self.reason
-        return f"<Result of {self.planner}: {self.status} after {self.time:.3g} s; {detail}>"
+        return f"<Result of {self.planner}: {self.status} after {self.preparation_time + self.time:.3g} s; {detail}>"
 
     def _repr_html_(self) -> str | None:
         return _framed_report(self, None)

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._common import Array, Error, of_type, positive, vector, whole
 from ._pddl import Task
-from ._results import Trajectory
+
+if TYPE_CHECKING:  # the results need the scenarios, which need this module
+    from ._results import Trajectory
 
 _REPLAY_TOLERANCE = 1e-6
 """By how much a replayed step may miss the next state."""
@@ -37,6 +39,9 @@ class Robot:
 
     `is_valid(state)` says whether a state is free. Motions are checked at states no further apart than `resolution`,
     which is by default a hundredth of the state space's extent. Make it less than your thinnest obstacle.
+
+    Without `is_valid`, and with x and y as its first values, it can also be the `type` of a scenario's robot. It then
+    has the scenario's obstacles, objects and noise, and is simulated, executed and drawn like any other.
     """
 
     def __init__(self, state_bounds: Iterable[ArrayLike], control_bounds: Iterable[ArrayLike], *,

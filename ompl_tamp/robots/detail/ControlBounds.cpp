@@ -39,7 +39,8 @@ namespace ompl_tamp::detail
     {
         const oc::ControlSamplerPtr owned = space.allocControlSampler();
         const oc::ControlSampler &sampler = *owned;
-        if (space.isCompound() && (typeid(sampler) == typeid(oc::CompoundControlSampler) ||
+        const std::type_info &kind = typeid(sampler);
+        if (space.isCompound() && (kind == typeid(oc::CompoundControlSampler) ||
                                    dynamic_cast<const DelegatingSampler *>(&sampler) != nullptr))
         {
             const auto &parts = *space.as<oc::CompoundControlSpace>();
@@ -48,10 +49,10 @@ namespace ompl_tamp::detail
                     return true;
             return false;
         }
-        if (dynamic_cast<const oc::RealVectorControlSpace *>(&space) != nullptr)
-            return typeid(sampler) != typeid(oc::RealVectorControlUniformSampler);
+        if (space.getType() == oc::CONTROL_SPACE_REAL_VECTOR)
+            return kind != typeid(oc::RealVectorControlUniformSampler);
         const oc::ControlSamplerPtr usual = space.allocDefaultControlSampler();
         const oc::ControlSampler &usualSampler = *usual;
-        return typeid(sampler) != typeid(usualSampler);
+        return kind != typeid(usualSampler);
     }
 }  // namespace ompl_tamp::detail

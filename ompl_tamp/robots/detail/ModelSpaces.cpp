@@ -50,6 +50,15 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
+    ob::RealVectorBounds controlBoundsOf(const RobotModel &model)
+    {
+        const std::vector<RobotModel::ControlRange> &ranges = model.description().controls;
+        ob::RealVectorBounds bounds(ranges.size());
+        for (std::size_t i = 0; i < ranges.size(); ++i)
+            std::tie(bounds.low[i], bounds.high[i]) = std::tie(ranges[i].low, ranges[i].high);
+        return bounds;
+    }
+
     ModelStateSpace::ModelStateSpace(RobotModelPtr model, const std::vector<double> &low,
                                      const std::vector<double> &high)
       : model_(std::move(model))
@@ -151,16 +160,12 @@ namespace ompl_tamp
         const RobotModel::Description &description = model->description();
         const auto states = std::make_shared<detail::ModelStateSpace>(model, low, high);
         const auto controls = std::make_shared<oc::RealVectorControlSpace>(states, description.controls.size());
-        ob::RealVectorBounds bounds(description.controls.size());
-        for (std::size_t i = 0; i < bounds.low.size(); ++i)
-            std::tie(bounds.low[i], bounds.high[i]) =
-                std::tie(description.controls[i].low, description.controls[i].high);
-        controls->setBounds(bounds);
+        controls->setBounds(detail::controlBoundsOf(*model));
 
         auto si = std::make_shared<oc::SpaceInformation>(states, controls);
         si->setStatePropagator(std::make_shared<detail::ModelPropagator>(si, model));
         si->setPropagationStepSize(description.step);
-        si->setMinMaxControlDuration(1, 10);
+        si->setMinMaxControlDuration(1, detail::MOST_HELD_STEPS);
         return si;
     }
 }  // namespace ompl_tamp

@@ -4,10 +4,16 @@
 
 #include <ompl/base/spaces/RealVectorStateSpace.h>
 #include <ompl/control/SpaceInformation.h>
+#include <ompl/control/spaces/RealVectorControlSpace.h>
 
 /** A RobotModel as OMPL sees it. */
 namespace ompl_tamp::detail
 {
+    /** The steps for which a random control is held at most, as in OMPL's own default. */
+    constexpr unsigned MOST_HELD_STEPS = 10;
+
+    ompl::base::RealVectorBounds controlBoundsOf(const RobotModel &model);
+
     /** The model's values in one flat vector, with its distance. Angles wrap, and quaternions have unit length. */
     class ModelStateSpace final : public ompl::base::RealVectorStateSpace
     {

@@ -55,7 +55,7 @@ namespace ompl_tamp::detail
         {
         public:
             SweptModelPropagator(const oc::SpaceInformationPtr &si, RobotModelPtr model, CollisionWorldPtr world)
-              : ModelPropagator(si, std::move(model)), world_(std::move(world))
+              : ModelPropagator(si, std::move(model)), SweptPropagator(*si), world_(std::move(world))
             {
             }
 
@@ -81,11 +81,6 @@ namespace ompl_tamp::detail
                 model().propagate(values(state), values(control), duration);
             }
 
-            bool coversValidityChecker() const override
-            {
-                return dynamic_cast<const ModelChecker *>(si_->getStateValidityChecker().get()) != nullptr;
-            }
-
         private:
             using Values = boost::container::small_vector<double, 16>;
 
@@ -107,11 +102,13 @@ namespace ompl_tamp::detail
             std::make_shared<PlanarCollision::Fixed>(std::move(robot), world, horizon + further, 0., false));
     }
 
-    void placeInWorld(const oc::SpaceInformationPtr &robot, CollisionWorldPtr world)
+    const SweptPropagator &placeInWorld(const oc::SpaceInformationPtr &robot, CollisionWorldPtr world)
     {
         const RobotModelPtr &model = spaceAs<ModelStateSpace>(robot->getStateSpace(), "robot model's").model();
         robot->setStateValidityChecker(std::make_shared<ModelChecker>(robot, model, world));
-        robot->setStatePropagator(std::make_shared<SweptModelPropagator>(robot, model, std::move(world)));
+        const auto propagator = std::make_shared<SweptModelPropagator>(robot, model, std::move(world));
+        robot->setStatePropagator(propagator);
         robot->setup();
+        return *propagator;
     }
 }  // namespace ompl_tamp::detail

@@ -3,6 +3,7 @@
 #include <ompl_tamp/collision/detail/CollisionWorld.h>
 #include <ompl_tamp/geometry/PlanarWorld.h>
 #include <ompl_tamp/robots/RobotModel.h>
+#include <ompl_tamp/robots/detail/SweptPropagator.h>
 
 #include <ompl/control/SpaceInformation.h>
 
@@ -14,5 +15,5 @@ namespace ompl_tamp::detail
     CollisionWorldPtr planarWorldFor(const RobotModelPtr &model, const PlanarWorld &world, double further = 0.);
 
     /** Gives the spaces from makeRobot() a validity checker, and a propagator that can check a whole step. */
-    void placeInWorld(const ompl::control::SpaceInformationPtr &robot, CollisionWorldPtr world);
+    const SweptPropagator &placeInWorld(const ompl::control::SpaceInformationPtr &robot, CollisionWorldPtr world);
 }  // namespace ompl_tamp::detail

@@ -12,6 +12,10 @@ namespace ompl_tamp::detail
     /** In any letter case. Throws std::invalid_argument, with the types that there are. */
     const RobotType &findRobotType(const std::string &name);
 
+    /** As makeRobotModel(), for a type that need not be registered. */
+    RobotModelPtr makeModelOfType(const RobotType &type, const RobotParameters &parameters,
+                                  const std::optional<Shape> &body);
+
     /** The main body of a robot that does not give its `size`. */
     Shape defaultBody(const RobotType &type, const RobotParameters &parameters);
 
@@ -27,6 +31,12 @@ namespace ompl_tamp::detail
     };
 
     constexpr double GRAVITY = 9.81;
+
+    /** How far a robot sees hidden obstacles unless it says otherwise, in m. */
+    constexpr double USUAL_SENSOR_RANGE = 3.;
+
+    /** A noisy step is taken as straight, so it must be short: this many seconds. */
+    constexpr double LONGEST_NOISY_STEP = 0.1;
 
     template <typename Model>
     RobotModelPtr newModel(const RobotParameters &parameters, const Shape &body)

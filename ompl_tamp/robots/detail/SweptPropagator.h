@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl/base/SpaceInformation.h>
 #include <ompl/base/State.h>
 #include <ompl/control/Control.h>
 
@@ -22,6 +23,20 @@ namespace ompl_tamp::detail
                                double duration) const = 0;
 
         /** False if the user has replaced the validity checker, which may then refuse more than the propagator sees. */
-        virtual bool coversValidityChecker() const = 0;
+        bool coversValidityChecker() const
+        {
+            return spaces_.getStateValidityChecker() == checker_;
+        }
+
+    protected:
+        /** `si` already has the validity checker that goes with this. */
+        explicit SweptPropagator(const ompl::base::SpaceInformation &si)
+          : spaces_(si), checker_(si.getStateValidityChecker())
+        {
+        }
+
+    private:
+        const ompl::base::SpaceInformation &spaces_;
+        ompl::base::StateValidityCheckerPtr checker_;
     };
 }  // namespace ompl_tamp::detail

@@ -3,16 +3,9 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/geometry/KinematicTree.h>
 
-/** How the two trees of RRT-Connect take turns and choose targets, for the arm planner and for UncertaintyRoadmap. */
+/** How the trees of RRT-Connect choose targets among many joints, for the arm planner and for UncertaintyRoadmap. */
 namespace ompl_tamp::detail
 {
-    /** Whether the start's tree has this turn. The smaller tree is the one in a narrow passage, so it gets most. */
-    inline bool isStartsTurn(std::size_t turn, std::size_t startVertices, std::size_t goalVertices)
-    {
-        constexpr std::size_t largerTreePeriod = 4;
-        return (startVertices <= goalVertices) == ((turn + 1) % largerTreePeriod != 0);
-    }
-
     /** The variables that move little of the robot and are the same at both ends. Fingers and a head that stay as they
         are would only get in the way by moving, so most targets should leave them alone. */
     inline std::vector<std::size_t> idleJoints(const KinematicTree &robot, const double *weights, const double *start,

@@ -122,7 +122,8 @@ namespace ompl_tamp::detail
 
         const ob::StateSpace *space = si.getStateSpace().get();
         const auto *car = dynamic_cast<const CarStateSpace *>(space);
-        if ((car != nullptr || dynamic_cast<const UnicycleStateSpace *>(space) != nullptr) &&
+        // Only the spaces of the built-in car and unicycle can have such controls.
+        if (si.getControlSpace()->getStateSpace().get() == space &&
             dynamic_cast<const WheeledControlSpace *>(si.getControlSpace().get()) != nullptr)
         {
             narrowBuiltIn(si, car, limits);

@@ -36,7 +36,7 @@ namespace ompl_tamp::detail
     void describeMeshes(const Mesh &robot, const Mesh &world, Scenario &scenario)
     {
         const std::shared_ptr<const AppProblem> &app = scenario.app;
-        if (app->spatial)
+        if (app->isInSpace)
         {
             SceneDrawing drawing;
             drawing.fixed = {{"world", world}};

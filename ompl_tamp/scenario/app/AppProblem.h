@@ -11,7 +11,7 @@ namespace ompl_tamp::detail
     {
         Solid robot;  ///< about the mean of its vertices; in the plane, only x and y are shifted
         Solid world;
-        bool spatial{false};
+        bool isInSpace{false};
         Eigen::AlignedBox3d volume{};  ///< for the robot's origin
         double threshold{1e-6};
 
@@ -26,7 +26,7 @@ namespace ompl_tamp::detail
         {
             if (flyer)
                 return flyingPose(*flyer, state);
-            if (!spatial)
+            if (!isInSpace)
                 return Eigen::Translation3d(state[0], state[1], 0.) *
                        Eigen::AngleAxisd(state[2], Eigen::Vector3d::UnitZ());
             return Eigen::Translation3d(state[0], state[1], state[2]) *

@@ -6,6 +6,7 @@
 #include <ompl_tamp/scenario/app/IniFile.h>
 #include <ompl_tamp/scenario/detail/MeshFile.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 
 #include <utility>
 
@@ -97,7 +98,7 @@ namespace ompl_tamp::detail
             Eigen::AlignedBox3d volume = app.world.bounds();
             const bool given = std::any_of(ini.entries().begin(), ini.entries().end(),
                                            [](const auto &entry) { return beginsWith(entry.key, "problem.volume."); });
-            for (int i = 0; i < (app.spatial ? 3 : 2); ++i)
+            for (int i = 0; i < (app.isInSpace ? 3 : 2); ++i)
             {
                 const std::string low = std::string("problem.volume.min.") + "xyz"[i],
                                   high = std::string("problem.volume.max.") + "xyz"[i];
@@ -194,7 +195,7 @@ namespace ompl_tamp::detail
         scenario.file = file;
         scenario.name = ini.find("problem.name") != nullptr ? ini.at("problem.name").value : file.stem().string();
         readAppRobot(ini, spatial, scenario);
-        const bool controlled = scenario.planner == "SMAP";
+        const bool controlled = scenario.robot.type != "rigid_body";
         scenario.benchmark = readAppBenchmark(ini, controlled);
 
         Mesh robot = readAppMesh(ini, "problem.robot", file.parent_path());
@@ -230,6 +231,7 @@ namespace ompl_tamp::detail
 
         scenario.world.bounds = {{app->volume.min().x(), app->volume.min().y()},
                                  {app->volume.max().x(), app->volume.max().y()}};
+        scenario.kind = controlled ? &drivenMeshKind() : &rigidMeshKind();
         scenario.app = app;
         describeMeshes(robot, world, scenario);
         return scenario;

@@ -45,7 +45,7 @@ namespace ompl_tamp::detail
             std::array<double, 7> valuesOf(const ob::State *state) const
             {
                 std::array<double, 7> values{};
-                for (unsigned i = 0; i < (app_->spatial ? 7U : 3U); ++i)
+                for (unsigned i = 0; i < (app_->isInSpace ? 7U : 3U); ++i)
                     values[i] = *si_->getStateSpace()->getValueAddressAtIndex(state, i);
                 return values;
             }
@@ -81,18 +81,9 @@ namespace ompl_tamp::detail
         /** As in OMPL.app, a setting that this kind of sampler lacks does nothing. */
         void tuneSampler(ob::ValidStateSampler &sampler, const AppSettings &settings)
         {
-            if (const auto attempts = numberIn(settings, "nr_attempts"))
-                sampler.setNrAttempts(static_cast<unsigned>(*attempts));
-            if (const auto deviation = numberIn(settings, "standard_deviation"))
-            {
-                if (auto *gaussian = dynamic_cast<ob::GaussianValidStateSampler *>(&sampler))
-                    gaussian->setStdDev(*deviation);
-                if (auto *bridge = dynamic_cast<ob::BridgeTestValidStateSampler *>(&sampler))
-                    bridge->setStdDev(*deviation);
-            }
-            if (const auto attempts = numberIn(settings, "nr_improve_attempts"))
-                if (auto *clear = dynamic_cast<ob::MaximizeClearanceValidStateSampler *>(&sampler))
-                    clear->setNrImproveAttempts(static_cast<unsigned>(*attempts));
+            for (const char *name : {"nr_attempts", "standard_deviation", "nr_improve_attempts"})
+                if (const auto value = numberIn(settings, name); value && sampler.params().hasParam(name))
+                    sampler.params().setParam(name, formatNumber(*value));
         }
 
         void setControlSteps(ompl::control::SpaceInformation &si, const AppSettings &settings)
@@ -111,10 +102,10 @@ namespace ompl_tamp::detail
 
         ob::StateSpacePtr makeRigidSpace(const AppProblem &app, const AppSettings &settings)
         {
-            ob::RealVectorBounds bounds(app.spatial ? 3 : 2);
+            ob::RealVectorBounds bounds(app.isInSpace ? 3 : 2);
             std::copy_n(app.volume.min().data(), bounds.low.size(), bounds.low.begin());
             std::copy_n(app.volume.max().data(), bounds.high.size(), bounds.high.begin());
-            if (app.spatial)
+            if (app.isInSpace)
             {
                 auto space = std::make_shared<ob::SE3StateSpace>();
                 space->setBounds(bounds);
@@ -182,13 +173,19 @@ namespace ompl_tamp::detail
 
     ob::SpaceInformationPtr makeAppSpace(const Scenario &scenario, const AppSettings &settings)
     {
-        const Eigen::AlignedBox3d &volume = scenario.app->volume;
-        ob::SpaceInformationPtr si =
-            scenario.robot.type == "rigid_body"
-                ? std::make_shared<ob::SpaceInformation>(makeRigidSpace(*scenario.app, settings))
-            : scenario.app->flyer ? makeRobot(scenario.app->flyer, {volume.min().begin(), volume.min().end()},
-                                              {volume.max().begin(), volume.max().end()})
-                                  : makeVehicle(scenario);
+        const AppProblem &app = *scenario.app;
+        const auto withControls = [&]
+        {
+            const Eigen::AlignedBox3d &volume = app.volume;
+            auto driven = app.flyer ? makeRobot(app.flyer, {volume.min().begin(), volume.min().end()},
+                                                {volume.max().begin(), volume.max().end()})
+                                    : makeVehicle(scenario);
+            setControlSteps(*driven, settings);
+            return driven;
+        };
+        ob::SpaceInformationPtr si = scenario.robot.type == "rigid_body"
+                                         ? std::make_shared<ob::SpaceInformation>(makeRigidSpace(app, settings))
+                                         : withControls();
         si->setStateValidityChecker(std::make_shared<MeshChecker>(si, scenario.app));
         if (const std::string sampler = wordIn(settings, "sampler"); !sampler.empty())
             si->setValidStateSamplerAllocator(
@@ -200,8 +197,6 @@ namespace ompl_tamp::detail
                 });
         if (const auto factor = numberIn(settings, "valid_segment_count_factor"))
             si->getStateSpace()->setValidSegmentCountFactor(static_cast<unsigned>(*factor));
-        if (auto *withControls = dynamic_cast<ompl::control::SpaceInformation *>(si.get()))
-            setControlSteps(*withControls, settings);
         if (const auto fraction = numberIn(settings, "longest_valid_segment_fraction"))
             si->setStateValidityCheckingResolution(*fraction);
         si->setup();

@@ -74,23 +74,6 @@ namespace ompl_tamp::detail
             return name.text();
         }
 
-        Obstacle readObstacle(const Yaml &node, std::set<std::string> &names, Scenario &scenario)
-        {
-            Obstacle obstacle{readShape(node, {"name", "while", "probability", "height", "known"},
-                                        isDynobenchType(scenario.robot.type) ? &scenario.warnings : nullptr)};
-            if (const auto name = node.find("name"))
-                obstacle.name = claimName(*name, names);
-            if (const auto height = node.find("height"))
-                obstacle.height = height->positive();
-            if (const auto probability = node.find("probability"))
-                obstacle.probability = probability->probability();
-            if (const auto known = node.find("known"))
-                obstacle.known = known->flag();
-            if (const auto condition = node.find("while"))
-                obstacle.condition = condition->text();
-            return obstacle;
-        }
-
         MovableObject readObject(const Yaml &node, std::set<std::string> &names)
         {
             MovableObject object{readShape(node, {"name", "height", "goal", "goal_tolerance"}),
@@ -118,13 +101,12 @@ namespace ompl_tamp::detail
             }
         }
 
-        void readBounds(const Yaml &environment, PlanarWorld &world)
+        void readBounds(const Yaml &environment, PlanarWorld &world, bool live)
         {
-            if (world.map && !environment.find("min") && !environment.find("max"))
+            if ((world.map || live) && !environment.find("min") && !environment.find("max"))
             {
-                const Shape covered = world.map->block(0, 0, world.map->columns(), world.map->rows());
-                world.bounds = covered.bounds();
-                closeCorners(world, covered);
+                if (world.map)
+                    fitBoundsToMap(world);
                 return;
             }
             world.bounds = {readPoint(environment.at("min")), readPoint(environment.at("max"))};
@@ -133,7 +115,30 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    void readEnvironment(const Yaml &environment, Scenario &scenario)
+    Obstacle readPlanarObstacle(const Yaml &node, std::vector<std::string> *warnings)
+    {
+        Obstacle obstacle{readShape(node, {"name", "while", "probability", "height", "known"}, warnings)};
+        if (const auto name = node.find("name"))
+            obstacle.name = name->text();
+        if (const auto height = node.find("height"))
+            obstacle.height = height->positive();
+        if (const auto probability = node.find("probability"))
+            obstacle.probability = probability->probability();
+        if (const auto known = node.find("known"))
+            obstacle.known = known->flag();
+        if (const auto condition = node.find("while"))
+            obstacle.condition = condition->text();
+        return obstacle;
+    }
+
+    void fitBoundsToMap(PlanarWorld &world)
+    {
+        const Shape covered = world.map->block(0, 0, world.map->columns(), world.map->rows());
+        world.bounds = covered.bounds();
+        closeCorners(world, covered);
+    }
+
+    void readEnvironment(const Yaml &environment, Scenario &scenario, bool live)
     {
         environment.allowKeys({"min", "max", "map", "unknown", "obstacles", "objects", "regions"});
         PlanarWorld &world = scenario.world;
@@ -145,7 +150,10 @@ namespace ompl_tamp::detail
         for (const Yaml &node : environment.itemsOf("obstacles"))
         {
             scenario.lines["obstacle " + std::to_string(world.obstacles.size())] = node.line();
-            world.obstacles.push_back(readObstacle(node, solidNames, scenario));
+            world.obstacles.push_back(
+                readPlanarObstacle(node, isDynobenchType(scenario.robot.type) ? &scenario.warnings : nullptr));
+            if (const auto name = node.find("name"))
+                claimName(*name, solidNames);
         }
         for (const Yaml &node : environment.itemsOf("objects"))
         {
@@ -154,6 +162,6 @@ namespace ompl_tamp::detail
         }
         for (const Yaml &node : environment.itemsOf("regions"))
             world.regions.push_back({readShape(node, {"name"}), claimName(node.at("name"), regionNames)});
-        readBounds(environment, world);
+        readBounds(environment, world, live);
     }
 }  // namespace ompl_tamp::detail

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 
 namespace ompl_tamp::detail
 {
@@ -27,6 +28,8 @@ namespace ompl_tamp::detail
         std::vector<std::string> keysInEffect(const KeyRule &rule, const Scenario &scenario,
                                               const ProblemOptions &options)
         {
+            if ((rule.section == "robot" || rule.section == "urdf") && rule.section != scenario.kind->keys)
+                return {};
             if (rule.applies != nullptr)
                 return rule.applies(scenario, options) ? rule.keys : std::vector<std::string>();
             std::vector<std::string> keys = rule.keys;
@@ -43,13 +46,14 @@ namespace ompl_tamp::detail
 
     void noteKeys(const Yaml &root, Scenario &scenario)
     {
-        const Yaml environment = root.at("environment"), robot = root.at("robots").items().front();
+        const std::optional<Yaml> environment = root.find("environment");
+        const Yaml robot = root.at("robots").items().front();
         noteSection("scenario", root, scenario);
         noteSection("environment", environment, scenario);
         for (const std::string section : {"obstacle", "object", "region"})
-            for (const Yaml &item : environment.itemsOf(section + "s"))
+            for (const Yaml &item : environment ? environment->itemsOf(section + "s") : std::vector<Yaml>())
                 noteSection(section, item, scenario);
-        noteSection(scenario.robot.type == "urdf" ? "urdf" : "robot", robot, scenario);
+        noteSection(scenario.kind->keys, robot, scenario);
         for (const char *section : {"gripper", "tool_goal"})
             noteSection(section, robot.find(section), scenario);
         for (const char *section : {"task", "sensor"})

@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/MeshDeadline.h>
 
 #include <assimp/config.h>
 #include <assimp/postprocess.h>
@@ -68,6 +69,7 @@ namespace ompl_tamp::detail
 
     Mesh readMesh(const std::filesystem::path &file, MeshConvention convention)
     {
+        MeshDeadline::poll();
         // Assimp opens the file itself, but neither limits its size nor says why it cannot be opened.
         const std::string bytes = readBytes(file, 256 * MEGABYTE);
         if (bytes.empty())

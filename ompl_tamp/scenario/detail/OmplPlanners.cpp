@@ -96,16 +96,22 @@ namespace ompl_tamp::detail
             return std::make_shared<Planner>(si);
         }
 
+        struct ControlPlanner
+        {
+            ob::PlannerPtr (*make)(const oc::SpaceInformationPtr &, const Box2 &);
+            bool needsGoalPosition{false};
+        };
+
         const auto &controlPlanners()
         {
-            static const std::map<std::string, ob::PlannerPtr (*)(const oc::SpaceInformationPtr &, const Box2 &)>
-                planners{{"control.EST", &newControlPlanner<oc::EST>},
-                         {"control.KPIECE1", &newControlPlanner<oc::KPIECE1>},
-                         {"control.PDST", &newControlPlanner<oc::PDST>},
-                         {"control.RRT", &newControlPlanner<oc::RRT>},
-                         {"control.SST", &newControlPlanner<oc::SST>},
-                         {"control.SyclopEST", &newControlPlanner<oc::SyclopEST>},
-                         {"control.SyclopRRT", &newControlPlanner<oc::SyclopRRT>}};
+            static const std::map<std::string, ControlPlanner> planners{
+                {"control.EST", {&newControlPlanner<oc::EST>}},
+                {"control.KPIECE1", {&newControlPlanner<oc::KPIECE1>}},
+                {"control.PDST", {&newControlPlanner<oc::PDST>}},
+                {"control.RRT", {&newControlPlanner<oc::RRT>}},
+                {"control.SST", {&newControlPlanner<oc::SST>}},
+                {"control.SyclopEST", {&newControlPlanner<oc::SyclopEST>, true}},
+                {"control.SyclopRRT", {&newControlPlanner<oc::SyclopRRT>, true}}};
             return planners;
         }
 
@@ -170,9 +176,15 @@ namespace ompl_tamp::detail
         return namesIn(geometricPlanners());
     }
 
+    bool needsGoalPosition(const std::string &name)
+    {
+        const auto planner = controlPlanners().find(name);
+        return planner != controlPlanners().end() && planner->second.needsGoalPosition;
+    }
+
     ob::PlannerPtr makeControlPlanner(const std::string &name, const oc::SpaceInformationPtr &si, const Box2 &area)
     {
-        return controlPlanners().at(name)(si, area);
+        return controlPlanners().at(name).make(si, area);
     }
 
     ob::PlannerPtr makeGeometricPlanner(const std::string &name, const ob::SpaceInformationPtr &si)

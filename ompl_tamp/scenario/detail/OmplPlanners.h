@@ -11,6 +11,9 @@ namespace ompl_tamp::detail
     std::vector<std::string> controlPlannerNames();
     std::vector<std::string> geometricPlannerNames();
 
+    /** Whether a control planner needs the goal to have a position, as Syclop does. */
+    bool needsGoalPosition(const std::string &name);
+
     /** The first two values of a state are its position in `area`, which Syclop decomposes. */
     ompl::base::PlannerPtr makeControlPlanner(const std::string &name, const ompl::control::SpaceInformationPtr &si,
                                               const Box2 &area);

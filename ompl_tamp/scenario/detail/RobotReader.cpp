@@ -19,29 +19,6 @@ namespace ompl_tamp::detail
                                                      : node.number();
         }
 
-        /** The leading values of a state. A quaternion comes whole, and is scaled to unit length. */
-        std::vector<double> readState(const Yaml &node, const RobotModel &model)
-        {
-            std::vector<double> values = node.numbers(std::max(1U, model.positionSize()), model.stateSize());
-            std::size_t first = 0;
-            for (const StatePart &part : model.description().state)
-            {
-                if (part.kind == StatePart::Kind::Rotation && first < values.size())
-                {
-                    const double length =
-                        first + 4 > values.size()
-                            ? 0.
-                            : std::sqrt(std::inner_product(&values[first], &values[first] + 4, &values[first], 0.));
-                    if (std::abs(length - 1.) > 0.05)
-                        node.fail("values " + std::to_string(first + 1) + " to " + std::to_string(first + 4) +
-                                  " must be a unit quaternion x, y, z, w");
-                    std::for_each(&values[first], &values[first] + 4, [length](double &value) { value /= length; });
-                }
-                first += part.size;
-            }
-            return values;
-        }
-
         /** Runs `action`, and refuses what it throws at the line of `node`. */
         template <typename Action>
         decltype(auto) atLineOf(const Yaml &node, const Action &action)
@@ -56,6 +33,13 @@ namespace ompl_tamp::detail
             }
         }
 
+        /** Its leading values. */
+        std::vector<double> readState(const Yaml &node, const RobotModel &model)
+        {
+            const std::vector<double> values = node.numbers(std::max(1U, model.positionSize()), model.stateSize());
+            return atLineOf(node, [&] { return withUnitRotations(model, values); });
+        }
+
         void readGoalTolerance(const Yaml &node, RobotSpec &robot)
         {
             std::vector<double> values = node.isList() ? node.numbers(1, 3) : std::vector{node.positive()};
@@ -68,10 +52,41 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
+    std::vector<double> withUnitRotations(const RobotModel &model, std::vector<double> values)
+    {
+        std::size_t first = 0;
+        for (const StatePart &part : model.description().state)
+        {
+            if (part.kind == StatePart::Kind::Rotation && first < values.size())
+            {
+                const double length =
+                    first + 4 > values.size()
+                        ? 0.
+                        : std::sqrt(std::inner_product(&values[first], &values[first] + 4, &values[first], 0.));
+                if (std::abs(length - 1.) > 0.05)
+                    throw std::invalid_argument("values " + std::to_string(first + 1) + " to " +
+                                                std::to_string(first + 4) + " must be a unit quaternion x, y, z, w");
+                std::for_each(&values[first], &values[first] + 4, [length](double &value) { value /= length; });
+            }
+            first += part.size;
+        }
+        return values;
+    }
+
+    std::vector<double> wholeState(const RobotModel &model, const std::vector<double> &leading)
+    {
+        std::vector<double> state(model.stateSize());
+        model.normalize(state.data());
+        std::copy(leading.begin(), leading.end(), state.begin());
+        return state;
+    }
+
     void readRobot(const Yaml &node, Scenario &scenario)
     {
         RobotSpec &robot = scenario.robot;
-        const RobotType &type = *atLineOf(node.at("type"), [&] { return &findRobotType(node.at("type").text()); });
+        const RobotType &type =
+            robot.ownType ? *robot.ownType
+                          : *atLineOf(node.at("type"), [&] { return &findRobotType(node.at("type").text()); });
         robot.type = type.name;
         std::vector<std::string> keys{"type", "name", "start", "goal", "goal_tolerance", "holding"};
         for (const RobotType::Key &key : type.keys)
@@ -90,10 +105,7 @@ namespace ompl_tamp::detail
         }
         const RobotModelPtr model = atLineOf(node, [&] { return robot.model(); });
 
-        const std::vector<double> start = readState(node.at("start"), *model);
-        robot.start.assign(model->stateSize(), 0.);
-        model->normalize(robot.start.data());
-        std::copy(start.begin(), start.end(), robot.start.begin());
+        robot.start = wholeState(*model, readState(node.at("start"), *model));
         scenario.lines["robot"] = node.line();
         scenario.lines["start"] = node.at("start").line();
         if (const auto goal = node.find("goal"))

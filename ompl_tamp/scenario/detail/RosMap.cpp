@@ -93,12 +93,12 @@ namespace ompl_tamp::detail
             std::find(image.grey.begin(), image.grey.end(), UNKNOWN_GREY) != image.grey.end())
             warn(meta.at("free_thresh"), "'free_thresh' of " + meta.at("free_thresh").text() +
                                              " makes the usual unknown grey (205) free space; 0.196 keeps it unknown");
+        const bool allOpaque = mode == "raw" || image.opaque.empty();
         std::vector<float> cells;
         cells.reserve(image.grey.size());
         for (std::size_t row = image.height; row-- > 0;)
             for (std::size_t i = row * image.width; i < (row + 1) * image.width; ++i)
-                cells.push_back(mode == "raw" || image.opaque.empty() || image.opaque[i] ? levels[image.grey[i]]
-                                                                                         : static_cast<float>(unknown));
+                cells.push_back(allOpaque || image.opaque[i] ? levels[image.grey[i]] : static_cast<float>(unknown));
         return {image.width, image.height, resolution, origin, std::move(cells)};
     }
 }  // namespace ompl_tamp::detail

@@ -3,11 +3,14 @@
 #include <ompl_tamp/geometry/Mesh.h>
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 
 namespace ompl_tamp::detail
 {
+    struct SolidWorld;
+
     /** What the report needs to draw a scenario in 3D, with z up. It also draws the bodies at the robot's start and,
         if that is a whole state, at its goal. */
     struct SceneDrawing
@@ -33,5 +36,8 @@ namespace ompl_tamp::detail
         std::function<State(const State &, const State &, double)> between;
 
         std::vector<std::size_t> traced{0};  ///< the bodies whose origins draw the path
+
+        /** If given, it draws the same robot among other solids, such as those of a scene that has been edited. */
+        std::function<std::shared_ptr<SceneDrawing>(const SolidWorld &)> redraw;
     };
 }  // namespace ompl_tamp::detail

@@ -3,6 +3,7 @@
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/execution/TrajectoryFollower.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/task/arm/detail/Model.h>
 
 namespace ompl_tamp::detail
@@ -21,6 +22,9 @@ namespace ompl_tamp::detail
 
         /** The least time, in seconds, that a robot is asked to hold a braking control for. */
         constexpr double SHORTEST_BRAKING = 1e-3;
+
+        /** A repair ends this near its plan, in each joint's own unit: fine enough that a grasp which follows holds. */
+        constexpr double REJOIN_JOINT_TOLERANCE = 1e-4;
 
         class ArmFollower final : public TrajectoryFollower
         {
@@ -47,11 +51,7 @@ namespace ompl_tamp::detail
                     --first;
                 Scenario remainder = world.remainder(steps_.states[first]);
                 if (first == 0)  // the plan itself may begin on the move
-                {
-                    SpatialProblem moving = *remainder.spatial;
-                    moving.startVelocity.assign(steps_.states[0].begin() + count_, steps_.states[0].end());
-                    remainder.spatial = std::make_shared<SpatialProblem>(std::move(moving));
-                }
+                    remainder.startVelocity.assign(steps_.states[0].begin() + count_, steps_.states[0].end());
                 const auto fault = findFaultAhead(remainder, sliceFrom(first));
                 return fault ? std::optional("ahead, " + *fault) : std::nullopt;
             }
@@ -81,6 +81,16 @@ namespace ompl_tamp::detail
             }
 
         private:
+            Scenario wayTo(const Scenario &remainder, const std::vector<double> &goal) const override
+            {
+                Scenario motion = motionOnly(remainder, goal);
+                motion.robot.otherTolerance = REJOIN_JOINT_TOLERANCE;
+                SpatialProblem withoutGoals = *motion.spatial;
+                withoutGoals.goals.clear();
+                motion.spatial = std::make_shared<SpatialProblem>(std::move(withoutGoals));
+                return motion;
+            }
+
             double stoppingTime(const std::vector<double> &state) const
             {
                 double time = 0.;
@@ -93,7 +103,7 @@ namespace ompl_tamp::detail
             std::optional<std::size_t> firstSafeStop(const std::vector<double> &state, const WorldState &world) const
             try
             {
-                const auto arm = makeArmWorld(motionOnly(world.remainder(state), state));
+                const auto arm = makeArmWorld(wayTo(world.remainder(state), state));
                 const ompl::control::SpaceInformation &si = *arm->getSpaceInformation();
                 const ompl::base::ScopedState<> start = arm->makeState({state.begin(), state.begin() + count_});
                 const OwnedControl input = makeControl(si);
@@ -191,28 +201,36 @@ namespace ompl_tamp::detail
             std::optional<std::size_t> brakesFrom_;  ///< the step, once the plan no longer holds
             std::optional<double> overtime_;         ///< the seconds since braking should have ended
         };
+
+        struct PreparedArmTrajectory final : PreparedTrajectory
+        {
+            using PreparedTrajectory::PreparedTrajectory;
+
+            std::unique_ptr<Follower> follow(const PlanExecutorSettings &settings) const override
+            {
+                return std::make_unique<ArmFollower>(*this, settings.jointTolerance);
+            }
+        };
     }  // namespace
 
-    Result slowed(const Scenario &scenario, Result plan, double scale)
+    Result slowedArmPlan(Result plan, double share)
     {
-        if (!scenario.spatial || plan.controls.empty())
-            return plan;
         // An arm that is moving at the start has the speed that it has, until it first comes to rest.
         const auto first = static_cast<std::size_t>(std::find_if(plan.states.begin(), plan.states.end(), isAtRest) -
                                                     plan.states.begin());
         for (std::size_t i = first; i < plan.states.size(); ++i)
             for (std::size_t k = plan.states[i].size() / 2; k < plan.states[i].size(); ++k)
-                plan.states[i][k] *= scale;
+                plan.states[i][k] *= share;
         for (std::size_t i = first; i < plan.controls.size(); ++i)
             for (double &acceleration : plan.controls[i])
-                acceleration *= scale * scale;
+                acceleration *= share * share;
         for (std::size_t i = first; i < plan.durations.size(); ++i)
-            plan.durations[i] /= scale;
+            plan.durations[i] /= share;
         return plan;
     }
 
-    std::unique_ptr<Follower> makeArmFollower(const PreparedTrajectory &prepared, double jointTolerance)
+    PreparedPlanPtr prepareArmTrajectory(const Scenario &scenario, const Result &plan)
     {
-        return std::make_unique<ArmFollower>(prepared, jointTolerance);
+        return std::make_shared<PreparedArmTrajectory>(scenario, plan);
     }
 }  // namespace ompl_tamp::detail

@@ -11,22 +11,22 @@ namespace ob = ompl::base;
 
 namespace ompl_tamp::detail
 {
+    /** What a certifying planner was made from, and its search since it was last cleared. */
+    struct CertifiedQuery
+    {
+        CertifiedQuery(Scenario given, ProblemOptions chosen, Certification method)
+          : scenario(std::move(given)), options(std::move(chosen)), certification(std::move(method))
+        {
+        }
+
+        Scenario scenario;
+        ProblemOptions options;
+        Certification certification;
+        std::optional<CertifiedSearch> search;
+    };
+
     namespace
     {
-        /** What a certifying planner was made from, and its search since it was last cleared. */
-        struct CertifiedQuery
-        {
-            CertifiedQuery(Scenario given, ProblemOptions chosen, Certification method)
-              : scenario(std::move(given)), options(std::move(chosen)), certification(std::move(method))
-            {
-            }
-
-            Scenario scenario;
-            ProblemOptions options;
-            Certification certification;
-            std::optional<CertifiedSearch> search;
-        };
-
         /** Stands in a SimpleSetup for the scenario's planner, so that whoever solves it gets a certified plan or none.
             It has that planner's parameters, and its class too if it is ours. */
         template <typename Base>
@@ -126,14 +126,9 @@ namespace ompl_tamp::detail
             explicit CertifiedProblem(const std::shared_ptr<CertifiedQuery> &query)
               : query_(query), plain_(makePlainProblem(query->scenario, query->options, query->certification))
             {
-                const std::string &name = query->options.planner;
-                ob::PlannerPtr planner;
-                if (name == "SMAP")
-                    planner = std::make_shared<Certifying<SMAP>>(query, *plain_);
-                else if (name == "C3")
-                    planner = std::make_shared<Certifying<C3>>(query, *plain_);
-                else
-                    planner = std::make_shared<Certifying<PlannerBase>>(query, *plain_, plain_->planner()->getName());
+                const ob::PlannerPtr planner = query->certification.standIn(query, *plain_);
+                if (query->scenario.grounded)
+                    warn(query->scenario.grounded->warnings());
                 plain_->planner()->setProblemDefinition(plain_->definition());
                 controlSetup_ = plain_->controlSetup();
                 geometricSetup_ = plain_->geometricSetup();
@@ -157,6 +152,19 @@ namespace ompl_tamp::detail
             std::unique_ptr<Problem> plain_;
         };
     }  // namespace
+
+    template <typename Planner>
+    ob::PlannerPtr standInFor(const std::shared_ptr<CertifiedQuery> &query, const Problem &plain)
+    {
+        if constexpr (std::is_same_v<Planner, PlannerBase>)
+            return std::make_shared<Certifying<PlannerBase>>(query, plain, plain.planner()->getName());
+        else
+            return std::make_shared<Certifying<Planner>>(query, plain);
+    }
+
+    template ob::PlannerPtr standInFor<SMAP>(const std::shared_ptr<CertifiedQuery> &, const Problem &);
+    template ob::PlannerPtr standInFor<C3>(const std::shared_ptr<CertifiedQuery> &, const Problem &);
+    template ob::PlannerPtr standInFor<PlannerBase>(const std::shared_ptr<CertifiedQuery> &, const Problem &);
 
     std::unique_ptr<Problem> makeCertifiedProblem(const Scenario &scenario, const ProblemOptions &options,
                                                   Certification certification)

@@ -5,6 +5,12 @@
 
 namespace ompl_tamp::detail
 {
+    struct CertifiedQuery;
+
+    /** Stands in for the planner of `plain`, with its parameters. It is a `Planner`: SMAP, C3, or else PlannerBase. */
+    template <typename Planner>
+    ompl::base::PlannerPtr standInFor(const std::shared_ptr<CertifiedQuery> &query, const Problem &plain);
+
     /** How a planner that knows nothing of risk is brought to give a plan with a probability of success. */
     struct Certification
     {
@@ -24,6 +30,8 @@ namespace ompl_tamp::detail
         std::function<SuccessTest::Sampler(const Scenario &, const Result &, const StopCondition &)> rolloutsOf;
 
         std::size_t leastRollouts;
+
+        ompl::base::PlannerPtr (*standIn)(const std::shared_ptr<CertifiedQuery> &, const Problem &);
     };
 
     /** Whether a plan for `scenario` needs a probability: the robot is noisy, or something may or may not be there. */

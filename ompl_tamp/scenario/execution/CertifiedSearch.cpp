@@ -290,7 +290,7 @@ namespace ompl_tamp::detail
                (noiseOf(scenario) > 0. ||
                 std::any_of(world.obstacles.begin(), world.obstacles.end(),
                             [](const Obstacle &obstacle) { return isDoubtful(obstacle.probability); }) ||
-                (world.map && std::any_of(world.map->cells().begin(), world.map->cells().end(), isDoubtful)));
+                (world.map && !world.map->isCertain()));
     }
 
     Scenario withoutPassable(const Scenario &scenario, const Result &plan)

@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/execution/Docking.h>
 
 #include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/robots/detail/Vehicles.h>
 
 namespace ompl_tamp::detail
 {
@@ -19,10 +20,13 @@ namespace ompl_tamp::detail
         constexpr double GRADIENT_STEP = 1e-4;
     }  // namespace
 
-    Docking::Docking(const Scenario &scenario, const RobotModel &model, const ompl::control::SpaceInformation *vehicle)
+    Docking::Docking(const Scenario &scenario, const Reference &reference,
+                     const ompl::control::SpaceInformationPtr &vehicle)
       : scenario_(scenario)
-      , model_(model)
-      , vehicle_(vehicle != nullptr ? dynamic_cast<const Vehicle *>(vehicle->getStatePropagator().get()) : nullptr)
+      , model_(*reference.model)
+      , axis_(reference.axis)
+      , planned_(reference.steps.states)
+      , vehicle_(vehicle ? vehicleOf(vehicle).get() : nullptr)
       , reach_(scenario.task ? scenario.task->reach : TaskSpec{}.reach)
       , actionSpeed_(scenario.task ? scenario.task->actionSpeed : TaskSpec{}.actionSpeed)
     {
@@ -52,6 +56,13 @@ namespace ompl_tamp::detail
                 outside = std::max(outside, region.signedDistance(corner));
             worst = std::max(worst, outside);
         }
+        // A user's model has no gradient, so the robot heads for the pose that was planned.
+        if (!world.modelAllows(*action, state))
+        {
+            const Pose2 miss = relative(model_.bodyPose(planned_[action->action.at].data(), 0), pose);
+            worst = std::max(
+                worst, DOCKING_DEPTH + miss.position.norm() + METRES_PER_RADIAN * std::abs(wrapAngle(miss.heading)));
+        }
         return worst;
     }
 
@@ -68,7 +79,8 @@ namespace ompl_tamp::detail
     {
         if (action.grasp < 0 || vehicle_ == nullptr || state.size() != 3)
             return;
-        const Vec2 stride = command.control[0] * command.duration * Vec2::unit(state[2]);
+        const double speed = axis_.speedOf(command.control);
+        const Vec2 stride = speed * command.duration * Vec2::unit(state[2]);
         const std::array<double, 3> next{state[0] + stride.x, state[1] + stride.y, state[2]};
         const Shape &object = world.shapeOf(action.grasp);
         if ((object.centroid() - Vec2{next[0], next[1]}).norm() >
@@ -80,9 +92,13 @@ namespace ompl_tamp::detail
         // A robot that is too deep already, and not yet aligned for its grasp, backs off.
         if (const double before = shortfall(&action, world, state.data()); before > after)
         {
-            const RobotModel::ControlRange &speeds = model_.description().controls[0];
             const double share = std::max(-1., (before + DOCKING_DEPTH) / (before - after));
-            command.control[0] = std::clamp(share * command.control[0], speeds.low, speeds.high);
+            for (std::size_t i = 0; i < command.control.size(); ++i)
+            {
+                const RobotModel::ControlRange &range = model_.description().controls[i];
+                const double driving = speed * axis_.forward[i];
+                command.control[i] = std::clamp(command.control[i] - driving + share * driving, range.low, range.high);
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/robots/Vehicle.h>
-#include <ompl_tamp/scenario/execution/WorldState.h>
+#include <ompl_tamp/scenario/execution/Reference.h>
 
 namespace ompl_tamp::detail
 {
@@ -12,7 +12,8 @@ namespace ompl_tamp::detail
     {
     public:
         /** `vehicle` is null for a robot that is no Vehicle, which cannot be steered here. */
-        Docking(const Scenario &scenario, const RobotModel &model, const ompl::control::SpaceInformation *vehicle);
+        Docking(const Scenario &scenario, const Reference &reference,
+                const ompl::control::SpaceInformationPtr &vehicle);
 
         /** How many metres the robot is outside the set; not positive inside. */
         double shortfall(const BoundAction *action, const WorldState &world, const double *state) const;
@@ -31,6 +32,8 @@ namespace ompl_tamp::detail
     private:
         const Scenario &scenario_;
         const RobotModel &model_;
+        const DriveAxis &axis_;
+        const Table &planned_;
         const Vehicle *vehicle_;
         double reach_, actionSpeed_;
         OwnedState state_;

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/execution/Observations.h>
 
 #include <chrono>
 
@@ -20,8 +21,8 @@ namespace ompl_tamp::detail
     ExecutionMonitor::ExecutionMonitor(PreparedPlanPtr plan, PlanExecutorSettings settings)
       : settings_(std::move(settings))
       , plan_(std::move(plan))
-      , follower_(plan_->follow(settings_))
       , world_(plan_->scenario, plan_->scene, settings_.objectTolerance)
+      , follower_(plan_->follow(settings_))
       , state_(plan_->plan.states.front())
     {
     }
@@ -38,6 +39,7 @@ namespace ompl_tamp::detail
             return command_;
         command_.action.clear();
         command_.args.clear();
+        command_.target.reset();
         try
         {
             advance(observation);
@@ -65,7 +67,7 @@ namespace ompl_tamp::detail
         std::swap(previous_, state_);
         world_.scene().robots[0]->unwrap(previous_, state_ = observation.state);
         const std::vector<double> &state = state_;
-        if (world_.observe(observation) && !cause_)
+        if (follower_->observe(observation, world_) && !cause_)
             cause_ = world_.setback().empty() ? follower_->findObstruction(state, world_) : world_.setback();
         while (cause_ || (cause_ = follower_->step(state, world_, command_)))
         {
@@ -82,6 +84,8 @@ namespace ompl_tamp::detail
             throw Error(cause + ", and no more replanning is allowed");
         ++replans_;
         command_.replanned.push_back(cause);
+        if (follower_->replanInPlace(replans_))
+            return;
         const Scenario remainder = world_.remainder(state);
 
         const auto quickly = [this](const Scenario &part) -> std::optional<Result>

@@ -1,18 +1,19 @@
 #pragma once
 
 #include <ompl_tamp/scenario/execution/Follower.h>
-#include <ompl_tamp/scenario/execution/Stepper.h>
 
 namespace ompl_tamp::detail
 {
     /** Keeps a belief about the world, lets a Follower drive while its plan holds, and plans again when it does not. */
-    class ExecutionMonitor final : public Stepper
+    class ExecutionMonitor
     {
     public:
         ExecutionMonitor(PreparedPlanPtr plan, PlanExecutorSettings settings);
 
-        void requireSound(const Observation &observation) const override;
-        const Command &step(const Observation &observation) override;
+        /** Throws std::invalid_argument for what step() must not be given. */
+        void requireSound(const Observation &observation) const;
+
+        const Command &step(const Observation &observation);
 
         const WorldState &world() const
         {
@@ -34,8 +35,8 @@ namespace ompl_tamp::detail
 
         PlanExecutorSettings settings_;
         PreparedPlanPtr plan_;
-        std::unique_ptr<Follower> follower_;
         WorldState world_;
+        std::unique_ptr<Follower> follower_;
         std::vector<double> state_, previous_;  ///< as measured, with their angles unwrapped
         Command command_;
         std::optional<std::string> cause_;  ///< why the plan no longer holds

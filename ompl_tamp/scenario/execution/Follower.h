@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/scenario/execution/WorldState.h>
+#include <ompl_tamp/scenario/task/Noise.h>
 
 namespace ompl_tamp::detail
 {
@@ -14,6 +15,12 @@ namespace ompl_tamp::detail
         using QuickPlanner = std::function<std::optional<Result>(const Scenario &)>;
 
         virtual ~Follower() = default;
+
+        /** Tells `world` what was observed. Returns whether the rest of the plan must be tested against that. */
+        virtual bool observe(const Observation &observation, WorldState &world)
+        {
+            return world.observe(observation);
+        }
 
         /** Fills in `command`, and applies it to `world` if it is an action. Or says why the plan cannot go on. */
         virtual std::optional<std::string> step(const std::vector<double> &state, WorldState &world,
@@ -43,6 +50,13 @@ namespace ompl_tamp::detail
             return false;
         }
 
+        /** For a follower that knows more of the world than can be handed on: takes up a new plan, which is the run's
+            `count`th, and returns true. Throws Error if there is none. */
+        virtual bool replanInPlace(unsigned /*count*/)
+        {
+            return false;
+        }
+
         /** A plan that keeps the actions to come and the motions between them, with a new motion to the first. */
         virtual std::optional<Result> repair(const std::vector<double> & /*state*/, const WorldState & /*world*/,
                                              const QuickPlanner & /*planner*/) const
@@ -59,6 +73,12 @@ namespace ompl_tamp::detail
 
         /** The follower must not outlive this. */
         virtual std::unique_ptr<Follower> follow(const PlanExecutorSettings &settings) const = 0;
+
+        /** Whether its commands are the robot's own controls, and not the velocities of a path. */
+        virtual bool givesControls() const
+        {
+            return true;
+        }
 
         /** Null unless the plan has controls. */
         virtual const Reference *getReference() const
@@ -77,26 +97,17 @@ namespace ompl_tamp::detail
 
     using PreparedPlanPtr = std::shared_ptr<const PreparedPlan>;
 
-    /** For a solved plan of any planner but C3. Throws Error if it does not fit. */
+    /** For a solved plan of any planner. Throws Error if it does not fit. */
     PreparedPlanPtr prepare(const Scenario &scenario, const Result &plan);
 
-    /** The three kinds: states with controls, the nodes of a feedback policy, and the corners of a path. */
-    PreparedPlanPtr prepareTrajectory(const Scenario &scenario, const Result &plan);
+    /** What families choose from: states with controls, the nodes of a feedback policy, and the corners of a path. */
+    PreparedPlanPtr prepareMobileTrajectory(const Scenario &scenario, const Result &plan);
+    PreparedPlanPtr prepareArmTrajectory(const Scenario &scenario, const Result &plan);
     PreparedPlanPtr preparePolicy(const Scenario &scenario, const Result &plan);
     PreparedPlanPtr prepareWaypoints(const Scenario &scenario, const Result &plan);
 
-    /** An arm's trajectory along the same path, at `scale` times its speed. Any other plan stays as it is. */
-    Result slowed(const Scenario &scenario, Result plan, double scale);
+    /** The same path at `share` of its speed, if the plan's family asks for that. */
+    Result slowed(const Scenario &scenario, Result plan, double share);
 
-    /** The robot's `noise`, or 0 if it has no such key. */
-    double noiseOf(const Scenario &scenario);
-
-    /** The deviations that the position and the heading gain in a second. */
-    struct PoseNoise
-    {
-        double position{0.}, heading{0.};
-    };
-
-    /** Throws FileError for a robot that the noise is not defined for. */
-    PoseNoise poseNoiseOf(const Scenario &scenario);
+    Result slowedArmPlan(Result plan, double share);
 }  // namespace ompl_tamp::detail

@@ -20,7 +20,7 @@ namespace ompl_tamp::detail
         {
         public:
             explicit MobileFollower(const PreparedTrajectory &prepared)
-              : TrajectoryFollower(prepared), docking_(*prepared.scenario, model_, prepared.vehicle.get())
+              : TrajectoryFollower(prepared), docking_(*prepared.scenario, reference_, prepared.vehicle)
             {
             }
 
@@ -100,10 +100,20 @@ namespace ompl_tamp::detail
 
             Docking docking_;
         };
+
+        struct PreparedMobileTrajectory final : PreparedTrajectory
+        {
+            using PreparedTrajectory::PreparedTrajectory;
+
+            std::unique_ptr<Follower> follow(const PlanExecutorSettings & /*settings*/) const override
+            {
+                return std::make_unique<MobileFollower>(*this);
+            }
+        };
     }  // namespace
 
-    std::unique_ptr<Follower> makeMobileFollower(const PreparedTrajectory &prepared)
+    PreparedPlanPtr prepareMobileTrajectory(const Scenario &scenario, const Result &plan)
     {
-        return std::make_unique<MobileFollower>(prepared);
+        return std::make_shared<PreparedMobileTrajectory>(scenario, plan);
     }
 }  // namespace ompl_tamp::detail

@@ -1,6 +1,8 @@
 #include <ompl_tamp/scenario/execution/Plant.h>
 
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 
@@ -14,21 +16,12 @@ namespace ompl_tamp::detail
         /** Among the hazards, doors are numbered up from here and objects down, clear of the obstacles and the cells.
          */
         constexpr std::uint32_t FIRST_DOOR = 0xf0000000U;
-
-        constexpr double USUAL_SENSOR_RANGE = 3.;
     }  // namespace
 
-    bool hasControls(const Scenario &scenario, const Result &plan)
-    {
-        const std::string &planner = plan.planner;
-        return planner != "UncertaintyRoadmap" && planner.rfind("geometric.", 0) != 0 &&
-               (scenario.spatial || !scenario.robot.model()->description().controls.empty());
-    }
-
     PlantModel::PlantModel(const Scenario &scenario, const PreparedPlan &plan, const StopCondition &stop)
-      : truth(scenario)
+      : truth(scenario), continuousContact(conventionsOf(scenario.robot).continuousContact)
     {
-        if (!hasControls(truth, plan.plan))
+        if (!plan.givesControls())
             return;
         robot = plan.scene->robots[0]->dynamics;
         noise = poseNoiseOf(truth);
@@ -38,8 +31,8 @@ namespace ompl_tamp::detail
             noise = {noisy->getPositionNoise(), noisy->getHeadingNoise()};
         }
         if (robot->positionSize() == 3)
-            airspace =
-                truth.solids->collisionsOfBall(robot->description().bodies[0].radius(), truth.robot.followsDynobench());
+            solids = truth.solids->collisionsOfBall(robot->description().bodies[0].radius(),
+                                                    !conventionsOf(truth.robot).boundsHoldBodies);
         if (!plan.scene->robots[0]->isPlanar)
             return;
 
@@ -187,7 +180,7 @@ namespace ompl_tamp::detail
         {
             before_ = state;
             robot->propagate(state.data(), command.control.data(), command.duration / parts);
-            sweep((truth_.robot.followsDynobench() ? state : before_).data(), state.data());
+            sweep((model_.continuousContact ? before_ : state).data(), state.data());
         }
     }
 
@@ -202,7 +195,7 @@ namespace ompl_tamp::detail
 
     void Plant::sweep(const double *from, const double *to)
     {
-        if ((model_.airspace && model_.airspace->clearance(to, SIMULATED_OVERLAP) < -SIMULATED_OVERLAP) ||
+        if ((model_.solids && model_.solids->clearance(to, SIMULATED_OVERLAP) < -SIMULATED_OVERLAP) ||
             (model_.robot && model_.robot->slack(to) < -SIMULATED_OVERLAP))
             exposure_.collide();
         eachFootprint(from, to,

@@ -9,9 +9,6 @@
 
 namespace ompl_tamp::detail
 {
-    /** Whether `plan`, whose planner is named, is followed with the robot's own controls. */
-    bool hasControls(const Scenario &scenario, const Result &plan);
-
     /** What the simulated runs of one plan share: the robot's motion and noise, and the scenario's true world. */
     struct PlantModel
     {
@@ -21,10 +18,11 @@ namespace ompl_tamp::detail
         /** Whether a run is tested for contact as it goes. */
         bool testsContact() const
         {
-            return fixed || airspace;
+            return fixed || solids;
         }
 
         const Scenario &truth;
+        bool continuousContact;
         RobotModelPtr robot;  ///< null for a path without controls
         PoseNoise noise;
         ompl::control::SpaceInformationPtr vehicle;  ///< only under noise, and if the robot is one
@@ -34,7 +32,7 @@ namespace ompl_tamp::detail
         std::vector<Footprint> bodies;
         std::optional<Hazards> fixed;
         std::vector<std::pair<std::size_t, symbolic::Condition>> conditions;  ///< of the obstacles that have one
-        CollisionWorldPtr airspace;
+        CollisionWorldPtr solids;
     };
 
     /** The robot's body in one run: how it moves, what it touches, and what it sees. Its state is measured exactly, its

@@ -42,7 +42,8 @@ namespace ompl_tamp::detail
                     return "the way to waypoint " + std::to_string(progress_.leg + 1) + " takes too long";
                 command.kind =
                     status == FeedbackPolicy::Status::Reached ? Command::Kind::Reached : Command::Kind::Control;
-                command.control.assign(values(control_.get()), values(control_.get()) + 2);
+                command.control.assign(values(control_.get()),
+                                       values(control_.get()) + si_.getControlSpace()->getDimension());
                 command.duration = si_.getPropagationStepSize();
                 return std::nullopt;
             }

@@ -1,9 +1,12 @@
 #include <ompl_tamp/scenario/execution/Reference.h>
 
+#include <ompl_tamp/robots/detail/LinearDrive.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
-#include <ompl_tamp/scenario/execution/Stepper.h>
+#include <ompl_tamp/scenario/replay/OwnActions.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
+
+#include <numeric>
 
 namespace ompl_tamp::detail
 {
@@ -77,12 +80,28 @@ namespace ompl_tamp::detail
             return steps;
         }
 
+        /** Confines the controls of step `k` that drive the robot, so that it has at least `speed` in that gear. */
+        void keepAtLeast(Reference &reference, std::size_t k, double speed)
+        {
+            const std::vector<double> &control = reference.steps.controls[k], &forward = reference.axis.forward;
+            const double planned = reference.axis.speedOf(control);
+            for (std::size_t i = 0; i < control.size(); ++i)
+            {
+                const double bound = control[i] - planned * forward[i] + speed * forward[i];
+                if (speed * forward[i] > 0.)
+                    reference.tracker.confine(k, static_cast<Eigen::Index>(i), bound, UNLIMITED);
+                else if (speed * forward[i] < 0.)
+                    reference.tracker.confine(k, static_cast<Eigen::Index>(i), -UNLIMITED, bound);
+            }
+        }
+
         /** A robot lets go of an object within a few centimetres of it, where feedback must not take it forward again,
             and one step's noise could close the gap. So it backs away at least as fast as was planned, and a
-            first-order robot faster at first. The first control is a speed or its rate. */
+            first-order robot faster at first. */
         void backAwayFromReleases(Reference &reference, double drift)
         {
             const Trajectory &steps = reference.steps;
+            const DriveAxis &axis = reference.axis;
             for (std::size_t i = 0; drift > 0. && i < reference.actions.size(); ++i)
             {
                 const std::size_t first = reference.actions[i].action.at;
@@ -91,13 +110,12 @@ namespace ompl_tamp::detail
                 for (std::size_t k = first;
                      reference.actions[i].release >= 0 && k < std::min(first + RETREAT_STEPS, stop); ++k)
                 {
-                    const double planned = steps.controls[k][0];
+                    const double planned = axis.speedOf(steps.controls[k]);
                     const bool faster = k == first && reference.model->stateSize() == 3;
                     const double least = std::max(
                         std::abs(planned), faster ? RETREAT_DEVIATIONS * drift / std::sqrt(steps.durations[k]) : 0.);
-                    if (planned * steps.controls[first][0] > 0.)
-                        reference.tracker.confine(k, 0, planned > 0. ? least : -UNLIMITED,
-                                                  planned > 0. ? UNLIMITED : -least);
+                    if (planned * axis.speedOf(steps.controls[first]) > 0.)
+                        keepAtLeast(reference, k, std::copysign(least, planned));
                 }
             }
         }
@@ -109,15 +127,36 @@ namespace ompl_tamp::detail
             bound.reserve(actions.size());
             TaskTrace trace(scenario);
             for (const Trajectory::Action &action : actions)
+            {
                 bound.push_back(bindAction(scene, action, scenario.grounded->findAction({action.name, action.args}),
                                            trace.advance(action)));
+                bound.back().model = ownModelOf(scenario, action.name);
+            }
             return bound;
         }
     }  // namespace
 
+    DriveAxis::DriveAxis(const RobotModel &model, const Box2 &area) : speeds(model.description().controls.size())
+    {
+        if (const std::optional<LinearDrive> drive = findLinearDrive(model, area))
+        {
+            std::copy(drive->jacobian.row(0).begin(), drive->jacobian.row(0).end(), speeds.begin());
+            forward.assign(drive->forward.begin(), drive->forward.end());
+            return;
+        }
+        if (!speeds.empty())
+            speeds[0] = 1.;
+        forward = speeds;
+    }
+
+    double DriveAxis::speedOf(const std::vector<double> &control) const
+    {
+        return std::inner_product(speeds.begin(), speeds.end(), control.begin(), 0.);
+    }
+
     Reference::Reference(const Scenario &scenario, const SceneModel &scene, const Trajectory &plan)
-    try : model(scene.robots[0]->dynamics), steps(subdivided(scenario, *model, plan)),
-        actions(bindActions(scenario, scene, steps.actions)),
+    try : model(scene.robots[0]->dynamics), axis(*model, scenario.world.bounds),
+        steps(subdivided(scenario, *model, plan)), actions(bindActions(scenario, scene, steps.actions)),
         tracker(model, steps.states, steps.controls, steps.durations),
         offCourse(offCourseFor(*model, poseNoiseOf(scenario)))
     {

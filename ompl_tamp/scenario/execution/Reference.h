@@ -5,6 +5,18 @@
 
 namespace ompl_tamp::detail
 {
+    /** The part of a robot's control that drives it along its heading: the first value, which is a speed or its rate,
+        unless the robot has a LinearDrive that says otherwise. */
+    struct DriveAxis
+    {
+        DriveAxis(const RobotModel &model, const Box2 &area);
+
+        double speedOf(const std::vector<double> &control) const;
+
+        std::vector<double> speeds;   ///< for one unit of each control
+        std::vector<double> forward;  ///< the control for one unit of speed
+    };
+
     /** A plan with controls, cut into steps that are short enough for feedback, and the tracker that follows it. */
     struct Reference
     {
@@ -15,6 +27,7 @@ namespace ompl_tamp::detail
         Trajectory predict(std::size_t first, std::size_t firstAction, std::vector<double> state) const;
 
         RobotModelPtr model;
+        DriveAxis axis;
         Trajectory steps;
         std::vector<BoundAction> actions;
         TrajectoryTracker tracker;

@@ -42,26 +42,6 @@ namespace ompl_tamp::detail
                     corners.push_back(run.states[i]);
             return corners;
         }
-
-        /** What a sensor leaves possible is drawn for each run, and the way that the executor took is put to it. */
-        Simulation simulatePath(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
-        {
-            const Run followed = Simulator(scenario, plan, options.stop).run(Random(options.seed), options.stop);
-            Result taken = plan;
-            if (followed.replans > 0)
-                taken.states = cornersOf(followed);
-            const Simulation drawn = simulateGeometricPlan(scenario, taken, options);
-            SimulationOptions finished = options;
-            finished.runs = static_cast<unsigned>(drawn.runs.size());
-            finished.stop = {};
-            return collectRuns(finished,
-                               [&](std::size_t i, const StopCondition &)
-                               {
-                                   Run run = drawn.runs[i];
-                                   run.replans = followed.replans;
-                                   return run;
-                               });
-        }
     }  // namespace
 
     SimulatedRun::SimulatedRun(const Simulator &simulator, Random random, const StopCondition &stop, bool inFull)
@@ -164,14 +144,34 @@ namespace ompl_tamp::detail
         return simulation;
     }
 
+    Simulation simulatePath(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
+    try
+    {
+        const Run followed = Simulator(scenario, plan, options.stop).run(Random(options.seed), options.stop);
+        Result taken = plan;
+        if (followed.replans > 0)
+            taken.states = cornersOf(followed);
+        const Simulation drawn = simulateGeometricPlan(scenario, taken, options);
+        SimulationOptions finished = options;
+        finished.runs = static_cast<unsigned>(drawn.runs.size());
+        finished.stop = {};
+        return collectRuns(finished,
+                           [&](std::size_t i, const StopCondition &)
+                           {
+                               Run run = drawn.runs[i];
+                               run.replans = followed.replans;
+                               return run;
+                           });
+    }
+    catch (const Stopped &)
+    {
+        return {};
+    }
+
     Simulation simulateWithExecutor(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
     try
     {
-        Result named = plan;
-        named.planner = plannerOf(scenario, plan);
-        if (!hasControls(scenario, named))
-            return simulatePath(scenario, named, options);
-        const Simulator simulator(scenario, named, options.stop);
+        const Simulator simulator(scenario, plan, options.stop);
         const Random random = Random(options.seed).fork(UINT32_MAX);
         if (noiseOf(scenario) > 0.)
             return collectRuns(

@@ -64,6 +64,10 @@ namespace ompl_tamp::detail
     Simulation collectRuns(const SimulationOptions &options,
                            const std::function<Run(std::size_t index, const StopCondition &)> &runOne);
 
-    /** `simulate` for every planner but C3. */
+    /** `simulate` for a geometric path. What a sensor leaves possible is drawn for each run, and the way that the
+        executor took is put to it. */
+    Simulation simulatePath(const Scenario &scenario, const Result &plan, const SimulationOptions &options);
+
+    /** `simulate` for a plan that is followed with the robot's own controls. */
     Simulation simulateWithExecutor(const Scenario &scenario, const Result &plan, const SimulationOptions &options);
 }  // namespace ompl_tamp::detail

@@ -13,6 +13,7 @@ namespace ompl_tamp::detail
         std::optional<symbolic::ActionId> id{};
         int at{-1}, grasp{-1}, release{-1}, in{-1};
         std::string onto{};
+        const ActionModel *model{nullptr};  ///< the user's
     };
 
     /** Throws Fault for a name that the scene does not have. */

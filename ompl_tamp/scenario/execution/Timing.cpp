@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/robots/Vehicle.h>
+#include <ompl_tamp/robots/detail/Vehicles.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
@@ -79,8 +80,7 @@ namespace ompl_tamp::detail
         VehicleLimits turningLimits(const Scenario &scenario)
         {
             const auto si = scenario.robot.model()->makeVehicle(scenario.world.bounds);
-            if (const auto vehicle = si ? std::dynamic_pointer_cast<Vehicle>(si->getStatePropagator()) : nullptr;
-                vehicle && std::isinf(vehicle->limits().curvature))
+            if (const auto vehicle = si ? vehicleOf(si) : nullptr; vehicle && std::isinf(vehicle->limits().curvature))
                 return vehicle->limits();
             throw Error("a robot of type '" + scenario.robot.type +
                         "' cannot drive a path of straight edges, since it cannot turn on the spot; plan with SMAP");

@@ -1,7 +1,7 @@
 #include <ompl_tamp/scenario/execution/TrajectoryFollower.h>
 
+#include <ompl_tamp/robots/detail/DrivePropagator.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/task/detail/TaskSpaces.h>
 
 namespace ompl_tamp::detail
@@ -10,25 +10,13 @@ namespace ompl_tamp::detail
     {
         /** A repaired motion ends this near the state that it rejoins, in position, heading and all else. */
         constexpr std::array<double, 3> REJOIN_TOLERANCE{0.01, 0.02, 0.05};
-        /** For an arm, in each joint's own unit: fine enough that a grasp which follows still holds. */
-        constexpr double REJOIN_JOINT_TOLERANCE = 1e-4;
     }  // namespace
 
     PreparedTrajectory::PreparedTrajectory(const Scenario &given, const Result &result)
       : PreparedPlan(given, result)
       , reference(*scenario, *scene, plan)
-      , vehicle(reference.model->makeVehicle(scenario->world.bounds))
+      , vehicle(findVehicle(reference.model, scenario->world.bounds))
     {
-    }
-
-    std::unique_ptr<Follower> PreparedTrajectory::follow(const PlanExecutorSettings &settings) const
-    {
-        return scenario->spatial ? makeArmFollower(*this, settings.jointTolerance) : makeMobileFollower(*this);
-    }
-
-    PreparedPlanPtr prepareTrajectory(const Scenario &scenario, const Result &plan)
-    {
-        return std::make_shared<PreparedTrajectory>(scenario, plan);
     }
 
     std::optional<std::string> findFaultAhead(const Scenario &remainder, const Trajectory &ahead)
@@ -46,18 +34,12 @@ namespace ompl_tamp::detail
         remainder.grounded = emptyTask();
         if (remainder.task)
             remainder.task->bindings.clear();
+        remainder.actionModels.clear();
         RobotSpec &robot = remainder.robot;
         robot.goal.assign(goal.begin(), goal.begin() + static_cast<std::ptrdiff_t>(robot.start.size()));
         robot.positionTolerance = REJOIN_TOLERANCE[0];
         robot.headingTolerance = REJOIN_TOLERANCE[1];
         robot.otherTolerance = REJOIN_TOLERANCE[2];
-        if (remainder.spatial)
-        {
-            robot.otherTolerance = REJOIN_JOINT_TOLERANCE;
-            SpatialProblem spatial = *remainder.spatial;
-            spatial.goals.clear();
-            remainder.spatial = std::make_shared<SpatialProblem>(std::move(spatial));
-        }
         return remainder;
     }
 
@@ -114,7 +96,7 @@ namespace ompl_tamp::detail
         if (action == nullptr || !world.setback().empty() ||
             findFaultAhead(world.remainder(steps_.states[nextStop()]), sliceFrom(nextStop())))
             return std::nullopt;
-        std::optional<Result> whole = planner(motionOnly(remainder, steps_.states[nextStop()]));
+        std::optional<Result> whole = planner(wayTo(remainder, steps_.states[nextStop()]));
         if (!whole)
             return std::nullopt;
         const Trajectory rest = reference_.predict(nextStop(), done_, whole->states.back());

@@ -15,8 +15,6 @@ namespace ompl_tamp::detail
     {
         PreparedTrajectory(const Scenario &given, const Result &result);
 
-        std::unique_ptr<Follower> follow(const PlanExecutorSettings &settings) const override;
-
         const Reference *getReference() const override
         {
             return &reference;
@@ -59,6 +57,12 @@ namespace ompl_tamp::detail
             return reference_.predict(first, done_, steps_.states[first]);
         }
 
+        /** The scenario of a repair, which rejoins the plan at `goal`. */
+        virtual Scenario wayTo(const Scenario &remainder, const std::vector<double> &goal) const
+        {
+            return motionOnly(remainder, goal);
+        }
+
         virtual bool isOffCourse(const std::vector<double> &state) const = 0;
 
         /** Whether the next action can happen, or the run is over. */
@@ -82,6 +86,4 @@ namespace ompl_tamp::detail
         double waited_{0.};
     };
 
-    std::unique_ptr<Follower> makeMobileFollower(const PreparedTrajectory &prepared);
-    std::unique_ptr<Follower> makeArmFollower(const PreparedTrajectory &prepared, double jointTolerance);
 }  // namespace ompl_tamp::detail

@@ -31,6 +31,11 @@ namespace ompl_tamp::detail
 
             std::unique_ptr<Follower> follow(const PlanExecutorSettings &settings) const override;
 
+            bool givesControls() const override
+            {
+                return false;
+            }
+
             KinematicTreePtr robot;
         };
 

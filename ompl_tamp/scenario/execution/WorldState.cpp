@@ -1,7 +1,7 @@
 #include <ompl_tamp/scenario/execution/WorldState.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/SceneSnapshot.h>
 
 #include <utility>
 
@@ -93,6 +93,18 @@ namespace ompl_tamp::detail
         if (action.grasp >= 0 || action.release >= 0)
             setHeld(action.grasp);
         sightingsAreStale_ = true;
+    }
+
+    void WorldState::hold(int object, const double *state)
+    {
+        setRobot(state);
+        setHeld(object);
+    }
+
+    bool WorldState::modelAllows(const BoundAction &action, const double *state) const
+    {
+        return action.model == nullptr || !action.id ||
+               action.model->canHappen({*scenario_->grounded, *action.id}, SceneSnapshot(*scene_, state_, state));
     }
 
     bool WorldState::observeHand(const std::string &name)
@@ -230,12 +242,7 @@ namespace ompl_tamp::detail
         left.robot.holding = held_ >= 0 ? scene_->objects[held_].name : "";
         // Rounding or a sensor may put a value just past its limit, which is no reason to refuse a plan.
         scene_->robots[0]->clamp(left.robot.start = now.robots[0]);
-        if (left.spatial && !left.spatial->startVelocity.empty())
-        {
-            SpatialProblem atRest = *left.spatial;
-            atRest.startVelocity.clear();
-            left.spatial = std::make_shared<SpatialProblem>(std::move(atRest));
-        }
+        left.startVelocity.clear();
 
         SolidWorld solids = *left.solids;
         for (std::size_t i = 0; i < solids.objects.size(); ++i)

@@ -26,6 +26,12 @@ namespace ompl_tamp::detail
 
         void apply(const BoundAction &action, const double *state);
 
+        /** Puts `object`, or with -1 nothing, in the hand of a robot that has no task. */
+        void hold(int object, const double *state);
+
+        /** Whether the user's model of the action, if it has one, lets it happen with the robot at `state`. */
+        bool modelAllows(const BoundAction &action, const double *state) const;
+
         /** The scenario that is left to solve from `state`. */
         Scenario remainder(const std::vector<double> &state) const;
 
@@ -55,6 +61,18 @@ namespace ompl_tamp::detail
         const std::vector<Shape> &shapes() const
         {
             return shapes_;
+        }
+
+        /** In the world. */
+        Eigen::Isometry3d poseOf(std::size_t object) const
+        {
+            return scene_->poseOf(state_, object);
+        }
+
+        /** The obstacles in the plane that were reported as shapes. */
+        const std::vector<Shape> &discovered() const
+        {
+            return discovered_;
         }
 
         /** How many of the remainder's obstacles were not the scenario's. They come last. */

@@ -21,7 +21,7 @@ namespace ompl_tamp::detail
               : GoalState(si), app_(scenario.app), values_(scenario.robot.goal)
             {
                 setState(makeAppState(si, values_));
-                setThreshold(scenario.app->threshold);
+                setThreshold(app_->threshold);
             }
 
             double distanceGoal(const ob::State *state) const override
@@ -56,39 +56,54 @@ namespace ompl_tamp::detail
             }
         };
 
-        std::unique_ptr<Problem> makeAppProblem(const Scenario &scenario, const ProblemOptions &options)
-        {
-            const RobotSpec &robot = scenario.robot;
-            const bool controlled = robot.type != "rigid_body";
-            if (controlled ? options.planner != "SMAP" && options.planner.rfind("control.", 0) != 0
-                           : options.planner.rfind("geometric.", 0) != 0)
-                scenario.refuse("robot", options.planner + " cannot plan for OMPL.app's " + robot.type + "; use " +
-                                             (controlled ? "SMAP or a planner such as control.RRT"
-                                                         : "a planner such as geometric.RRTConnect"));
-            AppSettings settings = scenario.app->settings;
-            for (const auto &[name, value] : options.parameters)
-                if (name.rfind("problem.", 0) == 0)
-                {
-                    if (const auto fault = findAppSettingFault(name.substr(8), value))
-                        throw Error(*fault);
-                    settings[name.substr(8)] = value;
-                }
-            if (scenario.app->collides(robot.start.data()))
-                scenario.refuse("start", "at its start the robot overlaps the world's mesh");
-            if (scenario.app->collides(robot.goal.data()))
-                scenario.refuse("goal", "at its goal the robot overlaps the world's mesh");
+        /** What the names of the problem's own parameters begin with. */
+        constexpr std::string_view APP_PREFIX = "problem.";
 
+        /** The file's, under the options'. It also refuses a start or a goal that is not free. */
+        AppSettings checkedSettings(const Scenario &scenario, const ProblemOptions &options)
+        {
+            const AppProblem &app = *scenario.app;
+            AppSettings settings = app.settings;
+            for (const auto &[name, value] : options.parameters)
+                if (name.rfind(APP_PREFIX, 0) == 0)
+                {
+                    const std::string key = name.substr(APP_PREFIX.size());
+                    if (const auto fault = findAppSettingFault(key, value))
+                        throw Error(*fault);
+                    settings[key] = value;
+                }
+            if (app.collides(scenario.robot.start.data()))
+                scenario.refuse("start", "at its start the robot overlaps the world's mesh");
+            if (app.collides(scenario.robot.goal.data()))
+                scenario.refuse("goal", "at its goal the robot overlaps the world's mesh");
+            return settings;
+        }
+
+        std::unique_ptr<Problem> makeRigidMeshProblem(const Scenario &scenario, const ProblemOptions &options)
+        {
+            const AppSettings settings = checkedSettings(scenario, options);
             const ob::SpaceInformationPtr si = makeAppSpace(scenario, settings);
-            std::unique_ptr<Problem> problem;
-            if (controlled)
-                problem = std::make_unique<ControlProblem>(makeAppState(si, robot.start),
-                                                           std::make_shared<AppControlGoal>(si, scenario),
-                                                           scenario.world.bounds, options, nullptr);
-            else
-                problem = std::make_unique<RigidBodyProblem>(scenario, si, options.planner);
-            if (!controlled || settings.count("objective") > 0)
+            auto problem = std::make_unique<RigidBodyProblem>(scenario, si, options.planner);
+            problem->definition()->setOptimizationObjective(makeAppObjective(si, settings, options.optimize));
+            return problem;
+        }
+
+        template <ControlPlanning PLANNING>
+        std::unique_ptr<Problem> makeDrivenMeshProblem(const Scenario &scenario, const ProblemOptions &options)
+        {
+            const AppSettings settings = checkedSettings(scenario, options);
+            const ob::SpaceInformationPtr si = makeAppSpace(scenario, settings);
+            auto problem = std::make_unique<ControlProblem>(makeAppState(si, scenario.robot.start),
+                                                            std::make_shared<AppControlGoal>(si, scenario),
+                                                            scenario.world.bounds, options, PLANNING, nullptr);
+            if (settings.count("objective") > 0)
                 problem->definition()->setOptimizationObjective(makeAppObjective(si, settings, options.optimize));
             return problem;
+        }
+
+        std::shared_ptr<const PreparedPlan> refuseToExecute(const Scenario &scenario, const Result &)
+        {
+            scenario.refuse("", "a plan for an OMPL.app problem cannot be executed; describe the robot in a scenario");
         }
 
         Simulation refuseToSimulate(const Scenario &scenario, const Result &, const SimulationOptions &)
@@ -96,20 +111,34 @@ namespace ompl_tamp::detail
             scenario.refuse("",
                             "an OMPL.app problem has no noise or hidden obstacles to simulate; 'check' replays a plan");
         }
+
+        Family meshFamily(std::vector<std::string> planners, decltype(Family::makeProblem) makeProblem)
+        {
+            Family family{std::move(planners),
+                          std::nullopt,
+                          makeProblem,
+                          [](const Scenario &scenario, const Result &plan)
+                          { return replay(scenario, plan, CONTROLLED_PLAN).fault; },
+                          &findFaultInRun<CONTROLLED_RUN>,
+                          &refuseToExecute,
+                          &refuseToSimulate};
+            family.settingPrefix = APP_PREFIX;
+            return family;
+        }
     }  // namespace
 
-    Family appFamily()
+    Family rigidMeshFamily()
     {
-        // Ours are all listed, so that one that does not suit is refused here, with the reason.
-        Family family{{"SMAP", "GPRM", "GRRT", "UncertaintyRoadmap", "C3"},
-                      &makeAppProblem,
-                      [](const Scenario &scenario, const Result &plan)
-                      { return replay(scenario, plan, CONTROLLED_PLAN).fault; },
-                      &refuseToSimulate,
-                      &findFaultInRun<CONTROLLED_RUN>,
-                      [](const Scenario &scenario) { return scenario.app != nullptr; }};
-        for (const auto &names : {controlPlannerNames(), geometricPlannerNames()})
-            family.planners.insert(family.planners.end(), names.begin(), names.end());
-        return family;
+        return meshFamily(geometricPlannerNames(), &makeRigidMeshProblem);
+    }
+
+    Family smapMeshFamily()
+    {
+        return meshFamily({"SMAP"}, &makeDrivenMeshProblem<&planWithSmap>);
+    }
+
+    Family omplControlMeshFamily()
+    {
+        return meshFamily(controlPlannerNames(), &makeDrivenMeshProblem<&planWithOmpl>);
     }
 }  // namespace ompl_tamp::detail

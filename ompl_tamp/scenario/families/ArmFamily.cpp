@@ -1,11 +1,13 @@
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 
+#include <ompl_tamp/planners/arm/ArmPlanner.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/replay/RiskAudit.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
@@ -38,20 +40,39 @@ namespace ompl_tamp::detail
             return std::make_shared<KinematicTree>(tree.variables(), std::move(links), excluded, included);
         }
 
-        /** To the planner, an object that no action can let go of is one more link. */
-        Arm withFixedLoads(const SpatialProblem &problem, const SolidWorld &world, const std::vector<double> &start)
+        bool isInHand(const SceneModel &scene, std::size_t object)
         {
-            Arm arm = problem.arm;
-            for (const auto &[name, placed] : world.objects)
-                if (const auto load = problem.fixedLoads.find(name); load != problem.fixedLoads.end())
+            return !scene.robots[0]->endEffectors.empty() && scene.start.objects[object].parent == scene.handOf(0);
+        }
+
+        /** To the planner, an object that no action can let go of is one more link. */
+        Arm withFixedLoads(Arm arm, const SceneModel &scene)
+        {
+            for (std::size_t i = 0; i < scene.objects.size(); ++i)
+                if (const Attachment &load = scene.start.objects[i]; load.parent && !isInHand(scene, i))
                 {
-                    const Eigen::Isometry3d onLink =
-                        arm.tree->linkPoses(start.data())[load->second].inverse() * placed.pose;
-                    arm.tree = withLoadAsLink(*arm.tree, name, load->second, {placed.solid, onLink});
+                    const NamedSolid &object = scene.solids->objects[i];
+                    arm.tree =
+                        withLoadAsLink(*arm.tree, object.name, load.parent->link, {object.placed.solid, load.pose});
                 }
             return arm;
         }
 
+        /** Null for the built-in one. */
+        symbolic::SolverPtr chosenSolver(const Scenario &scenario, const ProblemOptions &options)
+        try
+        {
+            const std::string name = options.solver.empty() && scenario.task ? scenario.task->solver : options.solver;
+            return name.empty() || name == "builtin" ? nullptr : symbolic::makeSolver(name);
+        }
+        catch (const Error &error)
+        {
+            if (options.solver.empty())
+                scenario.refuse("solver", error.what());
+            throw;
+        }
+
+        template <typename Planner>
         class ArmProblem : public Problem
         {
         public:
@@ -61,41 +82,29 @@ namespace ompl_tamp::detail
                 const oc::SpaceInformationPtr &si = world_->getSpaceInformation();
                 const SpatialProblem &problem = *scenario.spatial;
                 const RobotSpec &robot = scenario.robot;
-                const ob::ScopedState<> start = problem.startVelocity.empty()
+                const ob::ScopedState<> start = scenario.startVelocity.empty()
                                                     ? world_->makeState(robot.start)
-                                                    : world_->makeState(robot.start, problem.startVelocity);
+                                                    : world_->makeState(robot.start, scenario.startVelocity);
                 if (const auto contact = world_->findContact(start.get()))
                     scenario.refuse("start", "at the start, " + *contact);
                 ob::GoalPtr arrival;
                 if (const auto targets = problem.targetsFor(robot.goal, robot.otherTolerance); !targets.empty())
                     arrival = std::make_shared<ArmGoal>(si, targets, robot.otherTolerance);
-                const auto smap = std::make_shared<SMAP>(si);
-                const std::string solver =
-                    options.solver.empty() && scenario.task ? scenario.task->solver : options.solver;
-                try
-                {
-                    if (!solver.empty() && solver != "builtin")
-                        smap->setSolver(symbolic::makeSolver(solver));
-                }
-                catch (const Error &error)
-                {
-                    if (options.solver.empty())
-                        scenario.refuse("solver", error.what());
-                    throw;
-                }
                 controlSetup_ = std::make_shared<oc::SimpleSetup>(si);
                 controlSetup_->setStartState(start);
                 controlSetup_->setGoal(std::make_shared<SymbolicGoal>(si, world_, arrival));
-                controlSetup_->setPlanner(smap);
+                planner_ = std::make_shared<Planner>(si);
+                planner_->setSolver(chosenSolver(scenario, options));
+                controlSetup_->setPlanner(planner_);
+                warn(world_->getTask()->warnings());
                 if (options.optimize)
                     controlSetup_->setOptimizationObjective(std::make_shared<DurationObjective>(si));
             }
 
             void record(Result &result) const override
             {
-                result.figures["symbolic_calls"] =
-                    static_cast<double>(static_cast<const SMAP &>(*planner()).getSymbolicCallCount());
-                const auto path = std::dynamic_pointer_cast<TaskPath>(definition()->getSolutionPath());
+                result.figures["symbolic_calls"] = static_cast<double>(planner_->getSymbolicCallCount());
+                const auto path = std::static_pointer_cast<TaskPath>(definition()->getSolutionPath());
                 if (!path)
                     return;
                 for (const ob::State *state : path->getStates())
@@ -120,6 +129,7 @@ namespace ompl_tamp::detail
 
         private:
             std::shared_ptr<ArmWorld> world_;
+            std::shared_ptr<Planner> planner_;
         };
 
         std::optional<std::string> findFaultInArmPlan(const Scenario &scenario, const Result &plan)
@@ -134,18 +144,33 @@ namespace ompl_tamp::detail
                 throw Error("the plan does not fit the scenario: " + *fault);
             return simulateWithExecutor(scenario, plan, options);
         }
+
+        template <typename Planner>
+        Family armFamily(const std::string &name)
+        {
+            return {{name},
+                    PlannerKind::ArmSmap,
+                    [](const Scenario &scenario, const ProblemOptions &options) -> std::unique_ptr<Problem>
+                    { return std::make_unique<ArmProblem<Planner>>(scenario, options); },
+                    &findFaultInArmPlan,
+                    &findFaultInRun<CONTROLLED_RUN>,
+                    &prepareArmTrajectory,
+                    &executeArmPlan,
+                    &slowedArmPlan,
+                    true};
+        }
     }  // namespace
 
     std::shared_ptr<ArmWorld> makeArmWorld(const Scenario &scenario, const StopCondition &stop)
     {
-        const SpatialProblem &problem = *scenario.spatial;
         if (scenario.sensor)
             scenario.refuse("sensor", "SMAP takes the scene as certain; only UncertaintyRoadmap uses a 'sensor'");
-        const SolidWorld &world = *scenario.solids;
+        const SceneModelPtr model = sceneOf(scenario);
+        const SolidWorld &world = *model->solids;
         ArmScene scene{{}, {}, world.regions, scenario.robot.holding};
         std::vector<std::size_t> numbers;  // of the objects that can be moved, among all
         for (std::size_t i = 0; i < world.objects.size(); ++i)
-            if (problem.fixedLoads.count(world.objects[i].name) == 0)
+            if (!model->start.objects[i].parent || isInHand(*model, i))
             {
                 scene.objects.push_back(world.objects[i]);
                 numbers.push_back(i);
@@ -156,35 +181,36 @@ namespace ompl_tamp::detail
                     scene.obstacles.push_back({thing.name, piece});
         if (world.octomap)
             scene.obstacles.push_back({"the OctoMap", {world.octomap->solid}});
-        const std::vector<TaskSpec::Binding> bindings =
-            scenario.task ? scenario.task->bindings : std::vector<TaskSpec::Binding>();
-        ArmRules rules;
-        for (const TaskSpec::Binding &binding : bindings)
-            rules.actions[binding.action] = {binding.grasp, binding.release, binding.onto, binding.in, binding.at};
+        ArmRules rules = scenario.armRules ? *scenario.armRules : ArmRules();
+        rules.models = scenario.actionModels;
+        const TaskSpec task = scenario.task.value_or(TaskSpec());
+        for (const TaskSpec::Binding &binding : task.bindings)
+            rules.actions[binding.action] = {binding.grasp, binding.release, binding.onto,
+                                             binding.in,    binding.at,      binding.toolAt};
         try
         {
-            return std::make_shared<ArmWorld>(withFixedLoads(problem, world, scenario.robot.start), scene,
-                                              scenario.task ? loadTask(scenario, stop) : nullptr, rules);
+            const Arm arm = withFixedLoads(scenario.spatial->arm, *model);
+            std::shared_ptr<ArmWorld> made;
+            withBindingErrors(scenario,
+                              [&] {
+                                  made = std::make_shared<ArmWorld>(
+                                      arm, scene, scenario.task ? loadTask(scenario, stop) : nullptr, rules);
+                              });
+            return made;
         }
         catch (const arm::SceneError &error)
         {
-            for (const TaskSpec::Binding &binding : bindings)
-                if (binding.action == error.action)
-                    throw FileError(scenario.file, binding.line, error.what());
-            scenario.refuse(error.object == arm::NOTHING ? "robot" : "object " + std::to_string(numbers[error.object]),
-                            error.what());
+            scenario.refuse("object " + std::to_string(numbers[error.object]), error.what());
         }
     }
 
-    Family armFamily()
+    Family smapArmFamily()
     {
-        return {{"SMAP"},
-                [](const Scenario &scenario, const ProblemOptions &options) -> std::unique_ptr<Problem>
-                { return std::make_unique<ArmProblem>(scenario, options); },
-                &findFaultInArmPlan,
-                &executeArmPlan,
-                &findFaultInRun<CONTROLLED_RUN>,
-                [](const Scenario &scenario) { return scenario.spatial != nullptr; },
-                [](const std::string &) { return PlannerKind::ArmSmap; }};
+        return armFamily<SMAP>("SMAP");
+    }
+
+    Family armPlannerFamily()
+    {
+        return armFamily<ArmPlanner>("ArmPlanner");
     }
 }  // namespace ompl_tamp::detail

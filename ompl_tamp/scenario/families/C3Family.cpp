@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/c3/C3.h>
 #include <ompl_tamp/planners/c3/detail/FreeSpaces.h>
+#include <ompl_tamp/scenario/c3/LeggedFollower.h>
 #include <ompl_tamp/scenario/c3/LeggedScene.h>
 #include <ompl_tamp/scenario/c3/LeggedSimulation.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
@@ -90,7 +91,7 @@ namespace ompl_tamp::detail
         private:
             std::shared_ptr<const ContractPath> solution() const
             {
-                return std::dynamic_pointer_cast<const ContractPath>(definition()->getSolutionPath());
+                return std::static_pointer_cast<const ContractPath>(definition()->getSolutionPath());
             }
 
             Configuration stateAt(const ContractPath &path, std::size_t index) const
@@ -133,15 +134,15 @@ namespace ompl_tamp::detail
         std::unique_ptr<Problem> makeLeggedProblem(const Scenario &scenario, const ProblemOptions &options)
         {
             if (needsCertificate(scenario))
-                return makeCertifiedProblem(scenario, options, {&tightenLegged, &rolloutsOfSteps, LEGGED_ROLLOUTS});
+                return makeCertifiedProblem(scenario, options,
+                                            {&tightenLegged, &rolloutsOfSteps, LEGGED_ROLLOUTS, &standInFor<C3>});
             return std::make_unique<C3Problem>(scenario, options);
         }
     }  // namespace
 
     Family c3Family()
     {
-        Family family{{"C3"}, &makeLeggedProblem, &findFaultInLeggedPlan, &simulateLegged, &findFaultInRun<LEGGED_RUN>};
-        family.kindOf = [](const std::string &) { return PlannerKind::C3; };
-        return family;
+        return {{"C3"},        PlannerKind::C3, &makeLeggedProblem, &findFaultInLeggedPlan, &findFaultInRun<LEGGED_RUN>,
+                &prepareSteps, &simulateLegged};
     }
 }  // namespace ompl_tamp::detail

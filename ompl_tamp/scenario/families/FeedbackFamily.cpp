@@ -27,16 +27,17 @@ namespace ompl_tamp::detail
         class FeedbackProblem : public Problem
         {
         public:
-            FeedbackProblem(const Scenario &scenario, const ProblemOptions &options) : scene_(scenario, false)
+            /** `edgesTitle` is for the report. */
+            FeedbackProblem(const Scenario &scenario, std::string edgesTitle)
+              : scene_(scenario, false), edgesTitle_(std::move(edgesTitle))
             {
-                const FeedbackModel model{scene_.noisy, scene_.occupancy};
-                if (options.planner == "GPRM")
-                {
-                    planner_ = std::make_shared<GPRM>(scene_.si, model);
-                    declareSaveRoadmap();
-                }
-                else
-                    planner_ = std::make_shared<GRRT>(scene_.si, model);
+            }
+
+            template <typename Planner>
+            std::shared_ptr<Planner> planWith(const Scenario &scenario, const ProblemOptions &options)
+            {
+                auto planner = std::make_shared<Planner>(scene_.si, FeedbackModel{scene_.noisy, scene_.occupancy});
+                planner_ = planner;
                 planner_->setSettings({scenario.minSuccess});
 
                 controlSetup_ = std::make_shared<oc::SimpleSetup>(scene_.si);
@@ -47,14 +48,11 @@ namespace ompl_tamp::detail
                 if (options.optimize)
                     controlSetup_->setOptimizationObjective(
                         std::make_shared<ob::PathLengthOptimizationObjective>(scene_.si));
+                return planner;
             }
 
             void record(Result &result) const override
             {
-                if (const auto *gprm = dynamic_cast<const GPRM *>(planner_.get());
-                    gprm != nullptr && gprm->hasRoadmap() && !saveTo_->empty() &&
-                    result.status != Result::Status::Unsolvable)
-                    gprm->saveRoadmap(*saveTo_);
                 result.figures["rollouts"] = static_cast<double>(planner_->getRolloutCount());
                 const FeedbackPolicyPtr policy = planner_->getPolicy();
                 if (!policy)
@@ -71,8 +69,7 @@ namespace ompl_tamp::detail
                 ob::PlannerData data(scene_.si);
                 planner_->getPlannerData(data);
                 Layer nodes{"Nodes", Layer::Kind::Points};
-                Layer edges{planner_->getName() == "GPRM" ? "Simulated edges" : "Tree", Layer::Kind::Lines,
-                            "risk as a share of 20%"};
+                Layer edges{edgesTitle_, Layer::Kind::Lines, "risk as a share of 20%"};
                 for (unsigned from = 0; from < std::min<std::size_t>(data.numVertices(), mostDrawn); ++from)
                 {
                     const Vec2 here = planarPositionOf(data.getVertex(from).getState());
@@ -91,19 +88,6 @@ namespace ompl_tamp::detail
             }
 
         private:
-            /** It is not one of GPRM's own, because saving would keep solve() past its termination condition. */
-            void declareSaveRoadmap()
-            {
-                const auto set = [saveTo = saveTo_](const std::string &file)
-                {
-                    if (!file.empty())
-                        checkWritable(file);
-                    *saveTo = file;
-                };
-                planner_->params().add(
-                    std::make_shared<CheckedParam>("save_roadmap", set, [saveTo = saveTo_] { return *saveTo; }));
-            }
-
             /** Some runs to draw; many more give the figure that stands beside the claim. */
             Layer bundle(const FeedbackPolicy &policy, Result &result) const
             {
@@ -125,13 +109,50 @@ namespace ompl_tamp::detail
             }
 
             FeedbackScene scene_;
+            std::string edgesTitle_;
             std::shared_ptr<FeedbackPlanner> planner_;
+        };
+
+        /** It has the parameter `save_roadmap`. That is not one of GPRM's own, because saving would keep solve() past
+           its termination condition. */
+        class GprmProblem final : public FeedbackProblem
+        {
+        public:
+            GprmProblem(const Scenario &scenario, const ProblemOptions &options)
+              : FeedbackProblem(scenario, "Simulated edges"), gprm_(planWith<GPRM>(scenario, options))
+            {
+                const auto set = [saveTo = saveTo_](const std::string &file)
+                {
+                    if (!file.empty())
+                        checkWritable(file);
+                    *saveTo = file;
+                };
+                gprm_->params().add(
+                    std::make_shared<CheckedParam>("save_roadmap", set, [saveTo = saveTo_] { return *saveTo; }));
+            }
+
+            void record(Result &result) const override
+            {
+                if (gprm_->hasRoadmap() && !saveTo_->empty() && result.status != Result::Status::Unsolvable)
+                    gprm_->saveRoadmap(*saveTo_);
+                FeedbackProblem::record(result);
+            }
+
+        private:
+            std::shared_ptr<GPRM> gprm_;
             std::shared_ptr<std::string> saveTo_{std::make_shared<std::string>()};  ///< the planner may outlive this
         };
 
-        std::unique_ptr<Problem> makeFeedbackProblem(const Scenario &scenario, const ProblemOptions &options)
+        std::unique_ptr<Problem> makeGprmProblem(const Scenario &scenario, const ProblemOptions &options)
         {
-            return std::make_unique<FeedbackProblem>(scenario, options);
+            return std::make_unique<GprmProblem>(scenario, options);
+        }
+
+        std::unique_ptr<Problem> makeGrrtProblem(const Scenario &scenario, const ProblemOptions &options)
+        {
+            auto problem = std::make_unique<FeedbackProblem>(scenario, "Tree");
+            problem->planWith<GRRT>(scenario, options);
+            return problem;
         }
 
         /** A plan is at fault if it claims less than the scenario asks, or more than fresh runs bear out. */
@@ -158,14 +179,18 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    Family feedbackFamily()
+    Family gprmFamily()
     {
-        Family family{{"GPRM", "GRRT"},
-                      &makeFeedbackProblem,
-                      &findFaultInPolicy,
-                      &simulateWithExecutor,
-                      &findFaultInRun<FEEDBACK_RUN>};
-        family.kindOf = [](const std::string &) { return PlannerKind::Feedback; };
+        return {
+            {"GPRM"},       PlannerKind::Feedback, &makeGprmProblem, &findFaultInPolicy, &findFaultInRun<FEEDBACK_RUN>,
+            &preparePolicy, &simulateWithExecutor};
+    }
+
+    Family grrtFamily()
+    {
+        Family family = gprmFamily();
+        family.planners = {"GRRT"};
+        family.makeProblem = &makeGrrtProblem;
         return family;
     }
 }  // namespace ompl_tamp::detail

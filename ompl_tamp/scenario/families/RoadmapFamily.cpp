@@ -73,10 +73,10 @@ namespace ompl_tamp::detail
         class RoadmapProblem : public Problem
         {
         public:
-            RoadmapProblem(const Scenario &scenario, const ProblemOptions &options)
+            /** Unless the planner is `ours`, it takes the world at face value. */
+            RoadmapProblem(const Scenario &scenario, const ProblemOptions &options, bool ours)
               : world_(scenario, false), start_(scenario.robot.start)
             {
-                const bool ours = options.planner == "UncertaintyRoadmap";
                 const CollisionScene certain(world_.robot, world_.certain);
                 const std::vector<SolidObstacle> obstacles = ours ? world_.certain : world_.atFaceValue(scenario);
                 const auto scene = std::make_shared<CollisionScene>(world_.robot, obstacles);
@@ -110,7 +110,8 @@ namespace ompl_tamp::detail
                 }
                 if (ours)
                 {
-                    model_ = world_.makeModel();
+                    belief_ = world_.makeBelief();
+                    model_ = belief_.model();
                     roadmap_ = std::make_shared<SensingRoadmap>(si, model_);
                     roadmap_->setSettings({scenario.minSuccess});
                 }
@@ -157,7 +158,7 @@ namespace ompl_tamp::detail
             {
                 if (!world_.planar)
                     return;
-                drawBelief(world_, model_.get(), result.layers);
+                drawBelief(world_, belief_, result.layers);
                 drawRoadmap(*planner(), model_ != nullptr, result.layers);
                 drawRisks(world_, roadmap_ ? roadmap_->sensingRange : 0., result);
             }
@@ -228,7 +229,7 @@ namespace ompl_tamp::detail
             /** For each obstacle that sensing corrected: its place in the list, its shift, and its probability. */
             void recordSightings(Result &result) const
             {
-                const auto *model = dynamic_cast<const PoseSensorModel *>(model_.get());
+                const PoseSensorModel *model = belief_.poses.get();
                 for (std::size_t i = 0; model != nullptr && i < world_.sighted.size(); ++i)
                     if (const auto &now = model->sightings()[i], &before = world_.sightings[i];
                         now.sigma != before.sigma || now.probability != before.probability)
@@ -248,10 +249,10 @@ namespace ompl_tamp::detail
                 const Scenario truth = Scenario::load(options.truth);
                 if (truth.sensor)
                     truth.refuse("sensor", "the true scenario cannot have a 'sensor'");
-                if (!truth.spatial != !scenario.spatial)
+                if (truth.kind != scenario.kind)
                     truth.refuse("robot", "the true scenario has another kind of robot");
                 roadmap_->declareSensing();
-                if (const auto model = std::dynamic_pointer_cast<GridSensorModel>(model_))
+                if (const auto &model = belief_.grid)
                 {
                     makeSensor_ = [model, grid = gridOf(truth)](double range)
                     { return simulatedSensor(model, grid, range); };
@@ -265,7 +266,7 @@ namespace ompl_tamp::detail
                 std::vector<PoseSensorModel::Sighting> sightings = world_.sightings;
                 for (std::size_t i = 0; i < world_.sighted.size(); ++i)
                     sightings[i] = listed[world_.sighted[i]];
-                makeSensor_ = [model = std::static_pointer_cast<PoseSensorModel>(model_), sightings](double range)
+                makeSensor_ = [model = belief_.poses, sightings](double range)
                 { return simulatedSensor(model, sightings, range); };
             }
 
@@ -273,15 +274,17 @@ namespace ompl_tamp::detail
             std::vector<double> start_;
             std::string obstruction_;                    ///< why the query is hopeless, if it is
             std::optional<ob::PlannerStatus> hopeless_;  ///< the answer, if there is no goal to search for
+            RoadmapWorld::Belief belief_;
             std::shared_ptr<WorkspaceSensorModel> model_;
             std::shared_ptr<SensingRoadmap> roadmap_;
             std::function<GuidedSensing::Sensor(double)> makeSensor_;
             std::optional<GuidedSensing> sensing_;
         };
 
+        template <bool OURS>
         std::unique_ptr<Problem> makeRoadmapProblem(const Scenario &scenario, const ProblemOptions &options)
         {
-            return std::make_unique<RoadmapProblem>(scenario, options);
+            return std::make_unique<RoadmapProblem>(scenario, options, OURS);
         }
 
         std::optional<std::string> findFaultInGeometricPlan(const Scenario &scenario, const Result &result)
@@ -302,12 +305,21 @@ namespace ompl_tamp::detail
 
     Family roadmapFamily()
     {
-        std::vector<std::string> planners = geometricPlannerNames();
-        planners.insert(planners.begin(), "UncertaintyRoadmap");
-        Family family{planners, &makeRoadmapProblem, &findFaultInGeometricPlan, &simulateWithExecutor,
-                      &findFaultInGeometricRun};
-        family.kindOf = [](const std::string &planner)
-        { return planner == "UncertaintyRoadmap" ? PlannerKind::Roadmap : PlannerKind::OmplGeometric; };
+        return {{"UncertaintyRoadmap"},
+                PlannerKind::Roadmap,
+                &makeRoadmapProblem<true>,
+                &findFaultInGeometricPlan,
+                &findFaultInGeometricRun,
+                &prepareWaypoints,
+                &simulatePath};
+    }
+
+    Family omplGeometricFamily()
+    {
+        Family family = roadmapFamily();
+        family.planners = geometricPlannerNames();
+        family.column = PlannerKind::OmplGeometric;
+        family.makeProblem = &makeRoadmapProblem<false>;
         return family;
     }
 }  // namespace ompl_tamp::detail

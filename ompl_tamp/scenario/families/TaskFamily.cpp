@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/execution/TaskRollouts.h>
@@ -59,12 +60,13 @@ namespace ompl_tamp::detail
             }
         }
 
-        std::unique_ptr<Problem> makeNominalProblem(const Scenario &scenario, const ProblemOptions &given)
+        std::unique_ptr<Problem> makeNominalProblem(const Scenario &scenario, const ProblemOptions &given,
+                                                    ControlPlanning planning)
         {
             const RobotSpec &robot = scenario.robot;
             if (!scenario.replanning)
                 requireSoundObjects(scenario);
-            if (robot.goal.empty() && given.planner.find("Syclop") != std::string::npos)
+            if (robot.goal.empty() && needsGoalPosition(given.planner))
                 scenario.refuse("robot", given.planner + " needs the robot to have a 'goal'");
             ProblemOptions options = given;
             if (options.solver.empty() && scenario.task && !scenario.task->solver.empty())
@@ -76,9 +78,8 @@ namespace ompl_tamp::detail
                 {
                     scenario.refuse("solver", error.what());
                 }
-            if (const RobotModelPtr model = robot.model();
-                !model->description().controls.empty() && !model->makeVehicle(scenario.world.bounds))
-                return makeModelProblem(scenario, options);
+            if (!robot.model()->description().controls.empty() && !plansAsVehicle(scenario))
+                return makeModelProblem(scenario, options, planning);
 
             const auto world = makePickPlaceWorld(scenario, given.stop);
             const auto &si = world->getSpaceInformation();
@@ -93,21 +94,24 @@ namespace ompl_tamp::detail
                                              : "the start's speed or steering is past the robot's limit");
             return std::make_unique<ControlProblem>(
                 start, std::make_shared<SymbolicGoal>(si, world, makeRobotGoal(si, scenario)), scenario.world.bounds,
-                options, world);
+                options, planning, world);
         }
 
+        template <ControlPlanning PLANNING, typename StandIn>
         std::unique_ptr<Problem> makeTaskProblem(const Scenario &scenario, const ProblemOptions &options)
         {
             if (needsCertificate(scenario))
             {
                 Scenario grounded = scenario;
                 grounded.grounded = loadTask(scenario, options.stop);
-                return makeCertifiedProblem(grounded, options, {&tightenTask, &rolloutsOfTask, TASK_ROLLOUTS});
+                return makeCertifiedProblem(grounded, options,
+                                            {&tightenTask, &rolloutsOfTask, TASK_ROLLOUTS, &standInFor<StandIn>});
             }
             // A robot that has met one surprise expects more.
             const bool slows = scenario.lines.count("sensor_range") > 0 ||
                                (scenario.replanning && scenario.robot.model()->positionSize() < 3);
-            return slows ? makeNominalProblem(withinSight(scenario), options) : makeNominalProblem(scenario, options);
+            return slows ? makeNominalProblem(withinSight(scenario), options, PLANNING)
+                         : makeNominalProblem(scenario, options, PLANNING);
         }
 
         /** A plan is what the robot does without noise. */
@@ -144,13 +148,23 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    Family taskFamily()
+    Family smapFamily()
     {
-        Family family{controlPlannerNames(), &makeTaskProblem, &findFaultInTaskPlan, &simulateTask,
-                      &findFaultInRun<CONTROLLED_RUN>};
-        family.planners.insert(family.planners.begin(), "SMAP");
-        family.kindOf = [](const std::string &planner)
-        { return planner == "SMAP" ? PlannerKind::Smap : PlannerKind::OmplControl; };
+        return {{"SMAP"},
+                PlannerKind::Smap,
+                &makeTaskProblem<&planWithSmap, SMAP>,
+                &findFaultInTaskPlan,
+                &findFaultInRun<CONTROLLED_RUN>,
+                &prepareMobileTrajectory,
+                &simulateTask};
+    }
+
+    Family omplControlFamily()
+    {
+        Family family = smapFamily();
+        family.planners = controlPlannerNames();
+        family.column = PlannerKind::OmplControl;
+        family.makeProblem = &makeTaskProblem<&planWithOmpl, PlannerBase>;
         return family;
     }
 }  // namespace ompl_tamp::detail

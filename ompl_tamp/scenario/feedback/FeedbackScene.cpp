@@ -3,9 +3,12 @@
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/execution/ArrivalGoal.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
-#include <ompl_tamp/execution/detail/Vehicles.h>
 #include <ompl_tamp/robots/PoseGoal.h>
+#include <ompl_tamp/robots/detail/DrivePropagator.h>
 #include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/robots/detail/Vehicles.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
+#include <ompl_tamp/scenario/task/Noise.h>
 #include <ompl_tamp/uncertainty/PlanarOccupancy.h>
 
 namespace ob = ompl::base;
@@ -17,11 +20,27 @@ namespace ompl_tamp::detail
     {
         oc::SpaceInformationPtr feedbackRobot(const Scenario &scenario)
         {
-            auto si = scenario.robot.model()->makeVehicle(scenario.world.bounds);
+            std::string whyNot;
+            auto si = findVehicle(scenario.robot.model(), scenario.world.bounds, &whyNot);
             if (!si)
                 scenario.refuse("robot", "GPRM and GRRT need a robot with controls that they can follow a line with, "
-                                         "such as a unicycle or a car");
+                                         "such as a unicycle or a car. This one is no vehicle: " +
+                                             whyNot);
             return si;
+        }
+
+        /** A vehicle that was worked out from a model keeps below the model's limits, which the noise is a share of. */
+        std::shared_ptr<const NoisyVehicle> noisyRobot(const Scenario &scenario, const oc::SpaceInformationPtr &si)
+        {
+            if (scenario.robot.model()->makeVehicle(scenario.world.bounds))
+                return std::make_shared<NoisyVehicle>(si, noiseOf(scenario));
+            const PoseNoise noise = poseNoiseOf(scenario);
+            return std::make_shared<NoisyVehicle>(si, noise.position, noise.heading);
+        }
+
+        ControllerTuning tuningOf(const FeedbackController &builtIn)
+        {
+            return ControllerTuning::of(builtIn).value_or(ControllerTuning());
         }
 
         void requireOnlyMotion(const Scenario &scenario)
@@ -44,23 +63,22 @@ namespace ompl_tamp::detail
     {
         requireOnlyMotion(scenario);
         const RobotSpec &robot = scenario.robot;
-        const auto noise = robot.parameters.find("noise");
-        noisy = std::make_shared<NoisyVehicle>(si, noise != robot.parameters.end() ? noise->second : 0.);
+        noisy = noisyRobot(scenario, si);
 
         PlanarWorld world = scenario.world;
         for (Obstacle &obstacle : world.obstacles)
             obstacle.known = obstacle.known || truth;
         // Contact is tested along the chord of a step. A robot that moves on an arc strays from it by up to this.
         const VehicleLimits limits = vehicleOf(si)->limits();
-        const bool straight = isPlainUnicycle(*si) && !noisy->isDeterministic();
+        const bool straight = StockVehicle(*si).isPlainUnicycle() && !noisy->isDeterministic();
         const double bulge = limits.speed * topTurnRate(limits) * std::pow(si->getPropagationStepSize(), 2) / 8.;
         occupancy = std::make_shared<PlanarOccupancy>(si, world, robot.body, straight ? 0. : bulge);
         si->setStateValidityChecker(std::make_shared<OccupancyValidityChecker>(si, occupancy));
         si->setup();
         PoseTolerance tolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance};
-        if (robot.followsDynobench())
+        if (conventionsOf(robot).goalRadius)
         {
-            // Its goal bounds a weighted sum, of which each part gets an equal share.
+            // Such a goal bounds a weighted sum, of which each part gets an equal share.
             const RobotModelPtr model = robot.model();
             const std::vector<StatePart> &parts = model->description().state;
             const double share = robot.goalThreshold() / static_cast<double>(robot.goal.size() - 1);
@@ -90,14 +108,14 @@ namespace ompl_tamp::detail
         result.states.clear();
         for (const ob::ScopedState<> &waypoint : policy.getWaypoints())
             result.states.push_back(valuesOf(waypoint.get()));
-        const bool posture = dynamic_cast<const PostureController *>(policy.getController().get()) != nullptr;
+        const std::optional<ControllerTuning> tuning = ControllerTuning::of(*policy.getController());
+        const bool posture = tuning && tuning->law == ControllerTuning::Law::Posture;
         result.tables["policy"] = {{policy.getNeighbourhood(), posture ? 1. : 0.}};
-        if (const auto *line = dynamic_cast<const UnicycleController *>(policy.getController().get());
-            line != nullptr && line->getCruise() < UnicycleController(si).getCruise())
-            result.tables["speed"] = {{line->getCruise()}};
-        if (const auto *line = dynamic_cast<const LineController *>(policy.getController().get());
-            line != nullptr && line->getReversePenalty() > 1.)
-            result.tables["reverse_penalty"] = {{line->getReversePenalty()}};
+        if (tuning && tuning->law == ControllerTuning::Law::Line &&
+            tuning->cruise < tuningOf(UnicycleController(si)).cruise)
+            result.tables["speed"] = {{tuning->cruise}};
+        if (tuning && tuning->reversePenalty > 1.)
+            result.tables["reverse_penalty"] = {{tuning->reversePenalty}};
     }
 
     FeedbackPolicyPtr FeedbackScene::restore(const Result &result) const
@@ -129,7 +147,7 @@ namespace ompl_tamp::detail
         {
             const Table &rows = speed->second;
             if (rows.size() != 1 || rows[0].size() != 1 || !(rows[0][0] > 0.) ||
-                dynamic_cast<const UnicycleController *>(controller.get()) == nullptr)
+                tuningOf(*controller).law != ControllerTuning::Law::Line)
                 throw Error("the table 'speed' must be one positive number, for a unicycle's default controller");
             controller = std::make_shared<UnicycleController>(si, rows[0][0], penalty[0][0]);
         }
@@ -157,7 +175,8 @@ namespace ompl_tamp::detail
             occupancy->sweep(state.get(), next.get(), exposure);
             state = next;
             run.states.push_back(valuesOf(state.get()));
-            run.controls.push_back({values(control.get())[0], values(control.get())[1]});
+            run.controls.emplace_back(values(control.get()),
+                                      values(control.get()) + si->getControlSpace()->getDimension());
             run.durations.push_back(step);
         }
         run.survival = exposure.survival();

@@ -1,4 +1,5 @@
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
@@ -15,7 +16,7 @@ namespace ompl_tamp::detail
               , scene_(sceneOf(scenario))
               , obstacles_(scenario.solids->presentObstacles())
               , forgiven_(forgiven)
-              , atStatesOnly_(scenario.robot.followsDynobench())
+              , conventions_(conventionsOf(scenario.robot))
               , trace_(scenario)
               , sphere_(Solid::sphere(shrunkRadius(scenario.robot.model()->description().bodies[0].radius(), forgiven)))
             {
@@ -42,9 +43,9 @@ namespace ompl_tamp::detail
                     least = std::min(least, gap);
                 };
                 const Eigen::AlignedBox3d &bounds = scene_->solids->bounds;
-                // Dynobench bounds the centre, and not the body.
+
                 keepOff((center - bounds.min()).cwiseMin(bounds.max() - center).minCoeff() +
-                            (atStatesOnly_ ? forgiven_ : -sphere_.radius()),
+                            (conventions_.boundsHoldBodies ? -sphere_.radius() : forgiven_),
                         "the edge of the world");
                 const Eigen::Isometry3d pose(Eigen::Translation3d{center});
                 for (const SolidObstacle &obstacle : obstacles_)
@@ -55,7 +56,9 @@ namespace ompl_tamp::detail
 
             double travel(const Row &from, const Row &to) const override
             {
-                return atStatesOnly_ ? 0. : (Eigen::Vector3d(to.data()) - Eigen::Vector3d(from.data())).norm();
+                return conventions_.continuousContact
+                           ? (Eigen::Vector3d(to.data()) - Eigen::Vector3d(from.data())).norm()
+                           : 0.;
             }
 
             void checkGoal(const Row & /*last*/) override
@@ -68,7 +71,7 @@ namespace ompl_tamp::detail
             SceneModelPtr scene_;
             std::vector<SolidObstacle> obstacles_;
             double forgiven_;
-            bool atStatesOnly_;
+            Conventions conventions_;
             TaskTrace trace_;
             Solid sphere_;
         };

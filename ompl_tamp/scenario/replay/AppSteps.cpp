@@ -35,7 +35,7 @@ namespace ompl_tamp::detail
                         throw Fault("state " + std::to_string(i) + ": it needs " + std::to_string(start.size()) +
                                     " values");
                     const Eigen::Vector3d position(state[0], state[1],
-                                                   app_.spatial ? state[2] : app_.volume.center().z());
+                                                   app_.isInSpace ? state[2] : app_.volume.center().z());
                     if (!(app_.volume.exteriorDistance(position) <= APP_SLACK + printingError(state)))
                         throw Fault("state " + std::to_string(i) + ": the robot is outside the volume");
                 }

@@ -89,13 +89,17 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    void requireSoundGrasp(const Gripper &gripper, const Eigen::Isometry3d &tool,
-                           const std::vector<NamedSolid> &objects, std::size_t object)
+    void requireNothingOn(const std::vector<NamedSolid> &objects, std::size_t object)
     {
         const auto &[name, placed] = objects[object];
         for (const NamedSolid &other : objects)
             if (standsOn(other.placed, placed))
                 throw Fault(quote(other.name) + " rests on " + quote(name));
+    }
+
+    void requireJawsFit(const Gripper &gripper, const Eigen::Isometry3d &tool, const NamedSolid &object)
+    {
+        const auto &[name, placed] = object;
         const Vector3d closing = placed.pose.linear().transpose() * tool.linear() * gripper.closing,
                        point = placed.pose.linear().transpose() * (tool.translation() - middleOf(placed));
         int axis = 0;

@@ -9,8 +9,8 @@ namespace ompl_tamp::detail
     /** How far a resting object may be from its support, or inside it. */
     constexpr double CONTACT_SLACK = 1e-3;
 
-    void requireSoundGrasp(const Gripper &gripper, const Eigen::Isometry3d &tool,
-                           const std::vector<NamedSolid> &objects, std::size_t object);
+    void requireNothingOn(const std::vector<NamedSolid> &objects, std::size_t object);
+    void requireJawsFit(const Gripper &gripper, const Eigen::Isometry3d &tool, const NamedSolid &object);
 
     /** `objects` are as the release leaves them. */
     void requireSoundRelease(const SolidWorld &world, const ArmTrace::Bound &bound,

@@ -1,7 +1,7 @@
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/replay/Drift.h>
-#include <ompl_tamp/scenario/replay/GoalRules.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 
 namespace ompl_tamp::detail
@@ -99,7 +99,7 @@ namespace ompl_tamp::detail
         private:
             void checkStartVelocity(Row first) const
             {
-                const Row &stated = scenario_.spatial->startVelocity;
+                const Row &stated = scenario_.startVelocity;
                 for (std::size_t k = 0; k < stated.size(); ++k)
                     first[count_ + k] -= stated[k];
                 if (!isAtRest(first))
@@ -113,7 +113,7 @@ namespace ompl_tamp::detail
                 // A geometric path has no speeds, so any that the goal asks for are taken as met.
                 for (std::size_t k = state.size(); k < goal.size(); ++k)
                     state.push_back(goal[k]);
-                return scenario_.spatial ? meetsArmGoal(scenario_, state) : scenario_.robot.atGoal(state, 1e-6);
+                return scenario_.kind->meetsGoal(scenario_, state);
             }
 
             void checkLimits(const Row &positions, const std::string &place) const

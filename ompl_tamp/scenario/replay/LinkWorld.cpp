@@ -1,4 +1,5 @@
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/replay/ActionRules.h>
 #include <ompl_tamp/scenario/replay/HandlingRules.h>
 #include <ompl_tamp/scenario/replay/MarginRule.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
@@ -39,21 +40,10 @@ namespace ompl_tamp::detail
                     return false;  // a geometric path has no task
                 if (margin_)
                     margin_->finish(movingBodies(here));
-                const SolidWorld &world = *scenario_->solids;
                 const ArmTrace::Bound bound = trace_->apply(action);
                 try
                 {
-                    if (!(bound.grasp + bound.release + bound.at).empty() && !isAtRest(here))
-                        throw Fault("the robot is not at rest");
-                    if (!bound.at.empty())
-                        requireBaseOver(world.regions[ArmTrace::find(world.regions, bound.at)], here.data());
-                    trace_->handOver(bound, here.data());
-                    const std::vector<NamedSolid> objects = trace_->objectsAt(here.data());
-                    if (const auto &gripper = scenario_->spatial->arm.gripper; gripper && !bound.grasp.empty())
-                        requireSoundGrasp(*gripper, trace_->toolAt(here.data()), objects,
-                                          ArmTrace::find(objects, bound.grasp));
-                    if (!bound.release.empty())
-                        requireSoundRelease(world, bound, objects);
+                    doByTheRules(*scenario_, *trace_, {action.name, action.args}, bound, here);
                 }
                 catch (const Fault &fault)
                 {

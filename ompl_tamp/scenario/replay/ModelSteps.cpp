@@ -1,4 +1,6 @@
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/replay/Drift.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 
@@ -10,9 +12,6 @@ namespace ompl_tamp::detail
     {
         /** A step of a noisy robot may miss by this many deviations, which chance all but never reaches. */
         constexpr double FORGIVEN_DEVIATIONS = 7.;
-
-        /** A noisy step is taken as straight, so it must be short: this many seconds. */
-        constexpr double LONGEST_NOISY_STEP = 0.1;
 
         /** How far a value may be from where a control leads. It may also drift by this much in a second. */
         constexpr double STEP_SLACK = 1e-3;
@@ -42,7 +41,7 @@ namespace ompl_tamp::detail
               , waypoints_(waypoints)
               , model_(robot.model())
               , deviations_(deviationsOf(robot))
-              , forgiven_(robot.followsDynobench() ? 1e-3 : 1e-6)
+              , conventions_(conventionsOf(robot))
               , drifts_(robot.start.size())
             {
             }
@@ -160,8 +159,8 @@ namespace ompl_tamp::detail
                 const Row &next = trajectory_.states[index + 1];
                 const Row errors = differences(next, along.back()), motion = differences(along.back(), along.front());
                 const double duration = trajectory_.durations[index];
-                // Dynobench's rules forgive each whole step its slack.
-                const double slack = STEP_SLACK * duration / (robot_.followsDynobench() ? robot.step : 1.);
+
+                const double slack = STEP_SLACK * duration / (conventions_.wholeSteps ? robot.step : 1.);
                 std::size_t first = 0;
                 for (const StatePart &part : robot.state)
                 {
@@ -196,7 +195,7 @@ namespace ompl_tamp::detail
                     for (const std::size_t end = i + part.size; i < end; ++i)
                         if (const double value = part.kind == StatePart::Kind::Angle ? wrapAngle(state[i]) : state[i],
                             limit = std::clamp(value, part.low, part.high);
-                            std::abs(value - limit) > forgiven_ + trajectory_.rounding * std::abs(value))
+                            std::abs(value - limit) > conventions_.limitSlack + trajectory_.rounding * std::abs(value))
                             throw Fault("the next state's " + part.name + ", " + formatNumber(value, 6) +
                                         ", is past its limit of " + formatNumber(limit, 6));
                 if (model_->slack(state.data()) < -STEP_SLACK)
@@ -208,12 +207,12 @@ namespace ompl_tamp::detail
                 const RobotModel::Description &robot = model_->description();
                 if (!(duration >= 0. && duration <= (deviations_.empty() ? 1e4 : LONGEST_NOISY_STEP + 1e-9)))
                     throw Fault("its duration is " + formatNumber(duration) + " s");
-                if (robot_.followsDynobench() &&
+                if (conventions_.wholeSteps &&
                     std::abs(std::remainder(duration, robot.step)) > 1e-9 + trajectory_.rounding * duration)
                     throw Fault("its duration, " + formatNumber(duration) + " s, is not a whole number of steps");
                 for (std::size_t i = 0; i < control.size(); ++i)
                     if (const double limit = std::clamp(control[i], robot.controls[i].low, robot.controls[i].high);
-                        std::abs(control[i] - limit) > forgiven_ + trajectory_.rounding * std::abs(limit))
+                        std::abs(control[i] - limit) > conventions_.limitSlack + trajectory_.rounding * std::abs(limit))
                         throw Fault("the control " + formatNumber(control[i], 6) + " is past its limit of " +
                                     formatNumber(limit, 6));
             }
@@ -242,7 +241,7 @@ namespace ompl_tamp::detail
             bool waypoints_;
             RobotModelPtr model_;
             Row deviations_;
-            double forgiven_;            ///< in a limit
+            Conventions conventions_;
             std::vector<Drift> drifts_;  ///< of each value
         };
     }  // namespace

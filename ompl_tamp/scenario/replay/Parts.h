@@ -63,6 +63,17 @@ namespace ompl_tamp::detail
         double survival{1.};
     };
 
+    struct ReplayParts
+    {
+        std::unique_ptr<ReplaySteps> steps;
+        std::function<std::unique_ptr<ReplayWorld>()> makeWorld;  ///< an outline needs none
+    };
+
+    /** For each kind of robot. They borrow all that they are given. */
+    ReplayParts modelReplay(const Scenario &scenario, const Trajectory &trajectory, const ReplayRules &rules);
+    ReplayParts armReplay(const Scenario &scenario, const Trajectory &trajectory, const ReplayRules &rules);
+    ReplayParts meshReplay(const Scenario &scenario, const Trajectory &trajectory, const ReplayRules &rules);
+
     inline double shrunkRadius(double radius, double depth)
     {
         return std::max(radius - depth, 0.5 * radius);

@@ -1,8 +1,8 @@
 #include <ompl_tamp/scenario/replay/Replay.h>
 
+#include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scenario/replay/OwnActions.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
-#include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail
 {
@@ -16,36 +16,18 @@ namespace ompl_tamp::detail
         public:
             Replay(const Scenario &scenario, const Trajectory &trajectory, const ReplayRules &rules)
               : trajectory_(trajectory)
+              , parts_(scenario.kind->replayParts(scenario, trajectory, rules))
+              , steps_(parts_.steps.get())
             {
-                if (scenario.app)
-                {
-                    steps_ = appSteps(scenario, trajectory);
-                    makeWorld_ = [&] { return meshWorld(scenario); };
-                }
-                else if (rules.waypoints && !rules.climbs)
-                {
-                    RoadmapWorld solids(scenario, true);
-                    steps_ = jointSteps(scenario, solids.robot, trajectory, true);
-                    makeWorld_ = [solids = std::move(solids)] { return linkWorld(solids); };
-                }
-                else if (const SpatialProblem *urdf = scenario.spatial.get())
-                {
-                    steps_ = jointSteps(scenario, urdf->arm.tree, trajectory, false);
-                    makeWorld_ = [&] { return linkWorld(scenario, rules); };
-                }
-                else
-                {
-                    steps_ = modelSteps(scenario, trajectory, rules.waypoints);
-                    makeWorld_ = [&]
-                    { return (scenario.robot.model()->positionSize() == 3 ? airWorld : planarWorld)(scenario, rules); };
-                }
+                if (!scenario.actionModels.empty())
+                    ownActions_.emplace(scenario);
                 steps_->checkOutline();
             }
 
             /** Returns the survival. */
             double run(std::string &place)
             {
-                world_ = makeWorld_();
+                world_ = parts_.makeWorld();
                 const Table &states = trajectory_.states;
                 for (std::size_t i = 0; i < states.size(); ++i)
                 {
@@ -77,6 +59,8 @@ namespace ompl_tamp::detail
                 {
                     if (jumped)
                         throw Fault("an action follows a jump before it has landed");
+                    if (ownActions_)
+                        ownActions_->act(trajectory_.actions[action_], here);
                     jumped = world_->act(trajectory_.actions[action_], here, next);
                 }
                 if (index == 0 || action_ > first)
@@ -104,8 +88,9 @@ namespace ompl_tamp::detail
             }
 
             const Trajectory &trajectory_;
-            std::function<std::unique_ptr<ReplayWorld>()> makeWorld_;  ///< an outline needs none
-            std::unique_ptr<ReplaySteps> steps_;
+            ReplayParts parts_;
+            ReplaySteps *steps_;
+            std::optional<OwnActions> ownActions_;
             std::unique_ptr<ReplayWorld> world_;
             std::size_t action_{0};
             double clearance_{0.};  ///< what is left of the last one
@@ -119,9 +104,13 @@ namespace ompl_tamp::detail
         {
             return {std::nullopt, false, Replay(scenario, trajectory, rules).run(place)};
         }
+        catch (const ContactFault &contact)
+        {
+            return {place + contact.what(), true};
+        }
         catch (const Fault &fault)
         {
-            return {place + fault.what(), dynamic_cast<const ContactFault *>(&fault) != nullptr};
+            return {place + fault.what()};
         }
     }
 

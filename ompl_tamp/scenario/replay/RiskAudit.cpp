@@ -287,11 +287,12 @@ namespace ompl_tamp::detail
         SolidWorld bare = *scenario.solids;
         bare.objects.clear();
         SpatialProblem unladen = *scenario.spatial;
-        unladen.fixedLoads.clear();
+
         unladen.arm.base = Arm::Base::Planar;
         Scenario motion = scenario;
         motion.task.reset();
         motion.robot.holding.clear();
+        motion.fixedLoads.clear();
         motion.solids = std::make_shared<SolidWorld>(std::move(bare));
         motion.spatial = std::make_shared<SpatialProblem>(std::move(unladen));
 

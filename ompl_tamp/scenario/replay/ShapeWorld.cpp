@@ -1,5 +1,6 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Geos.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/task/Holding.h>
@@ -91,13 +92,8 @@ namespace ompl_tamp::detail
                         least = std::min(least, gap);
                     };
                     const Box2 box = part.bounds();
-                    // Dynobench bounds the position, and not the body.
-                    keepOff(
-                        scenario_.robot.followsDynobench()
-                            ? (model_->positionSize() > 0 ? world_.bounds.depth({state[0], state[1]}) + rules_.forgiven
-                                                          : UNLIMITED)
-                            : std::min(world_.bounds.depth(box.min), world_.bounds.depth(box.max)),
-                        [] { return "the edge of the world"; });
+
+                    keepOff(gapToBounds(state, box), [] { return "the edge of the world"; });
                     if (surface_)
                         keepOff(things_[*surface_].shape.roomAround(part),
                                 [&] { return "the edge of " + label(*surface_); });
@@ -114,7 +110,7 @@ namespace ompl_tamp::detail
             double travel(const Row &from, const Row &to) const override
             {
                 double most = 0.;
-                for (std::size_t k = 0; k < moving_.size() && !scenario_.robot.followsDynobench(); ++k)
+                for (std::size_t k = 0; k < moving_.size() && conventions_.continuousContact; ++k)
                 {
                     const Pose2 a = poseOf(from, k), b = poseOf(to, k);
                     most = std::max(
@@ -147,6 +143,14 @@ namespace ompl_tamp::detail
 
             /** A thing's top, or else the ground. */
             using Surface = std::optional<std::size_t>;
+
+            double gapToBounds(const Row &state, const Box2 &body) const
+            {
+                if (conventions_.boundsHoldBodies)
+                    return std::min(world_.bounds.depth(body.min), world_.bounds.depth(body.max));
+                return model_->positionSize() > 0 ? world_.bounds.depth({state[0], state[1]}) + rules_.forgiven
+                                                  : UNLIMITED;
+            }
 
             std::string label(std::size_t id) const
             {
@@ -288,6 +292,7 @@ namespace ompl_tamp::detail
             const Scenario &scenario_;
             const PlanarWorld &world_;
             ReplayRules rules_;
+            Conventions conventions_{conventionsOf(scenario_.robot)};
             RobotModelPtr model_;
             TaskTrace trace_;
             std::vector<Thing> things_;

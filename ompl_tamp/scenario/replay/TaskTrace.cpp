@@ -68,8 +68,8 @@ namespace ompl_tamp::detail
         };
         for (const TaskSpec::Binding &binding : scenario_.task->bindings)
             if (lowerCase(binding.action) == atom.name)
-                return {resolve(binding.grasp), resolve(binding.release), resolve(binding.onto), resolve(binding.in),
-                        resolve(binding.at)};
+                return {resolve(binding.grasp), resolve(binding.release), resolve(binding.onto),
+                        resolve(binding.in),    resolve(binding.at),      resolve(binding.toolAt)};
         return {};
     }
 

@@ -16,7 +16,7 @@ namespace ompl_tamp::detail
         /** The names that an action is bound to, in lower case; empty where it has none. */
         struct Names
         {
-            std::string grasp, release, onto, in, at;
+            std::string grasp, release, onto, in, at, toolAt{};
         };
 
         /** Indices of the planar regions and objects that an action is bound to. */
@@ -35,6 +35,12 @@ namespace ompl_tamp::detail
 
         /** As advance(), with the names looked up in the planar world. */
         Bound apply(const Trajectory::Action &action);
+
+        /** The scenario must have one. */
+        const symbolic::Task &task() const
+        {
+            return *task_;
+        }
 
         bool exists(std::size_t obstacle) const;
 

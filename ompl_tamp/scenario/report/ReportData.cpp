@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/report/ReportData.h>
 
 #include <ompl_tamp/scenario/detail/Image.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/report/SceneData.h>
 #include <ompl_tamp/scenario/task/Holding.h>
@@ -208,7 +209,7 @@ namespace ompl_tamp::detail
     {
         const bool executed = simulation != nullptr && !simulation->runs.empty();
         const Trajectory &shown = executed ? static_cast<const Trajectory &>(simulation->runs.front()) : result;
-        const RobotModelPtr model = scenario.drawing || scenario.app ? nullptr : scenario.robot.model();
+        const RobotModelPtr model = scenario.drawing ? nullptr : scenario.kind->model(scenario);
         Json data = toJson(result);
         for (const char *key : {"states", "controls", "durations", "tables"})
             data.erase(key);

@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/report/SceneData.h>
 
 #include <ompl_tamp/scenario/arm/ArmAnimation.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 
@@ -144,7 +145,7 @@ namespace ompl_tamp::detail
         { return result.tables.count(name) > 0 ? result.tables.at(name) : Table(); };
         std::vector<double> risks;
         data["actions"] = data["absent"] = Json::array();
-        const Table frames = scenario.spatial && isTimed(shown, robot.start.size())
+        const Table frames = scenario.kind->appendsVelocities && isTimed(shown, robot.start.size())
                                  ? putTimedTrack(scenario, shown, data)
                                  : putWaypointTrack(scenario, shown, table("edge_risk"), risks, data);
         data["scene"] = {

@@ -32,9 +32,9 @@ namespace ompl_tamp::detail
 
     }  // namespace
 
-    void drawBelief(const RoadmapWorld &world, const SensorModel *sensorModel, std::vector<Layer> &layers)
+    void drawBelief(const RoadmapWorld &world, const RoadmapWorld::Belief &belief, std::vector<Layer> &layers)
     {
-        if (const auto *model = dynamic_cast<const GridSensorModel *>(sensorModel))
+        if (const auto &model = belief.grid)
         {
             const VoxelGrid &grid = model->posterior();
             const Eigen::Isometry3d &origin = grid.origin();
@@ -45,7 +45,7 @@ namespace ompl_tamp::detail
             for (const Shape &block : map.rectangles(0.5))
                 layer.items.push_back({block.vertices()});
         }
-        const auto *model = dynamic_cast<const PoseSensorModel *>(sensorModel);
+        const auto &model = belief.poses;
         Layer corrected{"Obstacles as sensed", Layer::Kind::Areas};
         for (std::size_t i = 0; model != nullptr && i < world.sighted.size(); ++i)
             if (model->sightings()[i].sigma < world.sightings[i].sigma)

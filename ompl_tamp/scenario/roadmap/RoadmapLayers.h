@@ -8,9 +8,9 @@
 /** What the report draws of a geometric planner's work in a planar scenario. */
 namespace ompl_tamp::detail
 {
-    /** The cells that `sensorModel`, which may be null, takes to be occupied, and the obstacles that sensing corrected.
+    /** The cells that `belief` takes to be occupied, and the obstacles that sensing corrected.
      */
-    void drawBelief(const RoadmapWorld &world, const SensorModel *sensorModel, std::vector<Layer> &layers);
+    void drawBelief(const RoadmapWorld &world, const RoadmapWorld::Belief &belief, std::vector<Layer> &layers);
 
     /** If `byRisk`, the weights of the planner's edges are their risks. */
     void drawRoadmap(const ompl::base::Planner &planner, bool byRisk, std::vector<Layer> &layers);

@@ -1,8 +1,7 @@
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
-#include <ompl_tamp/uncertainty/GridSensorModel.h>
 
 namespace ompl_tamp::detail
 {
@@ -15,15 +14,6 @@ namespace ompl_tamp::detail
         double prismHeight(const Scenario &scenario)
         {
             return 4. * (scenario.world.bounds.size().norm() + scenario.robot.body.radius());
-        }
-
-        KinematicTreePtr planarRobot(const Scenario &scenario)
-        {
-            const Shape &body = scenario.robot.body;
-            const Vec2 size = body.bounds().size();
-            const Solid solid = body.isCircle() ? Solid::sphere(body.radius()) : Solid::box({size.x, size.y, size.y});
-            return std::make_shared<KinematicTree>(
-                KinematicTree::planarBody({{solid}}, scenario.world.bounds, scenario.robot.start.size() > 2));
         }
 
         void addFence(const Scenario &scenario, std::vector<SolidObstacle> &obstacles)
@@ -74,7 +64,8 @@ namespace ompl_tamp::detail
             return VoxelGrid(*scenario.world.map);
         if (!scenario.solids->octomap)
             scenario.refuse("sensor", std::string("the grid sensor needs ") +
-                                          (scenario.spatial ? "an 'octomap'" : "a 'map'") + " under 'environment'");
+                                          (sceneOf(scenario)->robots[0]->isPlanar ? "a 'map'" : "an 'octomap'") +
+                                          " under 'environment'");
         try
         {
             return scenario.solids->octomap->grid();
@@ -85,18 +76,19 @@ namespace ompl_tamp::detail
         }
     }
 
-    RoadmapWorld::RoadmapWorld(const Scenario &scenario, bool withHidden)
-      : listed(listObstacles(scenario, withHidden))
-      , robot(scenario.spatial ? scenario.spatial->arm.tree : planarRobot(scenario))
-      , planar(!scenario.spatial)
+    RoadmapWorld::RoadmapWorld(const Scenario &scenario, bool withHidden) : listed(listObstacles(scenario, withHidden))
     {
+        const SceneModelPtr scene = sceneOf(scenario);
+        robot = scene->robots[0]->asTree(scenario.world.bounds);
+        planar = scene->robots[0]->isPlanar;
         const auto &objects = scenario.world.objects;
         if (scenario.task || std::any_of(objects.begin(), objects.end(), [](const MovableObject &o) { return o.goal; }))
             scenario.refuse(scenario.task ? "task" : "robot",
                             "a geometric planner only takes the robot to its goal: it "
                             "does no task and moves no object");
-        if (!planar && (scenario.spatial->arm.base == Arm::Base::Differential || !scenario.robot.holding.empty() ||
-                        !scenario.spatial->fixedLoads.empty()))
+        const auto isCarried = [](const Attachment &object) { return object.parent.has_value(); };
+        if (!planar && (!scene->robots[0]->followsAnyPath ||
+                        std::any_of(scene->start.objects.begin(), scene->start.objects.end(), isCarried)))
             scenario.refuse("robot", "a geometric planner takes neither a differential base nor 'holding'; SMAP does");
         if (planar)
             addFence(scenario, certain);
@@ -134,11 +126,11 @@ namespace ompl_tamp::detail
                                          0., cell});
     }
 
-    std::shared_ptr<WorkspaceSensorModel> RoadmapWorld::makeModel() const
+    RoadmapWorld::Belief RoadmapWorld::makeBelief() const
     {
         if (labels)
-            return std::make_shared<GridSensorModel>(robot, *labels, errorRate, clutter);
-        return sightings.empty() ? nullptr : std::make_shared<PoseSensorModel>(robot, sightings, planar);
+            return {std::make_shared<GridSensorModel>(robot, *labels, errorRate, clutter), nullptr};
+        return {nullptr, sightings.empty() ? nullptr : std::make_shared<PoseSensorModel>(robot, sightings, planar)};
     }
 
     std::vector<SolidObstacle> RoadmapWorld::atFaceValue(const Scenario &scenario) const

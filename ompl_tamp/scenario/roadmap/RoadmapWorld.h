@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/collision/VoxelGrid.h>
 #include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/uncertainty/GridSensorModel.h>
 #include <ompl_tamp/uncertainty/PoseSensorModel.h>
 
 namespace ompl_tamp::detail
@@ -13,8 +14,19 @@ namespace ompl_tamp::detail
             for a geometric planner. */
         RoadmapWorld(const Scenario &scenario, bool withHidden);
 
-        /** Null if all is certain. */
-        std::shared_ptr<WorkspaceSensorModel> makeModel() const;
+        /** At most one is set, and none if all is certain. */
+        struct Belief
+        {
+            std::shared_ptr<GridSensorModel> grid;
+            std::shared_ptr<PoseSensorModel> poses;
+
+            std::shared_ptr<WorkspaceSensorModel> model() const
+            {
+                return grid ? std::shared_ptr<WorkspaceSensorModel>(grid) : poses;
+            }
+        };
+
+        Belief makeBelief() const;
 
         /** Every obstacle where it was seen, and every marked cell, as a planner that trusts them has it. */
         std::vector<SolidObstacle> atFaceValue(const Scenario &scenario) const;

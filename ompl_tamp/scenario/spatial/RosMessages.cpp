@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/spatial/RosMessages.h>
 
 #include <ompl_tamp/core/Error.h>
+#include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
@@ -23,6 +24,10 @@ namespace ompl_tamp::detail
             try
             {
                 return readScaledMesh(resolveResource(name, node.file(), packages), scale);
+            }
+            catch (const Stopped &)
+            {
+                throw;
             }
             catch (const Error &error)
             {

@@ -1,6 +1,6 @@
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
 
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 
 namespace ompl_tamp::detail
 {
@@ -12,9 +12,7 @@ namespace ompl_tamp::detail
 
     SceneModelPtr sceneOf(const Scenario &scenario)
     {
-        const SpatialProblem *urdf = scenario.spatial.get();
-        const SceneRobotPtr robot =
-            urdf != nullptr ? makeSceneRobot(urdf->arm) : makeSceneRobot(scenario.robot.model());
+        const SceneRobotPtr robot = scenario.kind->sceneRobot(scenario);
         const auto scene =
             std::make_shared<SceneModel>(std::vector{robot}, std::vector<std::vector<double>>{scenario.robot.start},
                                          scenario.world, scenario.solids);
@@ -22,13 +20,12 @@ namespace ompl_tamp::detail
         {
             if (!scenario.robot.holding.empty())
                 scene->attach(scene->start, scene->objectNamed(scenario.robot.holding), scene->handOf(0));
-            if (urdf != nullptr)
-                for (const auto &[object, link] : urdf->fixedLoads)
-                    scene->attach(scene->start, scene->objectNamed(object), LinkId{0, link});
+            for (const auto &[object, link] : scenario.fixedLoads)
+                scene->attach(scene->start, scene->objectNamed(object), LinkId{0, link});
         }
         catch (const std::invalid_argument &error)
         {
-            scenario.refuse("robot", std::string("'holding' is wrong: ") + error.what());
+            scenario.refuse("holding", error.what());
         }
         return scene;
     }

@@ -87,6 +87,7 @@ namespace ompl_tamp::detail
             return from;
         };
         drawing->traced = tipsOf(*tree, parts);
+        drawing->redraw = [tree](const SolidWorld &other) { return drawingOf(tree, other); };
         return drawing;
     }
 }  // namespace ompl_tamp::detail

@@ -10,10 +10,6 @@ namespace ompl_tamp::detail
     struct SpatialProblem
     {
         Arm arm;
-        std::vector<double> startVelocity;  ///< empty at rest
-
-        /** Objects that stay on other links than the gripper's, each with its link. */
-        std::map<std::string, std::size_t> fixedLoads;
 
         /** The goals that the files state, of which any one will do. They stand only while the robot's `goal` is
             `statedGoal`, since a program may change that. */

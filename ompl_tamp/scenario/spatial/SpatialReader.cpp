@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/spatial/OctomapFile.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
@@ -15,7 +16,7 @@ namespace ompl_tamp::detail
     {
         using Eigen::Vector3d;
 
-        Solid readSolidShape(const Yaml &node, std::vector<std::string> keys)
+        Solid readSolidShape(const Yaml &node, std::vector<std::string> keys, const Solid *mesh = nullptr)
         {
             const std::string type = node.at("type").oneOf({"box", "sphere", "cylinder", "mesh"});
             const std::map<std::string, std::vector<std::string>> own{{"box", {"size"}},
@@ -25,6 +26,8 @@ namespace ompl_tamp::detail
             keys.insert(keys.end(), own.at(type).begin(), own.at(type).end());
             keys.insert(keys.end(), {"type", "name", "center", "rpy"});
             node.allowKeys(keys);
+            if (mesh != nullptr)
+                return *mesh;
             if (type == "mesh")
             {
                 const auto scale = node.find("scale");
@@ -61,22 +64,7 @@ namespace ompl_tamp::detail
                         Scenario &scenario)
         {
             std::set<std::string> names, regionNames;
-            for (const Yaml &node : environment.itemsOf("obstacles"))
-            {
-                const std::size_t index = world.things.size();
-                scenario.lines["obstacle " + std::to_string(index)] = node.line();
-                SolidWorld::Thing thing{
-                    {{readSolid(node, {"probability", "sigma", "known"})}, "obstacle " + std::to_string(index + 1)}};
-                if (const auto name = node.find("name"))
-                    thing.obstacle.label = "obstacle " + quote(thing.name = claimSolidName(*name, names));
-                if (const auto probability = node.find("probability"))
-                    thing.probability = probability->probability();
-                if (const auto sigma = node.find("sigma"))
-                    thing.sigma = sigma->nonNegative();
-                if (const auto known = node.find("known"))
-                    thing.known = known->flag();
-                world.things.push_back(std::move(thing));
-            }
+            readObstacles(environment, armObstacleKeys(), names, world, scenario);
             for (SolidWorld::Thing &thing : ofScene)
             {
                 names.insert(lowerCase(thing.name));
@@ -107,8 +95,9 @@ namespace ompl_tamp::detail
         }
 
         /** An object in the gripper, or a map from objects to the links that carry them. */
-        void readHolding(const Yaml &node, const SolidWorld &world, SpatialProblem &problem, RobotSpec &robot)
+        void readHolding(const Yaml &node, const SolidWorld &world, const SpatialProblem &problem, Scenario &scenario)
         {
+            RobotSpec &robot = scenario.robot;
             const std::optional<Gripper> &gripper = problem.arm.gripper;
             if (!node.isMap())
             {
@@ -124,7 +113,7 @@ namespace ompl_tamp::detail
                 if (!names.insert(object).second)
                     link.fail("the object " + quote(object) + " is held twice");
                 if (!gripper || link.text() != gripper->link)
-                    problem.fixedLoads[object] = findLink(*problem.arm.tree, link.text(), link);
+                    scenario.fixedLoads[object] = findLink(*problem.arm.tree, link.text(), link);
                 else if (!std::exchange(robot.holding, object).empty())
                     link.fail("the gripper can hold only one object");
             }
@@ -134,6 +123,35 @@ namespace ompl_tamp::detail
     PlacedSolid readSolid(const Yaml &node, std::vector<std::string> keys)
     {
         return {readSolidShape(node, std::move(keys)), readPlacement(node, "center")};
+    }
+
+    SolidWorld::Thing readThing(const Yaml &node, std::vector<std::string> keys, const Solid *mesh)
+    {
+        SolidWorld::Thing thing;
+        thing.obstacle.pieces.push_back({readSolidShape(node, std::move(keys), mesh), readPlacement(node, "center")});
+        if (const auto name = node.find("name"))
+            thing.name = name->text();
+        if (const auto probability = node.find("probability"))
+            thing.probability = probability->probability();
+        if (const auto sigma = node.find("sigma"))
+            thing.sigma = sigma->nonNegative();
+        if (const auto known = node.find("known"))
+            thing.known = known->flag();
+        return thing;
+    }
+
+    void readObstacles(const Yaml &environment, const std::vector<std::string> &keys, std::set<std::string> &names,
+                       SolidWorld &world, Scenario &scenario)
+    {
+        for (const Yaml &node : environment.itemsOf("obstacles"))
+        {
+            const std::size_t index = world.things.size();
+            scenario.lines["obstacle " + std::to_string(index)] = node.line();
+            const auto name = node.find("name");
+            world.things.push_back(readThing(node, keys));
+            world.things.back().obstacle.label =
+                "obstacle " + (name ? quote(claimSolidName(*name, names)) : std::to_string(index + 1));
+        }
     }
 
     std::string claimSolidName(const Yaml &name, std::set<std::string> &names)
@@ -174,9 +192,12 @@ namespace ompl_tamp::detail
         auto world = std::make_shared<SolidWorld>();
         readThings(environment, readUrdfRobot(robot, environment, *problem, scenario), *world, scenario);
         if (const auto holding = robot.find("holding"))
-            readHolding(*holding, *world, *problem, scenario.robot);
+            readHolding(*holding, *world, *problem, scenario);
         scenario.drawing = drawingOf(problem->arm.tree, *world);
         scenario.solids = std::move(world);
+        if (const auto bounds = environment.find("min"); bounds && problem->arm.base == Arm::Base::Fixed)
+            scenario.lines["bounds of a fixed base"] = bounds->line();
+        scenario.kind = &urdfKind();
         scenario.spatial = std::move(problem);
     }
 }  // namespace ompl_tamp::detail

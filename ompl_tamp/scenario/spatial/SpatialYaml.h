@@ -21,11 +21,31 @@ namespace ompl_tamp::detail
     /** `keys` are allowed beside those of every solid. */
     PlacedSolid readSolid(const Yaml &node, std::vector<std::string> keys);
 
+    /** An obstacle, without its label. `keys` are those of its kind of robot. If given, `mesh` stands for its file. */
+    SolidWorld::Thing readThing(const Yaml &node, std::vector<std::string> keys, const Solid *mesh = nullptr);
+
+    inline std::vector<std::string> armObstacleKeys()
+    {
+        return {"probability", "sigma", "known"};
+    }
+
+    inline std::vector<std::string> airObstacleKeys()
+    {
+        return {"known"};
+    }
+
+    /** Adds the environment's obstacles to `world`, and their names to `names`. */
+    void readObstacles(const Yaml &environment, const std::vector<std::string> &keys, std::set<std::string> &names,
+                       SolidWorld &world, Scenario &scenario);
+
     /** Refuses a name that is among `names` in any letter case, and adds it. */
     std::string claimSolidName(const Yaml &name, std::set<std::string> &names);
 
     /** The index of the link, or else an error at `blamed`. */
     std::size_t findLink(const KinematicTree &tree, const std::string &name, const Yaml &blamed);
+
+    /** The same, or else std::invalid_argument. */
+    std::size_t findLink(const KinematicTree &tree, const std::string &name);
 
     Gripper readGripper(const Yaml &node, const KinematicTree &tree);
 

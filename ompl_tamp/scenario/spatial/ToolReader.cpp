@@ -13,15 +13,27 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    std::size_t findLink(const KinematicTree &tree, const std::string &name, const Yaml &blamed)
+    std::size_t findLink(const KinematicTree &tree, const std::string &name)
     {
         std::vector<std::string> names;
         for (const KinematicTree::Link &link : tree.links())
             names.push_back(link.name);
         const auto found = std::find(names.begin(), names.end(), name);
         if (found == names.end() || name.empty())
-            blamed.fail("the robot has no link " + quote(name) + suggest(name, names));
+            throw std::invalid_argument("the robot has no link " + quote(name) + suggest(name, names));
         return found - names.begin();
+    }
+
+    std::size_t findLink(const KinematicTree &tree, const std::string &name, const Yaml &blamed)
+    {
+        try
+        {
+            return findLink(tree, name);
+        }
+        catch (const std::invalid_argument &error)
+        {
+            blamed.fail(error.what());
+        }
     }
 
     Gripper readGripper(const Yaml &node, const KinematicTree &tree)

@@ -9,6 +9,9 @@ namespace ompl_tamp::detail
     /** How far past a limit a measured position may be, in radians or metres, and still be moved onto it. */
     constexpr double LIMIT_TOLERANCE = 0.01;
 
+    /** The encoders of a joint that stands still report speeds up to this. */
+    constexpr double STILL_JOINT_SPEED = 1e-3;
+
     /** Whether it is revolute, continuous or prismatic. */
     bool moves(const Xml &joint);
 

@@ -11,9 +11,6 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** The encoders of a joint that stands still report speeds up to this. */
-        constexpr double STILL = 1e-3;
-
         Box2 readArea(const Yaml &environment)
         {
             const std::vector<double> low = environment.at("min").numbers(2, 3),
@@ -124,10 +121,10 @@ namespace ompl_tamp::detail
                 std::vector<std::string> missing;
                 JointValues moving;
                 for (const auto &[name, velocity] : state_.velocities)
-                    if (std::abs(velocity) > STILL && !isMimic(name) && unknown.count(quote(name)) == 0)
+                    if (std::abs(velocity) > STILL_JOINT_SPEED && !isMimic(name) && unknown.count(quote(name)) == 0)
                         moving[name] = velocity;
                 const auto &variables = problem.arm.tree->variables();
-                problem.startVelocity.resize(moving.empty() ? 0 : variables.size());
+                scenario_.startVelocity.resize(moving.empty() ? 0 : variables.size());
                 for (std::size_t i = 0; i < variables.size(); ++i)
                 {
                     const std::string &name = variables[i].name;
@@ -135,7 +132,7 @@ namespace ompl_tamp::detail
                     if (given.count(name) == 0)
                         missing.push_back(quote(name));
                     if (const auto entry = moving.extract(name);
-                        entry && std::abs(problem.startVelocity[i] = entry.mapped()) > problem.arm.maxSpeed[i])
+                        entry && std::abs(scenario_.startVelocity[i] = entry.mapped()) > problem.arm.maxSpeed[i])
                         start.fail("at the start, the 'velocity' of " + quote(name) + " is past its limit of " +
                                    formatNumber(problem.arm.maxSpeed[i]));
                 }

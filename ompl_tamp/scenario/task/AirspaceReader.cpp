@@ -75,6 +75,7 @@ namespace ompl_tamp::detail
                 model->normalize(state.data());
                 return std::vector{flyingPose(*model, state.data())};
             };
+            drawing->redraw = [model](const SolidWorld &other) { return drawAirspace(other, model); };
             return drawing;
         }
     }  // namespace
@@ -90,15 +91,7 @@ namespace ompl_tamp::detail
         scenario.world.bounds = {{low.x(), low.y()}, {high.x(), high.y()}};
 
         std::set<std::string> names, regionNames;
-        for (const Yaml &node : environment.itemsOf("obstacles"))
-        {
-            const std::size_t index = airspace->things.size();
-            scenario.lines["obstacle " + std::to_string(index)] = node.line();
-            const std::string name = node.find("name") ? claimSolidName(node.at("name"), names) : "";
-            const SolidObstacle obstacle{{readSolid(node, {"known"})},
-                                         "obstacle " + (name.empty() ? std::to_string(index + 1) : quote(name))};
-            airspace->things.push_back({obstacle, 1., {}, name, !node.find("known") || node.at("known").flag()});
-        }
+        readObstacles(environment, airObstacleKeys(), names, *airspace, scenario);
         for (const Yaml &node : environment.itemsOf("regions"))
         {
             node.at("type").oneOf({"box"});

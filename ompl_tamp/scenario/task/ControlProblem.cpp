@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
+#include <ompl_tamp/robots/detail/DrivePropagator.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/task/Margins.h>
 #include <ompl_tamp/task/detail/Bindings.h>
@@ -12,39 +14,53 @@ namespace oc = ompl::control;
 
 namespace ompl_tamp::detail
 {
-    ControlProblem::ControlProblem(const ob::ScopedState<> &start, const ob::GoalPtr &goal, const Box2 &area,
-                                   const ProblemOptions &options, AbstractionPtr world)
-      : world_(std::move(world))
+    FigureRecorder planWithSmap(oc::SimpleSetup &setup, const ProblemOptions &options, const Box2 & /*area*/)
     {
-        const auto si = std::static_pointer_cast<oc::SpaceInformation>(goal->getSpaceInformation());
-        controlSetup_ = std::make_shared<oc::SimpleSetup>(si);
-        controlSetup_->setStartState(start);
-        controlSetup_->setGoal(goal);
-        if (options.planner != "SMAP")
-        {
-            controlSetup_->setPlanner(makeControlPlanner(options.planner, si, area));
-            controlSetup_->setOptimizationObjective(makeLengthObjective(si, options.optimize));
-            return;
-        }
-        const auto smap = std::make_shared<SMAP>(si);
+        const auto smap = std::make_shared<SMAP>(setup.getSpaceInformation());
         if (!options.solver.empty() && options.solver != "builtin")
             smap->setSolver(symbolic::makeSolver(options.solver));
-        controlSetup_->setPlanner(smap);
+        setup.setPlanner(smap);
         if (options.optimize)
-            controlSetup_->setOptimizationObjective(std::make_shared<DurationObjective>(si));
+            setup.setOptimizationObjective(std::make_shared<DurationObjective>(setup.getSpaceInformation()));
+        return [smap](Result &result)
+        { result.figures["symbolic_calls"] = static_cast<double>(smap->getSymbolicCallCount()); };
+    }
+
+    FigureRecorder planWithOmpl(oc::SimpleSetup &setup, const ProblemOptions &options, const Box2 &area)
+    {
+        setup.setPlanner(makeControlPlanner(options.planner, setup.getSpaceInformation(), area));
+        setup.setOptimizationObjective(makeLengthObjective(setup.getSpaceInformation(), options.optimize));
+        return [](Result &) {};
+    }
+
+    ControlProblem::ControlProblem(const ob::ScopedState<> &start, const ob::GoalPtr &goal, const Box2 &area,
+                                   const ProblemOptions &options, ControlPlanning planning, AbstractionPtr world)
+      : world_(std::move(world))
+    {
+        controlSetup_ = std::make_shared<oc::SimpleSetup>(
+            std::static_pointer_cast<oc::SpaceInformation>(goal->getSpaceInformation()));
+        controlSetup_->setStartState(start);
+        controlSetup_->setGoal(goal);
+        recordFigures_ = planning(*controlSetup_, options, area);
+        if (world_)
+            warn(world_->getTask()->warnings());
     }
 
     void ControlProblem::record(Result &result) const
     {
-        if (const auto *smap = dynamic_cast<const SMAP *>(planner().get()))
-            result.figures["symbolic_calls"] = static_cast<double>(smap->getSymbolicCallCount());
-        if (!definition()->hasSolution())
+        recordFigures_(result);
+        recordPath(*controlSetup_, world_.get(), result);
+    }
+
+    void recordPath(const oc::SimpleSetup &setup, const Abstraction *world, Result &result)
+    {
+        if (!setup.haveSolutionPath())
             return;
 
         // OMPL's planners hold a control for many steps, and an action can happen at any of them.
-        oc::PathControl path = controlSetup_->getSolutionPath();
+        oc::PathControl path = setup.getSolutionPath();
         path.interpolate();
-        const oc::SpaceInformation &si = *controlSetup_->getSpaceInformation();
+        const oc::SpaceInformation &si = *setup.getSpaceInformation();
         for (std::size_t i = 0; i < path.getStateCount(); ++i)
         {
             si.getStateSpace()->copyToReals(result.states.emplace_back(), path.getState(i));
@@ -55,19 +71,34 @@ namespace ompl_tamp::detail
                        si.getControlSpace()->getValueAddressAtIndex(path.getControl(i), control.size()))
                 control.push_back(*value);
             result.durations.push_back(path.getControlDuration(i));
-            if (const auto event = world_ ? eventIn(path.getControl(i), *world_->getTask()) : std::nullopt;
-                event && world_->canHappen(*event, path.getState(i)))
+            if (const auto event = world != nullptr ? eventIn(path.getControl(i), *world->getTask()) : std::nullopt;
+                event && world->canHappen(*event, path.getState(i)))
             {
-                const symbolic::Atom action = world_->getTask()->action(*event);
+                const symbolic::Atom action = world->getTask()->action(*event);
                 result.actions.push_back({action.name, action.args, i});
             }
         }
     }
 
+    bool plansAsVehicle(const Scenario &scenario)
+    {
+        const RobotModelPtr model = scenario.robot.model();
+        if (model->makeVehicle(scenario.world.bounds))
+            return true;
+        const auto isDoor = [](const Obstacle &obstacle) { return !obstacle.condition.empty(); };
+        const auto handles = [](const TaskSpec::Binding &binding)
+        { return !binding.grasp.empty() || !binding.release.empty(); };
+        const std::vector<Obstacle> &obstacles = scenario.world.obstacles;
+        const bool changesWorld =
+            !scenario.robot.holding.empty() || std::any_of(obstacles.begin(), obstacles.end(), isDoor) ||
+            (scenario.task && std::any_of(scenario.task->bindings.begin(), scenario.task->bindings.end(), handles));
+        return changesWorld && findLinearDrive(*model, scenario.world.bounds);
+    }
+
     oc::SpaceInformationPtr makeVehicle(const Scenario &scenario)
     {
         const RobotModelPtr model = scenario.robot.model();
-        auto si = model->makeVehicle(scenario.world.bounds);
+        auto si = findVehicle(model, scenario.world.bounds);
         if (!si)
             scenario.refuse("robot", "a robot of type '" + scenario.robot.type +
                                          (model->description().controls.empty()
@@ -79,7 +110,7 @@ namespace ompl_tamp::detail
     PlanarWorld worldForBodies(const Scenario &scenario)
     {
         PlanarWorld world = scenario.world;
-        if (!scenario.robot.followsDynobench())
+        if (conventionsOf(scenario.robot).boundsHoldBodies)
             return world;
         const RobotModelPtr model = scenario.robot.model();
         double reach = 0.;
@@ -104,6 +135,7 @@ namespace ompl_tamp::detail
         PickPlaceRules rules{{}, task.reach, task.actionSpeed};
         for (const TaskSpec::Binding &binding : task.bindings)
             rules.actions[binding.action] = {binding.at, binding.grasp, binding.release, binding.in};
+        rules.models = scenario.actionModels;
         rules.margin = scenario.margin.value_or(0.);
         if (rules.margin > 0.)
             rules.marginAt = taperedMargin(scenario);
@@ -122,7 +154,7 @@ namespace ompl_tamp::detail
             for (const TaskSpec::Binding &binding : task.bindings)
                 if (binding.action == error.action)
                     throw FileError(scenario.file, binding.line, error.what());
-            scenario.refuse("obstacle " + std::to_string(error.obstacle), error.what());
+            scenario.refuse(error.action.empty() ? "obstacle " + std::to_string(error.obstacle) : "task", error.what());
         }
     }
 

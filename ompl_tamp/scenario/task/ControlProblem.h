@@ -5,21 +5,38 @@
 
 namespace ompl_tamp::detail
 {
+    /** Adds a planner's own figures to a result. */
+    using FigureRecorder = std::function<void(Result &)>;
+
+    /** Puts a planner and its objective on a setup. The first two values of a state are its position in `area`. */
+    using ControlPlanning = FigureRecorder (*)(ompl::control::SimpleSetup &, const ProblemOptions &, const Box2 &area);
+
+    FigureRecorder planWithSmap(ompl::control::SimpleSetup &setup, const ProblemOptions &options, const Box2 &area);
+    FigureRecorder planWithOmpl(ompl::control::SimpleSetup &setup, const ProblemOptions &options, const Box2 &area);
+
     /** A problem for SMAP or one of OMPL's control planners, whose result is a trajectory. */
     class ControlProblem : public Problem
     {
     public:
         /** `world` is null if the states are the robot's own. */
         ControlProblem(const ompl::base::ScopedState<> &start, const ompl::base::GoalPtr &goal, const Box2 &area,
-                       const ProblemOptions &options, AbstractionPtr world);
+                       const ProblemOptions &options, ControlPlanning planning, AbstractionPtr world);
 
         void record(Result &result) const override;
 
     private:
         AbstractionPtr world_;
+        FigureRecorder recordFigures_;
     };
 
-    /** The spaces and propagator of a scenario's robot. Refuses a robot that has no dynamics. */
+    /** Adds the best path of `setup`, if any, to `result`. `world` is null if the states are the robot's own. */
+    void recordPath(const ompl::control::SimpleSetup &setup, const Abstraction *world, Result &result);
+
+    /** Whether the robot is planned for as a Vehicle: it has one of its own, or it must carry things or open doors. Any
+        other is planned for from its model, which leaves it every way to move. */
+    bool plansAsVehicle(const Scenario &scenario);
+
+    /** The spaces and propagator of a scenario's robot. Refuses a robot that is no vehicle. */
     ompl::control::SpaceInformationPtr makeVehicle(const Scenario &scenario);
 
     /** The scenario's world, with its bounds moved out of the way if they are for the position alone. */

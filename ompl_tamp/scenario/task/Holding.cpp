@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/task/Holding.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/task/detail/Bindings.h>
 
@@ -36,18 +37,15 @@ namespace ompl_tamp::detail
         const RobotSpec &robot = scenario.robot;
         if (robot.holding.empty())
             return std::nullopt;
-        std::vector<std::string> names;
-        for (const MovableObject &object : scenario.world.objects)
-            if (lowerCase(names.emplace_back(object.name)) == lowerCase(robot.holding))
-            {
-                const double gap =
-                    object.shape.distance(robot.body.placed(robot.model()->bodyPose(robot.start.data(), 0)));
-                if (!scenario.replanning && gap > scenario.task.value_or(TaskSpec{}).reach + 1e-3)
-                    scenario.refuse("holding", "the robot cannot be holding " + quote(object.name) + ", which is " +
-                                                   formatNumber(gap, 3) + " m away and out of reach");
-                return names.size() - 1;
-            }
-        scenario.refuse("holding", "there is no object " + quote(robot.holding) + suggest(robot.holding, names));
+        const SceneModelPtr scene = sceneOf(scenario);
+        const std::size_t held = scene->objectNamed(robot.holding);
+        const MovableObject &object = scenario.world.objects[held];
+        const double gap =
+            object.shape.distance(robot.body.placed(inPlane(scene->frameOf(scene->start, scene->handOf(0)))));
+        if (!scenario.replanning && gap > scenario.task.value_or(TaskSpec{}).reach + 1e-3)
+            scenario.refuse("holding", "the robot cannot be holding " + quote(object.name) + ", which is " +
+                                           formatNumber(gap, 3) + " m away and out of reach");
+        return held;
     }
 
     void requireHoldingAgrees(const Scenario &scenario, const symbolic::Task &task)

@@ -2,11 +2,14 @@
 
 #include <ompl_tamp/geometry/detail/Enclosure.h>
 #include <ompl_tamp/robots/PoseGoal.h>
+#include <ompl_tamp/robots/detail/LinearDrive.h>
 #include <ompl_tamp/robots/detail/ModelWorld.h>
 #include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/Margins.h>
+#include <ompl_tamp/scene/detail/SceneSnapshot.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
 #include <ompl_tamp/task/detail/Bindings.h>
 #include <ompl_tamp/task/detail/RegionWorld.h>
@@ -41,12 +44,6 @@ namespace ompl_tamp::detail
             unsigned int maxSampleCount() const override
             {
                 return 1;
-            }
-
-            /** In the plane, what is in the goal is within the threshold of this. */
-            Vec2 position() const
-            {
-                return {robot_.goal[0], robot_.goal[1]};
             }
 
         private:
@@ -104,55 +101,91 @@ namespace ompl_tamp::detail
             if (model->positionSize() < 3)
                 return planarWorldFor(model, worldForBodies(scenario));
             return scenario.solids->collisionsOfBall(model->description().bodies[0].radius(),
-                                                     scenario.robot.followsDynobench());
+                                                     !conventionsOf(scenario.robot).boundsHoldBodies);
         }
 
         void requireNothingToMove(const Scenario &scenario)
         {
             const std::string robot = "a robot of type '" + scenario.robot.type + "' ";
+            const auto because = [&]
+            {
+                std::string whyNot;
+                findLinearDrive(*scenario.robot.model(), scenario.world.bounds, &whyNot);
+                return ". It is no vehicle: " + whyNot;
+            };
             for (std::size_t i = 0; i < scenario.world.obstacles.size(); ++i)
                 if (!scenario.world.obstacles[i].condition.empty())
                     scenario.refuse("obstacle " + std::to_string(i),
-                                    robot + "cannot be planned for among obstacles with 'while'");
+                                    robot + "cannot be planned for among obstacles with 'while'" + because());
             for (const TaskSpec::Binding &binding :
                  scenario.task ? scenario.task->bindings : std::vector<TaskSpec::Binding>())
                 if (!binding.grasp.empty() || !binding.release.empty())
-                    throw FileError(scenario.file, binding.line,
-                                    robot + "cannot carry objects; its actions can only be bound with 'at'");
+                    throw FileError(
+                        scenario.file, binding.line,
+                        robot + "cannot carry objects; its actions can only be bound with 'at'" + because());
         }
+
+        /** The goal that the problem was made with, which a user may replace, and its values. In the plane, what is in
+           it is within its threshold of the first two. */
+        struct OwnGoal
+        {
+            std::weak_ptr<ob::Goal> goal;
+            std::vector<double> values;
+        };
 
         /** For the first body of a robot in the plane, which starts in `state`. */
         WallProof proveWalls(const PlanarWorld &world, const RobotModel &model,
-                             const std::vector<GroundBinding> &bindings, const std::vector<double> &state,
-                             const StopCondition &stop)
+                             const std::vector<GroundBinding> &bindings, const OwnGoal &own,
+                             const std::vector<double> &state, const StopCondition &stop)
         {
             const Vec2 start = model.bodyPose(state.data(), 0).position;
             // A goal is for the state's position, which a user's model may keep apart from its first body.
             const bool centred = start.x == state[0] && start.y == state[1];
             return [enclosure = Enclosure(world, std::numeric_limits<float>::min(), model.description().bodies[0],
                                           {start}, stop),
-                    regions = world.regions, bindings,
+                    regions = world.regions, bindings, own,
                     centred](std::optional<symbolic::ActionId> action, const ob::Goal *goal)
             {
-                if (const auto *own = action ? nullptr : dynamic_cast<const RobotGoal *>(goal))
-                    return centred && enclosure.excludes(own->position(), own->getThreshold());
+                if (!action && goal != nullptr && goal == own.goal.lock().get())
+                    return centred && enclosure.excludes({own.values[0], own.values[1]},
+                                                         goal->as<ob::GoalRegion>()->getThreshold());
                 const int region = action ? bindings[index(*action)].at : -1;
                 return region >= 0 && enclosure.excludes(regions[region].shape);
             };
         }
 
-        RegionWorld::Places placesOf(const Scenario &scenario, const RobotModelPtr &model,
-                                     const std::vector<GroundBinding> &bindings)
+        /** Gives a state the position of `pose`, and as much of its turn as the robot has. */
+        void moveTo(const RobotModel &model, const Eigen::Isometry3d &pose, double *state)
+        {
+            std::copy_n(pose.translation().data(), model.positionSize(), state);
+            const std::vector<StatePart> &parts = model.description().state;
+            if (parts.size() > 1 && parts[1].kind == StatePart::Kind::Angle)
+                state[model.positionSize()] = inPlane(pose).heading;
+            else if (parts.size() > 1 && parts[1].kind == StatePart::Kind::Rotation)
+                Eigen::Map<Eigen::Quaterniond>(state + model.positionSize()) = Eigen::Quaterniond(pose.linear());
+        }
+
+        RegionWorld::Places placesOf(const Scenario &scenario, const symbolic::TaskPtr &task,
+                                     const std::vector<GroundBinding> &bindings,
+                                     const std::shared_ptr<const OwnGoal> &goal)
         {
             const SceneModelPtr scene = sceneOf(scenario);
-            const auto contains = [bindings, model, scene](symbolic::ActionId action, const ob::State *state)
+            const RobotModelPtr model = scene->robots[0]->dynamics;
+            const auto contains = [bindings, model, scene, task](symbolic::ActionId action, const ob::State *state)
             {
-                const int region = bindings[index(action)].at;
-                return region < 0 || scene->distanceToRegion(region, positionOf(*model, values(state))) <= 0.;
+                const GroundBinding &binding = bindings[index(action)];
+                return (binding.at < 0 ||
+                        scene->distanceToRegion(binding.at, positionOf(*model, values(state))) <= 0.) &&
+                       (!binding.own ||
+                        binding.own->canHappen({*task, action}, SceneSnapshot(*scene, scene->start, values(state))));
             };
-            const auto sample = [bindings, model, regions = scenario.world.regions, solids = scenario.solids](
-                                    symbolic::ActionId action, ob::State *state, Random &random)
+            const auto sample = [bindings, model, scene, task, regions = scenario.world.regions,
+                                 solids = scenario.solids](symbolic::ActionId action, ob::State *state, Random &random)
             {
+                if (const ActionModelPtr &own = bindings[index(action)].own)
+                    if (const auto drawn =
+                            own->sample({*task, action}, SceneSnapshot(*scene, scene->start, values(state)), random))
+                        return moveTo(*model, drawn->pose, values(state));
                 double *value = values(state);
                 const int region = bindings[index(action)].at;
                 for (const StatePart &part : model->description().state)
@@ -178,7 +211,7 @@ namespace ompl_tamp::detail
                     model->positionSize() == 3 ? scenario.solids->regions[sites.size()].placed.pose(2, 3) : 0.);
             const auto plane =
                 model->positionSize() == 2 ? std::make_shared<const PlanarWorld>(scenario.world) : nullptr;
-            const auto geography = [bindings, model, sites, plane](const ob::State *state)
+            const auto geography = [bindings, model, sites, plane, goal](const ob::State *state)
             {
                 std::vector<Eigen::Vector3d> all = sites;
                 all.push_back(positionOf(*model, values(state)));
@@ -188,7 +221,7 @@ namespace ompl_tamp::detail
                 if (plane)
                     seen.surveyWalls = [&, start = std::vector(values(state), values(state) + model->stateSize())](
                                            const StopCondition &stop)
-                    { return proveWalls(*plane, *model, bindings, start, stop); };
+                    { return proveWalls(*plane, *model, bindings, *goal, start, stop); };
                 return seen;
             };
             return {contains, sample, geography};
@@ -200,28 +233,30 @@ namespace ompl_tamp::detail
         const RobotSpec &robot = scenario.robot;
         if (robot.goal.empty())
             return nullptr;
-        if (robot.followsDynobench() || !robot.model()->makeVehicle(scenario.world.bounds))
+        if (conventionsOf(robot).goalRadius || !plansAsVehicle(scenario))
             return std::make_shared<RobotGoal>(si, robot);
         return std::make_shared<PoseGoal>(
             si, robot.goal, PoseTolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance});
     }
 
-    std::unique_ptr<Problem> makeModelProblem(const Scenario &scenario, const ProblemOptions &options)
+    std::unique_ptr<Problem> makeModelProblem(const Scenario &scenario, const ProblemOptions &options,
+                                              ControlPlanning planning)
     {
         requireNothingToMove(scenario);
         const RobotModelPtr model = scenario.robot.model();
         ompl::control::SpaceInformationPtr si = makeRobotIn(scenario, model);
         const CollisionWorldPtr collisions = makeCollisionWorld(scenario, model);
-        placeInWorld(si, collisions);
+        const SweptPropagator &swept = placeInWorld(si, collisions);
 
-        // Dynobench looks for contact at the states alone, so there the robot's own spaces serve OMPL's planners too.
+        // Where contact counts at the states alone, the robot's own spaces serve OMPL's planners too.
         std::shared_ptr<RegionWorld> world;
-        if (!scenario.robot.followsDynobench())
+        const auto own = std::make_shared<OwnGoal>();
+        if (conventionsOf(scenario.robot).continuousContact)
         {
             const symbolic::TaskPtr task = loadTask(scenario, options.stop);
             std::vector<GroundBinding> bindings;
             withBindingErrors(scenario, [&] { bindings = groundBindings(*task, scenario.world, rulesOf(scenario)); });
-            world = std::make_shared<RegionWorld>(si, task, placesOf(scenario, model, bindings));
+            world = std::make_shared<RegionWorld>(si, swept, task, placesOf(scenario, task, bindings, own));
             si = world->getSpaceInformation();
         }
 
@@ -237,8 +272,9 @@ namespace ompl_tamp::detail
                                 ? "the start is past one of the robot's limits"
                                 : "at its start the robot overlaps " + collisions->nearest(values.data(), 0.).obstacle);
         ob::GoalPtr goal = makeRobotGoal(si, scenario);
+        *own = {goal, scenario.robot.goal};
         if (world)
             goal = std::make_shared<SymbolicGoal>(si, world, goal);
-        return std::make_unique<ControlProblem>(start, goal, scenario.world.bounds, options, world);
+        return std::make_unique<ControlProblem>(start, goal, scenario.world.bounds, options, planning, world);
     }
 }  // namespace ompl_tamp::detail

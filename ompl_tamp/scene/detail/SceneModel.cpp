@@ -84,7 +84,7 @@ namespace ompl_tamp::detail
 
     Eigen::Isometry3d SceneModel::poseOf(const SceneState &state, std::size_t object) const
     {
-        const Attachment &attachment = state.objects[object];
+        const Attachment &attachment = state.objects.at(object);
         return attachment.parent ? frameOf(state, attachment.parent) * attachment.pose : attachment.pose;
     }
 
@@ -98,7 +98,7 @@ namespace ompl_tamp::detail
         const std::optional<Shape> &outline = objects[object].outline;
         if (!outline)
             throw std::logic_error("the object is not in the plane");
-        return outline->placed({{pose(0, 3), pose(1, 3)}, std::atan2(pose(1, 0), pose(0, 0))});
+        return outline->placed(inPlane(pose));
     }
 
     double SceneModel::distanceToRegion(std::size_t region, const Eigen::Vector3d &point) const

@@ -48,6 +48,7 @@ namespace ompl_tamp::detail
             explicit JointedRobot(const Arm &arm) : tree_(arm.tree)
             {
                 dynamics = std::make_shared<DoubleIntegrator>(arm);
+                followsAnyPath = arm.base != Arm::Base::Differential;
                 for (std::size_t i = 0; arm.gripper && i < tree_->links().size(); ++i)
                     if (tree_->links()[i].name == arm.gripper->link)
                         endEffectors.push_back(
@@ -71,6 +72,11 @@ namespace ompl_tamp::detail
                 for (std::size_t i = 0; i < tree_->variables().size(); ++i)
                     if (tree_->variables()[i].wraps)
                         state[i] += 2. * M_PI * std::round((before[i] - state[i]) / (2. * M_PI));
+            }
+
+            KinematicTreePtr asTree(const Box2 & /*area*/) const override
+            {
+                return tree_;
             }
 
         private:
@@ -105,6 +111,16 @@ namespace ompl_tamp::detail
                     for (const std::size_t end = std::min(i + part.size, state.size()); i < end; ++i)
                         if (part.kind == StatePart::Kind::Real)
                             state[i] = std::clamp(state[i], part.low, part.high);
+            }
+
+            KinematicTreePtr asTree(const Box2 &area) const override
+            {
+                const Shape &body = dynamics->description().bodies[0];
+                const Vec2 size = body.bounds().size();
+                const Solid solid =
+                    body.isCircle() ? Solid::sphere(body.radius()) : Solid::box({size.x, size.y, size.y});
+                return std::make_shared<KinematicTree>(
+                    KinematicTree::planarBody({{solid}}, area, dynamics->stateSize() > 2));
             }
         };
     }  // namespace

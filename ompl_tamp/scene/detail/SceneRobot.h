@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/geometry/detail/Lifting.h>
 #include <ompl_tamp/robots/Arm.h>
 #include <ompl_tamp/robots/RobotModel.h>
 
@@ -30,7 +31,11 @@ namespace ompl_tamp::detail
         {
         }
 
-        bool isPlanar{false};  ///< it moves among shapes, and not among solids
+        /** Itself as geometric planners see it, with a position that stays in `area` if it is in the plane. */
+        virtual KinematicTreePtr asTree(const Box2 &area) const = 0;
+
+        bool followsAnyPath{true};  ///< of that tree, or else a path is no use to it
+        bool isPlanar{false};       ///< it moves among shapes, and not among solids
         RobotModelPtr dynamics;
         std::vector<EndEffector> endEffectors;
     };
@@ -42,13 +47,6 @@ namespace ompl_tamp::detail
 
     /** Its dynamics are a double integrator's, whose state is its positions and then its velocities. */
     SceneRobotPtr makeSceneRobot(const Arm &arm);
-
-    /** A planar pose as one in space. */
-    inline Eigen::Isometry3d inSpace(const Pose2 &pose)
-    {
-        return Eigen::Translation3d(pose.position.x, pose.position.y, 0.) *
-               Eigen::AngleAxisd(pose.heading, Eigen::Vector3d::UnitZ());
-    }
 
     /** That of its first body, at a height of zero unless it flies. */
     inline Eigen::Vector3d positionOf(const RobotModel &model, const double *state)

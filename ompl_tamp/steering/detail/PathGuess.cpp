@@ -1,3 +1,4 @@
+#include <ompl_tamp/core/detail/RrtConnect.h>
 #include <ompl_tamp/steering/detail/Guesses.h>
 #include <ompl_tamp/steering/detail/PointTree.h>
 
@@ -16,7 +17,7 @@ namespace ompl_tamp::detail::steering
         /** The share of the later attempts that go by way of a random point, to find another way round. */
         constexpr double DETOUR_SHARE = 0.35;
 
-        /** RRT-Connect (Kuffner and LaValle), with distances in the time that each axis typically takes. */
+        /** RRT-Connect, with distances in the time that each axis typically takes. */
         class PathFinder
         {
         public:
@@ -75,51 +76,55 @@ namespace ompl_tamp::detail::steering
                 return metric_.isFree(system_, from, to, spacing_, query_.obstacles.thin);
             }
 
-            /** Adds one edge from `node` towards `target`, and moves `node` there. Returns the distance left, or
-                nothing if the way is blocked. */
-            std::optional<double> grow(PointTree &tree, std::size_t &node, const Values &target)
+            /** The geometric axes, for a ConnectTree. */
+            struct Space
             {
-                const double apart = distance(tree.nodes[node].point, target), edge = EDGE_SHARE * extent_;
-                Values point = target;
-                if (apart > edge)
-                    chart_.interpolate(tree.nodes[node].point.data(), target.data(), edge / apart, point.data());
-                if (!isFree(tree.nodes[node].point, point))
-                    return std::nullopt;
-                node = tree.add({std::move(point), node});
-                return std::max(0., apart - edge);
-            }
+                using Point = Values;
+
+                void index(const Values &point)
+                {
+                    if (points)
+                        points->add({point, 0});
+                    else
+                        points.emplace(finder.metric_, point);
+                }
+
+                std::size_t nearest(const Values &target)
+                {
+                    return points ? points->nearest(target) : 0;
+                }
+
+                Growth step(const Values &from, const Values &target, double length, Values &next) const
+                {
+                    const double apart = finder.distance(from, target);
+                    next = target;
+                    if (apart > length)
+                        finder.chart_.interpolate(from.data(), target.data(), length / apart, next.data());
+                    if (!finder.isFree(from, next))
+                        return Growth::Blocked;
+                    return apart > length ? Growth::Advanced : Growth::Reached;
+                }
+
+                PathFinder &finder;
+                std::optional<PointTree> points{};
+            };
 
             /** Replaces a pair of ends by a path between them. */
             bool search(std::vector<Values> &path)
             {
-                std::array<PointTree, 2> trees{{{metric_, path[0]}, {metric_, path[1]}}};
+                const double edge = EDGE_SHARE * extent_;
+                ConnectTree<Space> forward({*this}, {edge, edge}), backward({*this}, {edge, edge});
+                forward.add(path[0], 0, edge);
+                backward.add(path[1], 0, edge);
                 const std::size_t enough =
                     system_.work + CHECKS_PER_ATTEMPT * std::min(1 + query_.attempt, MAX_ATTEMPTS);
-                for (unsigned i = 0; i < MAX_SAMPLES && system_.work < enough; ++i)
-                {
-                    const std::size_t own = trees[0].nodes.size() <= trees[1].nodes.size() ? 0 : 1;
-                    const Values target = sample(path[0]);
-                    std::array<std::size_t, 2> tips{};
-                    tips[own] = trees[own].nearest(target);
-                    if (!grow(trees[own], tips[own], target))
-                        continue;
-                    const Values &reached = trees[own].nodes[tips[own]].point;
-                    tips[1 - own] = trees[1 - own].nearest(reached);
-                    std::optional<double> left = UNLIMITED;
-                    while (left && *left > 0.)
-                        left = grow(trees[1 - own], tips[1 - own], reached);
-                    if (!left)
-                        continue;
-                    path.clear();
-                    for (std::size_t node = tips[0]; node != 0; node = trees[0].nodes[node].parent)
-                        path.push_back(trees[0].nodes[node].point);
-                    path.push_back(trees[0].nodes[0].point);
-                    std::reverse(path.begin(), path.end());
-                    for (std::size_t node = tips[1]; node != 0;)
-                        path.push_back(trees[1].nodes[node = trees[1].nodes[node].parent].point);
-                    return path.size() > 1;
-                }
-                return false;
+                Values target;
+                const auto draw = [&](std::size_t turn, const ConnectTree<Space> & /*growing*/)
+                { return turn < MAX_SAMPLES && system_.work < enough ? &(target = sample(path[0])) : nullptr; };
+                if (!growTogether(forward, backward, draw))
+                    return false;
+                path = joinedPath(forward, backward);
+                return true;
             }
 
             /** Straightens a random part of the path: along all axes, or if `partial` along one, which takes out

@@ -14,9 +14,10 @@ namespace ompl_tamp::detail
     {
         // OMPL gives the spaces of curves validators of their own, which the propagator does not follow.
         const ompl::base::MotionValidator &validator = *si.getMotionValidator();
-        if (joinsByCurves(*si.getStateSpace()) && std::string(typeid(validator).name()).find("N4ompl4base") == 0)
+        const std::type_info &kind = typeid(validator);
+        if (joinsByCurves(*si.getStateSpace()) && std::string(kind.name()).find("N4ompl4base") == 0)
             return false;
-        return typeid(validator) != typeid(ompl::base::DiscreteMotionValidator);
+        return kind != typeid(ompl::base::DiscreteMotionValidator);
     }
 
     StepChecker::StepChecker(const ompl::control::SpaceInformation &si)

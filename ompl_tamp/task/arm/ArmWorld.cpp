@@ -1,6 +1,7 @@
 #include <ompl_tamp/task/arm/ArmWorld.h>
 
 #include <ompl_tamp/task/arm/detail/Space.h>
+#include <ompl_tamp/task/detail/TaskSpaces.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -10,9 +11,7 @@ namespace ompl_tamp
     using detail::arm::valuesOf;
 
     ArmWorld::ArmWorld(const Arm &arm, const ArmScene &scene, const symbolic::TaskPtr &task, const ArmRules &rules)
-      : Abstraction(task ? task
-                         : symbolic::Task::parse("(define (domain none))",
-                                                 "(define (problem none) (:domain none) (:init) (:goal (and)))"))
+      : Abstraction(task ? task : detail::emptyTask())
       , model_(std::make_shared<detail::arm::Model>(arm, scene, getTask(), rules))
       , si_(detail::arm::makeArmSpaceInformation(model_))
     {

@@ -2,12 +2,11 @@
 
 #include <ompl_tamp/robots/Arm.h>
 #include <ompl_tamp/task/Abstraction.h>
+#include <ompl_tamp/task/arm/ArmRules.h>
 #include <ompl_tamp/task/arm/ArmScene.h>
 
 #include <ompl/base/ScopedState.h>
 #include <ompl/control/SpaceInformation.h>
-
-#include <map>
 
 namespace ompl_tamp
 {
@@ -16,39 +15,8 @@ namespace ompl_tamp
         class Model;
     }
 
-    /** \brief Ties an action to an arm's geometry. Each value names one of the action's parameters, with or without its
-        `?`, or else a solid of the scene. An empty value asks for nothing. */
-    struct ArmBinding
-    {
-        std::string grasp{};    ///< the jaws close on this object
-        std::string release{};  ///< this object is held, and is set down
-        std::string onto{};     ///< on this object or obstacle; by default, on any obstacle
-        std::string in{};       ///< wholly inside this region
-        std::string at{};       ///< the base's origin is over this region
-    };
-
-    /** \brief What the actions of an ArmWorld mean, and how to look for ways to do them. */
-    struct ArmRules
-    {
-        std::map<std::string, ArmBinding> actions{};  ///< an action that is not listed can happen anywhere
-
-        /** \brief Draws a pose of the tool point, with the axes of the gripper's link, in the object's frame. If it
-            gives nothing, the built-in grasps are drawn. With it, the jaws' rules are yours to keep. */
-        std::function<std::optional<Eigen::Isometry3d>(const NamedSolid &object, Random &)> grasps{};
-
-        /** \brief Draws a pose in the world for the object that \e action sets down. It is used if the object rests
-            there as the action asks. If it gives nothing, the built-in placements are drawn. */
-        std::function<std::optional<Eigen::Isometry3d>(const NamedSolid &object, const symbolic::Atom &action,
-                                                       Random &)>
-            placements{};
-
-        /** \brief Changes \e configuration, which holds a seed, to one near it that puts the tool point at \e tool.
-            Returns false if there is none. By default it is damped least squares. */
-        std::function<bool(const Eigen::Isometry3d &tool, std::vector<double> &configuration)> inverseKinematics{};
-    };
-
-    /** \brief An arm among obstacles and objects, with a PDDL task whose actions are bound to geometry. SMAP plans for
-       it with grasps, inverse kinematics and timed joint paths; docs/arms.md has the rules.
+    /** \brief An arm among obstacles and objects, with a PDDL task whose actions are bound to geometry. ArmPlanner
+       plans for it with grasps, inverse kinematics and timed joint paths; docs/arms.md has the rules.
 
         It makes a SpaceInformation of its own. A state's values begin with the positions and then the velocities. A
         control's are the accelerations, and then an action that happens at the start of a step if it can. The
@@ -70,7 +38,7 @@ namespace ompl_tamp
         /** \brief The task's initial state, with the robot at rest. Throws std::invalid_argument for a wrong size. */
         ompl::base::ScopedState<> makeState(const std::vector<double> &configuration) const;
 
-        /** \brief The same for a robot that is moving. SMAP brings it to rest first. */
+        /** \brief The same for a robot that is moving. ArmPlanner brings it to rest first. */
         ompl::base::ScopedState<> makeState(const std::vector<double> &configuration,
                                             const std::vector<double> &velocities) const;
 

@@ -1,6 +1,6 @@
 #include <ompl_tamp/task/detail/ActionTarget.h>
 
-#include <ompl_tamp/task/detail/Packing.h>
+#include <ompl_tamp/task/detail/RegionPacking.h>
 
 namespace ompl_tamp::detail
 {
@@ -39,6 +39,7 @@ namespace ompl_tamp::detail
     ActionTarget::ActionTarget(const PickPlaceModel &model, const Scene &scene, const GroundBinding &binding)
       : model_(model), scene_(scene)
     {
+        complete = !binding.own;
         if (binding.at >= 0)
         {
             at_ = &model.world.regions[binding.at].shape;
@@ -176,6 +177,8 @@ namespace ompl_tamp::detail
 
     double ActionTarget::distance(Vec2 position) const
     {
+        if (stance_ && !complete)
+            return (position - stance_->position).norm();
         double farthest = at_ != nullptr ? at_->signedDistance(position) : 0.;
         if (const Shape *handled = grasped_ ? &*grasped_ : in_)
             farthest = std::max(farthest, handled->signedDistance(position) - armLength());
@@ -184,6 +187,8 @@ namespace ompl_tamp::detail
 
     Box2 ActionTarget::bounds() const
     {
+        if (stance_ && !complete)
+            return {stance_->position, stance_->position};
         if (const Shape *handled = grasped_ ? &*grasped_ : in_)
             return handled->bounds().grown(armLength());
         return at_ != nullptr ? at_->bounds() : model_.world.bounds;

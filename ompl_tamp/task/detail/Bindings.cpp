@@ -7,12 +7,11 @@ namespace ompl_tamp::detail
     namespace
     {
         /** One value of a binding: a parameter of the action, or a fixed region or object. */
-        template <typename Named>
         class BindingSlot
         {
         public:
             BindingSlot(const char *key, const std::string &value, const symbolic::Signature &schema,
-                        const std::vector<Named> &things, const std::string &kind)
+                        const Names &things, const std::string &kind)
               : things_(things), kind_(kind)
             {
                 if (value.empty())
@@ -40,67 +39,136 @@ namespace ompl_tamp::detail
             }
 
         private:
-            const std::vector<Named> &things_;
+            const Names &things_;
             std::string kind_;
             int parameter_{-1}, fixed_{-1};
             std::map<std::string, int> known_;
         };
 
-        struct SchemaBinding
+        /** Gives the ground actions of one schema their bindings. */
+        class SchemaBinding
         {
-            std::string name;  ///< as the user spelt it
-            BindingSlot<Region> at, in;
-            BindingSlot<MovableObject> grasp, release;
+        public:
+            SchemaBinding(const std::string &name, const ArmBinding &binding, const symbolic::Signature &schema,
+                          const BindableNames &names)
+              : at_("at", binding.at, schema, names.regions, "region")
+              , grasp_("grasp", binding.grasp, schema, names.objects, "object")
+              , release_("release", binding.release, schema, names.objects, "object")
+              , in_("in", binding.in, schema, names.regions, "region")
+              , onto_("onto", binding.onto, schema, names.supports, "object or obstacle")
+              , toolAt_("tool_at", binding.toolAt, schema, names.regions, "region")
+            {
+                if (!binding.grasp.empty() && !binding.release.empty())
+                    throw std::invalid_argument(quote(name) + " cannot both grasp and release");
+                if (!binding.in.empty() && binding.release.empty())
+                    throw std::invalid_argument(quote(name) +
+                                                " has 'in' without 'release'; 'at' says where the robot must be");
+                if (!binding.onto.empty() && binding.release.empty())
+                    throw std::invalid_argument(quote(name) + " has 'onto' without 'release'");
+            }
+
+            GroundBinding resolve(const symbolic::Atom &action)
+            {
+                return {at_.resolve(action), grasp_.resolve(action), release_.resolve(action),
+                        in_.resolve(action), onto_.resolve(action),  toolAt_.resolve(action)};
+            }
+
+        private:
+            BindingSlot at_, grasp_, release_, in_, onto_, toolAt_;
         };
 
-        SchemaBinding bindSchema(const std::string &name, const ActionBinding &binding,
-                                 const symbolic::Signature &schema, const PlanarWorld &world)
+        /** Gives what `function` does, and blames `action` for what it refuses. */
+        template <typename Function>
+        auto blaming(const std::string &action, const Function &function)
+        try
         {
-            if (!binding.grasp.empty() && !binding.release.empty())
-                throw std::invalid_argument(quote(name) + " cannot both grasp and release");
-            if (!binding.in.empty() && binding.release.empty())
-                throw std::invalid_argument(quote(name) +
-                                            " has 'in' without 'release'; 'at' says where the robot must be");
-            return {name,
-                    {"at", binding.at, schema, world.regions, "region"},
-                    {"in", binding.in, schema, world.regions, "region"},
-                    {"grasp", binding.grasp, schema, world.objects, "object"},
-                    {"release", binding.release, schema, world.objects, "object"}};
+            return function();
+        }
+        catch (const std::invalid_argument &error)
+        {
+            throw BindingError(error.what(), action);
+        }
+
+        /** By the schemas' own names: the name as the user spelt it, and what `convert` makes of the entry. */
+        template <typename Value, typename Entry, typename Convert>
+        auto bySchema(const symbolic::Task &task, const std::map<std::string, Entry> &entries, const Convert &convert)
+        {
+            std::map<std::string, std::pair<std::string, Value>> schemas;
+            for (const auto &entry : entries)
+                blaming(entry.first,
+                        [&]
+                        {
+                            const auto &[name, given] = entry;
+                            const symbolic::Signature &schema =
+                                task.schemas()[lookUp(task.schemas(), name, "the domain has no action")];
+                            if (!schemas.try_emplace(schema.name, name, convert(name, given, schema)).second)
+                                throw std::invalid_argument("the action " + quote(name) + " is bound twice");
+                        });
+            return schemas;
         }
     }  // namespace
+
+    std::vector<GroundBinding> groundBindings(const symbolic::Task &task, const BindableNames &names,
+                                              const std::map<std::string, ArmBinding> &bindings,
+                                              const ActionModels &models)
+    {
+        auto bound = bySchema<SchemaBinding>(task, bindings,
+                                             [&](const auto &name, const auto &binding, const auto &schema)
+                                             { return SchemaBinding(name, binding, schema, names); });
+        const auto modelled =
+            bySchema<ActionModelPtr>(task, models,
+                                     [](const auto &name, const ActionModelPtr &model, const auto & /*schema*/)
+                                     {
+                                         if (!model)
+                                             throw std::invalid_argument("the model of " + quote(name) + " is null");
+                                         return model;
+                                     });
+
+        std::vector<GroundBinding> ground(task.actionCount());
+        for (std::size_t i = 0; i < ground.size(); ++i)
+        {
+            const symbolic::Atom action = task.action(static_cast<symbolic::ActionId>(i));
+            if (const auto found = bound.find(action.name); found != bound.end())
+                ground[i] = blaming(found->second.first, [&] { return found->second.second.resolve(action); });
+            if (const auto found = modelled.find(action.name); found != modelled.end())
+                ground[i].own = found->second.second;
+        }
+        return ground;
+    }
 
     std::vector<GroundBinding> groundBindings(const symbolic::Task &task, const PlanarWorld &world,
                                               const PickPlaceRules &rules)
     {
-        const std::string *current = nullptr;
-        try
-        {
-            std::map<std::string, SchemaBinding> schemas;
-            for (const auto &[name, binding] : rules.actions)
-            {
-                current = &name;
-                const symbolic::Signature &schema =
-                    task.schemas()[lookUp(task.schemas(), name, "the domain has no action")];
-                if (!schemas.emplace(schema.name, bindSchema(name, binding, schema, world)).second)
-                    throw std::invalid_argument("the action " + quote(name) + " is bound twice");
-            }
-            std::vector<GroundBinding> ground(task.actionCount());
-            for (std::size_t i = 0; i < ground.size(); ++i)
-            {
-                const symbolic::Atom action = task.action(static_cast<symbolic::ActionId>(i));
-                if (const auto found = schemas.find(action.name); found != schemas.end())
-                {
-                    SchemaBinding &slots = found->second;
-                    current = &rules.actions.find(slots.name)->first;
-                    ground[i] = {slots.at.resolve(action), slots.grasp.resolve(action), slots.release.resolve(action),
-                                 slots.in.resolve(action)};
-                }
-            }
-            return ground;
-        }
-        catch (const std::invalid_argument &error)
-        {
-            throw BindingError(error.what(), current != nullptr ? *current : "");
-        }
+        std::map<std::string, ArmBinding> bindings;
+        for (const auto &[name, binding] : rules.actions)
+            bindings[name] = {binding.grasp, binding.release, "", binding.in, binding.at};
+        return groundBindings(task, {namesOf(world.regions), namesOf(world.objects)}, bindings, rules.models);
+    }
+
+    std::array<const ActionModel *, 5> BuiltInActions::modelsOf(const GroundBinding &binding) const
+    {
+        const auto ifBound = [](int number, const ActionModelPtr &model)
+        { return number >= 0 ? model.get() : nullptr; };
+        return {ifBound(binding.at, at), ifBound(binding.toolAt, toolAt), ifBound(binding.grasp, pick),
+                ifBound(binding.release, place), binding.own.get()};
+    }
+
+    bool BuiltInActions::allow(const GroundBinding &binding, const GroundAction &action, const Snapshot &scene) const
+    {
+        const auto models = modelsOf(binding);
+        return std::all_of(models.begin(), models.end(),
+                           [&](const ActionModel *model)
+                           { return model == nullptr || model->canHappen(action, scene); });
+    }
+
+    std::optional<ToolPose> BuiltInActions::sample(const GroundBinding &binding, const GroundAction &action,
+                                                   const Snapshot &scene, Random &random) const
+    {
+        const auto models = modelsOf(binding);
+        for (auto model = models.rbegin(); model != models.rend(); ++model)
+            if (std::optional<ToolPose> pose =
+                    *model != nullptr ? (*model)->sample(action, scene, random) : std::nullopt)
+                return pose;
+        return std::nullopt;
     }
 }  // namespace ompl_tamp::detail

@@ -1,7 +1,11 @@
 #pragma once
 
 #include <ompl_tamp/task/PickPlaceWorld.h>
+#include <ompl_tamp/task/arm/ArmRules.h>
 
+#include <stdexcept>
+
+/** What a task's actions mean in a world, in the plane or in space. */
 namespace ompl_tamp::detail
 {
     /** A binding or a door's condition that does not fit the task or the world. */
@@ -17,13 +21,64 @@ namespace ompl_tamp::detail
         std::size_t obstacle;  ///< whose condition it is
     };
 
-    /** A ground action's binding, as indices of regions and objects; -1 where it has none. */
+    /** A ground action's binding, as the numbers of regions, objects and supports; -1 where it has none. */
     struct GroundBinding
     {
-        int at{-1}, grasp{-1}, release{-1}, in{-1};
+        int at{-1}, grasp{-1}, release{-1}, in{-1}, onto{-1}, toolAt{-1};
+        ActionModelPtr own{};  ///< the user's model, if it has one
+
+        /** Whether it can happen only in some places. */
+        bool isBound() const
+        {
+            return std::max({at, grasp, release, toolAt}) >= 0 || own;
+        }
     };
 
-    /** One for each of the task's actions. Throws BindingError. */
+    struct Name
+    {
+        std::string name;
+    };
+
+    using Names = std::vector<Name>;
+
+    template <typename Named>
+    Names namesOf(const std::vector<Named> &things)
+    {
+        Names names;
+        names.reserve(things.size());
+        for (const Named &thing : things)
+            names.push_back({thing.name});
+        return names;
+    }
+
+    /** What bindings can refer to. */
+    struct BindableNames
+    {
+        Names regions, objects, supports{};
+    };
+
+    /** One for each of the task's actions. An ArmBinding has every key. Throws BindingError. */
+    std::vector<GroundBinding> groundBindings(const symbolic::Task &task, const BindableNames &names,
+                                              const std::map<std::string, ArmBinding> &bindings,
+                                              const ActionModels &models);
+
     std::vector<GroundBinding> groundBindings(const symbolic::Task &task, const PlanarWorld &world,
                                               const PickPlaceRules &rules);
+
+    /** The models that a world gives the keys of a binding. One that no binding can ask for may be null. */
+    struct BuiltInActions
+    {
+        ActionModelPtr at, pick, place, toolAt{};
+
+        /** Whether all the models of the binding let the action happen. */
+        bool allow(const GroundBinding &binding, const GroundAction &action, const Snapshot &scene) const;
+
+        /** From the most specific of those that gives a pose. */
+        std::optional<ToolPose> sample(const GroundBinding &binding, const GroundAction &action, const Snapshot &scene,
+                                       Random &random) const;
+
+    private:
+        /** The most general first; null where the binding has none. */
+        std::array<const ActionModel *, 5> modelsOf(const GroundBinding &binding) const;
+    };
 }  // namespace ompl_tamp::detail

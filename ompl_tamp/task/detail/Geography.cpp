@@ -28,8 +28,13 @@ namespace ompl_tamp::detail
         class TravelShortener
         {
         public:
-            TravelShortener(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography)
-              : task_(task), ground_(symbolic::detail::GroundTask::of(task)), query_(query), geography_(geography)
+            TravelShortener(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography,
+                            const std::vector<Precedence> &precedences)
+              : task_(task)
+              , ground_(symbolic::detail::GroundTask::of(task))
+              , query_(query)
+              , geography_(geography)
+              , precedences_(precedences)
             {
                 for (const symbolic::Ban &ban : query.bans)
                     bans_.emplace(ban.action, &ban);
@@ -50,7 +55,7 @@ namespace ompl_tamp::detail
                     const bool fixed =
                         std::any_of(effects.begin(), effects.end(), [&](auto literal) { return inGoal[literal]; }) ||
                         (stop.takes >= 0 && i + 1 < plan.size() && bringsGoal(plan[i + 1], inGoal));
-                    if (!fixed && (stop.site != Geography::NOWHERE || stop.takes >= 0))
+                    if (!fixed && (stop.site != Geography::NOWHERE || std::max(stop.takes, stop.onto) >= 0))
                         substituteAt(plan, i, state);
                 }
             }
@@ -85,6 +90,7 @@ namespace ompl_tamp::detail
             {
                 std::ptrdiff_t begin, end;  ///< in the plan, without the trips that lead to the job
                 int entry{Geography::NOWHERE}, exit{Geography::NOWHERE};
+                bool isVisit{false};  ///< it is nothing but a trip, which meets a part of the goal
                 std::optional<std::size_t> firstLocation{}, lastLocation{};  ///< if the task has trips
                 std::vector<std::size_t> reads{}, changes{};  ///< facts; the second only if it leaves them changed
             };
@@ -96,6 +102,7 @@ namespace ompl_tamp::detail
                 if (count < 2 || count > MAX_JOBS)
                     return;
                 SequentialOrdering problem(count);
+                keepPrecedences(plan, jobs, problem);
                 if (!findPrecedences(jobs, problem))
                     return;
                 for (std::size_t from = 0; from <= count; ++from)
@@ -135,6 +142,20 @@ namespace ompl_tamp::detail
                 return std::any_of(effects.begin(), effects.end(), [&](auto literal) { return inGoal[literal]; });
             }
 
+            /** Whether a trip makes a fact of the goal true, other than the robot's location. */
+            bool meetsGoalOnArrival(ActionId trip, const FactSet &before, const Trips &trips) const
+            {
+                const auto &goal = ground_.goal.literals;
+                const auto isMet = [&](auto literal)
+                {
+                    const std::size_t fact = symbolic::detail::factOf(literal);
+                    return !trips.isLocation(fact) && !before.test(static_cast<symbolic::FactId>(fact)) &&
+                           std::count(goal.begin(), goal.end(), literal) > 0;
+                };
+                const auto effects = ground_.effects[index(trip)];
+                return std::any_of(effects.begin(), effects.end(), isMet);
+            }
+
             bool isAllowed(ActionId action, const FactSet &state) const
             {
                 const auto holds = [&](symbolic::FactId fact) { return state.test(fact); };
@@ -169,10 +190,12 @@ namespace ompl_tamp::detail
                 for (const ActionId action : plan)
                 {
                     const Geography::Stop stop = geography_.stopOf(action);
-                    const int before = sites.empty() ? geography_.robot : sites.back();
-                    sites.push_back(stop.takes >= 0                   ? objects[stop.takes]
-                                    : stop.site != Geography::NOWHERE ? stop.site
-                                                                      : before);
+                    int site = sites.empty() ? geography_.robot : sites.back();
+                    if (const int object = std::max(stop.takes, stop.onto); object >= 0)
+                        site = objects[object];
+                    else if (stop.site != Geography::NOWHERE)
+                        site = geography_.nearestPart ? geography_.nearestPart(stop.site, site) : stop.site;
+                    sites.push_back(site);
                     if (stop.leaves >= 0)
                         objects[stop.leaves] = sites.back();
                 }
@@ -270,6 +293,7 @@ namespace ompl_tamp::detail
                     const Geography::Stop stop = geography_.stopOf(action);
                     const bool isLast = &action == &plan.back();
                     const auto destination = trips.destinationOf(action);
+                    const bool visits = destination && meetsGoalOnArrival(action, state, trips);
                     state = task_.apply(action, state);
                     if (destination)
                         job.lastLocation = destination;
@@ -279,7 +303,8 @@ namespace ompl_tamp::detail
                     {
                         job.begin = job.end;
                         job.firstLocation = destination;
-                        if (!isLast)
+                        job.isVisit = visits;
+                        if (!isLast && !visits)
                             continue;
                     }
                     if (job.entry == Geography::NOWHERE &&
@@ -296,6 +321,20 @@ namespace ompl_tamp::detail
                     jobs.push_back(std::exchange(job, next));
                 }
                 return jobs;
+            }
+
+            void keepPrecedences(const Plan &plan, const std::vector<Job> &jobs, SequentialOrdering &problem) const
+            {
+                const auto jobOf = [&](ActionId action)
+                {
+                    const auto hasIt = [&](const Job &job)
+                    { return std::count(plan.begin() + job.begin, plan.begin() + job.end, action) > 0; };
+                    return static_cast<std::size_t>(std::find_if(jobs.begin(), jobs.end(), hasIt) - jobs.begin());
+                };
+                for (const Precedence &precedence : precedences_)
+                    if (const std::size_t first = jobOf(precedence.first), second = jobOf(precedence.second);
+                        first < second && second < jobs.size())
+                        problem.precedes[first * jobs.size() + second] = 1;
             }
 
             /** Two jobs keep their order if one changes what the other reads or changes. False if all do. */
@@ -316,7 +355,8 @@ namespace ompl_tamp::detail
                 for (std::size_t i = 1; i < count && geography_.holding; ++i)
                     problem.precedes[i] = 1;
                 // A plan that ends with a trip, such as the one home, still does.
-                for (std::size_t i = 0; i + 1 < count && jobs.back().begin == jobs.back().end; ++i)
+                for (std::size_t i = 0; i + 1 < count && jobs.back().begin == jobs.back().end && !jobs.back().isVisit;
+                     ++i)
                     problem.precedes[i * count + count - 1] = 1;
                 for (std::size_t i = 1; i < count; ++i)
                     if (problem.precedes[(i - 1) * count + i] == 0)
@@ -328,14 +368,16 @@ namespace ompl_tamp::detail
             const symbolic::detail::GroundTask &ground_;
             const symbolic::Query &query_;
             const Geography &geography_;
+            const std::vector<Precedence> &precedences_;
             std::multimap<ActionId, const symbolic::Ban *> bans_;
             std::ptrdiff_t trials_{0};
         };
     }  // namespace
 
-    Plan shortenTravel(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography, Plan plan)
+    Plan shortenTravel(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography, Plan plan,
+                       const std::vector<Precedence> &precedences)
     {
-        TravelShortener shortener(task, query, geography);
+        TravelShortener shortener(task, query, geography, precedences);
         shortener.reorder(plan);
         const Plan reordered = plan;
         shortener.substitute(plan);

@@ -25,6 +25,7 @@ namespace ompl_tamp::detail
         {
             int site{NOWHERE};
             int takes{-1}, leaves{-1};  ///< objects
+            int onto{-1};               ///< the object at whose site it happens
         };
 
         std::function<Stop(symbolic::ActionId)> stopOf;
@@ -38,10 +39,17 @@ namespace ompl_tamp::detail
 
         /** Optional, for a world with no Workspace to say what is in the way. It is dear, and throws Stopped. */
         std::function<WallProof(const StopCondition &)> surveyWalls{};
+
+        /** Optional, where sites are wide: the site of the part of one that is nearest to `from`. */
+        std::function<int(int site, int from)> nearestPart{};
     };
 
+    /** The first action should come before the second, as when the other way round an object is in the way. */
+    using Precedence = std::pair<symbolic::ActionId, symbolic::ActionId>;
+
     /** A plan for the same query that travels no farther and costs no more. It takes nearer arguments where others
-       would do, such as another dock, and reorders the jobs that do not depend on each other. */
+       would do, such as another dock, and reorders the jobs that do not depend on each other. Those `precedences` that
+       the plan keeps, stay. */
     symbolic::Plan shortenTravel(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography,
-                                 symbolic::Plan plan);
+                                 symbolic::Plan plan, const std::vector<Precedence> &precedences = {});
 }  // namespace ompl_tamp::detail

@@ -1,21 +1,39 @@
 #pragma once
 
-#include <ompl_tamp/task/detail/PickPlaceModel.h>
+#include <ompl_tamp/geometry/Shape.h>
+
+#include <functional>
 
 namespace ompl_tamp::detail
 {
-    /** Places for the held object in a region that leave room for more. */
-    struct Packing
+    /** Bottom-left packing of rectangles: each goes to the free corner with the least x, and of those the least y. */
+    struct BottomLeftPacking
     {
-        std::vector<Pose2> places;  ///< of the object, the best first
-        double gap{0.};             ///< that they keep to the other objects
-        Vec2 inwards;               ///< from the open side of the region towards its back
+        /** The size of a thing in each of the ways that it may be turned. */
+        using Item = std::vector<Vec2>;
+
+        struct Slot
+        {
+            Box2 box;
+            std::size_t turn;
+        };
+
+        /** Optional: a further test of a slot for the item of that number. */
+        using Allows = std::function<bool(std::size_t item, const Slot &)>;
+
+        /** The best slots for the first item. Once there are `most`, it looks at no further corner. */
+        std::vector<Slot> slotsForFirst(std::size_t most) const;
+
+        /** The best slot for each item in turn, for as long as they fit. */
+        std::vector<Slot> packInOrder() const;
+
+        Box2 area;
+        const std::vector<Box2> &taken;
+        const std::vector<Item> &items;
+        Vec2 gap;  ///< between two rectangles, along each axis
+        Allows allows{};
+
+    private:
+        std::vector<Slot> slotsAmong(const std::vector<Box2> &others, std::size_t item, std::size_t most) const;
     };
-
-    /** Bottom-left packing of bounding boxes, from the corner that is hardest to reach. The gap is the widest with
-       which the objects in `later` would still fit. */
-    Packing pack(const PickPlaceModel &model, const Scene &scene, const Shape &region, const std::vector<int> &later);
-
-    /** The directions of a shape's first few edges; for a circle, just 0. */
-    std::vector<double> edgeAngles(const Shape &shape);
 }  // namespace ompl_tamp::detail

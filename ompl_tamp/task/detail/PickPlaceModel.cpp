@@ -1,5 +1,8 @@
 #include <ompl_tamp/task/detail/PickPlaceModel.h>
 
+#include <ompl_tamp/robots/detail/Vehicles.h>
+#include <ompl_tamp/task/detail/PlanarActions.h>
+
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
 
@@ -16,18 +19,10 @@ namespace ompl_tamp::detail
         /** With a margin, the share of the reach that even the robot's ends keep from objects. */
         constexpr double END_MARGIN = 0.15;
 
-        const Vehicle &vehicleOf(const ompl::control::SpaceInformationPtr &robot)
-        {
-            const auto *vehicle = robot ? dynamic_cast<const Vehicle *>(robot->getStatePropagator().get()) : nullptr;
-            if (vehicle == nullptr)
-                throw std::invalid_argument("a pick-and-place world needs a robot whose propagator is a Vehicle");
-            return *vehicle;
-        }
-
-        Box2 areaOf(const ompl::control::SpaceInformation &robot, const PlanarWorld &world)
+        std::optional<Box2> areaOf(const ompl::control::SpaceInformation &robot)
         {
             const auto *space = dynamic_cast<const WheeledStateSpace *>(robot.getStateSpace().get());
-            return space != nullptr ? space->getArea() : world.bounds;
+            return space != nullptr ? std::optional(space->getArea()) : std::nullopt;
         }
 
         std::vector<PickPlaceModel::Item> itemsOf(const PlanarWorld &world)
@@ -85,7 +80,8 @@ namespace ompl_tamp::detail
     PickPlaceModel::PickPlaceModel(ompl::control::SpaceInformationPtr robot, const Shape &body,
                                    const PlanarWorld &world, symbolic::TaskPtr task, const PickPlaceRules &rules)
       : robot(std::move(robot))
-      , vehicle(vehicleOf(this->robot))
+      , vehicle(*vehicleOf(this->robot, "a pick-and-place world needs a robot whose propagator is a Vehicle, such as "
+                                        "makeVehicle() gives"))
       , body(body)
       , world(world)
       , task(std::move(task))
@@ -93,14 +89,18 @@ namespace ompl_tamp::detail
       , actionSpeed(requireNonNegative("actionSpeed", rules.actionSpeed))
       , margin(requireNonNegative("margin", rules.margin))
       , marginAt(rules.marginAt ? rules.marginAt : [margin = margin](Vec2) { return margin; })
+      , actions(rules.actions)
+      , models(rules.models)
       , bindings(groundBindings(*this->task, world, rules))
+      , builtIn(planarActions(*this))
       , bodyPieces(decompose(body))
       , items(itemsOf(world))
       , doors(doorsOf(world, *this->task))
       , innerRadius(std::max(0., -body.signedDistance({})))
       , outerRadius(leverOf(bodyPieces))
       , horizon(2. * outerRadius)
-      , area(areaOf(*this->robot, world))
+      , wheeledArea(areaOf(*this->robot))
+      , area(wheeledArea.value_or(world.bounds))
       , fixed(std::make_shared<PlanarCollision::Fixed>(PlanarRobot({body}), world, horizon, margin, true))
       , walls(fixed->walls)
       , initial(complete(initialScene(world, *this->task)))
@@ -175,9 +175,9 @@ namespace ompl_tamp::detail
         return walls.clearance(point, cap + kept) - kept;
     }
 
-    double PickPlaceModel::gapTo(const Scene &scene, const Pose2 &pose, int object) const
+    double PickPlaceModel::gapTo(int object, const Pose2 &pose) const
     {
-        const Frame2 frame = Frame2::of(relative(scene.objects[object], pose));
+        const Frame2 frame = Frame2::of(pose);
         double least = UNLIMITED;
         for (const Convex &local : bodyPieces)
         {
@@ -198,23 +198,11 @@ namespace ompl_tamp::detail
                                    symbolic::ActionId action) const
     {
         const GroundBinding &binding = bindings[index(action)];
-        const Pose2 pose = vehicle.pose(robotState);
-        if (binding.at >= 0 && !world.regions[binding.at].shape.contains(pose.position))
-            return false;
         if ((binding.grasp >= 0 || binding.release >= 0) &&
-            (scene.held != binding.release || std::abs(vehicle.twist(robotState).speed) > actionSpeed + 1e-9))
+            std::abs(vehicle.twist(robotState).speed) > actionSpeed + 1e-9)
             return false;
-        if (binding.grasp >= 0)
-        {
-            const double farthest = outerRadius + reach + items[binding.grasp].shape.radius();
-            if ((scene.objects[binding.grasp].position - pose.position).norm() > farthest)
-                return false;
-            if (const double gap = gapTo(scene, pose, binding.grasp); gap <= 0. || gap > reach)
-                return false;
-        }
-        if (binding.in >= 0 && world.regions[binding.in].shape.roomAround(objectAt(scene, pose, binding.release)) < 0.)
-            return false;
-        return task->isApplicable(action, scene.facts);
+        return builtIn.allow(binding, {*task, action}, PlanarSnapshot(*this, scene, robotState)) &&
+               task->isApplicable(action, scene.facts);
     }
 
     ScenePtr PickPlaceModel::after(const Scene &scene, const Pose2 &pose, symbolic::ActionId action) const

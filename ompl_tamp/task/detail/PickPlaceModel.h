@@ -41,7 +41,13 @@ namespace ompl_tamp::detail
         double roomAt(Vec2 point, double cap) const;
 
         /** The exact gap between the robot's body and a resting object. */
-        double gapTo(const Scene &scene, const Pose2 &pose, int object) const;
+        double gapTo(const Scene &scene, const Pose2 &pose, int object) const
+        {
+            return gapTo(object, relative(scene.objects[object], pose));
+        }
+
+        /** The same, for a robot at `pose` in the object's frame. */
+        double gapTo(int object, const Pose2 &pose) const;
 
         Shape objectAt(const Scene &scene, const Pose2 &pose, int object) const;
 
@@ -58,12 +64,16 @@ namespace ompl_tamp::detail
         const symbolic::TaskPtr task;
         const double reach, actionSpeed, margin;
         const std::function<double(Vec2)> marginAt;
+        const std::map<std::string, ActionBinding> actions;  ///< as the rules gave them
+        const ActionModels models;                           ///< likewise
         const std::vector<GroundBinding> bindings;
+        const BuiltInActions builtIn;
         const std::vector<Convex> bodyPieces;
         const std::vector<Item> items;
         const std::vector<Door> doors;
         const double innerRadius, outerRadius;  ///< of the body, about the robot's position
         const double horizon;                   ///< clearances are measured up to this
+        const std::optional<Box2> wheeledArea;  ///< if the robot is in a WheeledStateSpace
         const Box2 area;                        ///< that the position stays in, as far as the robot's space tells
         const std::shared_ptr<const PlanarCollision::Fixed> fixed;
         const PlanarIndex &walls;  ///< what no action can change

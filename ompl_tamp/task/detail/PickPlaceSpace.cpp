@@ -51,8 +51,13 @@ namespace ompl_tamp::detail
         {
         public:
             PickPlacePropagator(const oc::SpaceInformationPtr &si, ModelPtr model)
-              : Vehicle(si), model_(std::move(model)), robot_(model_->vehicle)
+              : Vehicle(si), SweptPropagator(*si), model_(std::move(model)), robot_(model_->vehicle)
             {
+            }
+
+            const PickPlaceModel &model() const
+            {
+                return *model_;
             }
 
             void propagate(const ob::State *state, const oc::Control *control, double duration,
@@ -107,11 +112,6 @@ namespace ompl_tamp::detail
                 robot_.propagate(robotPart(state), robotPart(control), duration, robotPart(state));
             }
 
-            bool coversValidityChecker() const override
-            {
-                return dynamic_cast<const PickPlaceChecker *>(si_->getStateValidityChecker().get()) != nullptr;
-            }
-
             VehicleLimits limits() const override
             {
                 return robot_.limits();
@@ -151,6 +151,12 @@ namespace ompl_tamp::detail
 
     }  // namespace
 
+    const PickPlaceModel *pickPlaceModelOf(const oc::SpaceInformation &si)
+    {
+        const auto *propagator = dynamic_cast<const PickPlacePropagator *>(si.getStatePropagator().get());
+        return propagator != nullptr && propagator->coversValidityChecker() ? &propagator->model() : nullptr;
+    }
+
     bool isFree(const PickPlaceModel &model, const ob::State *state)
     {
         const SceneSpace::StateType &part = SceneSpace::of(state);
@@ -170,8 +176,8 @@ namespace ompl_tamp::detail
     {
         auto si = makeTaskSpaces(model->robot, {model->task, model->initial,
                                                 [model](Scene scene) { return model->complete(std::move(scene)); }});
-        si->setStatePropagator(std::make_shared<PickPlacePropagator>(si, model));
         si->setStateValidityChecker(std::make_shared<PickPlaceChecker>(si, model));
+        si->setStatePropagator(std::make_shared<PickPlacePropagator>(si, model));
         si->setup();
         return si;
     }

@@ -8,6 +8,9 @@ namespace ompl_tamp::detail
     /** The spaces, propagator, control sampler and validity checker of a PickPlaceWorld. */
     ompl::control::SpaceInformationPtr makePickPlaceSpace(const std::shared_ptr<const PickPlaceModel> &model);
 
+    /** The model behind such spaces; null for others, or if their propagator or validity checker was replaced. */
+    const PickPlaceModel *pickPlaceModelOf(const ompl::control::SpaceInformation &si);
+
     /** Whether `state` is within bounds and touches nothing, and no step on the way to it did. */
     bool isFree(const PickPlaceModel &model, const ompl::base::State *state);
 

@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/CostToGo.h>
 #include <ompl_tamp/task/detail/ActionTarget.h>
+#include <ompl_tamp/task/detail/Blockers.h>
 #include <ompl_tamp/task/detail/Fit.h>
 
 #include <set>
@@ -69,18 +70,22 @@ namespace ompl_tamp::detail
     {
         const GroundBinding &binding = model_.bindings[index(action)];
         auto target = std::make_unique<ActionTarget>(model_, *scene_, binding);
-        target->lookAhead(chooseStance(model_, *scene_, binding, outlook), outlook.reverses ? 0. : outlook.turnRadius);
+        target->lookAhead(binding.own ? sampleStance(model_, *scene_, action, outlook)
+                                      : chooseStance(model_, *scene_, binding, outlook),
+                          outlook.reverses ? 0. : outlook.turnRadius);
         return target;
     }
 
     std::vector<ActionId> PickPlaceWorkspace::sharingTarget(ActionId action) const
     {
-        const GroundBinding &own = model_.bindings[index(action)];
-        if (own.grasp >= 0 || (own.at < 0 && own.in < 0))  // an object may be elsewhere for the next action
+        const GroundBinding &given = model_.bindings[index(action)];
+        if (given.own || given.grasp >= 0 ||
+            (given.at < 0 && given.in < 0))  // an object may be elsewhere for the next action
             return {action};
         std::vector<ActionId> actions;
         for (std::size_t i = 0; i < model_.bindings.size(); ++i)
-            if ((own.at < 0 || model_.bindings[i].at == own.at) && (own.in < 0 || model_.bindings[i].in == own.in))
+            if ((given.at < 0 || model_.bindings[i].at == given.at) &&
+                (given.in < 0 || model_.bindings[i].in == given.in))
                 actions.push_back(static_cast<ActionId>(i));
         return actions;
     }
@@ -151,8 +156,10 @@ namespace ompl_tamp::detail
             const symbolic::FactSet after = task.apply(action, facts);
             std::copy_if(about.begin(), about.end(), std::inserter(deleted, deleted.end()),
                          [&](FactId fact) { return !after.test(fact); });
-            obstruction.remedies.push_back(action);
         }
+        obstruction.remedies = [&model = model_, scene = scene_, object] {
+            return Removals{*model.task, model.bindings, scene->facts, scene->held}.firstHandlingsOf(object);
+        };
         obstruction.whileTrue.assign(deleted.begin(), deleted.end());
         return obstruction;
     }

@@ -58,7 +58,7 @@ namespace ompl_tamp::detail
         struct RegionPropagator final : oc::StatePropagator, SweptPropagator
         {
             RegionPropagator(const oc::SpaceInformationPtr &si, RegionRules shared)
-              : StatePropagator(si), rules(std::move(shared))
+              : StatePropagator(si), SweptPropagator(*si), rules(std::move(shared))
             {
             }
 
@@ -90,11 +90,6 @@ namespace ompl_tamp::detail
                 rules->swept.integrate(robotPart(state), robotPart(control), duration);
             }
 
-            bool coversValidityChecker() const override
-            {
-                return dynamic_cast<const RegionChecker *>(si_->getStateValidityChecker().get()) != nullptr;
-            }
-
             bool canPropagateBackward() const override
             {
                 return false;
@@ -104,14 +99,14 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
-    RegionWorld::RegionWorld(const oc::SpaceInformationPtr &robot, const symbolic::TaskPtr &task, Places places)
+    RegionWorld::RegionWorld(const oc::SpaceInformationPtr &robot, const SweptPropagator &swept,
+                             const symbolic::TaskPtr &task, Places places)
       : Abstraction(task)
-      , rules_(std::make_shared<Rules>(
-            Rules{robot, dynamic_cast<const SweptPropagator &>(*robot->getStatePropagator()), task, std::move(places)}))
+      , rules_(std::make_shared<Rules>(Rules{robot, swept, task, std::move(places)}))
       , si_(makeTaskSpaces(robot, {task, hashedScene({task->initialState(), {}}), &hashedScene}))
     {
-        si_->setStatePropagator(std::make_shared<RegionPropagator>(si_, rules_));
         si_->setStateValidityChecker(std::make_shared<RegionChecker>(si_, robot->getStateValidityChecker()));
+        si_->setStatePropagator(std::make_shared<RegionPropagator>(si_, rules_));
         si_->setup();
     }
 

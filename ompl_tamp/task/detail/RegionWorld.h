@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/robots/detail/SweptPropagator.h>
 #include <ompl_tamp/task/Abstraction.h>
 #include <ompl_tamp/task/detail/Geography.h>
 
@@ -23,8 +24,9 @@ namespace ompl_tamp::detail
             std::function<Geography(const ompl::base::State *)> geography;
         };
 
-        /** `robot` is complete, and its propagator is a SweptPropagator. */
-        RegionWorld(const ompl::control::SpaceInformationPtr &robot, const symbolic::TaskPtr &task, Places places);
+        /** `robot` is complete, and `swept` is its propagator. */
+        RegionWorld(const ompl::control::SpaceInformationPtr &robot, const SweptPropagator &swept,
+                    const symbolic::TaskPtr &task, Places places);
 
         const ompl::control::SpaceInformationPtr &getSpaceInformation() const
         {

@@ -1,6 +1,10 @@
 #include <ompl_tamp/task/detail/Stance.h>
 
-#include <ompl_tamp/task/detail/Packing.h>
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/geometry/detail/Lifting.h>
+#include <ompl_tamp/task/detail/PlanarActions.h>
+
+#include <ompl_tamp/task/detail/RegionPacking.h>
 
 namespace ompl_tamp::detail
 {
@@ -14,6 +18,9 @@ namespace ompl_tamp::detail
 
         /** The directions from which a round object is approached. */
         constexpr int ROUND_SIDES = 12;
+
+        /** Of so many draws from a user's model, the nearest is taken. */
+        constexpr int SAMPLED_STANCES = 32;
 
         struct RankedPose
         {
@@ -177,6 +184,26 @@ namespace ompl_tamp::detail
         return isFree(pose, ahead) &&
                (isFree(clear, {turn * turnRadius, turn}) || isFree(clear, {turn * turnRadius, -turn}) ||
                 isFree(clear, {2. * turn * turnRadius, 0.}));
+    }
+
+    std::optional<Stance> sampleStance(const PickPlaceModel &model, const Scene &scene, symbolic::ActionId action,
+                                       const Outlook &outlook)
+    {
+        const OwnedState robot = makeState(*model.robot);
+        model.vehicle.setPose(robot.get(), outlook.robot);
+        std::vector<RankedPose> poses;
+        for (int i = 0; i < SAMPLED_STANCES; ++i)
+            if (const auto drawn = model.builtIn.sample(model.bindings[index(action)], {*model.task, action},
+                                                        PlanarSnapshot(model, scene, robot.get()), outlook.random))
+                poses.push_back({travelTo(inPlane(drawn->pose), outlook), inPlane(drawn->pose)});
+
+        const auto passes = [&](const Pose2 &pose)
+        {
+            model.vehicle.setPose(robot.get(), pose);
+            return model.canHappen(scene, robot.get(), action);
+        };
+        const auto pose = cheapest(std::move(poses), model, scene, outlook, passes);
+        return pose ? std::optional(Stance{*pose, model.clearance(scene, *pose) / 2.}) : std::nullopt;
     }
 
     std::optional<Stance> chooseStance(const PickPlaceModel &model, const Scene &scene, const GroundBinding &binding,

@@ -21,6 +21,10 @@ namespace ompl_tamp::detail
     std::optional<Stance> chooseStance(const PickPlaceModel &model, const Scene &scene, const GroundBinding &binding,
                                        const Outlook &outlook);
 
+    /** For an action with a model of the user's: a free pose that it proposes and accepts, and that is near. */
+    std::optional<Stance> sampleStance(const PickPlaceModel &model, const Scene &scene, symbolic::ActionId action,
+                                       const Outlook &outlook);
+
     /** Whether a robot that cannot reverse could drive on from `pose`, with its hands as they are in `scene`. */
     bool canDriveOn(const PickPlaceModel &model, const Scene &scene, const Pose2 &pose, double turnRadius);
 }  // namespace ompl_tamp::detail

@@ -36,8 +36,9 @@ namespace ompl_tamp::detail
 
     symbolic::TaskPtr emptyTask()
     {
-        return symbolic::Task::parse("(define (domain none))",
-                                     "(define (problem none) (:domain none) (:init) (:goal (and)))");
+        static const symbolic::TaskPtr none = symbolic::Task::parse(
+            "(define (domain none))", "(define (problem none) (:domain none) (:init) (:goal (and)))");
+        return none;
     }
 
     EventSampler::EventSampler(const oc::ControlSpace *space, symbolic::TaskPtr task)

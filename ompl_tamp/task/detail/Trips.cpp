@@ -7,7 +7,7 @@
 namespace ompl_tamp::detail
 {
     Trips::Trips(const symbolic::Task &task, const symbolic::Plan &plan)
-      : ground_(symbolic::detail::GroundTask::of(task))
+      : task_(task), ground_(symbolic::detail::GroundTask::of(task))
     {
         std::map<std::size_t, std::vector<std::optional<Trip>>> bySchema;
         for (const symbolic::ActionId action : plan)
@@ -42,7 +42,13 @@ namespace ompl_tamp::detail
         std::vector<std::size_t> added, deleted;
         for (const auto literal : ground_.effects[index(action)])
             (isNegative(literal) ? deleted : added).push_back(factOf(literal));
-        if (added.size() != 1 || deleted.size() != 1)
+        if (deleted.size() != 1)
+            return std::nullopt;
+        const auto predicateOf = [&](std::size_t fact) { return task_.fact(static_cast<symbolic::FactId>(fact)).name; };
+        const auto isOther = [&](std::size_t fact) { return predicateOf(fact) != predicateOf(deleted[0]); };
+        if (added.size() > 1)
+            added.erase(std::remove_if(added.begin(), added.end(), isOther), added.end());
+        if (added.size() != 1)
             return std::nullopt;
         for (const auto literal : ground_.preconditions[index(action)])
             if (!isNegative(literal) && factOf(literal) == deleted[0])

@@ -8,9 +8,9 @@
 
 namespace ompl_tamp::detail
 {
-    /** The actions of a task that only take the robot from one location to another, such as `(move ?from ?to)`. A
-        location is the index of the fact that holds there. Each trip needs the one before it, so a plan's jobs can
-        change their order only if the trips between them are made anew. */
+    /** The actions of a task that take the robot from one location to another, such as `(move ?from ?to)`, and that at
+       most add other facts, such as `(visited ?to)`. A location is the index of the fact that holds there. Each trip
+       needs the one before it, so a plan's jobs can change their order only if the trips between them are made anew. */
     class Trips
     {
     public:
@@ -35,11 +35,13 @@ namespace ompl_tamp::detail
             std::size_t from, to;
         };
 
-        /** The trip that `action` would be: it needs one fact, and swaps that for another. */
+        /** The trip that `action` would be: it needs one fact, and swaps that for another of the same predicate, or for
+         * the only one that it adds. */
         std::optional<Trip> asTrip(symbolic::ActionId action) const;
 
         std::size_t schemaOf(symbolic::ActionId action) const;
 
+        const symbolic::Task &task_;
         const symbolic::detail::GroundTask &ground_;
         std::optional<std::size_t> schema_;
         std::map<std::size_t, std::vector<Trip>> departures_;  ///< from each location

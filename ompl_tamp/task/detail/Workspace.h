@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/core/Stop.h>
 #include <ompl_tamp/robots/detail/ArcPath.h>
+#include <ompl_tamp/symbolic/Plan.h>
 #include <ompl_tamp/task/Abstraction.h>
 #include <ompl_tamp/task/detail/Geography.h>
 
@@ -57,8 +58,8 @@ namespace ompl_tamp::detail
         /** It is in the way while these facts keep their values; for ever if there are none. */
         std::vector<symbolic::FactId> whileTrue{}, whileFalse{};
 
-        /** Actions that would take it away, though the facts may not show that. */
-        std::vector<symbolic::ActionId> remedies{};
+        /** If given: the beginnings of plans that would take it away, though the facts may not show that. */
+        std::function<std::vector<symbolic::Plan>()> remedies{};
 
         /** No motion at all can get past it. Otherwise this is a guess. */
         bool proven{false};
@@ -91,6 +92,12 @@ namespace ompl_tamp::detail
                                                             const ompl::base::State *state)
         {
             return abstraction.geography(state);
+        }
+
+        /** What the robot overlaps at `state`, if the abstraction can tell. */
+        static std::optional<std::string> contactIn(const Abstraction &abstraction, const ompl::base::State *state)
+        {
+            return abstraction.describeContact(state);
         }
 
         /** Negative if the robot at `pose` is within `margin` of anything; otherwise how far any of its points may

@@ -279,7 +279,7 @@ namespace
         scene.objects = {box("cube", {0.4, -0.2, 0.025}), box("low", {0.4, 0.3, 0.025}),
                          box("middle", {0.418, 0.3, 0.075})};
         const detail::arm::Model model(arm, scene, task, rules);
-        detail::arm::Model::Binding stack;
+        detail::GroundBinding stack;
         stack.release = 0;
         stack.onto = 2;
         const auto rests = [&](double shift, double lift = 0., double tilt = 0.)

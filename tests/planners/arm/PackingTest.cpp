@@ -1,5 +1,5 @@
 #include <ompl_tamp/core/Random.h>
-#include <ompl_tamp/planners/arm/detail/Packing.h>
+#include <ompl_tamp/planners/arm/detail/Slots.h>
 
 #include <gtest/gtest.h>
 

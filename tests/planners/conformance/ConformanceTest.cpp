@@ -1,5 +1,6 @@
 // What OMPL, and a long-running program, expect of every planner.
 
+#include <ompl_tamp/planners/arm/ArmPlanner.h>
 #include <ompl_tamp/planners/c3/C3.h>
 #include <ompl_tamp/planners/feedback/GPRM.h>
 #include <ompl_tamp/planners/feedback/GRRT.h>
@@ -26,7 +27,27 @@ namespace ompl_tamp::test
             ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
         }
 
-        Subject subject{yardFor(GetParam())};
+        /** With a `shutter`, the way round the wall is closed. An arm's yard is the reach of a gantry. */
+        static Scenario yard(bool shutter = false, bool known = true)
+        {
+            if (GetParam() != "ArmPlanner")
+            {
+                Scenario scenario = yardFor(GetParam());
+                if (shutter)
+                    scenario.world.obstacles.push_back(
+                        {Shape::box({6., 6.}, {1.5, 5.}), "shutter", UNLIMITED, 1., known});
+                return scenario;
+            }
+            const std::string closed = std::string(", {type: box, center: [6, 6, 0], size: [1.5, 5, 1], known: ") +
+                                       (known ? "true}" : "false}");
+            return Scenario::parse(
+                "planner: ArmPlanner\nrobots: [{type: urdf, file: gantry.urdf, start: [2, 2], goal: [10, 2]}]\n"
+                "environment: {obstacles: [{type: box, center: [6, 2, 0], size: [1.5, 5, 1]}" +
+                    (shutter ? closed : "") + "]}",
+                sourcePath("tests/planners/conformance/yard.yaml"));
+        }
+
+        Subject subject{yard()};
     };
 
     struct NeverSatisfied : ob::Goal
@@ -43,6 +64,8 @@ namespace ompl_tamp::test
     {
         if (name == "SMAP")
             return std::make_shared<SMAP>(si);
+        if (name == "ArmPlanner")
+            return std::make_shared<ArmPlanner>(si);
         if (name == "GPRM")
             return std::make_shared<GPRM>(si);
         if (name == "GRRT")
@@ -139,16 +162,12 @@ namespace ompl_tamp::test
 
     TEST_P(Conformance, AHiddenObstacleChangesNeitherThePlanNorItsCheck)
     {
-        Scenario scenario = yardFor(GetParam());
-        const auto plan = [&]
+        const auto plan = [](const Scenario &scenario)
         { return Problem::create(scenario)->solve(ompl::base::timedPlannerTerminationCondition(300.)); };
-        const Result open = plan();
-        scenario.world.obstacles.push_back({Shape::box({6., 6.}, {0.5, 4.}), "shutter", UNLIMITED, 1., false});
-        const Result unaware = plan();
-        EXPECT_EQ(unaware.states, open.states);
-        EXPECT_EQ(findFault(scenario, unaware), std::nullopt);
-        scenario.world.obstacles.back().known = true;
-        EXPECT_NE(findFault(scenario, unaware), std::nullopt);
+        const Result unaware = plan(yard(true, false));
+        EXPECT_EQ(unaware.states, plan(yard()).states);
+        EXPECT_EQ(findFault(yard(true, false), unaware), std::nullopt);
+        EXPECT_NE(findFault(yard(true, true), unaware), std::nullopt);
     }
 
     TEST_P(Conformance, AnInvalidStartOrGoalIsNamed)
@@ -204,9 +223,7 @@ namespace ompl_tamp::test
 
     TEST_P(Conformance, NeverCallsAPartialPlanExact)
     {
-        Scenario walled = yardFor(GetParam());
-        walled.world.obstacles.push_back({Shape::box({6., 6.}, {1.5, 5.})});
-        Subject stuck(walled);
+        Subject stuck(yard(true));
         EXPECT_NE(stuck.solveBriefly(3000), Status::EXACT_SOLUTION);
         EXPECT_NE(stuck.planner.getFailureReason(), "");
         for (const ob::PlannerSolution &solution : stuck.definition.getSolutions())
@@ -292,10 +309,12 @@ namespace ompl_tamp::test
             }
             return mallinfo2().uordblks + mallinfo2().hblkhd;
         };
-        const std::size_t warm = cycle(20);
+        const std::size_t warm = cycle(200);  // until then, the allocator's caches of freed blocks still fill
         EXPECT_LT(cycle(1000), warm + 30000) << "the smallest leak would add 32 bytes a cycle";
     }
 
     INSTANTIATE_TEST_SUITE_P(All, Conformance, testing::ValuesIn(OUR_PLANNERS),
+                             [](const auto &info) { return info.param; });
+    INSTANTIATE_TEST_SUITE_P(Arms, Conformance, testing::Values("ArmPlanner"),
                              [](const auto &info) { return info.param; });
 }  // namespace ompl_tamp::test

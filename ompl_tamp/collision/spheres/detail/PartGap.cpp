@@ -1,6 +1,8 @@
 #include <ompl_tamp/collision/spheres/detail/PartGap.h>
 
+#include <ompl_tamp/geometry/detail/PointCloud.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 
 namespace ompl_tamp::detail::spheres
 {
@@ -58,6 +60,9 @@ namespace ompl_tamp::detail::spheres
                 solid.radius();
             gap >= question.enough)
             return gap;
+        if (other.kind() == Solid::Kind::Cloud)
+            return SolidInternals::cloudOf(other)->gap(solid, chain(otherPose.inverse(), pose), question.contact,
+                                                       question.enough);
         const Gap gap = hullGap({solid, pose}, {other, otherPose}, question, normal);
         normal = gap.normal;
         if ((solid.isConvex() && other.isConvex()) || gap.distance >= std::min(question.needed, question.contact) ||

@@ -1,5 +1,7 @@
 #include <ompl_tamp/collision/spheres/detail/SphereRobot.h>
 
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
+
 #include <set>
 
 namespace ompl_tamp::detail::spheres
@@ -186,6 +188,11 @@ namespace ompl_tamp::detail::spheres
             for (std::uint32_t b = a + 1; b < clusters.size(); ++b)
                 if (linkPairs.count({clusters[a].link, clusters[b].link}) > 0)
                     addPair(a, b);
+    }
+
+    const SphereRobot &SphereRobot::of(const KinematicTree &tree)
+    {
+        return SolidInternals::memoOf(tree).get<SphereRobot>([&] { return SphereRobot(tree); });
     }
 
     void SphereRobot::findBase(const KinematicTree &tree)

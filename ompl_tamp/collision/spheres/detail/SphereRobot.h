@@ -59,6 +59,9 @@ namespace ompl_tamp::detail::spheres
 
         explicit SphereRobot(const KinematicTree &tree);
 
+        /** That of `tree`, which keeps it. Covering meshes takes milliseconds, and one robot meets many scenes. */
+        static const SphereRobot &of(const KinematicTree &tree);
+
         /** A copy that carries `load`, placed in the frame of `link`. It may touch what is rigid with that link. */
         SphereRobot withLoad(std::size_t link, const PlacedSolid &load) const;
 

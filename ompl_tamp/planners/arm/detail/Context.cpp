@@ -6,9 +6,10 @@
 
 namespace ompl_tamp::detail::arm
 {
-    Context::Context(const Model &model, const ompl::control::SpaceInformation &si, Joints start, Random &random,
-                     StopCondition stop)
+    Context::Context(const Model &model, const Settings &settings, const ompl::control::SpaceInformation &si,
+                     Joints start, Random &random, StopCondition stop)
       : model(model)
+      , settings(settings)
       , random(random)
       , stop(std::move(stop))
       , home(std::move(start))
@@ -20,7 +21,7 @@ namespace ompl_tamp::detail::arm
       , step(si.getPropagationStepSize())
     {
         const auto refuse = [](const std::string &what)
-        { throw Error("in an ArmWorld, SMAP times whole joint paths and cannot honour " + what); };
+        { throw Error("in an ArmWorld, the planner times whole joint paths and cannot honour " + what); };
         if (const auto part = findReplacedPart(si))
             refuse("another " + *part);
         if (hasOwnSampler(*si.getControlSpace()) || smap::hasOwnDirectedSampler(si))

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <ompl_tamp/planners/arm/detail/Settings.h>
 #include <ompl_tamp/robots/arm/detail/GoalSet.h>
 #include <ompl_tamp/task/arm/detail/Statics.h>
 
 #include <ompl/control/SpaceInformation.h>
 
-/** SMAP's search for an ArmWorld. docs/arms.md describes it. */
+/** ArmPlanner's search. docs/arms.md describes it. */
 namespace ompl_tamp::detail::arm
 {
     using Path = std::vector<Joints>;
@@ -34,8 +35,8 @@ namespace ompl_tamp::detail::arm
     struct Context
     {
         /** Throws Error for a setting that cannot be honoured. */
-        Context(const Model &model, const ompl::control::SpaceInformation &si, Joints start, Random &random,
-                StopCondition stop);
+        Context(const Model &model, const Settings &settings, const ompl::control::SpaceInformation &si, Joints start,
+                Random &random, StopCondition stop);
 
         /** Throws Stopped. */
         void poll() const
@@ -59,6 +60,7 @@ namespace ompl_tamp::detail::arm
         bool solve(const Eigen::Isometry3d &tool, Joints &joints, const Aim &aim = {}) const;
 
         const Model &model;
+        const Settings &settings;
         Random &random;
         StopCondition stop;
         Joints home;                               ///< the start, which is taken to be a good posture

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/planners/arm/detail/Context.h>
-#include <ompl_tamp/planners/arm/detail/Packing.h>
+#include <ompl_tamp/planners/arm/detail/Slots.h>
 
 namespace ompl_tamp::detail::arm
 {

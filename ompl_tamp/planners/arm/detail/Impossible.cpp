@@ -58,7 +58,7 @@ namespace ompl_tamp::detail::arm
         class RoomProof
         {
         public:
-            RoomProof(const Model &model, const Model::Binding &binding)
+            RoomProof(const Model &model, const GroundBinding &binding)
               : model_(model)
               , region_(binding.in != NOTHING ? std::optional(model.region(binding.in)) : std::nullopt)
               , radius_(model.objects[binding.release].solid.bounds().sizes().minCoeff() / 2.)
@@ -121,7 +121,7 @@ namespace ompl_tamp::detail::arm
         };
 
         std::optional<std::string> whyNoRelease(const Model &model, const Situation &start,
-                                                const Model::Binding &binding)
+                                                const GroundBinding &binding)
         {
             const Block object = model.blockOf(start, binding.release);
             const std::string region =
@@ -155,7 +155,7 @@ namespace ompl_tamp::detail::arm
 
     std::optional<std::string> whyImpossible(const Model &model, const Situation &start, symbolic::ActionId action)
     {
-        const Model::Binding &binding = model.bindings[index(action)];
+        const GroundBinding &binding = model.bindings[index(action)];
         if (binding.at != NOTHING)
         {
             const Block region = model.region(binding.at);
@@ -166,6 +166,10 @@ namespace ompl_tamp::detail::arm
                     return "region " + quote(model.scene.regions[binding.at].name) +
                            " is outside the area in which the base drives";
         }
+        if (const double beyond = binding.toolAt != NOTHING ? beyondReach(model, model.region(binding.toolAt)) : 0.;
+            beyond > 0.)
+            return "region " + quote(model.scene.regions[binding.toolAt].name) + " is out of reach, by at least " +
+                   metres(beyond);
         if (binding.grasp != NOTHING)
             return whyNoGrasp(model, start, binding.grasp);
         return binding.release != NOTHING ? whyNoRelease(model, start, binding) : std::nullopt;

@@ -7,8 +7,9 @@ namespace ompl_tamp::detail::arm
 {
     namespace
     {
-        /** A straight approach, retreat or lift is the longest of these that is free. Its outer half may be blended. */
-        constexpr std::array LINE_LENGTHS{0.07, 0.035, 0.016, 0.006};
+        /** A straight approach, retreat or lift that is not free at its full length is the longest of these that is.
+            Its outer half may be blended. */
+        constexpr std::array SHORTER_LINES{0.07, 0.035, 0.016, 0.006};
 
         /** Out of a shelf or a crate, the line goes on in such steps and seeds the search. */
         constexpr double WITHDRAWAL_STEP = 0.04;
@@ -17,12 +18,9 @@ namespace ompl_tamp::detail::arm
         /** No variable changes by more in a step of a line. Near a singularity it would, and the tool would stray. */
         constexpr double MOST_LINE_CHANGE = 0.5;
 
-        /** What a motion keeps from obstacles where it can, for a servo that lags. */
-        constexpr double WANTED_CLEARANCE = 0.006;
-
         /** The search with that clearance needs ends with a little more, and gets one in so many of the samples: where
             it is hard, the passage is likely too narrow. */
-        constexpr double WANTED_END_CLEARANCE = 1.1 * WANTED_CLEARANCE;
+        constexpr double END_CLEARANCE_FACTOR = 1.1;
         constexpr std::size_t ROOMY_SEARCH_DIVISOR = 4;
 
         /** A load that is nearer than this to something beside it counts as touching it. */
@@ -59,11 +57,15 @@ namespace ompl_tamp::detail::arm
         Path shortLine(const Context &context, const CollisionChecker &checker, const Joints &from,
                        const Eigen::Vector3d &direction, const Path &guesses = {})
         {
-            for (const double length : LINE_LENGTHS)
+            const double longest = context.settings.approachDistance;
+            std::vector<double> lengths{longest};
+            std::copy_if(SHORTER_LINES.begin(), SHORTER_LINES.end(), std::back_inserter(lengths),
+                         [&](double length) { return length < longest; });
+            for (const double length : lengths)
             {
-                const std::size_t count = length == LINE_LENGTHS.back() ? 2 : 3;
+                const std::size_t count = length == lengths.back() ? 2 : 3;
                 if (Path line = straightLine(context, checker, from, length / 2. * direction, count,
-                                             length == LINE_LENGTHS.front() ? guesses : Path());
+                                             length == longest ? guesses : Path());
                     line.size() == count)
                 {
                     line.resize(2);
@@ -122,10 +124,11 @@ namespace ompl_tamp::detail::arm
         {
             const auto endsKeep = [&](double gap)
             { return mode.checker(gap).isFree(from) && mode.checker(gap).isFree(to); };
-            const bool roomy = endsKeep(WANTED_END_CLEARANCE);
-            if (std::optional<Path> path = roomy ? searchPath(context, mode.checker(clearance = WANTED_CLEARANCE), from,
-                                                              to, samples / ROOMY_SEARCH_DIVISOR)
-                                                 : std::nullopt)
+            const bool roomy = endsKeep(END_CLEARANCE_FACTOR * context.settings.clearance);
+            if (std::optional<Path> path =
+                    roomy ? searchPath(context, mode.checker(clearance = context.settings.clearance), from, to,
+                                       samples / ROOMY_SEARCH_DIVISOR)
+                          : std::nullopt)
                 return path;
             clearance = roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0.;
             return searchPath(context, mode.checker(clearance), from, to, samples);

@@ -7,9 +7,8 @@ namespace ompl_tamp::detail::arm
 {
     namespace
     {
-        /** The longest step of a tree, as about how far it moves the robot in metres. A vertex halves its own step each
-            time that it is blocked, down to the shortest, so trees feel their way out of tight places. */
-        constexpr double LONGEST_ARM_STEP = 0.8, LONGEST_BASE_STEP = 3., SHORTEST_STEP = 0.15;
+        /** The range of a tree's steps, as about how far they move the robot in metres. */
+        constexpr double LONGEST_BASE_STEP = 3., SHORTEST_STEP = 0.15;
 
         /** Uniform targets give shorter paths, so they are all that the trees get at first. */
         constexpr std::size_t UNIFORM_TARGETS = 250;
@@ -35,80 +34,62 @@ namespace ompl_tamp::detail::arm
         constexpr int SHORTENING_PASSES = 6;
     }  // namespace
 
-    class PathSearch::Tree
+    /** Joint space, for a ConnectTree. */
+    class PathSearch::Space
     {
     public:
+        using Point = Joints;
+
         /** If `inward`, the robot moves towards the root. */
-        Tree(const PathSearch &search, const Path &seeds, bool inward)
+        Space(const PathSearch &search, bool inward)
           : search_(search)
           , context_(search.context_)
           , inward_(inward)
-          , longestStep_(context_.drives() ? LONGEST_BASE_STEP : LONGEST_ARM_STEP)
           , scan_(*context_.model.arm.tree, context_.weights.data())
         {
-            for (const Joints &seed : seeds)
-                add(seed, vertices.empty() ? 0 : vertices.size() - 1, LONGEST_ARM_STEP);
         }
 
-        /** One step towards `target`, or as many as it takes if `greedy`. Whether it arrived, or stepped if not greedy.
-         */
-        bool grow(const Joints &target, bool greedy)
-        {
-            for (std::size_t from = scan_.nearest(target.data());; from = vertices.size() - 1)
-            {
-                Joints change = context_.difference(vertices[from].joints, target);
-                // A differential base that stops short faces along its way, whatever the target's heading.
-                const bool steers = context_.model.arm.base == Arm::Base::Differential && travels(change);
-                if (steers)
-                    change[2] = 0.;
-                const double step = vertices[from].step, share = step / change.cwiseProduct(context_.weights).norm();
-                Joints next = share < 1. ? Joints(vertices[from].joints + share * change) : target;
-                if (share < 1. && steers)
-                    next[2] = search_.cornersTo(inward_ ? target : vertices[from].joints,
-                                                inward_ ? vertices[from].joints : target)[0][2];
-                if (!(inward_ ? search_.canMove(next, vertices[from].joints)
-                              : search_.canMove(vertices[from].joints, next)))
-                {
-                    vertices[from].step = std::max(SHORTEST_STEP, step / 2.);
-                    return false;
-                }
-                add(std::move(next), from, std::min(longestStep_, 2. * step));
-                if (share >= 1. || !greedy)
-                    return true;
-            }
-        }
-
-        /** From the newest vertex to the root. */
-        Path branch() const
-        {
-            Path path{vertices.back().joints};
-            for (std::size_t at = vertices.size() - 1; at != 0;)
-                path.push_back(vertices[at = vertices[at].parent].joints);
-            return path;
-        }
-
-        struct Vertex
-        {
-            Joints joints;
-            std::size_t parent;
-            double step;
-        };
-
-        std::vector<Vertex> vertices;
-
-    private:
-        void add(Joints joints, std::size_t parent, double step)
+        void index(const Joints &joints)
         {
             scan_.add(joints.data());
-            vertices.push_back({std::move(joints), parent, step});
         }
 
+        std::size_t nearest(const Joints &target)
+        {
+            return scan_.nearest(target.data());
+        }
+
+        Growth step(const Joints &from, const Joints &target, double length, Joints &next) const
+        {
+            Joints change = context_.difference(from, target);
+            // A differential base that stops short faces along its way, whatever the target's heading.
+            const bool steers = context_.model.arm.base == Arm::Base::Differential && travels(change);
+            if (steers)
+                change[2] = 0.;
+            const double share = length / change.cwiseProduct(context_.weights).norm();
+            next = share < 1. ? Joints(from + share * change) : target;
+            if (share < 1. && steers)
+                next[2] = (inward_ ? search_.cornersTo(target, from) : search_.cornersTo(from, target))[0][2];
+            if (!(inward_ ? search_.canMove(next, from) : search_.canMove(from, next)))
+                return Growth::Blocked;
+            return share < 1. ? Growth::Advanced : Growth::Reached;
+        }
+
+    private:
         const PathSearch &search_;
         const Context &context_;
         bool inward_;
-        double longestStep_;
         JointScan scan_;
     };
+
+    PathSearch::Tree PathSearch::plant(const Path &seeds, bool inward) const
+    {
+        const double range = context_.settings.range;
+        Tree tree(Space(*this, inward), {SHORTEST_STEP, context_.drives() ? LONGEST_BASE_STEP : range});
+        for (const Joints &seed : seeds)
+            tree.add(seed, std::max<std::size_t>(tree.size(), 1) - 1, range);
+        return tree;
+    }
 
     Path PathSearch::cornersTo(const Joints &from, const Joints &to) const
     {
@@ -179,7 +160,7 @@ namespace ompl_tamp::detail::arm
         if (!context_.drives() || everything)
             return;
 
-        const double window = BASE_WINDOW + BASE_WINDOW_GROWTH * static_cast<double>(tree.vertices.size());
+        const double window = BASE_WINDOW + BASE_WINDOW_GROWTH * static_cast<double>(tree.size());
         for (Eigen::Index i = 0; i < 2; ++i)
             if (const double low = std::min(start[i], goal[i]) - window, high = std::max(start[i], goal[i]) + window;
                 target[i] < low || target[i] > high)
@@ -187,7 +168,7 @@ namespace ompl_tamp::detail::arm
 
         // A mobile manipulator mostly drives with its arm as at the start, or moves its arm while it stands.
         const Eigen::Index arm = target.size() - 3;
-        const Joints &vertex = tree.vertices[random.index(tree.vertices.size())].joints;
+        const Joints &vertex = tree[random.index(tree.size())];
         enum class Move
         {
             ArmAlone,
@@ -220,32 +201,29 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Path> PathSearch::connect(const Path &starts, const Path &goals, std::size_t samples) const
     {
-        Tree forward(*this, starts, false), backward(*this, goals, true);
+        Tree forward = plant(starts, false), backward = plant(goals, true);
         const std::vector<std::size_t> idle =
             idleJoints(*context_.model.arm.tree, context_.weights.data(), starts[0].data(), goals[0].data());
         Joints target = goals.back();
-        bool met = forward.grow(target, true) && backward.grow(target, true);
-        for (std::size_t i = 0; i < samples && !met; ++i)
+        const auto draw = [&](std::size_t turn, const Tree &growing) -> const Joints *
         {
-            if (i % SAMPLES_PER_POLL == 0)
+            if (turn == samples)
+                return nullptr;
+            if (turn % SAMPLES_PER_POLL == 0)
                 context_.poll();
-            const bool fromStart = isStartsTurn(i, forward.vertices.size(), backward.vertices.size());
-            Tree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
             sample(growing, starts[0], goals[0], idle, target);
-            if (i >= UNIFORM_TARGETS && context_.random.chance(STRETCHED_SHARE))
+            if (turn >= UNIFORM_TARGETS && context_.random.chance(STRETCHED_SHARE))
             {
-                const auto vertex = [&](std::size_t k) { return growing.vertices[k].joints.data(); };
-                stretch(*context_.model.arm.tree, growing.vertices.size(), vertex, context_.random, target.data());
+                const auto vertex = [&](std::size_t k) { return growing[k].data(); };
+                stretch(*context_.model.arm.tree, growing.size(), vertex, context_.random, target.data());
                 target = target.cwiseMax(context_.lower).cwiseMin(context_.upper);
             }
-            met = growing.grow(target, false) && other.grow(growing.vertices.back().joints, true);
-        }
-        if (!met)
+            return &target;
+        };
+        if (!(forward.connect(target) && backward.connect(target)) && !growTogether(forward, backward, draw))
             return std::nullopt;
-        Path waypoints = forward.branch();
-        std::reverse(waypoints.begin(), waypoints.end());
-        const Path rest = backward.branch();
-        waypoints.insert(waypoints.end(), rest.begin() + 1, rest.end());
+
+        Path waypoints = joinedPath(forward, backward);
         shorten(waypoints);
         Path path{waypoints[0]};
         for (std::size_t i = 1; i < waypoints.size(); ++i)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/core/detail/RrtConnect.h>
 #include <ompl_tamp/planners/arm/detail/Context.h>
 
 namespace ompl_tamp::detail::arm
@@ -20,7 +21,10 @@ namespace ompl_tamp::detail::arm
         std::optional<Path> connect(const Path &starts, const Path &goals, std::size_t samples) const;
 
     private:
-        class Tree;
+        class Space;
+        using Tree = ConnectTree<Space>;
+
+        Tree plant(const Path &seeds, bool inward) const;
 
         /** The corners between the two, and then `to`. */
         Path cornersTo(const Joints &from, const Joints &to) const;

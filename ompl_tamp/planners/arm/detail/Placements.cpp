@@ -1,7 +1,7 @@
 #include <ompl_tamp/planners/arm/detail/Placements.h>
 
 #include <ompl_tamp/geometry/detail/Rigid.h>
-#include <ompl_tamp/planners/arm/detail/Packing.h>
+#include <ompl_tamp/planners/arm/detail/Slots.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -54,7 +54,7 @@ namespace ompl_tamp::detail::arm
         }
     }  // namespace
 
-    std::vector<Block> supportsFor(const Model &model, const Situation &situation, const Model::Binding &binding)
+    std::vector<Block> supportsFor(const Model &model, const Situation &situation, const GroundBinding &binding)
     {
         std::vector<Block> supports;
         for (int solid = 0; solid < model.solidCount(); ++solid)

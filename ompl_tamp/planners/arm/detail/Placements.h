@@ -40,7 +40,7 @@ namespace ompl_tamp::detail::arm
         mutable Situation situation_;  ///< the object's pose is scratch
         const spheres::Obstacles &obstacles_;
         symbolic::ActionId action_;
-        const Model::Binding &binding_;
+        const GroundBinding &binding_;
         std::vector<int> later_;
         Block now_;
         std::vector<Block> supports_;
@@ -49,5 +49,5 @@ namespace ompl_tamp::detail::arm
     };
 
     /** The solids that the binding allows, with a level top that an object in its region, if any, could stand on. */
-    std::vector<Block> supportsFor(const Model &model, const Situation &situation, const Model::Binding &binding);
+    std::vector<Block> supportsFor(const Model &model, const Situation &situation, const GroundBinding &binding);
 }  // namespace ompl_tamp::detail::arm

@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/arm/detail/Refinement.h>
 
+#include <ompl_tamp/task/arm/detail/ArmActions.h>
+
 #include <ompl_tamp/geometry/detail/Rigid.h>
 
 namespace ompl_tamp::detail::arm
@@ -30,6 +32,14 @@ namespace ompl_tamp::detail::arm
         constexpr double GRASP_COST_NOISE = BLOCKER_COST;
 
         constexpr int GOAL_ATTEMPTS = 300;
+
+        /** Of so many draws from an action's model, the one that is quickest to reach is tried first. */
+        constexpr int SAMPLES_COMPARED = 12;
+
+        bool proposesPoses(const GroundBinding &binding)
+        {
+            return binding.toolAt != NOTHING || binding.own;
+        }
     }  // namespace
 
     Refinement::Refinement(const Context &context, const Hand &hand, const Node &node, const Request &request)
@@ -45,7 +55,7 @@ namespace ompl_tamp::detail::arm
             others_.leaveOut(object);
         for (const symbolic::ActionId action : request.steps)
         {
-            const Model::Binding &binding = model_.bindings[index(action)];
+            const GroundBinding &binding = model_.bindings[index(action)];
             if (binding.grasp == NOTHING && binding.release == NOTHING)
                 continue;
             (binding.grasp != NOTHING ? grasp_ : release_) = &binding;
@@ -278,17 +288,70 @@ namespace ompl_tamp::detail::arm
         return false;
     }
 
+    bool Refinement::allowsAt(const Node &node, symbolic::ActionId action, const Joints &joints) const
+    {
+        if (!proposesPoses(model_.bindings[index(action)]))
+            return true;
+        Situation there = node.situation;
+        there.joints = joints;
+        return modelsAllow(model_, action, there);
+    }
+
+    std::optional<Joints> Refinement::drawSample(const Node &node, const Snapshot &scene, symbolic::ActionId action,
+                                                 int attempt) const
+    {
+        const GroundBinding &binding = model_.bindings[index(action)];
+        std::optional<ToolPose> pose = model_.builtIn.sample(binding, {*model_.task, action}, scene, context_.random);
+        const std::optional<Joints> seed =
+            binding.at == NOTHING ? node.situation.joints : findGoal(node, binding.at, attempt / 2);
+        if (!pose || !seed)
+            return std::nullopt;
+        if (pose->link.empty())
+            pose->link = model_.gripper().link;
+        // Every other draw keeps the posture; the rest start the inverse kinematics afresh.
+        std::optional<Joints> joints = context_.restrict(GoalSet(model_.arm, {{std::move(pose)}}))
+                                           .draw(attempt % 2 == 0 ? 0 : attempt / 2, *seed, context_.random);
+        return joints && isOver(model_, *joints, binding.at, LEAST_CLEARANCE) ? joints : std::nullopt;
+    }
+
+    bool Refinement::reachSample(Node &node, symbolic::ActionId action)
+    {
+        const Mode mode(model_, node.situation, request_.ignored);
+        const ArmSnapshot scene(model_, node.situation);
+        for (int attempt = 0; attempt < GOAL_ATTEMPTS && failedPaths_ < MOST_FAILED_PATHS;)
+        {
+            context_.poll();
+            std::vector<std::pair<double, Joints>> found;
+            for (const int last = attempt + SAMPLES_COMPARED; attempt < last; ++attempt)
+                if (std::optional<Joints> joints = drawSample(node, scene, action, attempt);
+                    joints && mode.checker().isFree(*joints) && allowsAt(node, action, *joints))
+                    found.emplace_back(context_.duration(context_.difference(node.situation.joints, *joints)),
+                                       std::move(*joints));
+            const auto quickest = std::min_element(found.begin(), found.end(),
+                                                   [](const auto &a, const auto &b) { return a.first < b.first; });
+            if (quickest == found.end())
+                continue;
+            reach(Stage::NoPath);
+            if (moveTo(context_, node, request_.ignored, quickest->second, {}, action, samples_))
+                return true;
+            ++failedPaths_;
+        }
+        return false;
+    }
+
     std::optional<Node> Refinement::moveThrough(const std::optional<Keyframe> &pick,
                                                 const std::optional<Keyframe> &place)
     {
         Node node = node_;
         for (const symbolic::ActionId action : request_.steps)
         {
-            const Model::Binding &binding = model_.bindings[index(action)];
+            const GroundBinding &binding = model_.bindings[index(action)];
             const bool grasps = binding.grasp != NOTHING;
             if (const std::optional<Keyframe> &keyframe = grasps ? pick : place;
                 keyframe && (grasps || binding.release != NOTHING))
             {
+                if (!allowsAt(node, action, keyframe->joints))
+                    return std::nullopt;
                 reach(Stage::NoPath);
                 if (!moveTo(context_, node, request_.ignored, keyframe->joints,
                             grasps ? keyframe->retreat : keyframe->lift, action, samples_))
@@ -298,9 +361,10 @@ namespace ompl_tamp::detail::arm
                 }
                 node.departure = grasps ? keyframe->lift : keyframe->retreat;
             }
-            else if (isOver(model_, node.situation.joints, binding.at, LEAST_CLEARANCE))
+            else if (isOver(model_, node.situation.joints, binding.at, LEAST_CLEARANCE) &&
+                     modelsAllow(model_, action, node.situation))
                 actInPlace(context_, node, action);
-            else if (!reachGoal(node, binding.at, action))
+            else if (!(proposesPoses(binding) ? reachSample(node, action) : reachGoal(node, binding.at, action)))
                 return std::nullopt;
         }
         return request_.goal == nullptr || reachGoal(node, NOTHING, std::nullopt) ? std::optional(node) : std::nullopt;

@@ -81,6 +81,12 @@ namespace ompl_tamp::detail::arm
         std::optional<Node> moveThrough(const std::optional<Keyframe> &pick, const std::optional<Keyframe> &place);
         bool reachGoal(Node &node, int region, std::optional<symbolic::ActionId> action);
 
+        /** For an action that has models: goes where they propose, and does it there. */
+        bool reachSample(Node &node, symbolic::ActionId action);
+        std::optional<Joints> drawSample(const Node &node, const Snapshot &scene, symbolic::ActionId action,
+                                         int attempt) const;
+        bool allowsAt(const Node &node, symbolic::ActionId action, const Joints &joints) const;
+
         void reach(Stage next)
         {
             stage = std::max(stage, next);
@@ -92,7 +98,7 @@ namespace ompl_tamp::detail::arm
         const Node &node_;
         const Request &request_;
         int object_{NOTHING};
-        const Model::Binding *grasp_{nullptr}, *release_{nullptr};
+        const GroundBinding *grasp_{nullptr}, *release_{nullptr};
         spheres::Obstacles others_;  ///< without the object
         bool adapts_;
         std::optional<Placements> placements_;

@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/arm/detail/Sequencing.h>
 
+#include <ompl_tamp/task/arm/detail/ArmGeography.h>
+
 #include <algorithm>
 #include <unordered_set>
 
@@ -11,12 +13,7 @@ namespace ompl_tamp::detail::arm
         constexpr int MOST_EXPANSIONS = 4000;
         /** States that are searched for the actions that lead up to one subgoal. */
         constexpr std::size_t MOST_LEAD_STATES = 200;
-        /** In metres. The estimate is too rough to tell smaller gains. */
-        constexpr double LEAST_SAVING = 0.01;
-
-        /** In metres: what a broken precedence counts for. It is more than any order saves. */
-        constexpr double DETOUR = 1000.;
-
+        /** Changes the list of a plan's subgoals, and searches anew for the actions between them. */
         class Sequencer
         {
         public:
@@ -31,20 +28,12 @@ namespace ompl_tamp::detail::arm
             {
                 for (const symbolic::Ban &ban : bans)
                     banned_[index(ban.action)] = true;
-                for (int solid = 0; solid < model_.objectCount(); ++solid)
-                    origin_.objects.emplace_back(model_.poseOf(situation, solid).translation());
-                for (int solid = 0; solid < model_.solidCount(); ++solid)
-                    solids_.push_back(model_.blockOf(situation, solid));
-                if (context.drives())
-                    origin_.robot << situation.joints.head<2>(), 0.;
-                else if (model_.arm.gripper)
-                    origin_.robot = model_.kinematics().forward(situation.joints.data()).translation();
             }
 
             symbolic::Plan run(const symbolic::Plan &plan)
             {
                 best_ = plan;
-                travel_ = travelOf(plan);
+                broken_ = brokenIn(plan);
                 mostCost_ = symbolic::planCost(task_, start_.facts, plan);
                 symbolic::FactSet facts = start_.facts;
                 std::size_t unmet = task_.unmetGoals(facts).size();
@@ -57,15 +46,14 @@ namespace ompl_tamp::detail::arm
                 }
                 if (!suitsOneHand(plan))
                 {
-                    travel_ = mostCost_ = UNLIMITED;
+                    mostCost_ = UNLIMITED;
                     if (!tryInstead(subgoals_))
                         return plan;
                 }
                 for (bool improved = true; improved && expansionsLeft_ > 0;)
                 {
                     improved = omit();
-                    improved = reorder() || improved;
-                    improved = substitute() || improved;
+                    improved = obeyPrecedences() || improved;
                 }
                 return best_;
             }
@@ -74,62 +62,25 @@ namespace ompl_tamp::detail::arm
             /** The length of a plan up to one of its subgoals, and the facts there. */
             using Reached = std::pair<std::ptrdiff_t, symbolic::FactSet>;
 
-            /** Roughly where the tool or the base is, and the objects. */
-            struct Places
-            {
-                Eigen::Vector3d robot{Eigen::Vector3d::Zero()};
-                std::vector<Eigen::Vector3d> objects{};
-            };
-
-            const Model::Binding &bindingOf(symbolic::ActionId action) const
+            const GroundBinding &bindingOf(symbolic::ActionId action) const
             {
                 return model_.bindings[index(action)];
             }
 
-            static Eigen::Vector3d nearestIn(const Block &block, const Eigen::Vector3d &point)
+            std::ptrdiff_t brokenIn(const symbolic::Plan &actions) const
             {
-                return toWorld(block.frame, toLocal(block.frame, point).cwiseMin(block.half).cwiseMax(-block.half));
-            }
-
-            /** A release counts the way to its object too, so a list of subgoals has a travel as a plan does. */
-            double travelOf(const symbolic::Plan &actions) const
-            {
-                Places &now = now_ = origin_;
-                int held = start_.held;
-                double travel = 0.;
-                const auto goTo = [&](const Eigen::Vector3d &place)
+                const auto isBroken = [&](const Precedence &precedence)
                 {
-                    const Eigen::Vector3d shift = place - std::exchange(now.robot, place);
-                    travel += context_.drives() ? shift.head<2>().norm() : shift.norm();
+                    const auto second = std::find(actions.begin(), actions.end(), precedence.second);
+                    return std::find(second, actions.end(), precedence.first) != actions.end();
                 };
-                for (const symbolic::ActionId action : actions)
-                {
-                    const Model::Binding &binding = bindingOf(action);
-                    if (binding.at != NOTHING)
-                        goTo(nearestIn(model_.region(binding.at), now.robot));
-                    if (const int object = std::max(binding.grasp, binding.release);
-                        object != NOTHING && object != held)
-                        goTo(now.objects[held = object]);
-                    if (binding.release == NOTHING)
-                        continue;
-                    if (binding.onto != NOTHING && binding.onto < model_.objectCount())
-                        goTo(now.objects[binding.onto]);
-                    else if (binding.in != NOTHING || binding.onto != NOTHING)
-                        goTo(nearestIn(binding.in != NOTHING ? model_.region(binding.in) : solids_[binding.onto],
-                                       now.robot));
-                    now.objects[std::exchange(held, NOTHING)] = now.robot;
-                }
-                for (const auto &[first, second] : precedences_)
-                    if (std::find(std::find(actions.begin(), actions.end(), second), actions.end(), first) !=
-                        actions.end())
-                        travel += DETOUR;
-                return travel;
+                return std::count_if(precedences_.begin(), precedences_.end(), isBroken);
             }
 
             /** A visit to a region is the same subgoal wherever it comes from. */
             bool achieves(symbolic::ActionId action, symbolic::ActionId subgoal, const symbolic::FactSet &before) const
             {
-                const Model::Binding &binding = bindingOf(action), &wanted = bindingOf(subgoal);
+                const GroundBinding &binding = bindingOf(action), &wanted = bindingOf(subgoal);
                 return action == subgoal ||
                        (wanted.at != NOTHING && binding.at == wanted.at && binding.release == wanted.release &&
                         binding.grasp == NOTHING && binding.in == wanted.in && binding.onto == wanted.onto &&
@@ -145,7 +96,7 @@ namespace ompl_tamp::detail::arm
                 for (std::size_t i = 0; i < std::min(open.size(), MOST_LEAD_STATES) && --expansionsLeft_ > 0; ++i)
                     for (const symbolic::ActionId action : task_.applicableActions(open[i].first))
                     {
-                        const Model::Binding &binding = bindingOf(action);
+                        const GroundBinding &binding = bindingOf(action);
                         const bool last = subgoal && achieves(action, *subgoal, open[i].first);
                         if (banned_[index(action)] || (binding.release != NOTHING && !last) ||
                             (binding.grasp != NOTHING && binding.grasp != object))
@@ -170,18 +121,17 @@ namespace ompl_tamp::detail::arm
             {
                 int held = start_.held;
                 for (const symbolic::ActionId action : plan)
-                    if (const Model::Binding &binding = bindingOf(action);
+                    if (const GroundBinding &binding = bindingOf(action);
                         std::max(binding.grasp, binding.release) != NOTHING &&
                         std::exchange(held, binding.grasp) != binding.release)
                         return false;
                 return true;
             }
 
-            /** Keeps these subgoals if they make a plan that is cheaper, or as cheap with less travel. */
+            /** Keeps these subgoals if they make a plan that is cheaper, or as cheap with fewer precedences broken. */
             bool tryInstead(const symbolic::Plan &subgoals)
             {
-                if (expansionsLeft_ <= 0 ||
-                    (subgoals.size() == subgoals_.size() && travelOf(subgoals) > travel_ - LEAST_SAVING))
+                if (expansionsLeft_ <= 0 || (subgoals.size() == subgoals_.size() && brokenIn(subgoals) > broken_))
                     return false;
                 context_.poll();
                 // The way to the subgoals that are unchanged is known.
@@ -199,10 +149,11 @@ namespace ompl_tamp::detail::arm
                 }
                 if (!(task_.isGoal(facts) || extend(plan, facts, std::nullopt)) || !suitsOneHand(plan))
                     return false;
-                const double cost = symbolic::planCost(task_, start_.facts, plan), travel = travelOf(plan);
-                if (cost > mostCost_ + 1e-9 || (cost > mostCost_ - 1e-9 && travel > travel_ - LEAST_SAVING))
+                const double cost = symbolic::planCost(task_, start_.facts, plan);
+                const std::ptrdiff_t broken = brokenIn(plan);
+                if (cost > mostCost_ + 1e-9 || (cost > mostCost_ - 1e-9 && broken >= broken_))
                     return false;
-                std::tie(best_, subgoals_, mostCost_, travel_) = std::tuple(std::move(plan), subgoals, cost, travel);
+                std::tie(best_, subgoals_, mostCost_, broken_) = std::tuple(std::move(plan), subgoals, cost, broken);
                 reached_.resize(same);
                 reached_.insert(reached_.end(), reached.begin(), reached.end());
                 return true;
@@ -233,45 +184,25 @@ namespace ompl_tamp::detail::arm
                 return improved;
             }
 
-            /** Moves one subgoal to another place in the order, or reverses a run of them. */
-            bool reorder()
+            /** Moves either subgoal of a broken precedence past the other, or reverses the run between them. */
+            bool obeyPrecedences()
             {
-                bool improved = false;
-                symbolic::Plan order;
-                const auto count = static_cast<std::ptrdiff_t>(subgoals_.size());
-                for (std::ptrdiff_t first = 0; first < count && expansionsLeft_ > 0; ++first)
-                    for (std::ptrdiff_t end = first + 2; end <= count; ++end)
-                        for (int kind = 0; kind < (end - first > 2 ? 3 : 1); ++kind)
-                        {
-                            order = subgoals_;
-                            const auto from = order.begin() + first, to = order.begin() + end;
-                            if (kind == 0)
-                                std::reverse(from, to);
-                            else
-                                std::rotate(from, kind == 1 ? from + 1 : to - 1, to);
-                            improved = tryInstead(order) || improved;
-                        }
-                return improved;
-            }
-
-            /** Puts an action that is bound to another object or another place, but not both, in a subgoal's stead. */
-            bool substitute()
-            {
-                bool improved = false;
-                for (std::size_t i = 0; i < subgoals_.size(); ++i)
-                    for (std::size_t other = 0; other < banned_.size() && expansionsLeft_ > 0; ++other)
+                for (const auto &[first, second] : precedences_)
+                    for (int kind = 0; kind < 3; ++kind)
                     {
-                        const Model::Binding &now = bindingOf(subgoals_[i]), &instead = model_.bindings[other];
-                        const bool samePlace = instead.onto == now.onto && instead.in == now.in && instead.at == now.at;
-                        if (banned_[other] || instead.grasp != NOTHING ||
-                            (instead.release == NOTHING) != (now.release == NOTHING) ||
-                            samePlace == (instead.release == now.release))
-                            continue;
-                        symbolic::Plan changed = subgoals_;
-                        changed[i] = static_cast<symbolic::ActionId>(other);
-                        improved = tryInstead(changed) || improved;
+                        symbolic::Plan order = subgoals_;
+                        const auto early = std::find(order.begin(), order.end(), second),
+                                   late = std::find(early, order.end(), first);
+                        if (late == order.end())
+                            break;
+                        if (kind < 2)
+                            std::rotate(early, kind == 0 ? late : early + 1, late + 1);
+                        else
+                            std::reverse(early, late + 1);
+                        if (tryInstead(order))
+                            return true;
                     }
-                return improved;
+                return false;
             }
 
             const Context &context_;
@@ -280,19 +211,28 @@ namespace ompl_tamp::detail::arm
             const Situation &start_;
             const std::vector<Precedence> &precedences_;
             std::vector<bool> banned_;
-            Places origin_;
-            mutable Places now_;  ///< scratch
-            std::vector<Block> solids_;
             symbolic::Plan best_, subgoals_;  ///< the subgoals are the releases, and the actions that meet a goal
             std::vector<Reached> reached_;    ///< for each of them, once a plan has been made from them
-            double travel_{0.}, mostCost_{0.};
+            double mostCost_{0.};
+            std::ptrdiff_t broken_{0};
             int expansionsLeft_{MOST_EXPANSIONS};
         };
     }  // namespace
 
-    symbolic::Plan shortenTravel(const Context &context, const Situation &situation, const symbolic::Plan &plan,
-                                 const std::vector<symbolic::Ban> &bans, const std::vector<Precedence> &precedences)
+    symbolic::Plan sequence(const Context &context, const Situation &situation, const symbolic::Plan &plan,
+                            const std::vector<symbolic::Ban> &bans, const std::vector<Precedence> &precedences)
     {
-        return Sequencer(context, situation, bans, precedences).run(plan);
+        const auto tidy = [&](const symbolic::Plan &given)
+        { return Sequencer(context, situation, bans, precedences).run(given); };
+        const Geography geography = geographyOf(context.model, situation);
+        const symbolic::Query query{situation.facts, bans};
+        // Another order may show that a further move can be left out.
+        for (symbolic::Plan best = tidy(plan); !best.empty();)
+        {
+            const symbolic::Plan ordered = shortenTravel(*context.model.task, query, geography, best, precedences);
+            if (ordered == best || (best = tidy(ordered)).size() >= ordered.size())
+                return best;
+        }
+        return {};
     }
 }  // namespace ompl_tamp::detail::arm

@@ -14,6 +14,8 @@
 #include <ompl_tamp/task/arm/detail/Space.h>
 
 #include <ompl/base/goals/GoalState.h>
+#include <ompl/base/goals/GoalStates.h>
+#include <ompl/control/PlannerData.h>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -85,8 +87,6 @@ namespace ompl_tamp::detail::arm
 
     namespace
     {
-        using Verdict = std::pair<ob::PlannerStatus, std::string>;
-
         /** The effort doubles after this many attempts, up to the most. Restarts escape a bad early choice. */
         constexpr int ATTEMPTS_PER_EFFORT = 2, MOST_DOUBLINGS = 6;
 
@@ -97,12 +97,23 @@ namespace ompl_tamp::detail::arm
             const ob::GoalPtr &goal = symbolic != nullptr ? symbolic->getFinalGoal() : problem.getGoal();
             if (auto own = std::dynamic_pointer_cast<const ArmGoal>(goal); own || !goal)
                 return own;
-            if (const auto *single = dynamic_cast<const ob::GoalState *>(goal.get()))
-                return std::make_shared<ArmGoal>(
-                    problem.getSpaceInformation(),
-                    std::vector(valuesOf(single->getState()), valuesOf(single->getState()) + model.count()));
-            throw Error(
-                "in an ArmWorld the goal must be an ArmGoal, a GoalState, or a SymbolicGoal with at most one of those");
+            std::vector<Target> targets;
+            const auto add = [&](const ob::State *state) {
+                targets.push_back(
+                    configurationTarget({valuesOf(state), valuesOf(state) + model.count()}, SERVO_TOLERANCE));
+            };
+            if (goal->hasType(ob::GOAL_STATE))
+                add(goal->as<ob::GoalState>()->getState());
+            else if (goal->hasType(ob::GOAL_STATES))
+                for (unsigned i = 0; i < goal->as<ob::GoalStates>()->getStateCount(); ++i)
+                    add(goal->as<ob::GoalStates>()->getState(i));
+            else
+                throw RefusedQuery(ob::PlannerStatus::UNRECOGNIZED_GOAL_TYPE,
+                                   "in an ArmWorld the goal must be an ArmGoal, a GoalState, GoalStates, or a "
+                                   "SymbolicGoal with at most one of those");
+            if (targets.empty())
+                refuseGoal("it has no states");
+            return std::make_shared<ArmGoal>(problem.getSpaceInformation(), targets, SERVO_TOLERANCE);
         }
 
         /** What keeps the robot from the goal wherever the objects are moved to, if anything does. */
@@ -157,9 +168,11 @@ namespace ompl_tamp::detail::arm
                 moveTo(context, node, {}, Joints(node.departure.back()), {}, std::nullopt, 0);
         }
 
+        /** `given` becomes the last path that the problem definition was given. */
         Verdict searchFrom(const ob::Planner &planner, const Context &context, TaskSearch &search, const Outset &start,
-                           unsigned mostAttempts, smap::Progress &progress)
+                           smap::Progress &progress, std::shared_ptr<TaskPath> &given)
         {
+            const unsigned mostAttempts = context.settings.maxAttempts;
             ob::ProblemDefinition &problem = *planner.getProblemDefinition();
             const ob::OptimizationObjectivePtr &objective = problem.getOptimizationObjective();
             std::optional<ob::Cost> best;
@@ -187,7 +200,7 @@ namespace ompl_tamp::detail::arm
                     if (best && !objective->isCostBetterThan(cost, *best))
                         continue;
                     progress.bestCost = best.emplace(cost).value();
-                    ob::PlannerSolution solution(path);
+                    ob::PlannerSolution solution(given = path);
                     solution.setPlannerName(planner.getName());
                     if (objective)
                         solution.setOptimized(objective, cost, objective->isSatisfied(cost));
@@ -209,21 +222,44 @@ namespace ompl_tamp::detail::arm
                     ? nullptr
                     : PathWriter::write(context, problem.getSpaceInformation(), start, search.farthest);
             if (partial)
-                problem.addSolutionPath(partial, true, static_cast<double>(search.actionsLeft + 1), planner.getName());
+                problem.addSolutionPath(given = partial, true, static_cast<double>(search.actionsLeft + 1),
+                                        planner.getName());
             return {partial ? ob::PlannerStatus::APPROXIMATE_SOLUTION : ob::PlannerStatus::TIMEOUT, search.reason};
         }
     }  // namespace
 
-    std::optional<Verdict> solve(const ob::Planner &planner, const smap::Settings &settings, smap::Progress &progress,
-                                 Random &random, const ob::PlannerTerminationCondition &ptc)
+    bool Search::suits(const ob::SpaceInformation &si)
     {
+        return modelOf(si) != nullptr;
+    }
+
+    void Search::clear()
+    {
+        path_.reset();
+        progress_.iterations = progress_.symbolicCalls = progress_.actionsLeft = 0;
+        progress_.bestCost = UNLIMITED;
+    }
+
+    void Search::addTo(ob::PlannerData &data) const
+    {
+        if (!path_ || path_->getStateCount() == 0)
+            return;
+        data.addStartVertex(path_->getStates().front());
+        for (unsigned i = 0; i < path_->getControlCount(); ++i)
+            if (data.hasControls())
+                data.addEdge(path_->getState(i), path_->getState(i + 1),
+                             oc::PlannerDataEdgeControl(path_->getControl(i), path_->getControlDuration(i)));
+            else
+                data.addEdge(path_->getState(i), path_->getState(i + 1));
+        if (reachesGoal_)
+            data.addGoalVertex(path_->getStates().back());
+    }
+
+    Verdict Search::solve(const ob::Planner &planner, Random &random, const ob::PlannerTerminationCondition &ptc)
+    {
+        path_.reset();
         const auto &si = static_cast<const oc::SpaceInformation &>(*planner.getSpaceInformation());
         const Model *model = modelOf(si);
-        if (model == nullptr)
-            return std::nullopt;
-        if (!settings.generators.empty() || !settings.steerers.empty())
-            throw Error(
-                "in an ArmWorld, SMAP times whole joint paths and cannot use a trajectory generator or a steerer");
         const ob::ProblemDefinition &problem = *planner.getProblemDefinition();
         const auto diagnosis = [&](const ob::State *state) -> std::optional<std::string>
         {
@@ -233,7 +269,7 @@ namespace ompl_tamp::detail::arm
         const ob::State *first = validStarts(problem, diagnosis).front();
         const Situation start = readState(*model, valuesOf(first));
 
-        const Context context(*model, si, start.joints, random, [&ptc] { return ptc(); });
+        const Context context(*model, settings, si, start.joints, random, [&ptc] { return ptc(); });
         const std::optional<Braking> braking = brake(context, si, first);
         if (!braking)
             return Verdict(ob::PlannerStatus::TIMEOUT, "the robot is moving at the start, and no way was found to stop "
@@ -251,8 +287,9 @@ namespace ompl_tamp::detail::arm
         symbolic::BuiltinSolver builtin;
         TaskSearch search(context, settings.solver ? *settings.solver : builtin, braking->end,
                           goals ? &*goals : nullptr);
-        Verdict verdict = searchFrom(planner, context, search, {start, *braking}, settings.maxIterations, progress);
-        progress.symbolicCalls += search.symbolicCalls;
+        Verdict verdict = searchFrom(planner, context, search, {start, *braking}, progress_, path_);
+        reachesGoal_ = verdict.first == ob::PlannerStatus::EXACT_SOLUTION;
+        progress_.symbolicCalls += search.symbolicCalls;
         return verdict;
     }
 }  // namespace ompl_tamp::detail::arm

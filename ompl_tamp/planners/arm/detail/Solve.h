@@ -1,15 +1,43 @@
 #pragma once
 
 #include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/planners/arm/detail/Settings.h>
+#include <ompl_tamp/planners/smap/TaskPath.h>
 #include <ompl_tamp/planners/smap/detail/Context.h>
 
 #include <ompl/base/Planner.h>
 
 namespace ompl_tamp::detail::arm
 {
-    /** SMAP's search, if its space is an ArmWorld's: the status, and the reason unless it is exact. Solutions go to the
-        planner's problem definition. */
-    std::optional<std::pair<ompl::base::PlannerStatus, std::string>> solve(
-        const ompl::base::Planner &planner, const smap::Settings &settings, smap::Progress &progress, Random &random,
-        const ompl::base::PlannerTerminationCondition &ptc);
+    /** A status, and the reason unless it is exact. */
+    using Verdict = std::pair<ompl::base::PlannerStatus, std::string>;
+
+    /** ArmPlanner's algorithm. SMAP hands an ArmWorld to it too. */
+    class Search
+    {
+    public:
+        /** `progress` must outlive this. */
+        explicit Search(smap::Progress &progress) : progress_(progress)
+        {
+        }
+
+        /** Whether the space is an ArmWorld's. */
+        static bool suits(const ompl::base::SpaceInformation &si);
+
+        /** Solutions go to the planner's problem definition. */
+        Verdict solve(const ompl::base::Planner &planner, Random &random,
+                      const ompl::base::PlannerTerminationCondition &ptc);
+
+        /** The last solution, whole or partial. */
+        void addTo(ompl::base::PlannerData &data) const;
+
+        void clear();
+
+        Settings settings;
+
+    private:
+        smap::Progress &progress_;
+        std::shared_ptr<TaskPath> path_;
+        bool reachesGoal_{false};
+    };
 }  // namespace ompl_tamp::detail::arm

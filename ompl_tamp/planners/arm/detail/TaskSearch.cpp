@@ -1,10 +1,7 @@
 #include <ompl_tamp/planners/arm/detail/TaskSearch.h>
 
 #include <ompl_tamp/planners/arm/detail/Impossible.h>
-#include <ompl_tamp/symbolic/BuiltinSolver.h>
-
-#include <deque>
-#include <unordered_set>
+#include <ompl_tamp/task/detail/Blockers.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -27,9 +24,6 @@ namespace ompl_tamp::detail::arm
         /** The moves aside that one attempt may make, which ends a cycle of blockers: enough to dig each object out,
             regrasp it and put it back, and a few for a small scene. */
         constexpr int DETOURS_PER_OBJECT = 3, SPARE_DETOURS = 4;
-
-        /** Symbolic states that are searched for ways to move one object. */
-        constexpr std::size_t MOST_DETOUR_STATES = 2000;
 
         template <typename List, typename Item>
         bool has(const List &list, const Item &item)
@@ -96,13 +90,13 @@ namespace ompl_tamp::detail::arm
         {
             symbolic::Answer answer = ask(situation.facts, bans, effort);
             if (answer.outcome == symbolic::Outcome::Solved)
-                answer.plan = shortenTravel(context_, situation, answer.plan, bans, precedences_);
+                answer.plan = sequence(context_, situation, answer.plan, bans, precedences_);
             return answer;
         };
         // Where a task is nothing but transfers, the local search mostly does the work of a longer symbolic one. An
         // object that is still moved more often than aside and into place shows that it has not. A second call of
         // another solver is too dear.
-        if (dynamic_cast<const symbolic::BuiltinSolver *>(&solver_) != nullptr && hasOnlyTransfers(model_))
+        if (!context_.settings.solver && hasOnlyTransfers(model_))
             if (symbolic::Answer answer = find(symbolic::Effort::Fast); mostReleases(model_, answer.plan) <= 2)
                 return answer;
         return find(symbolic::Effort::Short);
@@ -127,7 +121,7 @@ namespace ompl_tamp::detail::arm
         int held = node.situation.held;
         for (const symbolic::ActionId action : plan)
         {
-            const Model::Binding &binding = model_.bindings[index(action)];
+            const GroundBinding &binding = model_.bindings[index(action)];
             if (binding.grasp != NOTHING ? held != NOTHING : binding.release != NOTHING && held != binding.release)
                 return request.steps.empty() ? std::nullopt : std::optional(request);
             request.steps.push_back(action);
@@ -135,10 +129,10 @@ namespace ompl_tamp::detail::arm
             if (held == NOTHING)
                 break;
         }
-        const Model::Binding &last = model_.bindings[index(request.steps.back())];
+        const GroundBinding &last = model_.bindings[index(request.steps.back())];
         for (auto action = plan.begin() + request.steps.size(); action != plan.end() && last.release != NOTHING;
              ++action)
-            if (const Model::Binding &next = model_.bindings[index(*action)];
+            if (const GroundBinding &next = model_.bindings[index(*action)];
                 next.release != NOTHING && next.release != last.release && next.in == last.in &&
                 next.onto == last.onto && (last.onto == NOTHING || last.onto >= model_.objectCount()) &&
                 !has(request.later, next.release))
@@ -148,38 +142,8 @@ namespace ompl_tamp::detail::arm
 
     std::vector<symbolic::Plan> TaskSearch::transfersOf(const Situation &situation, int object) const
     {
-        struct Entry
-        {
-            symbolic::FactSet facts;
-            bool holds;
-            symbolic::Plan steps;
-        };
-        std::vector<symbolic::Plan> found;
-        std::unordered_set<std::size_t> seen;
-        for (std::deque<Entry> open{{situation.facts, situation.held == object, {}}}; !open.empty(); open.pop_front())
-            for (const symbolic::ActionId action : model_.task->applicableActions(open.front().facts))
-            {
-                const Entry &entry = open.front();
-                const Model::Binding &binding = model_.bindings[index(action)];
-                if (isImpossible_[index(action)] ||
-                    (binding.grasp != NOTHING &&
-                     (binding.grasp != object || entry.holds || situation.held != NOTHING)) ||
-                    (binding.release != NOTHING && (binding.release != object || !entry.holds)))
-                    continue;
-                Entry next{model_.task->apply(action, entry.facts), entry.holds || binding.grasp == object,
-                           entry.steps};
-                next.steps.push_back(action);
-                if (binding.release == object)
-                {
-                    if (std::none_of(found.begin(), found.end(),
-                                     [&](const symbolic::Plan &plan) { return plan.back() == action; }))
-                        found.push_back(std::move(next.steps));
-                }
-                else if (seen.size() < MOST_DETOUR_STATES &&
-                         seen.insert(next.facts.hash() + (next.holds ? 1 : 0)).second)
-                    open.push_back(std::move(next));
-            }
-        return found;
+        return Removals{*model_.task, model_.bindings, situation.facts, situation.held, &isImpossible_}.transfersOf(
+            object);
     }
 
     std::optional<TaskSearch::RelaxedSolution> TaskSearch::findRelaxedSolution(const Node &node, Request request,
@@ -209,19 +173,17 @@ namespace ompl_tamp::detail::arm
                 return false;
             }
             RelaxedSolution relaxed{{}, {end->legs.begin() + node.legs.size(), end->legs.end()}, refinement.choice};
-            std::vector<std::tuple<std::size_t, std::size_t, double, int>> collisions;
-            for (const int other : request.ignored)
-                for (std::size_t i = 0; i < relaxed.legs.size(); ++i)
-                    if (const Eigen::Isometry3d &pose = node.situation.poses[other];
-                        const auto at = findCollision(context_, *relaxed.legs[i], model_.objects[other].solid, pose,
-                                                      2. * LEAST_CLEARANCE))
-                    {
-                        collisions.emplace_back(i, *at, -pose(2, 3), other);
-                        break;
-                    }
-            std::sort(collisions.begin(), collisions.end());
-            for (const auto &collision : collisions)
-                relaxed.blockers.push_back(std::get<int>(collision));
+            // Of objects that are met at the same waypoint, the highest comes first.
+            const auto firstContact = [&](int other) -> std::optional<std::tuple<std::size_t, std::size_t, double>>
+            {
+                const Eigen::Isometry3d &pose = node.situation.poses[other];
+                for (std::size_t leg = 0; leg < relaxed.legs.size(); ++leg)
+                    if (const auto waypoint = findCollision(context_, *relaxed.legs[leg], model_.objects[other].solid,
+                                                            pose, 2. * LEAST_CLEARANCE))
+                        return std::tuple(leg, *waypoint, -pose(2, 3));
+                return std::nullopt;
+            };
+            relaxed.blockers = blockersAmong(request.ignored, firstContact);
             if (!best || relaxed.blockers.size() < best->blockers.size())
                 best = std::move(relaxed);
             return true;
@@ -259,7 +221,7 @@ namespace ompl_tamp::detail::arm
             symbolic::FactSet facts = node.situation.facts;
             for (const symbolic::ActionId action : steps)
                 facts = model_.task->apply(action, facts);
-            const Model::Binding &release = model_.bindings[index(steps.back())];
+            const GroundBinding &release = model_.bindings[index(steps.back())];
             const double room = release.in != NOTHING     ? model_.region(release.in).volume()
                                 : release.onto != NOTHING ? model_.blockOf(node.situation, release.onto).volume()
                                                           : 1.;
@@ -411,16 +373,19 @@ namespace ompl_tamp::detail::arm
                 return *outcome;
 
             const Situation before = node.situation;
-            for (const int blocker : blockers)
-                // One that lay on another has been moved with it.
-                if (node.situation.poses[blocker].isApprox(before.poses[blocker]) &&
-                    !setAside(node, blocker, constraints, busy))
-                {
-                    cause_ = blocker == object
-                                 ? ownCause
-                                 : model_.label(blocker) + " is in the way, and no way was found to move it";
-                    return RepairOutcome::Failed;
-                }
+            // One that lay on another has been moved with it.
+            const auto moveAside = [&](int blocker)
+            {
+                return !node.situation.poses[blocker].isApprox(before.poses[blocker]) ||
+                       setAside(node, blocker, constraints, busy);
+            };
+            if (const std::vector<int> stuck = clearBlockers(blockers, moveAside); !stuck.empty())
+            {
+                cause_ = stuck[0] == object
+                             ? ownCause
+                             : model_.label(stuck[0]) + " is in the way, and no way was found to move it";
+                return RepairOutcome::Failed;
+            }
             if (!reapply(node, request, object))
                 return RepairOutcome::Diverted;
         }

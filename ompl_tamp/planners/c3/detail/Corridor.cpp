@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/c3/detail/Corridor.h>
 
+#include <ompl_tamp/task/detail/Blockers.h>
+
 #include <ompl_tamp/geometry/detail/BoxTree.h>
 #include <ompl_tamp/geometry/detail/CostToGo.h>
 #include <ompl_tamp/geometry/detail/Ring.h>
@@ -48,14 +50,8 @@ namespace ompl_tamp::detail::c3
                         prices_[object] = UNLIMITED;
                 for (unsigned i = 0; i < MAX_CORRIDORS && reserve(target); ++i)
                 {
-                    std::vector<int> left = intruders();
-                    // Moving one object may give access to another.
-                    for (std::size_t before = SIZE_MAX; left.size() < before;)
-                    {
-                        before = left.size();
-                        left.erase(std::remove_if(left.begin(), left.end(), [&](int o) { return moveOut(o); }),
-                                   left.end());
-                    }
+                    const std::vector<int> left =
+                        clearBlockers(intruders(), [&](int object) { return moveOut(object); });
                     if (left.empty())
                         return std::move(steps_);
                     for (const int object : left)
@@ -117,13 +113,18 @@ namespace ompl_tamp::detail::c3
             /** In the order in which the corridor meets them. */
             std::vector<int> intruders() const
             {
-                std::vector<int> found;
-                for (const Vec2 point : corridor_)
-                    for (int object = 0; object < static_cast<int>(state_.objects.size()); ++object)
-                        if (intrudesAt(object, state_.objects[object], point) && isBystander(object) &&
-                            std::count(found.begin(), found.end(), object) == 0)
-                            found.push_back(object);
-                return found;
+                std::vector<int> bystanders;
+                for (int object = 0; object < static_cast<int>(state_.objects.size()); ++object)
+                    if (isBystander(object))
+                        bystanders.push_back(object);
+                const auto firstContact = [&](int object)
+                {
+                    const auto point =
+                        std::find_if(corridor_.begin(), corridor_.end(),
+                                     [&](Vec2 at) { return intrudesAt(object, state_.objects[object], at); });
+                    return point != corridor_.end() ? std::optional(point - corridor_.begin()) : std::nullopt;
+                };
+                return blockersAmong(bystanders, firstContact);
             }
 
             /** Poses of the robot that take the held object out of the corridor, the nearest first. */

@@ -67,11 +67,11 @@ namespace ompl_tamp::detail::c3
     {
         if (const auto *arrangement = dynamic_cast<const ArrangementGoal *>(&goal))
             return Alternatives{arrangement->getAlternatives(), {}};
-        const auto *sampleable = dynamic_cast<const ob::GoalSampleableRegion *>(&goal);
-        if (sampleable == nullptr)
+        if (!goal.hasType(ob::GOAL_SAMPLEABLE_REGION))
             return std::nullopt;
+        const auto *sampleable = goal.as<ob::GoalSampleableRegion>();
         const ob::SpaceInformation &si = *goal.getSpaceInformation();
-        const auto *listed = dynamic_cast<const ob::GoalStates *>(&goal);
+        const auto *listed = goal.hasType(ob::GOAL_STATES) ? goal.as<ob::GoalStates>() : nullptr;
         const OwnedState state = makeState(si);
         Alternatives found{
             {}, {}, sampleable->getThreshold(), listed != nullptr || sampleable->maxSampleCount() <= MOST_GOAL_SAMPLES};

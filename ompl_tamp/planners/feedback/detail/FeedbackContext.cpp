@@ -76,25 +76,26 @@ namespace ompl_tamp::detail
 
     bool FeedbackContext::slowDown()
     {
-        const auto *line = dynamic_cast<const UnicycleController *>(model.controller.get());
-        if (line == nullptr || ownController || !variant.adaptsSpeed || line->leastNeighbourhood() <= spread ||
-            line->getCruise() <= SLOWEST_SHARE * line->getLimits().limits.speed)
+        const auto tuning = ControllerTuning::of(*model.controller);
+        if (!tuning || tuning->law != ControllerTuning::Law::Line || ownController || !variant.adaptsSpeed ||
+            model.controller->leastNeighbourhood() <= spread ||
+            tuning->cruise <= SLOWEST_SHARE * tuning->drive.limits.speed)
             return false;
         if (!usual)
             usual = model.controller;
-        steerWith(std::make_shared<UnicycleController>(si, 0.5 * line->getCruise(), line->getReversePenalty()));
+        steerWith(std::make_shared<UnicycleController>(si, 0.5 * tuning->cruise, tuning->reversePenalty));
         return true;
     }
 
     bool FeedbackContext::allowReversing()
     {
-        const auto *line = dynamic_cast<const LineController *>(model.controller.get());
-        if (line == nullptr || ownController || line->getReversePenalty() == 1. || line->getOnlyGear() != 0.)
+        const auto tuning = ControllerTuning::of(*model.controller);
+        if (!tuning || ownController || tuning->reversePenalty == 1. || tuning->onlyGear != 0.)
             return false;
         if (!usual)
             usual = model.controller;
-        const bool turnsOnTheSpot = dynamic_cast<const UnicycleController *>(line) != nullptr;
-        steerWith(turnsOnTheSpot ? std::make_shared<UnicycleController>(si, line->getCruise()) : makeController(si));
+        const bool turnsOnTheSpot = tuning->law == ControllerTuning::Law::Line;
+        steerWith(turnsOnTheSpot ? std::make_shared<UnicycleController>(si, tuning->cruise) : makeController(si));
         return true;
     }
 

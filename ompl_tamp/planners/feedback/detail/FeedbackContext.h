@@ -4,6 +4,7 @@
 #include <ompl_tamp/geometry/Plane.h>
 #include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/feedback/FeedbackPlanner.h>
+#include <ompl_tamp/robots/Vehicle.h>
 
 namespace ompl_tamp::detail
 {
@@ -36,7 +37,8 @@ namespace ompl_tamp::detail
         FeedbackSettings settings;
         Progress progress;
         ompl::control::SpaceInformationPtr si;
-        FeedbackModel model;  ///< with no part null
+        const Vehicle *vehicle{nullptr};  ///< null unless the propagator is one
+        FeedbackModel model;              ///< with no part null
         FeedbackVariant variant;
         bool optimize{false};
         Random random;

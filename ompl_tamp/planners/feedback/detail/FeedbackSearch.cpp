@@ -83,7 +83,7 @@ namespace ompl_tamp::detail
             }
 
         const auto isInGoal = [&](NodeId start) { return region.isSatisfied(graph_.state(start)); };
-        const auto *lazy = dynamic_cast<const ob::GoalLazySamples *>(&region);
+        const auto *lazy = region.hasType(ob::GOAL_LAZY_SAMPLES) ? region.as<ob::GoalLazySamples>() : nullptr;
         std::string refusal = "it has no states";
         unsigned drawn = 0;
         while (graph_.goals().empty() && std::none_of(graph_.starts().begin(), graph_.starts().end(), isInGoal))
@@ -208,7 +208,7 @@ namespace ompl_tamp::detail
 
     void FeedbackSearch::followGridRoute(const std::function<NodeId(NodeId)> &insert)
     {
-        const auto *vehicle = dynamic_cast<const Vehicle *>(context_.si->getStatePropagator().get());
+        const Vehicle *vehicle = context_.vehicle;
         const Hazards *hazards = Hazards::of(*context_.model.occupancy);
         if (!context_.variant.seeksClearance || vehicle == nullptr || hazards == nullptr || graph_.goals().empty())
             return;
@@ -238,10 +238,10 @@ namespace ompl_tamp::detail
             return walledOff_.value_or(false);
         // Only these goals are known to lie within their threshold of a sample, in the plane.
         const ob::Goal &goal = *goal_;
-        const auto *vehicle = dynamic_cast<const Vehicle *>(context_.si->getStatePropagator().get());
+        const Vehicle *vehicle = context_.vehicle;
         const Hazards *hazards = Hazards::of(*context_.model.occupancy);
-        if (vehicle == nullptr || hazards == nullptr ||
-            (typeid(goal) != typeid(ArrivalGoal) && typeid(goal) != typeid(PoseGoal)))
+        const std::type_info &kind = typeid(goal);
+        if (vehicle == nullptr || hazards == nullptr || (kind != typeid(ArrivalGoal) && kind != typeid(PoseGoal)))
             return false;
         std::vector<Vec2> starts;
         for (const NodeId start : graph_.starts())

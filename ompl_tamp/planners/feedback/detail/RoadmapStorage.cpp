@@ -23,10 +23,12 @@ namespace ompl_tamp::detail
             digest << context.model.propagator->identity() << context.model.controller->identity()
                    << context.settings.neighbourhood << si.getStateDimension() << si.getControlSpace()->getDimension()
                    << si.getPropagationStepSize() << formatNumber(si.getMaximumExtent(), 9);
-            if (const auto *controls =
-                    dynamic_cast<const ompl::control::RealVectorControlSpace *>(si.getControlSpace().get()))
-                for (unsigned i = 0; i < controls->getDimension(); ++i)
-                    digest << controls->getBounds().low[i] << controls->getBounds().high[i];
+            if (si.getControlSpace()->getType() == ompl::control::CONTROL_SPACE_REAL_VECTOR)
+            {
+                const auto &bounds = si.getControlSpace()->as<ompl::control::RealVectorControlSpace>()->getBounds();
+                for (std::size_t i = 0; i < bounds.low.size(); ++i)
+                    digest << bounds.low[i] << bounds.high[i];
+            }
             return digest.hex();
         }
     }  // namespace

@@ -4,6 +4,8 @@
 #include <unordered_set>
 #include <utility>
 
+#include <queue>
+
 namespace ompl_tamp::detail::smap
 {
     namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl/base/goals/GoalSampleableRegion.h>
 #include <ompl_tamp/planners/smap/Steerer.h>
 #include <ompl_tamp/robots/Vehicle.h>
 #include <ompl_tamp/symbolic/Solver.h>
@@ -106,6 +107,13 @@ namespace ompl_tamp::detail::smap
         {
             for (unsigned step = 0; step < si.getMinControlDuration(); ++step)
                 si.getStatePropagator()->propagate(step == 0 ? from : to, control, si.getPropagationStepSize(), to);
+        }
+
+        /** The ordinary goal; null unless it can be sampled. */
+        const ompl::base::GoalSampleableRegion *sampleableGoal() const
+        {
+            const bool can = finalGoal && finalGoal->hasType(ompl::base::GOAL_SAMPLEABLE_REGION);
+            return can ? finalGoal->as<ompl::base::GoalSampleableRegion>() : nullptr;
         }
 
         const symbolic::Task *task() const

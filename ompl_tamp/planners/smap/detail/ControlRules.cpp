@@ -9,8 +9,9 @@ namespace ompl_tamp::detail::smap
     {
         const ompl::control::DirectedControlSamplerPtr owned = si.allocDirectedControlSampler();
         const ompl::control::DirectedControlSampler &sampler = *owned;
-        return typeid(sampler) != typeid(ompl::control::SimpleDirectedControlSampler) &&
-               typeid(sampler) != typeid(ompl::control::SteeredControlSampler);
+        const std::type_info &kind = typeid(sampler);
+        return kind != typeid(ompl::control::SimpleDirectedControlSampler) &&
+               kind != typeid(ompl::control::SteeredControlSampler);
     }
 
 }  // namespace ompl_tamp::detail::smap

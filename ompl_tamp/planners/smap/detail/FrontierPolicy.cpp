@@ -180,15 +180,15 @@ namespace ompl_tamp::detail::smap
             /** Where the facts do not say where an object lies, the solver cannot see that moving it helps. */
             void offerRemedy(Group &group, std::size_t stuck, const Obstruction &obstruction)
             {
-                if (obstruction.remedies.empty() || advisor_.advise(group.facts, true))
+                if (!obstruction.remedies || advisor_.advise(group.facts, true))
                     return;
-                for (const ActionId remedy : obstruction.remedies)
+                for (symbolic::Plan &plan : obstruction.remedies())
                 {
-                    if (!context_.task()->isApplicable(remedy, group.facts))
-                        continue;
-                    if (auto advice = advisor_.advise(context_.task()->apply(remedy, group.facts), false))
+                    FactSet facts = group.facts;
+                    for (const ActionId action : plan)
+                        facts = context_.task()->apply(action, facts);
+                    if (auto advice = advisor_.advise(facts, false))
                     {
-                        symbolic::Plan plan{remedy};
                         plan.insert(plan.end(), advice->plan->begin(), advice->plan->end());
                         advice->plan = std::make_shared<symbolic::Plan>(std::move(plan));
                         offer(group, *advice, std::max(0., group.options[stuck].penalty - 1.));

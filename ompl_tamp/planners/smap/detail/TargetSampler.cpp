@@ -61,7 +61,7 @@ namespace ompl_tamp::detail::smap
         context_.si.copyState(sample_.get(), member_.get());
         if (const Move move = focus_->second)
             return context_.abstraction->sampleTarget(*move, sample_.get(), context_.random);
-        const auto *goal = dynamic_cast<const ompl::base::GoalSampleableRegion *>(context_.finalGoal.get());
+        const auto *goal = context_.sampleableGoal();
         if (goal == nullptr || goalSamples_ >= goal->maxSampleCount())
             return false;
         ++goalSamples_;

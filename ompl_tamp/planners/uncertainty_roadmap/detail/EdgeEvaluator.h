@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/planners/uncertainty_roadmap/UncertaintyRoadmap.h>
+#include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/robots/detail/MotionValidators.h>
 
 #include <optional>
@@ -52,6 +53,9 @@ namespace ompl_tamp::detail::roadmap
         double failureWeight{1.};  ///< multiplies the cost of failure while the cheapest path is too risky
         bool startIsFree{false};   ///< there is one start, and the robot stands there
         bool knownValidator{hasKnownMotionValidator(si)};
+
+        /** Null for any other space. */
+        const JointStateSpace *joints{dynamic_cast<const JointStateSpace *>(si.getStateSpace().get())};
 
         /** Throws Stopped. */
         void poll() const;

@@ -104,7 +104,7 @@ namespace ompl_tamp::detail::roadmap
             std::max(isUncertain() ? 0. : CERTAIN_TARGETS,
                      FIRST_TARGETS * std::pow(ROUND_GROWTH, std::min(round, LAST_GROWING_ROUND))));
         std::vector<std::size_t> idle;
-        if (const auto *joints = dynamic_cast<const JointStateSpace *>(evaluator.si.getStateSpace().get()))
+        if (const JointStateSpace *joints = evaluator.joints)
             idle = idleJoints(*joints->robot(), joints->weights().data(),
                               JointStateSpace::valuesOf(graph.state(starts[0])),
                               JointStateSpace::valuesOf(graph.state(goals[0])));

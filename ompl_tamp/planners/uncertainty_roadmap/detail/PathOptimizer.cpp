@@ -143,7 +143,7 @@ namespace ompl_tamp::detail::roadmap
 
     int PathOptimizer::straightenJoints(double leastGain)
     {
-        const auto *space = dynamic_cast<const JointStateSpace *>(evaluator_.si.getStateSpace().get());
+        const JointStateSpace *space = evaluator_.joints;
         if (space == nullptr || space->getDimension() < LEAST_JOINTS_TO_STRAIGHTEN)
             return 0;
         const OwnedState chord = makeState(evaluator_.si);

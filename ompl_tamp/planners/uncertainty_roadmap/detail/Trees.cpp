@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/Trees.h>
 
+#include <ompl_tamp/core/detail/RrtConnect.h>
 #include <ompl_tamp/planners/uncertainty_roadmap/detail/StateIndex.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/robots/detail/JointScan.h>
@@ -9,147 +10,112 @@ namespace ompl_tamp::detail::roadmap
 {
     namespace
     {
-        /** A node halves its step each time that it is blocked, down to this share of the range, and its children
-    double theirs. So the trees adapt to passages that are far narrower than the range. Risk halves no step: short edges
-    would each pass the limit, and add up to a risky route. */
-        constexpr double SHORTEST_SHARE = 1. / 16.;
-        /** Among many joints, steps that short would only fill the space about the root. */
-        constexpr double SHORTEST_SHARE_OF_JOINTS = 1. / 8.;
+        /** The shortest step, as a share of the range. Among many joints, steps as short as the first would only fill
+            the space about the root. */
+        constexpr double SHORTEST_SHARE = 1. / 16., SHORTEST_SHARE_OF_JOINTS = 1. / 8.;
 
         /** Uniform targets give shorter routes, so they are all that an arm's trees get at first. */
         constexpr std::size_t UNIFORM_TARGETS = 1000;
 
-        class RiskTree
+        /** Null unless a scan finds neighbours sooner than an index, as it does in this many dimensions. */
+        const JointStateSpace *manyJoints(const EdgeEvaluator &evaluator)
+        {
+            constexpr unsigned LEAST_JOINTS = 5;
+            const JointStateSpace *joints = evaluator.joints;
+            return joints != nullptr && joints->getDimension() >= LEAST_JOINTS ? joints : nullptr;
+        }
+
+        /** The planner's space, for a ConnectTree whose motions have no more than a given risk. */
+        class RiskSpace
         {
         public:
-            enum class Growth
-            {
-                Trapped,
-                Advanced,
-                Reached
-            };
-
-            /** If `inward`, the robot moves towards the roots. */
-            RiskTree(const EdgeEvaluator &evaluator, const std::vector<Root> &roots, const double &limit, bool inward)
-              : evaluator_(evaluator)
-              , index_(evaluator.si)
-              , limit_(limit)
-              , range_(evaluator.settings.range > 0. ? evaluator.settings.range : evaluator.extent / 10.)
-              , inward_(inward)
-            {
-                // In fewer dimensions, an index soon beats the scan.
-                constexpr unsigned leastJoints = 5;
-                if (const ompl::base::StateSpace &space = *evaluator.si.getStateSpace();
-                    typeid(space) == typeid(JointStateSpace) && space.getDimension() >= leastJoints)
-                    scan_.emplace(*space.as<JointStateSpace>()->robot(), space.as<JointStateSpace>()->weights().data());
-                for (const Root &root : roots)
-                    add({makeState(evaluator.si, root.state), nodes_.size(), 0., range_, root.risk});
-            }
-
-            std::size_t size() const
-            {
-                return nodes_.size();
-            }
-
-            const State *newest() const
-            {
-                return nodes_.back().state.get();
-            }
-
-            /** Moves a uniform target to where an arm's tree is likely to get on. */
-            void focus(State *target, Random &random) const
-            {
-                if (!scan_ || !random.chance(STRETCHED_SHARE))
-                    return;
-                const auto &space = *evaluator_.si.getStateSpace()->as<JointStateSpace>();
-                const auto vertex = [&](std::size_t i) { return JointStateSpace::valuesOf(nodes_[i].state.get()); };
-                stretch(*space.robot(), size(), vertex, random, target->as<JointStateSpace::StateType>()->values);
-                space.enforceBounds(target);
-            }
-
-            Growth extend(const State *target)
-            {
-                return step(scan_ ? scan_->nearest(JointStateSpace::valuesOf(target)) : index_.nearest(target), target);
-            }
-
-            bool connect(const State *target)
-            {
-                Growth growth = extend(target);
-                // The count only matters in a space whose interpolation does not bring a state nearer.
-                for (int steps = 0; growth == Growth::Advanced && steps < 1000; ++steps)
-                    growth = step(nodes_.size() - 1, target);
-                return growth == Growth::Reached;
-            }
-
-            /** From the newest node to its root. */
-            Route branch() const
-            {
-                Route route;
-                for (std::size_t at = nodes_.size() - 1;; at = nodes_[at].parent)
-                {
-                    route.states.push_back(makeState(evaluator_.si, nodes_[at].state.get()));
-                    if (nodes_[at].parent == at)
-                        return route;
-                    route.risks.push_back(nodes_[at].risk);
-                }
-            }
-
-        private:
-            struct Node
+            struct Point
             {
                 OwnedState state;
-                std::size_t parent;
-                double risk;  ///< of the motion to its parent
-                double step;  ///< the longest that it takes
+                double risk{0.};  ///< of the motion to its parent
                 double rootRisk{0.};
             };
 
-            void add(Node node)
+            /** If `inward`, the robot moves towards the roots. */
+            RiskSpace(const EdgeEvaluator &evaluator, const double &limit, bool inward)
+              : evaluator_(evaluator), index_(evaluator.si), limit_(limit), inward_(inward)
             {
-                const State *state = nodes_.emplace_back(std::move(node)).state.get();
-                scan_ ? scan_->add(JointStateSpace::valuesOf(state)) : index_.add(state);
+                if (const JointStateSpace *joints = manyJoints(evaluator))
+                    scan_ = std::make_unique<JointScan>(*joints->robot(), joints->weights().data());
             }
 
-            Growth step(std::size_t parent, const State *target)
+            void index(const Point &point)
+            {
+                scan_ ? scan_->add(JointStateSpace::valuesOf(point.state.get())) : index_.add(point.state.get());
+            }
+
+            std::size_t nearest(const Point &target)
+            {
+                const State *state = target.state.get();
+                return scan_ ? scan_->nearest(JointStateSpace::valuesOf(state)) : index_.nearest(state);
+            }
+
+            /** Risk shortens no step: short edges would each pass the limit, and add up to a risky route. */
+            Growth step(const Point &parent, const Point &target, double length, Point &next) const
             {
                 const ompl::base::SpaceInformation &si = evaluator_.si;
-                const State *near = nodes_[parent].state.get();
-                OwnedState next = makeState(si, target);
-                const double length = nodes_[parent].step;
-                const double share = length / (inward_ ? si.distance(target, near) : si.distance(near, target));
+                const State *near = parent.state.get(), *far = target.state.get();
+                next.state = makeState(si, far);
+                State *state = next.state.get();
+                const double share = length / (inward_ ? si.distance(far, near) : si.distance(near, far));
                 if (share < 1. && inward_)
-                    si.getStateSpace()->interpolate(target, near, 1. - share, next.get());
+                    si.getStateSpace()->interpolate(far, near, 1. - share, state);
                 else if (share < 1.)
-                    si.getStateSpace()->interpolate(near, target, share, next.get());
-                const auto blocked = [&]
-                {
-                    nodes_[parent].step =
-                        std::max(length / 2., (scan_ ? SHORTEST_SHARE_OF_JOINTS : SHORTEST_SHARE) * range_);
-                    return Growth::Trapped;
-                };
-                if (evaluator_.stateRisk(next.get(), limit_) > limit_)
-                    return Growth::Trapped;
-                if (!si.satisfiesBounds(next.get()) || !si.isValid(next.get()))
-                    return blocked();
-                const State *from = inward_ ? next.get() : near, *to = inward_ ? near : next.get();
+                    si.getStateSpace()->interpolate(near, far, share, state);
+
+                if (evaluator_.stateRisk(state, limit_) > limit_)
+                    return Growth::Refused;
+                if (!si.satisfiesBounds(state) || !si.isValid(state))
+                    return Growth::Blocked;
+                const State *from = inward_ ? state : near, *to = inward_ ? near : state;
                 const std::optional<double> risk =
-                    evaluator_.motionRisk(from, to, EdgeEvaluator::limitAtEnd(limit_, nodes_[parent].rootRisk));
+                    evaluator_.motionRisk(from, to, EdgeEvaluator::limitAtEnd(limit_, parent.rootRisk));
                 if (!risk)
-                    return Growth::Trapped;
+                    return Growth::Refused;
                 if (!si.checkMotion(from, to))
-                    return blocked();
-                add({std::move(next), parent, *risk, std::min(range_, 2. * length)});
+                    return Growth::Blocked;
+                next.risk = *risk;
                 return share < 1. ? Growth::Advanced : Growth::Reached;
             }
 
+        private:
             const EdgeEvaluator &evaluator_;
-            std::vector<Node> nodes_;
             StateIndex index_;
-            std::optional<JointScan> scan_;  ///< in the index's place
+            std::unique_ptr<JointScan> scan_;  ///< in the index's place
             const double &limit_;
-            double range_;
             bool inward_;
         };
+
+        using RiskTree = ConnectTree<RiskSpace>;
+
+        RiskTree plantRoots(const EdgeEvaluator &evaluator, const std::vector<Root> &roots, const double &limit,
+                            bool inward)
+        {
+            const double range = evaluator.settings.range > 0. ? evaluator.settings.range : evaluator.extent / 10.;
+            const double share = manyJoints(evaluator) != nullptr ? SHORTEST_SHARE_OF_JOINTS : SHORTEST_SHARE;
+            RiskTree tree(RiskSpace(evaluator, limit, inward), {share * range, range});
+            for (const Root &root : roots)
+                tree.add({makeState(evaluator.si, root.state), 0., root.risk}, tree.size(), range);
+            return tree;
+        }
+
+        /** From the newest vertex to its root. */
+        Route routeToRoot(const ompl::base::SpaceInformation &si, const RiskTree &tree)
+        {
+            Route route;
+            for (const std::size_t vertex : tree.branch())
+            {
+                route.states.push_back(makeState(si, tree[vertex].state.get()));
+                route.risks.push_back(tree[vertex].risk);
+            }
+            route.risks.pop_back();
+            return route;
+        }
 
         /** Both begin at the state where the trees met. */
         Route joinBranches(Route toStart, Route toGoal)
@@ -167,19 +133,28 @@ namespace ompl_tamp::detail::roadmap
                                       const std::function<void(State *)> &draw, Random &random)
     {
         double limit = low;
-        RiskTree forward(evaluator, starts, limit, false), backward(evaluator, goals, limit, true);
-        const OwnedState target = makeState(evaluator.si);
-        for (std::size_t i = 0; i < targets; ++i)
+        RiskTree forward = plantRoots(evaluator, starts, limit, false),
+                 backward = plantRoots(evaluator, goals, limit, true);
+        const RiskSpace::Point target{makeState(evaluator.si)};
+        const JointStateSpace *joints = manyJoints(evaluator);
+        const auto drawTarget = [&](std::size_t turn, const RiskTree &growing) -> const RiskSpace::Point *
         {
-            limit = low < high ? std::min(high, low * std::pow(high / low, 2. * i / targets)) : high;
-            const bool fromStart = isStartsTurn(i, forward.size(), backward.size());
-            RiskTree &growing = fromStart ? forward : backward, &other = fromStart ? backward : forward;
-            draw(target.get());
-            if (i >= UNIFORM_TARGETS)
-                growing.focus(target.get(), random);
-            if (growing.extend(target.get()) != RiskTree::Growth::Trapped && other.connect(growing.newest()))
-                return joinBranches(forward.branch(), backward.branch());
-        }
-        return std::nullopt;
+            if (turn == targets)
+                return nullptr;
+            limit = low < high ? std::min(high, low * std::pow(high / low, 2. * turn / targets)) : high;
+            State *state = target.state.get();
+            draw(state);
+            if (turn >= UNIFORM_TARGETS && joints != nullptr && random.chance(STRETCHED_SHARE))
+            {
+                const auto vertex = [&](std::size_t i) { return JointStateSpace::valuesOf(growing[i].state.get()); };
+                stretch(*joints->robot(), growing.size(), vertex, random,
+                        state->as<JointStateSpace::StateType>()->values);
+                joints->enforceBounds(state);
+            }
+            return &target;
+        };
+        if (!growTogether(forward, backward, drawTarget))
+            return std::nullopt;
+        return joinBranches(routeToRoot(evaluator.si, forward), routeToRoot(evaluator.si, backward));
     }
 }  // namespace ompl_tamp::detail::roadmap

@@ -1,7 +1,10 @@
 #include <ompl_tamp/task/arm/detail/Model.h>
 
+#include <ompl_tamp/task/arm/detail/ArmActions.h>
+
 #include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/task/detail/Lookup.h>
 
 #include <set>
@@ -87,7 +90,7 @@ namespace ompl_tamp::detail::arm
       , scene(givenScene)
       , task(std::move(givenTask))
       , rules(std::move(givenRules))
-      , robot(*arm.tree)
+      , robot(spheres::SphereRobot::of(*arm.tree))
     {
         if (arm.gripper)
             kinematics_.emplace(arm, arm.gripper->link);
@@ -96,12 +99,14 @@ namespace ompl_tamp::detail::arm
         for (const auto &[name, placed] : scene.objects)
         {
             if (const Solid::Kind kind = placed.solid.kind();
-                kind == Solid::Kind::Sphere || kind == Solid::Kind::Octree)
+                kind == Solid::Kind::Sphere || kind == Solid::Kind::Octree || kind == Solid::Kind::Cloud)
                 throw SceneError("object " + quote(name) + " must be a box, a cylinder, a prism or a mesh",
                                  objectCount());
             if (!names.insert(lowerCase(name)).second)
                 throw SceneError("two objects are called " + quote(name), objectCount());
-            const Object &object = objects.emplace_back(objectOf(placed.solid));
+            const Solid &solid = placed.solid;
+            const Object &object =
+                objects.emplace_back(SolidInternals::memoOf(solid).get<Object>([&] { return objectOf(solid); }));
             obstacles.add(object.solid, placed.pose * Eigen::Translation3d(object.center));
         }
         for (const NamedSolid &obstacle : scene.obstacles)
@@ -116,6 +121,7 @@ namespace ompl_tamp::detail::arm
             throw std::invalid_argument("an arm without a gripper cannot hold " + quote(scene.holding));
         requireRestingObjects();
         bindings = bindActions(*this);
+        builtIn = armActions(*this);
     }
 
     void Model::requireRestingObjects() const
@@ -205,6 +211,9 @@ namespace ompl_tamp::detail::arm
 
     std::optional<std::string> Model::findContact(const Situation &situation) const
     {
+        // The spheres miss no contact of the links, but they take a load to be a little smaller than it is.
+        if (situation.held == NOTHING && isFree(situation, {situation.joints.data()}))
+            return std::nullopt;
         std::vector<SolidObstacle> solids;
         solids.reserve(solidCount());
         for (int i = 0; i < solidCount(); ++i)

@@ -4,6 +4,7 @@
 #include <ompl_tamp/robots/arm/detail/InverseKinematics.h>
 #include <ompl_tamp/task/arm/ArmWorld.h>
 #include <ompl_tamp/task/arm/detail/Block.h>
+#include <ompl_tamp/task/detail/Bindings.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -18,17 +19,15 @@ namespace ompl_tamp::detail::arm
 
     constexpr int NOTHING = -1;
 
-    /** A fault in the scene or the rules, with what a reader needs to find its line. */
+    /** A fault in the scene, with the object whose line a reader should name. */
     class SceneError : public std::invalid_argument
     {
     public:
-        SceneError(const std::string &cause, int object, std::string action = "")
-          : std::invalid_argument(cause), object(object), action(std::move(action))
+        SceneError(const std::string &cause, int object) : std::invalid_argument(cause), object(object)
         {
         }
 
         int object;
-        std::string action;
     };
 
     /** All of a state but the velocities. */
@@ -55,13 +54,7 @@ namespace ompl_tamp::detail::arm
             Solid shrunk;  ///< on all sides
         };
 
-        /** A ground action's, as numbers of objects, solids and regions. */
-        struct Binding
-        {
-            int grasp{NOTHING}, release{NOTHING}, onto{NOTHING}, in{NOTHING}, at{NOTHING};
-        };
-
-        /** Throws SceneError, or std::invalid_argument for a fault in the arm. */
+        /** Throws SceneError, BindingError, or std::invalid_argument for a fault in the arm. */
         Model(const Arm &arm, const ArmScene &scene, symbolic::TaskPtr task, ArmRules rules);
         Model(const Model &) = delete;
         Model &operator=(const Model &) = delete;
@@ -115,8 +108,9 @@ namespace ompl_tamp::detail::arm
         symbolic::TaskPtr task;
         ArmRules rules;
         std::vector<Object> objects;
-        std::vector<Binding> bindings;
-        spheres::SphereRobot robot;
+        std::vector<GroundBinding> bindings;
+        BuiltInActions builtIn;
+        const spheres::SphereRobot &robot;
         spheres::Obstacles obstacles;  ///< at the start
 
     private:
@@ -126,6 +120,4 @@ namespace ompl_tamp::detail::arm
         int held_{NOTHING};
     };
 
-    /** One for each of the task's actions. Throws SceneError. */
-    std::vector<Model::Binding> bindActions(const Model &model);
 }  // namespace ompl_tamp::detail::arm

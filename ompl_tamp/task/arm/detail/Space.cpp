@@ -108,6 +108,11 @@ namespace ompl_tamp::detail::arm
             }
 
             std::shared_ptr<const Model> model;
+
+            /** What its SpaceInformation was made with. */
+            std::weak_ptr<oc::StatePropagator> propagator;
+            std::weak_ptr<ob::StateValidityChecker> checker;
+            std::weak_ptr<ob::MotionValidator> validator;
         };
 
         class ArmPropagator : public oc::StatePropagator
@@ -177,14 +182,6 @@ namespace ompl_tamp::detail::arm
             }
         };
 
-        /** Remembers the motion validator that it was made with. */
-        class ArmSpaceInformation : public oc::SpaceInformation
-        {
-        public:
-            using SpaceInformation::SpaceInformation;
-
-            const ob::MotionValidatorPtr original = motionValidator_;
-        };
     }  // namespace
 
     oc::SpaceInformationPtr makeArmSpaceInformation(const std::shared_ptr<const Model> &model)
@@ -196,11 +193,14 @@ namespace ompl_tamp::detail::arm
             bounds.low[i] = -(bounds.high[i] = model->arm.maxAcceleration[i]);
         bounds.high.back() = static_cast<double>(model->task->actionCount()) + 0.999;
         controls->setBounds(bounds);
-        auto si = std::make_shared<ArmSpaceInformation>(space, controls);
+        auto si = std::make_shared<oc::SpaceInformation>(space, controls);
         si->setStatePropagator(std::make_shared<ArmPropagator>(si.get(), *space));
         si->setStateValidityChecker(std::make_shared<ArmValidityChecker>(si.get()));
         si->setPropagationStepSize(STEP_SIZE);
         si->setMinMaxControlDuration(1, MOST_STEPS);
+        space->propagator = si->getStatePropagator();
+        space->checker = si->getStateValidityChecker();
+        space->validator = si->getMotionValidator();
         return si;
     }
 
@@ -212,12 +212,13 @@ namespace ompl_tamp::detail::arm
 
     std::optional<std::string> findReplacedPart(const oc::SpaceInformation &si)
     {
-        const auto *own = dynamic_cast<const ArmSpaceInformation *>(&si);
-        if (own == nullptr || dynamic_cast<const ArmPropagator *>(si.getStatePropagator().get()) == nullptr)
+        const auto &space = *si.getStateSpace()->as<ArmStateSpace>();
+        if (space.propagator.lock() != si.getStatePropagator())
             return "StatePropagator";
-        if (dynamic_cast<const ArmValidityChecker *>(si.getStateValidityChecker().get()) == nullptr)
+        if (space.checker.lock() != si.getStateValidityChecker())
             return "StateValidityChecker";
-        return own->original != si.getMotionValidator() ? std::optional<std::string>("MotionValidator") : std::nullopt;
+        return space.validator.lock() != si.getMotionValidator() ? std::optional<std::string>("MotionValidator")
+                                                                 : std::nullopt;
     }
 
     Situation readState(const Model &model, const double *values)
@@ -256,10 +257,10 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Situation> afterEvent(const Model &model, symbolic::ActionId action, const double *values)
     {
-        const Model::Binding &binding = model.bindings[index(action)];
+        const GroundBinding &binding = model.bindings[index(action)];
         const bool moving =
             Eigen::Map<const Joints>(values + model.count(), model.count()).cwiseAbs().maxCoeff() > AT_REST;
-        if (moving && std::max({binding.grasp, binding.release, binding.at}) != NOTHING)
+        if (moving && binding.isBound())
             return std::nullopt;
         return after(model, action, readState(model, values));
     }

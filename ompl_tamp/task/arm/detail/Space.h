@@ -24,7 +24,8 @@ namespace ompl_tamp::detail::arm
     /** Null unless the space is an ArmWorld's. */
     const Model *modelOf(const ompl::base::SpaceInformation &si);
 
-    /** The name of what a user has put in place of the world's own propagator or checks, if anything. */
+    /** The name of what a user has put in place of the world's own propagator or checks, if anything. The
+        space must be an ArmWorld's. */
     std::optional<std::string> findReplacedPart(const ompl::control::SpaceInformation &si);
 
     Situation readState(const Model &model, const double *values);

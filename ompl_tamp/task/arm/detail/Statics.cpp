@@ -1,5 +1,7 @@
 #include <ompl_tamp/task/arm/detail/Statics.h>
 
+#include <ompl_tamp/task/arm/detail/ArmActions.h>
+
 namespace ompl_tamp::detail::arm
 {
     namespace
@@ -47,7 +49,7 @@ namespace ompl_tamp::detail::arm
                model.blockOf(situation, solid).isUpright();
     }
 
-    bool allowsSupport(const Model &model, const Model::Binding &binding, int solid)
+    bool allowsSupport(const Model &model, const GroundBinding &binding, int solid)
     {
         // The pieces of one obstacle share its name.
         return solid != binding.release &&
@@ -79,7 +81,7 @@ namespace ompl_tamp::detail::arm
         return above;
     }
 
-    bool liesAsAsked(const Model &model, const Situation &situation, const Model::Binding &binding, double margin)
+    bool liesAsAsked(const Model &model, const Situation &situation, const GroundBinding &binding, double margin)
     {
         if (binding.in != NOTHING &&
             model.blockOf(situation, binding.release).depthIn(model.region(binding.in)) < -RESTING_GAP)
@@ -109,9 +111,17 @@ namespace ompl_tamp::detail::arm
         return region == NOTHING || model.region(region).inset({joints[0], joints[1], 0.}) >= margin;
     }
 
+    bool modelsAllow(const Model &model, symbolic::ActionId action, const Situation &situation)
+    {
+        GroundBinding proposed;
+        proposed.toolAt = model.bindings[index(action)].toolAt;
+        proposed.own = model.bindings[index(action)].own;
+        return model.builtIn.allow(proposed, {*model.task, action}, ArmSnapshot(model, situation));
+    }
+
     void apply(const Model &model, symbolic::ActionId action, Situation &situation)
     {
-        const Model::Binding &binding = model.bindings[index(action)];
+        const GroundBinding &binding = model.bindings[index(action)];
         situation.facts = model.task->apply(action, situation.facts);
         if (binding.grasp != NOTHING)
             situation.poses[binding.grasp] =
@@ -124,19 +134,11 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Situation> after(const Model &model, symbolic::ActionId action, const Situation &situation)
     {
-        const Model::Binding &binding = model.bindings[index(action)];
-        if (!model.task->isApplicable(action, situation.facts) || !isOver(model, situation.joints, binding.at) ||
-            (binding.release != NOTHING && situation.held != binding.release))
-            return std::nullopt;
-        if (binding.grasp != NOTHING &&
-            (situation.held != NOTHING || !carriedBy(model, situation, binding.grasp).empty() ||
-             !(model.rules.grasps || jawsFit(model.gripper(), model.kinematics().forward(situation.joints.data()),
-                                             model.blockOf(situation, binding.grasp)))))
+        if (!model.task->isApplicable(action, situation.facts) ||
+            !model.builtIn.allow(model.bindings[index(action)], {*model.task, action}, ArmSnapshot(model, situation)))
             return std::nullopt;
         Situation next = situation;
         apply(model, action, next);
-        if (binding.release != NOTHING && !liesAsAsked(model, next, binding))
-            return std::nullopt;
         return next;
     }
 }  // namespace ompl_tamp::detail::arm

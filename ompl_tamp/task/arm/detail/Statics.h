@@ -12,7 +12,7 @@ namespace ompl_tamp::detail::arm
     bool canCarry(const Model &model, const Situation &situation, int solid);
 
     /** Whether the binding lets its object be set down on the solid. */
-    bool allowsSupport(const Model &model, const Model::Binding &binding, int solid);
+    bool allowsSupport(const Model &model, const GroundBinding &binding, int solid);
 
     /** The solid that the object rests on, or NOTHING. */
     int supportOf(const Model &model, const Situation &situation, int object);
@@ -22,10 +22,14 @@ namespace ompl_tamp::detail::arm
 
     /** Whether the binding's object, which is not in hand, lies as it asks, on a pile whose centres of mass are all at
         least `margin` inside their supports. */
-    bool liesAsAsked(const Model &model, const Situation &situation, const Model::Binding &binding, double margin = 0.);
+    bool liesAsAsked(const Model &model, const Situation &situation, const GroundBinding &binding, double margin = 0.);
 
     /** Whether the base's origin is at least `margin` inside the region, if there is one. */
     bool isOver(const Model &model, const Joints &joints, int region, double margin = 0.);
+
+    /** Whether the action's `tool_at` and the user's model of it let it happen. The planner keeps the other rules as it
+        samples. */
+    bool modelsAllow(const Model &model, symbolic::ActionId action, const Situation &situation);
 
     /** Does the action, whether or not it can happen. */
     void apply(const Model &model, symbolic::ActionId action, Situation &situation);

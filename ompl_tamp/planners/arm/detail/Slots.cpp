@@ -1,4 +1,6 @@
-#include <ompl_tamp/planners/arm/detail/Packing.h>
+#include <ompl_tamp/planners/arm/detail/Slots.h>
+
+#include <ompl_tamp/task/detail/Packing.h>
 
 #include <algorithm>
 #include <array>
@@ -18,43 +20,19 @@ namespace ompl_tamp::detail::arm
 
         constexpr std::size_t MOST_PACKED = 12;
 
-        std::optional<Rectangle> lowestSlot(const Rectangle &area, const std::vector<Rectangle> &taken,
-                                            const Eigen::Vector2d &size, const Eigen::Vector2d &gap)
+        Vec2 planar(const Eigen::Vector2d &point)
         {
-            std::array<std::vector<double>, 2> edges;
-            for (int axis = 0; axis < 2; ++axis)
-            {
-                edges[axis].push_back(area.min()[axis]);
-                for (const Rectangle &other : taken)
-                    edges[axis].push_back(other.max()[axis] + gap[axis] + 1e-9);
-                std::sort(edges[axis].begin(), edges[axis].end());
-            }
-            for (const double x : edges[0])
-                for (const double y : edges[1])
-                {
-                    const Rectangle slot(Eigen::Vector2d(x, y), Eigen::Vector2d(x, y) + size),
-                        around(slot.min() - gap, slot.max() + gap);
-                    if (area.contains(slot) &&
-                        std::none_of(taken.begin(), taken.end(),
-                                     [&](const Rectangle &other) { return around.intersects(other); }))
-                        return slot;
-                }
-            return std::nullopt;
+            return {point.x(), point.y()};
         }
 
-        struct Packer
+        /** Chooses the gaps that leave the jaws most room. */
+        struct GapChooser
         {
             /** A slot for each size, in their order; nothing unless all fit. */
-            std::optional<std::vector<Rectangle>> pack(const Eigen::Vector2d &gap) const
+            std::optional<std::vector<BottomLeftPacking::Slot>> pack(const Eigen::Vector2d &gap) const
             {
-                std::vector<Rectangle> packed = taken;
-                for (const Eigen::Vector2d &size : sizes)
-                    if (const auto slot = lowestSlot(area, packed, size, gap))
-                        packed.push_back(*slot);
-                    else
-                        return std::nullopt;
-                packed.erase(packed.begin(), packed.begin() + static_cast<std::ptrdiff_t>(taken.size()));
-                return packed;
+                auto slots = BottomLeftPacking{area, taken, items, planar(gap)}.packInOrder();
+                return slots.size() == items.size() ? std::optional(std::move(slots)) : std::nullopt;
             }
 
             /** Grows a gap with which all fit along one axis, by bisection. */
@@ -99,27 +77,34 @@ namespace ompl_tamp::detail::arm
                 return list;
             }
 
-            const Rectangle &area;
-            const std::vector<Rectangle> &taken;
             const std::vector<Eigen::Vector2d> &sizes;
             Jaws jaws;
+            Box2 area;
+            std::vector<Box2> taken{};
+            std::vector<BottomLeftPacking::Item> items{};
         };
     }  // namespace
 
     std::vector<Slot> packFirst(const Rectangle &area, const std::vector<Rectangle> &taken,
                                 const std::vector<Eigen::Vector2d> &sizes, const Jaws &jaws)
     {
-        const Packer packer{area, taken, sizes, jaws};
+        GapChooser packer{sizes, jaws, {planar(area.min()), planar(area.max())}};
+        for (const Rectangle &other : taken)
+            packer.taken.push_back({planar(other.min()), planar(other.max())});
+        for (const Eigen::Vector2d &size : sizes)
+            packer.items.push_back({planar(size)});
+
         std::vector<Slot> firsts, others;
         for (const Eigen::Vector2d &gap : packer.gaps())
         {
             if (firsts.size() == MOST_PACKED / 2)
                 break;
-            const std::vector<Rectangle> packed = packer.pack(gap).value_or(std::vector<Rectangle>());
+            const auto packed = packer.pack(gap).value_or(std::vector<BottomLeftPacking::Slot>());
             // The slot of any object of the same size will do, if the first is out of reach.
             for (std::size_t i = 0; i < packed.size(); ++i)
             {
-                const Slot slot{packed[i].center(), packer.room(gap)};
+                const Vec2 center = 0.5 * (packed[i].box.min + packed[i].box.max);
+                const Slot slot{{center.x, center.y}, packer.room(gap)};
                 const auto isSame = [&](const Slot &other) { return other.center == slot.center; };
                 if (auto &list = i == 0 ? firsts : others;
                     sizes[i].isApprox(sizes[0]) && std::none_of(list.begin(), list.end(), isSame))

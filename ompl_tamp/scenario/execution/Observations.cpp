@@ -1,7 +1,6 @@
-#include <ompl_tamp/scenario/execution/Stepper.h>
+#include <ompl_tamp/scenario/execution/Observations.h>
 
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/scenario/Problem.h>
 
 namespace ompl_tamp::detail
 {
@@ -36,15 +35,4 @@ namespace ompl_tamp::detail
             obstacle.bounds();
     }
 
-    std::string plannerOf(const Scenario &scenario, const Result &plan)
-    {
-        if (scenario.spatial && !plan.controls.empty())
-            return "SMAP";  // no other gives an arm controls
-        const std::vector<std::string> names = Problem::plannerNames();
-        for (const std::string &given : {plan.planner, scenario.planner})
-            for (const std::string &name : names)
-                if (lowerCase(name) == lowerCase(given))
-                    return name;
-        scenario.refuse("planner", "unknown planner " + quote(scenario.planner));
-    }
 }  // namespace ompl_tamp::detail

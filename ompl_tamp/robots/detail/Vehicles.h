@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ompl_tamp/robots/CarStateSpace.h>
+#include <ompl_tamp/robots/RobotModel.h>
 #include <ompl_tamp/robots/UnicycleStateSpace.h>
 
 #include <stdexcept>
@@ -18,13 +20,21 @@ namespace ompl_tamp::detail
         return vehicle;
     }
 
-    /** True for the built-in unicycle whose controls are its speed and its turn rate. */
-    inline bool isPlainUnicycle(const ompl::control::SpaceInformation &si)
+    /** A propagator that is the library's own, and no subclass of one, as data. At most one member is set. */
+    struct StockVehicle
     {
-        const ompl::control::StatePropagator *propagator = si.getStatePropagator().get();
-        return propagator != nullptr && typeid(*propagator) == typeid(UnicyclePropagator) &&
-               si.getStateDimension() == 3;
-    }
+        explicit StockVehicle(const ompl::control::SpaceInformation &si);
+
+        /** A unicycle whose controls are its speed and its turn rate. */
+        bool isPlainUnicycle() const
+        {
+            return unicycle && unicycle->order == 1;
+        }
+
+        std::optional<CarParameters> car;
+        std::optional<UnicycleParameters> unicycle;
+        RobotModelPtr model;  ///< that makeVehicle() worked it out from
+    };
 
     inline bool isFirstOrder(const VehicleLimits &limits)
     {

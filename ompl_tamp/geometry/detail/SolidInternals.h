@@ -1,0 +1,27 @@
+#pragma once
+
+#include <ompl_tamp/core/detail/Memo.h>
+#include <ompl_tamp/geometry/KinematicTree.h>
+
+namespace ompl_tamp::detail
+{
+    class PointCloud;
+
+    /** What only the library itself does with solids, and with trees of them. */
+    struct SolidInternals
+    {
+        /** The cloud must have a point. */
+        static Solid solidOf(PointCloud cloud);
+
+        /** Null unless the solid is of that kind. */
+        static const PointCloud *cloudOf(const Solid &solid);
+
+        /** Copies share it, so what it holds must not hold a copy. */
+        static Memo &memoOf(const Solid &solid);
+
+        static Memo &memoOf(const KinematicTree &tree)
+        {
+            return *tree.memo_;
+        }
+    };
+}  // namespace ompl_tamp::detail
