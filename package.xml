@@ -13,6 +13,7 @@
   <depend>eigen</depend>
   <depend>assimp-dev</depend>
   <depend>geos</depend>
+  <depend>libqhull</depend>
   <depend>libboost-dev</depend>
   <depend>libboost-program-options-dev</depend>
   <depend>libfcl-dev</depend>

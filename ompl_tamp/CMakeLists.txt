@@ -17,7 +17,7 @@ ompl_tamp_join_folders(task task/arm scene)
 ompl_tamp_join_folders(planners planners/feedback planners/uncertainty_roadmap)
 target_link_libraries(ompl_tamp
     PUBLIC ompl_tamp::symbolic ompl::ompl Eigen3::Eigen
-    PRIVATE Boost::headers fcl PkgConfig::geos)
+    PRIVATE Boost::headers fcl PkgConfig::geos PkgConfig::qhull)
 if(hwy_FOUND)
     target_link_libraries(ompl_tamp PRIVATE hwy::hwy)
 endif()

@@ -15,6 +15,7 @@ find_package(assimp REQUIRED)
 # These ship no CMake package on some supported systems.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(geos REQUIRED IMPORTED_TARGET geos)
+pkg_check_modules(qhull REQUIRED IMPORTED_TARGET qhull_r)
 pkg_check_modules(tinyxml2 REQUIRED IMPORTED_TARGET tinyxml2)
 
 if(NOT TARGET yaml-cpp::yaml-cpp)

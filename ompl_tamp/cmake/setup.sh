@@ -6,7 +6,7 @@
 BUILD_PACKAGES=(g++ cmake ninja-build pkg-config ccache libompl-dev libeigen3-dev libboost-dev
     libboost-program-options-dev libboost-serialization-dev libboost-filesystem-dev libboost-system-dev libfcl-dev
     liboctomap-dev libgeos-dev libhwy-dev libyaml-cpp-dev nlohmann-json3-dev libpng-dev libassimp-dev
-    libtinyxml2-dev)
+    libtinyxml2-dev libqhull-dev)
 # shellcheck disable=SC2034
 PYTHON_PACKAGES=(python3-dev pybind11-dev python3-numpy)
 

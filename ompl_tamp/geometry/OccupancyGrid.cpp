@@ -1,5 +1,6 @@
 #include <ompl_tamp/geometry/OccupancyGrid.h>
 
+#include <ompl_tamp/core/detail/Memo.h>
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/geometry/detail/CellScan.h>
 
@@ -12,6 +13,7 @@ namespace ompl_tamp
       , resolution_(detail::requirePositive("a grid's resolution", resolution))
       , origin_(origin)
       , cells_(std::move(cells))
+      , memo_(std::make_shared<detail::Memo>())
     {
         if (cells_.size() != static_cast<std::size_t>(columns) * rows)
             throw std::invalid_argument("a grid needs one value for each cell");
@@ -33,6 +35,13 @@ namespace ompl_tamp
     }
 
     std::vector<Shape> OccupancyGrid::rectangles(double minProbability) const
+    {
+        if (certain_ && minProbability > 0. && minProbability <= 1.)
+            return memo_->get<std::vector<Shape>>([&] { return findRectangles(1.); });
+        return findRectangles(minProbability);
+    }
+
+    std::vector<Shape> OccupancyGrid::findRectangles(double minProbability) const
     {
         std::vector<Shape> found;
         std::vector<int> coveredUntil(columns_, 0);

@@ -4,8 +4,15 @@
 
 #include <vector>
 
+#include <memory>
+
 namespace ompl_tamp
 {
+    namespace detail
+    {
+        class Memo;
+    }
+
     /** \brief Square cells, each with its probability of being occupied. Cell (0, 0) has its corner at the origin;
         columns run along the origin's heading and rows to its left. */
     class OccupancyGrid
@@ -63,10 +70,12 @@ namespace ompl_tamp
         }
 
     private:
+        std::vector<Shape> findRectangles(double minProbability) const;
         int columns_, rows_;
         double resolution_;
         Pose2 origin_;
         std::vector<float> cells_;
         bool certain_{true};
+        std::shared_ptr<detail::Memo> memo_;  ///< copies share it
     };
 }  // namespace ompl_tamp

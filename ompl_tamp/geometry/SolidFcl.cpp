@@ -5,7 +5,9 @@
 #include <ompl_tamp/geometry/detail/MeshDeadline.h>
 #include <ompl_tamp/geometry/detail/PointCloud.h>
 #include <ompl_tamp/geometry/detail/SolidInternals.h>
+#include <ompl_tamp/geometry/detail/SupportMap.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
+#include <ompl_tamp/geometry/detail/TriangleTree.h>
 
 #include <fcl/geometry/bvh/BVH_model.h>
 #include <fcl/geometry/octree/octree.h>
@@ -27,7 +29,12 @@ namespace ompl_tamp
         {
         }
 
-        std::shared_ptr<const fcl::CollisionGeometryd> shape;  ///< null for a cloud
+        Geometry() = default;
+
+        /** A mesh's is made when it is first asked for. */
+        static const fcl::CollisionGeometryd *shapeOf(const Solid &solid);
+
+        std::shared_ptr<const fcl::CollisionGeometryd> shape;  ///< null for a cloud or a mesh
         std::shared_ptr<const octomap::OcTree> tree;
         std::optional<detail::PointCloud> cloud;
         mutable detail::Memo memo;
@@ -120,24 +127,60 @@ namespace ompl_tamp
                 mesh};
     }
 
-    Solid Solid::mesh(Mesh mesh)
+    const fcl::CollisionGeometryd *Solid::Geometry::shapeOf(const Solid &solid)
+    {
+        if (solid.kind_ != Kind::Mesh)
+            return solid.geometry_->shape.get();
+        using Hierarchy = std::shared_ptr<fcl::BVHModel<fcl::OBBRSSd>>;
+        const auto build = [&mesh = *solid.mesh_]
+        {
+            std::vector<fcl::Triangle> triangles;
+            triangles.reserve(mesh.triangles.size());
+            for (const auto &[a, b, c] : mesh.triangles)
+                triangles.emplace_back(a, b, c);
+            auto model = std::make_shared<Hierarchy::element_type>();
+            model->bv_fitter = std::make_shared<StoppableFitter>();
+            model->beginModel(triangles.size(), mesh.vertices.size());
+            model->addSubModel(mesh.vertices, triangles);
+            model->endModel();
+            model->computeLocalAABB();
+            return model;
+        };
+        return solid.geometry_->memo.get<Hierarchy>(build).get();
+    }
+
+    Solid detail::SolidInternals::objectMesh(Mesh mesh)
     {
         if (mesh.triangles.empty())
             throw std::invalid_argument("a mesh needs at least one triangle");
         const auto [box, radius] = boxAndRadius(mesh);
-        std::vector<fcl::Triangle> triangles;
         for (const auto &[a, b, c] : mesh.triangles)
-        {
             if (std::max({a, b, c}) >= mesh.vertices.size())
                 throw std::invalid_argument("a triangle refers to a vertex that the mesh does not have");
-            triangles.emplace_back(a, b, c);
-        }
-        auto model = std::make_shared<fcl::BVHModel<fcl::OBBRSSd>>();
-        model->bv_fitter = std::make_shared<StoppableFitter>();
-        model->beginModel(triangles.size(), mesh.vertices.size());
-        model->addSubModel(mesh.vertices, triangles);
-        model->endModel();
-        return {Kind::Mesh, box, radius, std::make_shared<Geometry>(model), std::make_shared<Mesh>(std::move(mesh))};
+        return {Solid::Kind::Mesh, box, radius, std::make_shared<Solid::Geometry>(),
+                std::make_shared<Mesh>(std::move(mesh))};
+    }
+
+    Solid detail::SolidInternals::centredCopy(const Solid &solid, const Eigen::Vector3d &scale)
+    {
+        const Eigen::Vector3d center = solid.bounds().center();
+        const auto mesh = std::make_shared<Mesh>(*solid.mesh_);
+        for (Eigen::Vector3d &vertex : mesh->vertices)
+            vertex = (vertex - center).cwiseProduct(scale);
+        const auto [box, radius] = boxAndRadius(*mesh);
+        Solid copy(Solid::Kind::Mesh, box, radius, std::make_shared<Solid::Geometry>());
+        copy.mesh_ = mesh;
+        if (solid.supports_)
+            copy.supports_ = std::make_shared<SupportMap>(solid.supports_, center, scale);
+        return copy;
+    }
+
+    Solid Solid::mesh(Mesh mesh)
+    {
+        Solid solid = detail::SolidInternals::objectMesh(std::move(mesh));
+        Geometry::shapeOf(solid);
+        detail::TriangleTree::of(solid);
+        return solid;
     }
 
     Solid Solid::octree(const std::shared_ptr<const octomap::OcTree> &tree)
@@ -190,7 +233,7 @@ namespace ompl_tamp
         if (const auto &cloud = other.geometry_->cloud)
             return cloud->collides(*this, otherPose.inverse() * pose);
         fcl::CollisionResultd result;
-        return fcl::collide(geometry_->shape.get(), pose, other.geometry_->shape.get(), otherPose,
+        return fcl::collide(Geometry::shapeOf(*this), pose, Geometry::shapeOf(other), otherPose,
                             fcl::CollisionRequestd(), result) > 0;
     }
 
@@ -207,7 +250,7 @@ namespace ompl_tamp
         fcl::DistanceRequestd request;
         request.gjk_solver_type = fcl::GST_INDEP;
         fcl::DistanceResultd result;
-        fcl::distance(geometry_->shape.get(), pose, other.geometry_->shape.get(), otherPose, request, result);
+        fcl::distance(Geometry::shapeOf(*this), pose, Geometry::shapeOf(other), otherPose, request, result);
         return std::max(0., result.min_distance);
     }
 }  // namespace ompl_tamp

@@ -72,7 +72,10 @@ namespace ompl_tamp::python
             tables[toText(name)] = toBlock(rows);
         for (const auto &[name, value] : result.parameters)
             parameters[toText(name)] = toText(value);
-        return py::dict(**trajectoryFields(result), "planner"_a = result.planner,
+        py::list events;
+        for (const Trajectory::Event &event : result.events)
+            events.append(py::make_tuple(event.at, event.closes ? "close" : "open", toText(event.object)));
+        return py::dict(**trajectoryFields(result), "events"_a = events, "planner"_a = result.planner,
                         "status"_a = STATUSES[static_cast<int>(result.status)], "reason"_a = toText(result.reason),
                         "seed"_a = result.seed, "time"_a = result.time, "preparation_time"_a = result.preparationTime,
                         "success_probability"_a = result.successProbability, "figures"_a = result.figures,
@@ -92,6 +95,9 @@ namespace ompl_tamp::python
     {
         Result made;
         readTrajectory(result, made);
+        using Event = std::tuple<std::size_t, py::str, std::string>;
+        for (auto &[at, word, object] : py::getattr(result, "events", py::list()).cast<std::vector<Event>>())
+            made.events.push_back({at, choiceOf<bool>(word, {"open", "close"}), std::move(object)});
         made.planner = result.attr("planner").cast<std::string>();
         made.status = choiceOf<Result::Status>(result.attr("status"), STATUSES);
         made.reason = result.attr("reason").cast<std::string>();

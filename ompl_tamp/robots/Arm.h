@@ -4,15 +4,35 @@
 
 namespace ompl_tamp
 {
-    /** \brief A parallel-jaw gripper. Its fingers are checked for contact as the robot's model has them, which should
-        be open. */
+    /** \brief The joint above a link of a finger, and how far it moves when the gripper closes. */
+    struct FingerJoint
+    {
+        std::string link;                                ///< which the tree has fixed, with the gripper open
+        bool turns{false};                               ///< else it slides
+        Eigen::Vector3d axis{Eigen::Vector3d::UnitY()};  ///< in the link's frame
+        double travel{0.};                               ///< from open to closed, in rad or m
+    };
+
+    /** \brief Two opposed jaws, or a suction cup. The robot's tree has the jaws open. */
     struct Gripper
     {
         std::string link;                                    ///< the name of the link that holds the object
         Eigen::Vector3d approach{Eigen::Vector3d::UnitZ()};  ///< towards the object, in the link's frame
         Eigen::Vector3d closing{Eigen::Vector3d::UnitY()};   ///< along which the jaws move; square to the approach
         double opening{0.08};                                ///< the widest object that fits
-        double offset{0.};  ///< of the tool point, which lies between the jaws, along the approach
+        double offset{0.};  ///< of the tool point, between the jaws or amid a cup's rim, along the approach
+
+        /** \brief They all move in step. With none, the jaws sweep straight in from \e opening. */
+        std::vector<FingerJoint> fingers{};
+
+        double time{0.};  ///< the seconds for which the robot rests once it is told to close or open
+
+        /** \brief The coefficient between the jaws and an object. Only an object that has no grasp well inside the
+            friction cone gets one at its edge. */
+        double friction{1.};
+
+        /** \brief If positive, it is a suction cup with a rim of this radius, and has no jaws. */
+        double cupRadius{0.};
     };
 
     /** \brief A manipulator whose controls are the accelerations of its variables. */

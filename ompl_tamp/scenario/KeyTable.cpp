@@ -51,6 +51,16 @@ namespace ompl_tamp::detail
             return anySolid(scenario, [](const SolidWorld::Thing &thing) { return thing.known && thing.sigma > 0.; });
         }
 
+        bool hasObjectSigma(const Scenario &scenario, const ProblemOptions &)
+        {
+            return anyOf(scenario.solids->notes, [](const auto &entry) { return entry.second.sigma > 0.; });
+        }
+
+        bool asksSuccessOfCertainScene(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("scenario.min_success") > 0 && !scenario.solids->hasSigmas();
+        }
+
         template <bool (*ALSO)(const Scenario &, const ProblemOptions &)>
         bool hasGridSensorAnd(const Scenario &scenario, const ProblemOptions &options)
         {
@@ -181,10 +191,13 @@ namespace ompl_tamp::detail
             {"scenario", {"task"}, "HHHRRRR", "it plans a motion, not a task; SMAP does that", &hasTask},
             {"scenario", {"sensor"}, "RRRRH-R", "only UncertaintyRoadmap allows for a sensor's errors", &hasSensor},
             {"scenario", {"sensor"}, "----HA-", "it takes what was observed as true", &hasSensor},
-            {"scenario", {"min_success"}, "HHWHHWH", "it states no probability of success"},
+            {"scenario", {"min_success"}, "HHHHHWH", "it states no probability of success"},
+            {"scenario", {"min_success"}, "--W----", "nothing has a 'sigma', so it states no probability of success",
+             &asksSuccessOfCertainScene},
             {"sensor", {"model", "sigma", "error_rate", "clutter"}, "----HH-"},
 
             {"environment", {"min", "max", "obstacles", "objects", "map", "octomap", "scene"}, "HHHHHHH"},
+            {"environment", {"settle", "cloud"}, "--H-HH-"},
             {"environment", {"min", "max"}, "--W-WW-", "they bound a base that drives, and this one is fixed",
              &boundsAFixedBase},
             {"environment", {"unknown"}, "WW-WWWW", "there is no 'map'", &hasUnknownWithoutMap},
@@ -198,12 +211,14 @@ namespace ompl_tamp::detail
             {"obstacle", {"probability"}, "HHAHHAH", "it takes an obstacle that may be there as certain", &hasProbability},
             {"obstacle", {"probability"}, "----A--", "with a grid sensor, it takes listed obstacles as certain",
              &hasGridSensorAnd<&hasProbability>},
-            {"obstacle", {"sigma"}, "--U-HA-", "it takes each obstacle to be exactly in its place", &hasSigma},
+            {"obstacle", {"sigma"}, "--H-HA-", "it takes each obstacle to be exactly in its place", &hasSigma},
             {"obstacle", {"sigma"}, "----U--", "with a grid sensor, it takes listed obstacles as exact",
              &hasGridSensorAnd<&hasSigma>},
             {"obstacle", {"height"}, "WW-WWWH", "only C3 climbs onto things", &hasClimbableObstacle},
 
             {"object", {"type", "name", "center", "size", "radius", "angle", "points", "rpy", "file", "scale"}, "HHHHHHH"},
+            {"object", {"sigma"}, "--H-UW-", "it takes each object to be exactly in its place", &hasObjectSigma},
+            {"object", {"grasps"}, "--H-WW-", "it grasps nothing; SMAP does"},
             {"object", {"height"}, "WW-WWWH", "only C3 climbs onto things", &hasClimbableObject},
             {"object", {"goal"}, "RR-RRRH", "only C3 plans for an object's goal; for SMAP, put it in a 'task'",
              &hasObjectGoal},
@@ -229,7 +244,8 @@ namespace ompl_tamp::detail
             {"urdf", {"goal_tolerance"}, "--W-WW-", "it is for a goal of joint values, and there is none",
              &hasJointToleranceWithoutGoal},
             {"urdf", {"holding"}, "--H-RR-", "it carries nothing; SMAP does"},
-            {"gripper", {"link", "approach", "closing", "opening", "offset"}, "--H-HH-"},
+            {"gripper", {"type", "link", "approach", "closing", "opening", "offset", "closed", "friction", "time", "radius"},
+             "--H-HH-"},
             {"tool_goal", {"link", "position", "rpy", "offset", "position_tolerance", "angle_tolerance"}, "--H-HH-"},
 
             {"task", {"domain", "problem", "actions"}, "HHH----"},

@@ -6,6 +6,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/detail/Json.h>
 #include <ompl_tamp/scenario/detail/StoredResult.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 
 #include <sstream>
 
@@ -25,8 +26,10 @@ namespace ompl_tamp
             return "# " + key + ": " + detail::dump(value) + "\n";
         }
 
-        std::string matrixText(const Trajectory &path)
+        /** A matrix has no events, so an arm's actions are written where its gripper is told. */
+        std::string matrixText(Trajectory path)
         {
+            detail::moveActionsToEvents(path);
             std::string text;
             for (std::size_t i = 0; i < path.states.size(); ++i)
             {

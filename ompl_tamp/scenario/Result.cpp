@@ -18,6 +18,7 @@ namespace ompl_tamp
         constexpr int RESULT_FORMAT = 1;
         const std::vector<std::string> STATUS_NAMES{"solved", "timeout", "unsolvable"};
         const std::vector<std::string> OUTCOME_NAMES{"reached", "collided", "failed"};
+        const std::vector<std::string> GRIPPER_WORDS{"open", "close"};
 
         void putTrajectory(const Trajectory &trajectory, Json &json)
         {
@@ -25,6 +26,9 @@ namespace ompl_tamp
             for (const Trajectory::Action &action : trajectory.actions)
                 actions.push_back({{"name", action.name}, {"args", action.args}, {"at", action.at}});
             json["actions"] = actions;
+            for (const Trajectory::Event &event : trajectory.events)
+                json["events"].push_back(
+                    {{"at", event.at}, {"gripper", GRIPPER_WORDS[event.closes ? 1 : 0]}, {"object", event.object}});
             json["states"] = trajectory.states;
             if (!trajectory.controls.empty() || trajectory.states.size() <= 1)
             {
@@ -130,6 +134,15 @@ namespace ompl_tamp
                     require(entry, "name", action.name, "text");
                     read(entry, "args", action.args, "a list of names");
                     require(entry, "at", action.at, "the index of a state");
+                }
+                std::vector<Node> events;
+                read(node, "events", events, "a list");
+                for (const Node &entry : events)
+                {
+                    Trajectory::Event &event = trajectory.events.emplace_back();
+                    require(entry, "at", event.at, "the index of a state");
+                    event.closes = choice<bool>(entry, "gripper", GRIPPER_WORDS);
+                    require(entry, "object", event.object, "a name");
                 }
             }
 

@@ -33,6 +33,17 @@ namespace ompl_tamp
         /** \brief The share of its size by which printing may have changed each number; 0 if they are exact. */
         double rounding{0.};
 
+        /** \brief An arm's gripper is told to close or to open. The robot then rests for the gripper's time. */
+        struct Event
+        {
+            std::size_t at{0};   ///< the index of the state
+            bool closes{true};   ///< else it opens
+            std::string object;  ///< that it takes or lets go
+        };
+
+        /** \brief In order. If there are none, the gripper is told at each grasp's and release's own state. */
+        std::vector<Event> events{};
+
         /** \brief The sum of the durations, in s. */
         double duration() const;
 

@@ -212,7 +212,8 @@ namespace ompl_tamp
     {
         const detail::RosRobot robot = scenario.kind->rosRobot(scenario);
         requireFit(robot, plan);
-        const Trajectory timed = robot.withClock(scenario, plan);
+        Trajectory timed = robot.withClock(scenario, plan);
+        detail::moveActionsToEvents(timed);
         const RosWriter writer(robot, timed);
         const Spellings spell(scenario);
         std::optional<detail::ArmTrace> trace;

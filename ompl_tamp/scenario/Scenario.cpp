@@ -149,6 +149,8 @@ namespace ompl_tamp
         if (root.find("image") && root.find("resolution"))
             root.fail("this is a map, not a scenario; name it as 'map' under a scenario's 'environment'");
         root.allowKeys({"name", "planner", "environment", "robots", "task", "sensor", "min_success"});
+        if (const auto sensor = root.find("sensor"))
+            scenario.sensor = readSensor(*sensor);
 
         scenario.file = file;
         scenario.name = root.find("name") ? root.at("name").text() : file.stem().string();
@@ -176,8 +178,7 @@ namespace ompl_tamp
             if (const auto solver = task->find("solver"))
                 scenario.lines["solver"] = solver->line();
         }
-        if (const auto sensor = root.find("sensor"))
-            scenario.sensor = readSensor(*sensor);
+
         if (const auto minSuccess = root.find("min_success"))
             scenario.minSuccess = minSuccess->probability();
         scenario.planner = root.find("planner") ? root.at("planner").text() : plannerFor(scenario);

@@ -97,14 +97,14 @@ class RulesTest(unittest.TestCase):
                 seen.extend([scene.objects["a"], scene.tool])
                 return True
 
-        # The tool point is above the cube, which the rules for the jaws would refuse.
+        # The fingers close above the cube, which the rules for the jaws would refuse.
         plain = self.scenario("(done a)")
-        scenario = plain.with_rules(actions={"put": Watch()}, grasps=lambda name, rng: moved(0, 0, 0.03) @ DOWN,
+        scenario = plain.with_rules(actions={"put": Watch()}, grasps=lambda name, rng: moved(0, 0, 0.045) @ DOWN,
                                     placements=lambda name, action, rng: moved(0.42, -0.1, 0.025))
         result = ompl_tamp.plan(scenario)
         self.assertIsNone(ompl_tamp.check(scenario, result))
-        np.testing.assert_allclose(seen[-2:], [moved(0.42, -0.1, 0.025), moved(0.42, -0.1, 0.055) @ DOWN], atol=1e-3)
-        self.assertIn("not 5 mm inside", str(ompl_tamp.check(plain, result)))
+        np.testing.assert_allclose(seen[-2:], [moved(0.42, -0.1, 0.025), moved(0.42, -0.1, 0.07) @ DOWN], atol=1e-3)
+        self.assertIn("without pinching", str(ompl_tamp.check(plain, result)))
 
     def test_a_wrong_answer_or_an_exception_reaches_the_caller(self) -> None:
         scenario = self.scenario("(done a)")

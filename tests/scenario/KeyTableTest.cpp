@@ -154,6 +154,9 @@ namespace ompl_tamp::test
             std::string patch;
             std::string outcomes;  ///< in the table's columns; a dash where those planners take no such scenario
         };
+        const std::string tin =
+            R"({"obstacle": {"type": "box", "center": [3, 0, -0.5], "size": [1, 1, 1], "radius": null},
+            "object": {"name": "tin", "type": "sphere", "center": [3, 0, 0.02], "radius": 0.02, )";
         const std::string pose = R"("sensor": {"model": "pose", "sigma": 0.01})",
                           grid =
                               R"("sensor": {"model": "grid", "error_rate": 0.1}, "environment": {"map": "map.yaml"})",
@@ -183,8 +186,11 @@ namespace ompl_tamp::test
             {"obstacle", "probability", legged, R"({"obstacle": {"probability": 0.5}})", "HH-HHWH"},
             {"obstacle", "probability", legged, R"({"obstacle": {"probability": 0.5}, )" + grid + "}", "----WW-"},
             {"obstacle", "probability", arm, R"({"obstacle": {"probability": 0.5}})", "--W-HW-"},
-            {"obstacle", "sigma", arm, R"({"obstacle": {"sigma": 0.1}})", "--W-HW-"},
-            {"obstacle", "sigma", arm, R"({"obstacle": {"sigma": 0.1}, "min_success": 0.9})", "--R-HW-"},
+            {"obstacle", "sigma", arm, R"({"obstacle": {"sigma": 0.1}})", "--H-HW-"},
+            {"obstacle", "sigma", arm, R"({"obstacle": {"sigma": 0.1}, "min_success": 0.9})", "--H-HW-"},
+            {"object", "sigma", arm, tin + R"("sigma": 0.01}})", "--H-WW-"},
+            {"object", "sigma", arm, tin + R"("sigma": 0.01}, "min_success": 0.9})", "--H-RW-"},
+            {"object", "grasps", arm, tin + R"("grasps": [{"position": [0, 0, 0]}]}})", "--H-WW-"},
             {"obstacle", "sigma", arm,
              R"({"obstacle": {"sigma": 0.1}, "min_success": 0.9, "sensor": {"model": "grid", "error_rate": 0.1}})",
              "----R--"},

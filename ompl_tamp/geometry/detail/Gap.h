@@ -46,6 +46,10 @@ namespace ompl_tamp::detail
     double solidGap(const Solid &a, const Eigen::Isometry3d &poseA, const Solid &b, const Eigen::Isometry3d &poseB,
                     double enough);
 
+    /** Whether two solids are at least `gap` apart, which must be positive. It is quicker than measuring. */
+    bool keepsGap(const Solid &a, const Eigen::Isometry3d &poseA, const Solid &b, const Eigen::Isometry3d &poseB,
+                  double gap);
+
     /** The distance from `point`, in the solid's frame, to its hull; any value from `enough` up if it is that far. */
     double pointGap(const Solid &solid, const Eigen::Vector3d &point, double enough);
 }  // namespace ompl_tamp::detail

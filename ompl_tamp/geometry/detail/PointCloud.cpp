@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
+#include <ompl_tamp/geometry/detail/TriangleTree.h>
 
 #include <boost/container/small_vector.hpp>
 
@@ -18,12 +19,23 @@ namespace ompl_tamp::detail
         /** A node whose radius is under this share of its gap stands for its points in a lower bound. */
         constexpr double SMALL_NODE = 0.25;
 
+        /** A gap under this is rounding. */
+        constexpr double LEAST_GAP = 1e-9;
+
         /** More boxes than this make a report slow to open. */
         constexpr std::size_t MOST_DRAWN_POINTS = 20000;
 
         Eigen::Isometry3d shiftTo(const Eigen::Vector3d &point)
         {
             return Eigen::Isometry3d(Eigen::Translation3d(point));
+        }
+
+        /** For a ball that may be in a hollow of `other`: as meshGap(). */
+        double hollowGap(const Solid &ball, const Eigen::Vector3d &center, const Solid &other,
+                         const Eigen::Isometry3d &pose, const GapLevels &levels)
+        {
+            const std::optional<double> gap = meshGap(ball, shiftTo(center), other, pose, levels);
+            return gap ? *gap : ball.distance(shiftTo(center), other, pose);
         }
 
         /** By the generalized winding number (Jacobson, Kavan and Sorkine-Hornung), which forgives small holes. */
@@ -146,7 +158,7 @@ namespace ompl_tamp::detail
 
     PointCloud PointCloud::without(const std::vector<PlacedSolid> &solids, double gap, bool filled) const
     {
-        const Solid grown = Solid::sphere(tree_->ball.radius() + gap);
+        const double near = std::max(gap, LEAST_GAP);
         std::vector<std::uint32_t> found;
         for (const PlacedSolid &placed : solids)
         {
@@ -162,7 +174,8 @@ namespace ompl_tamp::detail
                 [&](std::uint32_t i, double)
                 {
                     const Eigen::Vector3d &point = tree_->points[i];
-                    if (placed.solid.isConvex() || grown.collides(shiftTo(point), placed.solid, placed.pose) ||
+                    if (placed.solid.isConvex() ||
+                        hollowGap(tree_->ball, point, placed.solid, placed.pose, {near, near, near}) < near ||
                         (filled && isInside(point)))
                         found.push_back(i);
                 });
@@ -225,8 +238,10 @@ namespace ompl_tamp::detail
             [&](std::uint32_t i, double gap)
             {
                 const bool mayBeInHollow = gap <= contact && !other.isConvex();
-                least =
-                    std::min(least, mayBeInHollow ? tree_->ball.distance(shiftTo(tree_->points[i]), other, pose) : gap);
+                least = std::min(
+                    least, mayBeInHollow ? hollowGap(tree_->ball, tree_->points[i], other, pose,
+                                                     {std::min(std::max(contact, LEAST_GAP), enough), enough, enough})
+                                         : gap);
             });
         return least;
     }

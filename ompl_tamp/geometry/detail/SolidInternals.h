@@ -10,6 +10,14 @@ namespace ompl_tamp::detail
     /** What only the library itself does with solids, and with trees of them. */
     struct SolidInternals
     {
+        /** As Solid::mesh(), for a movable object. FCL's hierarchy, which only a replay needs of it, is left until
+         * then. */
+        static Solid objectMesh(Mesh mesh);
+
+        /** The surface of a mesh or a prism, about the centre of its bounds and scaled along each axis, as an
+         * objectMesh(). */
+        static Solid centredCopy(const Solid &solid, const Eigen::Vector3d &scale);
+
         /** The cloud must have a point. */
         static Solid solidOf(PointCloud cloud);
 

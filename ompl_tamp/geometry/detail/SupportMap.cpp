@@ -48,8 +48,10 @@ namespace ompl_tamp::detail
             divide(face, column + quarter % 2 * half, row + quarter / 2 * half, half, points);
     }
 
-    const Eigen::Vector3d &SupportMap::farthest(const Eigen::Vector3d &direction) const
+    Eigen::Vector3d SupportMap::farthest(const Eigen::Vector3d &direction) const
     {
+        if (source_)
+            return (source_->farthest(direction.cwiseProduct(scale_)) - origin_).cwiseProduct(scale_);
         int axis = 0;
         const double most = direction.cwiseAbs().maxCoeff(&axis);
         const auto step = [&](int next)

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 
+#include <memory>
 #include <vector>
 
 namespace ompl_tamp::detail
@@ -13,7 +14,13 @@ namespace ompl_tamp::detail
     public:
         explicit SupportMap(const std::vector<Eigen::Vector3d> &points);
 
-        const Eigen::Vector3d &farthest(const Eigen::Vector3d &direction) const;
+        /** That of the other's points, less `origin` and then scaled along each axis. It takes no time to make. */
+        SupportMap(std::shared_ptr<const SupportMap> other, const Eigen::Vector3d &origin, const Eigen::Vector3d &scale)
+          : source_(std::move(other)), origin_(origin), scale_(scale)
+        {
+        }
+
+        Eigen::Vector3d farthest(const Eigen::Vector3d &direction) const;
 
     private:
         /** Cells along a side of a face; a power of two. With 8, a link of 500 vertices has about 6 to a cell. */
@@ -21,6 +28,8 @@ namespace ompl_tamp::detail
 
         void divide(int face, int column, int row, int size, std::vector<Eigen::Vector3d> points);
 
+        std::shared_ptr<const SupportMap> source_;
+        Eigen::Vector3d origin_{Eigen::Vector3d::Zero()}, scale_{Eigen::Vector3d::Ones()};
         std::vector<Eigen::Vector3d> points_;
         std::vector<std::pair<std::size_t, std::size_t>> cells_;  ///< ranges of those
     };

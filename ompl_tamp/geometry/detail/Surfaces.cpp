@@ -29,17 +29,16 @@ namespace ompl_tamp::detail
                             low.z(), high.z());
     }
 
-    Mesh cylinderSurface(double radius, double height)
+    Mesh cylinderSurface(double radius, double height, std::uint32_t sides)
     {
-        std::vector<Vec2> corners(20);
+        std::vector<Vec2> corners(sides);
         for (std::size_t i = 0; i < corners.size(); ++i)
             corners[i] = radius * Vec2::unit(2. * M_PI * i / corners.size());
         return prismSurface(corners, -height / 2., height / 2.);
     }
 
-    Mesh sphereSurface(double radius)
+    Mesh sphereSurface(double radius, std::uint32_t rings, std::uint32_t around)
     {
-        constexpr std::uint32_t rings = 8, around = 14;
         Mesh mesh;
         for (std::uint32_t ring = 0; ring <= rings; ++ring)
             for (std::uint32_t i = 0; i < around; ++i)
@@ -53,5 +52,15 @@ namespace ompl_tamp::detail
                     mesh.triangles.push_back({here, next + around, here + around});
             }
         return mesh;
+    }
+
+    Mesh fineSurface(const Solid &solid)
+    {
+        constexpr std::uint32_t sides = 64;
+        if (solid.kind() == Solid::Kind::Sphere)
+            return sphereSurface(solid.radius(), sides / 2, sides);
+        if (solid.kind() == Solid::Kind::Cylinder)
+            return cylinderSurface(solid.bounds().max().x(), solid.bounds().sizes().z(), sides);
+        return solid.surface();
     }
 }  // namespace ompl_tamp::detail

@@ -29,6 +29,10 @@ namespace ompl_tamp
             symbolic::Atom atom;    ///< its name and arguments
             std::size_t state;      ///< where an event happens, or the first state at which a motion's effect holds
             double time;            ///< of that state, from the start
+
+            /** \brief For an arm's grasp or release, the state at which the gripper is told to close or open. The robot
+                rests from there to \e state, for the gripper's time. */
+            std::optional<std::size_t> gripperState{};
         };
 
         using PathControl::PathControl;
@@ -39,10 +43,17 @@ namespace ompl_tamp
             return actions_;
         }
 
+        /** \brief For an arm whose scene has sigmas, a lower bound that holds with a confidence of 99.9%. */
+        std::optional<double> getSuccessProbability() const
+        {
+            return successProbability_;
+        }
+
     private:
         friend class detail::arm::PathWriter;
         friend class detail::smap::Incumbent;
 
         std::vector<Action> actions_;
+        std::optional<double> successProbability_;
     };
 }  // namespace ompl_tamp

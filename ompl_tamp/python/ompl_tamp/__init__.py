@@ -11,16 +11,16 @@ from ._common import Error
 from ._execution import Command, Executor, Scan
 from ._pddl import Task, TaskPlan, solve_pddl
 from ._planning import Benchmark, BenchmarkRow, Roadmap, Sensor, benchmark, check, plan, planners, simulate
-from ._results import Action, Result, Run, Simulation
+from ._results import Action, Event, Result, Run, Simulation
 from ._robots import Problem, Robot
 from ._rules import ActionModel, Snapshot
 from ._scenario import Scenario, example
 from ._scene import Scene
 
 __version__: str = _core.version
-__all__ = ["Action", "ActionModel", "Benchmark", "BenchmarkRow", "Command", "Error", "Executor", "Problem", "Result",
-           "Roadmap", "Robot", "Run", "Scan", "Scenario", "Scene", "Sensor", "Simulation", "Snapshot", "Task",
-           "TaskPlan", "benchmark", "check", "example", "plan", "planners", "simulate", "solve_pddl"]
+__all__ = ["Action", "ActionModel", "Benchmark", "BenchmarkRow", "Command", "Error", "Event", "Executor", "Problem",
+           "Result", "Roadmap", "Robot", "Run", "Scan", "Scenario", "Scene", "Sensor", "Simulation", "Snapshot",
+           "Task", "TaskPlan", "benchmark", "check", "example", "plan", "planners", "simulate", "solve_pddl"]
 
 for _name in __all__:  # so that tracebacks, help() and pickles give the public names
     globals()[_name].__module__ = __name__

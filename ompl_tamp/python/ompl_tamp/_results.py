@@ -25,6 +25,14 @@ class Action(NamedTuple):
         return f"({' '.join((self.name, *self.args))})"
 
 
+class Event(NamedTuple):
+    """At state `at`, an arm's gripper is told to "close" on an object or to "open". The robot then rests."""
+
+    at: int
+    gripper: str
+    object: str
+
+
 @dataclass(eq=False, repr=False)
 class Trajectory:
     """Control i is held for durations[i], and takes state i to state i + 1. Waypoints have states alone."""
@@ -70,7 +78,7 @@ class Result(Trajectory):
     `status` is "solved", "timeout" or "unsolvable", and `reason` says why it is not solved. `time` is the seconds that
     the planner took, and `preparation_time` those before it began, which count against the limit too.
     `success_probability` is what the planner stands behind, or None. `figures` has the planner's counts, `parameters`
-    its settings, and `tables` what else is needed to execute the plan.
+    its settings, and `tables` what else is needed to execute the plan. `events` say when to work an arm's gripper.
     """
 
     planner: str
@@ -84,6 +92,7 @@ class Result(Trajectory):
     tables: dict[str, Array]
     scenario: Scenario | None = None
     preparation_time: float = 0.0
+    events: list[Event] = field(default_factory=list)
 
     @property
     def solved(self) -> bool:
@@ -116,7 +125,8 @@ class Result(Trajectory):
     @staticmethod
     def _of(fields: dict[str, Any], scenario: Scenario | None) -> Result:
         tables = {name: unblock(block) for name, block in fields["tables"].items()}
-        return Result(**_trajectory({**fields, "tables": tables}), scenario=scenario)
+        events = [Event(*entry) for entry in fields["events"]]
+        return Result(**_trajectory({**fields, "tables": tables, "events": events}), scenario=scenario)
 
     @staticmethod
     def _not_begun(planner: str, seed: int, reason: str, preparation_time: float) -> Result:

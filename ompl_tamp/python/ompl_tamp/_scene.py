@@ -134,7 +134,7 @@ class Scene:
         if cells.ndim != 2 or not 0 < cells.size < 2**31:
             raise Error(f"grid must have rows and columns, and fewer than 2^31 cells, not the shape {cells.shape}")
         if len(corner) not in (2, 3):
-            raise Error(f"origin must be x, y and perhaps a heading, not {origin}")
+            raise Error(f"origin must be x, y and perhaps a heading, not {origin!r}")
         placement = (positive("resolution", resolution), [*corner, 0.0][:3])
         with self._lock:
             self._native.set_map(cells, *placement)

@@ -1,7 +1,7 @@
 #include <ompl_tamp/scenario/arm/ArmAnimation.h>
 
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
-#include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/ActionRules.h>
 
 namespace ompl_tamp::detail
 {
@@ -10,8 +10,8 @@ namespace ompl_tamp::detail
         /** The page moves bodies straight between frames. Long plans get fewer frames to a second. */
         constexpr double FRAME_SECONDS = 0.06, MOST_FRAMES = 2500.;
 
-        /** The model has the fingers open. A body is drawn as one if it is level with the object along the approach,
-            and wholly to one side of it, within the jaws' reach. */
+        /** For a gripper whose joints are not given. A body is drawn as a finger if it is level with the object along
+           the approach, and wholly to one side of it, within the jaws' reach. */
         void closeFingers(const SceneDrawing &drawing, const Gripper &gripper, const Eigen::Isometry3d &tool,
                           const PlacedSolid &load, std::size_t robotBodies, std::vector<Eigen::Isometry3d> &poses)
         {
@@ -33,13 +33,36 @@ namespace ompl_tamp::detail
                     poses[body].pretranslate((least > half ? half - least : -half - most) * closing);
             }
         }
+        /** By the drawing's body, which is a link with shapes in the frame of its last, how a closed finger has moved.
+         */
+        std::map<std::size_t, Eigen::Isometry3d> closedBodies(const Arm &arm, const ArmTrace &trace,
+                                                              const double *configuration)
+        {
+            std::map<std::size_t, Eigen::Isometry3d> bodies;
+            if (!arm.gripper || arm.gripper->fingers.empty())
+                return bodies;
+            const std::map<std::size_t, Eigen::Isometry3d> shifts =
+                fingerShiftsAt(trace, ClosingRules(arm), configuration);
+            std::size_t body = 0, parts = 0;
+            for (const KinematicTree::Link &link : arm.tree->links())
+                if (!link.solids.empty())
+                {
+                    parts += link.solids.size();
+                    if (const auto shift = shifts.find(parts - 1); shift != shifts.end())
+                        bodies.emplace(body, shift->second);
+                    ++body;
+                }
+            return bodies;
+        }
     }  // namespace
 
     ArmAnimation::ArmAnimation(const Scenario &scenario, const Trajectory &trajectory)
     {
         const SceneDrawing &drawing = *scenario.drawing;
-        const std::optional<Gripper> &gripper = scenario.spatial->arm.gripper;
+        const Arm &arm = scenario.spatial->arm;
+        const std::optional<Gripper> &gripper = arm.gripper;
         ArmTrace trace(scenario);
+        auto fingers = closedBodies(arm, trace, trajectory.states[0].data());
         const auto addFrame = [&](const std::vector<double> &positions, double time)
         {
             std::vector<Eigen::Isometry3d> &poses = frames.emplace_back(drawing.place(positions));
@@ -47,7 +70,10 @@ namespace ompl_tamp::detail
             const std::size_t first = poses.size() - objects.size();
             for (std::size_t i = 0; i < objects.size(); ++i)
                 poses[first + i] = objects[i].placed.pose;
-            if (const std::optional<std::size_t> held = trace.held(); gripper && held)
+            for (const auto &[body, shift] : fingers)
+                poses[body] = poses[body] * shift;
+            if (const std::optional<std::size_t> held = trace.held();
+                gripper && held && gripper->fingers.empty() && gripper->cupRadius == 0.)
                 closeFingers(drawing, *gripper, trace.toolAt(positions.data()), objects[*held].placed, first, poses);
             times.push_back(time);
         };
@@ -58,7 +84,10 @@ namespace ompl_tamp::detail
         {
             frameOfState.push_back(frames.size() - 1);
             for (; action != trajectory.actions.end() && action->at == i; ++action)
+            {
                 trace.handOver(trace.apply(*action), trajectory.states[i].data());
+                fingers = closedBodies(arm, trace, trajectory.states[i].data());
+            }
             if (i == trajectory.controls.size())
                 break;
             const double began = times.back(), duration = trajectory.durations[i];

@@ -1,6 +1,7 @@
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
+#include <ompl_tamp/scenario/execution/BackingAway.h>
 #include <ompl_tamp/scenario/execution/TrajectoryFollower.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
@@ -78,6 +79,11 @@ namespace ompl_tamp::detail
                 command.control = stoppingIn(std::max(stoppingTime(state), command.duration), state);
                 overtime_ = overtime_.value_or(-stoppingTime(state)) + command.duration;
                 return true;
+            }
+
+            std::optional<Scenario> wayOut(const std::vector<double> &state, const WorldState &world) const override
+            {
+                return backingAway(wayTo(world.remainder(state), state));
             }
 
         private:
@@ -231,6 +237,8 @@ namespace ompl_tamp::detail
 
     PreparedPlanPtr prepareArmTrajectory(const Scenario &scenario, const Result &plan)
     {
-        return std::make_shared<PreparedArmTrajectory>(scenario, plan);
+        Result told = plan;
+        moveActionsToEvents(told);
+        return std::make_shared<PreparedArmTrajectory>(scenario, told);
     }
 }  // namespace ompl_tamp::detail

@@ -13,6 +13,9 @@ namespace ompl_tamp::detail
         /** About as much work as a small task takes, beyond which planning the task afresh is the better bet. */
         constexpr std::uint64_t REPAIR_POLLS = 300;
 
+        /** The share of its usual speed at which a robot draws back from what it touches. */
+        constexpr double BACKING_SPEED = 0.5;
+
         /** The parameters that shape a plan. Others name files, or suit only the search that they were set for. */
         const std::vector<std::string> KEPT_PARAMETERS{"paper", "reverse_penalty", "p_min", "confidence"};
 
@@ -69,13 +72,33 @@ namespace ompl_tamp::detail
         const std::vector<double> &state = state_;
         if (follower_->observe(observation, world_) && !cause_)
             cause_ = world_.setback().empty() ? follower_->findObstruction(state, world_) : world_.setback();
+        if (wayOut_)
+        {
+            if (!wayOut_->second->step(state, world_, command_) && command_.kind == Command::Kind::Control)
+                return;
+            wayOut_.reset();
+            replan(state, std::exchange(cause_, std::nullopt).value_or(""));
+        }
         while (cause_ || (cause_ = follower_->step(state, world_, command_)))
         {
-            if (follower_->brake(state, world_, command_))
+            if (follower_->brake(state, world_, command_) || backAway(state))
                 return;
             replan(follower_->estimate(state), *cause_);
             cause_.reset();
         }
+    }
+
+    bool ExecutionMonitor::backAway(const std::vector<double> &state)
+    {
+        const std::optional<Scenario> motion = follower_->wayOut(state, world_);
+        if (!motion || replans_ == settings_.maxReplans)
+            return false;
+        const Result way = planFor(*motion, REPAIR_POLLS);
+        if (way.status != Result::Status::Solved)
+            return false;
+        const PreparedPlanPtr prepared = prepare(*motion, slowed(*motion, way, BACKING_SPEED));
+        wayOut_.emplace(prepared, prepared->follow(settings_));
+        return !wayOut_->second->step(state, world_, command_);
     }
 
     void ExecutionMonitor::replan(const std::vector<double> &state, const std::string &cause)

@@ -30,6 +30,9 @@ namespace ompl_tamp::detail
         void advance(const Observation &observation);
         void replan(const std::vector<double> &state, const std::string &cause);
 
+        /** Begins to draw the robot back, if it touches an object and can get clear. */
+        bool backAway(const std::vector<double> &state);
+
         /** Gives up after `polls` of the termination condition, which unlike a time is the same on every machine. */
         Result planFor(const Scenario &scenario, std::uint64_t polls) const;
 
@@ -37,6 +40,7 @@ namespace ompl_tamp::detail
         PreparedPlanPtr plan_;
         WorldState world_;
         std::unique_ptr<Follower> follower_;
+        std::optional<std::pair<PreparedPlanPtr, std::unique_ptr<Follower>>> wayOut_;  ///< while it backs away
         std::vector<double> state_, previous_;  ///< as measured, with their angles unwrapped
         Command command_;
         std::optional<std::string> cause_;  ///< why the plan no longer holds

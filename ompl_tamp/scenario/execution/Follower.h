@@ -50,6 +50,13 @@ namespace ompl_tamp::detail
             return false;
         }
 
+        /** For a robot that touches an object, and so cannot be planned for: the motion that takes it clear. */
+        virtual std::optional<Scenario> wayOut(const std::vector<double> & /*state*/,
+                                               const WorldState & /*world*/) const
+        {
+            return std::nullopt;
+        }
+
         /** For a follower that knows more of the world than can be handed on: takes up a new plan, which is the run's
             `count`th, and returns true. Throws Error if there is none. */
         virtual bool replanInPlace(unsigned /*count*/)

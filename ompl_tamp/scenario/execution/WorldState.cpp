@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/execution/WorldState.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/Rigid.h>
 #include <ompl_tamp/scene/detail/SceneSnapshot.h>
 
 #include <utility>
@@ -15,6 +16,10 @@ namespace ompl_tamp::detail
         /** An object that a camera sees this near to resting on something does so. Nothing else would hold it there. */
         constexpr SettlingRange CAMERA_ERROR{0.02, 0.1};
         constexpr SettlingRange FALL{UNLIMITED, UNLIMITED};
+
+        /** Two measurements of an object that has a `sigma` differ by this many of them in one of ten million cases.
+           The running mean of the differences, in which each has that weight, finds a smaller move within a few. */
+        constexpr double SUDDEN_SIGMAS = 8., STEADY_SIGMAS = 5., RESIDUAL_WEIGHT = 0.2;
 
         /** A return this close to something familiar is taken to be that thing. */
         constexpr double EXPLAINED_RETURN = 0.03;
@@ -45,6 +50,7 @@ namespace ompl_tamp::detail
     void WorldState::place(std::size_t object, const Attachment &attachment)
     {
         state_.objects[object] = attachment;
+        residuals_.erase(object);
         if (scene_->objects[object].outline)
             shapes_[object] = scene_->outlineAt(object, attachment.pose);
         sightingsAreStale_ = true;
@@ -107,6 +113,18 @@ namespace ompl_tamp::detail
                action.model->canHappen({*scenario_->grounded, *action.id}, SceneSnapshot(*scene_, state_, state));
     }
 
+    bool WorldState::hasMoved(std::size_t object, const Eigen::Isometry3d &pose)
+    {
+        const Eigen::Isometry3d &believed = state_.objects[object].pose;
+        const double sigma = scene_->solids->notesOn(scene_->objects[object].name).sigma;
+        const Eigen::Vector3d residual = pose.translation() - believed.translation();
+        Eigen::Vector3d &mean = residuals_.try_emplace(object, Eigen::Vector3d::Zero()).first->second;
+        mean += RESIDUAL_WEIGHT * (residual - mean);
+        return !isSamePose(pose, believed) &&
+               (residual.norm() > SUDDEN_SIGMAS * sigma || mean.norm() > STEADY_SIGMAS * sigma ||
+                angleBetween(pose.linear(), believed.linear()) > ANGLE_PER_METRE * SUDDEN_SIGMAS * sigma);
+    }
+
     bool WorldState::observeHand(const std::string &name)
     {
         const int object = name.empty() ? -1 : static_cast<int>(scene_->objectNamed(name));
@@ -117,6 +135,9 @@ namespace ompl_tamp::detail
         if (held_ >= 0)
             taskFacts_.undo(held_, true, setback_, state_.facts);
         const int dropped = held_;
+        if (dropped >= 0 && scene_->objects[dropped].solid)
+            failedGrasps_[scene_->objects[dropped].name].push_back(state_.objects[dropped].pose.inverse() *
+                                                                   scene_->robots[0]->endEffectors[0].tool);
         setHeld(object);
         if (dropped >= 0)
             place(dropped, {std::nullopt, restingPose(dropped, state_, FALL)});
@@ -156,7 +177,7 @@ namespace ompl_tamp::detail
         {
             Attachment &attachment = seen.objects[object];
             attachment.pose = attachment.parent ? attachment.pose : restingPose(object, seen, CAMERA_ERROR);
-            if (!isSamePose(attachment.pose, before.objects[object].pose))
+            if (hasMoved(object, attachment.pose))
                 place(moved.emplace_back(object), attachment);
         }
         sortByHeight(moved, before);
@@ -225,7 +246,9 @@ namespace ompl_tamp::detail
     bool WorldState::observe(const Observation &observation)
     {
         setback_.clear();
-        setRobot(observation.state.data());
+        // A path has only the first values of a state, such as a pose without its speeds.
+        std::copy_n(observation.state.begin(), std::min(observation.state.size(), state_.robots[0].size()),
+                    state_.robots[0].begin());
         bool news = observation.holding && observeHand(*observation.holding);
         news |= observeObjects(observation);
         news |= observeObstacles(observation);
@@ -235,7 +258,7 @@ namespace ompl_tamp::detail
     Scenario WorldState::remainder(const std::vector<double> &state) const
     {
         SceneState now = state_;
-        std::copy_n(state.begin(), now.robots[0].size(), now.robots[0].begin());
+        std::copy_n(state.begin(), std::min(state.size(), now.robots[0].size()), now.robots[0].begin());
         Scenario left = *scenario_;
         left.replanning = true;
         left.grounded = scenario_->grounded->startingFrom(now.facts);
@@ -247,6 +270,8 @@ namespace ompl_tamp::detail
         SolidWorld solids = *left.solids;
         for (std::size_t i = 0; i < solids.objects.size(); ++i)
             solids.objects[i].placed.pose = scene_->poseOf(now, shapes_.size() + i);
+        for (const auto &[name, grasps] : failedGrasps_)
+            solids.notes[name].failedGrasps = grasps;
         for (const PlacedSolid &solid : discoveredInSpace_)
             solids.things.push_back({{{solid}, "an obstacle that the robot has seen"}, 1., 0.});
         left.solids = std::make_shared<SolidWorld>(std::move(solids));

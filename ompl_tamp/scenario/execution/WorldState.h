@@ -1,8 +1,8 @@
 #pragma once
 
+#include <ompl_tamp/geometry/detail/Settling.h>
 #include <ompl_tamp/reactive/detail/Sightings.h>
 #include <ompl_tamp/scenario/PlanExecutor.h>
-#include <ompl_tamp/scenario/execution/Settling.h>
 #include <ompl_tamp/scenario/execution/TaskFacts.h>
 
 namespace ompl_tamp::detail
@@ -90,6 +90,9 @@ namespace ompl_tamp::detail
         /** Where an object rests, if the objects are about as in `state`. One in the plane rests where it is. */
         Eigen::Isometry3d restingPose(std::size_t object, const SceneState &state, SettlingRange range) const;
 
+        /** Whether an object that is seen at `pose` has moved by more than the camera's noise explains. */
+        bool hasMoved(std::size_t object, const Eigen::Isometry3d &pose);
+
         bool observeHand(const std::string &name);
         bool observeObjects(const Observation &observation);
         bool observeObstacles(const Observation &observation);
@@ -101,6 +104,9 @@ namespace ompl_tamp::detail
         SceneState state_;
         TaskFacts taskFacts_;
         std::string setback_;
+        std::map<std::size_t, Eigen::Vector3d>
+            residuals_;  ///< by object: where it is seen less where it is believed, smoothed
+        std::map<std::string, std::vector<Eigen::Isometry3d>> failedGrasps_;  ///< by the name of the object
 
         // These follow from the state, and the simulator reads them at every step.
         std::vector<Shape> shapes_;

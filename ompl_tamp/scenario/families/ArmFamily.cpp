@@ -4,7 +4,9 @@
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/scenario/detail/Family.h>
+#include <ompl_tamp/scenario/execution/CertifiedProblem.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
+#include <ompl_tamp/scenario/replay/ArmTrials.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/replay/RiskAudit.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
@@ -13,7 +15,7 @@
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <ompl_tamp/task/SymbolicGoal.h>
 #include <ompl_tamp/task/arm/ArmGoal.h>
-#include <ompl_tamp/task/arm/detail/Model.h>
+#include <ompl_tamp/task/arm/detail/Space.h>
 
 #include <set>
 
@@ -24,6 +26,9 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** Enough for `check` to tell a claim of 0.97 from a truth of 0.8. */
+        constexpr unsigned AUDIT_TRIALS = 150;
+
         /** The load is tested against every link that can move against it. */
         KinematicTreePtr withLoadAsLink(const KinematicTree &tree, const std::string &name, std::size_t parent,
                                         const PlacedSolid &load)
@@ -123,8 +128,15 @@ namespace ompl_tamp::detail
                     result.controls.emplace_back(result.states[0].size() / 2, 0.);
                     result.durations = {0.};
                 }
+                const arm::Model &model = *arm::modelOf(*world_->getSpaceInformation());
                 for (const TaskPath::Action &action : path->getActions())
+                {
                     result.actions.push_back({action.atom.name, action.atom.args, action.state});
+                    if (const GroundBinding &binding = model.bindings[index(action.id)]; action.gripperState)
+                        result.events.push_back({*action.gripperState, binding.grasp != arm::NOTHING,
+                                                 model.named(std::max(binding.grasp, binding.release)).name});
+                }
+                result.successProbability = path->getSuccessProbability();
             }
 
         private:
@@ -134,15 +146,50 @@ namespace ompl_tamp::detail
 
         std::optional<std::string> findFaultInArmPlan(const Scenario &scenario, const Result &plan)
         {
-            const std::optional<std::string> fault = replay(scenario, plan, CONTROLLED_PLAN).fault;
-            return fault ? fault : auditArmRisk(scenario, plan);
+            if (std::optional<std::string> fault = replay(scenario, plan, CONTROLLED_PLAN).fault)
+                return fault;
+            try
+            {
+                requireSoundEvents(scenario, plan);
+            }
+            catch (const Fault &fault)
+            {
+                return fault.what();
+            }
+            if (scenario.sensor || !scenario.solids->hasSigmas())
+                return auditArmRisk(scenario, plan);
+            const ArmTrials trials(scenario, plan);
+            return findFalseClaim(scenario, plan, AUDIT_TRIALS,
+                                  [&](Random random)
+                                  { return trials.play(random) == Run::Outcome::Reached ? 1. : 0.; });
         }
 
         Simulation executeArmPlan(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
         {
             if (const auto fault = replay(withoutHiddenObstacles(scenario), plan, CONTROLLED_PLAN).fault)
                 throw Error("the plan does not fit the scenario: " + *fault);
-            return simulateWithExecutor(scenario, plan, options);
+            if (!scenario.solids->hasSigmas())
+                return simulateWithExecutor(scenario, plan, options);
+
+            // The robot does not see the errors, so it does the same in every world.
+            SimulationOptions once;
+            once.runs = 1;
+            once.seed = options.seed;
+            once.stop = options.stop;
+            const std::vector<Run> blind = simulateWithExecutor(scenario, plan, once).runs;
+            if (blind.empty())
+                return {};
+            const auto trials = blind[0].outcome == Run::Outcome::Reached
+                                    ? std::optional<ArmTrials>(std::in_place, scenario, blind[0])
+                                    : std::nullopt;
+            return collectRuns(options,
+                               [&](std::size_t i, const StopCondition &)
+                               {
+                                   Run run = blind[0];
+                                   run.outcome = trials ? trials->play(Random(options.seed).fork(i)) : run.outcome;
+                                   run.survival = run.outcome == Run::Outcome::Collided ? 0. : run.survival;
+                                   return run;
+                               });
         }
 
         template <typename Planner>
@@ -175,14 +222,30 @@ namespace ompl_tamp::detail
                 scene.objects.push_back(world.objects[i]);
                 numbers.push_back(i);
             }
+        for (const NamedSolid &object : scene.objects)
+            if (const auto notes = world.notes.find(object.name); notes != world.notes.end())
+            {
+                scene.sigmas[object.name] = notes->second.sigma;
+                scene.grasps[object.name] = notes->second.grasps;
+                scene.failedGrasps[object.name] = notes->second.failedGrasps;
+            }
         for (const SolidWorld::Thing &thing : world.things)
+        {
+            const double sigma = thing.known && thing.probability > 0. ? thing.sigma.value_or(0.) : 0.;
+            const std::string name =
+                thing.name.empty() && sigma > 0. ? "number " + std::to_string(scene.obstacles.size() + 1) : thing.name;
+            if (sigma > 0.)
+                scene.sigmas[name] = sigma;
             for (const PlacedSolid &piece : thing.obstacle.pieces)
                 if (thing.probability > 0.)
-                    scene.obstacles.push_back({thing.name, piece});
+                    scene.obstacles.push_back({name, piece});
+        }
         if (world.octomap)
             scene.obstacles.push_back({"the OctoMap", {world.octomap->solid}});
         ArmRules rules = scenario.armRules ? *scenario.armRules : ArmRules();
         rules.models = scenario.actionModels;
+        rules.minSuccess =
+            scenario.replanning ? 0. : scenario.minSuccess;  // a robot under way does the best that it can
         const TaskSpec task = scenario.task.value_or(TaskSpec());
         for (const TaskSpec::Binding &binding : task.bindings)
             rules.actions[binding.action] = {binding.grasp, binding.release, binding.onto,

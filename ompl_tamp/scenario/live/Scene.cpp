@@ -10,8 +10,8 @@
 #include <ompl_tamp/scenario/detail/TimedPlanning.h>
 #include <ompl_tamp/scenario/live/Clearance.h>
 #include <ompl_tamp/scenario/live/Edits.h>
+#include <ompl_tamp/scenario/spatial/Measurements.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
-#include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
 namespace ompl_tamp
 {
@@ -41,15 +41,11 @@ namespace ompl_tamp
 
     namespace
     {
+        using detail::CLOUD_NAME;
+        using detail::CLOUD_SKIN;
         using detail::KnownMesh;
         using detail::PointCloud;
         using Version = detail::SceneVersion;
-
-        /** The cloud's name among the obstacles of a scenario. */
-        const char *const CLOUD_NAME = "the point cloud";
-
-        /** Points this much farther from the robot are dropped too, since no motion can begin so near to a contact. */
-        constexpr double CLOUD_SKIN = 2e-4;
 
         /** A solution of the inverse kinematics is within this many metres and radians of its pose. */
         constexpr double POSE_TOLERANCE = 1e-5;
@@ -57,17 +53,8 @@ namespace ompl_tamp
         /** The cloud without the points that listed solids account for. */
         const PointCloud &unexplainedPoints(const Version &version, const PointCloud &cloud)
         {
-            return version.memo.get<PointCloud>(
-                [&]
-                {
-                    std::vector<PlacedSolid> listed;
-                    for (const detail::SolidWorld::Thing &thing : version.scenario.solids->things)
-                        if (thing.known && thing.probability > 0.)
-                            listed.insert(listed.end(), thing.obstacle.pieces.begin(), thing.obstacle.pieces.end());
-                    for (const NamedSolid &object : version.scenario.solids->objects)
-                        listed.push_back(object.placed);
-                    return cloud.without(listed, 0., false);
-                });
+            return version.memo.get<PointCloud>([&]
+                                                { return detail::unexplainedPoints(cloud, *version.scenario.solids); });
         }
 
         /** Text that changes with the mesh that an obstacle names. It is empty for any other obstacle. */

@@ -1,10 +1,30 @@
 #pragma once
 
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/ClosingRules.h>
 
+/** When an arm's actions can happen, for the replay. All throw Fault. */
 namespace ompl_tamp::detail
 {
-    /** Does an arm's action at `state`. Throws Fault unless its binding and its model let it happen there. */
+    /** Holds an action to its binding, and hands its object over in `trace`. */
     void doByTheRules(const Scenario &scenario, ArmTrace &trace, const symbolic::Atom &action,
                       const ArmTrace::Bound &bound, const std::vector<double> &state);
+
+    /** Closes the gripper, which is at `tool`, on one of the objects. A grasp that the user has given is exempt from
+       the friction cone. The fingers must touch nothing else on their way. */
+    ClosingRules::Pinch closeByTheRules(const Scenario &scenario, const SolidWorld &world, const ClosingRules &rules,
+                                        const Eigen::Isometry3d &tool, const std::vector<NamedSolid> &objects,
+                                        std::size_t object);
+
+    /** The same way, between open and `share`, for fingers that open or close. */
+    void requireFreeFingers(const SolidWorld &world, const ClosingRules &rules, const Eigen::Isometry3d &tool,
+                            const std::vector<NamedSolid> &objects, std::size_t object, double share);
+
+    /** ClosingRules::shiftsAt() for the fingers as they are on the object in hand; none if there is none. */
+    std::map<std::size_t, Eigen::Isometry3d> fingerShiftsAt(const ArmTrace &trace, const ClosingRules &rules,
+                                                            const double *configuration);
+
+    /** Each grasp and release has its event, if the plan has any, and the robot rests from that for the gripper's time.
+     */
+    void requireSoundEvents(const Scenario &scenario, const Trajectory &plan);
 }  // namespace ompl_tamp::detail

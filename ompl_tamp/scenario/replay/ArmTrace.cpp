@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 
+#include <utility>
+
 namespace ompl_tamp::detail
 {
     ArmTrace::ArmTrace(const Scenario &scenario) : task(scenario), scene_(sceneOf(scenario)), state_(scene_->start)
@@ -59,6 +61,18 @@ namespace ompl_tamp::detail
         for (std::size_t i = 0; i < state_.objects.size(); ++i)
             objects.push_back(objectAt(i, configuration));
         return objects;
+    }
+
+    void moveActionsToEvents(Trajectory &plan)
+    {
+        auto action = plan.actions.begin();
+        for (const Trajectory::Event &event : std::exchange(plan.events, {}))
+        {
+            action = std::find_if(action, plan.actions.end(),
+                                  [&](const Trajectory::Action &later) { return later.at >= event.at; });
+            if (action != plan.actions.end())
+                action++->at = event.at;
+        }
     }
 
     bool isAtRest(const std::vector<double> &state)

@@ -57,6 +57,10 @@ namespace ompl_tamp::detail
     std::vector<double> positionsAfter(const std::vector<double> &state, const std::vector<double> &control,
                                        double time);
 
+    /** Moves each grasp and release to its event, for a caller who works the gripper when the action comes. The rest
+       for the gripper's time then follows it. */
+    void moveActionsToEvents(Trajectory &plan);
+
     bool isAtRest(const std::vector<double> &state);
 
     /** Whether states, controls and durations have the sizes of an arm's trajectory with this many variables. */

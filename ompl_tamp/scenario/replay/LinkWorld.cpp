@@ -31,6 +31,8 @@ namespace ompl_tamp::detail
                     margin_.emplace(margin, solids_);
                 if (handling != nullptr)
                     trace_.emplace(*handling);
+                if (handling != nullptr && handling->spatial->arm.gripper)
+                    closing_.emplace(handling->spatial->arm);
                 listPieces(handling != nullptr ? handling->robot.start : Row());
             }
 
@@ -57,7 +59,7 @@ namespace ompl_tamp::detail
             double clearance(const Row &state) override
             {
                 const std::vector<KinematicTree::Part> &parts = tree_->parts();
-                const std::vector<Eigen::Isometry3d> poses = tree_->partPoses(state.data());
+                const std::vector<Eigen::Isometry3d> poses = partPoses(state);
                 for (std::size_t part = 0; part < parts.size(); ++part)
                     if (!parts[part].levers.empty())
                         forEachTouched(part, parts[part].placed.solid, poses[part],
@@ -116,10 +118,19 @@ namespace ompl_tamp::detail
                                                   : "link " + quote(tree_->links()[tree_->parts()[part].link].name);
             }
 
+            /** With the fingers where they are. */
+            std::vector<Eigen::Isometry3d> partPoses(const Row &state) const
+            {
+                std::vector<Eigen::Isometry3d> poses = tree_->partPoses(state.data());
+                for (const auto &[part, shift] : fingerShifts_)
+                    poses[part] = poses[part] * shift;
+                return poses;
+            }
+
             std::vector<MarginRule::Body> movingBodies(const Row &state) const
             {
                 std::vector<MarginRule::Body> bodies;
-                const std::vector<Eigen::Isometry3d> poses = tree_->partPoses(state.data());
+                const std::vector<Eigen::Isometry3d> poses = partPoses(state);
                 for (std::size_t part = 0; part < poses.size(); ++part)
                     if (!tree_->parts()[part].levers.empty())
                         bodies.emplace_back(label(part), PlacedSolid{tree_->parts()[part].placed.solid, poses[part]});
@@ -156,6 +167,8 @@ namespace ompl_tamp::detail
                             {i, objects[i].name, moverOf(parent->link), objects[i].placed.pose, i == trace_->held()});
                     else
                         solids_.push_back({{objects[i].placed}, "object " + quote(objects[i].name)});
+                fingerShifts_ =
+                    trace_ && closing_ ? fingerShiftsAt(*trace_, *closing_, state.data()) : decltype(fingerShifts_)();
                 pieces_.clear();
                 for (const SolidObstacle &obstacle : solids_)
                     for (const PlacedSolid &placed : obstacle.pieces)
@@ -210,7 +223,8 @@ namespace ompl_tamp::detail
                     const auto hit = [&](const std::string &other)
                     { return ContactFault("the load " + quote(load.name) + " touches " + other); };
                     for (std::size_t part = 0; part < poses.size(); ++part)
-                        if ((load.inGripper || moverOf(tree_->parts()[part].link) != load.mover) &&
+                        if ((load.inGripper ? fingerShifts_.count(part) == 0
+                                            : moverOf(tree_->parts()[part].link) != load.mover) &&
                             own.solid.collides(own.pose, tree_->parts()[part].placed.solid, poses[part]))
                             throw ContactFault(label(part) + " touches its load " + quote(load.name));
                     for (std::size_t i = 0; i < placed.size(); ++i)
@@ -232,6 +246,8 @@ namespace ompl_tamp::detail
             std::size_t fixedCount_;
             const Scenario *scenario_;
             std::optional<ArmTrace> trace_;
+            std::optional<ClosingRules> closing_;
+            std::map<std::size_t, Eigen::Isometry3d> fingerShifts_;  ///< by part
             std::optional<MarginRule> margin_;
             std::vector<Piece> pieces_;
             std::vector<Neighbours> neighbours_;  ///< of each part, and then of each load

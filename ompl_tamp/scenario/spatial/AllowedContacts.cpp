@@ -103,6 +103,7 @@ namespace ompl_tamp::detail
         std::vector<KinematicTree::Pair> findNeighbours(const std::vector<KinematicTree::Link> &links)
         {
             std::vector<std::size_t> carriers;  // the first link of each one's rigid body
+            carriers.reserve(links.size());
             for (const KinematicTree::Link &link : links)
                 carriers.push_back(link.parent && link.joint.type == KinematicTree::Joint::Type::Fixed
                                        ? carriers[*link.parent]

@@ -45,8 +45,8 @@ namespace ompl_tamp::detail
             for (const std::string quantity : {"jerk", "effort"})
                 if (const auto limit = statedLimit(joint, quantity, "max_" + quantity);
                     limit && unused.insert(quantity).second)
-                    warnings.push_back(
-                        limit->warning(quote("max_" + quantity) + " is not used: no planner limits " + quantity));
+                    warnings.push_back(limit->warning(
+                        join({quote("max_" + quantity), "is not used: no planner limits", quantity}, " ")));
         }
     }
 

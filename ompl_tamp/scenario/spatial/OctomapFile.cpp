@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/Gap.h>
 
 #include <octomap/OcTree.h>
 
@@ -100,6 +101,18 @@ namespace ompl_tamp::detail
             tree->updateInnerOccupancy();
             return tree;
         }
+
+        std::optional<Octomap> mapOf(const std::shared_ptr<const octomap::OcTree> &tree)
+        {
+            std::vector<Eigen::AlignedBox3d> cubes;
+            for (auto leaf = tree->begin_leafs(); leaf != tree->end_leafs(); ++leaf)
+                if (const Eigen::Array3d center(leaf.getX(), leaf.getY(), leaf.getZ()); tree->isNodeOccupied(*leaf))
+                    cubes.emplace_back((center - leaf.getSize() / 2.).matrix(),
+                                       (center + leaf.getSize() / 2.).matrix());
+            if (cubes.empty())
+                return std::nullopt;
+            return Octomap{Solid::octree(tree), tree->getResolution(), std::move(cubes), tree};
+        }
     }  // namespace
 
     Octomap loadOctomap(const std::filesystem::path &file)
@@ -109,13 +122,42 @@ namespace ompl_tamp::detail
 
     Octomap parseOctomap(const std::string &bytes, const std::filesystem::path &file)
     {
-        const std::shared_ptr<const octomap::OcTree> tree = parseTree(bytes, file);
-        std::vector<Eigen::AlignedBox3d> cubes;
-        for (auto leaf = tree->begin_leafs(); leaf != tree->end_leafs(); ++leaf)
-            if (const Eigen::Array3d center(leaf.getX(), leaf.getY(), leaf.getZ()); tree->isNodeOccupied(*leaf))
-                cubes.emplace_back((center - leaf.getSize() / 2.).matrix(), (center + leaf.getSize() / 2.).matrix());
-        if (cubes.empty())
+        std::optional<Octomap> map = mapOf(parseTree(bytes, file));
+        if (!map)
             throw FileError(file, 0, "the tree has no occupied cell");
-        return {Solid::octree(tree), tree->getResolution(), std::move(cubes)};
+        return std::move(*map);
+    }
+
+    std::optional<Octomap> withoutCellsAt(const Octomap &map, const std::vector<std::pair<PlacedSolid, double>> &solids)
+    {
+        const double side = map.resolution;
+        const Solid cell = Solid::box(Eigen::Vector3d::Constant(side));
+        std::shared_ptr<octomap::OcTree> rest;
+        for (const auto &[placed, distance] : solids)
+        {
+            Eigen::AlignedBox3d reach = placed.bounds();
+            reach = {(reach.min().array() - distance).matrix(), (reach.max().array() + distance).matrix()};
+            const auto cut = [&, &placed = placed, distance = distance](const Eigen::Vector3i &index)
+            {
+                const Eigen::Vector3d center = side * (index.cast<double>().array() + 0.5);
+                if (keepsGap(cell, Eigen::Isometry3d(Eigen::Translation3d(center)), placed.solid, placed.pose,
+                             distance))
+                    return;
+                if (!rest)
+                    rest = std::make_shared<octomap::OcTree>(*map.tree);
+                rest->setNodeValue(center.x(), center.y(), center.z(), rest->getClampingThresMinLog());
+            };
+            // A leaf may stand for many cells.
+            for (const Eigen::AlignedBox3d &cube : map.cubes)
+                if (cube.intersects(reach))
+                {
+                    const auto indexOf = [&](const Eigen::Vector3d &point) -> Eigen::Vector3i
+                    { return (point / side).array().floor().cast<int>(); };
+                    const Eigen::Vector3d half = Eigen::Vector3d::Constant(side / 2.);
+                    const Eigen::AlignedBox3i cells(indexOf(cube.min() + half), indexOf(cube.max() - half));
+                    VoxelGrid::forEach(cells.intersection({indexOf(reach.min()), indexOf(reach.max())}), cut);
+                }
+        }
+        return rest ? mapOf(rest) : map;
     }
 }  // namespace ompl_tamp::detail

@@ -10,4 +10,8 @@ namespace ompl_tamp::detail
         and if no cell is occupied. */
     Octomap loadOctomap(const std::filesystem::path &file);
     Octomap parseOctomap(const std::string &bytes, const std::filesystem::path &file);
+
+    /** Without the cells that come within its given distance of a solid. Nothing if no occupied cell is left. */
+    std::optional<Octomap> withoutCellsAt(const Octomap &map,
+                                          const std::vector<std::pair<PlacedSolid, double>> &solids);
 }  // namespace ompl_tamp::detail

@@ -2,8 +2,9 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
-#include <ompl_tamp/scenario/spatial/OctomapFile.h>
+#include <ompl_tamp/scenario/spatial/Measurements.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
 
@@ -16,7 +17,8 @@ namespace ompl_tamp::detail
     {
         using Eigen::Vector3d;
 
-        Solid readSolidShape(const Yaml &node, std::vector<std::string> keys, const Solid *mesh = nullptr)
+        Solid readSolidShape(const Yaml &node, std::vector<std::string> keys, const Solid *mesh = nullptr,
+                             Solid (*prepare)(Mesh) = &Solid::mesh)
         {
             const std::string type = node.at("type").oneOf({"box", "sphere", "cylinder", "mesh"});
             const std::map<std::string, std::vector<std::string>> own{{"box", {"size"}},
@@ -36,7 +38,7 @@ namespace ompl_tamp::detail
                                              : Vector3d::Constant(scale ? readLength(*scale) : 1.).eval();
                 try
                 {
-                    return readScaledMesh(node.at("file").path(), factors);
+                    return prepare(readScaledSurface(node.at("file").path(), factors));
                 }
                 catch (const FileError &error)
                 {
@@ -60,6 +62,21 @@ namespace ompl_tamp::detail
             return Solid::box(readVector(node.at("size")));
         }
 
+        SolidWorld::ObjectNotes readObjectNotes(const Yaml &object)
+        {
+            SolidWorld::ObjectNotes notes;
+            if (const auto sigma = object.find("sigma"); sigma && sigma->nonNegative() > 0.)
+                notes.sigma = readLength(*sigma);
+            for (const Yaml &grasp : object.itemsOf("grasps"))
+            {
+                grasp.allowKeys({"position", "rpy"});
+                notes.grasps.push_back(readPlacement(grasp, "position"));
+            }
+            if (object.find("grasps") && notes.grasps.empty())
+                object.at("grasps").fail("'grasps' lists none; leave it out to have them found");
+            return notes;
+        }
+
         void readThings(const Yaml &environment, std::vector<SolidWorld::Thing> ofScene, SolidWorld &world,
                         Scenario &scenario)
         {
@@ -70,13 +87,15 @@ namespace ompl_tamp::detail
                 names.insert(lowerCase(thing.name));
                 world.things.push_back(std::move(thing));
             }
-            if (const auto octomap = environment.find("octomap"))
-                world.octomap = std::make_shared<Octomap>(loadOctomap(octomap->path()));
+
             for (const Yaml &node : environment.itemsOf("objects"))
             {
                 scenario.lines["object " + std::to_string(world.objects.size())] = node.line();
-                node.at("type").oneOf({"box", "cylinder", "mesh"});
-                world.objects.push_back({claimSolidName(node.at("name"), names), readSolid(node, {})});
+                const std::string name = claimSolidName(node.at("name"), names);
+                const Solid solid = readSolidShape(node, {"sigma", "grasps"}, nullptr, &SolidInternals::objectMesh);
+                world.objects.push_back({name, {solid, readPlacement(node, "center")}});
+                if (node.find("sigma") || node.find("grasps"))
+                    world.notes[name] = readObjectNotes(node);
             }
             for (const Yaml &node : environment.itemsOf("regions"))
             {
@@ -186,13 +205,14 @@ namespace ompl_tamp::detail
 
     void readSpatial(const Yaml &robot, const Yaml &environment, Scenario &scenario)
     {
-        environment.allowKeys({"min", "max", "obstacles", "octomap", "scene", "objects", "regions"});
+        environment.allowKeys({"min", "max", "obstacles", "octomap", "scene", "objects", "regions", "settle", "cloud"});
         auto problem = std::make_shared<SpatialProblem>();
         scenario.world.bounds = {{-1., -1.}, {1., 1.}};
         auto world = std::make_shared<SolidWorld>();
         readThings(environment, readUrdfRobot(robot, environment, *problem, scenario), *world, scenario);
         if (const auto holding = robot.find("holding"))
             readHolding(*holding, *world, *problem, scenario);
+        readMeasurements(environment, problem->arm, scenario, *world);
         scenario.drawing = drawingOf(problem->arm.tree, *world);
         scenario.solids = std::move(world);
         if (const auto bounds = environment.find("min"); bounds && problem->arm.base == Arm::Base::Fixed)

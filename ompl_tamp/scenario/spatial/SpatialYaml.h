@@ -47,7 +47,8 @@ namespace ompl_tamp::detail
     /** The same, or else std::invalid_argument. */
     std::size_t findLink(const KinematicTree &tree, const std::string &name);
 
-    Gripper readGripper(const Yaml &node, const KinematicTree &tree);
+    struct UrdfRobot;
+    Gripper readGripper(const Yaml &node, const KinematicTree &tree, const UrdfRobot &robot);
 
     /** A robot's `tool_goal`. */
     ToolPose readToolGoal(const Yaml &node, const Arm &arm);

@@ -1,15 +1,52 @@
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/spatial/UrdfJoints.h>
+#include <ompl_tamp/scenario/spatial/UrdfRobot.h>
+#include <ompl_tamp/task/arm/detail/Fingers.h>
 
 namespace ompl_tamp::detail
 {
     namespace
     {
+        constexpr double LONGEST_GRIP = 600.;
+
         Eigen::Vector3d readTolerances(const Yaml &list)
         {
             list.numbers(3, 3);
             return {readLength(list.items()[0]), readLength(list.items()[1]), readLength(list.items()[2])};
+        }
+
+        /** The joints that `closed` names, and those that mimic them. */
+        std::vector<FingerJoint> readFingers(const Yaml &closed, const UrdfRobot &robot)
+        {
+            std::vector<FingerJoint> fingers;
+            for (const auto &[name, node] : closed.entries())
+            {
+                const std::size_t before = fingers.size();
+                std::vector<std::string> sources;
+                for (const UrdfRobot::HeldJoint &held : robot.heldJoints)
+                {
+                    if (sources.emplace_back(held.source) != name)
+                        continue;
+                    const double value = node.number();
+                    if (const KinematicTree::Variable limits = variableOf(held.element, false);
+                        !limits.wraps &&
+                        (value < limits.lower - LIMIT_TOLERANCE || value > limits.upper + LIMIT_TOLERANCE))
+                        node.fail(quote(name) + " cannot close to " + formatNumber(value) + ", outside its limits");
+                    if (value == held.position)
+                        node.fail(quote(name) + " is at " + formatNumber(value) +
+                                  " already; say with 'held' where it is when open");
+                    fingers.emplace_back(held.joint).travel *= value - held.position;
+                }
+                if (fingers.size() == before)
+                    node.fail(quote(name) +
+                              " must be a joint that is 'held' open, is not planned for, and mimics no other" +
+                              (sources.empty() ? "" : suggest(name, sources)));
+            }
+            if (fingers.empty())
+                closed.fail("'closed' names no joint");
+            return fingers;
         }
     }  // namespace
 
@@ -36,19 +73,45 @@ namespace ompl_tamp::detail
         }
     }
 
-    Gripper readGripper(const Yaml &node, const KinematicTree &tree)
+    Gripper readGripper(const Yaml &node, const KinematicTree &tree, const UrdfRobot &robot)
     {
-        node.allowKeys({"link", "approach", "closing", "opening", "offset"});
+        const bool sucks = node.find("type") && node.at("type").oneOf({"jaws", "suction"}) == "suction";
+        if (sucks)
+            node.allowKeys({"type", "link", "approach", "offset", "time", "radius"});
+        else
+            node.allowKeys({"type", "link", "approach", "offset", "time", "closing", "opening", "closed", "friction"});
         const auto axis = [&](const char *key) -> Eigen::Vector3d
         {
             const std::string word = node.at(key).oneOf({"x", "y", "z", "-x", "-y", "-z"});
             return Eigen::Vector3d::Unit(word.back() - 'x') * (word[0] == '-' ? -1. : 1.);
         };
-        Gripper gripper{node.at("link").text(), axis("approach"), axis("closing"), readLength(node.at("opening")),
-                        node.find("offset") ? node.at("offset").number() : 0.};
-        findLink(tree, gripper.link, node.at("link"));
+        Gripper gripper{node.at("link").text(), axis("approach")};
+        const std::size_t link = findLink(tree, gripper.link, node.at("link"));
+        gripper.offset = node.find("offset") ? node.at("offset").number() : 0.;
+        if (const auto time = node.find("time"); time && (gripper.time = time->nonNegative()) > LONGEST_GRIP)
+            time->fail("the gripper's 'time' is past the limit of 600 s");
+        if (sucks)
+        {
+            gripper.closing = gripper.approach.unitOrthogonal();
+            gripper.cupRadius = readLength(node.at("radius"));
+            return gripper;
+        }
+        gripper.closing = axis("closing");
+        gripper.opening = readLength(node.at("opening"));
+        if (const auto friction = node.find("friction"))
+            gripper.friction = friction->positive();
         if (gripper.approach.dot(gripper.closing) != 0.)
             node.at("closing").fail("'closing' must be another axis than 'approach'");
+        if (const auto closed = node.find("closed"))
+            try
+            {
+                gripper.fingers = readFingers(*closed, robot);
+                const arm::Fingers tried(tree, gripper, link);
+            }
+            catch (const std::invalid_argument &error)
+            {
+                closed->fail(error.what());
+            }
         return gripper;
     }
 

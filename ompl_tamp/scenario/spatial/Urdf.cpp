@@ -111,6 +111,7 @@ namespace ompl_tamp::detail
 
             std::vector<Tree::Variable> variables;
             std::vector<Tree::Link> links;
+            std::vector<UrdfRobot::HeldJoint> heldJoints;
 
         private:
             const Xml &freeJoint(const std::string &name) const
@@ -176,10 +177,18 @@ namespace ompl_tamp::detail
                         narrowByMimic(element, withFileLimits(limitsOfMimic(element)), joint.multiplier, joint.offset,
                                       variables[joint.variable]);
                 }
-                else if (const double position = joint.multiplier * restOf(*source) + joint.offset; slides)
-                    joint.origin.translate(position * joint.axis);
                 else
-                    joint.origin.rotate(Eigen::AngleAxisd(position, joint.axis));
+                {
+                    const double rest = restOf(*source), position = joint.multiplier * rest + joint.offset;
+                    joint.origin =
+                        joint.origin * (slides ? Eigen::Isometry3d(Eigen::Translation3d(position * joint.axis))
+                                               : Eigen::Isometry3d(Eigen::AngleAxisd(position, joint.axis)));
+                    if (moves(*source))
+                        heldJoints.push_back({{element.at("child").text("link"), !slides, joint.axis, joint.multiplier},
+                                              source->text("name"),
+                                              rest,
+                                              *source});
+                }
                 return joint;
             }
 
@@ -281,7 +290,7 @@ namespace ompl_tamp::detail
         if (urdf.has("version") && parseNumber(urdf.text("version")) > NEWEST_URDF)
             urdf.warn("this is URDF " + printable(urdf.text("version")) + "; what is newer than 1.2 is not used");
         TreeBuilder built(urdf, srdf, limits, options, rest);
-        UrdfRobot robot{std::move(built.variables), std::move(built.links), {}};
+        UrdfRobot robot{std::move(built.variables), std::move(built.links), {}, std::move(built.heldJoints)};
         if (std::all_of(robot.links.begin(), robot.links.end(),
                         [](const Tree::Link &link) { return link.solids.empty(); }))
             urdf.fail("no link has a <collision> shape, so the robot would pass through everything");

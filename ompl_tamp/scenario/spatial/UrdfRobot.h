@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/robots/Arm.h>
 #include <ompl_tamp/scenario/Urdf.h>
 #include <ompl_tamp/scenario/spatial/AllowedContacts.h>
 #include <ompl_tamp/scenario/spatial/JointLimitsFile.h>
@@ -26,9 +27,19 @@ namespace ompl_tamp::detail
         std::size_t addRigidLink(std::string name, std::size_t parent, const Eigen::Isometry3d &origin,
                                  std::vector<PlacedSolid> solids);
 
+        /** A joint that could move but is not planned for, with a `travel` for each unit of its source's. */
+        struct HeldJoint
+        {
+            FingerJoint joint;
+            std::string source;  ///< the joint that it mimics, or its own name
+            double position;     ///< of that source
+            Xml element;         ///< likewise
+        };
+
         std::vector<KinematicTree::Variable> variables;
         std::vector<KinematicTree::Link> links;
         ContactRules contacts;
+        std::vector<HeldJoint> heldJoints;
     };
 
     /** The joints of a configuration, after those of a base. */

@@ -65,7 +65,7 @@ namespace ompl_tamp::detail
                     tree = built.tree();
                 }
                 if (const auto gripper = robot_.find("gripper"))
-                    problem.arm.gripper = readGripper(*gripper, *tree);
+                    problem.arm.gripper = readGripper(*gripper, *tree, built);
                 readGoal(problem, rest);
                 for (const std::vector<double> *end : {&spec.start, &spec.goal})
                     if (!end->empty() && allowClosedFingers(*tree, *end, urdf_, built.contacts))

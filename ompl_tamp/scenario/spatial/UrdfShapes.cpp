@@ -73,13 +73,18 @@ namespace ompl_tamp::detail
                 AngleAxisd(rpy.x(), Vector3d::UnitX()));
     }
 
-    Solid readScaledMesh(const fs::path &file, const Eigen::Vector3d &scale)
+    Mesh readScaledSurface(const fs::path &file, const Eigen::Vector3d &scale)
     {
         Mesh mesh = readMesh(file);
         for (Eigen::Vector3d &vertex : mesh.vertices)
             if ((vertex = vertex.cwiseProduct(scale)).cwiseAbs().maxCoeff() > LONGEST_LENGTH)
                 throw FileError(file, 0, "a vertex is past the limit of 1000000 m");
-        return Solid::mesh(std::move(mesh));
+        return mesh;
+    }
+
+    Solid readScaledMesh(const fs::path &file, const Eigen::Vector3d &scale)
+    {
+        return Solid::mesh(readScaledSurface(file, scale));
     }
 
     Eigen::Vector3d UrdfShapes::vectorOf(const Xml &element, const char *attribute, const Eigen::Vector3d &otherwise)

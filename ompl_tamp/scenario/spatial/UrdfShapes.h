@@ -20,6 +20,7 @@ namespace ompl_tamp::detail
 
     /** Throws FileError. */
     Solid readScaledMesh(const std::filesystem::path &file, const Eigen::Vector3d &scale);
+    Mesh readScaledSurface(const std::filesystem::path &file, const Eigen::Vector3d &scale);
 
     /** The geometry in a URDF file. */
     class UrdfShapes

@@ -2,7 +2,9 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/task/arm/detail/Block.h>
+
+#include <ompl_tamp/geometry/detail/Mass.h>
+#include <ompl_tamp/geometry/detail/Seat.h>
 
 namespace ompl_tamp::detail
 {
@@ -20,10 +22,8 @@ namespace ompl_tamp::detail
 
         bool isOnTopOf(const PlacedSolid &upper, const PlacedSolid &lower, double tolerance)
         {
-            const arm::Block above = arm::Block::of(upper.solid, upper.pose),
-                             below = arm::Block::of(lower.solid, lower.pose);
-            return std::abs(above.level(-1.) - below.level(1.)) <= tolerance &&
-                   below.inset(above.frame.translation()) >= 0.;
+            const auto seat = Seat::between(upper.solid, upper.pose, lower.solid, lower.pose, tolerance);
+            return seat && seat->inset(upper.pose * Mass::of(upper.solid).center) >= -tolerance;
         }
     }  // namespace
 

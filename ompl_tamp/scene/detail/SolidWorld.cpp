@@ -35,4 +35,32 @@ namespace ompl_tamp::detail
         return std::make_shared<BallCollision>(radius, presentObstacles(),
                                                boundsAreForCenter ? SolidWorld().bounds : bounds);
     }
+
+    const SolidWorld::ObjectNotes &SolidWorld::notesOn(const std::string &object) const
+    {
+        static const ObjectNotes none;
+        const auto found = notes.find(object);
+        return found != notes.end() ? found->second : none;
+    }
+
+    bool SolidWorld::hasSigmas() const
+    {
+        return std::any_of(notes.begin(), notes.end(), [](const auto &entry) { return entry.second.sigma > 0.; }) ||
+               std::any_of(things.begin(), things.end(),
+                           [](const Thing &thing)
+                           { return thing.known && thing.probability > 0. && thing.sigma > 0.; });
+    }
+
+    std::vector<std::pair<PlacedSolid, double>> SolidWorld::listedSolids() const
+    {
+        constexpr double sigmas = 3.;
+        std::vector<std::pair<PlacedSolid, double>> listed;
+        for (const Thing &thing : things)
+            for (const PlacedSolid &piece : thing.obstacle.pieces)
+                if (thing.known && thing.probability > 0. && piece.solid.kind() != Solid::Kind::Cloud)
+                    listed.emplace_back(piece, sigmas * thing.sigma.value_or(0.));
+        for (const NamedSolid &object : objects)
+            listed.emplace_back(object.placed, sigmas * notesOn(object.name).sigma);
+        return listed;
+    }
 }  // namespace ompl_tamp::detail

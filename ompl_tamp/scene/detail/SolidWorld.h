@@ -16,6 +16,7 @@ namespace ompl_tamp::detail
         Solid solid;
         double resolution;
         std::vector<Eigen::AlignedBox3d> cubes;
+        std::shared_ptr<const octomap::OcTree> tree{};
     };
 
     /** The solids of a scene, for an arm or a robot that flies. It is the counterpart in space of a PlanarWorld. */
@@ -35,6 +36,22 @@ namespace ompl_tamp::detail
             }
         };
 
+        /** What is known of an object beside its shape and its pose. Grasps are poses of the tool point in its frame.
+         */
+        struct ObjectNotes
+        {
+            double sigma{0.};
+            std::vector<Eigen::Isometry3d> grasps{}, failedGrasps{};
+        };
+
+        const ObjectNotes &notesOn(const std::string &object) const;
+
+        /** Whether some object or known obstacle has a `sigma`. */
+        bool hasSigmas() const;
+
+        /** Each solid that the robot knows of, with the room round it in which measurements are taken to be of it. */
+        std::vector<std::pair<PlacedSolid, double>> listedSolids() const;
+
         /** The obstacles that may be there, and then the OctoMap. */
         std::vector<SolidObstacle> presentObstacles() const;
 
@@ -48,5 +65,6 @@ namespace ompl_tamp::detail
         std::shared_ptr<const Octomap> octomap;  ///< may be null
         std::vector<NamedSolid> objects,
             regions;  ///< the objects are where they are at the start, and the regions are boxes
+        std::map<std::string, ObjectNotes> notes;  ///< by the name of an object
     };
 }  // namespace ompl_tamp::detail

@@ -41,5 +41,8 @@ namespace ompl_tamp
 
         /** \brief Actions of your own, by their names in the domain. One that is also in \e actions must meet both. */
         ActionModels models{};
+
+        /** \brief Where the scene has sigmas, the least probability of success that counts as solved. */
+        double minSuccess{0.9};
     };
 }  // namespace ompl_tamp

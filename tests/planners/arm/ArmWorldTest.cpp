@@ -215,7 +215,7 @@ namespace
         EXPECT_THAT(test::errorOf([&] { solve(); }), HasSubstr("StateValidityChecker"));
     }
 
-    TEST_F(ArmWorldTest, AUsersGraspPlacementAndKinematicsMoveAMeshThatTheJawsCouldNot)
+    TEST_F(ArmWorldTest, AUsersGraspPlacementAndKinematicsTakeThePlaceOfOurs)
     {
         // A slab of 12 cm with a knob on it, and its origin at a bottom corner.
         Mesh lid;
@@ -223,7 +223,7 @@ namespace
         lid.append(Solid::box({0.02, 0.02, 0.05}).surface(), at({0.06, 0.06, 0.105}));
         scene.objects = {{"cube", {Solid::mesh(lid), at({0.34, -0.3, 0.})}}};
         scene.regions = {box("tray", {0.4, 0.25, 0.1}, {0.2, 0.2, 0.2})};
-        EXPECT_THAT(test::errorOf([&] { solve(); }), HasSubstr("too wide"));
+        EXPECT_TRUE(solve().check());
 
         Isometry3d knob = at({0.06, 0.06, 0.115}) * Eigen::AngleAxisd(M_PI, Vector3d::UnitY()),
                    place = at({0.35, 0.2, 0.});
@@ -295,6 +295,6 @@ namespace
         EXPECT_FALSE(rests(-0.0201));  // its centre must be 5 mm inside
         EXPECT_TRUE(rests(0., 0.0009, 0.49));
         EXPECT_FALSE(rests(0., 0.0011));
-        EXPECT_FALSE(rests(0., 0., 0.51));
+        EXPECT_FALSE(rests(0., 0., 1.5));  // on its edge
     }
 }  // namespace

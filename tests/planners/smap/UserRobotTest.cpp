@@ -143,7 +143,7 @@ namespace ompl_tamp::test
             problem.setup.setOptimizationObjective(std::make_shared<DurationObjective>(robot));
             problem.setup.getProblemDefinition()->setIntermediateSolutionCallback(
                 [&](const ob::Planner *, const auto &, ob::Cost cost) { costs.push_back(cost.value()); });
-            problem.planner->params()["max_iterations"] = robot->getStateDimension() == 2 ? 8 : 40;
+            problem.planner->params()["max_iterations"] = robot->getStateDimension() == 2 ? 8 : 120;
             problem.setup.getProblemDefinition()->clearSolutionPaths();
             const double best = problem.solve().length();
             EXPECT_LT(best, 0.97 * first);

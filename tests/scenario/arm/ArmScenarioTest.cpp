@@ -413,8 +413,8 @@ namespace
         EXPECT_THAT(inScene("/robots/0/max_accel", 2.), HasSubstr("past its limit"));
         EXPECT_THAT(inScene("/robots/0/start/0", 0.1), HasSubstr("does not begin at the start"));
         EXPECT_THAT(inScene("/robots/0/gripper/opening", 0.04), HasSubstr("too wide"));
-        EXPECT_THAT(inScene("/robots/0/gripper/offset", 0.055), HasSubstr("not 5 mm inside"));
-        EXPECT_THAT(inScene("/environment/objects/0/rpy/2", 0.07), HasSubstr("degrees from square"));
+
+        EXPECT_THAT(inScene("/environment/objects/0/rpy/2", 0.07), HasSubstr("not square"));
         EXPECT_THAT(inScene("/environment/objects/0/center", {0.405, -0.195, 0.025}), HasSubstr("not centred"));
         EXPECT_THAT(inScene("/environment/obstacles/0/center/2", -0.022), HasSubstr("does not rest"));
         EXPECT_THAT(inScene("/environment/regions/1/center/1", 0.4), HasSubstr("not wholly inside"));

@@ -1,7 +1,7 @@
 // The executor on robots whose sensors, motors and grippers are not perfect.
 #include "OwnRobot.h"
 
-#include <ompl_tamp/scenario/execution/Settling.h>
+#include <ompl_tamp/geometry/detail/Settling.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <tests/support/ArmScenarios.h>

@@ -17,7 +17,7 @@ namespace ompl_tamp::detail::spheres
         /** While an interval needs a wider gap than this, splitting it is cheaper than a test of the solids. */
         constexpr float EXACT_REACH = 0.02F;
 
-        /** FCL is slow, so a padding this wide is kept from the hull of a solid that is not convex. */
+        /** A padding this wide is kept from the hull of a link or an octree, which is far quicker. */
         constexpr float HULL_PADDING = 0.002F;
 
         struct Interval

@@ -3,6 +3,7 @@
 #include <ompl_tamp/geometry/detail/PointCloud.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 #include <ompl_tamp/geometry/detail/SolidInternals.h>
+#include <ompl_tamp/geometry/detail/TriangleTree.h>
 
 namespace ompl_tamp::detail::spheres
 {
@@ -25,10 +26,16 @@ namespace ompl_tamp::detail::spheres
             }
         }
 
-        /** As partGap(), for solids whose hulls are too near to tell. FCL's distance takes many times as long as its
-            test for contact, so that test is put to a grown primitive first. */
+        /** As partGap(), for solids whose hulls are too near to tell. For an octree, FCL's distance takes many times as
+           long as its test for contact, so that test is put to a grown primitive first. */
         double concaveGap(const PlacedSolid &a, const PlacedSolid &b, const Question &question)
         {
+            // A robot that stands still needs a little less than what counts as contact for one that moves.
+            const double contact = std::min(question.contact, question.needed);
+            const GapLevels levels = question.mayClear ? GapLevels{contact, question.needed, question.enough}
+                                                       : GapLevels{contact, contact, contact};
+            if (const std::optional<double> gap = meshGap(a.solid, a.pose, b.solid, b.pose, levels))
+                return *gap;
             const auto touches = [&](double margin) -> std::optional<bool>
             {
                 if (const std::optional<Solid> larger = grown(b.solid, margin))
@@ -38,8 +45,8 @@ namespace ompl_tamp::detail::spheres
                 return std::nullopt;
             };
             // The corners of a grown box move out by the root of three times as far as its faces.
-            const std::optional<bool> contact = touches(question.contact / std::sqrt(3.));
-            if (contact ? *contact : a.solid.collides(a.pose, b.solid, b.pose))
+            const std::optional<bool> meets = touches(question.contact / std::sqrt(3.));
+            if (meets ? *meets : a.solid.collides(a.pose, b.solid, b.pose))
                 return 0.;
             if (!question.mayClear)
                 return question.contact;
@@ -66,7 +73,7 @@ namespace ompl_tamp::detail::spheres
         const Gap gap = hullGap({solid, pose}, {other, otherPose}, question, normal);
         normal = gap.normal;
         if ((solid.isConvex() && other.isConvex()) || gap.distance >= std::min(question.needed, question.contact) ||
-            (gap.distance > 0. && question.hullWillDo))
+            (gap.distance > 0. && question.hullWillDo && other.kind() != Solid::Kind::Mesh))
             return gap.distance;
         return concaveGap({solid, pose}, {other, otherPose}, question);
     }

@@ -10,7 +10,7 @@ namespace ompl_tamp::detail::spheres
     struct Question : GapLevels
     {
         bool mayClear;    ///< else the interval is so long that only a contact is worth FCL's time
-        bool hullWillDo;  ///< for a solid that is not convex, as long as the hulls are apart
+        bool hullWillDo;  ///< for a part that is not convex or an octree, as long as the hulls are apart
     };
 
     /** A lower bound on the gap between a part of a body and another solid; or `question.contact` if it is not

@@ -71,9 +71,9 @@ namespace ompl_tamp::detail::spheres
             return triangles;
         }
 
-        void coverSurface(const Mesh &mesh, const PlacedSolid &placed, std::vector<Sphere> &leaves)
+        void coverSurface(const Mesh &mesh, const Solid &solid, std::vector<Sphere> &leaves)
         {
-            std::vector<Triangle> triangles = smallTriangles(mesh, placed.solid.radius() / 3.);
+            std::vector<Triangle> triangles = smallTriangles(mesh, solid.radius() / 3.);
             splitAtMedians(
                 triangles.begin(), triangles.end(), [](const Triangle &t) { return Vector3d(t[0] + t[1] + t[2]); },
                 [](std::size_t, int depth) { return std::size_t{1} << depth >= MOST_LEAVES; },
@@ -85,28 +85,67 @@ namespace ompl_tamp::detail::spheres
                     for (; first != last; ++first)
                         for (const Vector3d &corner : *first)
                             radius = std::max(radius, (corner - box.center()).norm());
-                    leaves.push_back(sphereAt(placed.pose * box.center(), radius));
+                    leaves.push_back(sphereAt(box.center(), radius));
                 });
         }
 
         /** Cuts the solid's bounds into cells that are about cubes. */
-        void coverVolume(const PlacedSolid &placed, std::vector<Sphere> &leaves)
+        void coverVolume(const Solid &solid, std::vector<Sphere> &leaves)
         {
-            const Eigen::AlignedBox3d &bounds = placed.solid.bounds();
+            const Eigen::AlignedBox3d &bounds = solid.bounds();
             Eigen::Array3i counts(1, 1, 1);
             Eigen::Array3d cell = bounds.sizes();
             for (Eigen::Index axis = 0;
                  cell.maxCoeff(&axis) > 1.5 * cell.minCoeff() &&
                  counts.prod() / counts[axis] * (counts[axis] + 1) <= static_cast<int>(MOST_LEAVES);)
                 cell[axis] = bounds.sizes()[axis] / ++counts[axis];
-            const bool round = placed.solid.kind() == Solid::Kind::Cylinder && counts.x() * counts.y() == 1;
+            const bool round = solid.kind() == Solid::Kind::Cylinder && counts.x() * counts.y() == 1;
             const double radius = (round ? cell.tail<2>().matrix().norm() : cell.matrix().norm()) / 2.;
             for (int i = 0; i < counts.prod(); ++i)
             {
                 const Eigen::Array3i at(i % counts.x(), i / counts.x() % counts.y(), i / counts.x() / counts.y());
-                leaves.push_back(
-                    sphereAt(placed.pose * (bounds.min() + ((at.cast<double>() + 0.5) * cell).matrix()), radius));
+                leaves.push_back(sphereAt(bounds.min() + ((at.cast<double>() + 0.5) * cell).matrix(), radius));
             }
+        }
+
+        /** In the solid's own frame. */
+        struct Cover
+        {
+            std::vector<Sphere> leaves, witnesses;
+        };
+
+        Cover coverOf(const Solid &solid)
+        {
+            Cover cover;
+            if (solid.kind() == Solid::Kind::Mesh)
+            {
+                const Mesh mesh = solid.surface();
+                coverSurface(mesh, solid, cover.leaves);
+                for (std::size_t i = 0; i < mesh.triangles.size(); i += 1 + mesh.triangles.size() / MOST_WITNESSES)
+                    cover.witnesses.push_back(sphereAt(mesh.vertices[mesh.triangles[i][0]], 0.));
+            }
+            else
+                coverVolume(solid, cover.leaves);
+            for (int corner = 0; corner < 8; ++corner)
+            {
+                const Vector3d direction =
+                    Eigen::Array3i(corner & 1, corner >> 1 & 1, corner >> 2).cast<double>() - 0.5;
+                cover.witnesses.push_back(sphereAt(solid.support(direction), 0.));
+            }
+            return cover;
+        }
+
+        Sphere moved(const Eigen::Isometry3d &shift, const Sphere &sphere)
+        {
+            return sphereAt(shift * centerOf(sphere), sphere.radius);
+        }
+
+        std::shared_ptr<const SphereRobot::Part> moved(const Eigen::Isometry3d &shift, SphereRobot::Part part)
+        {
+            part.placed.pose = shift * part.placed.pose;
+            for (Sphere &witness : part.witnesses)
+                witness = moved(shift, witness);
+            return std::make_shared<const SphereRobot::Part>(std::move(part));
         }
 
         Vector3d placeOfFirstJoint(const KinematicTree &tree)
@@ -177,7 +216,7 @@ namespace ompl_tamp::detail::spheres
                         leaves.push_back(sphereAt(first->pose.translation(), first->solid.radius()));
                         parts.push_back(std::make_shared<Part>(Part{*first, {}}));
                     }
-                    addCluster(link, firstLeaf, true);
+                    clusters.push_back(clusterOf(link, firstLeaf, leaves.size(), true));
                 });
         }
 
@@ -226,26 +265,34 @@ namespace ompl_tamp::detail::spheres
     void SphereRobot::addSolid(std::size_t link, const PlacedSolid &placed)
     {
         const std::size_t firstLeaf = leaves.size();
-        const auto part = std::make_shared<Part>(Part{placed, {}});
-        if (placed.solid.kind() == Solid::Kind::Mesh)
-        {
-            const Mesh mesh = placed.solid.surface();
-            coverSurface(mesh, placed, leaves);
-            for (std::size_t i = 0; i < mesh.triangles.size(); i += 1 + mesh.triangles.size() / MOST_WITNESSES)
-                part->witnesses.push_back(sphereAt(placed.pose * mesh.vertices[mesh.triangles[i][0]], 0.));
-        }
-        else
-            coverVolume(placed, leaves);
-        for (int corner = 0; corner < 8; ++corner)
-        {
-            const Vector3d direction = Eigen::Array3i(corner & 1, corner >> 1 & 1, corner >> 2).cast<double>() - 0.5;
-            part->witnesses.push_back(sphereAt(placed.pose * placed.solid.support(direction), 0.));
-        }
-        parts.resize(leaves.size(), part);
-        addCluster(link, firstLeaf, false);
+        const Cover &cover = SolidInternals::memoOf(placed.solid).get<Cover>([&] { return coverOf(placed.solid); });
+        for (const Sphere &leaf : cover.leaves)
+            leaves.push_back(moved(placed.pose, leaf));
+        parts.resize(leaves.size(), moved(placed.pose, Part{{placed.solid}, cover.witnesses}));
+        clusters.push_back(clusterOf(link, firstLeaf, leaves.size(), false));
     }
 
-    void SphereRobot::addCluster(std::size_t link, std::size_t firstLeaf, bool exact)
+    SphereRobot SphereRobot::withShifts(const std::vector<LinkShift> &shifts) const
+    {
+        SphereRobot copy = *this;
+        for (const auto &[link, shift] : shifts)
+            for (Cluster &cluster : copy.clusters)
+                if (cluster.link == link)
+                {
+                    const std::size_t first = cluster.firstLeaf, last = first + cluster.leafCount;
+                    for (std::size_t i = first; i < last; ++i)
+                    {
+                        copy.leaves[i] = moved(shift, leaves[i]);
+                        copy.parts[i] =
+                            i > first && parts[i] == parts[first] ? copy.parts[first] : moved(shift, *parts[i]);
+                    }
+                    cluster = copy.clusterOf(link, first, last, cluster.exact);
+                }
+        return copy;
+    }
+
+    SphereRobot::Cluster SphereRobot::clusterOf(std::size_t link, std::size_t firstLeaf, std::size_t endLeaf,
+                                                bool exact)
     {
         const PlacedSolid &solid = parts[firstLeaf]->placed;
         Vector3d center = solid.pose * solid.solid.bounds().center();
@@ -253,10 +300,10 @@ namespace ompl_tamp::detail::spheres
         if (exact)
         {
             Eigen::AlignedBox3d box;
-            for (std::size_t i = firstLeaf; i < leaves.size(); ++i)
+            for (std::size_t i = firstLeaf; i < endLeaf; ++i)
                 box.extend(parts[i]->placed.bounds());
             center = box.center();
-            for (std::size_t i = firstLeaf; i < leaves.size(); ++i)
+            for (std::size_t i = firstLeaf; i < endLeaf; ++i)
                 radius = std::max(radius, (centerOf(leaves[i]) - center).norm() + leaves[i].radius);
         }
         const auto narrow = [](std::size_t value) { return static_cast<std::uint32_t>(value); };
@@ -264,7 +311,7 @@ namespace ompl_tamp::detail::spheres
                         bodyOf[link],
                         narrow(link),
                         narrow(firstLeaf),
-                        narrow(leaves.size() - firstLeaf),
+                        narrow(endLeaf - firstLeaf),
                         narrow(levers.size()),
                         0,
                         exact};
@@ -280,7 +327,7 @@ namespace ompl_tamp::detail::spheres
         }
         std::reverse(levers.begin() + cluster.firstLever, levers.end());
         extent = std::max(extent, center.norm() + radius);
-        clusters.push_back(cluster);
+        return cluster;
     }
 
     void SphereRobot::addPair(std::uint32_t first, std::uint32_t second)

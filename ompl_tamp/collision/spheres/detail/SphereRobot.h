@@ -65,6 +65,12 @@ namespace ompl_tamp::detail::spheres
         /** A copy that carries `load`, placed in the frame of `link`. It may touch what is rigid with that link. */
         SphereRobot withLoad(std::size_t link, const PlacedSolid &load) const;
 
+        /** A link, and a motion of it in the frame of its body. */
+        using LinkShift = std::pair<std::size_t, Eigen::Isometry3d>;
+
+        /** A copy with some links moved within their bodies, as fingers are when they close. */
+        SphereRobot withShifts(const std::vector<LinkShift> &shifts) const;
+
         std::vector<Joint> joints;
         std::vector<Cluster> clusters;
         std::vector<Sphere> leaves;
@@ -84,7 +90,8 @@ namespace ompl_tamp::detail::spheres
 
     private:
         void findBase(const KinematicTree &tree);
-        void addCluster(std::size_t link, std::size_t firstLeaf, bool exact);
+        /** Adds its levers. */
+        Cluster clusterOf(std::size_t link, std::size_t firstLeaf, std::size_t endLeaf, bool exact);
         void addSolid(std::size_t link, const PlacedSolid &placed);
         void addPair(std::uint32_t first, std::uint32_t second);
 

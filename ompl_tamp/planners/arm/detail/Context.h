@@ -50,6 +50,17 @@ namespace ompl_tamp::detail::arm
             return model.arm.base != Arm::Base::Fixed;
         }
 
+        /** The room that is left round a solid for the error of its position. */
+        double slack(int solid) const
+        {
+            return sigmas * model.sigmas[solid];
+        }
+
+        double largestSlack() const
+        {
+            return sigmas > 0. ? sigmas * *std::max_element(model.sigmas.begin(), model.sigmas.end()) : 0.;
+        }
+
         /** Angles without limits turn the short way round. */
         Joints difference(const Joints &from, const Joints &to) const;
 
@@ -67,6 +78,7 @@ namespace ompl_tamp::detail::arm
         Joints lower, upper, speed, acceleration;  ///< the first two are infinite for an angle that wraps
         Joints weights;                            ///< about how far a unit of each variable moves the robot
         double step;                               ///< every duration is a multiple of it
+        double sigmas{0.};                         ///< how many standard deviations of an error this attempt allows for
         std::optional<InverseKinematics> kinematics;
 
         /** The goal's configurations within the limits, by the user's inverse kinematics if there is one. */

@@ -44,7 +44,7 @@ namespace ompl_tamp::detail::arm
 
             Run time(const BlendTest &isFree)
             {
-                Run run{{odometricChanges(), speed_, acceleration_, context_.step}};
+                Run run{{odometricChanges(), knots_, speed_, acceleration_, context_.step}};
                 for (int round = 0; round < MOST_SCHEDULES; ++round)
                 {
                     cutIntoPieces(run.schedule);
@@ -60,7 +60,7 @@ namespace ompl_tamp::detail::arm
                     const double slowing = round == 0 ? 1. : USED_SHARE / excess;
                     speed_.head<3>() *= slowing;
                     acceleration_.head<3>() *= slowing * slowing;
-                    run.schedule = Schedule(run.schedule.changes, speed_, acceleration_, context_.step);
+                    run.schedule = Schedule(run.schedule.changes, knots_, speed_, acceleration_, context_.step);
                 }
                 for (int i = 1; i < count_; ++i)
                     if ((drives(i - 1) || drives(i)) && isLooser(i, run.blocked))

@@ -7,16 +7,6 @@ namespace ompl_tamp::detail::arm
 {
     namespace
     {
-        /** How deep the tool point goes, if the object is that large: enough for the pads to hold, and seldom so deep
-            that the palm touches. */
-        constexpr double USUAL_DEPTH = 0.02, MOST_DEPTH = 0.06;
-
-        /** Beyond the rule's, so that the error of inverse kinematics does not matter. */
-        constexpr double GRASP_INSET = LEAST_INSET + 5e-4;
-
-        /** Of the varied grasps, these go in by the least depth: a flat object leaves the fingertips no more room. */
-        constexpr double SHALLOW_GRASP_SHARE = 0.2;
-
         constexpr double HAND_GAP = 2. * LEAST_CLEARANCE;
 
         /** Whether `test` holds for each obstacle that may be within `radius` of `center`. */
@@ -32,7 +22,7 @@ namespace ompl_tamp::detail::arm
                 for (int axis = 0; axis < 3; ++axis)
                     near = near && group.low[axis][k] <= center[axis] + radius &&
                            group.high[axis][k] >= center[axis] - radius;
-                if (near && !test(*obstacles.sources[i].solid, obstacles.sources[i].pose))
+                if (near && !test(static_cast<int>(i), *obstacles.sources[i].solid, obstacles.sources[i].pose))
                     return false;
             }
             return true;
@@ -47,20 +37,14 @@ namespace ompl_tamp::detail::arm
         return poses;
     }
 
-    double leastWidth(const Model::Object &object)
-    {
-        const Eigen::Vector3d sizes = object.solid.bounds().sizes();
-        return object.solid.kind() == Solid::Kind::Cylinder ? sizes.x() : sizes.minCoeff();
-    }
-
     bool isClear(const Solid &solid, const Eigen::Isometry3d &pose, const spheres::Obstacles &obstacles, double gap)
     {
         return holdsNear(obstacles, pose * solid.bounds().center(), solid.radius() + gap,
-                         [&](const Solid &other, const Eigen::Isometry3d &at)
-                         { return solidGap(solid, pose, other, at, gap) >= gap; });
+                         [&](int, const Solid &other, const Eigen::Isometry3d &at)
+                         { return keepsGap(solid, pose, other, at, gap); });
     }
 
-    Hand::Hand(const Context &context) : context_(context)
+    Hand::Hand(const Context &context) : context_(context), cones_(context.model.objects.size(), Cone::Inner)
     {
         const Model &model = context.model;
         if (!model.arm.gripper)
@@ -78,91 +62,84 @@ namespace ompl_tamp::detail::arm
                 { return axis.dot(placed.pose * placed.solid.support(placed.pose.linear().transpose() * axis)); };
                 const double sideways = extent(model.gripper().closing);
                 span_ = std::max(span_, sideways);
-                if (extent(model.gripper().approach) > -GRASP_INSET)
+                if (extent(model.gripper().approach) > -LEAST_INSET)
                     fingerReach_ = std::max(fingerReach_, sideways + HAND_GAP);
             }
         center_ = box.center();
         radius_ = box.diagonal().norm() / 2.;
     }
 
-    bool Hand::clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose) const
+    bool Hand::clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose,
+                      double slack) const
     {
         const Eigen::Isometry3d relative = chain(pose.inverse(), tool), identity = Eigen::Isometry3d::Identity();
-        if (solid.bounds().exteriorDistance(toWorld(relative, center_)) >= radius_ + HAND_GAP)
+        const double gap = HAND_GAP + slack;
+        if (solid.bounds().exteriorDistance(toWorld(relative, center_)) >= radius_ + gap)
             return true;
-        return std::all_of(
-            parts_.rbegin(), parts_.rend(),
-            [&](const PlacedSolid &part)
-            {
-                const Eigen::Vector3d center = toWorld(relative, toWorld(part.pose, part.solid.bounds().center()));
-                const double enough = part.solid.radius() + HAND_GAP;
-                if (solid.bounds().exteriorDistance(center) >= enough)
-                    return true;
-                if (part.solid.kind() == Solid::Kind::Sphere && solid.isConvex())
-                    return pointGap(solid, center, enough) >= enough;
-                return solidGap(part.solid, chain(relative, part.pose), solid, identity, HAND_GAP) >= HAND_GAP;
-            });
+        return std::all_of(parts_.rbegin(), parts_.rend(),
+                           [&](const PlacedSolid &part)
+                           {
+                               const Eigen::Vector3d center =
+                                   toWorld(relative, toWorld(part.pose, part.solid.bounds().center()));
+                               const double enough = part.solid.radius() + gap;
+                               if (solid.bounds().exteriorDistance(center) >= enough)
+                                   return true;
+                               if (part.solid.kind() == Solid::Kind::Sphere && solid.isConvex())
+                                   return pointGap(solid, center, enough) >= enough;
+                               return keepsGap(part.solid, chain(relative, part.pose), solid, identity, gap);
+                           });
     }
 
-    bool Hand::fits(const Eigen::Isometry3d &tool, const spheres::Obstacles &obstacles) const
+    const std::optional<Grip> &Hand::gripOf(int object, const Eigen::Isometry3d &grasp) const
     {
-        return holdsNear(obstacles, toWorld(tool, center_), radius_ + HAND_GAP,
-                         [&](const Solid &solid, const Eigen::Isometry3d &pose) { return clears(tool, solid, pose); });
+        if (object != last_.object || !isSamePose(grasp, last_.grasp))
+            last_ = {object, grasp, context_.model.gripOf(object, grasp.inverse())};
+        return last_.grip;
     }
 
-    std::optional<Eigen::Isometry3d> Hand::jawGrasp(const Block &block, double spread) const
-    {
-        Random &random = context_.random;
-        const Gripper &gripper = context_.model.gripper();
-        const auto axis = static_cast<int>(block.round ? 0 : random.index(3));
-        if (2. * block.half[axis] > gripper.opening)
-            return std::nullopt;
-        // The tool point stays in the plane midway between the jaws, which `u` and `v` span.
-        const double azimuth = block.round ? random.uniform(-M_PI, M_PI) : 0.;
-        const Eigen::Matrix3d turn = Eigen::AngleAxisd(azimuth, Eigen::Vector3d::UnitZ()).toRotationMatrix();
-        const Eigen::Vector3d closing = (random.chance(0.5) ? 1. : -1.) * turn.col(axis), u = turn.col((axis + 1) % 3),
-                              v = turn.col((axis + 2) % 3);
-        const Eigen::Array2d half(block.half[(axis + 1) % 3], block.half[(axis + 2) % 3]);
-        const double angle =
-            random.chance(spread / 2.) ? random.uniform(-M_PI, M_PI) : M_PI_2 * static_cast<double>(random.index(4));
-        const Eigen::Array2d direction(std::cos(angle), std::sin(angle));
-
-        // From where the approach enters, it goes in by the depth.
-        const Eigen::Array2d aim = spread * half * Eigen::Array2d{random.uniform(-1., 1.), random.uniform(-1., 1.)};
-        const double entry = ((half + aim * direction.sign()) / (direction.abs() + 1e-12)).minCoeff();
-        const double depth = !random.chance(spread)               ? USUAL_DEPTH
-                             : random.chance(SHALLOW_GRASP_SHARE) ? GRASP_INSET
-                                                                  : random.uniform(GRASP_INSET, MOST_DEPTH);
-        Eigen::Array2d room = half - GRASP_INSET;
-        if (room.minCoeff() < 0. || block.half[axis] < GRASP_INSET)
-            return std::nullopt;
-        room[0] = block.round ? 0. : room[0];
-        const Eigen::Array2d point = (aim - std::max(0., entry - depth) * direction).min(room).max(-room);
-
-        const auto frame = [](const Eigen::Vector3d &approach, const Eigen::Vector3d &across)
-        { return (Eigen::Matrix3d() << approach, across, approach.cross(across)).finished(); };
-        Eigen::Isometry3d grasp(Eigen::Translation3d(point[0] * u + point[1] * v));
-        grasp.linear() =
-            frame(direction[0] * u + direction[1] * v, closing) * frame(gripper.approach, gripper.closing).transpose();
-        return grasp;
-    }
-
-    std::optional<Eigen::Isometry3d> Hand::sampleGrasp(int object, double spread) const
+    bool Hand::fits(int object, const Eigen::Isometry3d &pose, const Eigen::Isometry3d &grasp,
+                    const spheres::Obstacles &obstacles, double spare) const
     {
         const Model &model = context_.model;
-        const Model::Object &body = model.objects[object];
-        const Eigen::Isometry3d identity = Eigen::Isometry3d::Identity();
-        std::optional<Eigen::Isometry3d> grasp =
-            model.rules.grasps ? model.rules.grasps(model.named(object), context_.random) : std::nullopt;
-        if (grasp && !isRigid(grasp->pretranslate(-body.center)))
-            throw Error("a grasp of " + model.label(object) + " is not a finite, rigid pose");
-        if (!grasp)
-            grasp = jawGrasp(Block::of(body.solid, identity), spread);
-        return grasp;
+        const Eigen::Isometry3d tool = chain(pose, grasp);
+        const Eigen::Vector3d center = toWorld(tool, center_);
+        const double reach = radius_ + HAND_GAP + spare + context_.largestSlack();
+        const auto isClearOpen = [&](int other, const Solid &solid, const Eigen::Isometry3d &at)
+        { return clears(tool, solid, at, spare + context_.slack(other)); };
+        if (!holdsNear(obstacles, center, reach, isClearOpen))
+            return false;
+        const Fingers *fingers = model.fingers();
+        if (fingers == nullptr)
+            return true;
+        const std::optional<Grip> &grip = gripOf(object, grasp);
+        const Eigen::Isometry3d toTool = tool.inverse();
+        const auto isClearClosing =
+            [&, share = grip.value_or(Grip()).share](int other, const Solid &solid, const Eigen::Isometry3d &at)
+        { return fingers->sweepClears(share, solid, chain(toTool, at), HAND_GAP + spare + context_.slack(other)); };
+        return holdsNear(obstacles, center, reach + model.gripper().opening, isClearClosing);
     }
 
-    bool Hand::fitsRound(int object, const Eigen::Isometry3d &grasp) const
+    bool Hand::widenCone(int object)
     {
-        return clears(grasp, context_.model.objects[object].solid, Eigen::Isometry3d::Identity());
+        const Model &model = context_.model;
+        const bool mayHelp = model.fingers() != nullptr && !model.hasOwnGrasps(object) &&
+                             !model.solidOf(object).isConvex() && context_.sigmas == 0.;
+        return mayHelp && std::exchange(cones_[object], Cone::Whole) == Cone::Inner;
+    }
+
+    bool Hand::holds(int object, const Eigen::Isometry3d &grasp, double spare) const
+    {
+        const Model &model = context_.model;
+        const Fingers *fingers = model.fingers();
+        const Solid &solid = model.objects[object].solid;
+        if (!clears(grasp, solid, Eigen::Isometry3d::Identity(),
+                    spare + (fingers != nullptr && !model.hasOwnGrasps(object) ? context_.slack(object) : 0.)))
+            return false;
+        if (model.rules.grasps)
+            return true;
+        const std::optional<Grip> &grip = gripOf(object, grasp);
+        return grip && (fingers == nullptr || model.hasOwnGrasps(object) ||
+                        (isWithin(cones_[object], model.gripper(), *grip) &&
+                         fingers->padsMeetFirst(*grip, solid, grasp.inverse())));
     }
 }  // namespace ompl_tamp::detail::arm

@@ -1,26 +1,37 @@
 #pragma once
 
-#include <ompl_tamp/planners/arm/detail/Context.h>
+#include <ompl_tamp/planners/arm/detail/Grasps.h>
 #include <ompl_tamp/planners/arm/detail/Slots.h>
 
 namespace ompl_tamp::detail::arm
 {
-    /** The gripper on its own: its grasps, and a test of where it fits that is far cheaper than inverse kinematics. A
+    /** The gripper on its own: a test of where it fits that is far cheaper than inverse kinematics. A
         grasp is a pose of the tool in the object's frame. */
     class Hand
     {
     public:
         explicit Hand(const Context &context);
 
-        /** With a `spread` of 0 it is square to a face and centred; at 1 it is any that the rules allow. Nothing if
-           the object is too wide. */
-        std::optional<Eigen::Isometry3d> sampleGrasp(int object, double spread) const;
+        Cone coneFor(int object) const
+        {
+            return cones_[object];
+        }
 
-        /** Whether the open hand is clear of the object itself. */
-        bool fitsRound(int object, const Eigen::Isometry3d &grasp) const;
+        /** Lets the grasps of an object use the whole friction cone. False if they do already, or if it cannot help. */
+        bool widenCone(int object);
 
-        bool clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose) const;
-        bool fits(const Eigen::Isometry3d &tool, const spheres::Obstacles &obstacles) const;
+        /** Whether the open hand is clear of the object itself, and closes on it firmly. In this and in fits(), it must
+         * have `spare` room beyond the least. */
+        bool holds(int object, const Eigen::Isometry3d &grasp, double spare = 0.) const;
+
+        /** Whether the open hand keeps `slack` from a solid. */
+        bool clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose,
+                    double slack = 0.) const;
+
+        /** Whether it is clear of the obstacles round an object at `pose`, from open until it has closed on that. At a
+         * small `spread` it must have room to spare, for a robot that is not exact. */
+        bool fits(int object, const Eigen::Isometry3d &pose, const Eigen::Isometry3d &grasp,
+                  const spheres::Obstacles &obstacles, double spare = 0.) const;
 
         /** The fingers alone, as they come down beside an object that is grasped from above. */
         Jaws jaws() const
@@ -35,9 +46,19 @@ namespace ompl_tamp::detail::arm
         }
 
     private:
-        std::optional<Eigen::Isometry3d> jawGrasp(const Block &block, double spread) const;
+        /** One grasp is tried at many places in a row, so the last grip is kept. */
+        const std::optional<Grip> &gripOf(int object, const Eigen::Isometry3d &grasp) const;
+
+        struct KnownGrip
+        {
+            int object{NOTHING};
+            Eigen::Isometry3d grasp{Eigen::Isometry3d::Identity()};
+            std::optional<Grip> grip{};
+        };
+        mutable KnownGrip last_;
 
         const Context &context_;
+        std::vector<Cone> cones_;                          ///< by object
         std::vector<PlacedSolid> parts_;                   ///< in the tool's frame
         Eigen::Vector3d center_{Eigen::Vector3d::Zero()};  ///< of a ball that holds them
         double radius_{0.}, span_{0.}, fingerReach_{0.};
@@ -51,9 +72,6 @@ namespace ompl_tamp::detail::arm
 
     /** Poses by rising rank. Those of equal rank keep their order. */
     std::vector<Eigen::Isometry3d> inOrder(std::vector<std::pair<double, Eigen::Isometry3d>> ranked);
-
-    /** The narrowest width at which parallel jaws can hold the object. */
-    double leastWidth(const Model::Object &object);
 
     /** Whether the solid is at least `gap` from all the obstacles that are not left out. */
     bool isClear(const Solid &solid, const Eigen::Isometry3d &pose, const spheres::Obstacles &obstacles, double gap);

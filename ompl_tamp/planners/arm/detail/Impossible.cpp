@@ -22,14 +22,8 @@ namespace ompl_tamp::detail::arm
 
         std::optional<std::string> whyNoGrasp(const Model &model, const Situation &start, int object)
         {
-            const double width = leastWidth(model.objects[object]),
-                         thinnest = model.objects[object].solid.bounds().sizes().minCoeff();
-            if (!model.rules.grasps && width > model.gripper().opening)
-                return model.label(object) + " is " + metres(width) + " wide, too wide for jaws that open to " +
-                       metres(model.gripper().opening);
-            if (!model.rules.grasps && thinnest < 2. * LEAST_INSET)
-                return model.label(object) + " is " + metres(thinnest) +
-                       " thick, too thin for the tool point to be 5 mm inside it";
+            if (std::optional<std::string> cause = whyUngraspable(model, object))
+                return cause;
             if (const double beyond = beyondReach(model, model.blockOf(start, object));
                 beyond > 0. && object != start.held)
                 return model.label(object) + " is out of reach, by at least " + metres(beyond);
@@ -37,20 +31,43 @@ namespace ompl_tamp::detail::arm
         }
 
         /** Whether it could fit on some face, at some turn: its height must, and its shorter side across the region. */
-        bool mayFit(const Block &object, const Block &region)
+        bool mayFit(const Solid &object, const Block &region)
         {
             if (!region.isUpright())
                 return true;
-            const auto across = [](const Block &block, int up) {
-                return std::minmax({block.half[(up + 1) % 3], block.half[(up + 2) % 3]});
+            const int up = region.steepestAxis();
+            const auto [narrow, wide] = std::minmax({region.half[(up + 1) % 3], region.half[(up + 2) % 3]});
+            if (object.radius() <= region.half.minCoeff())
+                return true;
+            const auto fitsOn = [&, narrow = narrow, wide = wide](const Eigen::Vector3d &face)
+            {
+                // The box of the least area round a mesh may be wider than the mesh is at its narrowest.
+                const Eigen::Vector3d half = Stance::of(object, standingOn(face, Eigen::Matrix3d::Identity())).half;
+                return half.z() <= region.half[up] + RESTING_GAP &&
+                       half.head<2>().minCoeff() <= (object.isConvex() ? 1. : M_SQRT2) * narrow + RESTING_GAP &&
+                       half.head<2>().maxCoeff() <= std::hypot(narrow, wide) + RESTING_GAP;
             };
-            const auto [narrow, wide] = across(region, region.steepestAxis());
-            for (int up = object.round ? 2 : 0; up < 3; ++up)
-                if (const auto [shorter, longer] = across(object, up);
-                    object.half[up] <= region.half[region.steepestAxis()] + RESTING_GAP &&
-                    shorter <= narrow + RESTING_GAP && longer <= std::hypot(narrow, wide) + RESTING_GAP)
-                    return true;
-            return false;
+            const std::vector<Eigen::Vector3d> &faces = stableFaces(object);
+            return std::any_of(faces.begin(), faces.end(), fitsOn) ||
+                   (object.kind() == Solid::Kind::Cylinder && fitsOn(Eigen::Vector3d::UnitX()));
+        }
+
+        /** Whether a solid that is not convex has a level top in some way that it can stand, or as it is. */
+        bool mayCarry(const Solid &solid, const Eigen::Isometry3d &pose)
+        {
+            const auto hasTop = [&](const Eigen::Isometry3d &at)
+            {
+                const std::vector<LevelTop> tops = levelTops(solid, at);
+                return std::any_of(tops.begin(), tops.end(),
+                                   [](const LevelTop &top)
+                                   { return top.bounds.half.head<2>().minCoeff() >= LEAST_INSET; });
+            };
+            if (hasTop(pose))
+                return true;
+            const std::vector<Eigen::Vector3d> &faces = stableFaces(solid);
+            return std::any_of(faces.begin(), faces.end(),
+                               [&](const Eigen::Vector3d &face)
+                               { return hasTop(Eigen::Isometry3d(standingOn(face, pose.linear()))); });
         }
 
         /** Proves that fixed obstacles leave an object no room on a support. However the object stands, it holds a
@@ -126,25 +143,35 @@ namespace ompl_tamp::detail::arm
             const Block object = model.blockOf(start, binding.release);
             const std::string region =
                 binding.in != NOTHING ? "region " + quote(model.scene.regions[binding.in].name) : "";
-            if (binding.in != NOTHING && !mayFit(object, model.region(binding.in)))
+            if (binding.in != NOTHING && !mayFit(model.objects[binding.release].solid, model.region(binding.in)))
                 return model.label(binding.release) + " does not fit in " + region;
             if (const double beyond = binding.in != NOTHING ? beyondReach(model, model.region(binding.in)) : 0.;
                 beyond > 0.)
                 return region + " is out of reach, by at least " + metres(beyond);
+            if (binding.onto == binding.release)
+                return "an object cannot rest on itself";
             if (binding.onto != NOTHING && binding.onto < model.objectCount())
-                return binding.onto == binding.release ? std::optional("an object cannot rest on itself")
-                                                       : std::nullopt;
-            const std::vector<Block> supports = supportsFor(model, start, binding);
+            {
+                const Solid &lower = model.solidOf(binding.onto);
+                if (lower.isConvex() ? lower.kind() != Solid::Kind::Sphere
+                                     : mayCarry(lower, model.poseOf(start, binding.onto)))
+                    return std::nullopt;
+                return model.label(binding.onto) + " has no level top to set " + model.label(binding.release) +
+                       " on, however it stands";
+            }
+            const std::vector<Support> supports = supportsFor(model, start, binding);
             const std::string place = binding.onto != NOTHING ? model.label(binding.onto) : "any obstacle";
             if (supports.empty())
                 return "there is no level top of " + place + " to set " + model.label(binding.release) + " on" +
                        (region.empty() ? "" : " in " + region);
             if (std::all_of(supports.begin(), supports.end(),
-                            [&](const Block &top) { return beyondReach(model, top) > 2. * object.half.norm(); }))
+                            [&](const Support &support)
+                            { return beyondReach(model, support.top.bounds) > 2. * object.half.norm(); }))
                 return "the top of " + place + " is out of reach";
             if (RoomProof proof(model, binding);
                 isPrimitive(model.objects[binding.release].solid) &&
-                std::all_of(supports.begin(), supports.end(), [&](const Block &top) { return proof.isFull(top); }) &&
+                std::all_of(supports.begin(), supports.end(),
+                            [&](const Support &support) { return proof.isFull(support.top.bounds); }) &&
                 !proof.blockers.empty())
                 return "there is no room for " + model.label(binding.release) +
                        (region.empty() ? " on " + place : " in " + region) + ", which is taken up by " +

@@ -22,9 +22,14 @@ namespace ompl_tamp::detail::arm
             it is hard, the passage is likely too narrow. */
         constexpr double END_CLEARANCE_FACTOR = 1.1;
         constexpr std::size_t ROOMY_SEARCH_DIVISOR = 4;
+        /** Less than this part of the clearance is not worth a search of its own. */
+        constexpr double LEAST_ROOM_DIVISOR = 4.;
 
         /** A load that is nearer than this to something beside it counts as touching it. */
         constexpr double TOUCHING_GAP = 1.4 * LEAST_CLEARANCE;
+
+        /** In m/s, over the inner half of an approach or a retreat, so that an object is neither struck nor flung. */
+        constexpr double GENTLE_SPEED = 0.12;
 
         /** How far the tool may be from a line at each of its steps, as a share of the step. */
         constexpr double LINE_TOLERANCE = 0.005;
@@ -124,12 +129,19 @@ namespace ompl_tamp::detail::arm
         {
             const auto endsKeep = [&](double gap)
             { return mode.checker(gap).isFree(from) && mode.checker(gap).isFree(to); };
-            const bool roomy = endsKeep(END_CLEARANCE_FACTOR * context.settings.clearance);
-            if (std::optional<Path> path =
-                    roomy ? searchPath(context, mode.checker(clearance = context.settings.clearance), from, to,
-                                       samples / ROOMY_SEARCH_DIVISOR)
-                          : std::nullopt)
-                return path;
+            // Uncertain positions ask for more than the usual room. Where that fails, or the ends lack it, half is
+            // tried.
+            const double usual = context.settings.clearance;
+            bool roomy = false;
+            for (double wanted = std::max(usual, context.largestSlack());
+                 wanted >= usual / LEAST_ROOM_DIVISOR && !(roomy && wanted < usual); wanted /= 2.)
+            {
+                roomy = endsKeep(END_CLEARANCE_FACTOR * wanted);
+                if (std::optional<Path> path = roomy ? searchPath(context, mode.checker(clearance = wanted), from, to,
+                                                                  samples / ROOMY_SEARCH_DIVISOR)
+                                                     : std::nullopt)
+                    return path;
+            }
             clearance = roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0.;
             return searchPath(context, mode.checker(clearance), from, to, samples);
         }
@@ -159,7 +171,10 @@ namespace ompl_tamp::detail::arm
         for (const int object : ignored)
             obstacles.leaveOut(object);
         if (held_ != NOTHING)
-            loaded_ = model.carrying(model.objects[held_].solid, load_ = situation.poses[held_]);
+        {
+            load_ = situation.poses[held_];
+            loaded_ = model.carrying(held_, load_, {model.objects[held_].solid, load_});
+        }
     }
 
     std::optional<PlacedSolid> Mode::load() const
@@ -191,10 +206,10 @@ namespace ompl_tamp::detail::arm
     spheres::SphereRobot Mode::besideSupport(const Joints &joints) const
     {
         const Model::Object &object = model_.objects[held_];
-        const Eigen::Isometry3d pose = model_.kinematics().forward(joints.data()) * load_;
-        const int axis = Block::of(object.solid, pose).steepestAxis();
-        const bool alone = isClear(object.shortened[axis], pose, obstacles, TOUCHING_GAP);
-        return model_.carrying((alone ? object.shortened : object.narrowed)[axis], load_);
+        const Eigen::Isometry3d tool = model_.kinematics().forward(joints.data()),
+                                raised = Eigen::Translation3d(0., 0., CLEAR_RISE) * tool * load_;
+        const bool alone = isClear(object.solid, raised, obstacles, TOUCHING_GAP);
+        return model_.carrying(held_, load_, {alone ? object.solid : object.narrowed, tool.inverse() * raised});
     }
 
     Eigen::Vector3d Mode::cornerOfLoad(const Joints &joints, int corner) const
@@ -204,14 +219,15 @@ namespace ompl_tamp::detail::arm
         return Eigen::AngleAxisd(M_PI_2 * corner + M_PI_4, Eigen::Vector3d::UnitZ()) * first;
     }
 
-    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded)
+    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded,
+                                       double spare)
     {
         empty.keepMargin(joints, joints);
         loaded.keepMargin(joints, joints);
         if (!empty.checker().isFree(joints))
             return std::nullopt;
         const Eigen::Vector3d back = backwards(context, joints);
-        Keyframe keyframe{joints, shortLine(context, empty.checker(), joints, back), {}};
+        Keyframe keyframe{joints, shortLine(context, empty.checker(LEAST_CLEARANCE + spare), joints, back), {}};
         if (keyframe.retreat.empty())
             return std::nullopt;
         keyframe.lift = liftFrom(context, joints, loaded,
@@ -242,13 +258,23 @@ namespace ompl_tamp::detail::arm
 
         const auto leg = std::make_shared<Leg>(Leg{node.situation, {}, action, mode.obstacles.excused});
         const bool loaded = node.situation.held != NOTHING;
+        const auto gentlePace = [&](const Joints &a, const Joints &b)
+        {
+            const InverseKinematics &kinematics = context.model.kinematics();
+            return (kinematics.forward(a.data()).translation() - kinematics.forward(b.data()).translation()).norm() /
+                   GENTLE_SPEED / context.difference(a, b).norm();
+        };
         if (!node.departure.empty())
-            leg->waypoints = {{node.situation.joints}, {node.departure[0], LEAST_CLEARANCE, loaded}};
+            leg->waypoints = {{node.situation.joints},
+                              {node.departure[0], LEAST_CLEARANCE, loaded, false,
+                               loaded ? 0. : gentlePace(node.situation.joints, node.departure[0])}};
         const double blendClearance = std::max(std::min(LEAST_CLEARANCE, clearance), clearance / 2.);
         for (std::size_t i = 0; i < path->size(); ++i)
             leg->waypoints.push_back({std::move((*path)[i]), blendClearance, false, i > 1 && i + 2 < path->size()});
         if (!arrival.empty())
-            leg->waypoints.insert(leg->waypoints.end(), {{arrival[0], LEAST_CLEARANCE, loaded}, {goal}});
+            leg->waypoints.insert(leg->waypoints.end(),
+                                  {{arrival[0], LEAST_CLEARANCE, loaded},
+                                   {goal, LEAST_CLEARANCE, false, false, gentlePace(arrival[0], goal)}});
         node.legs.push_back(leg);
         node.situation.joints = goal;
         node.departure.clear();
@@ -269,10 +295,7 @@ namespace ompl_tamp::detail::arm
         spheres::Obstacles alone;
         alone.add(solid, pose);
         const Model &model = context.model;
-        const int held = leg.from.held;
-        const auto loaded = held != NOTHING
-                                ? std::optional(model.carrying(model.objects[held].shrunk, leg.from.poses[held]))
-                                : std::nullopt;
+        const auto loaded = leg.from.held != NOTHING ? std::optional(model.carryingLoosely(leg.from)) : std::nullopt;
         const CollisionChecker checker{loaded ? *loaded : model.robot, alone, clearance};
         for (std::size_t i = 0; i + 1 < leg.waypoints.size(); ++i)
             if (const Joints &from = leg.waypoints[i].joints;

@@ -66,8 +66,10 @@ namespace ompl_tamp::detail::arm
         Path lift;     ///< with the load
     };
 
-    /** Completes `joints`, at which the tool holds a resting object. `empty` has that object among its obstacles. */
-    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded);
+    /** Completes `joints`, at which the tool holds a resting object. `empty` has that object among its obstacles. The
+     * retreat keeps `spare` beyond the least clearance. */
+    std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded,
+                                       double spare);
 
     /** The lift with which to begin, if the load is still where it rests. */
     Path firstLift(const Context &context, const Situation &situation);

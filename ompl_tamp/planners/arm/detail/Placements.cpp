@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/arm/detail/Placements.h>
 
+#include <ompl_tamp/geometry/detail/Gap.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 #include <ompl_tamp/planners/arm/detail/Slots.h>
 
@@ -33,6 +34,21 @@ namespace ompl_tamp::detail::arm
         /** In metres. A place that is less far behind a feasible one is not worth another search. */
         constexpr double LEAST_DEPTH_GAIN = 0.008;
 
+        /** A mesh is let go this far above its support, since a scanned shape is not exact to less. */
+        constexpr double MESH_DROP = 7e-4;
+
+        /** Jaws may shift a mesh by this much as they close, since they meet it at points and not on faces. */
+        constexpr double MESH_PLAY = 2e-3;
+
+        /** The floor of a tote or a tray is no thicker than twice this. */
+        constexpr double USUAL_FLOOR = 0.01;
+
+        /** A mesh is stood on another face only if it would take a slope of this to tip it from there. */
+        constexpr double LEAST_TIPPING_SLOPE = 0.2;
+
+        /** An object lies stably if its centre of mass is this far inside its support polygon. */
+        constexpr double LEAST_STABILITY = 3e-4;
+
         Eigen::Matrix3d yawBy(double angle)
         {
             return Eigen::AngleAxisd(angle, Vector3d::UnitZ()).toRotationMatrix();
@@ -45,6 +61,24 @@ namespace ompl_tamp::detail::arm
             return std::atan2(block.frame(1, side), block.frame(0, side));
         }
 
+        /** For a mesh that is near to rocking: the lowest of its stable faces that is only a little way off. */
+        std::optional<Stance> steadierStance(const Solid &solid, const Eigen::Isometry3d &pose)
+        {
+            constexpr double rockingMargin = 2.5e-3, mostTurn = 0.3;
+            if (solid.isConvex() || stabilityMargin(solid, pose) >= rockingMargin)
+                return std::nullopt;
+            for (const Vector3d &face : stableFaces(solid))
+                if (-(pose.linear() * face).z() > std::cos(mostTurn))
+                    return Stance::of(solid, standingOn(face, pose.linear()));
+            return std::nullopt;
+        }
+
+        Block levelBoundsOf(const Solid &solid, const Eigen::Isometry3d &pose)
+        {
+            const Stance stance = Stance::of(solid, pose.linear());
+            return {pose * stance.inBlock.inverse(), stance.half, stance.round};
+        }
+
         /** Its extent in a level frame. */
         Eigen::AlignedBox2d footprint(const Block &block, const Eigen::Matrix3d &axes)
         {
@@ -54,27 +88,26 @@ namespace ompl_tamp::detail::arm
         }
     }  // namespace
 
-    std::vector<Block> supportsFor(const Model &model, const Situation &situation, const GroundBinding &binding)
+    std::vector<Support> supportsFor(const Model &model, const Situation &situation, const GroundBinding &binding)
     {
-        std::vector<Block> supports;
-        for (int solid = 0; solid < model.solidCount(); ++solid)
+        // The bounds of a mesh say little of how low it can lie.
+        const Solid &object = model.objects[binding.release].solid;
+        const double leastHeight = object.isConvex() ? object.bounds().sizes().minCoeff() : 0.;
+        const auto meetsRegion = [&](const Block &top)
         {
-            if (!allowsSupport(model, binding, solid) || !canCarry(model, situation, solid))
-                continue;
-            const Block block = model.blockOf(situation, solid);
-            if (binding.in != NOTHING)
-            {
-                const Block region = model.region(binding.in);
-                const double height = block.level(1.) - region.frame(2, 3), half = region.reach(Vector3d::UnitZ());
-                const Eigen::Matrix3d axes = yawBy(yawOf(region));
-                if (height < -half - RESTING_GAP ||
-                    height + model.objects[binding.release].solid.bounds().sizes().minCoeff() > half + RESTING_GAP ||
-                    !footprint(block, axes).intersects(footprint(region, axes)))
-                    continue;
-            }
-            if (block.inset(block.frame.translation()) >= LEAST_INSET)
-                supports.push_back(block);
-        }
+            const Block region = model.region(binding.in);
+            const double height = top.level(1.) - region.frame(2, 3), half = region.reach(Vector3d::UnitZ());
+            const Eigen::Matrix3d axes = yawBy(yawOf(region));
+            return height >= -half - RESTING_GAP && height + leastHeight <= half + RESTING_GAP &&
+                   footprint(top, axes).intersects(footprint(region, axes));
+        };
+        std::vector<Support> supports;
+        for (int solid = 0; solid < model.solidCount(); ++solid)
+            if (allowsSupport(model, binding, solid) && solid != situation.held)
+                for (const LevelTop &top : model.topsOf(situation, solid))
+                    if (top.bounds.inset(top.bounds.frame.translation()) >= LEAST_INSET &&
+                        (binding.in == NOTHING || meetsRegion(top.bounds)))
+                        supports.push_back({top, solid});
         return supports;
     }
 
@@ -88,45 +121,70 @@ namespace ompl_tamp::detail::arm
       , action_(action)
       , binding_(model_.bindings[index(action)])
       , later_(std::move(later))
-      , now_(model_.blockOf(situation, binding_.release))
+      , now_(model_.poseOf(situation, binding_.release))
+      , stance_(stanceOf(binding_.release))
+      , steadier_(steadierStance(model_.solidOf(binding_.release), now_))
       , supports_(supportsFor(model_, situation, binding_))
     {
         situation_.held = NOTHING;
         // Wide tops are likelier to be meant than the edges of walls, so they are drawn more often.
-        const auto width = [](const Block &block) { return block.inset(block.frame.translation()); };
         std::stable_sort(supports_.begin(), supports_.end(),
-                         [&](const Block &a, const Block &b) { return width(a) > width(b); });
+                         [](const Support &a, const Support &b) { return a.top.area > b.top.area; });
+        if (supports_.size() > 1 && binding_.in != NOTHING)
+            std::stable_partition(supports_.begin(), supports_.end(),
+                                  [&](const Support &support) { return !isBuried(support.top.bounds); });
         if (!later_.empty() && !supports_.empty() && isCovered())
             inwards_ = inwards();
     }
 
-    Eigen::Matrix3d Placements::standing(double spread) const
+    bool Placements::isBuried(const Block &top) const
+    {
+        static const Solid probe = Solid::cylinder(LEAST_INSET, 2. * USUAL_FLOOR);
+        const Block region = model_.region(binding_.in);
+        const Eigen::Isometry3d above(
+            Eigen::Translation3d(region.frame(0, 3), region.frame(1, 3), top.level(1.) + USUAL_FLOOR + RESTING_GAP));
+        return std::any_of(
+            model_.scene.obstacles.begin(), model_.scene.obstacles.end(),
+            [&](const NamedSolid &obstacle)
+            { return !keepsGap(probe, above, obstacle.placed.solid, obstacle.placed.pose, RESTING_GAP / 2.); });
+    }
+
+    Stance Placements::stanceOf(int object) const
+    {
+        const Solid &solid = model_.objects[object].solid;
+        const Eigen::Isometry3d pose = model_.poseOf(situation_, object);
+        const bool stays =
+            !solid.isConvex() && object != situation_.held && stabilityMargin(solid, pose) >= LEAST_STABILITY;
+        return Stance::of(solid, stays ? Eigen::Matrix3d(pose.linear()) : nearestRest(solid, pose.linear()));
+    }
+
+    Stance Placements::drawStance(double spread) const
     {
         Random &random = context_.random;
-        int axis = now_.round ? 2 : now_.steepestAxis();
-        double sign = now_.frame(2, axis) < 0. ? -1. : 1.;
-        if (spread > 0.5 && random.chance(TOPPLED_SHARE))
-            std::tie(axis, sign) =
-                std::pair(now_.round ? 2 : static_cast<int>(random.index(3)), random.chance(0.5) ? 1. : -1.);
-        Eigen::Matrix3d rotation;
-        rotation.col(axis) = sign * Vector3d::UnitZ();
-        rotation.col((axis + 1) % 3) = Vector3d::UnitX();
-        rotation.col((axis + 2) % 3) = sign * Vector3d::UnitY();
-        return rotation;
+        if (spread <= 0.5 || !random.chance(TOPPLED_SHARE))
+            return steadier_ && (spread < 1. || random.chance(0.5)) ? *steadier_ : stance_;
+        const Solid &solid = model_.objects[binding_.release].solid;
+        const std::vector<Vector3d> &faces = stableFaces(solid);
+        const Eigen::Isometry3d toppled(standingOn(faces[random.index(faces.size())], now_.linear()));
+        const double height = (toppled * Mass::of(solid).center).z() - bottomOf(solid, toppled);
+        return solid.isConvex() || stabilityMargin(solid, toppled) >= LEAST_TIPPING_SLOPE * height
+                   ? Stance::of(solid, toppled.linear())
+                   : stance_;
     }
 
     Eigen::Isometry3d Placements::draw(double spread) const
     {
         Random &random = context_.random;
-        const Block &support = supports_[std::min(random.index(supports_.size()), random.index(supports_.size()))];
+        const Block &support =
+            supports_[std::min(random.index(supports_.size()), random.index(supports_.size()))].top.bounds;
         const bool stacks = binding_.onto != NOTHING && binding_.onto < model_.objectCount();
         const double areaYaw = yawOf(binding_.in != NOTHING ? model_.region(binding_.in) : support);
+        const Stance stance = drawStance(spread);
         const bool aligned =
-            !now_.round && (stacks ? !random.chance(spread / 2.) : binding_.in != NOTHING && random.chance(0.5));
-        Block block = now_;
-        block.frame.linear() =
-            yawBy(aligned ? areaYaw + M_PI_2 * static_cast<double>(random.index(4)) : random.uniform(-M_PI, M_PI)) *
-            standing(spread);
+            !stance.round && (stacks ? !random.chance(spread / 2.) : binding_.in != NOTHING && random.chance(0.5));
+        const double yaw =
+            aligned ? areaYaw + M_PI_2 * static_cast<double>(random.index(4)) : random.uniform(-M_PI, M_PI);
+        const Block block = stance.at(Vector3d::Zero(), yaw);
 
         const Eigen::Matrix3d axes = yawBy(areaYaw);
         const Eigen::Vector2d half = footprint(block, axes).sizes() / 2.;
@@ -139,7 +197,9 @@ namespace ompl_tamp::detail::arm
         if (binding_.in != NOTHING)
         {
             const Eigen::AlignedBox2d region = footprint(model_.region(binding_.in), axes);
-            const Eigen::Vector2d margin = (half.array() + PLACEMENT_MARGIN).matrix().cwiseMin(region.sizes() / 2.);
+            const Eigen::Vector2d margin = (half.array() + PLACEMENT_MARGIN + context_.slack(binding_.release))
+                                               .matrix()
+                                               .cwiseMin(region.sizes() / 2.);
             area = {area.min().cwiseMax(region.min() + margin).cwiseMin(region.max() - margin),
                     area.max().cwiseMin(region.max() - margin).cwiseMax(region.min() + margin)};
         }
@@ -147,18 +207,22 @@ namespace ompl_tamp::detail::arm
             area.min() + area.sizes().cwiseProduct(Eigen::Vector2d{random.uniform(), random.uniform()});
         if (stacks)
             point = area.center() + spread * (point - area.center());
-        else if (const Eigen::Vector2d near =
-                     footprint(now_, axes).center() + NEARBY * Eigen::Vector2d{random.gaussian(), random.gaussian()};
+        else if (const Eigen::Vector2d near = (axes.transpose() * now_.translation()).head<2>() +
+                                              NEARBY * Eigen::Vector2d{random.gaussian(), random.gaussian()};
                  random.chance(NEARBY_SHARE) && area.contains(near))
             point = near;
-        block.frame.translation() =
-            axes * Vector3d(point.x(), point.y(), support.level(1.) + block.half[block.steepestAxis()]);
-        return block.frame;
+        return poseAt(stance, axes * Vector3d(point.x(), point.y(), support.level(1.)), yaw);
+    }
+
+    Eigen::Isometry3d Placements::poseAt(const Stance &stance, Vector3d base, double yaw) const
+    {
+        base.z() += model_.objects[binding_.release].solid.isConvex() ? 0. : MESH_DROP;
+        return stance.at(base, yaw).frame * stance.inBlock;
     }
 
     std::vector<Eigen::Isometry3d> Placements::packed() const
     {
-        const Block &support = supports_[0];
+        const Block &support = supports_[0].top.bounds;
         const Block place = binding_.in != NOTHING ? model_.region(binding_.in) : support;
         // Filling begins at the far side, so that nothing is put in front of what is still to come.
         const Vector3d away =
@@ -173,35 +237,32 @@ namespace ompl_tamp::detail::arm
         const auto withFingers = [&](const Eigen::Vector2d &size) { return (size.array() + 2. * hand_.span()).prod(); };
         for (int solid = 0; solid < model_.solidCount(); ++solid)
         {
-            const Block block = model_.blockOf(situation_, solid);
+            const Block block = solid < model_.objectCount() && !model_.solidOf(solid).isConvex()
+                                    ? levelBoundsOf(model_.solidOf(solid), situation_.poses[solid])
+                                    : model_.blockOf(situation_, solid);
             const double above = block.frame(2, 3) - support.level(1.), half = block.reach(Vector3d::UnitZ());
-            if (solid != binding_.release && std::count(later_.begin(), later_.end(), solid) == 0 &&
-                above + half > RESTING_GAP && above - half < 2. * now_.reach(Vector3d::UnitZ()) &&
-                footprint(block, axes).intersects(area))
+            if (solid != binding_.release && solid != supports_[0].solid &&
+                std::count(later_.begin(), later_.end(), solid) == 0 && above + half > RESTING_GAP &&
+                above - half < 2. * stance_.half.z() && footprint(block, axes).intersects(area))
                 demand += withFingers(taken.emplace_back(footprint(block, axes)).intersection(area).sizes());
         }
         std::vector<Eigen::Vector2d> sizes;
         for (std::size_t i = 0; i <= later_.size(); ++i)
-        {
-            const Block block = i == 0 ? now_ : model_.blockOf(situation_, later_[i - 1]);
-            const int up = block.round ? 2 : block.steepestAxis();
-            demand += withFingers(sizes.emplace_back(2. * block.half[(up + 1) % 3], 2. * block.half[(up + 2) % 3]));
-        }
+            demand += withFingers(sizes.emplace_back(2. * (i == 0 ? stance_ : stanceOf(later_[i - 1])).half.head<2>()));
         std::vector<std::pair<double, Eigen::Isometry3d>> poses;
+        const bool isSquare = std::abs(sizes[0].x() - sizes[0].y()) < 1e-9;
         for (int turned = 0; turned < 2 && demand > area.volume(); ++turned)
         {
             for (const auto &[center, room] : packFirst(area, taken, sizes, hand_.jaws()))
                 for (int quarter = 0; quarter < 4; ++quarter)
                 {
-                    if (quarter % 2 != turned && sizes[0].x() != sizes[0].y())
+                    if (quarter % 2 != turned && !isSquare)
                         continue;
-                    Block block = now_;
-                    block.frame.linear() = axes * yawBy(M_PI_2 * quarter) * standing(0.);
-                    block.frame.translation() =
-                        axes * Vector3d(center.x(), center.y(), support.level(1.) + block.half[block.steepestAxis()]);
-                    poses.emplace_back(-room, block.frame);
+                    poses.emplace_back(-room,
+                                       poseAt(stance_, axes * Vector3d(center.x(), center.y(), support.level(1.)),
+                                              yawOf(place) + M_PI_2 * (quarters + quarter)));
                 }
-            if (sizes[0].x() == sizes[0].y() && !poses.empty())
+            if (isSquare && !poses.empty())
                 break;
             for (Eigen::Vector2d &size : sizes)
                 size.reverseInPlace();
@@ -218,7 +279,7 @@ namespace ompl_tamp::detail::arm
         const Solid column = Solid::cylinder(LEAST_INSET, HEADROOM);
         const Eigen::Isometry3d above(
             Eigen::Translation3d(region.frame(0, 3), region.frame(1, 3),
-                                 supports_[0].level(1.) + 2. * now_.reach(Vector3d::UnitZ()) + HEADROOM / 2.));
+                                 supports_[0].top.bounds.level(1.) + 2. * stance_.half.z() + HEADROOM / 2.));
         return std::any_of(model_.scene.obstacles.begin(), model_.scene.obstacles.end(),
                            [&](const NamedSolid &obstacle)
                            { return column.collides(above, obstacle.placed.solid, obstacle.placed.pose); });
@@ -235,15 +296,26 @@ namespace ompl_tamp::detail::arm
         return yawBy(yawOf(region) + M_PI_2 * quarters).col(0);
     }
 
+    bool Placements::liesWell(const Eigen::Isometry3d &pose) const
+    {
+        const Solid &solid = model_.objects[binding_.release].solid;
+        situation_.poses[binding_.release] = pose;
+        return (binding_.in == NOTHING || model_.region(binding_.in).depth(solid, pose) > -RESTING_GAP / 2.) &&
+               isClear(solid, Eigen::Translation3d(0., 0., CLEAR_RISE) * pose, obstacles_, PLACEMENT_MARGIN / 2.) &&
+               liesAsAsked(model_, situation_, binding_, PLACEMENT_MARGIN);
+    }
+
     bool Placements::isSound(const Eigen::Isometry3d &pose) const
     {
-        situation_.poses[binding_.release] = pose;
-        const Block block = model_.blockOf(situation_, binding_.release);
-        return model_.kinematics().shortfall(pose.translation()) < block.half.norm() &&
-               (binding_.in == NOTHING || block.depthIn(model_.region(binding_.in)) > -RESTING_GAP / 2.) &&
-               isClear(model_.objects[binding_.release].shortened[block.steepestAxis()], pose, obstacles_,
-                       PLACEMENT_MARGIN / 2.) &&
-               liesAsAsked(model_, situation_, binding_, PLACEMENT_MARGIN);
+        if (model_.kinematics().shortfall(pose.translation()) >= model_.objects[binding_.release].solid.radius() ||
+            !liesWell(pose))
+            return false;
+        // It must do as well if the object is off to any side, in the hand or against its neighbours.
+        const double slack = context_.largestSlack() + (model_.solidOf(binding_.release).isConvex() ? 0. : MESH_PLAY);
+        for (int side = 0; slack > 0. && side < 4; ++side)
+            if (!liesWell(Eigen::Translation3d(slack * yawBy(M_PI_2 * side).col(0)) * pose))
+                return false;
+        return true;
     }
 
     bool Placements::keepBehind(const Eigen::Isometry3d &pose)
@@ -259,11 +331,11 @@ namespace ompl_tamp::detail::arm
         for (int other = 0; other < model_.objectCount(); ++other)
             if (other != binding_.release)
                 crowding = std::max(crowding,
-                                    hand_.span() + 2. * now_.half.minCoeff() +
+                                    hand_.span() + 2. * stance_.half.minCoeff() +
                                         model_.objects[other].solid.bounds().max().minCoeff() -
                                         (situation_.poses[other].translation() - pose.translation()).head<2>().norm());
-        return (pose.translation() - now_.frame.translation()).norm() + CROWDING_COST * crowding +
-               TURN_COST * angleBetween(pose.linear(), now_.frame.linear());
+        return (pose.translation() - now_.translation()).norm() + CROWDING_COST * crowding +
+               TURN_COST * angleBetween(pose.linear(), now_.linear());
     }
 
     std::vector<Eigen::Isometry3d> Placements::sample(double spread) const

@@ -1,9 +1,17 @@
 #pragma once
 
+#include <ompl_tamp/geometry/detail/Stance.h>
 #include <ompl_tamp/planners/arm/detail/Hand.h>
 
 namespace ompl_tamp::detail::arm
 {
+    /** A level top, and the solid that has it. */
+    struct Support
+    {
+        LevelTop top;
+        int solid;
+    };
+
     /** Poses at which an action may set its object down. */
     class Placements
     {
@@ -24,7 +32,14 @@ namespace ompl_tamp::detail::arm
         bool keepBehind(const Eigen::Isometry3d &pose);
 
     private:
-        Eigen::Matrix3d standing(double spread) const;
+        /** As it lies, if it is stable so, and else on the nearest stable face. */
+        Stance stanceOf(int object) const;
+        Stance drawStance(double spread) const;
+
+        /** Whether a fixed solid lies on the top, as the floor of a tote does on a table. */
+        bool isBuried(const Block &top) const;
+        bool liesWell(const Eigen::Isometry3d &pose) const;
+        Eigen::Isometry3d poseAt(const Stance &stance, Eigen::Vector3d base, double yaw) const;
         Eigen::Isometry3d draw(double spread) const;
         std::vector<Eigen::Isometry3d> packed() const;
         /** Whether the region is under a roof, as in a shelf, so that it must be filled from the back. */
@@ -42,12 +57,14 @@ namespace ompl_tamp::detail::arm
         symbolic::ActionId action_;
         const GroundBinding &binding_;
         std::vector<int> later_;
-        Block now_;
-        std::vector<Block> supports_;
+        Eigen::Isometry3d now_;
+        Stance stance_;
+        std::optional<Stance> steadier_;  ///< tried first
+        std::vector<Support> supports_;
         std::optional<Eigen::Vector3d> inwards_;  ///< if the place is to be filled from the back
         double leastDepth_{-UNLIMITED};           ///< along that
     };
 
-    /** The solids that the binding allows, with a level top that an object in its region, if any, could stand on. */
-    std::vector<Block> supportsFor(const Model &model, const Situation &situation, const GroundBinding &binding);
+    /** The level tops that the binding allows, on which an object in its region, if any, could stand. */
+    std::vector<Support> supportsFor(const Model &model, const Situation &situation, const GroundBinding &binding);
 }  // namespace ompl_tamp::detail::arm

@@ -11,10 +11,22 @@ namespace ompl_tamp::detail::arm
         /** A batch draws this many grasps. Inverse kinematics is tried for the best few, each with a few placements. */
         constexpr int GRASPS_IN_BATCH = 64, GRASPS_TRIED = 5, PLACEMENTS_TRIED = 4;
 
+        /** The jaws must be closed on each grasp of a mesh to rate it, so the first batch stops at this many. */
+        constexpr std::size_t PLAIN_MESH_GRASPS = 24;
+
         /** Batches until the samplers draw from all that the rules allow. */
         constexpr double BATCHES_TO_FULL_SPREAD = 4.;
         /** At a greater effort they start again after this many, so that the plain choices are drawn afresh too. */
         constexpr int BATCHES_PER_ROUND = 8;
+
+        /** The room that each batch of a round leaves round the hand, in m, for servos that lag and fingers that
+         * overshoot. At a greater effort, the last leaves none. */
+        constexpr std::array<double, BATCHES_PER_ROUND> SPARE_ROOM{3e-3, 3e-3, 2.5e-3, 2e-3, 2e-3, 1.5e-3, 1e-3, 1e-3};
+
+        /** A mesh has grasps to spare, and no flat sides for a finger to slide along. */
+        constexpr double FIRST_MESH_SPARE_ROOM = 5e-3;
+        /** A retreat keeps this share of the room, which allows for its not being quite straight. */
+        constexpr double RETREAT_SPARE_SHARE = 0.8;
 
         /** Random seeds for inverse kinematics. A base needs more, since most places for it are blocked. */
         constexpr int ARM_SEEDS = 3, BASE_SEEDS = 40;
@@ -30,11 +42,23 @@ namespace ompl_tamp::detail::arm
         constexpr double BLOCKER_COST = 4. * M_PI;
         /** The noise on a grasp's cost at full spread. It is as large, so that any grasp may come first. */
         constexpr double GRASP_COST_NOISE = BLOCKER_COST;
+        /** The grasps of a mesh differ from batch to batch anyway, and far more in how well they hold. */
+        constexpr double MESH_GRASP_COST_NOISE = 2.;
 
         constexpr int GOAL_ATTEMPTS = 300;
 
         /** Of so many draws from an action's model, the one that is quickest to reach is tried first. */
         constexpr int SAMPLES_COMPARED = 12;
+
+        /** A grasp that has been turned may be off centre by this, and skewed by that many radians. */
+        constexpr double TURNED_OFFSET = 2e-3, TURNED_SKEW = 0.05;
+
+        bool staysCentred(const Model &model, int object, const Eigen::Isometry3d &pose)
+        {
+            const std::optional<Grip> grip = model.gripOf(object, pose);
+            return grip && std::abs(grip->offCenter) <= TURNED_OFFSET &&
+                   (grip->skew <= TURNED_SKEW || model.solidOf(object).kind() != Solid::Kind::Box);
+        }
 
         bool proposesPoses(const GroundBinding &binding)
         {
@@ -84,13 +108,12 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Eigen::Isometry3d> Refinement::adaptGrasp(const Eigen::Isometry3d &grasp, double spread) const
     {
-        if (!adapts_ || model_.rules.grasps)
+        if (!adapts_ || model_.hasOwnGrasps(object_))
             return grasp;
         const Eigen::Isometry3d &pose = node_.situation.poses[object_];
         const std::optional<Eigen::Isometry3d> tool = turnToReach(pose * grasp, spread);
-        return tool && jawsFit(model_.gripper(), *tool, model_.blockOf(node_.situation, object_))
-                   ? std::optional(pose.inverse() * *tool)
-                   : std::nullopt;
+        return tool && staysCentred(model_, object_, tool->inverse() * pose) ? std::optional(pose.inverse() * *tool)
+                                                                             : std::nullopt;
     }
 
     std::optional<Eigen::Isometry3d> Refinement::adaptPlacement(const Eigen::Isometry3d &placement,
@@ -110,12 +133,19 @@ namespace ompl_tamp::detail::arm
             return {node_.situation.poses[object_].inverse()};
         const Eigen::Isometry3d pose = model_.poseOf(node_.situation, object_),
                                 tool = model_.kinematics().forward(node_.situation.joints.data());
+        const double noise = model_.solidOf(object_).isConvex() ? GRASP_COST_NOISE : MESH_GRASP_COST_NOISE;
         std::vector<std::pair<double, Eigen::Isometry3d>> found;
-        for (int i = 0; i < GRASPS_IN_BATCH; ++i)
+        const std::size_t enough =
+            spread == 0. && !model_.solidOf(object_).isConvex() ? PLAIN_MESH_GRASPS : GRASPS_IN_BATCH;
+        for (int i = 0; i < GRASPS_IN_BATCH && found.size() < enough; ++i)
         {
-            std::optional<Eigen::Isometry3d> grasp = hand_.sampleGrasp(object_, spread);
-            if (grasp && atSource)
-                grasp = adaptGrasp(*grasp, spread);
+            context_.poll();
+            const std::optional<RatedGrasp> drawn =
+                drawGrasp(context_, object_, pose.linear(), spread, hand_.coneFor(object_));
+            if (!drawn)
+                continue;
+            reach(Stage::NoGrasp);
+            const std::optional<Eigen::Isometry3d> grasp = atSource ? adaptGrasp(drawn->pose, spread) : drawn->pose;
             if (!grasp || std::any_of(found.begin(), found.end(),
                                       [&](const auto &other) { return isSamePose(other.second, *grasp); }))
                 continue;
@@ -127,9 +157,9 @@ namespace ompl_tamp::detail::arm
             const auto blockers = atSource && request_.sparesIgnored
                                       ? std::count_if(request_.ignored.begin(), request_.ignored.end(), meets)
                                       : 0;
-            found.emplace_back(BLOCKER_COST * static_cast<double>(blockers) + turn +
+            found.emplace_back(BLOCKER_COST * static_cast<double>(blockers) + drawn->cost + turn +
                                    (rotation * model_.gripper().approach).z() +
-                                   GRASP_COST_NOISE * spread * context_.random.uniform(),
+                                   noise * spread * context_.random.uniform(),
                                *grasp);
         }
         return inOrder(std::move(found));
@@ -144,7 +174,7 @@ namespace ompl_tamp::detail::arm
     {
         const auto meets = [&](const auto &leg)
         { return findCollision(context_, *leg, model_.objects[object_].solid, placement, KEEP_OUT_GAP).has_value(); };
-        const auto fits = [&](const Choice &next) { return hand_.fits(placement * next.grasp, others_); };
+        const auto fits = [&](const Choice &next) { return hand_.fits(object_, placement, next.grasp, others_); };
         return (request_.nextGrasps.empty() ||
                 std::any_of(request_.nextGrasps.begin(), request_.nextGrasps.end(), fits)) &&
                std::none_of(request_.keepOut.begin(), request_.keepOut.end(), meets);
@@ -190,7 +220,8 @@ namespace ompl_tamp::detail::arm
                 loaded.emplace(model_, situation, request_.ignored);
             }
             if (std::optional<Keyframe> keyframe =
-                    loaded ? keyframeAt(context_, joints, *empty, *loaded) : std::nullopt)
+                    loaded ? keyframeAt(context_, joints, *empty, *loaded, RETREAT_SPARE_SHARE * spareRoundObject())
+                           : std::nullopt)
                 return keyframe;
         }
         return std::nullopt;
@@ -202,7 +233,7 @@ namespace ompl_tamp::detail::arm
                std::any_of(request_.nextGrasps.begin(), request_.nextGrasps.end(),
                            [&](const Choice &next)
                            {
-                               return hand_.fits(placement * next.grasp, others_) &&
+                               return hand_.fits(object_, placement, next.grasp, others_) &&
                                       findKeyframe(placement, next.grasp, context_.drives() ? seed : next.place,
                                                    NOTHING, spread);
                            });
@@ -230,7 +261,7 @@ namespace ompl_tamp::detail::arm
             if (!adapted)
                 continue;
             const Eigen::Isometry3d &placement = *adapted;
-            if (!hand_.fits(placement * seeds.grasp, others_) || !leavesRoom(placement))
+            if (!hand_.fits(object_, placement, seeds.grasp, others_, spare_) || !leavesRoom(placement))
                 continue;
             if (!canPick())
                 break;
@@ -372,6 +403,7 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Node> Refinement::run(int batches, int effort)
     {
+        effort_ = effort;
         samples_ = effort * (context_.drives() ? BASE_SAMPLES : ARM_SAMPLES);
         if (object_ == NOTHING)
             return moveThrough({}, {});
@@ -380,13 +412,13 @@ namespace ompl_tamp::detail::arm
             hint.grasp = grasp_ != nullptr ? hint.grasp : node_.situation.poses[object_].inverse();
             hint.pick = hint.pick.size() > 0 ? hint.pick : hint.place;
             if (failedPaths_ < MOST_FAILED_PATHS / 2 && (!placements_ || placements_->isSound(hint.placement)) &&
-                (grasp_ == nullptr || hand_.fits(node_.situation.poses[object_] * hint.grasp, others_)))
+                (grasp_ == nullptr || hand_.fits(object_, node_.situation.poses[object_], hint.grasp, others_)))
                 if (std::optional<Node> node = tryGrasp(hint, {hint.placement}, 0.5))
                     return node;
         }
         std::optional<std::pair<Node, Choice>> best;
         for (int batch = 0; batch < batches && failedPaths_ < MOST_FAILED_PATHS; ++batch)
-            if (std::optional<Node> node = tryBatch(std::min(1., batch % BATCHES_PER_ROUND / BATCHES_TO_FULL_SPREAD)))
+            if (std::optional<Node> node = tryBatch(batch % BATCHES_PER_ROUND))
             {
                 // On a shelf, any room that is left behind an object is lost to those that follow.
                 if (!placements_ || !placements_->keepBehind(choice.placement))
@@ -400,14 +432,18 @@ namespace ompl_tamp::detail::arm
         return std::move(best->first);
     }
 
-    std::optional<Node> Refinement::tryBatch(double spread)
+    std::optional<Node> Refinement::tryBatch(int batch)
     {
+        const double spread = std::min(1., batch / BATCHES_TO_FULL_SPREAD);
+        spare_ = effort_ > 1 && batch + 1 == BATCHES_PER_ROUND ? 0. : SPARE_ROOM[batch];
+        if (batch == 0 && !model_.solidOf(object_).isConvex())
+            spare_ = FIRST_MESH_SPARE_ROOM;
         const std::vector<Eigen::Isometry3d> grasps = sampleGrasps(spread, true);
         // The first that fits mostly does, so the others are tested only when their turn comes.
         const auto fitsAtSource = [&](const Eigen::Isometry3d &grasp)
         {
-            return grasp_ == nullptr ||
-                   (hand_.fits(node_.situation.poses[object_] * grasp, others_) && hand_.fitsRound(object_, grasp));
+            return grasp_ == nullptr || (hand_.fits(object_, node_.situation.poses[object_], grasp, others_, spare_) &&
+                                         hand_.holds(object_, grasp, spareRoundObject()));
         };
         auto grasp = std::find_if(grasps.begin(), grasps.end(), fitsAtSource);
         if (grasp == grasps.end())
@@ -417,7 +453,8 @@ namespace ompl_tamp::detail::arm
         const auto fitsSome = [&](const Eigen::Isometry3d &candidate)
         {
             return std::any_of(placements.begin(), placements.end(),
-                               [&](const Eigen::Isometry3d &pose) { return hand_.fits(pose * candidate, others_); });
+                               [&](const Eigen::Isometry3d &pose)
+                               { return hand_.fits(object_, pose, candidate, others_, spare_); });
         };
         for (int tried = 0; grasp != grasps.end() && tried < GRASPS_TRIED && failedPaths_ < MOST_FAILED_PATHS;
              grasp = std::find_if(grasp + 1, grasps.end(), fitsAtSource))
@@ -445,11 +482,12 @@ namespace ompl_tamp::detail::arm
             for (const Eigen::Isometry3d &grasp : sampleGrasps(spread, false))
             {
                 context_.poll();
-                if (!hand_.fitsRound(object_, grasp))
+                if (!hand_.holds(object_, grasp))
                     continue;
-                const auto placement = std::find_if(placements.begin(), placements.end(),
-                                                    [&](const Eigen::Isometry3d &pose)
-                                                    { return hand_.fits(pose * grasp, others_) && leavesRoom(pose); });
+                const auto placement =
+                    std::find_if(placements.begin(), placements.end(),
+                                 [&](const Eigen::Isometry3d &pose)
+                                 { return hand_.fits(object_, pose, grasp, others_) && leavesRoom(pose); });
                 if (placement == placements.end())
                     continue;
                 if (const auto keyframe = findKeyframe(*placement, grasp, node_.situation.joints, release_->at, spread))
@@ -470,8 +508,12 @@ namespace ompl_tamp::detail::arm
         const std::string object = model_.label(object_);
         switch (stage)
         {
+            case Stage::NoContacts:
+                return model_.fingers() != nullptr
+                           ? "no two opposite faces of " + object + " were found that the jaws can span"
+                           : "no face of " + object + " was found on which the cup seals";
             case Stage::NoGrasp:
-                return "the open hand fits round " + object + " nowhere";
+                return "the hand fits round " + object + " nowhere, open and as it closes";
             case Stage::NoPlacement:
                 return "no free place was found for " + object;
             case Stage::NoCommonGrasp:

@@ -34,6 +34,7 @@ namespace ompl_tamp::detail::arm
         /** How far the best attempt got. */
         enum class Stage
         {
+            NoContacts,
             NoGrasp,
             NoPlacement,
             NoCommonGrasp,
@@ -58,7 +59,7 @@ namespace ompl_tamp::detail::arm
         std::string explainFailure() const;
 
         Choice choice;  ///< of the attempt that succeeded
-        Stage stage{Stage::NoGrasp};
+        Stage stage{Stage::NoContacts};
 
     private:
         /** An arm with fewer than six joints can take hardly any pose that is drawn at random, so each is turned about
@@ -75,7 +76,7 @@ namespace ompl_tamp::detail::arm
                                              const Joints &seed, int region, double spread) const;
         std::optional<Joints> findGoal(const Node &node, int region, int attempt) const;
         bool nextGraspFits(const Eigen::Isometry3d &placement, const Joints &seed, double spread) const;
-        std::optional<Node> tryBatch(double spread);
+        std::optional<Node> tryBatch(int batch);
         std::optional<Node> tryGrasp(const Choice &seeds, const std::vector<Eigen::Isometry3d> &placements,
                                      double spread);
         std::optional<Node> moveThrough(const std::optional<Keyframe> &pick, const std::optional<Keyframe> &place);
@@ -86,6 +87,12 @@ namespace ompl_tamp::detail::arm
         std::optional<Joints> drawSample(const Node &node, const Snapshot &scene, symbolic::ActionId action,
                                          int attempt) const;
         bool allowsAt(const Node &node, symbolic::ActionId action, const Joints &joints) const;
+
+        /** A cup must all but touch its object, and a user's grasp is taken as it is. */
+        double spareRoundObject() const
+        {
+            return model_.fingers() != nullptr && !model_.hasOwnGrasps(object_) ? spare_ : 0.;
+        }
 
         void reach(Stage next)
         {
@@ -103,6 +110,7 @@ namespace ompl_tamp::detail::arm
         bool adapts_;
         std::optional<Placements> placements_;
         std::size_t samples_{0};
-        int failedPaths_{0};
+        int effort_{1}, failedPaths_{0};
+        double spare_{0.};  ///< the room that the hand is given in this batch
     };
 }  // namespace ompl_tamp::detail::arm

@@ -10,11 +10,13 @@ namespace ompl_tamp::detail::arm
         constexpr int SPEEDING_DIVISOR = 4;
     }  // namespace
 
-    Schedule::Schedule(Eigen::MatrixXd changes, const Joints &speed, Joints acceleration, double step)
+    Schedule::Schedule(Eigen::MatrixXd changes, const std::vector<Knot> &knots, const Joints &speed,
+                       Joints acceleration, double step)
       : changes(std::move(changes)), acceleration_(std::move(acceleration)), step_(step)
     {
         for (const auto &change : this->changes.colwise())
-            least_.push_back(std::max(1, stepsFor(change.cwiseAbs().cwiseQuotient(speed).maxCoeff())));
+            least_.push_back(std::max({1, stepsFor(change.cwiseAbs().cwiseQuotient(speed).maxCoeff()),
+                                       stepsFor(change.norm() * knots[least_.size() + 1].point.pace)}));
         steps = least_;
         for (int i = 0; i <= count(); ++i)
             halves.push_back(halfBlend(i));

@@ -17,8 +17,9 @@ namespace ompl_tamp::detail::arm
     class Schedule
     {
     public:
-        /** `changes` has a column for each segment, and `step` is in seconds. */
-        Schedule(Eigen::MatrixXd changes, const Joints &speed, Joints acceleration, double step);
+        /** `changes` has a column for each segment between the `knots`, and `step` is in seconds. */
+        Schedule(Eigen::MatrixXd changes, const std::vector<Knot> &knots, const Joints &speed, Joints acceleration,
+                 double step);
 
         int count() const
         {

@@ -3,8 +3,10 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/execution/detail/SuccessTest.h>
 #include <ompl_tamp/planners/arm/detail/Braking.h>
 #include <ompl_tamp/planners/arm/detail/TaskSearch.h>
+#include <ompl_tamp/planners/arm/detail/Trials.h>
 #include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/TaskPath.h>
@@ -76,12 +78,41 @@ namespace ompl_tamp::detail::arm
                 std::optional<Situation> next = after(model, *leg->action, situation);
                 if (!next)
                     return nullptr;
+                std::optional<std::size_t> told;
+                if (next->held != situation.held)
+                {
+                    told = path->getStateCount() - 1;
+                    appendToRest(
+                        {{velocity, static_cast<unsigned>(std::ceil(model.gripper().time / context.step - 1e-9))}});
+                }
                 situation = std::move(*next);
                 path->actions_.push_back(
-                    {*leg->action, model.task->action(*leg->action), path->getStateCount() - 1, time});
+                    {*leg->action, model.task->action(*leg->action), path->getStateCount() - 1, time, told});
                 append(velocity, 1, static_cast<double>(index(*leg->action) + 1));
             }
             return path;
+        }
+
+        /** Tests a path where positions are uncertain, and has it state the bound. Else says why it falls short. */
+        static std::optional<std::string> certify(const Context &context, SuccessTest &test, TaskPath &path)
+        {
+            const Trials trials(context.model, path);
+            const auto run = [&](Random random, std::size_t, const StopCondition &stop)
+            {
+                stop();
+                return std::vector{trials.succeeds(random) ? 1. : 0.};
+            };
+            const auto [estimate, bound] = test.examine({run, 1}, context.stop);
+            if ((path.successProbability_ = bound))
+                return std::nullopt;
+            if (context.model.rules.minSuccess == 0.)
+            {
+                path.successProbability_ = 0.;
+                return std::nullopt;
+            }
+            return "for the errors that 'sigma' gives, the last plan succeeded in " + formatNumber(100. * estimate, 3) +
+                   "% of its trials, which does not show the min_success of " +
+                   formatNumber(context.model.rules.minSuccess);
         }
     };
 
@@ -89,6 +120,14 @@ namespace ompl_tamp::detail::arm
     {
         /** The effort doubles after this many attempts, up to the most. Restarts escape a bad early choice. */
         constexpr int ATTEMPTS_PER_EFFORT = 2, MOST_DOUBLINGS = 6;
+
+        /** How many standard deviations the attempts allow for, in turn. Less room than the first is for tight scenes.
+         */
+        constexpr std::array SIGMAS_ALLOWED{3., 2., 4., 1., 2.5, 0.};
+
+        /** Without a failure, this many trials show 0.97. */
+        constexpr std::size_t LEAST_TRIALS = 320;
+        constexpr double TRIAL_CONFIDENCE = 0.999;
 
         /** Null if the task is all. */
         std::shared_ptr<const ArmGoal> finalGoalOf(const Model &model, const ob::ProblemDefinition &problem)
@@ -125,9 +164,7 @@ namespace ompl_tamp::detail::arm
             spheres::Obstacles lasting = model.obstaclesAt(start);
             for (int i = 0; movesObjects && i < model.objectCount(); ++i)
                 lasting.leaveOut(i);
-            const auto carrier =
-                loaded ? std::optional(model.carrying(model.objects[start.held].shrunk, start.poses[start.held]))
-                       : std::nullopt;
+            const auto carrier = loaded ? std::optional(model.carryingLoosely(start)) : std::nullopt;
             const CollisionChecker checker{carrier ? *carrier : model.robot, lasting, NEAREST_MOTION};
             const auto listObstacles = [&]
             {
@@ -169,18 +206,24 @@ namespace ompl_tamp::detail::arm
         }
 
         /** `given` becomes the last path that the problem definition was given. */
-        Verdict searchFrom(const ob::Planner &planner, const Context &context, TaskSearch &search, const Outset &start,
+        Verdict searchFrom(const ob::Planner &planner, Context &context, TaskSearch &search, const Outset &start,
                            smap::Progress &progress, std::shared_ptr<TaskPath> &given)
         {
             const unsigned mostAttempts = context.settings.maxAttempts;
             ob::ProblemDefinition &problem = *planner.getProblemDefinition();
             const ob::OptimizationObjectivePtr &objective = problem.getOptimizationObjective();
             std::optional<ob::Cost> best;
+            std::optional<SuccessTest> test;
+            if (context.model.isUncertain())
+                test.emplace(SuccessTest::Settings{context.model.rules.minSuccess, TRIAL_CONFIDENCE, LEAST_TRIALS, 1},
+                             context.random.fork(0));
+            std::optional<std::string> shortfall;
             try
             {
                 for (unsigned attempt = 0, failures = 0;
                      !search.infeasible && (mostAttempts == 0 || attempt < mostAttempts); ++attempt)
                 {
+                    context.sigmas = test ? SIGMAS_ALLOWED[attempt % SIGMAS_ALLOWED.size()] : 0.;
                     std::optional<Node> node = search.attempt(
                         1 << std::min<int>(static_cast<int>(failures) / ATTEMPTS_PER_EFFORT, MOST_DOUBLINGS));
                     ++progress.iterations;
@@ -199,6 +242,11 @@ namespace ompl_tamp::detail::arm
                     const ob::Cost cost = objective ? costOf(*path, *objective) : ob::Cost(path->length());
                     if (best && !objective->isCostBetterThan(cost, *best))
                         continue;
+                    if (const auto cause = test ? PathWriter::certify(context, *test, *path) : std::nullopt)
+                    {
+                        shortfall = cause;
+                        continue;
+                    }
                     progress.bestCost = best.emplace(cost).value();
                     ob::PlannerSolution solution(given = path);
                     solution.setPlannerName(planner.getName());
@@ -224,7 +272,8 @@ namespace ompl_tamp::detail::arm
             if (partial)
                 problem.addSolutionPath(given = partial, true, static_cast<double>(search.actionsLeft + 1),
                                         planner.getName());
-            return {partial ? ob::PlannerStatus::APPROXIMATE_SOLUTION : ob::PlannerStatus::TIMEOUT, search.reason};
+            return {partial ? ob::PlannerStatus::APPROXIMATE_SOLUTION : ob::PlannerStatus::TIMEOUT,
+                    shortfall.value_or(search.reason)};
         }
     }  // namespace
 
@@ -269,7 +318,7 @@ namespace ompl_tamp::detail::arm
         const ob::State *first = validStarts(problem, diagnosis).front();
         const Situation start = readState(*model, valuesOf(first));
 
-        const Context context(*model, settings, si, start.joints, random, [&ptc] { return ptc(); });
+        Context context(*model, settings, si, start.joints, random, [&ptc] { return ptc(); });
         const std::optional<Braking> braking = brake(context, si, first);
         if (!braking)
             return Verdict(ob::PlannerStatus::TIMEOUT, "the robot is moving at the start, and no way was found to stop "

@@ -242,7 +242,7 @@ namespace ompl_tamp::detail::arm
                 node = std::move(*end);
                 return true;
             }
-            if (refinement.stage == Refinement::Stage::NoGrasp)
+            if (refinement.stage <= Refinement::Stage::NoGrasp)
                 break;
         }
         // It may be blocked itself.
@@ -347,6 +347,8 @@ namespace ompl_tamp::detail::arm
                 else
                     constraints.keepOut.insert(constraints.keepOut.end(), relaxed->legs.begin(), relaxed->legs.end());
             }
+            else if (object != NOTHING && refinement.stage <= Refinement::Stage::NoGrasp && hand_.widenCone(object))
+                continue;
             else if (above.empty())
             {
                 request.hints = constraints.nextGrasps =

@@ -11,7 +11,7 @@ namespace ompl_tamp::detail::arm
 
         Run blendCorners(const Context &context, const std::vector<Knot> &knots, const BlendTest &isFree)
         {
-            Run run{{changesAlong(knots), context.speed, context.acceleration, context.step}};
+            Run run{{changesAlong(knots), knots, context.speed, context.acceleration, context.step}};
             const Schedule &schedule = run.schedule;
             for (int i = 0; i <= schedule.count() && run.blocked == 0; ++i)
             {
@@ -52,12 +52,18 @@ namespace ompl_tamp::detail::arm
                 const Joints corner = knots[blocked].point.joints, before = knots[blocked - 1].point.joints - corner,
                              after = knots[blocked + 1].point.joints - corner;
                 const double reach = schedule.halves[blocked] / 2.;
+                const auto onTheWayTo = [&](int end, const Joints &joints)
+                {
+                    Knot knot{{joints}, false};
+                    knot.point.pace = knots[end].point.pace;
+                    return knot;
+                };
                 if (!(steers && turnsOnTheSpot(after) && travels(before)))
                     knots.insert(knots.begin() + blocked + 1,
-                                 {{corner + reach / schedule.steps[blocked] * after}, false});
+                                 onTheWayTo(blocked + 1, corner + reach / schedule.steps[blocked] * after));
                 if (!(steers && turnsOnTheSpot(before) && travels(after)))
                     knots.insert(knots.begin() + blocked,
-                                 {{corner + reach / schedule.steps[blocked - 1] * before}, false});
+                                 onTheWayTo(blocked, corner + reach / schedule.steps[blocked - 1] * before));
             }
         }
     }  // namespace

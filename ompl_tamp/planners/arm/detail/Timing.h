@@ -10,6 +10,7 @@ namespace ompl_tamp::detail::arm
         double clearance{LEAST_CLEARANCE};  ///< that its blend keeps
         bool touching{false};               ///< the load is still beside where it rests
         bool midway{false};                 ///< it is past the steps that leave and enter the margin
+        double pace{0.};                    ///< the least seconds for a unit of joint-space length on the way to it
     };
 
     /** A constant acceleration, held for whole steps. */

@@ -71,7 +71,7 @@ namespace ompl_tamp::detail::arm
             }
         };
 
-        /** The hand is empty, nothing rests on the object, and the jaws fit it. */
+        /** The hand is empty, nothing rests on the object, and the gripper would hold it. */
         struct Pick final : ArmAction
         {
             using ArmAction::ArmAction;
@@ -81,8 +81,8 @@ namespace ompl_tamp::detail::arm
                 const int object = bindingOf(action).grasp;
                 const Situation resting = letGo(scene);
                 return !scene.held() && carriedBy(model_, resting, object).empty() &&
-                       (model_.rules.grasps ||
-                        jawsFit(model_.gripper(), scene.tool(), model_.blockOf(resting, object)));
+                       (model_.hasOwnGrasps(object) ||
+                        wouldHold(model_, object, scene.tool().inverse() * resting.poses[object]));
             }
         };
 

@@ -4,6 +4,7 @@
 
 #include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/Gap.h>
 #include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/task/detail/Lookup.h>
 
@@ -13,8 +14,11 @@ namespace ompl_tamp::detail::arm
 {
     namespace
     {
-        /** An object may begin a whole RESTING_GAP inside its support, and a motion needs some room beyond that. */
-        constexpr double SHORTENING = RESTING_GAP + 3e-4, NARROWING = 6e-4;
+        /** Less than the overlap that counts as touching a neighbour, and more than the gap that a motion keeps. */
+        constexpr double NARROWING = 6e-4;
+
+        /** Solids that are nearer than this touch. */
+        constexpr double CONTACT_GAP = 1e-7;
 
         std::vector<double> perVariable(const char *name, std::vector<double> limits, std::size_t count)
         {
@@ -45,8 +49,12 @@ namespace ompl_tamp::detail::arm
             if (auto &gripper = arm.gripper)
             {
                 requirePositive("the gripper's opening", gripper->opening);
+                requirePositive("the gripper's friction", gripper->friction);
+                requireNonNegative("the gripper's time", gripper->time);
+                requireNonNegative("the radius of a suction cup", gripper->cupRadius);
                 gripper->approach.normalize();
-                gripper->closing.normalize();
+                gripper->closing =
+                    gripper->cupRadius > 0. ? gripper->approach.unitOrthogonal() : gripper->closing.normalized();
                 if (!(gripper->approach.cross(gripper->closing).norm() > 1. - 1e-9) || !std::isfinite(gripper->offset))
                     throw std::invalid_argument(
                         "the gripper's axes must be square to each other, and its offset finite");
@@ -54,34 +62,29 @@ namespace ompl_tamp::detail::arm
             return arm;
         }
 
-        /** About its centre, and less by `margins` on each side. */
-        Solid shrunk(const Solid &solid, const Eigen::Vector3d &margins)
+        /** About its centre, and less by `margin` on each side. */
+        Solid shrunk(const Solid &solid, double margin)
         {
-            const Eigen::Vector3d sizes = solid.bounds().sizes(), less = (sizes - 2. * margins).cwiseMax(sizes / 10.);
+            const Eigen::Array3d sizes = solid.bounds().sizes(), less = (sizes - 2. * margin).max(sizes / 10.);
             if (solid.kind() == Solid::Kind::Box)
                 return Solid::box(less);
+            if (solid.kind() == Solid::Kind::Sphere)
+                return Solid::sphere(less.x() / 2.);
             if (solid.kind() == Solid::Kind::Cylinder)
-                return Solid::cylinder(less.head<2>().minCoeff() / 2., less.z());
-            Mesh mesh = solid.surface();
-            for (Eigen::Vector3d &vertex : mesh.vertices)
-                vertex = (vertex - solid.bounds().center()).cwiseProduct(less.cwiseQuotient(sizes.cwiseMax(1e-12)));
-            return Solid::mesh(std::move(mesh));
+                return Solid::cylinder(less.x() / 2., less.z());
+            return SolidInternals::centredCopy(solid, less / sizes.max(1e-12));
         }
 
         Model::Object objectOf(const Solid &solid)
         {
-            Model::Object object{shrunk(solid, Eigen::Vector3d::Zero()),
-                                 solid.bounds().center(),
-                                 {},
-                                 {},
-                                 shrunk(solid, Eigen::Vector3d::Constant(SHORTENING))};
-            for (int axis = 0; axis < 3; ++axis)
-            {
-                const Eigen::Vector3d along = SHORTENING * Eigen::Vector3d::Unit(axis);
-                object.shortened.push_back(shrunk(solid, along));
-                object.narrowed.push_back(shrunk(solid, along.cwiseMax(NARROWING)));
-            }
-            return object;
+            const Solid centred = shrunk(solid, 0.);
+            return {centred, solid.bounds().center(), shrunk(solid, NARROWING), shrunk(solid, CLEAR_RISE),
+                    Mass::of(centred)};
+        }
+
+        Eigen::Isometry3d raised(const Eigen::Isometry3d &pose, double height)
+        {
+            return Eigen::Translation3d(0., 0., height) * pose;
         }
     }  // namespace
 
@@ -94,13 +97,14 @@ namespace ompl_tamp::detail::arm
     {
         if (arm.gripper)
             kinematics_.emplace(arm, arm.gripper->link);
+        if (arm.gripper && arm.gripper->cupRadius == 0. && task->actionCount() + scene.holding.size() > 0)
+            fingers_.emplace(*arm.tree, *arm.gripper, kinematics().link());
         std::set<std::string> names;
         objects.reserve(scene.objects.size());
         for (const auto &[name, placed] : scene.objects)
         {
-            if (const Solid::Kind kind = placed.solid.kind();
-                kind == Solid::Kind::Sphere || kind == Solid::Kind::Octree || kind == Solid::Kind::Cloud)
-                throw SceneError("object " + quote(name) + " must be a box, a cylinder, a prism or a mesh",
+            if (const Solid::Kind kind = placed.solid.kind(); kind == Solid::Kind::Octree || kind == Solid::Kind::Cloud)
+                throw SceneError("object " + quote(name) + " must be a box, a ball, a cylinder, a prism or a mesh",
                                  objectCount());
             if (!names.insert(lowerCase(name)).second)
                 throw SceneError("two objects are called " + quote(name), objectCount());
@@ -119,9 +123,49 @@ namespace ompl_tamp::detail::arm
                 lookUp(scene.objects, scene.holding, "the hand cannot hold what is not there: there is no object"));
         if (held_ != NOTHING && !arm.gripper)
             throw std::invalid_argument("an arm without a gripper cannot hold " + quote(scene.holding));
+        readNotes();
+        for (int i = objectCount(); task->actionCount() > 0 && i < solidCount(); ++i)
+            obstacleTops_.push_back(levelTops(solidOf(i), obstacles.sources[i].pose));
         requireRestingObjects();
         bindings = bindActions(*this);
         builtIn = armActions(*this);
+    }
+
+    void Model::readNotes()
+    {
+        requireInRange("the least probability of success", rules.minSuccess, 0., 1.);
+        sigmas.resize(solidCount());
+        for (const auto &[name, sigma] : scene.sigmas)
+        {
+            bool found = false;
+            for (int i = 0; i < solidCount(); ++i)
+                if (lowerCase(named(i).name) == lowerCase(name))
+                    std::tie(sigmas[i], found) = std::pair(requireNonNegative("a sigma", sigma), true);
+            if (!found)
+                throw std::invalid_argument("a sigma is given for " + quote(name) + ", which the scene does not have");
+        }
+        const auto read = [&](const auto &lists, std::vector<Eigen::Isometry3d> Object::*kept)
+        {
+            for (const auto &[name, grasps] : lists)
+            {
+                const auto i =
+                    static_cast<int>(lookUp(scene.objects, name, "grasps are given, but there is no object"));
+                for (const Eigen::Isometry3d &grasp : grasps)
+                    if (!isRigid((objects[i].*kept).emplace_back(Eigen::Translation3d(-objects[i].center) * grasp)))
+                        throw SceneError("a grasp of " + label(i) + " is not a finite, rigid pose", i);
+            }
+        };
+        read(scene.grasps, &Object::listedGrasps);
+        read(scene.failedGrasps, &Object::failedGrasps);
+    }
+
+    bool Model::overlaps(int object, const Eigen::Isometry3d &pose, const Solid &other,
+                         const Eigen::Isometry3d &at) const
+    {
+        // A mesh that is shrunk towards its centre need not lie within itself, so it is also tried as it is.
+        const Object &own = objects[object];
+        return !keepsGap(own.shrunk, pose, other, at, CONTACT_GAP) &&
+               (own.solid.isConvex() || !keepsGap(own.solid, raised(pose, CLEAR_RISE), other, at, CONTACT_GAP));
     }
 
     void Model::requireRestingObjects() const
@@ -129,14 +173,14 @@ namespace ompl_tamp::detail::arm
         for (int i = 0; i < objectCount(); ++i)
         {
             const Eigen::Isometry3d &pose = obstacles.sources[i].pose;
-            const Eigen::Isometry3d lowered = Eigen::Translation3d(0., 0., -3. * SHORTENING) * pose;
+            const Eigen::Isometry3d lowered = raised(pose, -3. * CLEAR_RISE);
             bool rests = i == held_;
             for (int other = 0; other < solidCount(); ++other)
                 if (const auto &[solid, at] = obstacles.sources[other]; other != i)
                 {
-                    if (objects[i].shrunk.collides(pose, *solid, at))
+                    if (overlaps(i, pose, *solid, at))
                         throw SceneError(label(i) + " overlaps " + label(other), i);
-                    rests = rests || (other != held_ && objects[i].shrunk.collides(lowered, *solid, at));
+                    rests = rests || (other != held_ && !keepsGap(objects[i].shrunk, lowered, *solid, at, CONTACT_GAP));
                 }
             if (!rests)
                 throw SceneError(label(i) + " floats: nothing is under its bottom, at a height of " +
@@ -166,6 +210,12 @@ namespace ompl_tamp::detail::arm
         return *arm.gripper;
     }
 
+    std::optional<Grip> Model::gripOf(int object, const Eigen::Isometry3d &pose) const
+    {
+        return fingers_ ? fingers_->closeOn(objects[object].solid, pose)
+                        : seal(gripper(), objects[object].solid, pose, RESTING_GAP);
+    }
+
     Situation Model::initial(const Joints &joints) const
     {
         Situation situation{joints, task->initialState(), {}, held_};
@@ -180,7 +230,11 @@ namespace ompl_tamp::detail::arm
     {
         if (solid == situation.held)
             return kinematics().forward(situation.joints.data()) * situation.poses[solid];
-        return solid < objectCount() ? situation.poses[solid] : obstacles.sources[solid].pose;
+        if (solid < objectCount())
+            return situation.poses[solid];
+        if (situation.obstacleErrors.empty())
+            return obstacles.sources[solid].pose;
+        return Eigen::Translation3d(situation.obstacleErrors[solid - objectCount()]) * obstacles.sources[solid].pose;
     }
 
     Block Model::blockOf(const Situation &situation, int solid) const
@@ -188,25 +242,54 @@ namespace ompl_tamp::detail::arm
         return Block::of(*obstacles.sources[solid].solid, poseOf(situation, solid));
     }
 
+    std::vector<LevelTop> Model::topsOf(const Situation &situation, int solid) const
+    {
+        return solid < objectCount() ? levelTops(solidOf(solid), poseOf(situation, solid))
+                                     : obstacleTops_[solid - objectCount()];
+    }
+
     spheres::Obstacles Model::obstaclesAt(const Situation &situation) const
     {
         spheres::Obstacles now = obstacles;
         for (int i = 0; i < objectCount(); ++i)
             i == situation.held ? now.leaveOut(i) : now.move(i, situation.poses[i]);
+        for (int i = objectCount(); !situation.obstacleErrors.empty() && i < solidCount(); ++i)
+            now.move(i, poseOf(situation, i));
         return now;
     }
 
-    spheres::SphereRobot Model::carrying(const Solid &load, const Eigen::Isometry3d &pose) const
+    spheres::SphereRobot Model::carrying(int object, const Eigen::Isometry3d &pose, const PlacedSolid &shape) const
     {
-        return robot.withLoad(kinematics().link(), {load, kinematics().tool() * pose});
+        const PlacedSolid load{shape.solid, kinematics().tool() * shape.pose};
+        const std::optional<Grip> grip = fingers_ && !gripper().fingers.empty() ? gripOf(object, pose) : std::nullopt;
+        return fingers_ && grip ? fingers_->closing(robot, grip->share).withLoad(kinematics().link(), load)
+                                : robot.withLoad(kinematics().link(), load);
+    }
+
+    spheres::SphereRobot Model::carryingLoosely(const Situation &situation) const
+    {
+        const Eigen::Isometry3d &pose = situation.poses[situation.held];
+        return carrying(situation.held, pose, {objects[situation.held].shrunk, pose});
     }
 
     bool Model::isFree(const Situation &situation, const spheres::Motion &motion) const
     {
-        if (situation.held == NOTHING)
-            return spheres::isFree(robot, obstaclesAt(situation), motion);
-        return spheres::isFree(carrying(objects[situation.held].shrunk, situation.poses[situation.held]),
-                               obstaclesAt(situation), motion);
+        const spheres::Obstacles now = obstaclesAt(situation);
+        const int held = situation.held;
+        if (held == NOTHING)
+            return spheres::isFree(robot, now, motion);
+        if (spheres::isFree(carryingLoosely(situation), now, motion))
+            return true;
+        if (objects[held].solid.isConvex())
+            return false;
+        // As in overlaps(), a mesh is also tried as it is.
+        const Eigen::Isometry3d &pose = situation.poses[held], tool = kinematics().forward(motion.from);
+        const auto isFreeIfRaised = [&](double height)
+        {
+            return spheres::isFree(
+                carrying(held, pose, {objects[held].solid, tool.inverse() * raised(tool * pose, height)}), now, motion);
+        };
+        return isFreeIfRaised(0.) || isFreeIfRaised(CLEAR_RISE);
     }
 
     std::optional<std::string> Model::findContact(const Situation &situation) const
@@ -221,7 +304,7 @@ namespace ompl_tamp::detail::arm
         for (int i = 0; situation.held != NOTHING && i < solidCount(); ++i)
             if (const PlacedSolid &other = solids[i].pieces[0];
                 i != situation.held &&
-                objects[situation.held].shrunk.collides(poseOf(situation, situation.held), other.solid, other.pose))
+                overlaps(situation.held, poseOf(situation, situation.held), other.solid, other.pose))
                 return label(situation.held) + " touches " + label(i);
         if (auto contact = CollisionScene(arm.tree, solids).findContact(situation.joints.data()))
             return contact;

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <ompl_tamp/collision/spheres/detail/MotionTest.h>
+#include <ompl_tamp/geometry/detail/Mass.h>
+#include <ompl_tamp/geometry/detail/Seat.h>
 #include <ompl_tamp/robots/arm/detail/InverseKinematics.h>
 #include <ompl_tamp/task/arm/ArmWorld.h>
-#include <ompl_tamp/task/arm/detail/Block.h>
+#include <ompl_tamp/task/arm/detail/Fingers.h>
 #include <ompl_tamp/task/detail/Bindings.h>
 
 namespace ompl_tamp::detail::arm
@@ -11,7 +13,10 @@ namespace ompl_tamp::detail::arm
     /** How far an object's bottom may be from the top of what carries it. */
     constexpr double RESTING_GAP = 1e-3;
 
-    /** Of the tool point inside an object, and of an object's centre inside its support's outline. */
+    /** An object may begin a whole RESTING_GAP inside its support. Raised by this, it has room to move. */
+    constexpr double CLEAR_RISE = RESTING_GAP + 3e-4;
+
+    /** Of the tool point inside a box or a cylinder, and of a centre of mass inside its support's outline. */
     constexpr double LEAST_INSET = 5e-3;
 
     /** The speed of any variable, at a bound action. */
@@ -38,6 +43,7 @@ namespace ompl_tamp::detail::arm
         std::vector<Eigen::Isometry3d>
             poses;  ///< of the objects' centres; that of the one in hand, in the tool's frame
         int held{NOTHING};
+        std::vector<Eigen::Vector3d> obstacleErrors{};  ///< by how much each is off its place; empty but in a trial
     };
 
     /** An ArmWorld's constant data. Solids are numbered with the objects first, and then the obstacles. */
@@ -49,9 +55,12 @@ namespace ompl_tamp::detail::arm
             Solid solid;             ///< about its centre
             Eigen::Vector3d center;  ///< in the frame that the user gave it
 
-            /** A little shorter along each axis, so that it is clear of what it rests on; and then also narrower. */
-            std::vector<Solid> shortened, narrowed;
-            Solid shrunk;  ///< on all sides
+            Solid narrowed;  ///< a little on all sides, so that it is clear of what it stands against
+            Solid shrunk;    ///< by more, so that it is clear of what it rests on too
+            Mass mass;       ///< of `solid`
+
+            /** The scene's, in the frame of `solid`. */
+            std::vector<Eigen::Isometry3d> listedGrasps{}, failedGrasps{};
         };
 
         /** Throws SceneError, BindingError, or std::invalid_argument for a fault in the arm. */
@@ -90,24 +99,60 @@ namespace ompl_tamp::detail::arm
         const InverseKinematics &kinematics() const;
         const Gripper &gripper() const;
 
+        /** Null unless the gripper has jaws. */
+        const Fingers *fingers() const
+        {
+            return fingers_ ? &*fingers_ : nullptr;
+        }
+
+        /** How the gripper closes on an object that is at `pose` in the tool's frame, if it does. */
+        std::optional<Grip> gripOf(int object, const Eigen::Isometry3d &pose) const;
+
+        /** Whether the user answers for the grasps of an object, in place of the rules. */
+        bool hasOwnGrasps(int object) const
+        {
+            return rules.grasps || !objects[object].listedGrasps.empty();
+        }
+
+        bool isUncertain() const
+        {
+            return std::any_of(sigmas.begin(), sigmas.end(), [](double sigma) { return sigma > 0.; });
+        }
+
         Situation initial(const Joints &joints) const;
         Eigen::Isometry3d poseOf(const Situation &situation, int solid) const;
         Block blockOf(const Situation &situation, int solid) const;
 
+        const Solid &solidOf(int solid) const
+        {
+            return *obstacles.sources[solid].solid;
+        }
+
+        std::vector<LevelTop> topsOf(const Situation &situation, int solid) const;
+
         /** All solids but the one in hand. */
         spheres::Obstacles obstaclesAt(const Situation &situation) const;
 
-        /** The robot with `load` in hand, at `pose` in the tool's frame. */
-        spheres::SphereRobot carrying(const Solid &load, const Eigen::Isometry3d &pose) const;
+        /** The robot with its fingers closed on an object that is at `pose` in the tool's frame, and with `shape` as
+           its load. */
+        spheres::SphereRobot carrying(int object, const Eigen::Isometry3d &pose, const PlacedSolid &shape) const;
 
+        /** The same, with the load so that it may touch what it rests on. */
+        spheres::SphereRobot carryingLoosely(const Situation &situation) const;
+
+        /** A load may touch what it rests on. */
         bool isFree(const Situation &situation, const spheres::Motion &motion) const;
         std::optional<std::string> findContact(const Situation &situation) const;
+
+        /** Whether an object is in a solid by more than resting on it or against it explains. */
+        bool overlaps(int object, const Eigen::Isometry3d &pose, const Solid &other, const Eigen::Isometry3d &at) const;
 
         Arm arm;  ///< with a limit on speed and acceleration for each variable
         ArmScene scene;
         symbolic::TaskPtr task;
         ArmRules rules;
         std::vector<Object> objects;
+        std::vector<double> sigmas;  ///< by solid
         std::vector<GroundBinding> bindings;
         BuiltInActions builtIn;
         const spheres::SphereRobot &robot;
@@ -115,8 +160,11 @@ namespace ompl_tamp::detail::arm
 
     private:
         void requireRestingObjects() const;
+        void readNotes();
 
         std::optional<InverseKinematics> kinematics_;
+        std::optional<Fingers> fingers_;
+        std::vector<std::vector<LevelTop>> obstacleTops_;
         int held_{NOTHING};
     };
 

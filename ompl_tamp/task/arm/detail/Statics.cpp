@@ -6,47 +6,43 @@ namespace ompl_tamp::detail::arm
 {
     namespace
     {
-        /** How far the jaws may be from square on an object, and from centred on it. */
-        constexpr double MOST_SKEW = 3. * M_PI / 180., MOST_OFFSET = 3e-3;
+        /** Jaws that are farther from centred push the object, which is then not where the plan has it. */
+        constexpr double MOST_OFFSET = 3e-3;
+
+        Eigen::Vector3d centerOfMass(const Model &model, const Situation &situation, int object)
+        {
+            return toWorld(situation.poses[object], model.objects[object].mass.center);
+        }
 
         /** The moments and the mass of an object and all that it carries, at equal density. */
         Eigen::Vector4d pileOn(const Model &model, const Situation &situation, int object)
         {
-            const Block block = model.blockOf(situation, object);
-            Eigen::Vector4d sum = block.volume() * block.frame.translation().homogeneous();
+            Eigen::Vector4d sum =
+                model.objects[object].mass.volume * centerOfMass(model, situation, object).homogeneous();
             for (const int above : carriedBy(model, situation, object))
                 sum += pileOn(model, situation, above);
             return sum;
         }
 
-        bool restsOn(const Model &model, const Situation &situation, const Block &block, int solid)
+        std::optional<Seat> seatOn(const Model &model, const Situation &situation, int object, int solid)
         {
-            if (!canCarry(model, situation, solid))
-                return false;
-            const Block support = model.blockOf(situation, solid);
-            return std::abs(block.level(-1.) - support.level(1.)) <= RESTING_GAP &&
-                   support.frame(2, 3) < block.frame(2, 3) && support.inset(block.frame.translation()) >= LEAST_INSET;
+            if (solid == object || solid == situation.held || object == situation.held)
+                return std::nullopt;
+            return Seat::between(model.solidOf(object), situation.poses[object], model.solidOf(solid),
+                                 model.poseOf(situation, solid), RESTING_GAP);
+        }
+
+        bool restsOn(const Model &model, const Situation &situation, int object, int solid, double inset)
+        {
+            const std::optional<Seat> seat = seatOn(model, situation, object, solid);
+            return seat && seat->carries(centerOfMass(model, situation, object), inset);
         }
     }  // namespace
 
-    bool jawsFit(const Gripper &gripper, const Eigen::Isometry3d &tool, const Block &object)
+    bool wouldHold(const Model &model, int object, const Eigen::Isometry3d &pose)
     {
-        const Eigen::Vector3d point = object.frame.inverse() * tool.translation(),
-                              closing =
-                                  (object.frame.linear().transpose() * tool.linear() * gripper.closing).cwiseAbs();
-        int axis = 0;
-        const bool square =
-            object.round ? closing.z() <= std::sin(MOST_SKEW) : closing.maxCoeff(&axis) >= std::cos(MOST_SKEW);
-        return square && (object.round ? point.head<2>().norm() : std::abs(point[axis])) <= MOST_OFFSET &&
-               object.depth(tool.translation()) >= LEAST_INSET && 2. * object.half[axis] <= gripper.opening;
-    }
-
-    bool canCarry(const Model &model, const Situation &situation, int solid)
-    {
-        const Solid::Kind kind = model.named(solid).placed.solid.kind();
-        return solid != situation.held &&
-               (solid < model.objectCount() || kind == Solid::Kind::Box || kind == Solid::Kind::Cylinder) &&
-               model.blockOf(situation, solid).isUpright();
+        const std::optional<Grip> grip = model.gripOf(object, pose);
+        return grip && grip->isAntipodal(model.gripper().friction) && std::abs(grip->offCenter) <= MOST_OFFSET;
     }
 
     bool allowsSupport(const Model &model, const GroundBinding &binding, int solid)
@@ -59,9 +55,8 @@ namespace ompl_tamp::detail::arm
 
     int supportOf(const Model &model, const Situation &situation, int object)
     {
-        const Block block = model.blockOf(situation, object);
-        for (int solid = 0; object != situation.held && block.isUpright() && solid < model.solidCount(); ++solid)
-            if (solid != object && restsOn(model, situation, block, solid))
+        for (int solid = 0; solid < model.solidCount(); ++solid)
+            if (restsOn(model, situation, object, solid, 0.))
                 return solid;
         return NOTHING;
     }
@@ -69,37 +64,37 @@ namespace ompl_tamp::detail::arm
     std::vector<int> carriedBy(const Model &model, const Situation &situation, int object)
     {
         std::vector<int> above;
+        const double reach = model.objects[object].solid.radius() + RESTING_GAP;
         for (int other = 0; other < model.objectCount(); ++other)
-            if (const Eigen::Vector3d offset =
-                    situation.poses[other].translation() - situation.poses[object].translation();
-                other != situation.held && offset.z() > 0. &&
-                offset.norm() <
-                    model.objects[other].solid.radius() + model.objects[object].solid.radius() + RESTING_GAP)
-                if (const Block block = model.blockOf(situation, other);
-                    block.isUpright() && restsOn(model, situation, block, object))
-                    above.push_back(other);
+            if ((situation.poses[other].translation() - situation.poses[object].translation()).norm() <
+                    reach + model.objects[other].solid.radius() &&
+                seatOn(model, situation, other, object) &&
+                bottomOf(model.solidOf(other), situation.poses[other]) >
+                    bottomOf(model.solidOf(object), situation.poses[object]))
+                above.push_back(other);
         return above;
     }
 
     bool liesAsAsked(const Model &model, const Situation &situation, const GroundBinding &binding, double margin)
     {
+        const int object = binding.release;
         if (binding.in != NOTHING &&
-            model.blockOf(situation, binding.release).depthIn(model.region(binding.in)) < -RESTING_GAP)
+            model.region(binding.in).depth(model.solidOf(object), situation.poses[object]) < -RESTING_GAP)
             return false;
         // It may rest on several solids, such as a table and a mat that is thinner than the RESTING_GAP.
-        const Block block = model.blockOf(situation, binding.release);
         int support = 0;
         while (support < model.solidCount() &&
-               !(allowsSupport(model, binding, support) && restsOn(model, situation, block, support)))
+               !(allowsSupport(model, binding, support) && restsOn(model, situation, object, support, LEAST_INSET)))
             ++support;
-        if (support == model.solidCount() || !block.isUpright())
+        if (support == model.solidCount())
             return false;
-        while (support < model.objectCount())
+        for (int height = 0; support < model.objectCount(); ++height)
         {
-            const Eigen::Vector3d center = pileOn(model, situation, support).hnormalized();
             const int below = supportOf(model, situation, support);
-            if (below == NOTHING || std::min(model.blockOf(situation, support).inset(center),
-                                             model.blockOf(situation, below).inset(center)) < margin)
+            const std::optional<Seat> seat = below != NOTHING && height < model.objectCount()
+                                                 ? seatOn(model, situation, support, below)
+                                                 : std::nullopt;
+            if (!seat || seat->inset(pileOn(model, situation, support).hnormalized()) < margin)
                 return false;
             support = below;
         }

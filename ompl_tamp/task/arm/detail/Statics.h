@@ -5,11 +5,9 @@
 /** What rests on what, and when an action can happen. */
 namespace ompl_tamp::detail::arm
 {
-    /** Whether the jaws are square on the object, centred, deep enough and wide enough. */
-    bool jawsFit(const Gripper &gripper, const Eigen::Isometry3d &tool, const Block &object);
-
-    /** Whether the solid has a level top that can carry an object. */
-    bool canCarry(const Model &model, const Situation &situation, int solid);
+    /** Whether the gripper would hold an object that is at `pose` in the tool's frame: a cup seals, or the jaws are
+        about centred on it and their contacts are antipodal. */
+    bool wouldHold(const Model &model, int object, const Eigen::Isometry3d &pose);
 
     /** Whether the binding lets its object be set down on the solid. */
     bool allowsSupport(const Model &model, const GroundBinding &binding, int solid);

@@ -5,9 +5,9 @@
 
 #include <optional>
 
-namespace ompl_tamp::detail::arm
+namespace ompl_tamp::detail
 {
-    /** The bounds of a solid, by which it stands, carries and is grasped: a box, or a cylinder along its z. */
+    /** The bounds of a solid, or a region: a box, or a cylinder along its z. */
     struct Block
     {
         Eigen::Isometry3d frame;  ///< at its centre
@@ -64,13 +64,17 @@ namespace ompl_tamp::detail::arm
             return round ? half.x() * local.head<2>().norm() + half.z() * local.z() : half.dot(local);
         }
 
-        /** How far inside `box` all of it is. */
-        double depthIn(const Block &box) const
+        /** How far inside this box all of a solid is. */
+        double depth(const Solid &solid, const Eigen::Isometry3d &pose) const
         {
-            const Eigen::Vector3d center = toLocal(box.frame, frame.translation());
+            const Eigen::Isometry3d local = chain(frame.inverse(), pose);
             double least = UNLIMITED;
             for (int axis = 0; axis < 3; ++axis)
-                least = std::min(least, box.half[axis] - std::abs(center[axis]) - reach(box.frame.linear().col(axis)));
+                for (const double side : {-1., 1.})
+                    least = std::min(
+                        least,
+                        half[axis] -
+                            side * toWorld(local, solid.support(side * local.linear().row(axis).transpose()))[axis]);
             return least;
         }
 
@@ -79,4 +83,4 @@ namespace ompl_tamp::detail::arm
             return half.prod() * (round ? 2. * M_PI : 8.);
         }
     };
-}  // namespace ompl_tamp::detail::arm
+}  // namespace ompl_tamp::detail
