@@ -20,7 +20,7 @@ namespace ompl_tamp::detail
             return {object.name, {object.placed.solid, tool.inverse() * object.placed.pose}};
         }
 
-        void requireSoundGrasp(const Scenario &scenario, const Eigen::Isometry3d &tool,
+        void requireSoundGrasp(const Scenario &scenario, const ClosingRules &rules, const Eigen::Isometry3d &tool,
                                const std::vector<NamedSolid> &objects, std::size_t object)
         {
             const auto &[name, placed] = objects[object];
@@ -34,9 +34,7 @@ namespace ompl_tamp::detail
             const bool isUsersOwn = scenario.armRules && scenario.armRules->grasps;
             if (!isUsersOwn && !listed.empty() && std::none_of(listed.begin(), listed.end(), isTaken))
                 throw Fault("the tool is at none of the grasps that " + quote(name) + " lists");
-            const double push =
-                closeByTheRules(scenario, *scenario.solids, ClosingRules(scenario.spatial->arm), tool, objects, object)
-                    .push;
+            const double push = closeByTheRules(scenario, *scenario.solids, rules, tool, objects, object).push;
             if (!isUsersOwn && listed.empty() && std::abs(push) > MOST_PUSH)
                 throw Fault("the jaws are not centred on " + quote(name));
         }
@@ -53,7 +51,7 @@ namespace ompl_tamp::detail
                       const ArmTrace::Bound &bound, const std::vector<double> &state)
     {
         const SolidWorld &world = *scenario.solids;
-        const std::optional<Gripper> &gripper = scenario.spatial->arm.gripper;
+        const Arm &arm = scenario.spatial->arm;
         const ActionModel *model = ownModelOf(scenario, action.name);
         const auto regionNamed = [&](const std::string &name) -> const NamedSolid &
         { return world.regions[ArmTrace::find(world.regions, name)]; };
@@ -61,7 +59,7 @@ namespace ompl_tamp::detail
             throw Fault("the robot is not at rest");
         if (!bound.at.empty())
             requireBaseOver(regionNamed(bound.at), state.data());
-        if (!bound.toolAt.empty() && !gripper)
+        if (!bound.toolAt.empty() && !arm.gripper)
             throw Fault("the robot has no gripper");
         if (!bound.toolAt.empty())
             requireToolIn(regionNamed(bound.toolAt), trace.toolAt(state.data()));
@@ -72,13 +70,13 @@ namespace ompl_tamp::detail
         {
             const std::size_t object = ArmTrace::find(objects, bound.grasp);
             requireNothingOn(objects, object);
-            requireSoundGrasp(scenario, trace.toolAt(state.data()), objects, object);
+            requireSoundGrasp(scenario, ClosingRules(arm), trace.toolAt(state.data()), objects, object);
         }
         if (!bound.release.empty())
         {
             requireSoundRelease(world, bound, objects);
             const std::size_t object = ArmTrace::find(objects, bound.release);
-            const ClosingRules rules(scenario.spatial->arm);
+            const ClosingRules rules(arm);
             const Eigen::Isometry3d tool = trace.toolAt(state.data());
             requireFreeFingers(world, rules, tool, objects, object,
                                rules.closeIfPossible(seenFrom(tool, objects[object])).share);

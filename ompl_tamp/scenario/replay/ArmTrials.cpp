@@ -44,10 +44,10 @@ namespace ompl_tamp::detail
     }  // namespace
 
     ArmTrials::ArmTrials(const Scenario &scenario, const Trajectory &trajectory)
-      : scenario_(scenario), world_(*scenario.solids)
+      : scenario_(scenario), arm_(scenario.spatial->arm), world_(*scenario.solids)
     {
-        if (scenario.spatial->arm.gripper)
-            closing_.emplace(scenario.spatial->arm);
+        if (arm_.gripper)
+            closing_.emplace(arm_);
         for (const NamedSolid &object : world_.objects)
             sigmas_.push_back(world_.notesOn(object.name).sigma);
         for (const SolidWorld::Thing &thing : world_.things)
@@ -76,7 +76,7 @@ namespace ompl_tamp::detail
                          [&](const auto &a, const auto &b) { return heightOf(a) < heightOf(b); });
 
         addMisses(trace, {trajectory.states[0]}, atStart_);
-        const auto steps = jointSteps(scenario, scenario.spatial->arm.tree, trajectory, false);
+        const auto steps = jointSteps(scenario, arm_.tree, trajectory, false);
         std::size_t state = 0;
         const auto addLeg = [&](std::size_t last) -> Leg &
         {
@@ -103,7 +103,7 @@ namespace ompl_tamp::detail
     {
         if (path.empty())
             return;
-        const KinematicTree &tree = *scenario_.spatial->arm.tree;
+        const KinematicTree &tree = *arm_.tree;
         const std::vector<NamedSolid> objects = trace.objectsAt(path[0].data());
         const auto fingers =
             closing_ ? fingerShiftsAt(trace, *closing_, path[0].data()) : std::map<std::size_t, Isometry3d>();
@@ -225,8 +225,8 @@ namespace ompl_tamp::detail
         if (!held && closing_)
         {
             const double push = closeByTheRules(scenario_, world, *closing_, leg.tool, objects, object).push;
-            errors[object] = leg.tool.linear().transpose() * errors[object] +
-                             push * scenario_.spatial->arm.gripper.value_or(Gripper()).closing;
+            errors[object] =
+                leg.tool.linear().transpose() * errors[object] + push * arm_.gripper.value_or(Gripper()).closing;
             held = object;
             return;
         }

@@ -44,6 +44,7 @@ namespace ompl_tamp::detail
         void handle(const Leg &leg, Errors &errors, std::optional<std::size_t> &held) const;
 
         const Scenario &scenario_;
+        const Arm &arm_;
         const SolidWorld &world_;
         std::optional<ClosingRules> closing_;
         std::vector<double> sigmas_;

@@ -31,8 +31,9 @@ namespace ompl_tamp::detail
                     margin_.emplace(margin, solids_);
                 if (handling != nullptr)
                     trace_.emplace(*handling);
-                if (handling != nullptr && handling->spatial->arm.gripper)
-                    closing_.emplace(handling->spatial->arm);
+                if (const Arm *arm = handling != nullptr ? &handling->spatial->arm : nullptr;
+                    arm != nullptr && arm->gripper)
+                    closing_.emplace(*arm);
                 listPieces(handling != nullptr ? handling->robot.start : Row());
             }
 
