@@ -38,6 +38,35 @@ namespace ompl_tamp
         std::string name{};  ///< as the task refers to it
     };
 
+    /** \brief An area with a rule of the road, which holds while the robot's position is inside it. */
+    struct TrafficZone
+    {
+        Shape shape;                        ///< in the world's frame
+        std::string name{};                 ///< for messages
+        double maxSpeed{UNLIMITED};         ///< in m/s
+        std::optional<double> direction{};  ///< the robot's velocity has no part against this heading
+    };
+
+    /** \brief An obstacle that moves along a known path, and does not turn. Time is counted from the plan's start. */
+    struct MovingObstacle
+    {
+        /** \brief Where the obstacle's centroid is at one time. */
+        struct Waypoint
+        {
+            double time{0.};  ///< in s
+            Vec2 position;    ///< in the world
+        };
+
+        Shape shape;  ///< about its centroid, wherever that is given
+
+        /** \brief At least one, in order of time. It moves straight between them at a steady speed, and stands still
+            before the first and after the last. */
+        std::vector<Waypoint> path;
+
+        std::string name{};  ///< for messages
+        bool known{true};    ///< false hides it from planning
+    };
+
     /** \brief A world seen from above. The whole robot stays inside \e bounds. */
     struct PlanarWorld
     {
@@ -46,6 +75,8 @@ namespace ompl_tamp
         std::vector<MovableObject> objects{};        ///< what can be moved
         std::vector<Region> regions{};               ///< what a task's actions refer to
         std::shared_ptr<const OccupancyGrid> map{};  ///< further obstacles, as cells; may be null
+        std::vector<TrafficZone> zones{};            ///< speed limits and one-way aisles
+        std::vector<MovingObstacle> movers{};        ///< obstacles with a path in time
 
         /** \brief How messages refer to an obstacle: by its name, or by its place in the list, from 1. */
         std::string obstacleLabel(std::size_t index) const
