@@ -29,13 +29,17 @@ namespace ompl_tamp
         double height{UNLIMITED};    ///< in m
         std::optional<Vec2> goal{};  ///< for its centroid
         double goalTolerance{0.1};   ///< in m
+
+        /** \brief For a pallet, which is a rectangle: the edges that forks can enter, each by its first vertex. */
+        std::vector<std::size_t> openSides{};
     };
 
     /** \brief A named area, which is no obstacle. */
     struct Region
     {
-        Shape shape;         ///< in the world's frame
-        std::string name{};  ///< as the task refers to it
+        Shape shape;           ///< in the world's frame
+        std::string name{};    ///< as the task refers to it
+        bool localized{true};  ///< false if a robot gets no fix of its pose while its position is inside
     };
 
     /** \brief An area with a rule of the road, which holds while the robot's position is inside it. */

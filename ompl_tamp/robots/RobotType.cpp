@@ -67,9 +67,23 @@ namespace ompl_tamp
     Shape detail::defaultBody(const RobotType &type, const RobotParameters &parameters)
     {
         if (type.size)
-            return Shape::box({}, *type.size);
+            return bodyOfSize(parameters, *type.size);
         const auto radius = parameters.find("radius");
         return Shape::circle({}, radius != parameters.end() ? radius->second : 0.2);
+    }
+
+    Shape detail::bodyOfSize(const RobotParameters &parameters, Vec2 size)
+    {
+        constexpr double AXLE_SHARE = 1. / 3.;  // of a forklift's length, from its middle to its front axle
+        return Shape::box({parameters.count("fork_length") > 0 ? -AXLE_SHARE * size.x : 0., 0.}, size);
+    }
+
+    std::optional<Shape> detail::forksOf(const RobotParameters &parameters, const Shape &body)
+    {
+        if (parameters.count("fork_length") == 0 || parameters.count("fork_width") == 0)
+            return std::nullopt;
+        const Vec2 size{parameters.at("fork_length"), parameters.at("fork_width")};
+        return Shape::box({body.bounds().max.x + 0.5 * size.x, 0.}, size);
     }
 
     bool detail::isDynobenchType(const std::string &name)

@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/detail/KeyTable.h>
 
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
@@ -149,6 +150,17 @@ namespace ompl_tamp::detail
             return scenario.spatial->arm.margin > 0.;
         }
 
+        bool hasMarginAndSensor(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.robot.margin > 0. && scenario.sensor;
+        }
+
+        bool hasPalletWithoutForks(const Scenario &scenario, const ProblemOptions &)
+        {
+            return !forksOf(scenario.robot.parameters, scenario.robot.body) &&
+                   anyOf(scenario.world.objects, [](const MovableObject &object) { return !object.openSides.empty(); });
+        }
+
         bool startsMoving(const Scenario &scenario, const ProblemOptions &)
         {
             return !scenario.startVelocity.empty();
@@ -223,11 +235,14 @@ namespace ompl_tamp::detail
             {"object", {"goal"}, "RR-RRRH", "only C3 plans for an object's goal; for SMAP, put it in a 'task'",
              &hasObjectGoal},
             {"object", {"goal_tolerance"}, "WW-WWWW", "no object has a 'goal'", &hasObjectToleranceWithoutGoal},
+            {"object", {"open_side"}, "WW-WWWW", "the robot has no forks", &hasPalletWithoutForks},
             {"region", {"type", "name", "center", "size", "radius", "angle", "points", "rpy"}, "HHH----"},
 
             {"robot", {"name", "start", "goal", "size", "radius", "sensor_range"}, "HH-HHHH"},
             {"robot", {"type"}, "HH-HRRH", "it moves one body in the plane, and this robot is not that", &isNoPlanarBody},
             {"robot", {"type"}, "HH-HWWH", "its path may slide sideways, and has no speeds", &cannotFollowEveryPath},
+            {"robot", {"footprint"}, "HH-HHHA", "it plans for the disk that holds the footprint"},
+            {"robot", {"margin"}, "HH-HWWH", "it keeps no margin from what a 'sensor' has observed", &hasMarginAndSensor},
             {"robot", {"goal_tolerance"}, "WW----W", "the robot has no 'goal'", &hasToleranceWithoutGoal},
             {"robot", {"holding"}, "HH-RRRH", "it carries nothing; SMAP and C3 do", &isHolding},
             {"robot", {"holding"}, "RR-----", "only a vehicle, such as a car or a unicycle, can carry an object",

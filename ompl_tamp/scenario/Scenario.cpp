@@ -164,6 +164,7 @@ namespace ompl_tamp
         {
             readRobot(robots[0], scenario);
             scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task");
+            warnOfDynobenchRules(robots[0], scenario);
             if (scenario.robot.model()->positionSize() == 3)
                 readAirspace(root.at("environment"), scenario);
             else

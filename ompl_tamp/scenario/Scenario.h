@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/geometry/PlanarWorld.h>
+#include <ompl_tamp/robots/Imperfections.h>
 #include <ompl_tamp/robots/RobotModel.h>
 
 #include <filesystem>
@@ -32,6 +33,12 @@ namespace ompl_tamp
 
         /** \brief If given, it stands for the registered type of that name. scenarioOf() sets it. */
         std::shared_ptr<const RobotType> ownType{};
+
+        /** \brief The least clearance that a plan keeps from obstacles, in m. It gives way only near a start, a goal,
+           an object or a region that has less. An arm's is in its Arm. */
+        double margin{0.};
+
+        Imperfections imperfections{};  ///< of its actuators and its localization
 
         /** \brief The model of this \e type with these \e parameters. Throws std::invalid_argument if there is none. */
         RobotModelPtr model() const;

@@ -166,6 +166,8 @@ namespace ompl_tamp
             if (rules.margin != 0. || rules.marginAt)
                 throw std::invalid_argument("a scenario cannot hold the rules' margin; give the robot 'noise', and "
                                             "each plan gets the margin that it needs");
+            if (rules.forks)
+                throw std::invalid_argument("a scenario cannot hold the rules' forks; its robot can be a 'forklift'");
             if (!task && robot.goal.empty())
                 throw std::invalid_argument("there is nothing to do: give the robot a goal or a task");
             if (!task && !(rules.actions.empty() && rules.models.empty()))
@@ -226,6 +228,7 @@ namespace ompl_tamp
         const bool hasTask = world->task->actionCount() > 0 || !world->doors.empty() || robot.goal.empty() ||
                              !world->task->isGoal(world->initial->facts);
         PickPlaceRules rules{{}, world->reach, world->actionSpeed, world->margin};
+        rules.forks = world->forks;
         if (hasTask)
             std::tie(rules.actions, rules.models) = std::tie(world->actions, world->models);
         Scenario scenario = assemble(std::move(robot), world->world, hasTask ? world->task : nullptr, rules);

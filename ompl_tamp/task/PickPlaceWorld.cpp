@@ -82,6 +82,8 @@ namespace ompl_tamp
         if (model_->clearance(scene, pose) >= 0.)
             return std::nullopt;
         const detail::Proximity nearest = detail::PickPlaceModel::nearest(scene, pose);
+        if (model_->forks && nearest.gap >= model_->margin)
+            return "something with its forks";
         return nearest.gap < 0. ? nearest.obstacle
                                 : "the margin around " + (nearest.obstacle.empty() ? "something" : nearest.obstacle);
     }

@@ -42,6 +42,10 @@ namespace ompl_tamp
 
         /** \brief Actions of your own. One that is also in \e actions must meet both. */
         ActionModels models{};
+
+        /** \brief A forklift's, in its frame. They move with the body, and pass only into an object's open sides. A
+           grasp then needs them there. */
+        std::optional<Shape> forks{};
     };
 
     /** \brief A vehicle in a planar world, with a PDDL task whose actions are bound to geometry.

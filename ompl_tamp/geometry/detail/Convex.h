@@ -54,6 +54,15 @@ namespace ompl_tamp::detail
     /** The exact gap between two pieces; negative when they overlap. */
     double exactGap(const Convex &a, const Convex &b);
 
+    /** The radius of the smallest circle about the origin that holds `shape`. */
+    inline double outerRadiusOf(const Shape &shape)
+    {
+        double farthest = shape.isCircle() ? shape.centroid().norm() + shape.radius() : 0.;
+        for (const Vec2 corner : shape.vertices())
+            farthest = std::max(farthest, corner.norm());
+        return farthest;
+    }
+
     /** Pieces that together cover exactly `shape`. */
     std::vector<Convex> decompose(const Shape &shape);
 }  // namespace ompl_tamp::detail

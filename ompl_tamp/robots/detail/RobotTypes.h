@@ -19,6 +19,12 @@ namespace ompl_tamp::detail
     /** The main body of a robot that does not give its `size`. */
     Shape defaultBody(const RobotType &type, const RobotParameters &parameters);
 
+    /** A box of this `size`. It is centred on the robot's position, unless that is a forklift's front axle. */
+    Shape bodyOfSize(const RobotParameters &parameters, Vec2 size);
+
+    /** A forklift's, in its frame. They are its second body. */
+    std::optional<Shape> forksOf(const RobotParameters &parameters, const Shape &body);
+
     /** Whether it is one of the ten robots of Dynobench, which brings rules of its own. */
     bool isDynobenchType(const std::string &name);
 

@@ -112,15 +112,26 @@ namespace ompl_tamp::detail
             return std::make_shared<UnicycleModel>(parameters, body, true);
         }
 
+        RobotModel::Description withForks(RobotModel::Description description, const RobotParameters &p)
+        {
+            if (const std::optional<Shape> forks = forksOf(p, description.bodies[0]))
+                description.bodies.push_back(*forks);
+            return description;
+        }
+
+        /** A forklift steers with its rear wheels, so about its front axle it moves as a car does about its rear one.
+         */
         template <int ORDER>
         class CarModel : public RobotModel
         {
         public:
             CarModel(const RobotParameters &p, const Shape &body)
-              : RobotModel(describeDrive(
-                    body, speedRange(p), {-p.at("max_steer"), p.at("max_steer")},
-                    ORDER == 2 ? std::optional(Vec2{p.at("max_accel"), p.at("max_steer_rate")}) : std::nullopt,
-                    p.at("max_speed") * std::abs(std::tan(p.at("max_steer"))) / p.at("wheelbase")))
+              : RobotModel(withForks(
+                    describeDrive(
+                        body, speedRange(p), {-p.at("max_steer"), p.at("max_steer")},
+                        ORDER == 2 ? std::optional(Vec2{p.at("max_accel"), p.at("max_steer_rate")}) : std::nullopt,
+                        p.at("max_speed") * std::abs(std::tan(p.at("max_steer"))) / p.at("wheelbase")),
+                    p))
               , car_{p.at("wheelbase"),        p.at("max_speed"),      p.at("max_steer"),
                      p.at("max_accel"),        p.at("max_steer_rate"), ORDER,
                      p.at("max_reverse_speed")}
@@ -200,6 +211,30 @@ namespace ompl_tamp::detail
             double maxHitchAngle_;
         };
 
+        /** The controls are the velocity in the robot's own frame, forwards and to the left, and the turn rate. */
+        struct MecanumModel : RobotModel
+        {
+            MecanumModel(const RobotParameters &p, const Shape &body) : RobotModel(describe(p, body))
+            {
+            }
+
+            static Description describe(const RobotParameters &p, const Shape &body)
+            {
+                const double turn = p.at("max_turn_rate"), side = std::min(p.at("max_side_speed"), p.at("max_speed"));
+                Description description = describeDrive(body, speedRange(p), {-turn, turn}, std::nullopt, turn);
+                description.controls.insert(description.controls.begin() + 1, {-side, side});
+                return description;
+            }
+
+            void rate(const double *x, const double *u, double *rate) const override
+            {
+                const Vec2 velocity = Frame2::of({{}, x[2]}).rotate({u[0], u[1]});
+                rate[0] = velocity.x;
+                rate[1] = velocity.y;
+                rate[2] = u[2];
+            }
+        };
+
         /** It has no controls, and moves in straight lines. */
         struct DiskModel : RobotModel
         {
@@ -246,6 +281,13 @@ namespace ompl_tamp::detail
                      {"max_steer_rate", 100. * DEGREE}, reverse, noise, sight}, size, &newModel<CarModel<2>>},
             {"unicycle", {{"radius", 0.2}, {"max_speed", 1.}, {"max_turn_rate", 2.}, reverse, noise, sight},
              {}, &newModel<UnicycleModel>},
+            {"diff_drive", {{"max_speed", 1.}, {"max_turn_rate", 1.5}, {"max_accel", 1.}, {"max_turn_accel", 2.},
+                            reverse, noise, sight}, Vec2{0.6, 0.45}, &newModel<UnicycleModel>},
+            {"mecanum", {{"max_speed", 1.}, {"max_side_speed", UNLIMITED}, {"max_turn_rate", 1.5}, reverse, noise, sight},
+             Vec2{0.6, 0.45}, &newModel<MecanumModel>},
+            {"forklift", {{"wheelbase", 1.3}, {"max_speed", 1.5}, {"max_steer", 70. * DEGREE}, {"max_accel", 0.6},
+                          {"max_steer_rate", 1.}, {"fork_length", 1.}, {"fork_width", 0.55}, reverse, noise,
+                          {"sensor_range", 8.}}, Vec2{1.8, 1.}, &newModel<CarModel<2>>},
             {"minitaur", {{"radius", 0.2}, {"max_speed", 0.4}, {"max_turn_rate", 1.}, noise, sight,
                           {"jump_height", 1., Range::NonNegative}, {"jump_distance", 1., Range::NonNegative}},
              {}, &newModel<UnicycleModel>},

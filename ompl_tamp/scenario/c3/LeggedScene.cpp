@@ -1,6 +1,8 @@
 #include <ompl_tamp/scenario/c3/LeggedScene.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
+#include <ompl_tamp/scenario/task/Halo.h>
 #include <ompl_tamp/scenario/task/Holding.h>
 
 namespace ompl_tamp::detail
@@ -14,8 +16,9 @@ namespace ompl_tamp::detail
             if (scenario.task)
                 scenario.refuse("task", "C3 takes no 'task'; give the robot or the objects a 'goal'");
             const auto &given = scenario.robot.parameters;
-            return Terrain(scenario.world, {given.at("radius"), given.at("max_speed"), given.at("max_turn_rate"),
-                                            given.at("jump_height"), given.at("jump_distance")});
+            return Terrain(withHalo(scenario, {ANY_PROBABILITY, true}).world,
+                           {given.at("radius"), given.at("max_speed"), given.at("max_turn_rate"),
+                            given.at("jump_height"), given.at("jump_distance")});
         }
 
         Pose2 poseOfRow(const std::vector<double> &row)

@@ -62,8 +62,9 @@ namespace ompl_tamp::detail
                 PlanarWorld doubtful =
                     withoutObstacles(scenario, [](const Obstacle &o) { return o.probability == 1.; }).world;
                 doubtful.objects.clear();
-                doubtful.bounds = doubtful.bounds.grown(scenario.robot.body.radius());
-                passable_.emplace(doubtful, scenario.robot.body, 0.);
+                const double radius = scene_.terrain.robot().radius;
+                doubtful.bounds = doubtful.bounds.grown(radius);
+                passable_.emplace(doubtful, Shape::circle({}, radius), 0.);
             }
 
             Run run(Random random, const StopCondition &stop, std::vector<Layer> *layers = nullptr) const

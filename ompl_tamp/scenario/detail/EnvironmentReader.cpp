@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/Pallet.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/detail/RosMap.h>
 
@@ -74,9 +75,28 @@ namespace ompl_tamp::detail
             return name.text();
         }
 
+        /** One heading or several, each of which a side of `pallet` faces. */
+        std::vector<std::size_t> readOpenSides(const Yaml &node, const Shape &pallet)
+        {
+            constexpr double MOST_MISS = 0.1;
+            if (!isRectangle(pallet))
+                node.fail("only a rectangle can have an 'open_side'");
+            std::vector<std::size_t> sides;
+            for (const double heading : node.isList() ? node.numbers(1, 4) : std::vector{node.number()})
+            {
+                std::size_t side = 0;
+                while (side < 4 && std::abs(wrapAngle(entryOf(pallet, side).heading + M_PI - heading)) > MOST_MISS)
+                    ++side;
+                if (side == 4)
+                    node.fail("no side of the object faces the heading " + formatNumber(heading) + " of 'open_side'");
+                sides.push_back(side);
+            }
+            return sides;
+        }
+
         MovableObject readObject(const Yaml &node, std::set<std::string> &names)
         {
-            MovableObject object{readShape(node, {"name", "height", "goal", "goal_tolerance"}),
+            MovableObject object{readShape(node, {"name", "height", "goal", "goal_tolerance", "open_side"}),
                                  claimName(node.at("name"), names)};
             if (const auto height = node.find("height"))
                 object.height = height->positive();
@@ -84,6 +104,8 @@ namespace ompl_tamp::detail
                 object.goal = readPoint(*goal);
             if (const auto tolerance = node.find("goal_tolerance"))
                 object.goalTolerance = tolerance->positive();
+            if (const auto sides = node.find("open_side"))
+                object.openSides = readOpenSides(*sides, object.shape);
             return object;
         }
 

@@ -1,6 +1,8 @@
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 
+#include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/geometry/detail/Convex.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 
 #include <numeric>
@@ -50,7 +52,70 @@ namespace ompl_tamp::detail
             robot.headingTolerance = values[1];
             robot.otherTolerance = values[2];
         }
+
+        /** A list of corners, or the same as one text, which is how Nav2's parameters have it. */
+        Shape readFootprint(const Yaml &node)
+        {
+            constexpr std::size_t MOST_CORNERS = 256;
+            std::vector<Vec2> corners;
+            const auto takeCorners = [&](const Yaml &list)
+            {
+                for (const Yaml &corner : list.items())
+                {
+                    const std::vector<double> values = corner.numbers(2, 2);
+                    corners.push_back({values[0], values[1]});
+                }
+            };
+            if (node.isList())
+                takeCorners(node);
+            else
+                try
+                {
+                    takeCorners(Yaml::parse(node.text(), node.file()));
+                }
+                catch (const Error &)
+                {
+                    node.fail("'footprint' must be a list of corners, each [x, y]");
+                }
+            if (corners.size() > MOST_CORNERS)
+                node.fail("'footprint' has more than the limit of " + std::to_string(MOST_CORNERS) + " corners");
+            return atLineOf(node, [&] { return Shape::polygon(corners); });
+        }
+
+        void readBody(const Yaml &node, const RobotType &type, RobotSpec &robot)
+        {
+            robot.body = defaultBody(type, robot.parameters);
+            if (const auto size = node.find("size"))
+            {
+                size->numbers(2, 2);
+                robot.body = bodyOfSize(robot.parameters, {size->items()[0].positive(), size->items()[1].positive()});
+            }
+            const auto footprint = node.find("footprint");
+            if (!footprint)
+                return;
+            if (atLineOf(node, [&] { return robot.model(); })->positionSize() != 2)
+                footprint->fail("'footprint' is for a robot that moves in the plane");
+            for (const std::string other : {"size", "radius"})
+                if (node.find(other))
+                    footprint->fail("a robot takes 'footprint' or " + quote(other) + ", not both");
+            robot.body = readFootprint(*footprint);
+            if (robot.parameters.count("radius") > 0)
+                robot.parameters["radius"] = outerRadiusOf(robot.body);
+        }
     }  // namespace
+
+    void warnOfDynobenchRules(const Yaml &node, Scenario &scenario)
+    {
+        if (!scenario.robot.followsDynobench())
+            return;
+        // The benchmark's own files change nothing of their robots.
+        for (const auto &[key, value] : node.entries())
+            if (key != "type" && key != "name" && key != "start" && key != "goal")
+                return scenario.warnings.push_back(value.warning(
+                    "this robot has its own " + quote(key) +
+                    " but no 'goal_tolerance', so Dynobench's rules apply: its body may leave the bounds, and it must "
+                    "end within 0.03 of the goal. Give it a 'goal_tolerance' for the usual rules"));
+    }
 
     std::vector<double> withUnitRotations(const RobotModel &model, std::vector<double> values)
     {
@@ -88,7 +153,8 @@ namespace ompl_tamp::detail
             robot.ownType ? *robot.ownType
                           : *atLineOf(node.at("type"), [&] { return &findRobotType(node.at("type").text()); });
         robot.type = type.name;
-        std::vector<std::string> keys{"type", "name", "start", "goal", "goal_tolerance", "holding"};
+        std::vector<std::string> keys{"type",           "name",    "start",     "goal",
+                                      "goal_tolerance", "holding", "footprint", "margin"};
         for (const RobotType::Key &key : type.keys)
             keys.push_back(key.name);
         if (type.size)
@@ -97,12 +163,9 @@ namespace ompl_tamp::detail
 
         for (const RobotType::Key &key : type.keys)
             robot.parameters[key.name] = node.find(key.name) ? readKey(key, node.at(key.name)) : key.value;
-        robot.body = defaultBody(type, robot.parameters);
-        if (const auto size = node.find("size"))
-        {
-            size->numbers(2, 2);
-            robot.body = Shape::box({}, {size->items()[0].positive(), size->items()[1].positive()});
-        }
+        readBody(node, type, robot);
+        if (const auto margin = node.find("margin"))
+            robot.margin = margin->nonNegative();
         const RobotModelPtr model = atLineOf(node, [&] { return robot.model(); });
 
         robot.start = wholeState(*model, readState(node.at("start"), *model));

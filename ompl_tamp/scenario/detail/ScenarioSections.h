@@ -12,6 +12,9 @@ namespace ompl_tamp::detail
     void readAirspace(const Yaml &environment, Scenario &scenario);
     void readRobot(const Yaml &node, Scenario &scenario);
 
+    /** Warns if a robot that the file has changed falls under Dynobench's rules. */
+    void warnOfDynobenchRules(const Yaml &node, Scenario &scenario);
+
     /** For a robot of type `urdf`, in place of both. */
     void readSpatial(const Yaml &robot, const Yaml &environment, Scenario &scenario);
 

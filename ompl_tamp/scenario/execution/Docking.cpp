@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/execution/Docking.h>
 
+#include <ompl_tamp/geometry/detail/Convex.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/robots/detail/Vehicles.h>
 
@@ -84,7 +85,7 @@ namespace ompl_tamp::detail
         const std::array<double, 3> next{state[0] + stride.x, state[1] + stride.y, state[2]};
         const Shape &object = world.shapeOf(action.grasp);
         if ((object.centroid() - Vec2{next[0], next[1]}).norm() >
-            object.radius() + scenario_.robot.body.radius() + reach_)
+            object.radius() + outerRadiusOf(scenario_.robot.body) + reach_)
             return;
         const double after = shortfall(&action, world, next.data());
         if (after >= -DOCKING_DEPTH)

@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/execution/Plant.h>
 
+#include <ompl_tamp/geometry/detail/Pallet.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/detail/Conventions.h>
@@ -38,6 +39,7 @@ namespace ompl_tamp::detail
 
         for (const Shape &body : robot->description().bodies)
             bodies.emplace_back(body, plan.plan.controls.empty() ? 0. : -SIMULATED_OVERLAP);
+        forks = forksOf(truth.robot.parameters, truth.robot.body);
         PlanarWorld world = worldForBodies(truth);
         world.objects.clear();
         for (std::size_t i = 0; i < world.obstacles.size(); ++i)
@@ -80,8 +82,16 @@ namespace ompl_tamp::detail
 
     void Plant::setDown(int object)
     {
-        for (const Convex &piece : decompose(world_.shapeOf(object)))
-            movable_.push_back({piece, FIRST_DOOR - 1 - object, 1.});
+        const auto add = [&](const Shape &shape, Piece::Stops stops)
+        {
+            for (const Convex &piece : decompose(shape))
+                movable_.push_back({piece, FIRST_DOOR - 1 - object, 1., stops});
+        };
+        const Shape &shape = world_.shapeOf(object);
+        add(shape, Piece::Stops::AllButForks);
+        if (model_.forks)
+            for (const Shape &part : solidPartsOf(shape, truth_.world.objects[object].openSides, *model_.forks))
+                add(part, Piece::Stops::Forks);
     }
 
     void Plant::rearrange()
@@ -188,9 +198,10 @@ namespace ompl_tamp::detail
     void Plant::eachFootprint(const double *from, const double *to, const Visit &visit) const
     {
         for (std::size_t i = 0; i < model_.bodies.size(); ++i)
-            visit(model_.bodies[i], model_.robot->bodyPose(from, i), model_.robot->bodyPose(to, i));
+            visit(model_.bodies[i], model_.forks && i == 1, model_.robot->bodyPose(from, i),
+                  model_.robot->bodyPose(to, i));
         if (load_)
-            visit(*load_, model_.robot->bodyPose(from, 0), model_.robot->bodyPose(to, 0));
+            visit(*load_, false, model_.robot->bodyPose(from, 0), model_.robot->bodyPose(to, 0));
     }
 
     void Plant::sweep(const double *from, const double *to)
@@ -199,16 +210,18 @@ namespace ompl_tamp::detail
             (model_.robot && model_.robot->slack(to) < -SIMULATED_OVERLAP))
             exposure_.collide();
         eachFootprint(from, to,
-                      [&](const Footprint &footprint, const Pose2 &a, const Pose2 &b)
-                      { sweep(footprint, a, b, exposure_); });
+                      [&](const Footprint &footprint, bool isForks, const Pose2 &a, const Pose2 &b)
+                      { sweep(footprint, isForks, a, b, exposure_); });
     }
 
-    void Plant::sweep(const Footprint &footprint, const Pose2 &from, const Pose2 &to, Exposure &exposure) const
+    void Plant::sweep(const Footprint &footprint, bool isForks, const Pose2 &from, const Pose2 &to,
+                      Exposure &exposure) const
     {
         model_.fixed->sweep(footprint, from, to, exposure);
         const FootprintSweep step(footprint, from, to);
+        const Piece::Stops passed = isForks ? Piece::Stops::AllButForks : Piece::Stops::Forks;
         for (const Piece &piece : movable_)
-            if (step.isNear(piece.convex) && step.touches(piece.convex))
+            if (piece.stops != passed && step.isNear(piece.convex) && step.touches(piece.convex))
                 exposure.touch(piece.hazard, piece.probability);
     }
 
@@ -224,12 +237,12 @@ namespace ompl_tamp::detail
     {
         Exposure exposure;
         eachFootprint(from, to,
-                      [&](Footprint grown, const Pose2 &a, const Pose2 &b)
+                      [&](Footprint grown, bool isForks, const Pose2 &a, const Pose2 &b)
                       {
                           grown.outer += room - grown.margin;
                           grown.inner += room - grown.margin;
                           grown.margin = room;
-                          sweep(grown, a, b, exposure);
+                          sweep(grown, isForks, a, b, exposure);
                       });
         // A joint between two bodies may take up the deviations of both.
         return exposure.survival() == 1. && model_.robot->slack(to) > 2. * room;

@@ -30,6 +30,7 @@ namespace ompl_tamp::detail
 
         // Contact, in the plane or in the air. An arm's run is replayed afterwards, if anything was hidden.
         std::vector<Footprint> bodies;
+        std::optional<Shape> forks;  ///< the second body, if the robot is a forklift
         std::optional<Hazards> fixed;
         std::vector<std::pair<std::size_t, symbolic::Condition>> conditions;  ///< of the obstacles that have one
         CollisionWorldPtr solids;
@@ -67,9 +68,18 @@ namespace ompl_tamp::detail
         /** A piece of a resting object, or of a door that is shut. */
         struct Piece
         {
+            /** A pallet is whole to a body or a load, and only its blocks to forks. */
+            enum class Stops
+            {
+                All,
+                AllButForks,
+                Forks
+            };
+
             Convex convex;
             std::uint32_t hazard;
             double probability;
+            Stops stops{Stops::All};
         };
 
         bool isInSight(const SolidObstacle &obstacle, const double *state) const;
@@ -78,7 +88,8 @@ namespace ompl_tamp::detail
         template <typename Visit>
         void eachFootprint(const double *from, const double *to, const Visit &visit) const;
 
-        void sweep(const Footprint &footprint, const Pose2 &from, const Pose2 &to, Exposure &exposure) const;
+        void sweep(const Footprint &footprint, bool isForks, const Pose2 &from, const Pose2 &to,
+                   Exposure &exposure) const;
 
         const PlantModel &model_;
         const Scenario &truth_;

@@ -4,6 +4,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/feedback/FeedbackScene.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/uncertainty/detail/FootprintSweep.h>
 
 namespace ompl_tamp::detail
@@ -68,7 +69,7 @@ namespace ompl_tamp::detail
                 for (std::size_t i = 0; i < now.objects.size(); ++i)
                     addIfNew(now.objects[i].shape, planned.objects, i);
 
-                const Footprint body(prepared_.scenario->robot.body, margin);
+                const Footprint body(outlineOf(prepared_.scenario->robot), margin);
                 const auto poseNow = [&] { return state_->as<WheeledStateSpace::StateType>()->getPose(); };
                 load(state);
                 for (FeedbackPolicy::Progress ahead = progress_;

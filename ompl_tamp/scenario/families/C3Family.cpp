@@ -22,7 +22,7 @@ namespace ompl_tamp::detail
         public:
             C3Problem(const Scenario &scenario, const ProblemOptions &options) : scenario_(scenario), scene_(scenario)
             {
-                const ob::SpaceInformationPtr si = makeMinitaur(scenario.world, scene_.terrain.robot());
+                const ob::SpaceInformationPtr si = makeMinitaur(scene_.terrain.world(), scene_.terrain.robot());
                 space_ = si->getStateSpace()->as<MinitaurStateSpace>();
                 planner_ = std::make_shared<C3>(si);
                 planner_->setSettings(scene_.executorSettings().planning);

@@ -175,7 +175,7 @@ namespace ompl_tamp::detail
             return findFalseClaim(
                 scenario, plan, RUNS,
                 [&](Random random)
-                { return replay(scenario, scene.execute(*policy, random, [] {}), FEEDBACK_RUN).survival; });
+                { return replay(scenario, scene.execute(*policy, random, [] {}), FEEDBACK_PLAN).survival; });
         }
     }  // namespace
 

@@ -75,7 +75,7 @@ namespace ompl_tamp::detail
         public:
             /** Unless the planner is `ours`, it takes the world at face value. */
             RoadmapProblem(const Scenario &scenario, const ProblemOptions &options, bool ours)
-              : world_(scenario, false), start_(scenario.robot.start)
+              : world_(RoadmapWorld::withMargin(scenario)), start_(scenario.robot.start)
             {
                 const CollisionScene certain(world_.robot, world_.certain);
                 const std::vector<SolidObstacle> obstacles = ours ? world_.certain : world_.atFaceValue(scenario);
@@ -287,9 +287,22 @@ namespace ompl_tamp::detail
             return std::make_unique<RoadmapProblem>(scenario, options, OURS);
         }
 
+        /** A path has poses, and the replay of exact shapes takes whole states. */
+        std::optional<std::string> findBrokenMargin(const Scenario &scenario, Trajectory path)
+        {
+            const std::vector<double> &start = scenario.robot.start;
+            for (std::vector<double> &state : path.states)
+                state.insert(state.end(), start.begin() + std::min(state.size(), start.size()), start.end());
+            Scenario anyGoal = scenario;
+            anyGoal.robot.otherTolerance = UNLIMITED;
+            return replay(anyGoal, path, PATH_WITH_MARGIN).fault;
+        }
+
         std::optional<std::string> findFaultInGeometricPlan(const Scenario &scenario, const Result &result)
         {
-            const std::optional<std::string> fault = replay(scenario, result, GEOMETRIC_PATH).fault;
+            std::optional<std::string> fault = replay(scenario, result, GEOMETRIC_PATH).fault;
+            if (!fault && scenario.robot.margin > 0. && !scenario.sensor)
+                fault = findBrokenMargin(scenario, result);
             if (!fault && noiseOf(scenario) > 0. && statesMinSuccess(scenario))
                 return "a path has no controls, so it cannot be shown to meet 'min_success' under 'noise'";
             return fault ? fault : auditRisk(scenario, result);

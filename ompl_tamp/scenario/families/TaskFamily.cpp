@@ -9,6 +9,7 @@
 #include <ompl_tamp/scenario/execution/Tightening.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/task/Halo.h>
 #include <ompl_tamp/scenario/task/Holding.h>
 #include <ompl_tamp/scenario/task/Margins.h>
 #include <ompl_tamp/scenario/task/ModelProblem.h>
@@ -60,12 +61,13 @@ namespace ompl_tamp::detail
             }
         }
 
-        std::unique_ptr<Problem> makeNominalProblem(const Scenario &scenario, const ProblemOptions &given,
+        std::unique_ptr<Problem> makeNominalProblem(const Scenario &bare, const ProblemOptions &given,
                                                     ControlPlanning planning)
         {
+            if (!bare.replanning)
+                requireSoundObjects(bare);
+            const Scenario scenario = withHalo(bare, {ANY_PROBABILITY, false});
             const RobotSpec &robot = scenario.robot;
-            if (!scenario.replanning)
-                requireSoundObjects(scenario);
             if (robot.goal.empty() && needsGoalPosition(given.planner))
                 scenario.refuse("robot", given.planner + " needs the robot to have a 'goal'");
             ProblemOptions options = given;

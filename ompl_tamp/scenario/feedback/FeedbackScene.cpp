@@ -8,6 +8,8 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/robots/detail/Vehicles.h>
 #include <ompl_tamp/scenario/detail/Conventions.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/task/Halo.h>
 #include <ompl_tamp/scenario/task/Noise.h>
 #include <ompl_tamp/uncertainty/PlanarOccupancy.h>
 
@@ -65,14 +67,14 @@ namespace ompl_tamp::detail
         const RobotSpec &robot = scenario.robot;
         noisy = noisyRobot(scenario, si);
 
-        PlanarWorld world = scenario.world;
+        PlanarWorld world = withHalo(scenario, {1., false}).world;
         for (Obstacle &obstacle : world.obstacles)
             obstacle.known = obstacle.known || truth;
         // Contact is tested along the chord of a step. A robot that moves on an arc strays from it by up to this.
         const VehicleLimits limits = vehicleOf(si)->limits();
         const bool straight = StockVehicle(*si).isPlainUnicycle() && !noisy->isDeterministic();
         const double bulge = limits.speed * topTurnRate(limits) * std::pow(si->getPropagationStepSize(), 2) / 8.;
-        occupancy = std::make_shared<PlanarOccupancy>(si, world, robot.body, straight ? 0. : bulge);
+        occupancy = std::make_shared<PlanarOccupancy>(si, world, outlineOf(robot), straight ? 0. : bulge);
         si->setStateValidityChecker(std::make_shared<OccupancyValidityChecker>(si, occupancy));
         si->setup();
         PoseTolerance tolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance};

@@ -22,7 +22,7 @@ namespace ompl_tamp::detail
 
     ReplayParts modelReplay(const Scenario &scenario, const Trajectory &trajectory, const ReplayRules &rules)
     {
-        if (isGeometricPath(rules))
+        if (isGeometricPath(rules) && !rules.keepsMargin)
             return pathReplay(scenario, trajectory);
         return {modelSteps(scenario, trajectory, rules.waypoints), [&]
                 { return (scenario.robot.model()->positionSize() == 3 ? airWorld : planarWorld)(scenario, rules); }};

@@ -14,7 +14,7 @@ namespace ompl_tamp::detail
         bool climbs;       ///< in the plane, the robot jumps, and only what rises above its surface is in its way
         double solidFrom;  ///< in the plane, what is less likely than this lowers the survival instead of being a fault
         double forgiven;   ///< in the plane, the overlap that is no contact, in m
-        bool keepsMargin{false};  ///< an arm's `margin` applies; a run may use it up
+        bool keepsMargin{false};  ///< the robot's `margin` applies; a run may use it up
     };
 
     /** A plan avoids all that may be there, and a run what certainly is. A load that stands against a wall needs a
@@ -22,8 +22,9 @@ namespace ompl_tamp::detail
     constexpr double ANY_PROBABILITY = std::numeric_limits<float>::min();
     inline constexpr ReplayRules CONTROLLED_PLAN{false, false, ANY_PROBABILITY, 1e-3, true},
         CONTROLLED_RUN{false, false, 1., 1e-3}, FEEDBACK_RUN{false, false, 1., 1e-6},
-        LEGGED_PLAN{true, true, ANY_PROBABILITY, 2e-3}, LEGGED_RUN{false, true, 1., 2e-3},
-        GEOMETRIC_PATH{true, false, 1., 0.};
+        FEEDBACK_PLAN{false, false, 1., 1e-6, true}, LEGGED_PLAN{true, true, ANY_PROBABILITY, 2e-3, true},
+        LEGGED_RUN{false, true, 1., 2e-3}, GEOMETRIC_PATH{true, false, 1., 0.},
+        PATH_WITH_MARGIN{true, false, 1., 1e-3, true};
 
     struct ReplayVerdict
     {

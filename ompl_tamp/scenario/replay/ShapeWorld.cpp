@@ -1,6 +1,10 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Geos.h>
+#include <ompl_tamp/geometry/detail/Pallet.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/detail/Conventions.h>
+#include <ompl_tamp/scenario/detail/ScenarioSections.h>
+#include <ompl_tamp/scenario/replay/MobileMargin.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/task/Holding.h>
@@ -38,6 +42,8 @@ namespace ompl_tamp::detail
               , rules_(rules)
               , model_(scenario.robot.model())
               , trace_(scenario)
+              , body_(rules.climbs ? Shape::circle({}, scenario.robot.parameters.at("radius")) : scenario.robot.body)
+              , margin_(rules.keepsMargin ? scenario.robot.margin : 0.)
             {
                 for (const Obstacle &o : world_.obstacles)
                     things_.push_back({o.shape, o.shape.bounds(), o.probability, o.height});
@@ -47,7 +53,9 @@ namespace ompl_tamp::detail
                     things_.push_back({object.shape, object.shape.bounds(), 1., base + object.height, base});
                 }
                 for (const Shape &body : model_->description().bodies)
-                    moving_.push_back(shrunk(body, rules.forgiven));
+                    moving_.push_back(shrunk(rules.climbs ? body_ : body, rules.forgiven));
+                if (margin_.size() > 0.)
+                    excuseTightPlaces();
                 const Pose2 start = model_->bodyPose(scenario.robot.start.data(), 0);
                 surface_ = rules.climbs ? highestAt(start.position, things_.size()) : std::nullopt;
                 if (const auto held = heldAtStart(scenario))
@@ -78,30 +86,36 @@ namespace ompl_tamp::detail
 
             double clearance(const Row &state) override
             {
-                double least = scenario_.robot.body.radius();
+                double least = body_.radius(), range = least + margin_.size();
+                const Vec2 position = poseOf(state, 0).position;
                 for (std::size_t k = 0; k < moving_.size(); ++k)
                 {
                     const Pose2 pose = poseOf(state, k);
                     const Shape part = moving_[k].placed(pose);
-                    const auto keepOff = [&](double gap, const auto &what)
+                    const auto keepOff = [&](double gap, bool hasMargin, const auto &what)
                     {
                         if (!(gap > 0.))
                             throw ContactFault((isLoad(k) ? label(*held_) : "the robot") + " hits " + what() + " at (" +
                                                formatNumber(pose.position.x, 4) + ", " +
                                                formatNumber(pose.position.y, 4) + ")");
+                        if (hasMargin && margin_.size() > 0.)
+                            gap = margin_.spare({position.x, position.y, 0.}, gap, what);
                         least = std::min(least, gap);
+                        range = least + margin_.size();
                     };
                     const Box2 box = part.bounds();
 
-                    keepOff(gapToBounds(state, box), [] { return "the edge of the world"; });
+                    keepOff(gapToBounds(state, box), conventions_.boundsHoldBodies,
+                            [] { return "the edge of the world"; });
                     if (surface_)
-                        keepOff(things_[*surface_].shape.roomAround(part),
+                        keepOff(things_[*surface_].shape.roomAround(part), false,
                                 [&] { return "the edge of " + label(*surface_); });
-                    forEachNear(part, box, least, levelOf(surface_),
+                    forEachNear(part, box, range, levelOf(surface_),
                                 [&](const Shape &shape, std::size_t id, double probability)
                                 {
-                                    if (const double gap = part.distance(shape); gap > 0. || !risk(id, probability))
-                                        keepOff(gap, [&] { return label(id); });
+                                    const double gap = isForks(k) ? gapOfForks(part, shape, id) : part.distance(shape);
+                                    if (gap > 0. || !risk(id, probability))
+                                        keepOff(gap, hasMargin(id, probability), [&] { return label(id); });
                                 });
                 }
                 return least;
@@ -192,6 +206,95 @@ namespace ompl_tamp::detail
                 return held_ && part + 1 == moving_.size();
             }
 
+            bool isForks(std::size_t part) const
+            {
+                return forks_ && part == 1;
+            }
+
+            bool isObject(std::size_t id) const
+            {
+                return id >= world_.obstacles.size() && id < things_.size();
+            }
+
+            const MovableObject &objectOf(std::size_t id) const
+            {
+                return world_.objects[id - world_.obstacles.size()];
+            }
+
+            double gapOfForks(const Shape &forks, const Shape &thing, std::size_t id) const
+            {
+                if (!isObject(id))
+                    return forks.distance(thing);
+                double gap = UNLIMITED;
+                for (const Shape &part : solidPartsOf(thing, objectOf(id).openSides, *forks_))
+                    gap = std::min(gap, forks.distance(part));
+                return gap;
+            }
+
+            /** What the robot may handle, climb or take its chances with has none. */
+            bool hasMargin(std::size_t id, double probability) const
+            {
+                if (isObject(id))
+                    return !scenario_.task && !rules_.climbs && objectOf(id).name != scenario_.robot.holding;
+                const bool climbable = rules_.climbs && id < things_.size() && things_[id].top < UNLIMITED;
+                return probability >= rules_.solidFrom && !climbable;
+            }
+
+            /** To all that has a margin. Doors count as shut. */
+            double roomFor(const Shape &shape) const
+            {
+                const Box2 box = shape.bounds();
+                double room = std::min(world_.bounds.depth(box.min), world_.bounds.depth(box.max));
+                for (std::size_t id = 0; id < world_.obstacles.size(); ++id)
+                    if (!world_.obstacles[id].condition.empty())
+                        room = std::min(room, shape.distance(things_[id].shape));
+                forEachNear(shape, box, 2. * margin_.size(), 0.,
+                            [&](const Shape &thing, std::size_t id, double probability)
+                            {
+                                if (hasMargin(id, probability))
+                                    room = std::min(room, shape.distance(thing));
+                            });
+                return room;
+            }
+
+            /** The margin may give way for what is within one and a half of the robot's radii of a tight place. */
+            void excuseTightPlaces()
+            {
+                const RobotSpec &robot = scenario_.robot;
+                const bool handles = scenario_.task || rules_.climbs;
+                double radius = 0., load = 0.;
+                for (const Shape &body : moving_)
+                    radius = std::max(radius, body.centroid().norm() + body.radius() + 2. * rules_.forgiven);
+                for (const MovableObject &object : world_.objects)
+                    if (handles || object.name == robot.holding)
+                        load = std::max(load, object.shape.radius());
+                const double carried = load > 0. ? scenario_.task.value_or(TaskSpec{}).reach + 3. * load : 0.;
+                const double reach = 2.5 * radius + carried + 2. * margin_.size();
+                const auto excuse = [&](Vec2 place, const Shape &shape) {
+                    margin_.excuseIfTight({place.x, place.y, 0.}, roomFor(shape), reach);
+                };
+                const auto excuseState = [&](const Row &state)
+                {
+                    for (std::size_t k = 0; k < moving_.size(); ++k)
+                        excuse(poseOf(state, 0).position, moving_[k].placed(poseOf(state, k)));
+                };
+
+                excuseState(robot.start);
+                if (robot.goal.size() == 2 && robot.start.size() > 2)
+                    excuse({robot.goal[0], robot.goal[1]}, Shape::circle({robot.goal[0], robot.goal[1]}, radius));
+                else if (!robot.goal.empty())
+                    excuseState(wholeState(*model_, robot.goal));
+                const double standing = std::max({-body_.signedDistance({}), load, resolution});
+                for (const MovableObject &object : world_.objects)
+                    if (handles || object.name == robot.holding)
+                        for (const Vec2 place :
+                             {object.shape.centroid(), object.goal.value_or(object.shape.centroid())})
+                            excuse(place, Shape::circle(place, standing));
+                for (const Region &region : world_.regions)
+                    if (scenario_.task)
+                        excuse(region.shape.centroid(), Shape::circle(region.shape.centroid(), standing));
+            }
+
             /** A load moves with the first body. */
             Pose2 poseOf(const Row &state, std::size_t part) const
             {
@@ -246,10 +349,11 @@ namespace ompl_tamp::detail
                 Thing &thing = things_[id];
                 if (held_)
                     throw Fault(name + " happens while the robot holds " + label(*held_));
-                if (const double gap = thing.shape.distance(scenario_.robot.body.placed(pose));
-                    gap > reach + rules_.forgiven)
+                if (const double gap = thing.shape.distance(body_.placed(pose)); gap > reach + rules_.forgiven)
                     throw Fault(name + " happens " + formatNumber(gap, 3) +
                                 " m from the object, which is out of reach");
+                if (forks_ && !areForksIn(thing.shape, objectOf(id).openSides, *forks_, pose))
+                    throw Fault(name + " happens while the forks are not in an open side of " + label(id));
                 if (rules_.climbs && std::abs(thing.base - levelOf(surface_)) > LEVEL_SLACK)
                     throw Fault(name + " happens on another level than the object's");
                 held_ = id;
@@ -295,6 +399,9 @@ namespace ompl_tamp::detail
             Conventions conventions_{conventionsOf(scenario_.robot)};
             RobotModelPtr model_;
             TaskTrace trace_;
+            Shape body_;  ///< a legged robot's is the disk that it is planned for as
+            std::optional<Shape> forks_{forksOf(scenario_.robot.parameters, body_)};
+            MobileMargin margin_;
             std::vector<Thing> things_;
             std::vector<Shape> moving_;  ///< the bodies and any load, shrunk, each in its own frame
             std::optional<std::size_t> held_;

@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
+#include <ompl_tamp/scenario/task/Halo.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail
@@ -124,6 +125,15 @@ namespace ompl_tamp::detail
                     sightings.push_back({SolidObstacle::extruded(map->block(column, row), prismHeight(scenario),
                                                                  "a doubtful cell of the map"),
                                          0., cell});
+    }
+
+    RoadmapWorld RoadmapWorld::withMargin(const Scenario &scenario)
+    {
+        RoadmapWorld world(scenario, false);
+        if (world.planar && !scenario.sensor)
+            for (const Obstacle &halo : haloOf(scenario, {1., false}))
+                world.certain.push_back(SolidObstacle::extruded(halo.shape, prismHeight(scenario), halo.name));
+        return world;
     }
 
     RoadmapWorld::Belief RoadmapWorld::makeBelief() const

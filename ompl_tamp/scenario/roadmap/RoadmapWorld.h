@@ -14,6 +14,9 @@ namespace ompl_tamp::detail
             for a geometric planner. */
         RoadmapWorld(const Scenario &scenario, bool withHidden);
 
+        /** What a planner is given: nothing hidden, and a planar robot's `margin` among what is certain. */
+        static RoadmapWorld withMargin(const Scenario &scenario);
+
         /** At most one is set, and none if all is certain. */
         struct Belief
         {

@@ -1,8 +1,10 @@
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 
+#include <ompl_tamp/geometry/detail/Ring.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/robots/detail/DrivePropagator.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/task/Margins.h>
@@ -107,6 +109,16 @@ namespace ompl_tamp::detail
         return si;
     }
 
+    Shape outlineOf(const RobotSpec &robot)
+    {
+        const std::optional<Shape> forks = forksOf(robot.parameters, robot.body);
+        if (!forks)
+            return robot.body;
+        Ring corners = forks->vertices();
+        corners.insert(corners.end(), robot.body.vertices().begin(), robot.body.vertices().end());
+        return Shape::polygon(convexHull(corners));
+    }
+
     PlanarWorld worldForBodies(const Scenario &scenario)
     {
         PlanarWorld world = scenario.world;
@@ -136,6 +148,7 @@ namespace ompl_tamp::detail
         for (const TaskSpec::Binding &binding : task.bindings)
             rules.actions[binding.action] = {binding.at, binding.grasp, binding.release, binding.in};
         rules.models = scenario.actionModels;
+        rules.forks = forksOf(scenario.robot.parameters, scenario.robot.body);
         rules.margin = scenario.margin.value_or(0.);
         if (rules.margin > 0.)
             rules.marginAt = taperedMargin(scenario);

@@ -39,6 +39,9 @@ namespace ompl_tamp::detail
     /** The spaces and propagator of a scenario's robot. Refuses a robot that is no vehicle. */
     ompl::control::SpaceInformationPtr makeVehicle(const Scenario &scenario);
 
+    /** A vehicle as one shape: its body, or the convex hull of that and its forks. */
+    Shape outlineOf(const RobotSpec &robot);
+
     /** The scenario's world, with its bounds moved out of the way if they are for the position alone. */
     PlanarWorld worldForBodies(const Scenario &scenario);
 

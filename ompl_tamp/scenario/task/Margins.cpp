@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/collision/detail/PlanarIndex.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
 
 namespace ompl_tamp::detail
 {
@@ -31,7 +32,7 @@ namespace ompl_tamp::detail
         const PlanarWorld &world = scenario.world;
         const RobotSpec &robot = scenario.robot;
         const double margin = scenario.margin.value_or(0.), load = largestObject(world);
-        const double body = robot.body.radius(), arm = body + scenario.task.value_or(TaskSpec{}).reach;
+        const double body = outerRadiusOf(robot.body), arm = body + scenario.task.value_or(TaskSpec{}).reach;
         const double wanted = margin / ROOM_SHARE;
         const PlanarIndex walls(fixedPieces(world), world.bounds);
         const auto roomFor = [&](const Shape &shape, const MovableObject *itself)
@@ -84,15 +85,15 @@ namespace ompl_tamp::detail
         const RobotModelPtr model = scenario.robot.model();
         const double range = limits.at("sensor_range"), step = model->description().step;
         const double load = largestObject(scenario.world);
-        const double extent =
-            scenario.robot.body.radius() + (scenario.task && load > 0. ? scenario.task->reach + 2. * load : 0.);
+        const double body = outerRadiusOf(outlineOf(scenario.robot));
+        const double extent = body + (scenario.task && load > 0. ? scenario.task->reach + 2. * load : 0.);
         if (range <= extent && scenario.lines.count("sensor_range") == 0)
             return slowed;  // the default is too short for a robot this large, and the file has not asked for it
         if (range <= extent)
             scenario.refuse("sensor_range", "a 'sensor_range' of " + formatNumber(range) +
                                                 " m is too short: the robot " +
-                                                (extent > scenario.robot.body.radius() ? "with its load " : "") +
-                                                "reaches " + formatNumber(extent, 3) + " m from its centre");
+                                                (extent > body ? "with its load " : "") + "reaches " +
+                                                formatNumber(extent, 3) + " m from its centre");
         // One step may pass before it sees, and another before it brakes.
         const double room = range - extent, delay = 2. * step;
         const double braking = limits.count("max_accel") > 0 ? limits.at("max_accel") : UNLIMITED;

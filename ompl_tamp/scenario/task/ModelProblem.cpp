@@ -7,6 +7,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
+#include <ompl_tamp/scenario/task/AirMargin.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/Margins.h>
 #include <ompl_tamp/scene/detail/SceneSnapshot.h>
@@ -96,12 +97,11 @@ namespace ompl_tamp::detail
 
         CollisionWorldPtr makeCollisionWorld(const Scenario &scenario, const RobotModelPtr &model)
         {
+            if (model->positionSize() == 3)
+                return airWorldWithMargin(scenario);
             if (scenario.margin > 0.)
                 return std::make_shared<WorldWithMargin>(scenario, model);
-            if (model->positionSize() < 3)
-                return planarWorldFor(model, worldForBodies(scenario));
-            return scenario.solids->collisionsOfBall(model->description().bodies[0].radius(),
-                                                     !conventionsOf(scenario.robot).boundsHoldBodies);
+            return planarWorldFor(model, worldForBodies(scenario));
         }
 
         void requireNothingToMove(const Scenario &scenario)

@@ -1,3 +1,4 @@
+#include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/scene/detail/SceneRobot.h>
 
 namespace ompl_tamp::detail
@@ -117,10 +118,11 @@ namespace ompl_tamp::detail
             {
                 const Shape &body = dynamics->description().bodies[0];
                 const Vec2 size = body.bounds().size();
-                const Solid solid =
-                    body.isCircle() ? Solid::sphere(body.radius()) : Solid::box({size.x, size.y, size.y});
+                std::vector<PlacedSolid> solids = SolidObstacle::extruded(body, size.y, "").pieces;
+                if (body.isCircle())
+                    solids[0].solid = Solid::sphere(body.radius());
                 return std::make_shared<KinematicTree>(
-                    KinematicTree::planarBody({{solid}}, area, dynamics->stateSize() > 2));
+                    KinematicTree::planarBody(std::move(solids), area, dynamics->stateSize() > 2));
             }
         };
     }  // namespace

@@ -4,6 +4,7 @@
 #include <ompl_tamp/task/detail/PlanarActions.h>
 
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/Pallet.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
 
 #include <cstring>
@@ -25,13 +26,21 @@ namespace ompl_tamp::detail
             return space != nullptr ? std::optional(space->getArea()) : std::nullopt;
         }
 
-        std::vector<PickPlaceModel::Item> itemsOf(const PlanarWorld &world)
+        std::vector<PickPlaceModel::Item> itemsOf(const PlanarWorld &world, const std::optional<Shape> &forks)
         {
             std::vector<PickPlaceModel::Item> items;
             for (const MovableObject &object : world.objects)
             {
                 const Shape centered = object.shape.placed({-1. * object.shape.centroid()});
                 items.push_back({centered, decompose(centered)});
+                const auto isSide = [](std::size_t side) { return side < 4; };
+                const std::vector<std::size_t> &open = object.openSides;
+                if (!open.empty() && !(isRectangle(centered) && std::all_of(open.begin(), open.end(), isSide)))
+                    throw std::invalid_argument("an object with open sides is a rectangle, whose sides are 0 to 3");
+                if (forks)
+                    for (const Shape &part : solidPartsOf(centered, open, *forks))
+                        for (const Convex &piece : decompose(part))
+                            items.back().blocks.push_back(piece);
             }
             return items;
         }
@@ -55,6 +64,15 @@ namespace ompl_tamp::detail
                     throw BindingError("the condition of " + world.obstacleLabel(i) + ": " + error.what(), "", i);
                 }
             return doors;
+        }
+
+        /** Forks are tested apart from the body, but they swing with it. */
+        std::shared_ptr<const PlanarCollision::Fixed> fixedPartOf(const PickPlaceModel &model)
+        {
+            auto fixed = std::make_shared<PlanarCollision::Fixed>(PlanarRobot({model.body}), model.world, model.horizon,
+                                                                  model.margin, true);
+            fixed->levers[0] = std::max(fixed->levers[0], leverOf(model.forkPieces));
+            return fixed;
         }
 
         Scene initialScene(const PlanarWorld &world, const symbolic::Task &task)
@@ -83,6 +101,7 @@ namespace ompl_tamp::detail
       , vehicle(*vehicleOf(this->robot, "a pick-and-place world needs a robot whose propagator is a Vehicle, such as "
                                         "makeVehicle() gives"))
       , body(body)
+      , forks(rules.forks)
       , world(world)
       , task(std::move(task))
       , reach(requirePositive("reach", rules.reach))
@@ -94,14 +113,15 @@ namespace ompl_tamp::detail
       , bindings(groundBindings(*this->task, world, rules))
       , builtIn(planarActions(*this))
       , bodyPieces(decompose(body))
-      , items(itemsOf(world))
+      , forkPieces(forks ? decompose(*forks) : std::vector<Convex>())
+      , items(itemsOf(world, forks))
       , doors(doorsOf(world, *this->task))
       , innerRadius(std::max(0., -body.signedDistance({})))
       , outerRadius(leverOf(bodyPieces))
       , horizon(2. * outerRadius)
       , wheeledArea(areaOf(*this->robot))
       , area(wheeledArea.value_or(world.bounds))
-      , fixed(std::make_shared<PlanarCollision::Fixed>(PlanarRobot({body}), world, horizon, margin, true))
+      , fixed(fixedPartOf(*this))
       , walls(fixed->walls)
       , initial(complete(initialScene(world, *this->task)))
     {
@@ -144,8 +164,42 @@ namespace ompl_tamp::detail
         if (!std::isfinite(pose.position.x + pose.position.y + pose.heading))
             return -1.;
         const Frame2 frame = Frame2::of(pose);
-        return margin > 0. ? clearanceWithMargin(scene.collisions, frame, std::min(cap, horizon))
-                           : scene.collisions.clearance(frame, cap);
+        const double least = clearanceBesideForks(scene, frame, cap);
+        return forks ? gapOfForks(scene, frame, least) : least;
+    }
+
+    double PickPlaceModel::clearanceBesideForks(const Scene &scene, const Frame2 &frame, double cap) const
+    {
+        double least = margin > 0. ? clearanceWithMargin(scene.collisions, frame, std::min(cap, horizon))
+                                   : scene.collisions.clearance(frame, cap);
+        for (const Convex &local : forkPieces)
+        {
+            const Convex piece = local.placed(frame);
+            const double kept = std::clamp(marginAt(frame.origin), 0., margin);
+            least = std::min(least, walls.clearance(piece, least + kept + FINEST_TRAVEL) - kept);
+            for (const PlanarCollision::PiecePtr &door : scene.collisions.movable())
+                if (door->owner < fixed->firstObject)
+                    least = std::min(least, separation(piece, door->convex) - kept);
+        }
+        return least;
+    }
+
+    double PickPlaceModel::gapOfForks(const Scene &scene, const Frame2 &frame, double cap) const
+    {
+        for (const Convex &local : forkPieces)
+        {
+            const Convex piece = local.placed(frame);
+            for (int i = 0; i < static_cast<int>(items.size()); ++i)
+            {
+                const double apart = (scene.objects[i].position - piece.center).norm();
+                if (i == scene.held || apart > cap + piece.radius + items[i].shape.radius())
+                    continue;
+                const Convex seen = piece.placed(Frame2::of(relative(scene.objects[i], {})));
+                for (const Convex &block : items[i].blocks)
+                    cap = std::min(cap, separation(seen, block));
+            }
+        }
+        return cap;
     }
 
     Proximity PickPlaceModel::nearest(const Scene &scene, const Pose2 &pose)

@@ -22,6 +22,7 @@ namespace ompl_tamp::detail
         {
             Shape shape;
             std::vector<Convex> pieces;
+            std::vector<Convex> blocks{};  ///< what forks can run into, if the robot has any
         };
 
         PickPlaceModel(ompl::control::SpaceInformationPtr robot, const Shape &body, const PlanarWorld &world,
@@ -33,6 +34,10 @@ namespace ompl_tamp::detail
         /** A lower bound, up to `cap`, on the gap from the robot and its load to all else, less the margin; negative on
          * overlap. */
         double clearance(const Scene &scene, const Pose2 &pose, double cap = UNLIMITED) const;
+
+        /** The two parts of that: all but the gap between forks and objects, and that gap. */
+        double clearanceBesideForks(const Scene &scene, const Frame2 &frame, double cap) const;
+        double gapOfForks(const Scene &scene, const Frame2 &frame, double cap) const;
 
         /** What is nearest to the robot and its load, with no margin. */
         static Proximity nearest(const Scene &scene, const Pose2 &pose);
@@ -60,6 +65,7 @@ namespace ompl_tamp::detail
         const ompl::control::SpaceInformationPtr robot;
         const Vehicle &vehicle;
         const Shape body;
+        const std::optional<Shape> forks;
         const PlanarWorld world;
         const symbolic::TaskPtr task;
         const double reach, actionSpeed, margin;
@@ -68,7 +74,7 @@ namespace ompl_tamp::detail
         const ActionModels models;                           ///< likewise
         const std::vector<GroundBinding> bindings;
         const BuiltInActions builtIn;
-        const std::vector<Convex> bodyPieces;
+        const std::vector<Convex> bodyPieces, forkPieces;
         const std::vector<Item> items;
         const std::vector<Door> doors;
         const double innerRadius, outerRadius;  ///< of the body, about the robot's position

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/CostToGo.h>
+#include <ompl_tamp/geometry/detail/Pallet.h>
 #include <ompl_tamp/task/detail/ActionTarget.h>
 #include <ompl_tamp/task/detail/Blockers.h>
 #include <ompl_tamp/task/detail/Fit.h>
@@ -28,8 +29,15 @@ namespace ompl_tamp::detail
 
     double PickPlaceWorkspace::freeTravel(const Pose2 &pose, double margin) const
     {
-        const double clearance = room(pose);
-        return clearance < margin ? -1. : clearance - 0.3 * margin;
+        const auto travelIn = [](double clearance, double kept)
+        { return clearance < kept ? -1. : clearance - 0.3 * kept; };
+        if (!model_.forks)
+            return travelIn(room(pose), margin);
+        // Forks have no more than their play in a pallet, however much room there is elsewhere.
+        const Frame2 frame = Frame2::of(pose);
+        const double beside = model_.clearanceBesideForks(*scene_, frame, model_.area.depth(pose.position));
+        return std::min(travelIn(beside, margin),
+                        travelIn(model_.gapOfForks(*scene_, frame, model_.horizon), std::min(margin, FORK_PLAY / 2.)));
     }
 
     double PickPlaceWorkspace::room(const Pose2 &pose) const
@@ -121,6 +129,13 @@ namespace ompl_tamp::detail
         const GroundBinding &binding = model_.bindings[index(action)];
         if (const auto misfit = binding.in >= 0 ? findMisfit(binding.release, binding.in) : std::nullopt)
             return Obstruction{*misfit, {}, {}, {}, true};
+        if (binding.grasp >= 0 && model_.forks && model_.world.objects[binding.grasp].openSides.empty())
+            return Obstruction{
+                "object " + quote(model_.world.objects[binding.grasp].name) + " has no 'open_side' for the forks",
+                {},
+                {},
+                {},
+                true};
         if (binding.grasp >= 0 && scene_->held >= 0)
         {
             Obstruction fullHands = blameObject(scene_->held);

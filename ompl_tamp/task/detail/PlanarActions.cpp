@@ -1,6 +1,7 @@
 #include <ompl_tamp/task/detail/PlanarActions.h>
 
 #include <ompl_tamp/geometry/detail/Lifting.h>
+#include <ompl_tamp/geometry/detail/Pallet.h>
 
 namespace ompl_tamp::detail
 {
@@ -76,7 +77,11 @@ namespace ompl_tamp::detail
                 if (scene.held() ||
                     (shadowOf(pose) - shadowOf(robot)).norm() > armLength() + model_.items[object].shape.radius())
                     return false;
-                const double gap = model_.gapTo(object, relative(inPlane(pose), inPlane(robot)));
+                const Pose2 stance = relative(inPlane(pose), inPlane(robot));
+                if (model_.forks && !areForksIn(model_.items[object].shape, model_.world.objects[object].openSides,
+                                                *model_.forks, stance))
+                    return false;
+                const double gap = model_.gapTo(object, stance);
                 return gap > 0. && gap <= model_.reach;
             }
         };

@@ -4,6 +4,7 @@
 #include <ompl_tamp/geometry/detail/Lifting.h>
 #include <ompl_tamp/task/detail/PlanarActions.h>
 
+#include <ompl_tamp/geometry/detail/Pallet.h>
 #include <ompl_tamp/task/detail/RegionPacking.h>
 
 namespace ompl_tamp::detail
@@ -37,9 +38,10 @@ namespace ompl_tamp::detail
                 ranked.price += outlook.attempt * NOISE_PER_ATTEMPT * model.outerRadius * outlook.random.uniform();
             std::stable_sort(poses.begin(), poses.end(),
                              [](const RankedPose &a, const RankedPose &b) { return a.price < b.price; });
+            const double least = model.forks ? FORK_PLAY / 4. : 0.02 * model.outerRadius;
             for (const RankedPose &ranked : poses)
-                if (model.area.depth(ranked.pose.position) > 0. &&
-                    model.clearance(scene, ranked.pose) > 0.02 * model.outerRadius && passes(ranked.pose))
+                if (model.area.depth(ranked.pose.position) > 0. && model.clearance(scene, ranked.pose) > least &&
+                    passes(ranked.pose))
                     return ranked.pose;
             return std::nullopt;
         }
@@ -133,6 +135,25 @@ namespace ompl_tamp::detail
             return pose ? std::optional(Stance{*pose, gap / 2.}) : std::nullopt;
         }
 
+        /** Square to an open side, with the forks in its middle. */
+        std::optional<Stance> chooseForkEntry(const PickPlaceModel &model, const Scene &scene,
+                                              const GroundBinding &binding, const Outlook &outlook)
+        {
+            const Shape pallet = model.objectAt(scene, {}, binding.grasp);
+            const double gap = GRASP_GAP * model.reach;
+            const Vec2 offset{-model.body.bounds().max.x - gap, -model.forks->centroid().y};
+            std::vector<RankedPose> poses;
+            for (const std::size_t side : model.world.objects[binding.grasp].openSides)
+            {
+                const Pose2 pose = compose(entryOf(pallet, side), {offset});
+                poses.push_back({travelTo(pose, outlook), pose});
+            }
+            const auto passes = [&](const Pose2 &pose)
+            { return binding.at < 0 || model.world.regions[binding.at].shape.contains(pose.position); };
+            const auto pose = cheapest(std::move(poses), model, scene, outlook, passes);
+            return pose ? std::optional(Stance{*pose, gap / 2.}) : std::nullopt;
+        }
+
         std::optional<Stance> chooseRelease(const PickPlaceModel &model, const Scene &scene,
                                             const GroundBinding &binding, const Outlook &outlook)
         {
@@ -209,6 +230,8 @@ namespace ompl_tamp::detail
     std::optional<Stance> chooseStance(const PickPlaceModel &model, const Scene &scene, const GroundBinding &binding,
                                        const Outlook &outlook)
     {
+        if (binding.grasp >= 0 && model.forks)
+            return chooseForkEntry(model, scene, binding, outlook);
         if (binding.grasp >= 0 && (!outlook.reverses || (outlook.attempt + 1) % ANY_POSE_PERIOD != 0) &&
             graspNeedsCare(model, scene, binding.grasp, outlook))
             return chooseGrasp(model, scene, binding, outlook);

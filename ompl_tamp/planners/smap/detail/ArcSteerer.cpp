@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/detail/Interval.h>
 #include <ompl_tamp/planners/smap/detail/SampledWorkspace.h>
 #include <ompl_tamp/planners/smap/detail/Shortcuts.h>
+#include <ompl_tamp/planners/smap/detail/Shunting.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
 #include <ompl_tamp/robots/detail/PathFollower.h>
 
@@ -34,8 +35,12 @@ namespace ompl_tamp::detail::smap
         /** The variations that failed attempts go through in turn. Their periods differ, so that all combinations come
          * up. */
         constexpr std::array<bool, 2> SHUFFLES{false, true};
-        constexpr std::array<bool, 3> VARIES_AIM{true, false, true}, FROM_TIGHT_END{true, true, false};
+        constexpr std::array<bool, 3> VARIES_AIM{true, false, true}, FROM_TIGHT_END{true, true, false},
+            SHUNTS{true, true, false};
         constexpr std::array<bool, 4> KEEPS_TO_PLAN{true, true, true, false};
+
+        /** The shortcuts that are tried on a way to and fro, whose parts were found apart. */
+        constexpr unsigned SHUNTING_SHORTCUTS = 300;
 
         /** Expansions grow with each attempt, up to a bound on memory. */
         constexpr unsigned EXPANSIONS_PER_ATTEMPT = 6000, MAX_EXPANSIONS = 150000;
@@ -194,6 +199,7 @@ namespace ompl_tamp::detail::smap
         search.greedyFirst = number == 0 && attempt.round == 0;
         schedule.keepsToPlan = inTurn(KEEPS_TO_PLAN, number);
         schedule.fromTightEnd = inTurn(FROM_TIGHT_END, number);
+        schedule.shunts = inTurn(SHUNTS, number) && attempt.round == 0;
         if (number > 0)
         {
             // The second attempt is the first with less caution. The others draw their scales at random.
@@ -279,13 +285,56 @@ namespace ompl_tamp::detail::smap
             const Halt halt = follow(leg, path, driving, arrival);
             attempt.end(false);
             attempt.lastTip = grower_.tip();
-            if (attempt.outcome.arrived || grower_.solution || tree_[grower_.tip()].clock + 1 >= grower_.deadline)
+            if (isDone(attempt) || tree_[grower_.tip()].clock + 1 >= grower_.deadline)
                 return;
             corrections = halt.believedEnd && corrections < MOST_CORRECTIONS ? corrections + 1 : 0;
             driving.believedEnd = corrections > 0 ? halt.believedEnd : std::nullopt;
             if (corrections == 0 && !slowDown(driving.cornerCutting, halt.arc, corners *= 2))
                 return;
         }
+    }
+
+    bool ArcSteerer::driveExactly(const Leg &leg, const ArcPath &path)
+    {
+        for (const Arc &arc : path)
+        {
+            const double curvature = arc.curvature();
+            const double top = std::min(arc.length < 0. ? leg.limits.reverseSpeed : leg.limits.speed,
+                                        leg.limits.turnRate / std::abs(curvature));
+            if (!settle({0., 0., curvature}))
+                return false;
+            for (const double speed : strokeSpeeds(arc.length, top, leg.limits.acceleration, context_.period()))
+                if (!command({speed, speed * curvature, curvature}))
+                    return false;
+        }
+        return finish() || (settle({}) && finish());
+    }
+
+    bool ArcSteerer::isDone(const Attempt &attempt) const
+    {
+        return attempt.outcome.arrived || grower_.solution;
+    }
+
+    bool ArcSteerer::shunt(Attempt &attempt, VertexId origin, Leg &leg, const Schedule &schedule)
+    {
+        const Aim aim = leg.target.aim(leg.random, schedule.search.vary);
+        std::optional<Pose2> end;
+        if (aim.heading && std::isinf(leg.target.shortfall(leg.start)))
+            end = Pose2{aim.point, *aim.heading};
+        std::optional<ArcPath> path = findShunting(leg, end, schedule.search, context_.stop);
+        if (!path)
+            return false;
+        shorten(leg, *path, SHUNTING_SHORTCUTS, true, context_.stop);
+        // The follower is the quicker where there is room for its errors.
+        grower_.begin(origin, attempt.move, false);
+        drive(attempt, leg, *path, {});
+        if (isDone(attempt))
+            return true;
+        grower_.begin(origin, attempt.move, false);
+        driveExactly(leg, *path);
+        attempt.end(false);
+        attempt.lastTip = grower_.tip();
+        return isDone(attempt);
     }
 
     void ArcSteerer::extend(Attempt &attempt)
@@ -338,11 +387,18 @@ namespace ompl_tamp::detail::smap
         if (attempt.round > 0)
             leg.typicalRoom *= std::exp(VARIED_LOG_ROOM.draw(context_.random));
         ArcSearch search(leg, context_.stop);
+        const VertexId origin = grower_.tip();
+        const bool shunts = schedule.shunts && runUp.isEmpty();
         if (auto path = planPath(leg, search, schedule, attempt))
         {
             append(*path, runUp);
-            return drive(attempt, leg, *path, arrival);
+            drive(attempt, leg, *path, arrival);
+            if (shunts && !isDone(attempt))
+                shunt(attempt, origin, leg, schedule);
+            return;
         }
+        if (shunts && !search.isCutOff() && shunt(attempt, origin, leg, schedule))
+            return;
 
         // Where the grid shows a way that the robot cannot take, something makes it too narrow.
         const double inflation = search.isCutOff() ? 0. : std::min(1., INFLATION_STEP * (1 + attempt.number));

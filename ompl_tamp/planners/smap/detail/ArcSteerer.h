@@ -26,6 +26,7 @@ namespace ompl_tamp::detail::smap
             bool mayStay{true};       ///< the action may happen where the robot stands
             bool fussy{true};         ///< refuse inconvenient poses of the target
             bool fromTightEnd{true};  ///< search out of the tighter of start and target
+            bool shunts{false};       ///< if that fails, try to and fro, where a car is boxed in
         };
 
         /** How one try follows a path. */
@@ -56,6 +57,14 @@ namespace ompl_tamp::detail::smap
 
         /** Drives `path`. If that fails, drives it again with a corrected aim, or more slowly where it failed. */
         void drive(Attempt &attempt, const Leg &leg, const ArcPath &path, Twist arrival);
+
+        bool isDone(const Attempt &attempt) const;
+
+        /** Looks for a way to and fro, and drives it from `origin`. Returns whether that has arrived. */
+        bool shunt(Attempt &attempt, VertexId origin, Leg &leg, const Schedule &schedule);
+
+        /** Drives `path` from the tip without any error, by steering only at rest. False if it is blocked. */
+        bool driveExactly(const Leg &leg, const ArcPath &path);
 
         bool command(const Twist &wanted);
 
