@@ -83,9 +83,21 @@ namespace ompl_tamp::detail
             return scenario.lines.count("bounds of a fixed base") > 0;
         }
 
-        bool hasRegionsWithoutTask(const Scenario &scenario, const ProblemOptions &)
+        bool hasUnlocalizedRegion(const Scenario &scenario, const ProblemOptions &)
         {
-            return scenario.lines.count("region.name") > 0 && !scenario.task;
+            return anyOf(scenario.world.regions, [](const Region &region) { return !region.localized; });
+        }
+
+        template <double Imperfections::*VALUE, double Imperfections::*OTHER = VALUE>
+        bool hasImperfection(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.robot.imperfections.*VALUE > 0. || scenario.robot.imperfections.*OTHER > 0.;
+        }
+
+        bool hasRegionsWithoutTask(const Scenario &scenario, const ProblemOptions &options)
+        {
+            return scenario.lines.count("region.name") > 0 && !scenario.task &&
+                   !hasUnlocalizedRegion(scenario, options);
         }
 
         bool hasClimbableObstacle(const Scenario &scenario, const ProblemOptions &)
@@ -237,6 +249,7 @@ namespace ompl_tamp::detail
             {"object", {"goal_tolerance"}, "WW-WWWW", "no object has a 'goal'", &hasObjectToleranceWithoutGoal},
             {"object", {"open_side"}, "WW-WWWW", "the robot has no forks", &hasPalletWithoutForks},
             {"region", {"type", "name", "center", "size", "radius", "angle", "points", "rpy"}, "HHH----"},
+            {"region", {"localized"}, "HH-HUWH", "it takes the robot to follow its path exactly", &hasUnlocalizedRegion},
 
             {"robot", {"name", "start", "goal", "size", "radius", "sensor_range"}, "HH-HHHH"},
             {"robot", {"type"}, "HH-HRRH", "it moves one body in the plane, and this robot is not that", &isNoPlanarBody},
@@ -248,6 +261,14 @@ namespace ompl_tamp::detail
             {"robot", {"holding"}, "RR-----", "only a vehicle, such as a car or a unicycle, can carry an object",
              &isHoldingWithoutVehicle},
             {"robot", {"noise"}, "HH-HUWH", "it takes the robot to follow its path exactly", &hasNoise},
+            {"robot", {"delay"}, "HH-HUWH", "it takes the robot to follow its path exactly",
+             &hasImperfection<&Imperfections::delay>},
+            {"robot", {"lag"}, "HH-HUWH", "it takes the robot to follow its path exactly",
+             &hasImperfection<&Imperfections::lag>},
+            {"robot", {"measurement_noise"}, "HH-HUWH", "it takes the robot to follow its path exactly",
+             &hasImperfection<&Imperfections::positionError, &Imperfections::headingError>},
+            {"robot", {"disturbance"}, "HH--UW-", "it takes the robot to follow its path exactly",
+             &hasImperfection<&Imperfections::disturbance>},
             {"robot", {"jump_height", "jump_distance"}, "WW-WWWH", "only C3 jumps"},
             {"robot", {"*"}, "HH-HWWH", "it plans a path, with no regard to how the robot moves"},
 

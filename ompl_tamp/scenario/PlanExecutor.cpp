@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/PlanExecutor.h>
 
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/scenario/execution/Compensator.h>
 #include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
 
 namespace ompl_tamp
@@ -14,8 +15,11 @@ namespace ompl_tamp
                             settings.speedScale, "above 0 and at most 1");
         if (plan.status != Result::Status::Solved || plan.states.empty())
             throw Error("the result holds no plan to execute: its status is not 'solved'");
-        monitor_ = std::make_unique<detail::ExecutionMonitor>(
-            detail::prepare(scenario, detail::slowed(scenario, plan, settings.speedScale)), settings);
+        const detail::PreparedPlanPtr prepared =
+            detail::prepare(scenario, detail::slowed(scenario, plan, settings.speedScale));
+        monitor_ = std::make_unique<detail::ExecutionMonitor>(prepared, settings);
+        if (prepared->loop && prepared->givesControls())
+            compensator_ = std::make_unique<detail::Compensator>(prepared->loop, scenario.robot.start);
     }
 
     PlanExecutor::PlanExecutor(PlanExecutor &&) noexcept = default;
@@ -25,6 +29,6 @@ namespace ompl_tamp
     const Command &PlanExecutor::step(const Observation &observation)
     {
         monitor_->requireSound(observation);
-        return monitor_->step(observation);
+        return compensator_ ? compensator_->step(*monitor_, observation) : monitor_->step(observation);
     }
 }  // namespace ompl_tamp

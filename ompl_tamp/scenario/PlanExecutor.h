@@ -10,8 +10,9 @@ namespace ompl_tamp
 {
     namespace detail
     {
+        class Compensator;
         class ExecutionMonitor;
-    }
+    }  // namespace detail
 
     /** \brief What a robot knows at one moment. Only the state is needed. The executor remembers the rest, so each
        thing need be reported only once. */
@@ -111,5 +112,6 @@ namespace ompl_tamp
 
     private:
         std::unique_ptr<detail::ExecutionMonitor> monitor_;
+        std::unique_ptr<detail::Compensator> compensator_;  ///< null for an ideal robot
     };
 }  // namespace ompl_tamp

@@ -9,6 +9,7 @@
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/detail/StartFault.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scenario/task/Noise.h>
 
 namespace ompl_tamp
 {
@@ -163,7 +164,7 @@ namespace ompl_tamp
         else
         {
             readRobot(robots[0], scenario);
-            scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task");
+            scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task") && !isImperfect(scenario);
             warnOfDynobenchRules(robots[0], scenario);
             if (scenario.robot.model()->positionSize() == 3)
                 readAirspace(root.at("environment"), scenario);
@@ -185,6 +186,7 @@ namespace ompl_tamp
         scenario.planner = root.find("planner") ? root.at("planner").text() : plannerFor(scenario);
         requireConsistent(scenario);
         noteKeys(root, scenario);
+        loopModelOf(scenario);  // refuses imperfections that the robot cannot have
         return scenario;
     }
 

@@ -1,6 +1,7 @@
 #include <ompl_tamp/execution/detail/RolloutKernel.h>
 
 #include <ompl_tamp/execution/detail/Gains.h>
+#include <ompl_tamp/execution/detail/LaneLoop.h>
 
 #include <cmath>
 #include <stdexcept>
@@ -256,15 +257,12 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         hn::Store(wrapped(hn::MulAdd(noise(2), all(turn), heading)), Tag(), &batch.heading[at]);
     }
 
-    /** Control, motion and noise. */
-    HWY_INLINE void move(const LaneVehicle &vehicle, RolloutBatch &batch, std::size_t at)
+    /** The drive that the controller brings about in one step, for a robot at `world` that has the drive `from`. */
+    HWY_INLINE Drive steer(const LaneVehicle &vehicle, const Local &world, const Drive &from, RolloutBatch &batch,
+                           std::size_t at)
     {
-        const Tag tag;
-        const auto load = [&](const Lanes::Floats &values) HWY_ATTR { return hn::Load(tag, &values[at]); };
+        const auto load = [&](const Lanes::Floats &values) HWY_ATTR { return hn::Load(Tag(), &values[at]); };
         const bool posture = vehicle.law == LaneVehicle::Law::Posture;
-        Floats heading = load(batch.heading);
-        Local world{load(batch.x), load(batch.y), heading, heading};
-        sinCos(heading, world.sine, world.cosine);
         const Floats axisX = load(posture ? batch.facingX : batch.axisX),
                      axisY = load(posture ? batch.facingY : batch.axisY);
         const Floats dx = hn::Sub(world.x, load(batch.targetX)), dy = hn::Sub(world.y, load(batch.targetY));
@@ -272,16 +270,29 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
                          dot(axisX, axisY, world.cosine, world.sine), cross(axisX, axisY, world.cosine, world.sine)};
         const auto last = hn::Gt(load(batch.last), all(0.));
 
-        Drive from{load(batch.further[0]), load(batch.further[1])};
         Drive to = posture ? regulatePosture(vehicle, pose, &batch.memory[0][at])
                    : vehicle.law == LaneVehicle::Law::Line
                        ? followLine(vehicle, pose, last)
                        : pursue(vehicle, pose, last, load(batch.memory[0]), from.speed);
         to.speed = between(to.speed, -vehicle.reverse, vehicle.forward);
+        if (!vehicle.secondOrder)
+            return to;
+        return {hn::Add(from.speed, within(hn::Sub(to.speed, from.speed), all(vehicle.acceleration * vehicle.step))),
+                hn::Add(from.steer, within(hn::Sub(to.steer, from.steer), all(vehicle.steeringRate * vehicle.step)))};
+    }
+
+    /** Control, motion and noise. */
+    HWY_INLINE void move(const LaneVehicle &vehicle, RolloutBatch &batch, std::size_t at)
+    {
+        const Tag tag;
+        const auto load = [&](const Lanes::Floats &values) HWY_ATTR { return hn::Load(tag, &values[at]); };
+        Floats heading = load(batch.heading);
+        Local world{load(batch.x), load(batch.y), heading, heading};
+        sinCos(heading, world.sine, world.cosine);
+        Drive from{load(batch.further[0]), load(batch.further[1])};
+        const Drive to = steer(vehicle, world, from, batch, at);
         if (vehicle.secondOrder)
         {
-            to = {hn::Add(from.speed, within(hn::Sub(to.speed, from.speed), all(vehicle.acceleration * vehicle.step))),
-                  hn::Add(from.steer, within(hn::Sub(to.steer, from.steer), all(vehicle.steeringRate * vehicle.step)))};
             hn::Store(to.speed, tag, &batch.further[0][at]);
             hn::Store(to.steer, tag, &batch.further[1][at]);
         }
@@ -290,6 +301,29 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
 
         integrate(vehicle, from, to, world, heading);
         disturb(world.x, world.y, heading, vehicle.positionNoise, vehicle.headingNoise, batch, at);
+    }
+
+    /** Control alone. */
+    HWY_INLINE void command(const LaneVehicle &vehicle, const RolloutBatch &believed, RolloutBatch &batch,
+                            BatchPropagator::Controls &controls, std::size_t at)
+    {
+        const auto load = [&](const Lanes::Floats &values) HWY_ATTR { return hn::Load(Tag(), &values[at]); };
+        Local world{load(believed.x), load(believed.y), all(0.), all(0.)};
+        sinCos(load(believed.heading), world.sine, world.cosine);
+        const Drive from{load(believed.further[0]), load(believed.further[1])};
+        Drive control = steer(vehicle, world, from, batch, at);
+        if (vehicle.secondOrder)
+            control = {hn::Mul(hn::Sub(control.speed, from.speed), all(1.F / vehicle.step)),
+                       hn::Mul(hn::Sub(control.steer, from.steer), all(1.F / vehicle.step))};
+        hn::StoreU(control.speed, Tag(), &controls[0][at]);
+        hn::StoreU(control.steer, Tag(), &controls[1][at]);
+    }
+
+    void commandAll(const LaneVehicle &given, const RolloutBatch &believed, RolloutBatch &batch,
+                    BatchPropagator::Controls &controls)
+    {
+        const LaneVehicle vehicle = given;
+        eachVector(batch.active, [&](std::size_t at) HWY_ATTR { command(vehicle, believed, batch, controls, at); });
     }
 
     void moveAll(const LaneVehicle &given, RolloutBatch &batch)
@@ -352,6 +386,13 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         return (bytes[0] | static_cast<std::uint32_t>(bytes[1]) << 8) << at;
     }
 
+    HWY_INLINE const RolloutBatch &believedIn(const Lanes &lanes)
+    {
+        if (lanes.loop != nullptr)
+            return lanes.loop->predicted();
+        return lanes;
+    }
+
     HWY_INLINE void inspect(const LaneField &field, Lanes &lanes, std::size_t at, LaneEvents &events)
     {
         const Tag tag;
@@ -372,7 +413,9 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         events.near |= bitsOf(hn::Le(hn::Mul(clear, clear), dot(movedX, movedY, movedX, movedY)), at);
         hn::Store(stride, tag, &lanes.stride[at]);
 
-        const Floats dx = hn::Sub(x, load(lanes.targetX)), dy = hn::Sub(y, load(lanes.targetY));
+        const RolloutBatch &believed = believedIn(lanes);
+        const Floats dx = hn::Sub(load(believed.x), load(lanes.targetX)),
+                     dy = hn::Sub(load(believed.y), load(lanes.targetY));
         const Floats stepsLeft = hn::Sub(load(lanes.stepsLeft), all(1.));
         const auto arrived = hn::Or(hn::Ge(dot(load(lanes.axisX), load(lanes.axisY), dx, dy), load(lanes.gate)),
                                     hn::Le(dot(dx, dy, dx, dy), load(lanes.radius2)));
@@ -380,15 +423,20 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         hn::Store(stepsLeft, tag, &lanes.stepsLeft[at]);
     }
 
-    /** Draws the noise, and notes where each lane is. Each stage runs over all the vectors before the next, so that
-        their long chains of arithmetic overlap. */
-    HWY_INLINE void beginStep(Lanes &lanes)
+    /** Each stage runs over all the vectors before the next, so that their long chains of arithmetic overlap. */
+    void drawNoise(Lanes &lanes)
     {
         auto &noise = lanes.noise;
         eachVector(lanes.active,
                    [&](std::size_t at) HWY_ATTR { gaussians(lanes, at, noise[0].data(), noise[1].data()); });
         eachVector(lanes.active,
                    [&](std::size_t at) HWY_ATTR { gaussians(lanes, at, noise[2].data(), noise[3].data()); });
+    }
+
+    /** Draws the noise, and notes where each lane is. */
+    HWY_INLINE void beginStep(Lanes &lanes)
+    {
+        drawNoise(lanes);
         eachVector(lanes.active,
                    [&](std::size_t at) HWY_ATTR
                    {
@@ -412,7 +460,7 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
     }
 
     /** Value `i` of the lanes' states, less that of `reference`. */
-    HWY_INLINE Floats errorIn(const LaneTrack &track, std::size_t i, const Lanes &lanes,
+    HWY_INLINE Floats errorIn(const LaneTrack &track, std::size_t i, const RolloutBatch &lanes,
                               const LaneTrack::State &reference, std::size_t at)
     {
         const Floats error = hn::Sub(hn::Load(Tag(), &columnOf(lanes, i)[at]), all(reference[i]));
@@ -420,8 +468,8 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
     }
 
     /** TrajectoryTracker::control(). */
-    HWY_INLINE void regulate(const LaneTrack &track, const LaneTrack::Stage &stage, const Lanes &lanes, std::size_t at,
-                             BatchPropagator::Controls &controls)
+    HWY_INLINE void regulate(const LaneTrack &track, const LaneTrack::Stage &stage, const RolloutBatch &lanes,
+                             std::size_t at, BatchPropagator::Controls &controls)
     {
         const auto timesError = [&](const LaneTrack::State &row) HWY_ATTR
         {
@@ -452,10 +500,15 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
         hn::StoreU(second, Tag(), &controls[1][at]);
     }
 
-    /** Stores how far the outline of each lane is from where it would be at `reference`, and returns the model's
-        distance from there. */
-    HWY_INLINE Floats deviate(const LaneTrack &track, const LaneTrack::State &reference, float lever, Lanes &lanes,
-                              std::size_t at)
+    /** How far states are from a reference. */
+    struct Deviation
+    {
+        Floats outline;   ///< of any point of the robot
+        Floats distance;  ///< the model's
+    };
+
+    HWY_INLINE Deviation deviate(const LaneTrack &track, const LaneTrack::State &reference, float lever,
+                                 const RolloutBatch &lanes, std::size_t at)
     {
         const Floats dx = errorIn(track, 0, lanes, reference, at), dy = errorIn(track, 1, lanes, reference, at);
         const Floats shift = hn::Sqrt(dot(dx, dy, dx, dy));
@@ -466,30 +519,38 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
             distance = hn::MulAdd(error, all(track.weight[i]), distance);
             turn = track.isAngle[i] ? hn::Max(turn, error) : turn;
         }
-        hn::Store(hn::MulAdd(turn, all(lever), shift), Tag(), &lanes.stride[at]);
-        return distance;
+        return {hn::MulAdd(turn, all(lever), shift), distance};
     }
 
-    /** Adds the noise. A step whose ends are both within the stage's room is within it all the way. */
-    HWY_INLINE void finishStage(const LaneTrack &track, const LaneTrack::Stage &stage, Lanes &lanes, std::size_t at,
+    /** Adds the noise, unless a loop has. A step whose ends are both within the stage's room is within it all the way.
+     */
+    HWY_INLINE void finishStage(const LaneTrack &track, std::size_t index, Lanes &lanes, std::size_t at,
                                 LaneEvents &events)
     {
+        const LaneTrack::Stage &stage = track.stages[index], &real = track.realStage(index);
         const auto load = [&](const Lanes::Floats &values) HWY_ATTR { return hn::Load(Tag(), &values[at]); };
         const float root = std::sqrt(stage.duration);
-        disturb(load(lanes.x), load(lanes.y), load(lanes.heading), root * track.positionNoise,
-                root * track.headingNoise, lanes, at);
-        const Floats before = load(lanes.stride), distance = deviate(track, stage.next, stage.lever, lanes, at);
-        events.near |=
-            bitsOf(hn::Ge(hn::Add(hn::Max(before, load(lanes.stride)), load(lanes.slack)), all(stage.room)), at);
-        events.ended |= bitsOf(hn::Not(hn::Le(distance, all(track.offCourse))), at);
+        if (lanes.loop == nullptr)
+            disturb(load(lanes.x), load(lanes.y), load(lanes.heading), root * track.positionNoise,
+                    root * track.headingNoise, lanes, at);
+        Deviation now = deviate(track, real.next, real.lever, lanes, at);
+        if (lanes.loop != nullptr)
+            now.distance = deviate(track, stage.next, 0.F, believedIn(lanes), at).distance;
+        events.near |= bitsOf(hn::Ge(hn::Add(hn::Max(load(lanes.stride), now.outline), load(lanes.slack)),
+                                     all(index < lanes.firstClear ? 0.F : real.room)),
+                              at);
+        hn::Store(now.outline, Tag(), &lanes.stride[at]);
+        events.ended |= bitsOf(hn::Not(hn::Le(now.distance, all(track.offCourse))), at);
     }
 
     LaneEvents follow(const BatchPropagator &robot, const LaneTrack &track, std::size_t &next, std::size_t end,
                       Lanes &lanes)
     {
         const std::uint32_t active = lanes.active;
-        const LaneTrack::Stage &first = track.stages[next];
-        eachVector(active, [&](std::size_t at) HWY_ATTR { deviate(track, first.state, first.lever, lanes, at); });
+        const LaneTrack::Stage &first = track.realStage(next);
+        eachVector(
+            active, [&](std::size_t at) HWY_ATTR
+            { hn::Store(deviate(track, first.state, first.lever, lanes, at).outline, Tag(), &lanes.stride[at]); });
         alignas(64) BatchPropagator::Controls controls{};
         LaneEvents events;
         for (; next < end && ((events.near | events.ended) & active) == 0; ++next)
@@ -497,9 +558,13 @@ namespace ompl_tamp::detail::HWY_NAMESPACE
             const LaneTrack::Stage &stage = track.stages[next];
             beginStep(lanes);
             lanes.lastFurther = {lanes.further[0], lanes.further[1]};
-            eachVector(active, [&](std::size_t at) HWY_ATTR { regulate(track, stage, lanes, at, controls); });
-            robot.propagateBatch(lanes, controls, stage.duration);
-            eachVector(active, [&](std::size_t at) HWY_ATTR { finishStage(track, stage, lanes, at, events); });
+            eachVector(active,
+                       [&](std::size_t at) HWY_ATTR { regulate(track, stage, believedIn(lanes), at, controls); });
+            if (lanes.loop != nullptr)
+                lanes.loop->step(lanes, controls);
+            else
+                robot.propagateBatch(lanes, controls, stage.duration);
+            eachVector(active, [&](std::size_t at) HWY_ATTR { finishStage(track, next, lanes, at, events); });
         }
         return {events.near & active, events.ended & active};
     }
@@ -513,6 +578,8 @@ namespace ompl_tamp::detail
     HWY_EXPORT(follow);
     HWY_EXPORT(moveAll);
     HWY_EXPORT(holdAll);
+    HWY_EXPORT(commandAll);
+    HWY_EXPORT(drawNoise);
 
     bool canAdvanceLanes()
     {
@@ -522,6 +589,17 @@ namespace ompl_tamp::detail
     LaneEvents advanceLanes(const BatchDynamics &dynamics, const LaneField &field, Lanes &lanes)
     {
         return HWY_DYNAMIC_DISPATCH(advance)(dynamics, field, lanes);
+    }
+
+    void drawLaneNoise(Lanes &lanes)
+    {
+        HWY_DYNAMIC_DISPATCH(drawNoise)(lanes);
+    }
+
+    void steerVehicles(const LaneVehicle &vehicle, const RolloutBatch &believed, RolloutBatch &batch,
+                       BatchPropagator::Controls &controls)
+    {
+        HWY_DYNAMIC_DISPATCH(commandAll)(vehicle, believed, batch, controls);
     }
 
     void stepVehicles(const LaneVehicle &vehicle, RolloutBatch &batch)
@@ -557,6 +635,16 @@ namespace ompl_tamp::detail
     }
 
     LaneEvents trackLanes(const BatchPropagator &, const LaneTrack &, std::size_t &, std::size_t, Lanes &)
+    {
+        throw std::logic_error(NO_LANES);
+    }
+
+    void drawLaneNoise(Lanes &)
+    {
+        throw std::logic_error(NO_LANES);
+    }
+
+    void steerVehicles(const LaneVehicle &, const RolloutBatch &, RolloutBatch &, BatchPropagator::Controls &)
     {
         throw std::logic_error(NO_LANES);
     }

@@ -15,6 +15,8 @@ namespace ompl_tamp::detail
         return i == 0 ? batch.x : i == 1 ? batch.y : i == 2 ? batch.heading : batch.further[i - 3];
     }
 
+    class LaneLoop;
+
     /** A batch, with what it takes to notice contact and the end of a leg. */
     struct Lanes : RolloutBatch
     {
@@ -27,6 +29,10 @@ namespace ompl_tamp::detail
 
         std::array<std::array<std::uint32_t, LANES>, 4> random{};  ///< xoshiro128+
         Vec2 origin;                                               ///< of the positions
+        LaneLoop *loop{nullptr};  ///< for an imperfect robot, whose controller goes by the loop's prediction
+
+        /** On a track, no step before this stage is taken to be clear, since the robot has yet to catch up. */
+        std::size_t firstClear{0};
 
         /** Puts a rollout in `lane`, with noise that depends on `stream` alone. */
         void launch(std::size_t lane, const Pose2 &start, Random &stream)
@@ -85,6 +91,13 @@ namespace ompl_tamp::detail
 
         float offCourse{0.F};                         ///< a rollout ends this far from the trajectory
         float positionNoise{0.F}, headingNoise{0.F};  ///< over one second
+        std::size_t delay{0};                         ///< the stages by which the robot is behind its tracker
+
+        /** The stage that the robot is in while the tracker is in stage `index`. */
+        const Stage &realStage(std::size_t index) const
+        {
+            return stages[index - std::min(index, delay)];
+        }
     };
 
     /** How a built-in robot moves. */
@@ -131,6 +144,13 @@ namespace ompl_tamp::detail
     /** The same along a track, from stage `next` up to `end` at most. It counts `next` up. */
     LaneEvents trackLanes(const BatchPropagator &robot, const LaneTrack &track, std::size_t &next, std::size_t end,
                           Lanes &lanes);
+
+    /** Gives each active lane new `noise`. */
+    void drawLaneNoise(Lanes &lanes);
+
+    /** The controls for robots that are believed to be in the states of `believed`, on the legs of `batch`. */
+    void steerVehicles(const LaneVehicle &vehicle, const RolloutBatch &believed, RolloutBatch &batch,
+                       BatchPropagator::Controls &controls);
 
     void stepVehicles(const LaneVehicle &vehicle, RolloutBatch &batch);
     void propagateVehicles(const LaneMotion &motion, const BatchPropagator::Controls &controls, RolloutBatch &batch);

@@ -54,6 +54,12 @@ namespace ompl_tamp::detail
             model_.controller->drawEntry(leg, *batch.spread, rollout.random, state());
         else
             si_.copyState(state(), leg.from);
+        if (imperfect_ != nullptr)
+            rollout.imperfect.emplace(*imperfect_, state(), rollout.random);
+        if (imperfect_ != nullptr && batch.spread)
+            rollout.imperfect->enter(leg,
+                                     model_.controller->distance(leg.from, leg.to) / model_.controller->duration(leg),
+                                     state(), rollout.random);
         model_.occupancy->sweep(state(), state(), rollout.exposure);
         // What a robot touches as it enters an edge was charged to the edge before.
         rollout.entered = batch.spread ? rollout.exposure.survival() : 1.;
@@ -69,7 +75,9 @@ namespace ompl_tamp::detail
                 checkpoint();
             std::size_t leg = progress.leg;
             unsigned taken = progress.steps;
-            const FeedbackPolicy::Status status = policy.step(progress, state(), control_.get());
+            const FeedbackPolicy::Status status =
+                rollout.imperfect ? rollout.imperfect->step(policy, progress, state(), rollout.random, control_.get())
+                                  : policy.step(progress, state(), control_.get());
             for (; leg < progress.leg; ++leg)
                 rollout.endLeg(leg, std::exchange(taken, 0), true, step, outcome);
             if (status == FeedbackPolicy::Status::Reached)
@@ -77,6 +85,8 @@ namespace ompl_tamp::detail
             if (status == FeedbackPolicy::Status::TimedOut)
                 break;
             model_.propagator->propagate(state(), control_.get(), step, rollout.random, next_.get());
+            if (rollout.imperfect)
+                si_.enforceBounds(next_.get());  // its estimator may have come from single precision
             if (!si_.satisfiesBounds(next_.get()))
                 break;
             model_.occupancy->sweep(state(), next_.get(), rollout.exposure);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/execution/detail/ImperfectVehicle.h>
 #include <ompl_tamp/execution/detail/Rollouts.h>
 
 namespace ompl_tamp::detail
@@ -11,8 +12,9 @@ namespace ompl_tamp::detail
         Random random;
         FeedbackPolicy::Progress progress;
         Exposure exposure;
-        std::uint64_t steps{0};  ///< on the legs that are done
-        double entered{1.};      ///< its survival when this leg began
+        std::uint64_t steps{0};                 ///< on the legs that are done
+        double entered{1.};                     ///< its survival when this leg began
+        std::optional<ImperfectRun> imperfect;  ///< if the robot is an ImperfectVehicle
 
         /** A rollout this unlikely to have survived is dropped, which can only lower an estimate. */
         bool isLost() const
@@ -58,6 +60,7 @@ namespace ompl_tamp::detail
 
         const FeedbackModel &model_;
         const ompl::control::SpaceInformation &si_;
+        const ImperfectVehicle *imperfect_{ImperfectVehicle::of(*model_.propagator)};
         std::function<void()> checkpoint_;
         OwnedState state_, next_;
         OwnedControl control_;

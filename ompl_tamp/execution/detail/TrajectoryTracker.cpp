@@ -67,14 +67,15 @@ namespace ompl_tamp::detail
         model_->propagate(stage.next.data(), stage.control.data(), stage.duration);
         stage.a.resize(n, n);
         stage.b.resize(n, m);
-        Eigen::VectorXd state, control;
+        Eigen::VectorXd state, control, change(n);
         for (Eigen::Index i = 0; i < n + m; ++i)
         {
             state = stage.state;
             control = stage.control;
             (i < n ? state[i] : control[i - n]) += DIFFERENCE_STEP;
             model_->propagate(state.data(), control.data(), stage.duration);
-            subtract(state.data(), stage.next.data(), i < n ? stage.a.col(i).data() : stage.b.col(i - n).data());
+            subtract(state.data(), stage.next.data(), change.data());
+            (i < n ? stage.a.col(i) : stage.b.col(i - n)) = change;
         }
         stage.a /= DIFFERENCE_STEP;
         stage.b /= DIFFERENCE_STEP;
@@ -122,10 +123,8 @@ namespace ompl_tamp::detail
 
         for (Eigen::Index row = 0; row < stage.control.size(); ++row)
         {
-            control[row] = stage.control[row];
-            for (Eigen::Index column = 0; column < stage.state.size(); ++column)
-                control[row] -= stage.gain(row, column) * error[column];
-            control[row] = std::clamp(control[row], stage.low[row], stage.high[row]);
+            const double correction = stage.gain.row(row).dot(Eigen::VectorXd::Map(error.data(), stage.state.size()));
+            control[row] = std::clamp(stage.control[row] - correction, stage.low[row], stage.high[row]);
         }
         keepStateInBounds(stage, error.data(), control);
     }
@@ -197,8 +196,10 @@ namespace ompl_tamp::detail
                 // The trajectory itself may be a rounding error past a bound.
                 const double excess =
                     next - std::clamp(next, std::min(part.low, stage.next[i]), std::max(part.high, stage.next[i]));
+                if (excess == 0.)
+                    continue;
                 const double authority = stage.b.row(i).squaredNorm();
-                for (Eigen::Index j = 0; excess != 0. && authority > 0. && j < chosen.size(); ++j)
+                for (Eigen::Index j = 0; authority > 0. && j < chosen.size(); ++j)
                     chosen[j] = std::clamp(chosen[j] - excess / authority * stage.b(i, j), stage.low[j], stage.high[j]);
             }
     }

@@ -32,12 +32,15 @@ namespace ompl_tamp::detail
         std::optional<LaneTrack> forLanes() const;
 
     private:
+        /** control() goes along the rows. */
+        using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
         struct Stage
         {
             Eigen::VectorXd state, control, next;
             Eigen::VectorXd low, high;  ///< of the control
-            Eigen::MatrixXd a, b;       ///< the next error, by this one and by the change of control
-            Eigen::MatrixXd gain;
+            Matrix a, b;                ///< the next error, by this one and by the change of control
+            Matrix gain;
             double duration;
         };
 

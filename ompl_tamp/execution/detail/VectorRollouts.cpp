@@ -42,6 +42,20 @@ namespace ompl_tamp::detail
       , scalar_(scalar)
     {
         lanes_.origin = hazards.fields()->any.origin();
+        if (const ImperfectVehicle *imperfect = ImperfectVehicle::of(*model.propagator))
+        {
+            const LoopModel &loop = *imperfect->loop;
+            motion_ =
+                makeBatchPropagator(loop.robot, model.controller->getSpaceInformation(), loop.noise.position > 0.);
+            lanes_.loop = &loop_.emplace(loop, *motion_, lanes_.origin);
+        }
+    }
+
+    const RolloutBatch &VectorRollouts::believed() const
+    {
+        if (loop_)
+            return loop_->predicted();
+        return lanes_;
     }
 
     Pose2 VectorRollouts::poseIn(const ompl::base::State *state) const
@@ -50,12 +64,12 @@ namespace ompl_tamp::detail
         return {{value(0), value(1)}, value(2)};
     }
 
-    void VectorRollouts::extract(std::size_t lane)
+    void VectorRollouts::extract(const RolloutBatch &batch, std::size_t lane)
     {
-        const Pose2 now = lanes_.pose(lane);
-        const std::array<double, 3> leading{now.position.x, now.position.y, now.heading};
+        const std::array<double, 3> leading{lanes_.origin.x + batch.x[lane], lanes_.origin.y + batch.y[lane],
+                                            batch.heading[lane]};
         for (unsigned i = 0; double *value = space_.getValueAddressAtIndex(scalar_.state(), i); ++i)
-            *value = i < 3 ? leading[i] : lanes_.further[i - 3][lane];
+            *value = i < 3 ? leading[i] : batch.further[i - 3][lane];
         space_.enforceBounds(scalar_.state());  // single precision may round past one
     }
 
@@ -108,7 +122,7 @@ namespace ompl_tamp::detail
 
     bool VectorRollouts::hasArrived(std::size_t lane, const LaneLeg &leg) const
     {
-        const float dx = lanes_.x[lane] - leg.targetX, dy = lanes_.y[lane] - leg.targetY;
+        const float dx = believed().x[lane] - leg.targetX, dy = believed().y[lane] - leg.targetY;
         return leg.axisX * dx + leg.axisY * dy >= leg.gate || dx * dx + dy * dy <= leg.radius2;
     }
 
@@ -125,6 +139,11 @@ namespace ompl_tamp::detail
         for (unsigned i = 3; const double *value = space_.getValueAddressAtIndex(scalar_.state(), i); ++i)
             lanes_.further[i - 3][lane] = single(*value);
         lanes_.launch(lane, start, rollout.random);
+        if (loop_)
+        {
+            rollout.imperfect->sense(scalar_.state(), rollout.random);
+            loop_->load(lane, rollout.imperfect->body, rollout.imperfect->estimator);
+        }
         lanes_.stride[lane] = field_.stride[hazards_.fields()->any.cellAt(start.position)];
         lanes_.stepsLeft[lane] = legs_.front().steps;
 
@@ -159,7 +178,7 @@ namespace ompl_tamp::detail
         lanes_.last[lane] = entered.last;
         lanes_.stepsLeft[lane] = entered.steps;
         FeedbackController::Memory memory{};
-        extract(lane);
+        extract(believed(), lane);
         policy.getController()->begin(policy.getLegs()[leg], scalar_.state(), memory);
         for (std::size_t i = 0; i < memory.size(); ++i)
             lanes_.memory[i][lane] = single(memory[i]);
@@ -193,7 +212,9 @@ namespace ompl_tamp::detail
 
     bool VectorRollouts::handOver(const FeedbackPolicy &policy, std::size_t lane, Outcome &outcome)
     {
-        extract(lane);
+        extract(lanes_, lane);
+        if (std::optional<ImperfectRun> &run = rollouts_[lane].imperfect; loop_)
+            loop_->store(lane, run->body, run->estimator);
         scalar_.finish(policy, rollouts_[lane], outcome);
         return false;
     }

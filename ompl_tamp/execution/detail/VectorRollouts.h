@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/execution/detail/LaneLoop.h>
 #include <ompl_tamp/execution/detail/RolloutKernel.h>
 #include <ompl_tamp/execution/detail/ScalarRollouts.h>
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
@@ -34,8 +35,11 @@ namespace ompl_tamp::detail
 
         Pose2 poseIn(const ompl::base::State *state) const;
 
-        /** Copies the lane's state to the scalar code's. */
-        void extract(std::size_t lane);
+        /** The states that the controller goes by. */
+        const RolloutBatch &believed() const;
+
+        /** Copies a lane of `batch` to the scalar code's state. */
+        void extract(const RolloutBatch &batch, std::size_t lane);
         unsigned stepsTaken(std::size_t lane) const;
 
         // Each of these returns whether the lane's rollout goes on.
@@ -50,6 +54,8 @@ namespace ompl_tamp::detail
         std::array<Rollout, LANES> rollouts_;
         std::vector<LaneLeg> legs_;
         BatchDynamicsPtr dynamics_;
+        std::shared_ptr<const BatchPropagator> motion_;  ///< these two are for an ImperfectVehicle
+        std::optional<LaneLoop> loop_;
         const ompl::base::StateSpace &space_;
         const Hazards &hazards_;
         LaneField field_;

@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/execution/NoisyVehicle.h>
 #include <ompl_tamp/execution/detail/ControlRules.h>
+#include <ompl_tamp/execution/detail/ImperfectVehicle.h>
+#include <ompl_tamp/execution/detail/LaneLoop.h>
 #include <ompl_tamp/execution/detail/RolloutKernel.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
 #include <ompl_tamp/robots/CarStateSpace.h>
@@ -23,13 +25,18 @@ namespace ompl_tamp::detail
         class VehicleBatch final : public BatchDynamics
         {
         public:
-            explicit VehicleBatch(const LaneVehicle &vehicle) : vehicle_(vehicle)
+            VehicleBatch(const LaneVehicle &vehicle, bool imperfect) : vehicle_(vehicle), imperfect_(imperfect)
             {
             }
 
             void step(RolloutBatch &batch) const override
             {
-                stepVehicles(vehicle_, batch);
+                if (!imperfect_)
+                    return stepVehicles(vehicle_, batch);
+                auto &lanes = static_cast<Lanes &>(batch);
+                BatchPropagator::Controls controls{};
+                steerVehicles(vehicle_, lanes.loop->predicted(), lanes, controls);
+                lanes.loop->step(lanes, controls);
             }
 
             bool switchesAtLine() const override
@@ -45,6 +52,7 @@ namespace ompl_tamp::detail
 
         private:
             LaneVehicle vehicle_;
+            bool imperfect_;
         };
 
         float limitOf(double value)
@@ -56,7 +64,7 @@ namespace ompl_tamp::detail
         class VehicleMotion final : public BatchPropagator
         {
         public:
-            VehicleMotion(const StockVehicle &stock, double turnRate) : turnRate_(turnRate)
+            VehicleMotion(const StockVehicle &stock, double turnRate, bool noisy = true) : turnRate_(turnRate)
             {
                 if (stock.car)
                 {
@@ -66,7 +74,7 @@ namespace ompl_tamp::detail
                 else if (stock.unicycle)
                 {
                     motion_.secondOrder = stock.unicycle->order == 2;
-                    eulerStep_ = motion_.secondOrder ? stock.unicycle->eulerStep : UNLIMITED;
+                    eulerStep_ = motion_.secondOrder || !noisy ? stock.unicycle->eulerStep : UNLIMITED;
                 }
                 motion_.euler = eulerStep_ > 0.;
             }
@@ -129,12 +137,14 @@ namespace ompl_tamp::detail
     BatchDynamicsPtr makeVehicleBatch(const FeedbackModel &model)
     {
         const auto &si = *model.controller->getSpaceInformation();
-        const auto *noisy = dynamic_cast<const NoisyVehicle *>(model.propagator.get());
+        const ImperfectVehicle *imperfect = ImperfectVehicle::of(*model.propagator);
+        const auto *noisy =
+            imperfect != nullptr ? imperfect->noisy.get() : dynamic_cast<const NoisyVehicle *>(model.propagator.get());
         const std::optional<ControllerTuning> tuning = ControllerTuning::of(*model.controller);
         const StockVehicle stock(si);
         const Hazards *hazards = Hazards::of(*model.occupancy);
-        if (!canAdvanceLanes() || noisy == nullptr || noisy->isDeterministic() || !tuning || hazards == nullptr ||
-            !(stock.car || stock.unicycle))
+        if (!canAdvanceLanes() || noisy == nullptr || model.propagator->isDeterministic() || !tuning ||
+            hazards == nullptr || !(stock.car || stock.unicycle))
             return nullptr;
 
         // The kernel knows the world's bounds but not the state space's, nor of rates that differ with their sign.
@@ -166,17 +176,18 @@ namespace ompl_tamp::detail
         vehicle.longestReverse = limitOf(tuning->longestReverse);
         vehicle.positionNoise = limitOf(noisy->getPositionNoise() * std::sqrt(step));
         vehicle.headingNoise = limitOf(noisy->getHeadingNoise() * std::sqrt(step));
-        return std::make_shared<VehicleBatch>(vehicle);
+        return std::make_shared<VehicleBatch>(vehicle, imperfect != nullptr);
     }
 
     std::shared_ptr<const BatchPropagator> makeBatchPropagator(const RobotModelPtr &model,
-                                                               const ompl::control::SpaceInformationPtr &vehicle)
+                                                               const ompl::control::SpaceInformationPtr &vehicle,
+                                                               bool noisy)
     {
         if (!canAdvanceLanes())
             return nullptr;
         if (const auto stock = vehicle ? std::optional(StockVehicle(*vehicle)) : std::nullopt;
             stock && (stock->car || stock->unicycle))
-            return std::make_shared<VehicleMotion>(*stock, topTurnRate(vehicleOf(vehicle)->limits()));
+            return std::make_shared<VehicleMotion>(*stock, topTurnRate(vehicleOf(vehicle)->limits()), noisy);
         if (auto own =
                 vehicle ? std::dynamic_pointer_cast<const BatchPropagator>(vehicle->getStatePropagator()) : nullptr)
             return own;

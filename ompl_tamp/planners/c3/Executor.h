@@ -30,6 +30,9 @@ namespace ompl_tamp
 
         double replanTime{UNLIMITED};   ///< in seconds, after which a replanning gives up
         double sensorRange{UNLIMITED};  ///< the robot walks slowly enough to stop within this; from its centre
+
+        /** \brief See NavigatorSettings. Raise it for a robot that is unsure of its pose. */
+        double scanTolerance{NavigatorSettings().scanTolerance};
     };
 
     /** \brief How a run of an Executor ended. */

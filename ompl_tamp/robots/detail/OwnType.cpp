@@ -56,12 +56,12 @@ namespace ompl_tamp::detail
             return description;
         }
 
-        /** A model with another main body, and a share of each control's range. */
+        /** A model with another main body, or narrower ranges of its controls. */
         class RestrictedModel final : public RobotModel
         {
         public:
-            RestrictedModel(RobotModelPtr model, const Shape &body, double share)
-              : RobotModel(restricted(model->description(), body, share)), model_(std::move(model))
+            RestrictedModel(RobotModelPtr model, Description description)
+              : RobotModel(std::move(description)), model_(std::move(model))
             {
             }
 
@@ -134,7 +134,19 @@ namespace ompl_tamp::detail
                     share = std::min(share, parameters.at(top.name) / top.value);
             if (share == 1. && isSameShape(body, model->description().bodies[0]))
                 return model;
-            return std::make_shared<RestrictedModel>(model, body, share);
+            return std::make_shared<RestrictedModel>(model, restricted(model->description(), body, share));
+        };
+        return type;
+    }
+
+    RobotType withControlsWithin(RobotType type, const std::vector<RobotModel::ControlRange> &ranges)
+    {
+        type.make = [make = type.make, ranges](const RobotParameters &parameters, const Shape &body) -> RobotModelPtr
+        {
+            const RobotModelPtr model = make(parameters, body);
+            RobotModel::Description description = model->description();
+            description.controls = ranges;
+            return std::make_shared<RestrictedModel>(model, std::move(description));
         };
         return type;
     }

@@ -8,4 +8,7 @@ namespace ompl_tamp::detail
         plane, it also has `max_speed` and `max_turn_rate`, whose defaults are measured at `place`. Less of either
         narrows the range of every control in proportion, which is how a certified plan leaves room for feedback. */
     RobotType ownTypeOf(const RobotModelPtr &model, Vec2 place);
+
+    /** `type` with robots whose controls keep within `ranges`. */
+    RobotType withControlsWithin(RobotType type, const std::vector<RobotModel::ControlRange> &ranges);
 }  // namespace ompl_tamp::detail

@@ -233,6 +233,16 @@ namespace ompl_tamp::detail
                 rate[1] = velocity.y;
                 rate[2] = u[2];
             }
+
+            /** A constant twist moves it along a circle, whose chord is at half the turn. */
+            void propagate(double *x, const double *u, double duration) const override
+            {
+                const double half = 0.5 * u[2] * duration, sinc = half != 0. ? std::sin(half) / half : 1.;
+                const Vec2 chord = sinc * duration * Frame2::of({{}, x[2] + half}).rotate({u[0], u[1]});
+                x[0] += chord.x;
+                x[1] += chord.y;
+                x[2] = wrapAngle(x[2] + 2. * half);
+            }
         };
 
         /** It has no controls, and moves in straight lines. */

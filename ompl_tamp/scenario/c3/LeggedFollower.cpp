@@ -20,7 +20,7 @@ namespace ompl_tamp::detail
         struct PreparedSteps final : PreparedPlan
         {
             PreparedSteps(const Scenario &given, const Result &result)
-              : PreparedPlan(withoutPassable(given, result), result)
+              : PreparedPlan(asPlannedFor(given, result), result)
               , legged(*scenario)
               , settings(legged.executorSettings(plan))
             {

@@ -1,24 +1,32 @@
 #include <ompl_tamp/scenario/c3/LeggedScene.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/execution/CertifiedProblem.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/task/Halo.h>
 #include <ompl_tamp/scenario/task/Holding.h>
+#include <ompl_tamp/scenario/task/Noise.h>
+#include <ompl_tamp/scenario/task/Unlocalized.h>
 
 namespace ompl_tamp::detail
 {
     namespace
     {
-        Terrain terrainOf(const Scenario &scenario)
+        /** A lagging robot strays by about this share of the way that it walks in one time constant. */
+        constexpr double LAG_MARGIN_SHARE = 0.1;
+
+        Terrain terrainOf(const Scenario &scenario, const LoopModel *loop)
         {
             if (scenario.robot.type != "minitaur")
                 scenario.refuse("robot", "C3 plans for a robot of type 'minitaur', not " + quote(scenario.robot.type));
             if (scenario.task)
                 scenario.refuse("task", "C3 takes no 'task'; give the robot or the objects a 'goal'");
             const auto &given = scenario.robot.parameters;
-            return Terrain(withHalo(scenario, {ANY_PROBABILITY, true}).world,
-                           {given.at("radius"), given.at("max_speed"), given.at("max_turn_rate"),
-                            given.at("jump_height"), given.at("jump_distance")});
+            MinitaurParameters robot{given.at("radius"), given.at("max_speed"), given.at("max_turn_rate"),
+                                     given.at("jump_height"), given.at("jump_distance")};
+            if (loop != nullptr)
+                robot.reach -= guardFor(loop->uncertainty().position, GUARDED_REACH * robot.reach);
+            return Terrain(withHalo(scenario, {ANY_PROBABILITY, true}).world, robot);
         }
 
         Pose2 poseOfRow(const std::vector<double> &row)
@@ -50,8 +58,24 @@ namespace ompl_tamp::detail
                             "moving " + quote(object.name));
     }
 
+    Scenario asPlannedFor(const Scenario &scenario, const Result &plan)
+    {
+        std::vector<Shape> boxes;
+        for (const std::vector<double> &row :
+             plan.tables.count(CLOSED_BOXES) > 0 ? plan.tables.at(CLOSED_BOXES) : Table())
+        {
+            if (row.size() != 4 || !(row[2] > row[0] && row[3] > row[1]))
+                throw Error("each row of the table 'closed' must be a box's least x and y, and then its greatest");
+            const Vec2 low{row[0], row[1]}, high{row[2], row[3]};
+            boxes.push_back(Shape::box(0.5 * (low + high), high - low));
+        }
+        return withClosed(withoutPassable(scenario, plan), boxes);
+    }
+
     LeggedScene::LeggedScene(const Scenario &scenario)
-      : terrain(terrainOf(scenario)), start(terrain.configurationAt(poseOfRow(scenario.robot.start)))
+      : loop(loopModelOf(scenario))
+      , terrain(terrainOf(scenario, loop.get()))
+      , start(terrain.configurationAt(poseOfRow(scenario.robot.start)))
     {
         const PlanarWorld &world = scenario.world;
         for (std::size_t i = 0; i < world.obstacles.size(); ++i)
@@ -78,7 +102,10 @@ namespace ompl_tamp::detail
         if (const auto contact = terrain.findContact(start))
             scenario.refuse("start", "at its start " + *contact);
 
-        const RobotSpec &robot = scenario.robot;
+        const RobotSpec robot = withGuardedGoal(scenario.robot, loop.get());
+        for (auto &[object, target] : goal.objects)
+            if (loop)
+                target.tolerance -= guardFor(loop->uncertainty().position, target.tolerance);
         if (!robot.goal.empty())
             goal.robot = {{robot.goal[0], robot.goal[1]},
                           robot.positionTolerance,
@@ -95,11 +122,16 @@ namespace ompl_tamp::detail
         const auto given = [&](const char *name)
         { return plan.parameters.count(name) != 0 ? plan.parameters.at(name) : ""; };
         const double drift = gait.noise * terrain.robot().maxSpeed;  // in one second
+        const double doubt =
+            loop ? loop->uncertainty().position + LAG_MARGIN_SHARE * loop->imperfections.lag * terrain.robot().maxSpeed
+                 : 0.;
         ExecutorSettings settings;
-        settings.tolerance += 0.6 * drift;
-        settings.planning.margin = parseNumber(given("margin")).value_or(std::min(0.02 + 1.5 * drift, 0.08));
+        settings.tolerance += 0.6 * (drift + doubt);
+        settings.planning.margin = parseNumber(given("margin")).value_or(std::min(0.02 + 1.5 * (drift + doubt), 0.08));
         settings.subgoals = given("paper") != "1";
         settings.sensorRange = gait.sensorRange;
+        if (loop)
+            settings.scanTolerance += loop->scanError(gait.sensorRange);
         if (given("contract") == "local")
             settings.planning.contract = C3Settings::Motion::Local;
         else if (given("contract") == "global" || !settings.subgoals)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/execution/detail/LoopModel.h>
 #include <ompl_tamp/planners/c3/Executor.h>
 #include <ompl_tamp/reactive/SimulatedMinitaur.h>
 #include <ompl_tamp/robots/detail/TerrainRules.h>
@@ -10,6 +11,13 @@ namespace ompl_tamp::detail
 {
     /** Refuses a `sensor_range` that ends inside the robot, or inside what `plan` has it carry. */
     void requireSight(const Scenario &scenario, const Result &plan = {});
+
+    /** The table of a result that holds the boxes which its robot keeps out of, for want of a fix. A row is the two
+        corners of one. */
+    inline const std::string CLOSED_BOXES = "closed";
+
+    /** `scenario` as `plan` is to be run in it: without what it takes its chances with, and with those boxes. */
+    Scenario asPlannedFor(const Scenario &scenario, const Result &plan);
 
     /** A scenario in C3's terms. */
     struct LeggedScene
@@ -26,9 +34,10 @@ namespace ompl_tamp::detail
         /** How a result names a step. */
         Trajectory::Action actionOf(const std::string &action, int subject, std::size_t at) const;
 
-        TerrainRules terrain;
+        LoopModelPtr loop;     ///< null unless the robot is imperfect
+        TerrainRules terrain;  ///< with a shorter reach for a robot that is unsure where it is
         Configuration start;
-        Constraints goal;
+        Constraints goal;  ///< that the robot must believe it has met
         GaitSettings gait;
     };
 }  // namespace ompl_tamp::detail

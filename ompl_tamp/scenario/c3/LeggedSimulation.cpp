@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/c3/LeggedSimulation.h>
 
+#include <ompl_tamp/scenario/c3/ImperfectGait.h>
 #include <ompl_tamp/scenario/c3/LeggedScene.h>
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
@@ -44,12 +45,23 @@ namespace ompl_tamp::detail
             bool scans{true};
         };
 
+        Terrain withWholeReach(const LeggedScene &scene)
+        {
+            if (!scene.loop)
+                return scene.terrain;
+            MinitaurParameters robot = scene.terrain.robot();
+            robot.reach = MinitaurParameters().reach;
+            return Terrain(scene.terrain.world(), robot);
+        }
+
         /** What many runs of one plan share. */
         class LeggedSimulator
         {
         public:
             LeggedSimulator(const Scenario &scenario, const Result &plan)
-              : scene_(withoutPassable(scenario, plan))
+              : scene_(asPlannedFor(scenario, plan))
+              , robot_(scenario.robot)
+              , truth_(withWholeReach(scene_))
               , steps_(scene_.stepsOf(plan))
               , settings_(scene_.executorSettings(plan))
             {
@@ -69,7 +81,7 @@ namespace ompl_tamp::detail
 
             Run run(Random random, const StopCondition &stop, std::vector<Layer> *layers = nullptr) const
             {
-                ScanningIfNeeded robot(scene_.terrain, scene_.start, scene_.gait, random.fork(0));
+                ScanningIfNeeded robot(truth_, scene_.start, scene_.gait, random.fork(0));
                 robot.scans = hidesAnything_;
                 RunDrawing drawing;
                 Exposure exposure;
@@ -80,13 +92,13 @@ namespace ompl_tamp::detail
                     settings.onTick = [&](const Navigator &navigator)
                     { drawing.update(navigator, static_cast<double>(robot.getTicks().size()) * robot.period()); };
                 if (passable_)
-                    settings.observe = [&, last = scene_.start.robot](const Configuration &now) mutable
+                    settings.observe = [&, last = scene_.start.robot](const Configuration & /*belief*/) mutable
                     {
+                        const Configuration &now = robot.getConfiguration();
                         expose(std::exchange(last, now.robot), now, exposure);
                         return std::string();
                     };
-                const Execution execution =
-                    Executor(scene_.terrain, scene_.goal, settings).run(robot, scene_.start, steps_);
+                const Execution execution = execute(robot, settings, random.fork(1));
                 // A replanning that is stopped looks like one that has failed.
                 if (!execution.reached && stop && stop())
                     throw Stopped("stopped during a run");
@@ -120,6 +132,31 @@ namespace ompl_tamp::detail
             }
 
         private:
+            Execution execute(SimulatedMinitaur &robot, const ExecutorSettings &settings, Random random) const
+            {
+                const Executor executor(scene_.terrain, scene_.goal, settings);
+                if (!scene_.loop)
+                    return executor.run(robot, scene_.start, steps_);
+                ImperfectGait imperfect(robot, *scene_.loop, random);
+                Execution execution = executor.run(imperfect, scene_.start, steps_);
+                if (execution.reached && !(imperfect.settle() && meetsGoals(robot.getConfiguration())))
+                {
+                    execution.reached = false;
+                    execution.reason = "the robot was wrong about where it is";
+                }
+                return execution;
+            }
+
+            bool meetsGoals(const Configuration &end) const
+            {
+                const std::vector<MovableObject> &objects = scene_.terrain.world().objects;
+                for (std::size_t i = 0; i < objects.size(); ++i)
+                    if (objects[i].goal &&
+                        (end.objects[i].position - *objects[i].goal).norm() > objects[i].goalTolerance)
+                        return false;
+                return robot_.atGoal(rowOf(end.robot));
+            }
+
             /** Heights are left out, which can only lower the chance. */
             void expose(const Pose2 &from, const Configuration &to, Exposure &exposure) const
             {
@@ -132,6 +169,8 @@ namespace ompl_tamp::detail
             }
 
             LeggedScene scene_;
+            RobotSpec robot_;
+            Terrain truth_;
             std::vector<Step> steps_;
             ExecutorSettings settings_;
             bool hidesAnything_;

@@ -183,7 +183,8 @@ namespace ompl_tamp::detail
             world.objects.push_back(readObject(node, solidNames));
         }
         for (const Yaml &node : environment.itemsOf("regions"))
-            world.regions.push_back({readShape(node, {"name"}), claimName(node.at("name"), regionNames)});
+            world.regions.push_back({readShape(node, {"name", "localized"}), claimName(node.at("name"), regionNames),
+                                     !node.find("localized") || node.at("localized").flag()});
         readBounds(environment, world, live);
     }
 }  // namespace ompl_tamp::detail

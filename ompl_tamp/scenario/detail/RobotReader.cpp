@@ -82,6 +82,20 @@ namespace ompl_tamp::detail
             return atLineOf(node, [&] { return Shape::polygon(corners); });
         }
 
+        void readImperfections(const Yaml &node, Imperfections &imperfections)
+        {
+            const auto valueOf = [&](const char *key) { return node.find(key) ? node.at(key).nonNegative() : 0.; };
+            imperfections.delay = valueOf("delay");
+            imperfections.lag = valueOf("lag");
+            imperfections.disturbance = valueOf("disturbance");
+            if (const auto noise = node.find("measurement_noise"))
+            {
+                noise->numbers(2, 2);
+                imperfections.positionError = noise->items()[0].nonNegative();
+                imperfections.headingError = noise->items()[1].nonNegative();
+            }
+        }
+
         void readBody(const Yaml &node, const RobotType &type, RobotSpec &robot)
         {
             robot.body = defaultBody(type, robot.parameters);
@@ -153,8 +167,8 @@ namespace ompl_tamp::detail
             robot.ownType ? *robot.ownType
                           : *atLineOf(node.at("type"), [&] { return &findRobotType(node.at("type").text()); });
         robot.type = type.name;
-        std::vector<std::string> keys{"type",           "name",    "start",     "goal",
-                                      "goal_tolerance", "holding", "footprint", "margin"};
+        std::vector<std::string> keys{"type",      "name",   "start", "goal", "goal_tolerance",    "holding",
+                                      "footprint", "margin", "delay", "lag",  "measurement_noise", "disturbance"};
         for (const RobotType::Key &key : type.keys)
             keys.push_back(key.name);
         if (type.size)
@@ -164,6 +178,7 @@ namespace ompl_tamp::detail
         for (const RobotType::Key &key : type.keys)
             robot.parameters[key.name] = node.find(key.name) ? readKey(key, node.at(key.name)) : key.value;
         readBody(node, type, robot);
+        readImperfections(node, robot.imperfections);
         if (const auto margin = node.find("margin"))
             robot.margin = margin->nonNegative();
         const RobotModelPtr model = atLineOf(node, [&] { return robot.model(); });

@@ -181,7 +181,7 @@ namespace ompl_tamp::detail
             return "it claims a success of " + formatNumber(claimed, 4) + ", below the scenario's " +
                    formatNumber(scenario.minSuccess);
 
-        runs = noiseOf(scenario) > 0. || scenario.solids->hasSigmas() ? runs : 1;
+        runs = runsDiffer(scenario) || scenario.solids->hasSigmas() ? runs : 1;
         Random draws(plan.seed);
         unsigned failures = 0;
         double sum = 0.;

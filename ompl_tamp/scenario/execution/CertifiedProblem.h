@@ -20,7 +20,8 @@ namespace ompl_tamp::detail
         {
             Scenario scenario;
             std::vector<std::pair<std::string, std::string>> parameters{};  ///< for the planner, before the user's
-            bool afterFailure{false};  ///< worth a search only once a plan has fallen short, or none comes
+            bool afterFailure{false};               ///< worth a search only once a plan has fallen short, or none comes
+            std::map<std::string, Table> tables{};  ///< that its plans need, to be run
         };
 
         /** In the order of trial. The last has no room added, so if that has no plan, there is none. */
@@ -34,7 +35,8 @@ namespace ompl_tamp::detail
         ompl::base::PlannerPtr (*standIn)(const std::shared_ptr<CertifiedQuery> &, const Problem &);
     };
 
-    /** Whether a plan for `scenario` needs a probability: the robot is noisy, or something may or may not be there. */
+    /** Whether a plan for `scenario` needs a probability: the robot is noisy or imperfect, or something may or may not
+     * be there. */
     bool needsCertificate(const Scenario &scenario);
 
     /** Plans under each tightening in turn, with a growing budget, until a plan passes the test of `min_success`. */

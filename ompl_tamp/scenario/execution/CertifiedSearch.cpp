@@ -21,6 +21,9 @@ namespace ompl_tamp::detail
         /** The rounds that plans which avoid all doubt have to themselves, if they need them. */
         constexpr unsigned CAUTIOUS_ROUNDS = 3;
 
+        /** Trajectory optimization for a flying robot takes this many times the polls of a search on the ground. */
+        constexpr std::uint64_t FLYING_POLL_RATIO = 4;
+
         /** The table of a result that holds the greatest probability of what the plan may pass through. */
         const char *const PASSABLE = "passable";
 
@@ -104,6 +107,9 @@ namespace ompl_tamp::detail
                 searches_.push_back({std::move(one), passable});
             searches_.back().untightened = true;
         }
+        if (!velocityValuesOf(*scenario.robot.model()).empty())
+            for (Attempt &search : searches_)
+                search.polls *= FLYING_POLL_RATIO;
     }
 
     const CertifiedSearch::Attempt &CertifiedSearch::untightenedAt(double passable) const
@@ -176,7 +182,7 @@ namespace ompl_tamp::detail
 
     bool CertifiedSearch::isBeyondProof() const
     {
-        return safest_ && !given_.replanning && given_.minSuccess >= 1. && noiseOf(given_) > 0.;
+        return safest_ && !given_.replanning && given_.minSuccess >= 1. && runsDiffer(given_);
     }
 
     bool CertifiedSearch::isDue(const Attempt &search) const
@@ -247,11 +253,12 @@ namespace ompl_tamp::detail
             return;
         if (search.passable > 0.)
             result.tables[PASSABLE] = {{search.passable}};
+        result.tables.insert(search.tightening.tables.begin(), search.tightening.tables.end());
         if (result.parameters.count("margin") == 0)
             result.figures["margin"] = search.tightening.scenario.margin.value_or(0.);
 
         const double drift = poseNoiseOf(given_).position;
-        const bool noisy = drift > 0.;
+        const bool noisy = runsDiffer(given_);
         if (noisy && given_.replanning)
         {
             // A robot under way cannot wait for a test, only for a pilot sample. Even that says nothing where
@@ -287,7 +294,7 @@ namespace ompl_tamp::detail
     {
         const PlanarWorld &world = scenario.world;
         return !scenario.margin &&
-               (noiseOf(scenario) > 0. ||
+               (departsFromPlans(scenario) ||
                 std::any_of(world.obstacles.begin(), world.obstacles.end(),
                             [](const Obstacle &obstacle) { return isDoubtful(obstacle.probability); }) ||
                 (world.map && !world.map->isCertain()));
@@ -306,6 +313,6 @@ namespace ompl_tamp::detail
 
     bool takesChances(const Scenario &scenario, const Result &plan)
     {
-        return plan.successProbability || plan.tables.count(PASSABLE) > 0 || noiseOf(scenario) > 0.;
+        return plan.successProbability || plan.tables.count(PASSABLE) > 0 || departsFromPlans(scenario);
     }
 }  // namespace ompl_tamp::detail

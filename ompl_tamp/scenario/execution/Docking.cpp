@@ -1,8 +1,11 @@
 #include <ompl_tamp/scenario/execution/Docking.h>
 
 #include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/geometry/detail/Pallet.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/robots/detail/Vehicles.h>
+#include <ompl_tamp/scenario/task/Noise.h>
 
 namespace ompl_tamp::detail
 {
@@ -21,9 +24,49 @@ namespace ompl_tamp::detail
         constexpr double GRADIENT_STEP = 1e-4;
     }  // namespace
 
+    double bindingShortfall(const Scenario &scenario, const RobotModel &model, const BoundAction &action,
+                            const WorldState &world, const double *state, double deviation)
+    {
+        const Pose2 pose = model.bodyPose(state, 0);
+        const RobotSpec &robot = scenario.robot;
+        const std::vector<Region> &regions = scenario.world.regions;
+        const auto guardIn = [&](const Shape &region, double filled)
+        { return deviation > 0. ? guardFor(deviation, -region.signedDistance(region.centroid()) - filled) : 0.; };
+        double worst = -UNLIMITED;
+        if (action.at >= 0)
+        {
+            worst = world.scene().distanceToRegion(action.at, positionOf(model, state));
+            if (deviation > 0.)
+                worst = std::max(worst, regions[action.at].shape.signedDistance(pose.position) +
+                                            guardIn(regions[action.at].shape, 0.));
+        }
+        if (action.grasp >= 0 && action.release < 0)
+        {
+            const Shape &object = world.shapeOf(action.grasp);
+            const double reach = scenario.task ? scenario.task->reach : TaskSpec{}.reach;
+            worst = std::max(
+                worst, object.distance(robot.body.placed(pose)) - reach + guardFor(deviation, GUARDED_REACH * reach));
+            if (const auto forks =
+                    model.description().bodies.size() > 1 ? forksOf(robot.parameters, robot.body) : std::nullopt;
+                forks && !areForksIn(object, scenario.world.objects[action.grasp].openSides, *forks, pose))
+                worst = std::max(worst, DOCKING_DEPTH);
+        }
+        if (action.in >= 0)
+        {
+            const Shape load = world.shapeOf(action.release).placed(pose), &region = regions[action.in].shape;
+            double outside = -region.roomAround(load);
+            for (const Vec2 corner : load.vertices())
+                outside = std::max(outside, region.signedDistance(corner));
+            worst = std::max(worst, outside + guardIn(region, load.radius()));
+        }
+        return worst;
+    }
+
     Docking::Docking(const Scenario &scenario, const Reference &reference,
                      const ompl::control::SpaceInformationPtr &vehicle)
       : scenario_(scenario)
+      , guarded_(reference.guarded)
+      , deviation_(reference.uncertainty.position)
       , model_(*reference.model)
       , axis_(reference.axis)
       , planned_(reference.steps.states)
@@ -39,24 +82,10 @@ namespace ompl_tamp::detail
 
     double Docking::shortfall(const BoundAction *action, const WorldState &world, const double *state) const
     {
-        const RobotSpec &robot = scenario_.robot;
         if (action == nullptr)
-            return robot.goal.empty() ? 0. : robot.goalDistance(model_, state) - robot.goalThreshold();
+            return guarded_.goal.empty() ? 0. : guarded_.goalDistance(model_, state) - guarded_.goalThreshold();
         const Pose2 pose = model_.bodyPose(state, 0);
-        const std::vector<Region> &regions = scenario_.world.regions;
-        double worst = -UNLIMITED;
-        if (action->at >= 0)
-            worst = world.scene().distanceToRegion(action->at, positionOf(model_, state));
-        if (action->grasp >= 0 && action->release < 0)
-            worst = std::max(worst, world.shapeOf(action->grasp).distance(robot.body.placed(pose)) - reach_);
-        if (action->in >= 0)
-        {
-            const Shape load = world.shapeOf(action->release).placed(pose), &region = regions[action->in].shape;
-            double outside = -region.roomAround(load);
-            for (const Vec2 corner : load.vertices())
-                outside = std::max(outside, region.signedDistance(corner));
-            worst = std::max(worst, outside);
-        }
+        double worst = bindingShortfall(scenario_, model_, *action, world, state, deviation_);
         // A user's model has no gradient, so the robot heads for the pose that was planned.
         if (!world.modelAllows(*action, state))
         {

@@ -6,6 +6,11 @@
 
 namespace ompl_tamp::detail
 {
+    /** How many metres the robot at `state` is from where the bindings of `action` hold; not positive if they do. A
+        robot whose position has a `deviation` must be further in. */
+    double bindingShortfall(const Scenario &scenario, const RobotModel &model, const BoundAction &action,
+                            const WorldState &world, const double *state, double deviation);
+
     /** The last centimetres of a motion, in the plane or in the air. A tracker leaves a noisy robot near its planned
        pose, but an action or the goal needs it inside a set. Where an action is null, the robot's goal is meant. */
     class Docking
@@ -31,6 +36,8 @@ namespace ompl_tamp::detail
 
     private:
         const Scenario &scenario_;
+        const RobotSpec &guarded_;
+        double deviation_;
         const RobotModel &model_;
         const DriveAxis &axis_;
         const Table &planned_;

@@ -24,7 +24,10 @@ namespace ompl_tamp::detail
     }  // namespace
 
     PreparedPlan::PreparedPlan(const Scenario &given, const Result &result)
-      : scenario(asTheRobotKnowsIt(given)), scene(sceneOf(*scenario)), plan(withPlannerNamed(given, result))
+      : scenario(asTheRobotKnowsIt(given))
+      , scene(sceneOf(*scenario))
+      , plan(withPlannerNamed(given, result))
+      , loop(loopModelOf(given))
     {
     }
 

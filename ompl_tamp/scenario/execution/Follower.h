@@ -97,6 +97,7 @@ namespace ompl_tamp::detail
         const std::shared_ptr<const Scenario> scenario;
         const SceneModelPtr scene;
         const Result plan;
+        const LoopModelPtr loop;  ///< null unless the robot is imperfect
 
     protected:
         PreparedPlan(const Scenario &given, const Result &result);

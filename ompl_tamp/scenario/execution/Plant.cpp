@@ -17,6 +17,19 @@ namespace ompl_tamp::detail
         /** Among the hazards, doors are numbered up from here and objects down, clear of the obstacles and the cells.
          */
         constexpr std::uint32_t FIRST_DOOR = 0xf0000000U;
+
+        /** Wind or lag may carry a rate past its limit, beyond which the model says nothing of the robot. */
+        bool isPastALimit(const RobotModel &robot, const std::vector<double> &state)
+        {
+            constexpr double SINGLE_PRECISION = 1e-5;  // a run may have come from the vector kernel
+            std::size_t i = 0;
+            for (const StatePart &part : robot.description().state)
+                for (const std::size_t end = i + part.size; i < end; ++i)
+                    if (part.kind == StatePart::Kind::Real &&
+                        std::max(part.low - state[i], state[i] - part.high) > SINGLE_PRECISION)
+                        return true;
+            return false;
+        }
     }  // namespace
 
     PlantModel::PlantModel(const Scenario &scenario, const PreparedPlan &plan, const StopCondition &stop)
@@ -26,7 +39,10 @@ namespace ompl_tamp::detail
             return;
         robot = plan.scene->robots[0]->dynamics;
         noise = poseNoiseOf(truth);
-        if (noise.position > 0. && (vehicle = robot->makeVehicle(truth.world.bounds)))
+        loop = plan.loop;
+        if (departsFromPlans(truth))
+            vehicle = robot->makeVehicle(truth.world.bounds);
+        if (noise.position > 0. && vehicle)
         {
             noisy.emplace(vehicle, noiseOf(truth));
             noise = {noisy->getPositionNoise(), noisy->getHeadingNoise()};
@@ -51,7 +67,7 @@ namespace ompl_tamp::detail
         }
         fixed.emplace(world, truth.robot.body, 0.);
         // Without noise there is one run, which is not worth a distance field.
-        if (world.map && noise.position > 0.)
+        if (world.map && runsDiffer(truth))
             fixed->prepare(stop);
     }
 
@@ -63,7 +79,12 @@ namespace ompl_tamp::detail
       , range_(truth_.robot.parameters.count("sensor_range") > 0 ? truth_.robot.parameters.at("sensor_range")
                                                                  : USUAL_SENSOR_RANGE)
     {
-        if (model.noisy)
+        if (model.loop)
+        {
+            imperfect.emplace(*model.loop);
+            imperfect->begin(truth_.robot.start.data(), random_);
+        }
+        else if (model.noisy)
         {
             from_ = makeState(*model.vehicle);
             to_ = makeState(*model.vehicle);
@@ -156,7 +177,40 @@ namespace ompl_tamp::detail
         unseen_.erase(std::remove_if(unseen_.begin(), unseen_.end(), isSeen), unseen_.end());
     }
 
-    void Plant::move(std::vector<double> &state, const Command &command)
+    const std::vector<double> &Plant::measure(const std::vector<double> &state)
+    {
+        return imperfect ? imperfect->measure(state.data(), random_) : state;
+    }
+
+    template <typename Step>
+    void Plant::moveInParts(std::vector<double> &state, double duration, const Step &step)
+    {
+        const double longest = model_.noise.position > 0. ? 0. : model_.robot->description().integrationStep;
+        const int parts = longest > 0. ? std::max(1, static_cast<int>(std::ceil(duration / longest - 1e-6))) : 1;
+        for (int part = 0; part < parts; ++part)
+        {
+            before_ = state;
+            step(duration / parts);
+            sweep((model_.continuousContact ? before_ : state).data(), state.data());
+        }
+    }
+
+    const std::vector<double> &Plant::move(std::vector<double> &state, const Command &command)
+    {
+        if (!imperfect)
+        {
+            obey(state, command);
+            return command.control;
+        }
+        const std::vector<double> &real = imperfect->respond(command.control.data(), command.duration);
+        moveInParts(state, command.duration,
+                    [&](double duration) { imperfect->move(state.data(), real.data(), duration, random_); });
+        if (isPastALimit(*model_.robot, state))
+            exposure_.collide();
+        return real;
+    }
+
+    void Plant::obey(std::vector<double> &state, const Command &command)
     {
         const RobotModel *robot = model_.robot.get();
         if (robot == nullptr)
@@ -183,15 +237,8 @@ namespace ompl_tamp::detail
             robot->normalize(state.data());
             return sweep(before_.data(), state.data());
         }
-        const double longest = robot->description().integrationStep;
-        const int parts =
-            longest > 0. ? std::max(1, static_cast<int>(std::ceil(command.duration / longest - 1e-6))) : 1;
-        for (int part = 0; part < parts; ++part)
-        {
-            before_ = state;
-            robot->propagate(state.data(), command.control.data(), command.duration / parts);
-            sweep((model_.continuousContact ? before_ : state).data(), state.data());
-        }
+        moveInParts(state, command.duration,
+                    [&](double duration) { robot->propagate(state.data(), command.control.data(), duration); });
     }
 
     template <typename Visit>

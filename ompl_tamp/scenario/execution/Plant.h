@@ -4,6 +4,7 @@
 #include <ompl_tamp/collision/detail/CollisionWorld.h>
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/execution/NoisyVehicle.h>
+#include <ompl_tamp/execution/detail/ImperfectBody.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
@@ -25,8 +26,9 @@ namespace ompl_tamp::detail
         bool continuousContact;
         RobotModelPtr robot;  ///< null for a path without controls
         PoseNoise noise;
-        ompl::control::SpaceInformationPtr vehicle;  ///< only under noise, and if the robot is one
+        ompl::control::SpaceInformationPtr vehicle;  ///< only for a noisy or imperfect robot, and if it is one
         std::optional<NoisyVehicle> noisy;
+        LoopModelPtr loop;  ///< null unless the robot is imperfect
 
         // Contact, in the plane or in the air. An arm's run is replayed afterwards, if anything was hidden.
         std::vector<Footprint> bodies;
@@ -36,8 +38,8 @@ namespace ompl_tamp::detail
         CollisionWorldPtr solids;
     };
 
-    /** The robot's body in one run: how it moves, what it touches, and what it sees. Its state is measured exactly, its
-        actions always work, and it sees the whole of a hidden obstacle once any of that is in range. */
+    /** The robot's body in one run: how it moves, what it touches, and what it sees. Its actions work wherever they
+        can happen, and it sees the whole of a hidden obstacle once any of that is in range. */
     class Plant
     {
     public:
@@ -53,7 +55,15 @@ namespace ompl_tamp::detail
         void rearrange();
 
         void sense(Observation &observation);
-        void move(std::vector<double> &state, const Command &command);
+
+        /** What the robot is told of its true `state`. */
+        const std::vector<double> &measure(const std::vector<double> &state);
+
+        /** Returns the control that really acted. */
+        const std::vector<double> &move(std::vector<double> &state, const Command &command);
+
+        /** Empty for an ideal robot. */
+        std::optional<ImperfectBody> imperfect;
 
         /** Takes note of what the robot and its load touch between two states. A jackknife counts as contact. */
         void sweep(const double *from, const double *to);
@@ -84,6 +94,13 @@ namespace ompl_tamp::detail
 
         bool isInSight(const SolidObstacle &obstacle, const double *state) const;
         void setDown(int object);
+
+        /** The motion and the noise of an ideal robot. */
+        void obey(std::vector<double> &state, const Command &command);
+
+        /** Moves `state` by `step(duration)`, in parts that are short enough to be swept as straight. */
+        template <typename Step>
+        void moveInParts(std::vector<double> &state, double duration, const Step &step);
 
         template <typename Visit>
         void eachFootprint(const double *from, const double *to, const Visit &visit) const;

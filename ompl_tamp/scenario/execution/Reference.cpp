@@ -160,6 +160,10 @@ namespace ompl_tamp::detail
         tracker(model, steps.states, steps.controls, steps.durations),
         offCourse(offCourseFor(*model, poseNoiseOf(scenario)))
     {
+        const LoopModelPtr loop = loopModelOf(scenario);
+        guarded = withGuardedGoal(scenario.robot, loop.get());
+        if (loop)
+            uncertainty = loop->uncertainty();
         backAwayFromReleases(*this, poseNoiseOf(scenario).position);
     }
     catch (const Fault &fault)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/execution/detail/LoopModel.h>
 #include <ompl_tamp/execution/detail/TrajectoryTracker.h>
 #include <ompl_tamp/scenario/execution/WorldState.h>
 
@@ -31,6 +32,8 @@ namespace ompl_tamp::detail
         Trajectory steps;
         std::vector<BoundAction> actions;
         TrajectoryTracker tracker;
-        double offCourse;  ///< a robot in the plane or in the air replans this far from it, in the model's distance
+        double offCourse;   ///< a robot in the plane or in the air replans this far from it, in the model's distance
+        RobotSpec guarded;  ///< the robot, with the goal that it must believe itself in
+        PoseNoise uncertainty;  ///< of the pose that the tracker is given
     };
 }  // namespace ompl_tamp::detail

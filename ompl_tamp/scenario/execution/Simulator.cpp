@@ -2,9 +2,11 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/core/detail/ThreadPool.h>
+#include <ompl_tamp/scenario/execution/Docking.h>
 #include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
 #include <ompl_tamp/scenario/execution/PathSimulation.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
+#include <ompl_tamp/scenario/replay/OwnActions.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 
 namespace ompl_tamp::detail
@@ -13,6 +15,9 @@ namespace ompl_tamp::detail
     {
 
         constexpr unsigned STEPS_BETWEEN_POLLS = 64;
+
+        /** A plan may do an action at the very edge of where it can happen, which the replay forgives by more. */
+        constexpr double ACTION_SLACK = 5e-4;
 
         /** Each thread makes this many runs before they are handed on, which bounds the memory. */
         constexpr std::size_t RUNS_IN_A_BATCH = 8;
@@ -46,18 +51,50 @@ namespace ompl_tamp::detail
 
     SimulatedRun::SimulatedRun(const Simulator &simulator, Random random, const StopCondition &stop, bool inFull)
       : executor(simulator.plan, settingsOfRun(random, stop, inFull))
-      , plant(simulator.plant, executor.world(), random)
-      , observation{simulator.plant.robot ? simulator.plant.truth.robot.start : simulator.plan->plan.states.front()}
+      , truth_(simulator.plant.loop ? std::make_optional<WorldState>(simulator.plan->scenario, simulator.plan->scene)
+                                    : std::nullopt)
+      , plant(simulator.plant, world(), random)
+      , state(simulator.plant.robot ? simulator.plant.truth.robot.start : simulator.plan->plan.states.front())
+      , simulator_(simulator)
       , stop_(stop)
       , inFull_(inFull)
     {
-        std::vector<double> &state = observation.state;
         const std::vector<double> &planned = simulator.plan->plan.states.front();  // an arm's goes on with velocities
         state.insert(state.end(), planned.begin() + std::min(state.size(), planned.size()), planned.end());
         state.resize(planned.size());
+        if (simulator.plant.loop)
+            compensator.emplace(simulator.plant.loop, state);
         plant.sweep(state.data(), state.data());
         if (inFull)
             log.states.push_back(state);
+    }
+
+    const Command &SimulatedRun::nextCommand()
+    {
+        observation_.state = state;
+        plant.sense(observation_);
+        if (!compensator)
+            return executor.step(observation_);
+        observation_.state = plant.measure(state);
+        return compensator->step(executor, observation_);
+    }
+
+    bool SimulatedRun::performInTruth(const Command &command)
+    {
+        const Scenario &scenario = *simulator_.plan->scenario;
+        const std::optional<symbolic::ActionId> id = scenario.grounded->findAction({command.action, command.args});
+        TaskTrace trace(scenario);
+        const Trajectory::Action named{command.action, command.args, 0};
+        BoundAction action = bindAction(truth_->scene(), named, id, id ? trace.namesOf(*id) : trace.advance(named));
+        action.model = ownModelOf(scenario, command.action);
+        const bool handles = action.grasp >= 0 || action.release >= 0;
+        const double speed = simulator_.plant.loop->hasDrivenRates ? std::abs(state[3]) : 0.;
+        if ((handles && scenario.task && speed > scenario.task->actionSpeed + 1e-6) ||
+            bindingShortfall(scenario, *simulator_.plant.robot, action, *truth_, state.data(), 0.) > ACTION_SLACK ||
+            !truth_->modelAllows(action, state.data()))
+            return false;
+        truth_->apply(action, state.data());
+        return true;
     }
 
     void SimulatedRun::runToNextAction()
@@ -66,28 +103,31 @@ namespace ompl_tamp::detail
         {
             if (steps % STEPS_BETWEEN_POLLS == 0 && stop_ && stop_())
                 throw Stopped("stopped during a run");
-            plant.sense(observation);
-            const Command &command = executor.step(observation);
+            const Command &command = nextCommand();
             log.replans += static_cast<unsigned>(command.replanned.size());
             for (const std::string &cause : command.replanned)
                 OMPL_INFORM("Planned again, because %s", printable(cause).c_str());
             if (command.kind == Command::Kind::Failed && inFull_)
                 OMPL_INFORM("The run failed: %s", printable(command.reason).c_str());
-            if (command.kind == Command::Kind::Reached)
+            // An imperfect robot may be wrong about where it is.
+            if (command.kind == Command::Kind::Reached &&
+                (!compensator || simulator_.plant.truth.robot.atGoal(state, 1e-7)))
                 log.outcome = Run::Outcome::Reached;
             if (command.kind == Command::Kind::Reached || command.kind == Command::Kind::Failed)
                 return abandon();
             if (command.kind == Command::Kind::Action)
             {
+                if (compensator && !performInTruth(command))
+                    return abandon();
                 if (inFull_)
                     log.actions.push_back({command.action, command.args, log.controls.size()});
                 return plant.rearrange();
             }
-            plant.move(observation.state, command);
+            const std::vector<double> &control = plant.move(state, command);
             if (!inFull_)
                 continue;
-            log.states.push_back(observation.state);
-            log.controls.push_back(command.control);
+            log.states.push_back(state);
+            log.controls.push_back(control);
             log.durations.push_back(command.duration);
         }
     }
@@ -173,7 +213,7 @@ namespace ompl_tamp::detail
     {
         const Simulator simulator(scenario, plan, options.stop);
         const Random random = Random(options.seed).fork(UINT32_MAX);
-        if (noiseOf(scenario) > 0.)
+        if (runsDiffer(scenario))
             return collectRuns(
                 options, [&](std::size_t i, const StopCondition &stop) { return simulator.run(random.fork(i), stop); });
         const Run only = simulator.run(random, options.stop);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/execution/Compensator.h>
 #include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
 #include <ompl_tamp/scenario/execution/Plant.h>
 
@@ -49,12 +50,31 @@ namespace ompl_tamp::detail
             return log.outcome == Run::Outcome::Reached ? plant.survival() : 0.;
         }
 
+        /** The objects and the facts as they really are. */
+        const WorldState &world() const
+        {
+            return truth_ ? *truth_ : executor.world();
+        }
+
         ExecutionMonitor executor;
+        std::optional<Compensator> compensator;  ///< for an imperfect robot
+
+    private:
+        std::optional<WorldState> truth_;  ///< likewise, since its executor's belief is a little off
+
+    public:
         Plant plant;
-        Observation observation;
+        std::vector<double> state;  ///< the true one
         Run log;
 
     private:
+        const Command &nextCommand();
+
+        /** Does an action where the imperfect robot really is. False if it cannot happen there. */
+        bool performInTruth(const Command &command);
+
+        const Simulator &simulator_;
+        Observation observation_;
         const StopCondition &stop_;
         bool inFull_, ended_{false};
     };

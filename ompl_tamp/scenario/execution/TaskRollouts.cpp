@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/execution/TaskRollouts.h>
 
+#include <ompl_tamp/execution/detail/LaneLoop.h>
 #include <ompl_tamp/execution/detail/VehicleBatch.h>
 #include <ompl_tamp/scenario/execution/Reference.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
@@ -40,6 +41,9 @@ namespace ompl_tamp::detail
                 const PlantModel &model = simulator_->plant;
                 track_.positionNoise = static_cast<float>(model.noise.position);
                 track_.headingNoise = static_cast<float>(model.noise.heading);
+                if (model.loop)
+                    track_.delay = std::lround((model.loop->imperfections.delay + model.loop->trail) /
+                                               model.robot->description().step);
 
                 const Reference &reference = *simulator_->plan->getReference();
                 track_.offCourse = static_cast<float>(reference.offCourse);
@@ -107,6 +111,9 @@ namespace ompl_tamp::detail
             {
                 Lanes lanes;
                 lanes.origin = track_.origin;
+                std::optional<LaneLoop> loop;
+                if (simulator_->plant.loop)
+                    lanes.loop = &loop.emplace(*simulator_->plant.loop, *robot_, track_.origin);
                 std::size_t next = 0, end = 0;
                 for (std::size_t lane = 0; lane < runs.size(); ++lane)
                 {
@@ -115,11 +122,18 @@ namespace ompl_tamp::detail
                         continue;
                     if (std::tie(next, end) = run.executor.follower().skipTracking(); next == end)
                         return;
-                    const std::vector<double> &state = run.observation.state;
+                    const std::vector<double> &state = run.state;
+                    if (loop)
+                    {
+                        StateEstimator &estimator = run.compensator->estimator();
+                        estimator.update(run.plant.measure(state).data());
+                        loop->load(lane, *run.plant.imperfect, estimator);
+                        run.compensator->noteMotion();
+                    }
                     lanes.launch(lane, {{state[0], state[1]}, state[2]}, random);
                     for (std::size_t i = 3; i < state.size(); ++i)
                         lanes.further[i - 3][lane] = static_cast<float>(state[i]);
-                    lanes.slack[lane] = slackOf(run.executor.world(), planned);
+                    lanes.slack[lane] = slackOf(run.world(), planned);
                     lanes.active |= 1U << lane;
                 }
                 if (stop && stop())
@@ -135,6 +149,7 @@ namespace ompl_tamp::detail
                     return std::array<double, LaneTrack::MOST_VALUES>{pose.position.x, pose.position.y, pose.heading,
                                                                       further[0][lane], further[1][lane]};
                 };
+                lanes.firstClear = next + track_.delay;
                 while (next < end && lanes.active != 0)
                 {
                     LaneEvents events = trackLanes(*robot_, track_, next, end, lanes);
@@ -152,7 +167,9 @@ namespace ompl_tamp::detail
                 eachLane(lanes.active,
                          [&](std::size_t lane)
                          {
-                             std::vector<double> &state = runs[lane].observation.state;
+                             std::vector<double> &state = runs[lane].state;
+                             if (loop)
+                                 loop->store(lane, *runs[lane].plant.imperfect, runs[lane].compensator->estimator());
                              std::copy_n(valuesAt(lanes.pose(lane), lanes.further, lane).begin(), state.size(),
                                          state.begin());
                          });
@@ -181,6 +198,19 @@ namespace ompl_tamp::detail
             return true;
         }
 
+        /** A LaneLoop has no wind, takes whole steps, and can keep only driven rates within their limits. */
+        bool suitsLanes(const LoopModel *loop, const Reference &reference)
+        {
+            if (loop == nullptr)
+                return true;
+            const RobotModel::Description &robot = loop->robot->description();
+            const auto isWhole = [&](double duration) { return std::abs(duration - robot.step) < 1e-9; };
+            const auto isRate = [](const StatePart &part) { return part.kind == StatePart::Kind::Real; };
+            const std::vector<double> &durations = reference.steps.durations;
+            return loop->velocity.empty() && std::all_of(durations.begin(), durations.end(), isWhole) &&
+                   (loop->hasDrivenRates || std::none_of(robot.state.begin(), robot.state.end(), isRate));
+        }
+
         SuccessTest::Sampler oneAtATime(const std::shared_ptr<const Simulator> &simulator)
         {
             const auto one = [simulator](Random random, std::size_t /*count*/, const StopCondition &stop)
@@ -199,9 +229,10 @@ namespace ompl_tamp::detail
         const auto simulator = std::make_shared<const Simulator>(scenario, plan, stop);
         const PlantModel &model = simulator->plant;
         const Reference &reference = *simulator->plan->getReference();
-        auto track = model.noise.position > 0. ? reference.tracker.forLanes() : std::nullopt;
+        auto track = runsDiffer(scenario) && suitsLanes(model.loop.get(), reference) ? reference.tracker.forLanes()
+                                                                                     : std::nullopt;
         const auto robot = track && bodiesTurnAboutThePosition(reference, *track)
-                               ? makeBatchPropagator(model.robot, model.vehicle)
+                               ? makeBatchPropagator(model.robot, model.vehicle, model.noise.position > 0.)
                                : nullptr;
         if (!robot)
             return oneAtATime(simulator);

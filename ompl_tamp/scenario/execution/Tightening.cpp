@@ -1,8 +1,12 @@
 #include <ompl_tamp/scenario/execution/Tightening.h>
 
+#include <ompl_tamp/geometry/detail/Convex.h>
 #include <ompl_tamp/geometry/detail/Geos.h>
+#include <ompl_tamp/robots/detail/OwnType.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/task/Margins.h>
+#include <ompl_tamp/scenario/task/Unlocalized.h>
 
 namespace ompl_tamp::detail
 {
@@ -22,6 +26,52 @@ namespace ompl_tamp::detail
 
         /** The margins that are tried, as multiples of the usual one. */
         constexpr std::array<double, 4> MARGIN_FACTORS{1., 1.7, 0.5, 0.2};
+
+        /** An imperfect robot's margin is wider by this many deviations of its estimate, by the way that it goes at top
+            speed in this share of its delay and lag, and by the way that the wind takes it before it is learnt, in m
+            for each m/s². */
+        constexpr double ESTIMATE_DEVIATIONS = 3., LATE_SHARE = 0.2, WIND_MARGIN = 0.2;
+
+        /** Where it must go without a fix, margins of this many deviations of its dead reckoning are tried. */
+        constexpr std::array<double, 2> RECKONING_DEVIATIONS{3., 1.5};
+
+        /** The share of its thrust beyond hovering that a flying robot's plan may use. The last is for a plan that has
+            fallen short. */
+        constexpr double THRUST_SHARE = 0.6, GENTLE_THRUST_SHARE = 0.35;
+
+        /** A robot whose lag has spoilt a plan tries one with this share of its usual speeds and accelerations. */
+        constexpr double GENTLE_SHARE = 0.6;
+
+        /** Leaves feedback the same room above and below the control that holds the robot in the air. */
+        void reserveThrust(RobotSpec &robot, double share)
+        {
+            const RobotModelPtr model = robot.model();
+            const std::vector<double> rest = restControlOf(*model);
+            std::vector<RobotModel::ControlRange> ranges = model->description().controls;
+            for (std::size_t j = 0; j < ranges.size(); ++j)
+            {
+                const double reach = share * std::min(rest[j] - ranges[j].low, ranges[j].high - rest[j]);
+                if (reach > 0.)
+                    ranges[j] = {rest[j] - reach, rest[j] + reach};
+            }
+            robot.ownType = std::make_shared<const RobotType>(
+                withControlsWithin(robot.ownType ? *robot.ownType : findRobotType(robot.type), ranges));
+        }
+
+        double usualMargin(const Scenario &scenario, const LoopModel *loop)
+        {
+            const RobotSpec &robot = scenario.robot;
+            const double margin = poseNoiseOf(scenario).position *
+                                  (robot.start.size() > 3 ? SECOND_ORDER_DEVIATIONS : FIRST_ORDER_DEVIATIONS);
+            if (loop == nullptr)
+                return margin;
+            const Imperfections &given = loop->imperfections;
+            const PoseNoise doubt = loop->uncertainty();
+            const double lever = robot.body.isCircle() ? 0. : outerRadiusOf(robot.body);
+            const double speed = robot.parameters.count("max_speed") > 0 ? robot.parameters.at("max_speed") : 1.;
+            return margin + ESTIMATE_DEVIATIONS * std::hypot(doubt.position, lever * doubt.heading) +
+                   LATE_SHARE * speed * (given.delay + given.lag) + WIND_MARGIN * given.disturbance;
+        }
 
         Shape eroded(const Shape &shape, double depth)
         {
@@ -47,16 +97,24 @@ namespace ompl_tamp::detail
                                                                 : 0.;
         }
 
-        Scenario tightened(Scenario scenario, double margin)
+        Scenario tightened(Scenario scenario, double margin, bool gently = false)
         {
             scenario.margin = margin;
             RobotSpec &robot = scenario.robot;
+            const RobotModelPtr model = robot.model();
+            const bool swings = model->positionSize() == 0;
+            if (isImperfect(scenario) && (swings || !velocityValuesOf(*model).empty()))
+                reserveThrust(robot, gently ? GENTLE_THRUST_SHARE : THRUST_SHARE);
+            if (swings)
+                scenario.margin = 0.;  // a margin tapers with the position, and it has none
             for (const auto &[key, share] : LIMIT_SHARES)
                 if (const auto limit = robot.parameters.find(key); limit != robot.parameters.end())
                 {
+                    const bool isAngle = key == "max_steer" || key == "max_hitch_angle";
+                    const double gentle = gently && !isAngle ? GENTLE_SHARE : 1.;
                     // A robot that replans on the move may be past the share already.
                     const double now = std::abs(limitedAtStart(robot, key)) * (1. + 1e-6);
-                    limit->second = std::min(limit->second, std::max(share * limit->second, now));
+                    limit->second = std::min(limit->second, std::max(share * gentle * limit->second, now));
                 }
             // Some robots cannot stand still, and turn less to one side.
             if (const auto least = robot.parameters.find("min_speed"); least != robot.parameters.end())
@@ -80,12 +138,28 @@ namespace ompl_tamp::detail
     std::vector<Certification::Tightening> tightenTask(const Scenario &scenario)
     {
         std::vector<Certification::Tightening> ladder;
-        if (const double drift = poseNoiseOf(scenario).position; drift > 0.)
+        const LoopModelPtr loop = loopModelOf(scenario);
+        if (const double usual = usualMargin(scenario, loop.get()); usual > 0.)
         {
-            const double usual =
-                drift * (scenario.robot.start.size() > 3 ? SECOND_ORDER_DEVIATIONS : FIRST_ORDER_DEVIATIONS);
+            // The short way comes first, and is taken if it is safe enough.
+            const Detour detour = findDetour(scenario, usual);
+            const Scenario longWay = withClosed(scenario, detour.closed);
             for (const double factor : MARGIN_FACTORS)
+            {
                 ladder.push_back({tightened(scenario, factor * usual), {}, factor > 1.});
+                if (!detour.closed.empty())
+                    ladder.push_back({tightened(longWay, factor * usual), {}, true});
+                if (factor > 1. && loop && (loop->imperfections.lag > 0. || loop->imperfections.disturbance > 0.))
+                    ladder.push_back({tightened(longWay, usual, true), {}, true});
+            }
+            for (const double deviations : RECKONING_DEVIATIONS)
+                if (const auto top = scenario.robot.parameters.find("max_speed");
+                    detour.reckoned > 0. && top != scenario.robot.parameters.end())
+                {
+                    const double drift =
+                        loop->driftOver(detour.reckoned, LIMIT_SHARES.at("max_speed") * top->second).position;
+                    ladder.push_back({tightened(longWay, usual + deviations * drift), {}, true});
+                }
         }
         ladder.push_back({scenario});
         ladder.back().scenario.margin = 0.;

@@ -145,9 +145,7 @@ namespace ompl_tamp::detail
 
     std::optional<Trajectory> nominalRun(const Scenario &scenario, const Result &plan)
     {
-        Scenario calm = withoutHiddenObstacles(scenario);
-        if (noiseOf(calm) > 0.)
-            calm.robot.parameters["noise"] = 0.;
+        const Scenario calm = withIdealRobot(withoutHiddenObstacles(scenario));
         Simulation simulation = simulate(calm, plan, {1, plan.seed, 1, {}});
         Run &run = simulation.runs.at(0);
         if (run.controls.empty())

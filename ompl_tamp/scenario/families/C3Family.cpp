@@ -8,6 +8,7 @@
 #include <ompl_tamp/scenario/c3/LeggedSimulation.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
+#include <ompl_tamp/scenario/task/Unlocalized.h>
 
 #include <ompl/base/objectives/PathLengthOptimizationObjective.h>
 
@@ -120,14 +121,24 @@ namespace ompl_tamp::detail
         {
             std::vector<Certification::Tightening> ladder;
             const double least = LeggedScene(scenario).executorSettings().planning.margin;
+            const std::vector<Shape> closed = findDetour(scenario, LEGGED_MARGIN_FACTORS.front() * least).closed;
+            const auto add = [&](const Scenario &world, double factor, bool afterFailure)
+            {
+                ladder.push_back({world, {{"margin", formatNumber(factor * least, 3)}}, afterFailure});
+                ladder.back().scenario.margin = factor * least;
+            };
             for (const double factor : LEGGED_MARGIN_FACTORS)
-                if (factor == 1. || noiseOf(scenario) > 0.)
-                {
-                    ladder.push_back({scenario,
-                                      {{"margin", formatNumber(factor * least, 3)}},
-                                      factor > LEGGED_MARGIN_FACTORS.front()});
-                    ladder.back().scenario.margin = factor * least;
-                }
+            {
+                if (factor == 1. || departsFromPlans(scenario))
+                    add(scenario, factor, factor > LEGGED_MARGIN_FACTORS.front());
+                if (closed.empty() || factor == 1.)
+                    continue;
+                // The reactive layer finds its own way, so it must know of the boxes too.
+                add(withClosed(scenario, closed), factor, true);
+                for (const Shape &box : closed)
+                    ladder.back().tables[CLOSED_BOXES].push_back(
+                        {box.bounds().min.x, box.bounds().min.y, box.bounds().max.x, box.bounds().max.y});
+            }
             return ladder;
         }
 

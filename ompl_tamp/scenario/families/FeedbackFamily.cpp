@@ -36,7 +36,7 @@ namespace ompl_tamp::detail
             template <typename Planner>
             std::shared_ptr<Planner> planWith(const Scenario &scenario, const ProblemOptions &options)
             {
-                auto planner = std::make_shared<Planner>(scene_.si, FeedbackModel{scene_.noisy, scene_.occupancy});
+                auto planner = std::make_shared<Planner>(scene_.si, FeedbackModel{scene_.propagator, scene_.occupancy});
                 planner_ = planner;
                 planner_->setSettings({scenario.minSuccess});
 

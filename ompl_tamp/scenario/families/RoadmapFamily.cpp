@@ -305,6 +305,8 @@ namespace ompl_tamp::detail
                 fault = findBrokenMargin(scenario, result);
             if (!fault && noiseOf(scenario) > 0. && statesMinSuccess(scenario))
                 return "a path has no controls, so it cannot be shown to meet 'min_success' under 'noise'";
+            if (!fault && isImperfect(scenario) && statesMinSuccess(scenario))
+                return "a path has no controls, so it cannot be shown to meet 'min_success' on an imperfect robot";
             return fault ? fault : auditRisk(scenario, result);
         }
 

@@ -24,6 +24,9 @@ namespace ompl_tamp::detail
         /** Rollouts are cheap beside the search, and this many put a bound within about 0.03 of the truth. */
         constexpr std::size_t TASK_ROLLOUTS = 512;
 
+        /** A flying robot's have ten times the steps. This many put a bound within about 0.04. */
+        constexpr std::size_t FLYING_ROLLOUTS = 256;
+
         /** Each run that checks a claim is also replayed, which costs far more. */
         constexpr unsigned CHECKED_RUNS = 200;
 
@@ -106,8 +109,10 @@ namespace ompl_tamp::detail
             {
                 Scenario grounded = scenario;
                 grounded.grounded = loadTask(scenario, options.stop);
-                return makeCertifiedProblem(grounded, options,
-                                            {&tightenTask, &rolloutsOfTask, TASK_ROLLOUTS, &standInFor<StandIn>});
+                const bool flies = !velocityValuesOf(*scenario.robot.model()).empty();
+                return makeCertifiedProblem(
+                    grounded, options,
+                    {&tightenTask, &rolloutsOfTask, flies ? FLYING_ROLLOUTS : TASK_ROLLOUTS, &standInFor<StandIn>});
             }
             // A robot that has met one surprise expects more.
             const bool slows = scenario.lines.count("sensor_range") > 0 ||
@@ -116,19 +121,11 @@ namespace ompl_tamp::detail
                          : makeNominalProblem(scenario, options, PLANNING);
         }
 
-        /** A plan is what the robot does without noise. */
-        Scenario withoutNoise(Scenario scenario)
-        {
-            if (noiseOf(scenario) > 0.)
-                scenario.robot.parameters["noise"] = 0.;
-            return scenario;
-        }
-
         std::optional<std::string> findFaultInTaskPlan(const Scenario &given, const Result &plan)
         {
             Scenario scenario = given;
             scenario.grounded = loadTask(given, {});
-            if (auto fault = replay(withoutNoise(withoutPassable(scenario, plan)), plan, CONTROLLED_PLAN).fault;
+            if (auto fault = replay(withIdealRobot(withoutPassable(scenario, plan)), plan, CONTROLLED_PLAN).fault;
                 fault || !takesChances(scenario, plan))
                 return fault;
             const Simulator simulator(scenario, plan, {});
@@ -143,7 +140,7 @@ namespace ompl_tamp::detail
 
         Simulation simulateTask(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
         {
-            if (const ReplayVerdict verdict = replay(withoutNoise(scenario), plan, CONTROLLED_RUN);
+            if (const ReplayVerdict verdict = replay(withIdealRobot(scenario), plan, CONTROLLED_RUN);
                 verdict.fault && !verdict.contact)
                 throw Error("the plan does not fit the scenario: " + *verdict.fault);
             return simulateWithExecutor(scenario, plan, options);

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/execution/ArrivalGoal.h>
+#include <ompl_tamp/execution/detail/ImperfectVehicle.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
 #include <ompl_tamp/robots/PoseGoal.h>
 #include <ompl_tamp/robots/detail/DrivePropagator.h>
@@ -45,6 +46,21 @@ namespace ompl_tamp::detail
             return ControllerTuning::of(builtIn).value_or(ControllerTuning());
         }
 
+        ob::GoalPtr arrivalGoalOf(const oc::SpaceInformationPtr &si, const RobotSpec &robot)
+        {
+            PoseTolerance tolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance};
+            if (conventionsOf(robot).goalRadius)
+            {
+                // Such a goal bounds a weighted sum, of which each part gets an equal share.
+                const RobotModelPtr model = robot.model();
+                const std::vector<StatePart> &parts = model->description().state;
+                const double share = robot.goalThreshold() / static_cast<double>(robot.goal.size() - 1);
+                tolerance = {share / parts[0].weight, share / parts[1].weight, share / parts.back().weight};
+            }
+            return std::make_shared<ArrivalGoal>(si, robot.goal, tolerance.position, tolerance.heading,
+                                                 tolerance.other);
+        }
+
         void requireOnlyMotion(const Scenario &scenario)
         {
             if (scenario.task)
@@ -77,16 +93,11 @@ namespace ompl_tamp::detail
         occupancy = std::make_shared<PlanarOccupancy>(si, world, outlineOf(robot), straight ? 0. : bulge);
         si->setStateValidityChecker(std::make_shared<OccupancyValidityChecker>(si, occupancy));
         si->setup();
-        PoseTolerance tolerance{robot.positionTolerance, robot.headingTolerance, robot.otherTolerance};
-        if (conventionsOf(robot).goalRadius)
-        {
-            // Such a goal bounds a weighted sum, of which each part gets an equal share.
-            const RobotModelPtr model = robot.model();
-            const std::vector<StatePart> &parts = model->description().state;
-            const double share = robot.goalThreshold() / static_cast<double>(robot.goal.size() - 1);
-            tolerance = {share / parts[0].weight, share / parts[1].weight, share / parts.back().weight};
-        }
-        goal = std::make_shared<ArrivalGoal>(si, robot.goal, tolerance.position, tolerance.heading, tolerance.other);
+        const LoopModelPtr loop = loopModelOf(scenario);
+        goal = arrivalGoalOf(si, withGuardedGoal(robot, loop.get()));
+        propagator = noisy;
+        if (loop)
+            propagator = std::make_shared<ImperfectVehicle>(noisy, loop, arrivalGoalOf(si, robot));
     }
 
     ob::ScopedState<> FeedbackScene::stateOf(const std::vector<double> &given) const
@@ -168,8 +179,15 @@ namespace ompl_tamp::detail
         occupancy->sweep(state.get(), state.get(), exposure);
         Run run;
         run.states.push_back(start);
-        while (exposure.survival() > 0. &&
-               (status = policy.step(progress, state.get(), control.get())) == FeedbackPolicy::Status::Running)
+        std::optional<ImperfectRun> imperfect;
+        if (const ImperfectVehicle *vehicle = ImperfectVehicle::of(*propagator))
+            imperfect.emplace(*vehicle, state.get(), random);
+        const auto nextControl = [&]
+        {
+            return imperfect ? imperfect->step(policy, progress, state.get(), random, control.get())
+                             : policy.step(progress, state.get(), control.get());
+        };
+        while (exposure.survival() > 0. && (status = nextControl()) == FeedbackPolicy::Status::Running)
         {
             if (progress.steps % 64 == 0)
                 checkpoint();

@@ -27,8 +27,9 @@ namespace ompl_tamp::detail
 
         ompl::control::SpaceInformationPtr si;
         std::shared_ptr<const NoisyVehicle> noisy;
+        StochasticPropagatorPtr propagator;  ///< that, or an ImperfectVehicle round it
         OccupancyModelPtr occupancy;
         std::vector<double> start;
-        ompl::base::GoalPtr goal;
+        ompl::base::GoalPtr goal;  ///< that the robot must believe itself in
     };
 }  // namespace ompl_tamp::detail

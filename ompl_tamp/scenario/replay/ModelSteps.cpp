@@ -31,6 +31,23 @@ namespace ompl_tamp::detail
             return deviations;
         }
 
+        /** The most that the wind adds to each value in a second. It acts on those that the position's rate follows. */
+        Row pushesOf(const RobotSpec &robot, const RobotModel &model)
+        {
+            Row pushes(model.stateSize());
+            const Row control(model.description().controls.size());
+            for (std::size_t i = model.positionSize(); robot.imperfections.disturbance > 0. && i < pushes.size(); ++i)
+            {
+                Row state(pushes.size()), rate(pushes.size());
+                state[i] = 1.;
+                model.normalize(state.data());
+                model.rate(state.data(), control.data(), rate.data());
+                if (std::count(rate.begin(), rate.begin() + model.positionSize(), 1.) > 0)
+                    pushes[i] = robot.imperfections.disturbance;
+            }
+            return pushes;
+        }
+
         /** Holds a trajectory to its robot's model. The built-in vehicles' propagators share no code with that. */
         class ModelSteps final : public ReplaySteps
         {
@@ -41,6 +58,7 @@ namespace ompl_tamp::detail
               , waypoints_(waypoints)
               , model_(robot.model())
               , deviations_(deviationsOf(robot))
+              , pushes_(pushesOf(robot, *model_))
               , conventions_(conventionsOf(robot))
               , drifts_(robot.start.size())
             {
@@ -87,6 +105,9 @@ namespace ompl_tamp::detail
                     value *= FORGIVEN_DEVIATIONS * std::sqrt(duration);
                 for (std::size_t axis = 0; axis < 2 && !explained.empty(); ++axis)
                     explained[axis] += eulerError(control, duration);
+                explained.resize(here.size());
+                for (std::size_t i = 0; i < here.size(); ++i)
+                    explained[i] += pushes_[i] * duration;
                 if (const double error = largestDifference(states.back(), next, explained); error > STEP_SLACK)
                     throw Fault("the control leads " + formatNumber(error, 3) + " away from the next state");
                 checkDrift(index, states);
@@ -169,7 +190,7 @@ namespace ompl_tamp::detail
                         DRIFT_SHARE * std::sqrt(std::inner_product(moved, moved + part.size, moved, 0.));
                     for (std::size_t i = first; i < first + part.size; ++i)
                     {
-                        double excused = slack + share;
+                        double excused = slack + share + pushes_[i] * duration;
                         double most = STEP_SLACK + 2. * trajectory_.rounding * std::abs(next[i]);
                         if (!deviations_.empty())
                         {
@@ -240,7 +261,7 @@ namespace ompl_tamp::detail
             const Trajectory &trajectory_;
             bool waypoints_;
             RobotModelPtr model_;
-            Row deviations_;
+            Row deviations_, pushes_;
             Conventions conventions_;
             std::vector<Drift> drifts_;  ///< of each value
         };

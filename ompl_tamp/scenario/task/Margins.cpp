@@ -95,7 +95,8 @@ namespace ompl_tamp::detail
                                                 (extent > body ? "with its load " : "") + "reaches " +
                                                 formatNumber(extent, 3) + " m from its centre");
         // One step may pass before it sees, and another before it brakes.
-        const double room = range - extent, delay = 2. * step;
+        const double room = range - extent,
+                     delay = 2. * step + scenario.robot.imperfections.delay + scenario.robot.imperfections.lag;
         const double braking = limits.count("max_accel") > 0 ? limits.at("max_accel") : UNLIMITED;
         const double safe =
             braking == UNLIMITED ? room / delay : braking * (std::sqrt(delay * delay + 2. * room / braking) - delay);

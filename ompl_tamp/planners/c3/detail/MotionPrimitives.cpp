@@ -75,6 +75,7 @@ namespace ompl_tamp::detail::c3
             chosen.period = gait.period();
             chosen.margin = 0.5 * settings.planning.margin;
             chosen.tolerance = NAVIGATION_SLACK + NAVIGATION_TOLERANCES * settings.tolerance;
+            chosen.scanTolerance = settings.scanTolerance;
             chosen.subgoals = settings.subgoals;
             return chosen;
         }

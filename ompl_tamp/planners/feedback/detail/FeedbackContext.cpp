@@ -1,6 +1,7 @@
 #include <ompl_tamp/planners/feedback/detail/FeedbackContext.h>
 
 #include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/execution/detail/ImperfectVehicle.h>
 #include <ompl_tamp/execution/detail/VehicleControllers.h>
 
 #include <sstream>
@@ -70,6 +71,8 @@ namespace ompl_tamp::detail
         if (neighbourhood > 0.)
             return;
         spread = model.propagator->isDeterministic() ? 0. : measureSpread(*this, state);
+        if (const ImperfectVehicle *imperfect = ImperfectVehicle::of(*model.propagator))
+            spread = std::hypot(spread, imperfect->loop->uncertainty().position);
         neighbourhood = settings.neighbourhood > 0. ? settings.neighbourhood
                                                     : std::max(spread, model.controller->leastNeighbourhood());
     }

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Seeding.h>
 #include <ompl_tamp/execution/ArrivalGoal.h>
+#include <ompl_tamp/execution/detail/ImperfectVehicle.h>
 #include <ompl_tamp/planners/feedback/detail/GridRoute.h>
 #include <ompl_tamp/robots/PoseGoal.h>
 #include <ompl_tamp/robots/Vehicle.h>
@@ -218,7 +219,9 @@ namespace ompl_tamp::detail
             lastCorner_ = graph_.starts().front();
             const double roomy =
                 std::max(ROOMY_SPREADS * context_.spread, ROOMY_NEIGHBOURHOODS * context_.neighbourhood);
+            const ImperfectVehicle *imperfect = ImperfectVehicle::of(*context_.model.propagator);
             corners_ = findGridRoute(*hazards, positionOf(graph_.goals().front()), positionOf(lastCorner_), roomy,
+                                     imperfect != nullptr ? imperfect->loop->unlocalized : std::vector<Shape>(),
                                      context_.stop);
         }
         for (; !corners_->empty(); corners_->pop_back())

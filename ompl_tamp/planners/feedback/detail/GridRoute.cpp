@@ -16,11 +16,15 @@ namespace ompl_tamp::detail
         /** The metres of detour that are worth a metre with no room at all, and a metre through what may be there. */
         constexpr double CRAMPED_COST = 30., DOUBTFUL_COST = 100.;
 
+        /** The same for a metre in a region that is shunned. */
+        constexpr double SHUNNED_COST = 30.;
+
         /** A shortcut keeps this share of the room that the part which it replaces has. */
         constexpr double SHORTCUT_ROOM = 0.85;
     }  // namespace
 
-    std::vector<Vec2> findGridRoute(const Hazards &hazards, Vec2 from, Vec2 to, double roomy, const StopCondition &stop)
+    std::vector<Vec2> findGridRoute(const Hazards &hazards, Vec2 from, Vec2 to, double roomy,
+                                    const std::vector<Shape> &shunned, const StopCondition &stop)
     {
         const Hazards::Fields &fields = *hazards.fields();
         const Vec2 size = hazards.bounds().size();
@@ -28,10 +32,16 @@ namespace ompl_tamp::detail
         const double cell =
             std::max({CELL_RADII * body, fields.any.cell(), std::sqrt(size.x * size.y / MOST_ROUTE_CELLS)});
         const auto roomAt = [&](Vec2 point) { return fields.any.at(point) - body; };
+        const auto isShunned = [&](Vec2 point, double within)
+        {
+            const auto holds = [&](const Shape &shape) { return shape.signedDistance(point) < within; };
+            return std::any_of(shunned.begin(), shunned.end(), holds);
+        };
         const auto weight = [&](Vec2 center)
         {
             if (const double room = roomAt(center); room > 0.)
-                return 1. + CRAMPED_COST * std::pow(std::max(0., 1. - room / roomy), 2);
+                return (isShunned(center, cell) ? SHUNNED_COST : 1.) +
+                       CRAMPED_COST * std::pow(std::max(0., 1. - room / roomy), 2);
             const bool atAnEnd = std::min((center - from).norm(), (center - to).norm()) < END_CELLS * cell;
             return atAnEnd || (fields.likely && fields.likely->at(center) > body) ? DOUBTFUL_COST : UNLIMITED;
         };
@@ -51,6 +61,8 @@ namespace ompl_tamp::detail
                 const double share = static_cast<double>(i - 2 * first) / static_cast<double>(2 * (last - first));
                 const double had = std::min({roomy, roomAt(cells[i / 2]), roomAt(cells[(i + 1) / 2])});
                 const Vec2 point = cells[first] + share * (cells[last] - cells[first]);
+                if (isShunned(point, 0.) && !isShunned(cells[i / 2], 0.))
+                    return false;
                 if (had > 0. ? roomAt(point) < SHORTCUT_ROOM * had : (point - cells[i / 2]).norm() > cell)
                     return false;
             }
