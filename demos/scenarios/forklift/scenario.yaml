@@ -1,4 +1,5 @@
 # A forklift takes two pallets by their open sides, and keeps 20 cm from the rack and the walls.
+name: forklift
 environment:
   min: [0, 0]
   max: [18, 14]

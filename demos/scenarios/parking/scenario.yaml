@@ -1,4 +1,5 @@
 # A car 4.7 m long parks in a gap of 5.5 m. Its pose is that of the rear axle.
+name: parking
 environment:
   min: [-12, -1.25]
   max: [14, 6]

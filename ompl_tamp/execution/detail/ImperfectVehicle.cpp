@@ -91,7 +91,7 @@ namespace ompl_tamp::detail
             if (settled)
                 return Status::TimedOut;
             waited_ += step;
-            loop.brake(predicted.data(), values(control));
+            loop.brake(predicted.data(), true, values(control));
         }
         estimator.compensate(values(control), step);
         const std::vector<double> &real = body.respond(values(control), step);

@@ -216,13 +216,13 @@ namespace ompl_tamp::detail
         return std::none_of(unlocalized.begin(), unlocalized.end(), holds);
     }
 
-    void LoopModel::brake(const double *state, double *control) const
+    void LoopModel::brake(const double *state, bool end, double *control) const
     {
         std::copy(rest.begin(), rest.end(), control);
         if (!hasDrivenRates)
             return;
         const RobotModel::Description &description = robot->description();
-        for (std::size_t j = 0; j < (turnsAtRest_ ? 2U : 1U); ++j)
+        for (std::size_t j = 0; j < (end || turnsAtRest_ ? 2U : 1U); ++j)
             control[j] =
                 std::clamp(-state[3 + j] / description.step, description.controls[j].low, description.controls[j].high);
     }

@@ -45,8 +45,9 @@ namespace ompl_tamp::detail
 
         bool isLocalized(Vec2 position) const;
 
-        /** A control that slows the robot, or else the one that holds it still. */
-        void brake(const double *state, double *control) const;
+        /** A control that slows the robot, or else the one that holds it still. At the `end` of a run, a car also
+         * straightens its wheels. */
+        void brake(const double *state, bool end, double *control) const;
 
         /** The deviations of the pose that the controller is given, from the one at which its command takes effect. */
         PoseNoise uncertainty() const;

@@ -63,7 +63,7 @@ namespace ompl_tamp::detail
         else if (heldBack_)
         {
             command_.control.resize(loop_->rest.size());
-            loop_->brake(ideal_.state.data(), command_.control.data());
+            loop_->brake(ideal_.state.data(), heldBack_->kind == Command::Kind::Reached, command_.control.data());
             command_.duration = period;
             unsettled_ -= period;
         }

@@ -164,7 +164,7 @@ namespace ompl_tamp::detail
         guarded = withGuardedGoal(scenario.robot, loop.get());
         if (loop)
             uncertainty = loop->uncertainty();
-        backAwayFromReleases(*this, poseNoiseOf(scenario).position);
+        backAwayFromReleases(*this, std::max(poseNoiseOf(scenario).position, uncertainty.position));
     }
     catch (const Fault &fault)
     {

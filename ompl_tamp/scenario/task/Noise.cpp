@@ -13,7 +13,8 @@ namespace ompl_tamp::detail
         constexpr double GUARD_DEVIATIONS = 3., MOST_GUARD_SHARE = 0.5;
 
         /** The rates of a robot with lag only ever come near those that its controller sees, so those must be this
-            share of their tolerance further in. */
+            share of their tolerance further in. A robot with driven rates brakes while it settles, which does as much.
+         */
         constexpr double TRAILING_GUARD_SHARE = 0.3;
 
         /** The estimator moves its state over the whole delay at every step. */
@@ -135,7 +136,7 @@ namespace ompl_tamp::detail
         const double tilt = loop->imperfections.disturbance / GRAVITY;
         robot.positionTolerance -= guardFor(deviation.position, robot.positionTolerance);
         robot.headingTolerance -= guardFor(deviation.heading + tilt / GUARD_DEVIATIONS, robot.headingTolerance);
-        if (loop->trail > 0.)
+        if (loop->trail > 0. && !loop->hasDrivenRates)
             robot.otherTolerance *= 1. - TRAILING_GUARD_SHARE;
         return robot;
     }
