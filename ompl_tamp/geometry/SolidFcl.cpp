@@ -83,6 +83,30 @@ namespace ompl_tamp
             const Eigen::Array3d center(leaf.getX(), leaf.getY(), leaf.getZ());
             return {(center - leaf.getSize() / 2.).matrix(), (center + leaf.getSize() / 2.).matrix()};
         }
+
+        /** Branch and bound: lowers `square` to the squared distance from `point` to the occupied cells of `node`.
+            The point is measured from the node's centre, and the node reaches `half` from there. */
+        void approachCells(const octomap::OcTree &tree, const octomap::OcTreeNode *node, const Eigen::Vector3d &point,
+                           double half, double &square)
+        {
+            const double own = (point.cwiseAbs().array() - half).max(0.).square().sum();
+            if (own >= square || !tree.isNodeOccupied(node))
+                return;
+            if (!tree.nodeHasChildren(node))
+            {
+                square = own;
+                return;
+            }
+            const unsigned nearest =
+                (point.x() > 0. ? 1U : 0U) | (point.y() > 0. ? 2U : 0U) | (point.z() > 0. ? 4U : 0U);
+            for (const unsigned flip : {0U, 1U, 2U, 4U, 3U, 5U, 6U, 7U})
+                if (const unsigned child = nearest ^ flip; tree.nodeChildExists(node, child))
+                {
+                    const Eigen::Array3d side(child & 1U, child >> 1U & 1U, child >> 2U);
+                    approachCells(tree, tree.getNodeChild(node, child), point - (half * (side - 0.5)).matrix(),
+                                  half / 2., square);
+                }
+        }
     }  // namespace
 
     Solid Solid::box(const Eigen::Vector3d &size)
@@ -207,6 +231,14 @@ namespace ompl_tamp
     {
         const std::optional<PointCloud> &cloud = solid.geometry_->cloud;
         return cloud ? &*cloud : nullptr;
+    }
+
+    double detail::SolidInternals::distanceToCells(const Solid &octree, const Eigen::Vector3d &point, double cap)
+    {
+        const octomap::OcTree &tree = *octree.geometry_->tree;
+        double square = cap * cap;
+        approachCells(tree, tree.getRoot(), point, tree.getNodeSize(0) / 2., square);
+        return std::min(cap, std::sqrt(square));
     }
 
     detail::Memo &detail::SolidInternals::memoOf(const Solid &solid)

@@ -1,6 +1,7 @@
 #include <ompl_tamp/collision/detail/BallCollision.h>
 
 #include <ompl_tamp/geometry/detail/Gap.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 
 namespace ompl_tamp::detail
 {
@@ -17,6 +18,8 @@ namespace ompl_tamp::detail
         const auto &[solid, pose] = piece->placed;
         if (solid.isConvex())
             return pointGap(solid, piece->toLocal * center, cap);
+        if (solid.kind() == Solid::Kind::Octree)
+            return SolidInternals::distanceToCells(solid, piece->toLocal * center, cap);
         const double gap = ball_.distance(Eigen::Isometry3d(Eigen::Translation3d(center)), solid, pose);
         return gap > 0. ? gap + ball_.radius() : 0.;
     }

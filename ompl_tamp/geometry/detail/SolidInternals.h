@@ -24,6 +24,9 @@ namespace ompl_tamp::detail
         /** Null unless the solid is of that kind. */
         static const PointCloud *cloudOf(const Solid &solid);
 
+        /** From a point in an octree's frame to its nearest occupied cell, up to `cap`. It needs no FCL. */
+        static double distanceToCells(const Solid &octree, const Eigen::Vector3d &point, double cap);
+
         /** Copies share it, so what it holds must not hold a copy. */
         static Memo &memoOf(const Solid &solid);
 

@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Gap.h>
+#include <ompl_tamp/geometry/detail/Surfaces.h>
 
 #include <octomap/OcTree.h>
 
@@ -102,6 +103,27 @@ namespace ompl_tamp::detail
             return tree;
         }
 
+        /** Gives `node`, which fills `cube`, an occupied child for each unknown octant that meets `space`. */
+        void blockUnknown(octomap::OcTree &tree, octomap::OcTreeNode *node, const Eigen::AlignedBox3d &cube,
+                          const Eigen::AlignedBox3d &space)
+        {
+            if (!tree.nodeHasChildren(node))
+                return;
+            const Eigen::Vector3d half = cube.sizes() / 2.;
+            for (unsigned child = 0; child < 8; ++child)
+            {
+                const Eigen::Vector3d side(child & 1U, child >> 1U & 1U, child >> 2U);
+                const Eigen::Vector3d corner = cube.min() + side.cwiseProduct(half);
+                const Eigen::AlignedBox3d octant(corner, corner + half);
+                if (!(octant.intersection(space).sizes().minCoeff() > 1e-9))
+                    continue;
+                if (tree.nodeChildExists(node, child))
+                    blockUnknown(tree, tree.getNodeChild(node, child), octant, space);
+                else
+                    tree.createNodeChild(node, child)->setLogOdds(tree.getClampingThresMaxLog());
+            }
+        }
+
         std::optional<Octomap> mapOf(const std::shared_ptr<const octomap::OcTree> &tree)
         {
             std::vector<Eigen::AlignedBox3d> cubes;
@@ -120,12 +142,40 @@ namespace ompl_tamp::detail
         return parseOctomap(readBytes(file, 256 * MEGABYTE), file);
     }
 
+    std::optional<Octomap> loadOctomapWithUnknownBlocked(const std::filesystem::path &file,
+                                                         const Eigen::AlignedBox3d &space)
+    {
+        const std::shared_ptr<octomap::OcTree> tree = parseTree(readBytes(file, 256 * MEGABYTE), file);
+        const Eigen::Vector3d half = Eigen::Vector3d::Constant(tree->getNodeSize(0) / 2.);
+        if (!Eigen::AlignedBox3d(-half, half).contains(space))
+            throw FileError(file, 0, "the world's bounds are beyond what an OctoMap of this resolution can hold");
+        const std::optional<Octomap> seen = mapOf(tree);
+        blockUnknown(*tree, tree->getRoot(), {-half, half}, space);
+        tree->updateInnerOccupancy();
+        std::optional<Octomap> map = mapOf(tree);
+        if (map)
+        {
+            map->blocksUnknown = true;
+            map->cubes = seen ? seen->cubes : std::vector<Eigen::AlignedBox3d>();
+        }
+        return map;
+    }
+
     Octomap parseOctomap(const std::string &bytes, const std::filesystem::path &file)
     {
         std::optional<Octomap> map = mapOf(parseTree(bytes, file));
         if (!map)
             throw FileError(file, 0, "the tree has no occupied cell");
         return std::move(*map);
+    }
+
+    Mesh surfaceOf(const Octomap &map)
+    {
+        constexpr std::size_t MOST_CUBES = 20000;
+        Mesh mesh;
+        for (std::size_t i = 0; i < map.cubes.size(); i += 1 + map.cubes.size() / MOST_CUBES)
+            mesh.append(boxSurface(map.cubes[i]), Eigen::Isometry3d::Identity());
+        return mesh;
     }
 
     std::optional<Octomap> withoutCellsAt(const Octomap &map, const std::vector<std::pair<PlacedSolid, double>> &solids)

@@ -11,6 +11,14 @@ namespace ompl_tamp::detail
     Octomap loadOctomap(const std::filesystem::path &file);
     Octomap parseOctomap(const std::string &bytes, const std::filesystem::path &file);
 
+    /** For a robot that stays in `space`, where each cell that the file knows nothing of is taken to be occupied.
+        Nothing if all of that space is free. */
+    std::optional<Octomap> loadOctomapWithUnknownBlocked(const std::filesystem::path &file,
+                                                         const Eigen::AlignedBox3d &space);
+
+    /** To draw its cubes, or an even sample of them if they are many. */
+    Mesh surfaceOf(const Octomap &map);
+
     /** Without the cells that come within its given distance of a solid. Nothing if no occupied cell is left. */
     std::optional<Octomap> withoutCellsAt(const Octomap &map,
                                           const std::vector<std::pair<PlacedSolid, double>> &solids);

@@ -1,7 +1,7 @@
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
-#include <ompl_tamp/geometry/detail/Surfaces.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
+#include <ompl_tamp/scenario/spatial/OctomapFile.h>
 
 namespace ompl_tamp::detail
 {
@@ -37,7 +37,6 @@ namespace ompl_tamp::detail
 
     std::shared_ptr<SceneDrawing> drawingOf(const KinematicTreePtr &tree, const SolidWorld &world)
     {
-        constexpr std::size_t mostCubes = 20000;
         auto drawing = std::make_shared<SceneDrawing>();
         for (const SolidWorld::Thing &thing : world.things)
         {
@@ -46,12 +45,7 @@ namespace ompl_tamp::detail
                 drawing->fixed.back().mesh.append(piece.solid.surface(), piece.pose);
         }
         if (world.octomap)
-        {
-            const auto &cubes = world.octomap->cubes;
-            drawing->fixed.push_back({"the OctoMap", {}});
-            for (std::size_t i = 0; i < cubes.size(); i += 1 + cubes.size() / mostCubes)
-                drawing->fixed.back().mesh.append(boxSurface(cubes[i]), Eigen::Isometry3d::Identity());
-        }
+            drawing->fixed.push_back({"the OctoMap", surfaceOf(*world.octomap)});
         for (const NamedSolid &region : world.regions)
             drawing->regions.emplace_back(SceneDrawing::Piece{region.name, {}})
                 .mesh.append(region.placed.solid.surface(), region.placed.pose);

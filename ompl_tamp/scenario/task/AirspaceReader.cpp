@@ -2,6 +2,7 @@
 #include <ompl_tamp/geometry/detail/Surfaces.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
+#include <ompl_tamp/scenario/spatial/OctomapFile.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 #include <ompl_tamp/scene/detail/SceneModel.h>
 
@@ -59,9 +60,12 @@ namespace ompl_tamp::detail
         std::shared_ptr<SceneDrawing> drawAirspace(const SolidWorld &airspace, const RobotModelPtr &model)
         {
             auto drawing = std::make_shared<SceneDrawing>();
-            for (const SolidObstacle &obstacle : airspace.presentObstacles())
-                drawing->fixed.emplace_back(SceneDrawing::Piece{obstacle.label, {}})
-                    .mesh.append(obstacle.pieces[0].solid.surface(), obstacle.pieces[0].pose);
+            for (const SolidWorld::Thing &thing : airspace.things)
+                if (const SolidObstacle &obstacle = thing.obstacle; thing.probability > 0.)
+                    drawing->fixed.emplace_back(SceneDrawing::Piece{obstacle.label, {}})
+                        .mesh.append(obstacle.pieces[0].solid.surface(), obstacle.pieces[0].pose);
+            if (airspace.octomap && !airspace.octomap->cubes.empty())
+                drawing->fixed.push_back({"the OctoMap", surfaceOf(*airspace.octomap)});
             const double line = 0.0008 * airspace.bounds.diagonal().norm();
             for (const auto &[name, box] : airspace.regions)
                 drawing->fixed.push_back({"region " + quote(name), wireframe(box, line)});
@@ -78,11 +82,31 @@ namespace ompl_tamp::detail
             drawing->redraw = [model](const SolidWorld &other) { return drawAirspace(other, model); };
             return drawing;
         }
+
+        void readOctomap(const Yaml &environment, double radius, SolidWorld &airspace)
+        {
+            const std::optional<Yaml> file = environment.find("octomap"), unknown = environment.find("unknown");
+            const double occupancy = unknown ? unknown->probability() : 0.;
+            if (occupancy > 0. && occupancy < 1.)
+                unknown->fail("for a flying robot, 'unknown' is 0 for free or 1 for blocked");
+            if (!file)
+                return;
+            if (occupancy == 0.)
+            {
+                airspace.octomap = std::make_shared<Octomap>(loadOctomap(file->path()));
+                return;
+            }
+            // Under Dynobench's rules the body may reach beyond the bounds.
+            const Vector3d reach = Vector3d::Constant(radius);
+            if (auto map = loadOctomapWithUnknownBlocked(
+                    file->path(), {airspace.bounds.min() - reach, airspace.bounds.max() + reach}))
+                airspace.octomap = std::make_shared<Octomap>(std::move(*map));
+        }
     }  // namespace
 
     void readAirspace(const Yaml &environment, Scenario &scenario)
     {
-        environment.allowKeys({"min", "max", "obstacles", "regions"});
+        environment.allowKeys({"min", "max", "obstacles", "regions", "octomap", "unknown"});
         auto airspace = std::make_shared<SolidWorld>();
         const Vector3d low = readVector(environment.at("min")), high = readVector(environment.at("max"));
         if ((high - low).minCoeff() < 1e-6)
@@ -92,6 +116,7 @@ namespace ompl_tamp::detail
 
         std::set<std::string> names, regionNames;
         readObstacles(environment, airObstacleKeys(), names, *airspace, scenario);
+        readOctomap(environment, scenario.robot.model()->description().bodies[0].radius(), *airspace);
         for (const Yaml &node : environment.itemsOf("regions"))
         {
             node.at("type").oneOf({"box"});

@@ -21,7 +21,8 @@ namespace ompl_tamp::detail
             if (thing.probability > 0.)
                 present.push_back(thing.obstacle);
         if (octomap)
-            present.push_back({{{octomap->solid}}, "the OctoMap"});
+            present.push_back({{{octomap->solid}},
+                               octomap->blocksUnknown ? "an occupied or unknown cell of the OctoMap" : "the OctoMap"});
         return present;
     }
 

@@ -7,7 +7,7 @@
 
 namespace ompl_tamp::detail
 {
-    /** The occupied cells of an OctoMap. What it does not know is free. */
+    /** The occupied cells of an OctoMap. What it does not know is free, unless it `blocksUnknown`. */
     struct Octomap
     {
         /** Its cells as labels, with a rim of free ones. Throws std::invalid_argument if there are too many. */
@@ -15,8 +15,9 @@ namespace ompl_tamp::detail
 
         Solid solid;
         double resolution;
-        std::vector<Eigen::AlignedBox3d> cubes;
+        std::vector<Eigen::AlignedBox3d> cubes;  ///< those that were seen to be occupied
         std::shared_ptr<const octomap::OcTree> tree{};
+        bool blocksUnknown{false};  ///< the solid and the tree have the unknown cells too
     };
 
     /** The solids of a scene, for an arm or a robot that flies. It is the counterpart in space of a PlanarWorld. */
