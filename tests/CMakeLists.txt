@@ -30,6 +30,7 @@ foreach(source IN LISTS sources)
     target_sources(${program} PRIVATE ${source})
 endforeach()
 target_link_libraries(test_scenario_arm PRIVATE octomap)
+target_link_libraries(test_scenario_traffic PRIVATE octomap)
 
 # Tests in Python: `*_test.py`. They exit with 77 if a tool that they need is missing. The system's Python is the one
 # that has the distribution's packages.

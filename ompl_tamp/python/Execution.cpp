@@ -32,22 +32,44 @@ namespace ompl_tamp::python
             }
         }
 
+        Eigen::Vector3d inSpace(const Numbers &values)
+        {
+            return {values.at(0), values.at(1), values.size() > 2 ? values[2] : 0.};
+        }
+
         class SupervisedExecutor
         {
         public:
             SupervisedExecutor(const Scenario &scenario, const py::handle &result, unsigned maxReplans,
                                double replanTime, std::uint32_t seed, double jointTolerance, double objectTolerance,
-                               double speedScale)
-              : executor_(scenario, toResult(result),
-                          {maxReplans, replanTime, seed, [this] { return stop_ && stop_(); }, jointTolerance,
-                           objectTolerance, speedScale})
+                               double speedScale, double stepTime, double sightingLifetime, double patience,
+                               double moverMargin, double moverDrift)
+              : executor_(std::in_place, scenario, toResult(result),
+                          PlanExecutorSettings{maxReplans, replanTime, seed, [this] { return stop_ && stop_(); },
+                                               jointTolerance, objectTolerance, speedScale, stepTime, sightingLifetime,
+                                               patience, moverMargin, moverDrift})
             {
+                if (stepTime < UNLIMITED)
+                    quiet_.emplace();
+            }
+
+            SupervisedExecutor(const SupervisedExecutor &) = delete;
+            SupervisedExecutor &operator=(const SupervisedExecutor &) = delete;
+
+            /** It waits for its searches to end, and those may call a robot's Python functions. */
+            ~SupervisedExecutor()
+            {
+                PyThreadState *thread = PyEval_SaveThread();
+                executor_.reset();
+                PyEval_RestoreThread(thread);
             }
 
             py::tuple step(Numbers state, std::optional<std::string> holding,
                            const std::vector<std::pair<std::string, Numbers>> &obstacles,
                            const std::map<std::string, Numbers> &objects,
-                           const std::tuple<double, double, double, Numbers> &scan)
+                           const std::tuple<double, double, double, Numbers> &scan,
+                           const std::vector<std::tuple<std::int64_t, Numbers, Numbers, double>> &movers,
+                           std::optional<double> time)
             {
                 Observation observation{std::move(state), std::move(holding)};
                 for (const auto &[type, numbers] : obstacles)
@@ -58,6 +80,13 @@ namespace ompl_tamp::python
                     else
                         observation.objects[name] = {{pose.at(0), pose.at(1)}, pose.at(2)};
                 observation.scan = {std::get<0>(scan), std::get<1>(scan), std::get<2>(scan), std::get<3>(scan)};
+                for (const auto &[id, center, velocity, radius] : movers)
+                {
+                    Mover &mover = observation.movers.emplace_back(Mover{id, inSpace(center), std::nullopt, radius});
+                    if (!velocity.empty())
+                        mover.velocity = inSpace(velocity);
+                }
+                observation.time = time;
 
                 if (stop_)
                     throw Error("another thread is in this executor's step()");
@@ -65,7 +94,7 @@ namespace ompl_tamp::python
                 Command command;
                 stop_ = supervisor.stop();
                 const std::shared_ptr<void> atEnd(nullptr, [this](void *) { stop_ = {}; });
-                supervisor.run([&] { command = executor_.step(observation); });
+                supervisor.run([&] { command = executor_->step(observation); });
 
                 py::list args, replanned;
                 for (const std::string &arg : command.args)
@@ -80,16 +109,17 @@ namespace ompl_tamp::python
             }
 
         private:
-            StopCondition stop_;  ///< of the step under way
-            PlanExecutor executor_;
+            StopCondition stop_;             ///< of the step under way
+            std::optional<QuietLog> quiet_;  ///< for the searches that go on between steps
+            std::optional<PlanExecutor> executor_;
         };
     }  // namespace
 
     void bindExecution(py::module_ &module)
     {
         py::class_<SupervisedExecutor>(module, "Executor")
-            .def(py::init<const Scenario &, const py::handle &, unsigned, double, std::uint32_t, double, double,
-                          double>(),
+            .def(py::init<const Scenario &, const py::handle &, unsigned, double, std::uint32_t, double, double, double,
+                          double, double, double, double, double>(),
                  py::call_guard<QuietLog>())
             .def("step", &SupervisedExecutor::step);
     }

@@ -21,6 +21,9 @@ namespace ompl_tamp::detail
                 thing.probability = thing.known ? thing.probability : 0.;
             scenario.solids = std::make_shared<SolidWorld>(std::move(known));
         }
+        std::vector<MovingObstacle> &movers = scenario.world.movers;
+        movers.erase(std::remove_if(movers.begin(), movers.end(), [](const auto &mover) { return !mover.known; }),
+                     movers.end());
         return withoutObstacles(std::move(scenario), [](const Obstacle &obstacle) { return !obstacle.known; });
     }
 }  // namespace ompl_tamp::detail

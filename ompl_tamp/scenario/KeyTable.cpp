@@ -75,7 +75,8 @@ namespace ompl_tamp::detail
 
         bool hasUnknownWithoutMap(const Scenario &scenario, const ProblemOptions &)
         {
-            return scenario.lines.count("environment.unknown") > 0 && !scenario.world.map;
+            return scenario.lines.count("environment.unknown") > 0 && !scenario.world.map &&
+                   scenario.lines.count("environment.octomap") == 0;
         }
 
         bool boundsAFixedBase(const Scenario &scenario, const ProblemOptions &)
@@ -94,10 +95,31 @@ namespace ompl_tamp::detail
             return scenario.robot.imperfections.*VALUE > 0. || scenario.robot.imperfections.*OTHER > 0.;
         }
 
-        bool hasRegionsWithoutTask(const Scenario &scenario, const ProblemOptions &options)
+        bool hasRegionsWithoutTask(const Scenario &scenario, const ProblemOptions &)
         {
+            const auto hasNoRule = [&](const Region &region)
+            {
+                return region.localized &&
+                       !anyOf(scenario.world.zones, [&](const TrafficZone &zone) { return zone.name == region.name; });
+            };
             return scenario.lines.count("region.name") > 0 && !scenario.task &&
-                   !hasUnlocalizedRegion(scenario, options);
+                   (scenario.world.regions.empty() || anyOf(scenario.world.regions, hasNoRule));
+        }
+
+        bool hasSpeedZone(const Scenario &scenario, const ProblemOptions &)
+        {
+            return anyOf(scenario.world.zones, [](const TrafficZone &zone) { return zone.maxSpeed < UNLIMITED; }) &&
+                   scenario.lines.count("environment.speed_mask") == 0;
+        }
+
+        bool hasAisle(const Scenario &scenario, const ProblemOptions &)
+        {
+            return anyOf(scenario.world.zones, [](const TrafficZone &zone) { return zone.direction.has_value(); });
+        }
+
+        bool hasKnownMover(const Scenario &scenario, const ProblemOptions &)
+        {
+            return anyOf(scenario.world.movers, [](const MovingObstacle &mover) { return mover.known; });
         }
 
         bool hasClimbableObstacle(const Scenario &scenario, const ProblemOptions &)
@@ -227,11 +249,14 @@ namespace ompl_tamp::detail
             {"environment", {"unknown"}, "WW-WWWW", "there is no 'map'", &hasUnknownWithoutMap},
             {"environment", {"unknown"}, "HH-HHAH", "it takes every cell that may be occupied as occupied",
              &hasUncertainCells},
+            {"environment", {"keepout_mask"}, "HH-HHHH"},
+            {"environment", {"speed_mask"}, "HH-RHHR", "it drives at one speed everywhere; SMAP does not"},
             {"environment", {"regions"}, "WWWWWWW", "only a 'task' can refer to them", &hasRegionsWithoutTask},
 
             {"obstacle", {"type", "name", "center", "size", "radius", "angle", "points", "rpy", "file", "scale", "known"},
              "HHHHHHH"},
             {"obstacle", {"while"}, "HH-----"},
+            {"obstacle", {"path"}, "HH-RRRR", "its plans have no clock; SMAP's do", &hasKnownMover},
             {"obstacle", {"probability"}, "HHAHHAH", "it takes an obstacle that may be there as certain", &hasProbability},
             {"obstacle", {"probability"}, "----A--", "with a grid sensor, it takes listed obstacles as certain",
              &hasGridSensorAnd<&hasProbability>},
@@ -250,6 +275,8 @@ namespace ompl_tamp::detail
             {"object", {"open_side"}, "WW-WWWW", "the robot has no forks", &hasPalletWithoutForks},
             {"region", {"type", "name", "center", "size", "radius", "angle", "points", "rpy"}, "HHH----"},
             {"region", {"localized"}, "HH-HUWH", "it takes the robot to follow its path exactly", &hasUnlocalizedRegion},
+            {"region", {"max_speed"}, "HH-RHHR", "it drives at one speed everywhere; SMAP does not", &hasSpeedZone},
+            {"region", {"direction"}, "HH-RRRR", "it takes each way to be open in both directions; SMAP does not", &hasAisle},
 
             {"robot", {"name", "start", "goal", "size", "radius", "sensor_range"}, "HH-HHHH"},
             {"robot", {"type"}, "HH-HRRH", "it moves one body in the plane, and this robot is not that", &isNoPlanarBody},

@@ -13,6 +13,14 @@ namespace ompl_tamp
         detail::requirePositive("the objects' tolerance", settings.objectTolerance);
         detail::requireThat(settings.speedScale > 0. && settings.speedScale <= 1., "the speed's scale",
                             settings.speedScale, "above 0 and at most 1");
+        for (const auto &[name, seconds] :
+             {std::pair{"a step's time", settings.stepTime}, {"the sightings' lifetime", settings.sightingLifetime}})
+            if (seconds != UNLIMITED)
+                detail::requirePositive(name, seconds);
+        if (settings.patience != UNLIMITED)
+            detail::requireNonNegative("the patience", settings.patience);
+        detail::requireNonNegative("the movers' margin", settings.moverMargin);
+        detail::requireNonNegative("the movers' drift", settings.moverDrift);
         if (plan.status != Result::Status::Solved || plan.states.empty())
             throw Error("the result holds no plan to execute: its status is not 'solved'");
         const detail::PreparedPlanPtr prepared =

@@ -14,8 +14,21 @@ namespace ompl_tamp
         class ExecutionMonitor;
     }  // namespace detail
 
-    /** \brief What a robot knows at one moment. Only the state is needed. The executor remembers the rest, so each
-       thing need be reported only once. */
+    /** \brief Something that moves, such as a person, as a robot sees it now: a disk in the plane, or a ball in space.
+     */
+    struct Mover
+    {
+        std::int64_t id{0};                               ///< the same for as long as it is tracked
+        Eigen::Vector3d center{Eigen::Vector3d::Zero()};  ///< in the world; in the plane, z is 0
+
+        /** \brief In m/s. If it is left out, it is estimated from the centres that had the same \e id. */
+        std::optional<Eigen::Vector3d> velocity{};
+
+        double radius{0.25};  ///< in m
+    };
+
+    /** \brief What a robot knows at one moment. Only the state is needed. The executor remembers all but the movers, so
+        each other thing need be reported only once. */
     struct Observation
     {
         /** \brief The values of a state in the plan. */
@@ -33,8 +46,15 @@ namespace ompl_tamp
         std::map<std::string, Pose2> objects{};
         std::map<std::string, Eigen::Isometry3d> objectsInSpace{};  ///< the poses of an arm's objects
 
-        /** \brief For a robot in the plane. Returns that the scenario does not explain become obstacles. */
+        /** \brief For a robot in the plane. Returns that nothing known explains become obstacles, until a later scan
+            sees through them. */
         RangeScan scan{};
+
+        /** \brief All the moving things that the robot sees now. One that is no longer listed is no longer there. */
+        std::vector<Mover> movers{};
+
+        /** \brief The seconds since the plan began. If it is left out, the commands' durations are added up. */
+        std::optional<double> time{};
     };
 
     /** \brief What a robot should do next. */
@@ -61,7 +81,7 @@ namespace ompl_tamp
 
         /** \brief The cause of each replanning that came before this command. */
         std::vector<std::string> replanned{};
-        std::string reason{};  ///< why it has failed
+        std::string reason{};  ///< why it has failed or, with a control, why the robot brakes or waits
     };
 
     /** \brief When a PlanExecutor gives up, and how exact its robot is. */
@@ -83,13 +103,31 @@ namespace ompl_tamp
         /** \brief An arm follows its trajectory at this share of the planned speed, from above 0 to 1. A plan uses all
            of `max_accel`, and 0.8 leaves a third of that to feedback. */
         double speedScale{0.8};
+
+        /** \brief If it is limited, no step() takes more seconds than this. The executor then tests and replans on
+            other threads, while its commands keep the robot safe. */
+        double stepTime{UNLIMITED};
+
+        /** \brief A reported obstacle or a scan's return is forgotten if it is not seen again for this many seconds. */
+        double sightingLifetime{UNLIMITED};
+
+        /** \brief The run fails once the way has been shut for this many seconds. */
+        double patience{300.};
+
+        /** \brief A mover may be this many metres from where it is seen. */
+        double moverMargin{0.08};
+
+        /** \brief Each second, a mover may stray this many metres further from where its velocity leads. The default
+            suits people who walk. */
+        double moverDrift{0.3};
     };
 
     /** \brief Runs any planner's plan on a robot, in closed loop: an observation goes in, and a command comes out.
 
         It tracks the plan with feedback, and does each action once the robot is where the action can happen. If the way
         is blocked, an object has moved, a grasp has failed or the robot is far off its course, it plans again from
-       where the robot is. `simulate` and the rollouts behind a task's probability of success run this same code. */
+       where the robot is. It gives way to what moves, and waits while its way is shut. `simulate` and the rollouts
+       behind a task's probability of success run this same code. */
     class PlanExecutor
     {
     public:
@@ -105,9 +143,10 @@ namespace ompl_tamp
 
         ~PlanExecutor();
 
-        /** \brief Call this at the start, and whenever the robot has carried out a command. It returns only when any
-            replanning is over. The command is valid until the next call. Throws std::invalid_argument, and changes
-            nothing, for a state of the wrong size, a value that is not finite, or an unknown object. */
+        /** \brief Call this at the start, and whenever the robot has carried out a command. Without a
+            \e stepTime, it returns only when any replanning is over. The command is valid until the next call. Throws
+           std::invalid_argument, and changes nothing, for a state of the wrong size, a value that is not finite, or an
+           unknown object. */
         const Command &step(const Observation &observation);
 
     private:

@@ -101,6 +101,8 @@ namespace ompl_tamp
         }
         if (scenario.sensor || robot.type == "disk")
             return "UncertaintyRoadmap";
+        if (!scenario.world.zones.empty() || !scenario.world.movers.empty())
+            return "SMAP";
         if (robot.type == "minitaur")
             return "C3";
         // The benchmarks' robots are there for their dynamics, which not all of GPRM's controllers suit.

@@ -183,6 +183,16 @@ namespace ompl_tamp::test
              R"({"region": {"name": "bay", "type": "circle", "center": [3, 1], "radius": 1}})", "WW-WWWW"},
             {"environment", "regions", arm,
              R"({"region": {"name": "bay", "type": "box", "center": [3, 1, 0], "size": [1, 1, 1]}})", "--W-WW-"},
+            {"environment", "keepout_mask", legged, R"({"environment": {"keepout_mask": "map.yaml"}})", "HH-HHHH"},
+            {"environment", "speed_mask", legged,
+             R"({"environment": {"speed_mask": {"file": "speeds.yaml", "type": 1}}})", "HH-RHHR"},
+            {"region", "max_speed", legged,
+             R"({"region": {"name": "bay", "type": "circle", "center": [3, 1], "radius": 1, "max_speed": 0.1}})",
+             "HH-RHHR"},
+            {"region", "direction", legged,
+             R"({"region": {"name": "bay", "type": "circle", "center": [3, 1], "radius": 1, "direction": 0}})",
+             "HH-RRRR"},
+            {"obstacle", "path", legged, R"({"obstacle": {"path": [[5, 4, 4]]}})", "HH-RRRR"},
             {"obstacle", "probability", legged, R"({"obstacle": {"probability": 0.5}})", "HH-HHWH"},
             {"obstacle", "probability", legged, R"({"obstacle": {"probability": 0.5}, )" + grid + "}", "----WW-"},
             {"obstacle", "probability", arm, R"({"obstacle": {"probability": 0.5}})", "--W-HW-"},
@@ -248,6 +258,8 @@ namespace ompl_tamp::test
             {"option", "truth", legged, "{}", "WW-W-RW"},
             {"option", "truth", arm, "{}", "--W--R-"}};
 
+        scratch.write("speeds.yaml", "{image: map.pgm, resolution: 3, origin: [0, 0, 0], occupied_thresh: 1, "
+                                     "free_thresh: 0, mode: scale}");
         scratch.write("request.yaml", "start_state: {joint_state: {name: [j], position: [0], velocity: [0.5]}}\n"
                                       "goal_constraints: [{joint_constraints: [{joint_name: j, position: 1}]}]");
 

@@ -62,6 +62,8 @@ namespace ompl_tamp::detail
         {
             const Index next{index.column + dx, index.row + dy};
             Cell *other = open(next);
+            if (other != nullptr && !other->settled && toll)
+                length *= static_cast<float>(toll(grid_.center(next), Vec2{-1. * dx, -1. * dy}));
             if (other != nullptr && !other->settled)
                 if (const float cost = cell.cost + length * other->weight; cost < other->cost)
                 {

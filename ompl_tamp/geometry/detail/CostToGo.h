@@ -19,6 +19,10 @@ namespace ompl_tamp::detail
 
         CostToGo(const Box2 &bounds, double side, Weight weight, Vec2 focus, StopCondition stop);
 
+        /** For ways that depend on their direction: the further factor, at least 1, on a move from `center` along
+            `direction`. Set it before the first query. */
+        std::function<double(Vec2 center, Vec2 direction)> toll;
+
         /** Makes goals of the open cells in `area` whose centres pass the test. */
         void addGoals(const Box2 &area, const std::function<bool(Vec2)> &isGoal);
 

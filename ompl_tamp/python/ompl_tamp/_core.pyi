@@ -40,9 +40,11 @@ class Scene:
 
 class Executor:
     def __init__(self, scenario: Scenario, result: object, max_replans: int, replan_time: float, seed: int,
-                 joint_tolerance: float, object_tolerance: float, speed_scale: float) -> None: ...
+                 joint_tolerance: float, object_tolerance: float, speed_scale: float, step_time: float,
+                 sighting_lifetime: float, patience: float, mover_margin: float, mover_drift: float) -> None: ...
     def step(self, state: list[float], holding: Optional[str], obstacles: list[tuple[str, list[float]]],
-             objects: dict[str, list[float]], scan: tuple[float, float, float, list[float]]
+             objects: dict[str, list[float]], scan: tuple[float, float, float, list[float]],
+             movers: list[tuple[int, list[float], list[float], float]], time: Optional[float]
              ) -> tuple[int, list[float], float, str, list[str], list[float], list[str], str]: ...
 
 class Task:

@@ -37,19 +37,69 @@ namespace ompl_tamp::detail::reactive
                 box.include(frame.toLocal(point));
             return Shape::box(frame.toWorld(0.5 * (box.min + box.max)), box.grown(SIGHTING_CELL / 2.).size(), angle);
         }
+
+        BoxTree treeOf(const std::vector<Shape> &shapes)
+        {
+            std::vector<Box2> boxes(shapes.size());
+            std::transform(shapes.begin(), shapes.end(), boxes.begin(), std::mem_fn(&Shape::bounds));
+            return BoxTree(boxes);
+        }
+
+        /** How far a ray shows the way to be free. One that is not a positive number shows nothing. */
+        double freeRange(const RangeScan &scan, std::size_t ray)
+        {
+            return scan.ranges[ray] > 0. ? std::min(scan.ranges[ray], scan.maxRange) : 0.;
+        }
     }  // namespace
 
     void Sightings::setFamiliar(std::vector<Shape> shapes)
     {
         familiar_ = std::move(shapes);
-        std::vector<Box2> boxes(familiar_.size());
-        std::transform(familiar_.begin(), familiar_.end(), boxes.begin(), std::mem_fn(&Shape::bounds));
-        tree_ = BoxTree(boxes);
+        tree_ = treeOf(familiar_);
+    }
+
+    template <typename Test>
+    bool Sightings::forget(const Test &isGone)
+    {
+        const auto end = std::remove_if(points_.begin(), points_.end(),
+                                        [&](Vec2 point) { return isGone(point) && cells_.erase(cellOf(point)) > 0; });
+        const bool any = end != points_.end();
+        points_.erase(end, points_.end());
+        return any;
+    }
+
+    bool Sightings::forgetBefore(double time)
+    {
+        return forget([&](Vec2 point) { return cells_.at(cellOf(point)) < time; });
+    }
+
+    bool Sightings::clearSeenThrough(const Pose2 &pose, const RangeScan &scan, double tolerance)
+    {
+        const double step = std::abs(scan.angleStep), count = static_cast<double>(scan.ranges.size());
+        if (step == 0. || count < 2.)
+            return false;
+        const bool goesRound = (count + 0.5) * step >= 2. * M_PI;
+        const Frame2 first = Frame2::of({pose.position, pose.heading + scan.firstAngle});
+        return forget(
+            [&](Vec2 point)
+            {
+                const Vec2 local = first.toLocal(point);
+                const double beyond = local.norm() + tolerance;
+                if (beyond >= scan.maxRange)
+                    return false;
+                const double angle = scan.angleStep > 0. ? local.angle() : -local.angle();
+                const double place = std::floor((angle < 0. ? angle + 2. * M_PI : angle) / step);
+                if (place + 1. >= count && !goesRound)
+                    return false;
+                const auto ray = static_cast<std::size_t>(std::min(place, count - 1.));
+                return freeRange(scan, ray) > beyond && freeRange(scan, (ray + 1) % scan.ranges.size()) > beyond;
+            });
     }
 
     std::vector<Vec2> Sightings::take(const Pose2 &pose, const RangeScan &scan, const Shape &floor, const Shape *load,
-                                      double tolerance)
+                                      double tolerance, const std::vector<Shape> &passing)
     {
+        const BoxTree passingTree = treeOf(passing);
         const Frame2 robot = Frame2::of(pose);
         const Shape *last = nullptr;  // neighbouring rays mostly end on the same shape
         const auto explained = [&](Vec2 point)
@@ -57,12 +107,13 @@ namespace ompl_tamp::detail::reactive
             if (last != nullptr && last->signedDistance(point) <= tolerance)
                 return true;
             last = nullptr;
-            tree_.around(point, tolerance,
-                         [&](std::size_t i)
-                         {
-                             if (last == nullptr && familiar_[i].signedDistance(point) <= tolerance)
-                                 last = &familiar_[i];
-                         });
+            const auto offer = [&](const Shape &shape)
+            {
+                if (last == nullptr && shape.signedDistance(point) <= tolerance)
+                    last = &shape;
+            };
+            tree_.around(point, tolerance, [&](std::size_t i) { offer(familiar_[i]); });
+            passingTree.around(point, tolerance, [&](std::size_t i) { offer(passing[i]); });
             return last != nullptr || std::abs(floor.signedDistance(point)) <= tolerance ||
                    (load != nullptr && load->signedDistance(robot.toLocal(point)) <= tolerance);
         };
@@ -77,7 +128,7 @@ namespace ompl_tamp::detail::reactive
                 robot.toWorld(range * Vec2::unit(scan.firstAngle + static_cast<double>(i) * scan.angleStep));
             if (!(range > 0. && range < std::min(scan.maxRange, FARTHEST_RETURN)) || explained(point))
                 range = UNLIMITED;
-            else if (cells_.insert(cellOf(point)).second)
+            else if (cells_.insert_or_assign(cellOf(point), time_).second)
                 points_.push_back(point);
             if (range < previous)
                 (falling ? minima.back() : minima.emplace_back()) = point;
@@ -89,15 +140,32 @@ namespace ompl_tamp::detail::reactive
 
     std::vector<Shape> Sightings::patches(double radius) const
     {
+        std::vector<Box2> boxes;
+        boxes.reserve(points_.size());
+        for (const Vec2 point : points_)
+            boxes.push_back({point, point});
+        const BoxTree tree(boxes);
         std::vector<Shape> shapes;
-        std::vector<Vec2> left = points_;
-        while (!left.empty())
+        std::vector<bool> covered(points_.size());
+        for (std::size_t seed = points_.size(); seed-- > 0;)
         {
-            const auto afar = [&, seed = left.back()](Vec2 point)
-            { return (point - seed).squaredNorm() >= radius * radius; };
-            const auto near = std::stable_partition(left.begin(), left.end(), afar);
-            shapes.push_back(boxAround({near, left.end()}));
-            left.erase(near, left.end());
+            if (covered[seed])
+                continue;
+            std::vector<std::size_t> near;
+            tree.around(points_[seed], radius,
+                        [&](std::size_t i)
+                        {
+                            if (!covered[i] && (points_[i] - points_[seed]).squaredNorm() < radius * radius)
+                                near.push_back(i);
+                        });
+            std::sort(near.begin(), near.end());
+            std::vector<Vec2> group;
+            for (const std::size_t i : near)
+            {
+                covered[i] = true;
+                group.push_back(points_[i]);
+            }
+            shapes.push_back(boxAround(group));
         }
         return shapes;
     }

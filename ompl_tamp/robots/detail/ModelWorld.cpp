@@ -1,6 +1,7 @@
 #include <ompl_tamp/robots/detail/ModelWorld.h>
 
 #include <ompl_tamp/collision/detail/PlanarCollision.h>
+#include <ompl_tamp/geometry/detail/ZoneIndex.h>
 #include <ompl_tamp/robots/detail/ModelSpaces.h>
 #include <ompl_tamp/robots/detail/SweptPropagator.h>
 #include <ompl_tamp/robots/detail/Values.h>
@@ -14,13 +15,25 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        using ModelValues = boost::container::small_vector<double, 16>;
+        using ZoneIndexPtr = std::shared_ptr<const ZoneIndex>;
+
+        PointMotion motionAt(const RobotModel &model, const double *state, const double *control)
+        {
+            ModelValues rate(model.stateSize());
+            model.rate(state, control, rate.data());
+            return {{state[0], state[1]}, {rate[0], rate[1]}};
+        }
 
         class ModelChecker final : public ob::StateValidityChecker
         {
         public:
-            ModelChecker(const ob::SpaceInformationPtr &si, RobotModelPtr model, CollisionWorldPtr world)
-              : StateValidityChecker(si), model_(std::move(model)), world_(std::move(world))
+            ModelChecker(const ob::SpaceInformationPtr &si, RobotModelPtr model, CollisionWorldPtr world,
+                         ZoneIndexPtr zones)
+              : StateValidityChecker(si), model_(std::move(model)), world_(std::move(world)), zones_(std::move(zones))
             {
+                for (const RobotModel::ControlRange &range : model_->description().controls)
+                    ahead_.push_back(ahead_.empty() ? range.high : (range.low + range.high) / 2.);
                 specs_.clearanceComputationType = ob::StateValidityCheckerSpecs::BOUNDED_APPROXIMATE;
                 specs_.hasValidDirectionComputation = model_->positionSize() > 0;
             }
@@ -28,7 +41,7 @@ namespace ompl_tamp::detail
             bool isValid(const ob::State *state) const override
             {
                 return si_->satisfiesBounds(state) && model_->slack(values(state)) >= 0. &&
-                       world_->clearance(values(state), 1e-9) >= 0.;
+                       world_->clearance(values(state), 1e-9) >= 0. && !facesWrongWay(values(state));
             }
 
             double clearance(const ob::State *state) const override
@@ -47,15 +60,30 @@ namespace ompl_tamp::detail
             }
 
         private:
+            /** Trajectory optimization sees only states, so an aisle is shut to those that would drive against it. */
+            bool facesWrongWay(const double *state) const
+            {
+                if (!zones_)
+                    return false;
+                const PointMotion motion = motionAt(*model_, state, ahead_.data());
+                return zones_->alongAisles(motion.position, motion.velocity) < -1e-9;
+            }
+
             RobotModelPtr model_;
             CollisionWorldPtr world_;
+            ZoneIndexPtr zones_;
+            std::vector<double> ahead_;  ///< the control that drives straight on
         };
 
         class SweptModelPropagator final : public ModelPropagator, public SweptPropagator
         {
         public:
-            SweptModelPropagator(const oc::SpaceInformationPtr &si, RobotModelPtr model, CollisionWorldPtr world)
-              : ModelPropagator(si, std::move(model)), SweptPropagator(*si), world_(std::move(world))
+            SweptModelPropagator(const oc::SpaceInformationPtr &si, RobotModelPtr model, CollisionWorldPtr world,
+                                 ZoneIndexPtr zones)
+              : ModelPropagator(si, std::move(model))
+              , SweptPropagator(*si)
+              , world_(std::move(world))
+              , zones_(std::move(zones))
             {
             }
 
@@ -65,11 +93,14 @@ namespace ompl_tamp::detail
                 const double longest = model().description().integrationStep;
                 const int parts =
                     longest > 0. ? std::max(1, static_cast<int>(std::ceil(duration / longest - 1e-6))) : 1;
-                Values from(values(state), values(state) + model().stateSize()), to = from;
+                ModelValues from(values(state), values(state) + model().stateSize()), to = from;
                 for (int part = 0; part < parts; ++part, from = to)
                 {
                     model().propagate(to.data(), values(control), duration / parts);
                     if (!world_->isFree(from.data(), to.data()))
+                        return false;
+                    if (zones_ && !zones_->allowsStep(motionAt(model(), from.data(), values(control)),
+                                                      motionAt(model(), to.data(), values(control))))
                         return false;
                 }
                 std::copy(to.begin(), to.end(), values(result));
@@ -82,9 +113,8 @@ namespace ompl_tamp::detail
             }
 
         private:
-            using Values = boost::container::small_vector<double, 16>;
-
             CollisionWorldPtr world_;
+            ZoneIndexPtr zones_;
         };
     }  // namespace
 
@@ -102,11 +132,15 @@ namespace ompl_tamp::detail
             std::make_shared<PlanarCollision::Fixed>(std::move(robot), world, horizon + further, 0., false));
     }
 
-    const SweptPropagator &placeInWorld(const oc::SpaceInformationPtr &robot, CollisionWorldPtr world)
+    const SweptPropagator &placeInWorld(const oc::SpaceInformationPtr &robot, CollisionWorldPtr world,
+                                        const std::vector<TrafficZone> &zones)
     {
         const RobotModelPtr &model = spaceAs<ModelStateSpace>(robot->getStateSpace(), "robot model's").model();
-        robot->setStateValidityChecker(std::make_shared<ModelChecker>(robot, model, world));
-        const auto propagator = std::make_shared<SweptModelPropagator>(robot, model, std::move(world));
+        ZoneIndexPtr index;
+        if (!zones.empty() && model->positionSize() == 2)
+            index = std::make_shared<ZoneIndex>(zones);
+        robot->setStateValidityChecker(std::make_shared<ModelChecker>(robot, model, world, index));
+        const auto propagator = std::make_shared<SweptModelPropagator>(robot, model, std::move(world), index);
         robot->setStatePropagator(propagator);
         robot->setup();
         return *propagator;

@@ -14,6 +14,8 @@ namespace ompl_tamp::detail
      * Clearances are measured to the size of a body, and `further`. */
     CollisionWorldPtr planarWorldFor(const RobotModelPtr &model, const PlanarWorld &world, double further = 0.);
 
-    /** Gives the spaces from makeRobot() a validity checker, and a propagator that can check a whole step. */
-    const SweptPropagator &placeInWorld(const ompl::control::SpaceInformationPtr &robot, CollisionWorldPtr world);
+    /** Gives the spaces from makeRobot() a validity checker, and a propagator that can check a whole step. A step that
+        breaks a rule of the `zones` counts as contact. */
+    const SweptPropagator &placeInWorld(const ompl::control::SpaceInformationPtr &robot, CollisionWorldPtr world,
+                                        const std::vector<TrafficZone> &zones = {});
 }  // namespace ompl_tamp::detail

@@ -40,8 +40,10 @@ namespace ompl_tamp::detail
         return std::min(needed, allowed);
     }
 
-    void SpeedProfile::addRun(const ArcPath &path, const std::vector<double> &room, std::size_t first, std::size_t end)
+    void SpeedProfile::addRun(const ArcPath &path, const std::vector<double> &room,
+                              const std::vector<double> &speedLimits, std::size_t first, std::size_t end)
     {
+        const auto limitOn = [&](std::size_t i) { return speedLimits.empty() ? UNLIMITED : speedLimits[i]; };
         const auto spare = [&](std::size_t i)
         { return std::abs(path[i].length) * (i == first || i + 1 == end ? 1. : 0.5); };
         for (std::size_t i = first; i < end; ++i)
@@ -55,13 +57,15 @@ namespace ompl_tamp::detail
                 zones_.push_back({std::abs(path[i].turn), limits_.turnRate, limits_.turnAcceleration, 0.});
             else
                 zones_.push_back(drivingZone(std::abs(path[i].length) - halfBlends_[i] - half, here));
+            if (!path[i].isSpin())
+                zones_.back().topSpeed = std::min(zones_.back().topSpeed, limitOn(i));
             if (half == 0.)
                 continue;
             halfBlends_[i + 1] = half;
             const double scale = STEERING_SHARE * 2. * half / jump;
             Zone &blend = zones_.emplace_back(drivingZone(2. * half, tightest));
-            blend.topSpeed =
-                std::min({blend.topSpeed, scale * limits_.curvatureRate, std::sqrt(scale * limits_.turnAcceleration)});
+            blend.topSpeed = std::min({blend.topSpeed, scale * limits_.curvatureRate,
+                                       std::sqrt(scale * limits_.turnAcceleration), limitOn(i), limitOn(i + 1)});
         }
         for (std::size_t i = runs_.empty() ? 0 : runs_.back().zonesEnd; path[first].length < 0. && i < zones_.size();
              ++i)
@@ -102,7 +106,7 @@ namespace ompl_tamp::detail
     }
 
     double SpeedProfile::plan(const ArcPath &path, const std::vector<double> &room, double startCurvature,
-                              double endSpeed)
+                              double endSpeed, const std::vector<double> &speedLimits)
     {
         zones_.clear();
         runs_.clear();
@@ -113,7 +117,7 @@ namespace ompl_tamp::detail
             for (end = first + 1; end < path.size() && !path[end - 1].stopsBefore(path[end]) && roomAt(room, end) > 0.;)
                 ++end;
             const std::size_t firstZone = zones_.size();
-            addRun(path, room, first, end);
+            addRun(path, room, speedLimits, first, end);
             time += std::max(0., std::abs(path[first].curvature() - curvature) / limits_.curvatureRate - 2. * step_);
             time += timeRun(firstZone, end == path.size() ? std::abs(endSpeed) : 0.);
             curvature = path[end - 1].curvature();

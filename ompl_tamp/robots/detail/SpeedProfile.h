@@ -30,8 +30,10 @@ namespace ompl_tamp::detail
         SpeedProfile(const VehicleLimits &limits, double lever, double step);
 
         /** Plans the speeds and returns the duration. `room[i]` is how far the body may stray where arc i begins; zero
-            asks for a stop there, and the last value serves for any further arcs. */
-        double plan(const ArcPath &path, const std::vector<double> &room, double startCurvature, double endSpeed);
+            asks for a stop there, and the last value serves for any further arcs. `speedLimits` has one for each
+            arc, or is empty. */
+        double plan(const ArcPath &path, const std::vector<double> &room, double startCurvature, double endSpeed,
+                    const std::vector<double> &speedLimits = {});
 
         const std::vector<Zone> &zones() const
         {
@@ -64,7 +66,8 @@ namespace ompl_tamp::detail
     private:
         Zone drivingZone(double length, double curvature) const;
         double blendLength(double jump, double speed, double room) const;
-        void addRun(const ArcPath &path, const std::vector<double> &room, std::size_t first, std::size_t end);
+        void addRun(const ArcPath &path, const std::vector<double> &room, const std::vector<double> &speedLimits,
+                    std::size_t first, std::size_t end);
         double timeRun(std::size_t firstZone, double endSpeed);
 
         VehicleLimits limits_;

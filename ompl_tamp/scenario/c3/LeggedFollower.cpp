@@ -46,7 +46,6 @@ namespace ompl_tamp::detail
               : scene_(prepared.legged)
               , steps_(prepared.steps)
               , settings_(prepared.settings)
-              , stop_(settings.stop)
               , objectTolerance_(std::max(OBJECT_HAS_MOVED, settings.objectTolerance))
             {
                 settings_.replanTime = settings.replanTime;
@@ -100,17 +99,18 @@ namespace ompl_tamp::detail
             }
 
             /** With what the reactive layer has seen. */
-            bool replanInPlace(unsigned count) override
+            bool replanInPlace(unsigned count, const StopCondition &stop) override
             try
             {
-                settings_.stop = stop_;
+                settings_.stop = stop;
                 steps_ = executor_->replan(count);
                 settings_.stop = {};
                 return true;
             }
             catch (const c3::Halt &)
             {
-                if (stop_ && stop_())
+                settings_.stop = {};
+                if (stop && stop())
                     throw Stopped("stopped while replanning");
                 throw;
             }
@@ -201,7 +201,6 @@ namespace ompl_tamp::detail
             const LeggedScene &scene_;
             std::vector<Step> steps_;
             ExecutorSettings settings_;
-            StopCondition stop_;
             double objectTolerance_;
 
             std::vector<double> state_;

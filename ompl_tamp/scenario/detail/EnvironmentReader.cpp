@@ -5,6 +5,7 @@
 #include <ompl_tamp/geometry/detail/Pallet.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/detail/RosMap.h>
+#include <ompl_tamp/scenario/detail/TrafficReader.h>
 
 #include <set>
 
@@ -135,21 +136,30 @@ namespace ompl_tamp::detail
             if (std::min(world.bounds.size().x, world.bounds.size().y) < 1e-6)
                 environment.at("max").fail("'max' must be above 'min' on both axes");
         }
+
+        /** As it stands at the start, if it has a path. */
+        Obstacle readObstacle(const Yaml &node, std::vector<std::string> *warnings)
+        {
+            Obstacle obstacle{readShape(node, {"name", "while", "probability", "height", "known", "path"}, warnings)};
+            if (const auto name = node.find("name"))
+                obstacle.name = name->text();
+            if (const auto height = node.find("height"))
+                obstacle.height = height->positive();
+            if (const auto probability = node.find("probability"))
+                obstacle.probability = probability->probability();
+            if (const auto known = node.find("known"))
+                obstacle.known = known->flag();
+            if (const auto condition = node.find("while"))
+                obstacle.condition = condition->text();
+            return obstacle;
+        }
     }  // namespace
 
     Obstacle readPlanarObstacle(const Yaml &node, std::vector<std::string> *warnings)
     {
-        Obstacle obstacle{readShape(node, {"name", "while", "probability", "height", "known"}, warnings)};
-        if (const auto name = node.find("name"))
-            obstacle.name = name->text();
-        if (const auto height = node.find("height"))
-            obstacle.height = height->positive();
-        if (const auto probability = node.find("probability"))
-            obstacle.probability = probability->probability();
-        if (const auto known = node.find("known"))
-            obstacle.known = known->flag();
-        if (const auto condition = node.find("while"))
-            obstacle.condition = condition->text();
+        Obstacle obstacle = readObstacle(node, warnings);
+        if (const auto path = node.find("path"))
+            path->fail("an obstacle with a 'path' must be in the scenario that the scene is made from");
         return obstacle;
     }
 
@@ -162,7 +172,8 @@ namespace ompl_tamp::detail
 
     void readEnvironment(const Yaml &environment, Scenario &scenario, bool live)
     {
-        environment.allowKeys({"min", "max", "map", "unknown", "obstacles", "objects", "regions"});
+        environment.allowKeys(
+            {"min", "max", "map", "unknown", "obstacles", "objects", "regions", "keepout_mask", "speed_mask"});
         PlanarWorld &world = scenario.world;
         const double unknown = environment.find("unknown") ? environment.at("unknown").probability() : 1.;
         if (const auto map = environment.find("map"))
@@ -171,11 +182,16 @@ namespace ompl_tamp::detail
         std::set<std::string> solidNames, regionNames;
         for (const Yaml &node : environment.itemsOf("obstacles"))
         {
-            scenario.lines["obstacle " + std::to_string(world.obstacles.size())] = node.line();
-            world.obstacles.push_back(
-                readPlanarObstacle(node, isDynobenchType(scenario.robot.type) ? &scenario.warnings : nullptr));
+            Obstacle obstacle = readObstacle(node, isDynobenchType(scenario.robot.type) ? &scenario.warnings : nullptr);
             if (const auto name = node.find("name"))
                 claimName(*name, solidNames);
+            if (node.find("path"))
+            {
+                world.movers.push_back(readMovingObstacle(node, obstacle));
+                continue;
+            }
+            scenario.lines["obstacle " + std::to_string(world.obstacles.size())] = node.line();
+            world.obstacles.push_back(std::move(obstacle));
         }
         for (const Yaml &node : environment.itemsOf("objects"))
         {
@@ -183,8 +199,13 @@ namespace ompl_tamp::detail
             world.objects.push_back(readObject(node, solidNames));
         }
         for (const Yaml &node : environment.itemsOf("regions"))
-            world.regions.push_back({readShape(node, {"name", "localized"}), claimName(node.at("name"), regionNames),
+        {
+            world.regions.push_back({readShape(node, {"name", "localized", "max_speed", "direction"}),
+                                     claimName(node.at("name"), regionNames),
                                      !node.find("localized") || node.at("localized").flag()});
+            readZone(node, world);
+        }
+        readMasks(environment, scenario);
         readBounds(environment, world, live);
     }
 }  // namespace ompl_tamp::detail

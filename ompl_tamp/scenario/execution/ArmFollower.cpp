@@ -35,6 +35,27 @@ namespace ompl_tamp::detail
             {
             }
 
+            std::unique_ptr<Follower> fork() const override
+            {
+                return std::make_unique<ArmFollower>(*this);
+            }
+
+            std::unique_ptr<Pilot> makePilot(const PreparedPlan & /*plan*/, const Surroundings &surroundings) override
+            {
+                return makeArmPilot(prepared_, *this, surroundings);
+            }
+
+            std::vector<double> jointVelocities(const std::vector<double> &state) const override
+            {
+                std::vector<double> velocities;
+                for (std::size_t k = 0; k < count_ && !isAtRest(state, true); ++k)
+                {
+                    const double limit = prepared_.scenario->spatial->arm.maxSpeed[k];
+                    velocities.push_back(std::clamp(state[count_ + k], -limit, limit));
+                }
+                return velocities;
+            }
+
             /** The rules for grasps and stacks leave a millimetre, which an error within the tolerance could use up. */
             const std::vector<double> &estimate(const std::vector<double> &state) const override
             {

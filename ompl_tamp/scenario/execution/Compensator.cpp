@@ -21,6 +21,8 @@ namespace ompl_tamp::detail
         ideal_.obstaclesInSpace.insert(ideal_.obstaclesInSpace.end(), earlier.obstaclesInSpace.begin(),
                                        earlier.obstaclesInSpace.end());
         ideal_.objects.merge(earlier.objects);
+        time_ = observation.time.value_or(time_ + command_.duration);
+        ideal_.time = time_;
         ideal_.state = estimator_.update(observation.state.data());
         if (!observation.scan.ranges.empty())
             ideal_.scan = movedScan(observation.scan, loop_->robot->bodyPose(estimator_.estimate.data(), 0),
@@ -113,6 +115,17 @@ namespace ompl_tamp::detail
             for (long k = std::lround(std::ceil(std::min(first, last)));
                  static_cast<double>(k) <= std::max(first, last); ++k)
                 offer(k, a.cross(b - a) / Vec2::unit(angleOf(static_cast<double>(k))).cross(b - a));
+        }
+        // A ray that has met nothing shows free space only if the scanner's own ray in that direction did.
+        for (std::size_t ray = 0; ray < moved.ranges.size(); ++ray)
+        {
+            const long own =
+                std::lround(middle + wrapAngle(angleOf(static_cast<double>(ray)) - shift.heading - angleOf(middle)) /
+                                         scan.angleStep);
+            const bool wasFree =
+                own >= 0 && own < static_cast<long>(scan.ranges.size()) && scan.ranges[own] >= scan.maxRange;
+            if (moved.ranges[ray] == UNLIMITED && !wasFree)
+                moved.ranges[ray] = std::numeric_limits<double>::quiet_NaN();
         }
         return moved;
     }

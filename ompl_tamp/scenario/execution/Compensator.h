@@ -38,6 +38,7 @@ namespace ompl_tamp::detail
         std::optional<Command> heldBack_;
         Pose2 chosenAt_;          ///< where the monitor took the robot to be, when it gave that command
         bool unreported_{false};  ///< the monitor has not seen `ideal_`
+        double time_{0.};         ///< of the run, which goes on while the monitor is not asked
         double unsettled_{0.};    ///< the seconds until the monitor's last control has taken effect
     };
 

@@ -3,6 +3,7 @@
 #include <ompl_tamp/scenario/detail/Family.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/traffic/Brakes.h>
 
 namespace ompl_tamp::detail
 {
@@ -29,6 +30,18 @@ namespace ompl_tamp::detail
       , plan(withPlannerNamed(given, result))
       , loop(loopModelOf(given))
     {
+    }
+
+    const Surroundings &PreparedPlan::surroundings() const
+    {
+        std::call_once(surveyed_, [this] { surroundings_.emplace(*scenario, scene); });
+        return *surroundings_;
+    }
+
+    bool PreparedPlan::canWait() const
+    {
+        return !givesControls() || scenario->spatial ||
+               Brakes(scene->robots[0]->dynamics).restingControl(scene->start.robots[0].data());
     }
 
     PreparedPlanPtr prepare(const Scenario &scenario, const Result &plan)

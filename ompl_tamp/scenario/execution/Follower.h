@@ -1,7 +1,9 @@
 #pragma once
 
-#include <ompl_tamp/scenario/execution/WorldState.h>
+#include <ompl_tamp/scenario/execution/Pilot.h>
 #include <ompl_tamp/scenario/task/Noise.h>
+
+#include <mutex>
 
 namespace ompl_tamp::detail
 {
@@ -30,6 +32,19 @@ namespace ompl_tamp::detail
         virtual std::optional<std::string> findObstruction(const std::vector<double> &state,
                                                            const WorldState &world) const = 0;
 
+        /** A follower at the same place, which another thread can ask what the const members tell. Null for one that
+            replans in place. */
+        virtual std::unique_ptr<Follower> fork() const
+        {
+            return nullptr;
+        }
+
+        /** The pilot that suits it. `plan` is its own. */
+        virtual std::unique_ptr<Pilot> makePilot(const PreparedPlan &plan, const Surroundings &surroundings)
+        {
+            return makeWaitingPilot(plan, *this, surroundings);
+        }
+
         /** Passes over the steps of the plan's Reference, from the next on, in which step() would give nothing but the
             tracker's control. Returns the first of them and their end, for the caller to do in its place. */
         virtual std::pair<std::size_t, std::size_t> skipTracking()
@@ -43,8 +58,14 @@ namespace ompl_tamp::detail
             return state;
         }
 
-        /** For a robot that must be at rest to be planned for: slows it down, or returns false if it is at rest.
-            Throws Error if it does not stop. */
+        /** Those of an arm that moves, within their limits, as a scenario's start takes them. Otherwise none. */
+        virtual std::vector<double> jointVelocities(const std::vector<double> & /*state*/) const
+        {
+            return {};
+        }
+
+        /** Without a pilot, for an arm that has found no plan on the move: slows it down, or returns false if it is at
+           rest. Throws Error if it does not stop. */
         virtual bool brake(const std::vector<double> & /*state*/, const WorldState & /*world*/, Command & /*command*/)
         {
             return false;
@@ -59,13 +80,13 @@ namespace ompl_tamp::detail
 
         /** For a follower that knows more of the world than can be handed on: takes up a new plan, which is the run's
             `count`th, and returns true. Throws Error if there is none. */
-        virtual bool replanInPlace(unsigned /*count*/)
+        virtual bool replanInPlace(unsigned /*count*/, const StopCondition & /*stop*/)
         {
             return false;
         }
 
         /** A plan that keeps the actions to come and the motions between them, with a new motion to the first. */
-        virtual std::optional<Result> repair(const std::vector<double> & /*state*/, const WorldState & /*world*/,
+        virtual std::optional<Result> repair(const Scenario & /*remainder*/, const WorldState & /*world*/,
                                              const QuickPlanner & /*planner*/) const
         {
             return std::nullopt;
@@ -93,6 +114,18 @@ namespace ompl_tamp::detail
             return nullptr;
         }
 
+        /** Whether its pilot, and not its follower, is what keeps the robot to the rules of the zones. */
+        virtual bool needsPilotInZones() const
+        {
+            return false;
+        }
+
+        /** Its walls, for a pilot. They are prepared when they are first asked for. */
+        const Surroundings &surroundings() const;
+
+        /** Whether the robot can stand still or hover. */
+        bool canWait() const;
+
         /** With its task grounded, and without hidden obstacles. */
         const std::shared_ptr<const Scenario> scenario;
         const SceneModelPtr scene;
@@ -101,6 +134,10 @@ namespace ompl_tamp::detail
 
     protected:
         PreparedPlan(const Scenario &given, const Result &result);
+
+    private:
+        mutable std::once_flag surveyed_;
+        mutable std::optional<Surroundings> surroundings_;
     };
 
     using PreparedPlanPtr = std::shared_ptr<const PreparedPlan>;

@@ -36,7 +36,7 @@ namespace ompl_tamp::detail
                 std::vector<Ring> rings;
                 for (std::size_t i = obstacles.size() - world.discoveredCount(); noise > 0. && i < obstacles.size();
                      ++i)
-                    if (i >= prepared_.scenario->world.obstacles.size())
+                    if (!wasPlannedFor(obstacles[i].shape))
                         appendDilated(obstacles[i].shape,
                                       OBSTRUCTION_DEVIATIONS * noise * remainder.robot.parameters.at("max_speed"),
                                       rings);
@@ -44,6 +44,21 @@ namespace ompl_tamp::detail
                     obstacles.push_back({Shape::polygon(ring), "seen on the way"});
                 const auto fault = findFaultAhead(remainder, reference_.predict(step_, done_, from));
                 return fault ? std::optional("ahead, at " + *fault) : std::nullopt;
+            }
+
+            std::unique_ptr<Follower> fork() const override
+            {
+                auto copy = std::make_unique<MobileFollower>(prepared_);
+                copy->step_ = step_;
+                copy->done_ = done_;
+                return copy;
+            }
+
+            std::unique_ptr<Pilot> makePilot(const PreparedPlan &plan, const Surroundings &surroundings) override
+            {
+                if (prepared_.vehicle)
+                    return makeDetourPilot(prepared_, *this, surroundings);
+                return makeWaitingPilot(plan, *this, surroundings, this);
             }
 
             std::pair<std::size_t, std::size_t> skipTracking() override
@@ -54,6 +69,16 @@ namespace ompl_tamp::detail
             }
 
         private:
+            bool wasPlannedFor(const Shape &shape) const
+            {
+                const std::vector<Obstacle> &known = prepared_.scenario->world.obstacles;
+                const auto isSame = [&](const Obstacle &other) {
+                    return other.shape.radius() == shape.radius() &&
+                           (other.shape.centroid() - shape.centroid()).norm() == 0.;
+                };
+                return std::any_of(known.rbegin(), known.rend(), isSame);
+            }
+
             bool mayComeEarly() const
             {
                 return nextAction() == nullptr || nextAction()->grasp >= 0;

@@ -20,6 +20,16 @@ namespace ompl_tamp::detail
                     : !observation.obstaclesInSpace.empty() || !observation.objectsInSpace.empty())
             throw std::invalid_argument(inSpace ? "a robot in space cannot observe things in the plane"
                                                 : "a robot in the plane cannot observe things in space");
+        requireNonNegative("the time", observation.time.value_or(0.));
+        for (const Mover &mover : observation.movers)
+        {
+            const Eigen::Vector3d velocity = mover.velocity.value_or(Eigen::Vector3d::Zero());
+            requireThat(true, "a mover's centre", mover.center.sum(), "finite");
+            requireThat(true, "a mover's velocity", velocity.sum(), "finite");
+            requirePositive("a mover's radius", mover.radius);
+            if (!inSpace && (mover.center.z() != 0. || velocity.z() != 0.))
+                throw std::invalid_argument("a robot in the plane cannot observe a mover in space");
+        }
         for (const auto &[name, pose] : observation.objects)
         {
             scene.objectNamed(name);

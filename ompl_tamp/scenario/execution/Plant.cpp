@@ -98,6 +98,8 @@ namespace ompl_tamp::detail
                 unseenInSpace_.push_back(&thing.obstacle);
         for (int i = 0; model.fixed && i < static_cast<int>(truth_.world.objects.size()); ++i)
             setDown(i);
+        if (!truth_.world.zones.empty() || !truth_.world.movers.empty())
+            traffic_.emplace(truth_, world, model.robot.get());
         rearrange();
     }
 
@@ -149,6 +151,8 @@ namespace ompl_tamp::detail
     {
         observation.obstacles.clear();
         observation.obstaclesInSpace.clear();
+        if (traffic_)
+            traffic_->sense(range_, observation);
         for (auto hidden = unseenInSpace_.begin(); hidden != unseenInSpace_.end();)
             if (isInSight(**hidden, observation.state.data()))
             {
@@ -196,6 +200,17 @@ namespace ompl_tamp::detail
     }
 
     const std::vector<double> &Plant::move(std::vector<double> &state, const Command &command)
+    {
+        if (!traffic_)
+            return moveBody(state, command);
+        const std::vector<double> from = state;
+        const std::vector<double> &real = moveBody(state, command);
+        if (!traffic_->pass(from, state, real, command.duration))
+            exposure_.collide();
+        return real;
+    }
+
+    const std::vector<double> &Plant::moveBody(std::vector<double> &state, const Command &command)
     {
         if (!imperfect)
         {

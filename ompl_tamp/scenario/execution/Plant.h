@@ -6,6 +6,7 @@
 #include <ompl_tamp/execution/NoisyVehicle.h>
 #include <ompl_tamp/execution/detail/ImperfectBody.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
+#include <ompl_tamp/scenario/execution/PlantTraffic.h>
 #include <ompl_tamp/uncertainty/detail/Hazards.h>
 
 namespace ompl_tamp::detail
@@ -102,6 +103,9 @@ namespace ompl_tamp::detail
         template <typename Step>
         void moveInParts(std::vector<double> &state, double duration, const Step &step);
 
+        /** As move(), among what stands still. */
+        const std::vector<double> &moveBody(std::vector<double> &state, const Command &command);
+
         template <typename Visit>
         void eachFootprint(const double *from, const double *to, const Visit &visit) const;
 
@@ -122,5 +126,6 @@ namespace ompl_tamp::detail
         std::vector<const SolidObstacle *> unseenInSpace_;
         double range_;  ///< of the sensor
         Exposure exposure_;
+        std::optional<PlantTraffic> traffic_;  ///< if there are zones or movers; to break a rule counts as contact
     };
 }  // namespace ompl_tamp::detail

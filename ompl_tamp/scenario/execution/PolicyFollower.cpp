@@ -49,6 +49,13 @@ namespace ompl_tamp::detail
                 return std::nullopt;
             }
 
+            std::unique_ptr<Follower> fork() const override
+            {
+                auto copy = std::make_unique<PolicyFollower>(prepared_);
+                copy->progress_ = progress_;
+                return copy;
+            }
+
             /** Follows the policy without noise, among the objects and what has been seen. */
             std::optional<std::string> findObstruction(const std::vector<double> &state,
                                                        const WorldState &world) const override

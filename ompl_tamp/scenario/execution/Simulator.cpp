@@ -19,6 +19,9 @@ namespace ompl_tamp::detail
         /** A plan may do an action at the very edge of where it can happen, which the replay forgives by more. */
         constexpr double ACTION_SLACK = 5e-4;
 
+        /** A simulated robot gives up after waiting for this many seconds. */
+        constexpr double SIMULATED_PATIENCE = 120.;
+
         /** Each thread makes this many runs before they are handed on, which bounds the memory. */
         constexpr std::size_t RUNS_IN_A_BATCH = 8;
 
@@ -28,6 +31,7 @@ namespace ompl_tamp::detail
             settings.seed = static_cast<std::uint32_t>(random.fork(0).next());
             settings.stop = stop;
             settings.speedScale = 1.;  // a simulated arm is exact, and needs nothing for feedback
+            settings.patience = SIMULATED_PATIENCE;
             if (!mayReplan)
                 settings.maxReplans = 0;
             return settings;

@@ -234,7 +234,8 @@ namespace ompl_tamp::detail
         const auto robot = track && bodiesTurnAboutThePosition(reference, *track)
                                ? makeBatchPropagator(model.robot, model.vehicle, model.noise.position > 0.)
                                : nullptr;
-        if (!robot)
+        // In zones and among movers, the executor does more than the kernel's tracking.
+        if (!robot || !scenario.world.zones.empty() || !scenario.world.movers.empty())
             return oneAtATime(simulator);
         return {BlockRollouts(simulator, robot, std::move(*track), stop), LANES};
     }

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/geometry/detail/Convex.h>
 #include <ompl_tamp/geometry/detail/Geos.h>
+#include <ompl_tamp/geometry/detail/Ring.h>
 #include <ompl_tamp/robots/detail/OwnType.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/execution/Follower.h>
@@ -84,6 +85,21 @@ namespace ompl_tamp::detail
             return parts.size() == 1 ? Shape::polygon(parts.front().front()) : shape;
         }
 
+        /** The zones, grown by `margin`, with a share of each limit left to feedback. */
+        std::vector<TrafficZone> tightenedZones(const std::vector<TrafficZone> &zones, double margin)
+        {
+            std::vector<TrafficZone> grown;
+            for (const TrafficZone &zone : zones)
+            {
+                std::vector<Ring> rings;
+                appendDilated(zone.shape, margin, rings);
+                for (const Ring &ring : rings)
+                    grown.push_back({Shape::polygon(ring), zone.name, LIMIT_SHARES.at("max_speed") * zone.maxSpeed,
+                                     zone.direction});
+            }
+            return grown;
+        }
+
         /** The value in the start that the limit `key` is on, or 0 if that is a control. */
         double limitedAtStart(const RobotSpec &robot, const std::string &key)
         {
@@ -100,6 +116,7 @@ namespace ompl_tamp::detail
         Scenario tightened(Scenario scenario, double margin, bool gently = false)
         {
             scenario.margin = margin;
+            scenario.world.zones = tightenedZones(scenario.world.zones, margin);
             RobotSpec &robot = scenario.robot;
             const RobotModelPtr model = robot.model();
             const bool swings = model->positionSize() == 0;

@@ -19,8 +19,10 @@ namespace ompl_tamp::detail
     {
     }
 
-    std::optional<std::string> findFaultAhead(const Scenario &remainder, const Trajectory &ahead)
+    std::optional<std::string> findFaultAhead(Scenario remainder, const Trajectory &ahead)
     {
+        remainder.world.zones.clear();
+        remainder.world.movers.clear();
         return replay(remainder, ahead, CONTROLLED_RUN).fault;
     }
 
@@ -87,12 +89,11 @@ namespace ompl_tamp::detail
                                        symbolic::Atom{action->action.name, action->action.args}.toString();
     }
 
-    std::optional<Result> TrajectoryFollower::repair(const std::vector<double> &state, const WorldState &world,
+    std::optional<Result> TrajectoryFollower::repair(const Scenario &remainder, const WorldState &world,
                                                      const QuickPlanner &planner) const
     {
         // There is no point unless all that follows the next action still holds.
         const BoundAction *action = nextAction();
-        const Scenario remainder = world.remainder(state);
         if (action == nullptr || !world.setback().empty() ||
             findFaultAhead(world.remainder(steps_.states[nextStop()]), sliceFrom(nextStop())))
             return std::nullopt;

@@ -20,11 +20,17 @@ namespace ompl_tamp::detail
             return &reference;
         }
 
+        bool needsPilotInZones() const override
+        {
+            return vehicle != nullptr;
+        }
+
         Reference reference;
         ompl::control::SpaceInformationPtr vehicle;
     };
 
-    std::optional<std::string> findFaultAhead(const Scenario &remainder, const Trajectory &ahead);
+    /** Zones and movers are left out, since the executor answers them as it goes. */
+    std::optional<std::string> findFaultAhead(Scenario remainder, const Trajectory &ahead);
 
     /** What is left of `remainder` for the way to `goal` alone: its doors stay as they are. */
     Scenario motionOnly(Scenario remainder, const std::vector<double> &goal);
@@ -37,10 +43,21 @@ namespace ompl_tamp::detail
 
         std::optional<std::string> step(const std::vector<double> &state, WorldState &world, Command &command) override;
 
-        std::optional<Result> repair(const std::vector<double> &state, const WorldState &world,
+        std::optional<Result> repair(const Scenario &remainder, const WorldState &world,
                                      const QuickPlanner &planner) const override;
 
-    protected:
+        std::size_t currentStep() const
+        {
+            return step_;
+        }
+
+        /** For a pilot that has driven in its place: goes on from `step`, which is not past the next stop. */
+        void seek(std::size_t step)
+        {
+            step_ = step;
+            waited_ = 0.;
+        }
+
         /** Null once only the goal is left. */
         const BoundAction *nextAction() const
         {
@@ -52,6 +69,7 @@ namespace ompl_tamp::detail
             return nextAction() != nullptr ? nextAction()->action.at : steps_.controls.size();
         }
 
+    protected:
         Trajectory sliceFrom(std::size_t first) const
         {
             return reference_.predict(first, done_, steps_.states[first]);

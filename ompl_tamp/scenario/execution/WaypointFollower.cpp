@@ -37,6 +37,7 @@ namespace ompl_tamp::detail
             }
 
             KinematicTreePtr robot;
+            ZoneIndex zones{scenario->world.zones};
         };
 
         /** Aims at a point a little further along the current edge than the robot is. */
@@ -69,10 +70,20 @@ namespace ompl_tamp::detail
                 // The strides are even, so that the last is never too short to tell from the waypoint.
                 const double strides = std::max(1., std::ceil(ahead / WAYPOINT_STRIDE - 1e-9));
                 Eigen::VectorXd move = left - ahead * (1. - 1. / strides) * along;
-                move *= std::min(1., WAYPOINT_STRIDE / move.norm() + 1e-9) / WAYPOINT_PERIOD;
-                command.control.assign(move.begin(), move.end());
+                move *= std::min(1., WAYPOINT_STRIDE / move.norm() + 1e-9);
                 command.duration = WAYPOINT_PERIOD;
+                if (!prepared_.zones.empty())
+                    command.duration = std::max(
+                        WAYPOINT_PERIOD,
+                        move.head<2>().norm() / prepared_.zones.speedLimit({state[0], state[1]}, WAYPOINT_STRIDE));
+                move /= command.duration;
+                command.control.assign(move.begin(), move.end());
                 return std::nullopt;
+            }
+
+            std::unique_ptr<Follower> fork() const override
+            {
+                return std::make_unique<WaypointFollower>(*this);
             }
 
             /** Only what is new counts, since the plan has taken its chances with all else. */

@@ -23,14 +23,22 @@ namespace ompl_tamp::detail
 
         /** A return this close to something familiar is taken to be that thing. */
         constexpr double EXPLAINED_RETURN = 0.03;
+
+        /** A ray must pass a remembered return by this many metres to clear it, which is more than a scanner's noise.
+         */
+        constexpr double SEEN_THROUGH = 0.1;
     }  // namespace
 
-    WorldState::WorldState(std::shared_ptr<const Scenario> scenario, SceneModelPtr scene, double objectTolerance)
+    WorldState::WorldState(std::shared_ptr<const Scenario> scenario, SceneModelPtr scene,
+                           const PlanExecutorSettings &settings)
       : scenario_(std::move(scenario))
       , scene_(std::move(scene))
-      , tolerance_(objectTolerance)
+      , tolerance_(settings.objectTolerance)
       , state_(scene_->start)
-      , taskFacts_(*scenario_, *scene_, objectTolerance)
+      , taskFacts_(*scenario_, *scene_, settings.objectTolerance)
+      , forecast_(scenario_->world.movers, settings,
+                  scenario_->robot.imperfections.delay + scenario_->robot.imperfections.lag)
+      , lifetime_(settings.sightingLifetime)
     {
         state_.facts = scenario_->grounded->initialState();
         for (const MovableObject &object : scenario_->world.objects)
@@ -53,7 +61,7 @@ namespace ompl_tamp::detail
         residuals_.erase(object);
         if (scene_->objects[object].outline)
             shapes_[object] = scene_->outlineAt(object, attachment.pose);
-        sightingsAreStale_ = true;
+        ++version_;
     }
 
     bool WorldState::isSamePose(const Eigen::Isometry3d &a, const Eigen::Isometry3d &b) const
@@ -98,7 +106,7 @@ namespace ompl_tamp::detail
         taskFacts_.apply(action, state_);
         if (action.grasp >= 0 || action.release >= 0)
             setHeld(action.grasp);
-        sightingsAreStale_ = true;
+        ++version_;
     }
 
     void WorldState::hold(int object, const double *state)
@@ -189,58 +197,121 @@ namespace ompl_tamp::detail
 
     bool WorldState::observeObstacles(const Observation &observation)
     {
-        const std::size_t before = discovered_.size() + discoveredInSpace_.size();
-        for (const Shape &shape : observation.obstacles)
+        const std::size_t before = lastSeen_.size();
+        const auto see = [&](auto &list, const auto &thing, const auto &isSame)
         {
-            const auto isSame = [&](const Shape &known)
+            const auto index = static_cast<std::size_t>(std::find_if(list.begin(), list.end(), isSame) - list.begin());
+            if (index == list.size())
             {
-                return (known.bounds().min - shape.bounds().min).norm() <= tolerance_ &&
-                       (known.bounds().max - shape.bounds().max).norm() <= tolerance_ &&
-                       (known.centroid() - shape.centroid()).norm() <= tolerance_ &&
-                       std::abs(known.radius() - shape.radius()) <= tolerance_;
-            };
-            if (std::none_of(discovered_.begin(), discovered_.end(), isSame))
-            {
-                discovered_.push_back(shape);
-                sightingsAreStale_ = true;
+                list.push_back(thing);
+                lastSeen_.emplace_back();
+                ++version_;
             }
-        }
+            lastSeen_[index] = time_;
+        };
+        for (const Shape &shape : observation.obstacles)
+            see(discovered_, shape,
+                [&](const Shape &known)
+                {
+                    return (known.centroid() - shape.centroid()).norm() <= tolerance_ &&
+                           (known.bounds().min - shape.bounds().min).norm() <= tolerance_ &&
+                           (known.bounds().max - shape.bounds().max).norm() <= tolerance_ &&
+                           std::abs(known.radius() - shape.radius()) <= tolerance_;
+                });
         for (const PlacedSolid &solid : observation.obstaclesInSpace)
-        {
-            const auto isSame = [&](const PlacedSolid &known)
-            {
-                return known.solid.kind() == solid.solid.kind() && isSamePose(known.pose, solid.pose) &&
-                       (known.solid.bounds().sizes() - solid.solid.bounds().sizes()).norm() <= tolerance_;
-            };
-            if (std::none_of(discoveredInSpace_.begin(), discoveredInSpace_.end(), isSame))
-                discoveredInSpace_.push_back(solid);
-        }
-        return discovered_.size() + discoveredInSpace_.size() > before;
+            see(discoveredInSpace_, solid,
+                [&](const PlacedSolid &known)
+                {
+                    return known.solid.kind() == solid.solid.kind() && isSamePose(known.pose, solid.pose) &&
+                           (known.solid.bounds().sizes() - solid.solid.bounds().sizes()).norm() <= tolerance_;
+                });
+        return lastSeen_.size() > before;
+    }
+
+    void WorldState::prepareForScans()
+    {
+        if (sightings_)
+            return;
+        const PlanarWorld &world = scenario_->world;
+        std::vector<Shape> walls =
+            world.map ? world.map->rectangles(std::numeric_limits<float>::min()) : std::vector<Shape>();
+        for (const Obstacle &obstacle : world.obstacles)
+            walls.push_back(obstacle.shape);
+        sightings_ = std::make_shared<reactive::Sightings>();
+        sightings_->setFamiliar(std::move(walls));
     }
 
     bool WorldState::observeScan(const Observation &observation)
     {
-        const PlanarWorld &world = scenario_->world;
-        if (std::exchange(sightingsAreStale_, false))
+        prepareForScans();
+        std::vector<Shape> others = forecast_.outlines();
+        others.insert(others.end(), discovered_.begin(), discovered_.end());
+        for (int i = 0; i < static_cast<int>(shapes_.size()); ++i)
+            if (i != held_)
+                others.push_back(shapes_[i]);
+        const Box2 &bounds = scenario_->world.bounds;
+        const Pose2 pose = scene_->robots[0]->dynamics->bodyPose(state_.robots[0].data(), 0);
+        const bool cleared = sightings_->clearSeenThrough(pose, observation.scan, SEEN_THROUGH);
+        const std::size_t before = sightings_->points().size();
+        sightings_->setTime(time_);
+        sightings_->take(pose, observation.scan, Shape::box(0.5 * (bounds.min + bounds.max), bounds.size()),
+                         held_ >= 0 ? &shapes_[held_] : nullptr, EXPLAINED_RETURN, others);
+        const bool added = sightings_->points().size() > before;
+        if (added || cleared)
         {
-            std::vector<Shape> familiar =
-                world.map ? world.map->rectangles(std::numeric_limits<float>::min()) : std::vector<Shape>();
-            familiar.insert(familiar.end(), discovered_.begin(), discovered_.end());
-            for (const Obstacle &obstacle : world.obstacles)
-                familiar.push_back(obstacle.shape);
-            for (int i = 0; i < static_cast<int>(shapes_.size()); ++i)
-                if (i != held_)
-                    familiar.push_back(shapes_[i]);
-            sightings_.setFamiliar(std::move(familiar));
+            patches_ = sightings_->patches(scenario_->robot.body.radius());
+            ++version_;
         }
-        const std::size_t before = sightings_.points().size();
-        sightings_.take(scene_->robots[0]->dynamics->bodyPose(observation.state.data(), 0), observation.scan,
-                        Shape::box(0.5 * (world.bounds.min + world.bounds.max), world.bounds.size()),
-                        held_ >= 0 ? &shapes_[held_] : nullptr, EXPLAINED_RETURN);
-        if (sightings_.points().size() == before)
-            return false;
-        patches_ = sightings_.patches(scenario_->robot.body.radius());
-        return true;
+        openings_ += cleared ? 1 : 0;
+        return added;
+    }
+
+    void WorldState::forgetBefore(double time)
+    {
+        bool forgot = sightings_ && sightings_->forgetBefore(time);
+        if (forgot)
+            patches_ = sightings_->patches(scenario_->robot.body.radius());
+        for (auto i = static_cast<std::ptrdiff_t>(lastSeen_.size()); i-- > 0;)
+        {
+            if (lastSeen_[i] >= time)
+                continue;
+            lastSeen_.erase(lastSeen_.begin() + i);
+            if (discovered_.empty())
+                discoveredInSpace_.erase(discoveredInSpace_.begin() + i);
+            else
+                discovered_.erase(discovered_.begin() + i);
+            forgot = true;
+        }
+        openings_ += forgot ? 1 : 0;
+        version_ += forgot ? 1 : 0;
+    }
+
+    void WorldState::setTime(double time, const std::vector<Mover> &movers)
+    {
+        time_ = time;
+        forecast_.update(time, movers);
+    }
+
+    bool WorldState::sightingsMayGo() const
+    {
+        return !patches_.empty() || (lifetime_ < UNLIMITED && !lastSeen_.empty());
+    }
+
+    Arrangement WorldState::arrangement() const
+    {
+        Arrangement now{discovered_, std::nullopt, discoveredInSpace_, std::nullopt};
+        now.shapes.insert(now.shapes.end(), patches_.begin(), patches_.end());
+        for (const Obstacle &door : scenario_->world.obstacles)
+            if (!door.condition.empty() && scenario_->grounded->parseCondition(door.condition).holds(state_.facts))
+                now.shapes.push_back(door.shape);
+        for (int i = 0; i < static_cast<int>(shapes_.size()); ++i)
+            if (i == held_)
+                now.load = shapes_[i];
+            else
+                now.shapes.push_back(shapes_[i]);
+        if (held_ >= 0 && scene_->objects[held_].solid)
+            now.loadInSpace = {*scene_->objects[held_].solid, state_.objects[held_].pose};
+        return now;
     }
 
     bool WorldState::observe(const Observation &observation)
@@ -251,8 +322,12 @@ namespace ompl_tamp::detail
                     state_.robots[0].begin());
         bool news = observation.holding && observeHand(*observation.holding);
         news |= observeObjects(observation);
+        openings_ += news ? 1 : 0;
         news |= observeObstacles(observation);
-        return (!observation.scan.ranges.empty() && observeScan(observation)) || news;
+        news |= !observation.scan.ranges.empty() && observeScan(observation);
+        if (lifetime_ < UNLIMITED)
+            forgetBefore(time_ - lifetime_);
+        return news;
     }
 
     Scenario WorldState::remainder(const std::vector<double> &state) const
@@ -266,6 +341,7 @@ namespace ompl_tamp::detail
         // Rounding or a sensor may put a value just past its limit, which is no reason to refuse a plan.
         scene_->robots[0]->clamp(left.robot.start = now.robots[0]);
         left.startVelocity.clear();
+        left.world.movers = forecast_.fromNowOn();
 
         SolidWorld solids = *left.solids;
         for (std::size_t i = 0; i < solids.objects.size(); ++i)

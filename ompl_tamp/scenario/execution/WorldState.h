@@ -4,21 +4,51 @@
 #include <ompl_tamp/reactive/detail/Sightings.h>
 #include <ompl_tamp/scenario/PlanExecutor.h>
 #include <ompl_tamp/scenario/execution/TaskFacts.h>
+#include <ompl_tamp/scenario/traffic/Surroundings.h>
 
 namespace ompl_tamp::detail
 {
-    /** The executor's belief about all but the robot: the facts, the objects, and the obstacles that it has come upon.
-     */
+    /** The executor's belief about all but the robot: the facts, the objects, the obstacles that it has come upon, and
+        what moves. A copy shares the memory of scans, so it must be given none. */
     class WorldState
     {
     public:
         /** As at the start of `scene`. That is the scenario's, which has its task grounded and no hidden obstacles. */
         WorldState(std::shared_ptr<const Scenario> scenario, SceneModelPtr scene,
-                   double objectTolerance = PlanExecutorSettings{}.objectTolerance);
+                   const PlanExecutorSettings &settings = {});
 
         const SceneModel &scene() const
         {
             return *scene_;
+        }
+
+        /** Call it before observe(), with all the movers that are seen then. */
+        void setTime(double time, const std::vector<Mover> &movers);
+
+        const Forecast &forecast() const
+        {
+            return forecast_;
+        }
+
+        /** Does now what the first scan would, which takes a while on a large map. */
+        void prepareForScans();
+
+        /** Whether something that has been seen in the way may be forgotten again. */
+        bool sightingsMayGo() const;
+
+        /** How often something has gone, or an object has moved, which may have opened a way. */
+        std::size_t openings() const
+        {
+            return openings_;
+        }
+
+        /** All that stands about the robot, apart from the scenario's walls. */
+        Arrangement arrangement() const;
+
+        /** It changes whenever the arrangement may have. */
+        std::size_t version() const
+        {
+            return version_;
         }
 
         /** Returns whether anything is other than was believed. Throws Error if the facts cannot be made to agree. */
@@ -97,6 +127,7 @@ namespace ompl_tamp::detail
         bool observeObjects(const Observation &observation);
         bool observeObstacles(const Observation &observation);
         bool observeScan(const Observation &observation);
+        void forgetBefore(double time);
 
         std::shared_ptr<const Scenario> scenario_;
         SceneModelPtr scene_;
@@ -114,7 +145,10 @@ namespace ompl_tamp::detail
 
         std::vector<Shape> discovered_, patches_;
         std::vector<PlacedSolid> discoveredInSpace_;
-        reactive::Sightings sightings_;
-        bool sightingsAreStale_{true};
+        std::vector<double> lastSeen_;                    ///< for each of those, in the plane or in space
+        std::shared_ptr<reactive::Sightings> sightings_;  ///< null until it is needed
+        Forecast forecast_;
+        double time_{0.}, lifetime_;
+        std::size_t version_{0}, openings_{0};
     };
 }  // namespace ompl_tamp::detail

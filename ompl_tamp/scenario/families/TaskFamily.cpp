@@ -7,6 +7,7 @@
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/execution/TaskRollouts.h>
 #include <ompl_tamp/scenario/execution/Tightening.h>
+#include <ompl_tamp/scenario/execution/TimedProblem.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/Halo.h>
@@ -117,8 +118,10 @@ namespace ompl_tamp::detail
             // A robot that has met one surprise expects more.
             const bool slows = scenario.lines.count("sensor_range") > 0 ||
                                (scenario.replanning && scenario.robot.model()->positionSize() < 3);
-            return slows ? makeNominalProblem(withinSight(scenario), options, PLANNING)
-                         : makeNominalProblem(scenario, options, PLANNING);
+            std::optional<Scenario> slowed;
+            const Scenario &planned = slows ? slowed.emplace(withinSight(scenario)) : scenario;
+            std::unique_ptr<Problem> problem = makeNominalProblem(planned, options, PLANNING);
+            return planned.world.movers.empty() ? std::move(problem) : makeTimedProblem(planned, std::move(problem));
         }
 
         std::optional<std::string> findFaultInTaskPlan(const Scenario &given, const Result &plan)

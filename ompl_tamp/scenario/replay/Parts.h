@@ -52,6 +52,12 @@ namespace ompl_tamp::detail
         /** How far a point of the robot or its load can move between two states; 0 to have only states tested. */
         virtual double travel(const Row &from, const Row &to) const = 0;
 
+        /** The gap from the robot and its load to a shape in the plane. */
+        virtual double gapTo(const Row & /*state*/, const Shape & /*shape*/) const
+        {
+            return UNLIMITED;
+        }
+
         /** The goals of the task and of the objects. */
         virtual void checkGoal(const Row & /*last*/)
         {

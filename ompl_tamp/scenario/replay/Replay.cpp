@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/replay/OwnActions.h>
-#include <ompl_tamp/scenario/replay/Parts.h>
+#include <ompl_tamp/scenario/replay/TrafficRules.h>
 
 namespace ompl_tamp::detail
 {
@@ -22,6 +22,8 @@ namespace ompl_tamp::detail
                 if (!scenario.actionModels.empty())
                     ownActions_.emplace(scenario);
                 steps_->checkOutline();
+                if (!scenario.world.zones.empty() || !scenario.world.movers.empty())
+                    traffic_.emplace(scenario, trajectory, rules.waypoints);
             }
 
             /** Returns the survival. */
@@ -38,6 +40,8 @@ namespace ompl_tamp::detail
                     const Table along = steps_->follow(i);
                     for (std::size_t k = 1; k < along.size(); ++k)
                         sweep(along[k - 1], along[k]);
+                    if (traffic_)
+                        traffic_->check(i, along, *steps_, *world_);
                     clearance_ -= world_->travel(along.back(), next);  // the next state may be a little off
                 }
                 place.clear();
@@ -91,6 +95,7 @@ namespace ompl_tamp::detail
             ReplayParts parts_;
             ReplaySteps *steps_;
             std::optional<OwnActions> ownActions_;
+            std::optional<TrafficRules> traffic_;
             std::unique_ptr<ReplayWorld> world_;
             std::size_t action_{0};
             double clearance_{0.};  ///< what is left of the last one

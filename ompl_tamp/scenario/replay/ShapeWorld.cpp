@@ -134,6 +134,14 @@ namespace ompl_tamp::detail
                 return most;
             }
 
+            double gapTo(const Row &state, const Shape &shape) const override
+            {
+                double least = UNLIMITED;
+                for (std::size_t k = 0; k < moving_.size(); ++k)
+                    least = std::min(least, moving_[k].placed(poseOf(state, k)).distance(shape));
+                return least;
+            }
+
             void checkGoal(const Row &last) override
             {
                 trace_.checkGoal();

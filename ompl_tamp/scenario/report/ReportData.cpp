@@ -4,6 +4,7 @@
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/report/SceneData.h>
+#include <ompl_tamp/scenario/report/TrafficLayers.h>
 #include <ompl_tamp/scenario/task/Holding.h>
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
@@ -222,6 +223,7 @@ namespace ompl_tamp::detail
         else
             putActions(scenario, shown, data);
         data["layers"] = Json::array();
+        putLayers(trafficLayers(scenario.world, shown.duration()), data);
         putLayers(result.layers, data);
         if (simulation != nullptr)
         {

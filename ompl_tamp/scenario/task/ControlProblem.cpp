@@ -94,7 +94,8 @@ namespace ompl_tamp::detail
         const bool changesWorld =
             !scenario.robot.holding.empty() || std::any_of(obstacles.begin(), obstacles.end(), isDoor) ||
             (scenario.task && std::any_of(scenario.task->bindings.begin(), scenario.task->bindings.end(), handles));
-        return changesWorld && findLinearDrive(*model, scenario.world.bounds);
+        const bool hasTraffic = !scenario.world.zones.empty() || !scenario.world.movers.empty();
+        return (changesWorld || hasTraffic) && findLinearDrive(*model, scenario.world.bounds);
     }
 
     oc::SpaceInformationPtr makeVehicle(const Scenario &scenario)
@@ -122,6 +123,7 @@ namespace ompl_tamp::detail
     PlanarWorld worldForBodies(const Scenario &scenario)
     {
         PlanarWorld world = scenario.world;
+        world.movers.clear();
         if (conventionsOf(scenario.robot).boundsHoldBodies)
             return world;
         const RobotModelPtr model = scenario.robot.model();

@@ -32,8 +32,8 @@ namespace ompl_tamp::detail
     /** Adds the best path of `setup`, if any, to `result`. `world` is null if the states are the robot's own. */
     void recordPath(const ompl::control::SimpleSetup &setup, const Abstraction *world, Result &result);
 
-    /** Whether the robot is planned for as a Vehicle: it has one of its own, or it must carry things or open doors. Any
-        other is planned for from its model, which leaves it every way to move. */
+    /** Whether the robot is planned for as a Vehicle: it has one of its own, or it must carry things, open doors or
+       mind traffic. Any other is planned for from its model, which leaves it every way to move. */
     bool plansAsVehicle(const Scenario &scenario);
 
     /** The spaces and propagator of a scenario's robot. Refuses a robot that is no vehicle. */
@@ -42,7 +42,8 @@ namespace ompl_tamp::detail
     /** A vehicle as one shape: its body, or the convex hull of that and its forks. */
     Shape outlineOf(const RobotSpec &robot);
 
-    /** The scenario's world, with its bounds moved out of the way if they are for the position alone. */
+    /** What stands still of the scenario's world, with its bounds moved out of the way if they are for the position
+     * alone. */
     PlanarWorld worldForBodies(const Scenario &scenario);
 
     /** The scenario's task, or one with nothing to do. */

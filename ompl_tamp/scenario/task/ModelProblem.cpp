@@ -104,6 +104,17 @@ namespace ompl_tamp::detail
             return planarWorldFor(model, worldForBodies(scenario));
         }
 
+        /** Trajectory optimization knows one speed limit, so it is given the lowest. */
+        RobotSpec slowedForZones(const Scenario &scenario)
+        {
+            RobotSpec robot = scenario.robot;
+            const auto top = robot.parameters.find("max_speed"), least = robot.parameters.find("min_speed");
+            for (const TrafficZone &zone : scenario.world.zones)
+                if (top != robot.parameters.end() && (least == robot.parameters.end() || zone.maxSpeed > least->second))
+                    top->second = std::min(top->second, zone.maxSpeed);
+            return robot;
+        }
+
         void requireNothingToMove(const Scenario &scenario)
         {
             const std::string robot = "a robot of type '" + scenario.robot.type + "' ";
@@ -243,10 +254,10 @@ namespace ompl_tamp::detail
                                               ControlPlanning planning)
     {
         requireNothingToMove(scenario);
-        const RobotModelPtr model = scenario.robot.model();
+        const RobotModelPtr model = slowedForZones(scenario).model();
         ompl::control::SpaceInformationPtr si = makeRobotIn(scenario, model);
         const CollisionWorldPtr collisions = makeCollisionWorld(scenario, model);
-        const SweptPropagator &swept = placeInWorld(si, collisions);
+        const SweptPropagator &swept = placeInWorld(si, collisions, scenario.world.zones);
 
         // Where contact counts at the states alone, the robot's own spaces serve OMPL's planners too.
         std::shared_ptr<RegionWorld> world;

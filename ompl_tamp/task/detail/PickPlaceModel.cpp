@@ -125,6 +125,9 @@ namespace ompl_tamp::detail
       , walls(fixed->walls)
       , initial(complete(initialScene(world, *this->task)))
     {
+        if (!world.movers.empty())
+            throw std::invalid_argument("a pick-and-place world has no clock; for moving obstacles, give the world to "
+                                        "scenarioOf() and plan with a Problem");
     }
 
     ScenePtr PickPlaceModel::complete(Scene scene, const Scene *before) const

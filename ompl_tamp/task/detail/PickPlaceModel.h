@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/geometry/detail/ZoneIndex.h>
 #include <ompl_tamp/robots/Vehicle.h>
 #include <ompl_tamp/task/detail/Bindings.h>
 #include <ompl_tamp/task/detail/Scene.h>
@@ -67,6 +68,7 @@ namespace ompl_tamp::detail
         const Shape body;
         const std::optional<Shape> forks;
         const PlanarWorld world;
+        const ZoneIndex zones{world.zones};
         const symbolic::TaskPtr task;
         const double reach, actionSpeed, margin;
         const std::function<double(Vec2)> marginAt;

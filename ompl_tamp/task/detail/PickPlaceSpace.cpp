@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/robots/detail/SweptPropagator.h>
+#include <ompl_tamp/robots/detail/VehicleStep.h>
 #include <ompl_tamp/task/detail/SceneSpace.h>
 
 namespace ob = ompl::base;
@@ -78,7 +79,12 @@ namespace ompl_tamp::detail
                 const double clearance = model_->clearance(scene, start, travel);
                 // `result` may be `state`, so a step that must be bisected keeps its start.
                 const OwnedState from = clearance < travel ? makeState(*model_->robot, robotPart(state)) : OwnedState();
+                const double startSpeed = model_->zones.empty() ? 0. : twist(state).speed;
                 robot_.propagate(robotPart(state), robotPart(control), duration, robotPart(result));
+                const bool breaksRule =
+                    !model_->zones.empty() &&
+                    !VehicleStep{start, pose(result), startSpeed, twist(result).speed, bound.speed, duration}.obeys(
+                        model_->zones);
 
                 OwnedState probe;
                 const auto clearanceAt = [&](double share, double cap)
@@ -89,7 +95,7 @@ namespace ompl_tamp::detail
                     return model_->clearance(scene, robot_.pose(probe.get()), cap);
                 };
                 after.crashed =
-                    before.crashed ||
+                    before.crashed || breaksRule ||
                     (from && !(model_->robot->satisfiesBounds(robotPart(result)) &&
                                isFreeBetween({0., clearance}, {1., model_->clearance(scene, pose(result), travel)},
                                              travel, clearanceAt)));

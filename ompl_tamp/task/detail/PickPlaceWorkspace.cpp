@@ -25,6 +25,7 @@ namespace ompl_tamp::detail
                          (size.x + size.y) / MAX_CELLS});
         lever = scene_->collisions.lever();
         margin = 0.12 * model.outerRadius;
+        zones = model.zones.empty() ? nullptr : &model.zones;
     }
 
     double PickPlaceWorkspace::freeTravel(const Pose2 &pose, double margin) const

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/core/Stop.h>
+#include <ompl_tamp/geometry/detail/ZoneIndex.h>
 #include <ompl_tamp/robots/detail/ArcPath.h>
 #include <ompl_tamp/symbolic/Plan.h>
 #include <ompl_tamp/task/Abstraction.h>
@@ -146,5 +147,7 @@ namespace ompl_tamp::detail
         double cell{0.};    ///< a grid of this side resolves the gaps that the robot can pass
         double lever{0.};   ///< the farthest that a point of the robot or its load is from its centre
         double margin{0.};  ///< a comfortable clearance
+
+        const ZoneIndex *zones{nullptr};  ///< null if there are none
     };
 }  // namespace ompl_tamp::detail

@@ -355,7 +355,7 @@ robots:
         const RangeScan moved = detail::movedScan(scanOfAWall(from), from, to), truth = scanOfAWall(to);
         for (int ray = 10; ray <= 100; ++ray)
             EXPECT_NEAR(moved.ranges[ray], truth.ranges[ray], 1e-9);
-        EXPECT_EQ(moved.ranges[0], UNLIMITED);
+        EXPECT_TRUE(std::isnan(moved.ranges[0]));  // the scanner has not looked there
     }
 
     TEST(ImperfectRobot, WhatARobotCannotHaveIsRefusedAtItsLine)

@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/smap/detail/ArcSearch.h>
 
+#include <ompl_tamp/planners/smap/detail/ZonedArcs.h>
+
 #include <cstring>
 #include <unordered_set>
 #include <utility>
@@ -122,6 +124,8 @@ namespace ompl_tamp::detail::smap
             guide_.emplace(
                 workspace.bounds, workspace.cell, [&](Vec2 center) { return workspace.weight(center); },
                 leg_.start.position, stop_);
+            if (workspace.zones != nullptr)
+                guide_->toll = [this](Vec2 center, Vec2 direction) { return tollInZones(leg_, center, direction); };
             guide_->addGoals(target.bounds().grown(workspace.cell),
                              [&](Vec2 center) {
                                  return target.distance(center) <= M_SQRT1_2 * workspace.cell &&
@@ -196,7 +200,7 @@ namespace ompl_tamp::detail::smap
         if (word)
         {
             best_ = pathTo(id, *word);
-            bestCost_ = node.cost + leg_.cost(node.arc, *word);
+            bestCost_ = node.cost + leg_.cost(node.arc, *word) + delayInZones(leg_, node.pose, *word);
         }
         return word;
     }
@@ -250,7 +254,8 @@ namespace ompl_tamp::detail::smap
                 shoot(id, settings.vary || (settings.expansions - left > EXPANSIONS_BEFORE_VARYING && left % 2 == 0),
                       2);
             if (best_)
-                left = std::min(left, reversesFar() ? TURNING_EXPANSIONS : settings.patience);
+                left = std::min(
+                    left, reversesFar() || leg_.workspace.zones != nullptr ? TURNING_EXPANSIONS : settings.patience);
 
             const Frame2 frame = Frame2::of(node.pose);
             for (const auto &[arc, offset] : moves)
@@ -258,7 +263,8 @@ namespace ompl_tamp::detail::smap
                 const Pose2 pose{frame.toWorld(offset.position), node.pose.heading + offset.heading};
                 if ((visited[visited.locate(pose.position)] & headingBit(pose, arc)) != 0)
                     continue;
-                const double costToGo = heuristic(pose), cost = node.cost + leg_.cost(node.arc, arc);
+                const double costToGo = heuristic(pose),
+                             cost = node.cost + leg_.cost(node.arc, arc) + delayInZones(leg_, node.pose, arc);
                 if (std::isinf(costToGo))
                     continue;
                 // Far from the target, a vehicle that reverses has yet to turn round.
@@ -287,13 +293,15 @@ namespace ompl_tamp::detail::smap
     bool ArcSearch::search(const ArcSearchSettings &settings)
     {
         nodes_.assign(1, {leg_.start, {}, 0., 0., 0});
-        if (const auto word = shoot(0, settings.vary, FIRST_SHOTS); word && !stopsOnTheWay(*word) && !reversesFar())
+        const bool hasZones = leg_.workspace.zones != nullptr;
+        if (const auto word = shoot(0, settings.vary, FIRST_SHOTS);
+            word && !stopsOnTheWay(*word) && !reversesFar() && delayInZones(leg_, leg_.start, *word) == 0.)
             return true;
 
         const double cell = leg_.workspace.cell,
                      length = settings.stride *
                               std::clamp(PRIMITIVE_RADII * leg_.turnRadius, 2. * cell, LONGEST_PRIMITIVE_CELLS * cell);
-        if (settings.greedyFirst)
+        if (settings.greedyFirst && !hasZones)
         {
             // Among scattered things, heading straight for the target gets there sooner than a grid could be filled.
             const Vec2 point = leg_.target.aim(leg_.random, false).point;

@@ -4,6 +4,7 @@
 #include <ompl_tamp/planners/smap/detail/SampledWorkspace.h>
 #include <ompl_tamp/planners/smap/detail/Shortcuts.h>
 #include <ompl_tamp/planners/smap/detail/Shunting.h>
+#include <ompl_tamp/planners/smap/detail/ZonedArcs.h>
 #include <ompl_tamp/robots/WheeledStateSpace.h>
 #include <ompl_tamp/robots/detail/PathFollower.h>
 
@@ -177,8 +178,10 @@ namespace ompl_tamp::detail::smap
             return displaced(pose, end, *driving.believedEnd, std::clamp(2. - away, 0., 1.));
         };
         SpeedProfile profile(leg.limits, leg.workspace.lever, context_.period());
-        double stepsLeft =
-            LOST_FACTOR * profile.plan(path, room, leg.startCurvature, arrival.speed) / profile.step() + LOST_STEPS;
+        double stepsLeft = LOST_FACTOR *
+                               profile.plan(path, room, leg.startCurvature, arrival.speed, speedLimitsOf(leg, path)) /
+                               profile.step() +
+                           LOST_STEPS;
         PathFollower follower(leg.start, path, profile);
         while (const auto wanted = follower.next(believedPose(), vehicle.twist(grower_.state())))
             if (!command(*wanted) || (stepsLeft -= 1.) < 0.)
@@ -327,7 +330,7 @@ namespace ompl_tamp::detail::smap
         shorten(leg, *path, SHUNTING_SHORTCUTS, true, context_.stop);
         // The follower is the quicker where there is room for its errors.
         grower_.begin(origin, attempt.move, false);
-        drive(attempt, leg, *path, {});
+        drive(attempt, leg, cutAtZones(leg, *path), {});
         if (isDone(attempt))
             return true;
         grower_.begin(origin, attempt.move, false);
@@ -392,7 +395,7 @@ namespace ompl_tamp::detail::smap
         if (auto path = planPath(leg, search, schedule, attempt))
         {
             append(*path, runUp);
-            drive(attempt, leg, *path, arrival);
+            drive(attempt, leg, cutAtZones(leg, *path), arrival);
             if (shunts && !isDone(attempt))
                 shunt(attempt, origin, leg, schedule);
             return;

@@ -1,5 +1,7 @@
 #include <ompl_tamp/planners/smap/detail/Leg.h>
 
+#include <ompl_tamp/planners/smap/detail/ZonedArcs.h>
+
 namespace ompl_tamp::detail::smap
 {
     namespace
@@ -73,6 +75,8 @@ namespace ompl_tamp::detail::smap
     {
         if (arc.isEmpty())
             return true;
+        if (workspace.zones != nullptr && !keepsToAisles(*this, from, arc))
+            return false;
         // Backwards, because the far end is the likelier to be blocked. The near end is known to be free.
         const double travel = std::abs(arc.length) + workspace.lever * std::abs(arc.turn),
                      least = SWEEP_STEP_SHARE * workspace.margin;
@@ -122,7 +126,8 @@ namespace ompl_tamp::detail::smap
             reversed += reversing(arc);
         if (reversed > 0. && limits.reverseSpeed == 0.)
             return UNLIMITED;
-        return profile_.plan(path, room_, startCurvature, 0.) + (reversePenalty - 1.) * reversed / cruise;
+        return profile_.plan(path, room_, startCurvature, 0.) + (reversePenalty - 1.) * reversed / cruise +
+               delayInZones(*this, start, path);
     }
 
     void Leg::addConnections(const Pose2 &from, const Aim &aim, bool vary, std::vector<Word> &words) const
@@ -202,7 +207,7 @@ namespace ompl_tamp::detail::smap
         for (std::size_t rank = 0; rank < count && ranking_[rank].first < SHOT_OPTIMISM * bound; ++rank)
         {
             Word &word = words_[ranking_[rank].second];
-            if (!enterTarget(from, word) || cost(previous, word) >= bound)
+            if (!enterTarget(from, word) || cost(previous, word) + delayInZones(*this, from, word) >= bound)
                 continue;
             const Pose2 second = word[0].from(from), third = word[1].from(second);
             if (isFree(from, word[0]) && isFree(third, word[2]) && isFree(second, word[1]))
