@@ -43,7 +43,7 @@ namespace ompl_tamp::detail
         /** The share of the way to its command that the real control goes in `duration`. */
         double lagShare(double duration) const;
 
-        bool isLocalized(Vec2 position) const;
+        bool isLocalized(Vec2 place) const;
 
         /** A control that slows the robot, or else the one that holds it still. At the `end` of a run, a car also
          * straightens its wheels. */

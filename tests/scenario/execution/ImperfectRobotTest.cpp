@@ -94,15 +94,6 @@ robots:
             return false;
         }
 
-        double meanChance(const detail::SuccessTest::Sampler &sampler, std::size_t runs)
-        {
-            double sum = 0.;
-            for (std::size_t first = 0; first < runs; first += sampler.blockSize)
-                for (const double chance : sampler.run(Random(first), std::min(sampler.blockSize, runs - first), {}))
-                    sum += chance;
-            return sum / static_cast<double>(runs);
-        }
-
         double highestY(const Table &states)
         {
             double highest = 0.;
@@ -254,10 +245,10 @@ robots:
             scenario.world.regions.push_back({Shape::box({9.5, 1.5}, {1., 1.5}, 0.3), "square", false});
             const detail::SuccessTest::Sampler blocks = detail::rolloutsOfTask(scenario, plan, {});
             EXPECT_EQ(blocks.blockSize > 1, detail::canAdvanceLanes());
-            const double scalar = meanChance(detail::scalarRolloutsOfTask(scenario, plan, {}), 1200);
+            const double scalar = meanOf(detail::scalarRolloutsOfTask(scenario, plan, {}), 1200);
             EXPECT_GT(scalar, 0.1) << i;
             EXPECT_LT(scalar, 0.93) << i;
-            EXPECT_NEAR(meanChance(blocks, 3000), scalar, 0.055) << i;
+            EXPECT_NEAR(meanOf(blocks, 3000), scalar, 0.055) << i;
         }
     }
 

@@ -3,6 +3,7 @@
 #include <tests/support/Support.h>
 
 #include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/execution/detail/SuccessTest.h>
 #include <ompl_tamp/scenario/PlanExecutor.h>
 #include <ompl_tamp/scenario/Problem.h>
 
@@ -30,6 +31,15 @@ namespace ompl_tamp::test
         ompl::msg::setLogLevel(ompl::msg::LOG_NONE);
         return Problem::create(scenario, options)
             ->solve(ompl::base::PlannerTerminationCondition([&polls] { return polls == 0 || --polls == 0; }));
+    }
+
+    inline double meanOf(const detail::SuccessTest::Sampler &sampler, std::size_t runs)
+    {
+        double sum = 0.;
+        for (std::size_t first = 0; first < runs; first += sampler.blockSize)
+            for (const double chance : sampler.run(Random(first), std::min(sampler.blockSize, runs - first), {}))
+                sum += chance;
+        return sum / static_cast<double>(runs);
     }
 
     /** A robot of the user's, which shares no code with the simulator. */

@@ -31,15 +31,6 @@ robots: [{start: [1, 2, 0], )" +
                               robot + "}]");
         }
 
-        double meanOf(const detail::SuccessTest::Sampler &sampler, std::size_t runs)
-        {
-            double sum = 0.;
-            for (std::size_t first = 0; first < runs; first += sampler.blockSize)
-                for (const double chance : sampler.run(Random(first), std::min(sampler.blockSize, runs - first), {}))
-                    sum += chance;
-            return sum / static_cast<double>(runs);
-        }
-
         /** Plans for `scenario`, and runs that at a noise where it is a gamble. */
         void expectBlocksToAgree(Scenario scenario, double noise)
         {
