@@ -29,17 +29,16 @@ namespace ompl_tamp::detail
             {
                 // From the plan's own state, if noise has moved the robot, so that noise is not taken for an
                 // obstruction.
-                const double noise = noiseOf(*prepared_.scenario);
-                const std::vector<double> &from = noise > 0. ? steps_.states[step_] : state;
+                const double drift =
+                    std::max(poseNoiseOf(*prepared_.scenario).position, reference_.uncertainty.position);
+                const std::vector<double> &from = runsDiffer(*prepared_.scenario) ? steps_.states[step_] : state;
                 Scenario remainder = world.remainder(from);
                 std::vector<Obstacle> &obstacles = remainder.world.obstacles;
                 std::vector<Ring> rings;
-                for (std::size_t i = obstacles.size() - world.discoveredCount(); noise > 0. && i < obstacles.size();
+                for (std::size_t i = obstacles.size() - world.discoveredCount(); drift > 0. && i < obstacles.size();
                      ++i)
                     if (!wasPlannedFor(obstacles[i].shape))
-                        appendDilated(obstacles[i].shape,
-                                      OBSTRUCTION_DEVIATIONS * noise * remainder.robot.parameters.at("max_speed"),
-                                      rings);
+                        appendDilated(obstacles[i].shape, OBSTRUCTION_DEVIATIONS * drift, rings);
                 for (const Ring &ring : rings)
                     obstacles.push_back({Shape::polygon(ring), "seen on the way"});
                 const auto fault = findFaultAhead(remainder, reference_.predict(step_, done_, from));

@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
+#include <ompl_tamp/robots/detail/RobotTypes.h>
+#include <ompl_tamp/scenario/task/Noise.h>
 #include <ompl_tamp/scene/detail/SceneSnapshot.h>
 
 #include <utility>
@@ -243,6 +245,11 @@ namespace ompl_tamp::detail
 
     bool WorldState::observeScan(const Observation &observation)
     {
+        if (!explainedReturn_)
+        {
+            const LoopModelPtr loop = loopModelOf(*scenario_);
+            explainedReturn_ = EXPLAINED_RETURN + (loop ? loop->scanError(USUAL_SENSOR_RANGE) : 0.);
+        }
         prepareForScans();
         std::vector<Shape> others = forecast_.outlines();
         others.insert(others.end(), discovered_.begin(), discovered_.end());
@@ -255,7 +262,7 @@ namespace ompl_tamp::detail
         const std::size_t before = sightings_->points().size();
         sightings_->setTime(time_);
         sightings_->take(pose, observation.scan, Shape::box(0.5 * (bounds.min + bounds.max), bounds.size()),
-                         held_ >= 0 ? &shapes_[held_] : nullptr, EXPLAINED_RETURN, others);
+                         held_ >= 0 ? &shapes_[held_] : nullptr, *explainedReturn_, others);
         const bool added = sightings_->points().size() > before;
         if (added || cleared)
         {

@@ -150,5 +150,6 @@ namespace ompl_tamp::detail
         Forecast forecast_;
         double time_{0.}, lifetime_;
         std::size_t version_{0}, openings_{0};
+        std::optional<double> explainedReturn_;  ///< wider for a robot unsure of its pose; set by the first scan
     };
 }  // namespace ompl_tamp::detail

@@ -2,6 +2,7 @@
 #include "OwnRobot.h"
 
 #include <ompl_tamp/execution/detail/RolloutKernel.h>
+#include <ompl_tamp/reactive/detail/RangeSensor.h>
 #include <ompl_tamp/robots/RobotType.h>
 #include <ompl_tamp/scenario/execution/Compensator.h>
 #include <ompl_tamp/scenario/execution/TaskRollouts.h>
@@ -331,6 +332,22 @@ robots:
         };
         EXPECT_EQ(robot.run(scenario, plan).kind, Command::Kind::Reached);
         EXPECT_EQ(findFault(scenario, robot.log), std::nullopt);
+    }
+
+    TEST(ImperfectRobot, KnownWallsAreNotTakenForNewOnesByARobotThatIsUnsureOfItsPose)
+    {
+        const Scenario scenario = slalom("type: diff_drive, measurement_noise: [0.1, 0.05]");
+        OwnRobot robot(scenario);
+        robot.errors = {0.1, 0.1, 0.05};
+        robot.afterStep = [&]
+        {
+            const std::vector<double> &x = robot.now.state;
+            robot.now.scan = detail::reactive::emptyScan(180, 3.);
+            for (const Obstacle &wall : scenario.world.obstacles)
+                detail::reactive::castAt(wall.shape, Frame2::of({{x[0], x[1]}, x[2]}), robot.now.scan);
+        };
+        EXPECT_EQ(robot.run(scenario, planBy(scenario, "SMAP")).kind, Command::Kind::Reached);
+        EXPECT_THAT(robot.causes, testing::IsEmpty());
     }
 
     TEST(ImperfectRobot, AScanIsMovedToThePredictedPose)
