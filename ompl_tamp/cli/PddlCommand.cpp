@@ -2,6 +2,7 @@
 #include <ompl_tamp/cli/Interrupt.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/symbolic/Schedule.h>
 #include <ompl_tamp/symbolic/Solver.h>
 
 #include <chrono>
@@ -27,6 +28,15 @@ namespace ompl_tamp::cli
                                   : interrupted()                                 ? "interrupted: "
                                                                                   : "out of time: ";
             return verdict + answer.reason;
+        }
+
+        std::string formatAnswer(const symbolic::Task &task, const symbolic::Plan &plan, bool asSchedule)
+        {
+            if (asSchedule)
+                return symbolic::formatSchedule(task, task.initialState(), plan);
+            if (task.isTemporal())
+                return symbolic::formatTimedPlan(task, task.initialState(), plan);
+            return symbolic::formatPlan(task, plan);
         }
 
         Exit runPddl(const Arguments &arguments)
@@ -74,8 +84,7 @@ namespace ompl_tamp::cli
                 reportFailure(answer);
                 return Exit::Failure;
             }
-            const std::string plan = task->isTemporal() ? symbolic::formatTimedPlan(*task, query.state, answer.plan)
-                                                        : symbolic::formatPlan(*task, answer.plan);
+            const std::string plan = formatAnswer(*task, answer.plan, arguments.has("schedule"));
             if (out)
                 detail::writeFile(*out, plan);
             else
@@ -105,6 +114,7 @@ namespace ompl_tamp::cli
             "  ompl_tamp pddl domain.pddl problem.pddl --solver 'my-planner {domain} {problem} -o {plan}'\n",
             {{"solver", "NAME", "builtin (default), fast-downward, pyperplan, or a command"},
              {"effort", "LEVEL", "fast, short (default) or optimal"},
+             {"schedule", "", "let actions that do not depend on each other overlap in time"},
              {"time", "SECONDS", "time limit (default 60)"},
              {"out", "PLAN", "write the plan to this file instead of the standard output"}},
             runPddl};

@@ -4,22 +4,10 @@
 #include <ompl_tamp/symbolic/detail/GroundTask.h>
 #include <ompl_tamp/symbolic/detail/TemporalValidator.h>
 
-#include <sstream>
-
 namespace ompl_tamp::symbolic
 {
     namespace
     {
-        /** With three to six decimals, and never an exponent. */
-        std::string formatTime(double seconds)
-        {
-            std::ostringstream stream;
-            stream.imbue(std::locale::classic());
-            stream << std::fixed << seconds;
-            const std::string text = stream.str();
-            return text.substr(0, std::max(text.find_last_not_of('0') + 1, text.size() - 3));
-        }
-
         Plan readSteps(const Task &task, detail::Source source)
         {
             detail::Meter meter({});
@@ -58,16 +46,13 @@ namespace ompl_tamp::symbolic
 
     std::string formatTimedPlan(const Task &task, const FactSet &state, const Plan &plan)
     {
-        const detail::GroundTask &ground = detail::GroundTask::of(task);
         std::string text;
         FactSet now = state;
         double start = 0.;
         for (const ActionId action : plan)
         {
-            const bool isDurative =
-                ground.model.schemas[ground.instances[ground.instanceOfAction[index(action)]][0]].duration.has_value();
-            const double duration = isDurative ? std::max(task.duration(action, now), detail::SHORTEST_DURATION) : 0.;
-            text += formatTime(start) + ": " + task.action(action).toString() + " [" + formatTime(duration) + "]\n";
+            const double duration = detail::writtenDuration(task, action, now);
+            text += detail::formatTimedStep(task.action(action), start, duration);
             start += duration + detail::SEPARATION;
             now = task.apply(action, now);
         }

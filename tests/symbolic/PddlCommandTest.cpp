@@ -23,6 +23,16 @@ namespace ompl_tamp::test
         EXPECT_EQ(scratch.read("plan"), "(walk c0 c1)\n");
     }
 
+    TEST(PddlCommand, LetsActionsOverlapOnlyIfAsked)
+    {
+        const Scratch scratch;
+        const Pddl pddl{"(define (domain d) (:predicates (hot ?p)) (:durative-action heat :parameters (?p)"
+                        " :duration (= ?duration 5) :effect (at end (hot ?p))))",
+                        "(define (problem p) (:domain d) (:objects a b) (:goal (and (hot a) (hot b))))"};
+        EXPECT_THAT(runPddlCommand(scratch, pddl).out, HasSubstr("\n5.020: (heat "));
+        EXPECT_THAT(runPddlCommand(scratch, pddl, {"--schedule"}).out, HasSubstr("\n0.000: (heat "));
+    }
+
     TEST(PddlCommand, WarnsOfAValueThatTheDomainHasNoFunctionFor)
     {
         Pddl pddl = corridorTask(1);

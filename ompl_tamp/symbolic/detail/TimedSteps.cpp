@@ -1,9 +1,23 @@
 #include <ompl_tamp/symbolic/detail/TimedSteps.h>
 
+#include <ompl_tamp/symbolic/detail/GroundTask.h>
+
+#include <sstream>
+
 namespace ompl_tamp::symbolic::detail
 {
     namespace
     {
+        /** With three to six decimals, and never an exponent. */
+        std::string formatTime(double seconds)
+        {
+            std::ostringstream stream;
+            stream.imbue(std::locale::classic());
+            stream << std::fixed << seconds;
+            const std::string text = stream.str();
+            return text.substr(0, std::max(text.find_last_not_of('0') + 1, text.size() - 3));
+        }
+
         /** Reads the words between two steps: the duration of `previous`, and then the next step's start. */
         std::optional<double> readTimes(const Document &document, const Expression *first, const Expression *last,
                                         TimedStep *previous)
@@ -56,5 +70,17 @@ namespace ompl_tamp::symbolic::detail
         }
         readUpTo(document.root().end());
         return steps;
+    }
+
+    double writtenDuration(const Task &task, ActionId action, const FactSet &state)
+    {
+        const GroundTask &ground = GroundTask::of(task);
+        const Schema &schema = ground.model.schemas[ground.instances[ground.instanceOfAction[index(action)]][0]];
+        return schema.duration ? std::max(task.duration(action, state), SHORTEST_DURATION) : 0.;
+    }
+
+    std::string formatTimedStep(const Atom &action, double start, double duration)
+    {
+        return formatTime(start) + ": " + action.toString() + " [" + formatTime(duration) + "]\n";
     }
 }  // namespace ompl_tamp::symbolic::detail

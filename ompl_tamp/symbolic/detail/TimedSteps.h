@@ -17,4 +17,10 @@ namespace ompl_tamp::symbolic::detail
 
     /** In the order of the file. Throws FileError. */
     std::vector<TimedStep> readTimedSteps(const Model &model, Source source);
+
+    /** What a plan file states for an action that starts in `state`. */
+    double writtenDuration(const Task &task, ActionId action, const FactSet &state);
+
+    /** One line of such a file. */
+    std::string formatTimedStep(const Atom &action, double start, double duration);
 }  // namespace ompl_tamp::symbolic::detail
