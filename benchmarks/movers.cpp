@@ -4,6 +4,7 @@
 #include "Harness.h"
 
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/spatial/SceneOf.h>
 
 #include <fstream>
 
@@ -233,14 +234,15 @@ namespace
         harness.table("movers_steps", rows);
     }
 
-    /** The longest step of a run in which a ball or a post appears on the goal for 2 s, so that no plan is found. */
+    /** The longest step of a run in which something blocks the goal or the next object for 2 s, so that no plan is
+     * found. */
     double longestStepWhileShut(const Scenario &scenario, const Result &plan, const Observation &blocker,
                                 PlanExecutorSettings settings, bool &arrived)
     {
         settings.sightingLifetime = 0.5;
         settings.replanTime = 1.;
         PlanExecutor executor(scenario, plan, settings);
-        const RobotModelPtr model = scenario.robot.model();
+        const RobotModelPtr model = detail::sceneOf(scenario)->robots[0]->dynamics;
         std::vector<double> state = plan.states.front();
         double longest = 0.;
         for (double time = 0.;;)
@@ -271,10 +273,13 @@ namespace
             "environment: {min: [0, 0, 0], max: [12, 6, 4]}\nrobots: [{type: quad3d_v0, start: [1, 3, 2], "
             "goal: [11, 3, 2, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0], goal_tolerance: [0.2, 0.3, 0.3]}]",
             "drone.yaml");
-        Observation post, ball;
+        const Scenario arm = Scenario::load(sourceFile("demos/scenarios/stacking/scenario.yaml"));
+        Observation post, ball, lid;
+        lid.obstaclesInSpace = {
+            {Solid::box({0.2, 0.2, 0.02}), Eigen::Isometry3d(Eigen::Translation3d(0.2, 0.32, 0.125))}};
         post.obstacles = {Shape::circle({28., 5.}, 0.5)};
         ball.obstaclesInSpace = {{Solid::sphere(0.5), Eigen::Isometry3d(Eigen::Translation3d(11., 3., 2.))}};
-        for (const auto &[scenario, blocker] : {std::pair{&car, &post}, {&drone, &ball}})
+        for (const auto &[scenario, blocker] : {std::pair{&car, &post}, {&drone, &ball}, {&arm, &lid}})
         {
             const Result plan = planOnOneThread(*scenario);
             bool arrived = true;

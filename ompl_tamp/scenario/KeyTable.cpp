@@ -117,9 +117,10 @@ namespace ompl_tamp::detail
             return anyOf(scenario.world.zones, [](const TrafficZone &zone) { return zone.direction.has_value(); });
         }
 
-        bool hasKnownMover(const Scenario &scenario, const ProblemOptions &)
+        /** The hidden ones have been taken out, but only SMAP's simulation would meet them. */
+        bool hasMover(const Scenario &scenario, const ProblemOptions &)
         {
-            return anyOf(scenario.world.movers, [](const MovingObstacle &mover) { return mover.known; });
+            return !scenario.world.movers.empty() || scenario.lines.count("obstacle.path") > 0;
         }
 
         bool hasClimbableObstacle(const Scenario &scenario, const ProblemOptions &)
@@ -256,7 +257,7 @@ namespace ompl_tamp::detail
             {"obstacle", {"type", "name", "center", "size", "radius", "angle", "points", "rpy", "file", "scale", "known"},
              "HHHHHHH"},
             {"obstacle", {"while"}, "HH-----"},
-            {"obstacle", {"path"}, "HH-RRRR", "its plans have no clock; SMAP's do", &hasKnownMover},
+            {"obstacle", {"path"}, "HH-RRRR", "its plans have no clock; SMAP's do", &hasMover},
             {"obstacle", {"probability"}, "HHAHHAH", "it takes an obstacle that may be there as certain", &hasProbability},
             {"obstacle", {"probability"}, "----A--", "with a grid sensor, it takes listed obstacles as certain",
              &hasGridSensorAnd<&hasProbability>},

@@ -81,7 +81,7 @@ namespace ompl_tamp::detail
         manoeuvres_.insert(manoeuvres_.end(), {Manoeuvre::follow(0.), Manoeuvre::follow(0.5), Manoeuvre::veer(0., 1.)});
         for (const double side : {1., -1.})
         {
-            manoeuvres_.push_back(Manoeuvre::veer(side * VEERING_ANGLES[1], 0.));
+            manoeuvres_.push_back(Manoeuvre::veer(side * VEERING_ANGLES.back(), 0.));
             for (const double angle : VEERING_ANGLES)
                 for (const double speed : {1., 0.5})
                     manoeuvres_.push_back(Manoeuvre::veer(side * angle, speed));

@@ -18,6 +18,10 @@ namespace ompl_tamp::detail
             the full part. */
         constexpr double BLAMELESS_SPEED = 0.01, BLAMEWORTHY_SPEED = 0.3;
 
+        /** In a threat, turning counts for this share of the speed that it gives the outline, since a swerve does more
+ good than harm. An expected contact counts that many times more than a possible one. */
+        constexpr double SWING_SHARE = 0.2, EXPECTED_WEIGHT = 30.;
+
         /** The times at which a mover may first be near are looked for at this spacing, in s. */
         constexpr double SCREENING_STEP = 0.25;
     }  // namespace
@@ -127,10 +131,20 @@ namespace ompl_tamp::detail
             const double depth = reach - distanceTo(robot, center, reach);
             if (depth <= 0.)
                 continue;
-            // The mover may also be further ahead by the error, so one that is beside the robot counts too.
+            // The mover may also be further ahead by the error, so one that is beside the robot counts too. Only from
+            // one that stands is the robot free to creep away. Deep in a contact, no direction is away.
             const double speed = robot.velocity.norm();
-            const double ahead = (robot.velocity.dot(way) + speed * error) / std::max(way.norm(), 1e-9);
-            sum += depth * std::max(0., std::min(ahead, speed) + robot.swing - BLAMELESS_SPEED);
+            const double haste = std::clamp((speed + mover.velocity.norm()) / BLAMEWORTHY_SPEED - 1., 0., 1.);
+            const double ahead =
+                depth > reach ? speed : (robot.velocity.dot(way) + haste * speed * error) / std::max(way.norm(), 1e-9);
+            sum += depth * std::max(0., std::min(ahead, speed) + SWING_SHARE * robot.swing - BLAMELESS_SPEED);
+
+            // Where no stop is safe, what matters most is the contact that is expected.
+            const Vec2 expected = mover.inPlaneAt(time) - origin;
+            const double touching = mover.radius + forecast_.errorAt(0.);
+            const double overlap = touching - distanceTo(robot, origin + expected, touching);
+            sum += EXPECTED_WEIGHT * overlap *
+                   std::max(0., robot.velocity.dot(expected) / std::max(expected.norm(), 1e-9));
         }
         return sum * robot.duration;
     }

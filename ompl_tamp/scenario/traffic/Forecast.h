@@ -11,7 +11,7 @@ namespace ompl_tamp::detail
     {
     public:
         /** A person who stops goes on for as far as in this many seconds at their pace. */
-        static constexpr double STOPPING_TIME = 0.4;
+        static constexpr double STOPPING_TIME = 0.5;
 
         struct Seen
         {
