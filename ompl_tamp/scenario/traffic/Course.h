@@ -59,7 +59,7 @@ namespace ompl_tamp::detail
         using Values = boost::container::small_vector<double, 8>;
 
         /** A robot on its way. */
-        struct Place
+        struct Place  // NOLINT(bugprone-exception-escape): a small_vector's move
         {
             Values state;
             std::size_t step{0};  ///< of the trajectory: the next one, or else the one that it is beside

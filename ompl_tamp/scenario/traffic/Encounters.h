@@ -6,7 +6,7 @@
 namespace ompl_tamp::detail
 {
     /** A robot in the plane at one moment, as the movers see it. */
-    struct Glimpse
+    struct Glimpse  // NOLINT(bugprone-exception-escape): a small_vector's move
     {
         boost::container::small_vector<Frame2, 2> frames;  ///< of its bodies
         Vec2 velocity;

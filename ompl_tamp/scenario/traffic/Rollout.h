@@ -5,7 +5,7 @@
 namespace ompl_tamp::detail
 {
     /** A robot's place on a Course after some predicted steps. */
-    struct Waymark
+    struct Waymark  // NOLINT(bugprone-exception-escape): a small_vector's move
     {
         Course::Place place;
         double time{0.};

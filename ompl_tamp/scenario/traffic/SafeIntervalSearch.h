@@ -68,7 +68,7 @@ namespace ompl_tamp::detail
         TimedRoute improve(TimedRoute incumbent);
 
     private:
-        struct Node
+        struct Node  // NOLINT(bugprone-exception-escape): a small_vector's move
         {
             Waymark mark;
             double penalty;  ///< the cost so far, beyond the time

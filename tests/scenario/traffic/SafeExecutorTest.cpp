@@ -273,6 +273,29 @@ namespace ompl_tamp::test
         }
     }
 
+    TEST(AShutWay, IsLeftByAnArmOnTheMoveIfAQuickSearchFindsAnother)
+    {
+        const Scenario scenario = swingingArm();
+        const PlacedSolid ball = ballAt(handAt(scenario, 0.6), 0.03);
+        WatchfulRobot arm(scenario);
+        std::size_t seenAt = 0, replannedAt = 0;
+        arm.look = [&](double time)
+        {
+            if (time > 0.4 && seenAt == 0)
+            {
+                arm.now.obstaclesInSpace = {ball};
+                seenAt = arm.log.controls.size();
+            }
+            replannedAt = arm.causes.empty() ? arm.log.controls.size() : replannedAt;
+        };
+        EXPECT_EQ(arm.drive(scenario, planOf(scenario), {}).kind, Command::Kind::Reached);
+        EXPECT_EQ(replannedAt, seenAt);
+        EXPECT_GT(arm.log.states[seenAt][scenario.robot.start.size()], 0.3);
+        EXPECT_EQ(findFault(scenario, arm.log), std::nullopt);
+        for (const std::vector<double> &state : arm.log.states)
+            ASSERT_GT(gapOfArm(scenario, state, ball), 0.);
+    }
+
     TEST(AShutWay, IsWaitedAtUntilItsSightingExpiresByAnyRobotAtAnyStepTime)
     {
         for (const double stepTime : {UNLIMITED, 10., 1e-5})
