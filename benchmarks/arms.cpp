@@ -1,8 +1,7 @@
 // Arms. Parts: `motions` (MotionBenchMaker), `blocks` (beside a given plan) and `families`. If OMPL_TAMP_BASELINE names
 // another build's program, or OMPL_TAMP_VAMP one that runs VAMP, `motions` runs those too; see runProgram().
-#include "../tests/support/ArmScenarios.h"
+#include "ArmHarness.h"
 #include "GivenArmPlan.h"
-#include "Harness.h"
 
 #include <ompl_tamp/symbolic/detail/Process.h>
 
@@ -15,7 +14,6 @@ using Json = ArmScenarios::Json;
 
 namespace
 {
-    constexpr double TIME_LIMIT = 20.;
 
     /** In radians, as MotionBenchMaker's users give it. */
     double jointLength(const Table &path, std::size_t count)
@@ -24,21 +22,6 @@ namespace
         for (std::size_t i = 1; i < path.size(); ++i)
             sum += (detail::arm::jointsOf(path[i]) - detail::arm::jointsOf(path[i - 1])).head(count).norm();
         return sum;
-    }
-
-    /** A plan that passed the replay, with the CPU time of its search. Reading files is not timed, for any planner. */
-    Result timedPlan(const Scenario &scenario, std::uint32_t seed, const char *planner = "ArmPlanner")
-    {
-        ProblemOptions options;
-        options.planner = planner;
-        options.seed = seed;
-        const auto problem = Problem::create(scenario, options);
-        const double began = cpuSeconds();
-        Result result = problem->solve(ompl::base::timedPlannerTerminationCondition(TIME_LIMIT));
-        result.time = cpuSeconds() - began;
-        if (const auto fault = result.status == Result::Status::Solved ? findFault(scenario, result) : std::nullopt)
-            throw Error(std::string(planner) + " gave a faulty plan: " + *fault);
-        return result;
     }
 
     /** The scenario with its obstacles, start and goal written out, which every release can read. */
@@ -101,11 +84,7 @@ namespace
         const auto problems = dataFile("motionbenchmaker"), panda = dataFile("robots/panda");
         if (!problems || !panda)
             return;
-        std::vector<std::filesystem::path> requests;
-        for (const auto &entry : std::filesystem::recursive_directory_iterator(*problems))
-            if (entry.path().filename().string().rfind("request", 0) == 0)
-                requests.push_back(entry.path());
-        std::sort(requests.begin(), requests.end());
+        std::vector<std::filesystem::path> requests = motionBenchMakerRequests(*problems);
         requests.resize(harness.quick ? std::min<std::size_t>(requests.size(), 3) : requests.size());
 
         const symbolic::detail::PrivateFolder folder;
@@ -118,14 +97,9 @@ namespace
             std::map<std::string, Trials> trials;  // `durations` holds the lengths
             for (const std::filesystem::path &request : requests)
             {
-                Json robot = ArmScenarios::panda(*panda, spheres);
-                robot.erase("start");
-                robot["request"] = request;
-                const std::filesystem::path scene =
-                    request.parent_path() / ("scene" + request.filename().string().substr(7));
-                const Json files{{"environment", {{"scene", scene}}}, {"robots", {robot}}};
+                const Json files = motionBenchMakerProblem(request, *panda, spheres);
                 const Scenario scenario = Scenario::parse(files.dump(), folder.path() / "scenario.yaml");
-                detail::writeFile(folder.path() / "plain.yaml", writtenOut(scenario, robot).dump());
+                detail::writeFile(folder.path() / "plain.yaml", writtenOut(scenario, files["robots"][0]).dump());
                 const auto add = [&](const char *name, const Result &result)
                 {
                     trials[name].times.push_back(result.time);
@@ -192,7 +166,7 @@ namespace
         const auto problem = Problem::create(scenario, options);
         problem->planner()->as<ArmPlanner>()->setSolver(std::make_shared<KnownPlan>(plan.actions));
         began = cpuSeconds();
-        return problem->solve(ompl::base::timedPlannerTerminationCondition(TIME_LIMIT)).status ==
+        return problem->solve(ompl::base::timedPlannerTerminationCondition(ARM_TIME_LIMIT)).status ==
                Result::Status::Solved;
     }
 

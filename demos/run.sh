@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds the program, solves a puzzle with a car and a tower with an arm, and
+# Installs what is missing, builds the program, solves a puzzle with a car, and a tower and a kitchen with an arm, and
 # writes their reports.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -10,7 +10,7 @@ install_packages "${BUILD_PACKAGES[@]}"
 configure build
 build build ompl_tamp_cli
 
-for name in puzzle stacking; do
+for name in puzzle stacking kitchen; do
     scenario=demos/scenarios/$name/scenario.yaml
     build/bin/ompl_tamp plan $scenario --out build/$name.json --report build/$name.html
     echo -n "independent replay: "

@@ -39,7 +39,7 @@ namespace ompl_tamp
             throw std::invalid_argument("the robot has no joint that moves");
         for (Variable &variable : variables_)
             if (variable.wraps)
-                variable = {variable.name, -M_PI, M_PI, true, variable.speed, variable.acceleration};
+                std::tie(variable.lower, variable.upper) = std::pair(-M_PI, M_PI);
             else if (!std::isfinite(variable.upper - variable.lower) || variable.lower > variable.upper)
                 throw std::invalid_argument("the limits of " + detail::quote(variable.name) +
                                             " must be finite, the lower one first");

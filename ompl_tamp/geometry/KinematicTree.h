@@ -26,6 +26,8 @@ namespace ompl_tamp
             bool wraps{false};               ///< an angle without limits, which turns the short way round
             double speed{UNLIMITED};         ///< the most that it may change in a second
             double acceleration{UNLIMITED};  ///< the most that its rate may change in a second
+            double jerk{UNLIMITED};          ///< the most that its acceleration may change in a second
+            double effort{UNLIMITED};        ///< the most that its motor gives, in N m or N; see Arm::maxEffort
         };
 
         /** \brief Joins a link to its parent. Its position is `multiplier * value + offset`, so several joints can
@@ -48,6 +50,14 @@ namespace ompl_tamp
             double offset{0.};                                        ///< its position where the variable is 0
         };
 
+        /** \brief The mass of a link and how it is spread, in the link's frame. */
+        struct Inertia
+        {
+            double mass{0.};                                      ///< in kg
+            Eigen::Vector3d center{Eigen::Vector3d::Zero()};      ///< of the mass
+            Eigen::Matrix3d rotational{Eigen::Matrix3d::Zero()};  ///< about that centre
+        };
+
         /** \brief A rigid body, with the joint that carries it. */
         struct Link
         {
@@ -55,6 +65,7 @@ namespace ompl_tamp
             std::optional<std::size_t> parent{};  ///< an earlier link, or none for the world
             Joint joint{};                        ///< between it and its parent
             std::vector<PlacedSolid> solids{};    ///< its shape, in its own frame
+            Inertia inertia{};                    ///< only limits on effort need it
         };
 
         /** \brief One solid of a link, with the joints that move it, from the link towards the root. */

@@ -1,5 +1,6 @@
 #include <ompl_tamp/python/Supervisor.h>
 #include <ompl_tamp/scenario/OwnRules.h>
+#include <ompl_tamp/scenario/spatial/ConstraintReader.h>
 
 namespace ompl_tamp::python
 {
@@ -59,9 +60,23 @@ namespace ompl_tamp::python
         class PythonActionModel final : public ActionModel
         {
         public:
-            PythonActionModel(const py::handle &sample, const py::handle &canHappen)
-              : sample_(sample), canHappen_(canHappen)
+            /** The functions are `sample`, `can_happen`, and `constraints` or None. */
+            PythonActionModel(const py::tuple &functions, Scenario scenario)
+              : sample_(functions[0]), canHappen_(functions[1]), scenario_(std::move(scenario))
             {
+                if (!functions[2].is_none())
+                    constraints_.emplace(functions[2]);
+            }
+
+            /** Python gives the text of a file's `constraints`. */
+            std::vector<PathConstraint> constraints(const GroundAction &action, const Snapshot &scene) const override
+            {
+                if (!constraints_)
+                    return {};
+                const auto text = constraints_->call<std::string>(action.atom().args, plain(scene));
+                return text == "[]" ? std::vector<PathConstraint>()
+                                    : detail::parseConstraints(text, "the constraints of " + action.atom().toString(),
+                                                               scenario_);
             }
 
             /** Python gives a pose, or three numbers for a point at which the tool may be turned any way. */
@@ -99,15 +114,18 @@ namespace ompl_tamp::python
             }
 
             KeptFunction sample_, canHappen_;
+            std::optional<KeptFunction> constraints_;
+            Scenario scenario_;  ///< for its arm and its regions
         };
 
         /** The functions are those of `_rules.py`, which checks what the user's own give. */
-        Scenario addRules(Scenario scenario, const std::map<std::string, std::pair<py::object, py::object>> &models,
-                          const py::object &grasps, const py::object &placements, const py::object &inverseKinematics)
+        Scenario addRules(Scenario scenario, const std::map<std::string, py::tuple> &models, const py::object &grasps,
+                          const py::object &placements, const py::object &inverseKinematics)
         {
+            scenario.actionModels.clear();
             ArmRules rules;
             for (const auto &[name, functions] : models)
-                rules.models[name] = std::make_shared<PythonActionModel>(functions.first, functions.second);
+                rules.models[name] = std::make_shared<PythonActionModel>(functions, scenario);
             if (!grasps.is_none())
                 rules.grasps = [draw = KeptFunction(grasps)](const NamedSolid &object, Random &random)
                 { return unflatten(draw.call<std::optional<Flat>>(object.name, random.next())); };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/geometry/KinematicTree.h>
+#include <ompl_tamp/robots/PathConstraint.h>
 
 namespace ompl_tamp
 {
@@ -59,6 +60,12 @@ namespace ompl_tamp
         /** \brief The least clearance of the links and the load from obstacles, in m. During one motion it gives way
             between a link and an obstacle that are nearer at the start, the goal, the grasp or the placement. */
         double margin{0.};
+        /** \brief One number, or one for each variable. A variable's own limit applies where it is lower. */
+        std::vector<double> maxJerk{UNLIMITED};
+        /** \brief The same, so UNLIMITED asks for the variables' own. The links then need their inertias. If empty, no
+                    effort is limited. */
+        std::vector<double> maxEffort{};
+        std::vector<PathConstraint> constraints{};  ///< they hold throughout a plan, which is one motion to them
     };
 
     /** \brief Where a link should be: a pose with tolerances, which make it a region. For the gripper's link, the

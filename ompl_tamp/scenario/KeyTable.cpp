@@ -102,7 +102,7 @@ namespace ompl_tamp::detail
                 return region.localized &&
                        !anyOf(scenario.world.zones, [&](const TrafficZone &zone) { return zone.name == region.name; });
             };
-            return scenario.lines.count("region.name") > 0 && !scenario.task &&
+            return scenario.lines.count("region.name") > 0 && !scenario.task && scenario.lines.count("urdf.constraints") == 0 &&
                    (scenario.world.regions.empty() || anyOf(scenario.world.regions, hasNoRule));
         }
 
@@ -196,6 +196,22 @@ namespace ompl_tamp::detail
                    anyOf(scenario.world.objects, [](const MovableObject &object) { return !object.openSides.empty(); });
         }
 
+        bool hasConstraints(const Scenario &scenario, const ProblemOptions &)
+        {
+            return !scenario.spatial->arm.constraints.empty();
+        }
+
+        bool hasJerkLimit(const Scenario &scenario, const ProblemOptions &)
+        {
+            return limitsJerk(scenario.spatial->arm);
+        }
+
+        bool hasMassWithoutEffort(const Scenario &scenario, const ProblemOptions &)
+        {
+            return scenario.lines.count("object.mass") > 0 && scenario.spatial &&
+                   scenario.spatial->arm.maxEffort.empty();
+        }
+
         bool startsMoving(const Scenario &scenario, const ProblemOptions &)
         {
             return !scenario.startVelocity.empty();
@@ -244,7 +260,7 @@ namespace ompl_tamp::detail
             {"sensor", {"model", "sigma", "error_rate", "clutter"}, "----HH-"},
 
             {"environment", {"min", "max", "obstacles", "objects", "map", "octomap", "scene"}, "HHHHHHH"},
-            {"environment", {"settle", "cloud"}, "--H-HH-"},
+            {"environment", {"settle", "cloud", "fixtures"}, "--H-HH-"},
             {"environment", {"min", "max"}, "--W-WW-", "they bound a base that drives, and this one is fixed",
              &boundsAFixedBase},
             {"environment", {"unknown"}, "WW-WWWW", "there is no 'map'", &hasUnknownWithoutMap},
@@ -269,6 +285,8 @@ namespace ompl_tamp::detail
             {"object", {"type", "name", "center", "size", "radius", "angle", "points", "rpy", "file", "scale"}, "HHHHHHH"},
             {"object", {"sigma"}, "--H-UW-", "it takes each object to be exactly in its place", &hasObjectSigma},
             {"object", {"grasps"}, "--H-WW-", "it grasps nothing; SMAP does"},
+            {"object", {"max_tilt", "mass"}, "--H-HH-"},
+            {"object", {"mass"}, "--W-WW-", "the robot has no 'max_effort'", &hasMassWithoutEffort},
             {"object", {"height"}, "WW-WWWH", "only C3 climbs onto things", &hasClimbableObject},
             {"object", {"goal"}, "RR-RRRH", "only C3 plans for an object's goal; for SMAP, put it in a 'task'",
              &hasObjectGoal},
@@ -304,6 +322,9 @@ namespace ompl_tamp::detail
                       "start", "goal", "tool_goal", "request", "max_accel", "max_speed", "max_turn_rate", "joint_limits",
                       "gripper", "sensor_range"}, "--H-HH-"},
             {"urdf", {"margin"}, "--H-RR-", "it keeps no margin; SMAP does", &hasMargin},
+            {"urdf", {"constraints"}, "--H-RR-", "it keeps no path constraint; SMAP does", &hasConstraints},
+            {"urdf", {"max_jerk"}, "--H-WW-", "it plans a path without times; SMAP limits jerk", &hasJerkLimit},
+            {"urdf", {"max_effort"}, "--H-RR-", "it plans a path without times; SMAP limits efforts"},
             {"urdf", {"request"}, "--H-WW-", "the start there has a 'velocity', and a path begins at rest", &startsMoving},
             {"urdf", {"goal_tolerance"}, "--W-WW-", "it is for a goal of joint values, and there is none",
              &hasJointToleranceWithoutGoal},
@@ -311,11 +332,13 @@ namespace ompl_tamp::detail
             {"gripper", {"type", "link", "approach", "closing", "opening", "offset", "closed", "friction", "time", "radius"},
              "--H-HH-"},
             {"tool_goal", {"link", "position", "rpy", "offset", "position_tolerance", "angle_tolerance"}, "--H-HH-"},
+            {"fixture", {"name", "file", "packages", "position", "rpy", "start"}, "--H-HH-"},
 
             {"task", {"domain", "problem", "actions"}, "HHH----"},
             {"task", {"solver"}, "HWH----", "it tries actions at random, and asks no solver"},
             {"task", {"reach", "action_speed"}, "HHW----", "an arm grasps and releases at rest, with its gripper"},
             {"binding", {"at", "grasp", "release", "in", "onto", "tool_at"}, "HHH----"},
+            {"binding", {"move", "to", "by", "constraints"}, "--H----"},
 
             {"option", {"solver"}, "HWHWWWW", "it asks no symbolic solver", &isGivenSolver},
             {"option", {"param"}, "--W----", "ArmPlanner plans in its place, and has parameters of its own", &tunesSmapsTree},

@@ -29,6 +29,7 @@ namespace ompl_tamp
         /** A matrix has no events, so an arm's actions are written where its gripper is told. */
         std::string matrixText(Trajectory path)
         {
+            detail::addHandleSteps(path);
             detail::moveActionsToEvents(path);
             std::string text;
             for (std::size_t i = 0; i < path.states.size(); ++i)

@@ -15,8 +15,8 @@ namespace ompl_tamp
             const auto isSame = [&](const TaskSpec::Binding &other)
             { return detail::lowerCase(other.action) == detail::lowerCase(action); };
             bindings.erase(std::remove_if(bindings.begin(), bindings.end(), isSame), bindings.end());
-            bindings.push_back(
-                {action, binding.at, binding.grasp, binding.release, binding.in, 0, binding.onto, binding.toolAt});
+            bindings.push_back({action, binding.at, binding.grasp, binding.release, binding.in, 0, binding.onto,
+                                binding.toolAt, binding.move, binding.to, binding.by});
         }
     }  // namespace
 
@@ -37,8 +37,13 @@ namespace ompl_tamp
             throw Error("an action needs the scenario to have a 'task'");
         if (!urdf->arm.gripper)
             throw Error("own grasps, placements and inverse kinematics need the robot to have a 'gripper'");
+        const auto problem = std::make_shared<detail::SpatialProblem>(*urdf);
         for (const auto &[action, binding] : std::exchange(rules.actions, {}))
+        {
             rebind(scenario.task->bindings, action, binding);
+            problem->actionConstraints[action] = binding.constraints;
+        }
+        scenario.spatial = problem;
         scenario = withActions(std::move(scenario), std::exchange(rules.models, {}));
         scenario.armRules = std::make_shared<ArmRules>(std::move(rules));
         if (scenario.lines.count("planner") == 0)

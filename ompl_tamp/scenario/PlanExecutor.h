@@ -34,7 +34,8 @@ namespace ompl_tamp
         /** \brief The values of a state in the plan. */
         std::vector<double> state;
 
-        /** \brief The object in hand, or the empty name for none. Leave it out if the robot cannot tell. */
+        /** \brief The object or the handle in hand, or the empty name for none. Leave it out if the robot cannot tell.
+         */
         std::optional<std::string> holding{};
 
         /** \brief Obstacles that the scenario does not have: in the plane, or for a robot in space. */
@@ -75,7 +76,7 @@ namespace ompl_tamp
         std::vector<double> control{};
         double duration{0.};  ///< in s
 
-        std::string action{};             ///< the name of the task's action
+        std::string action{};  ///< the name of the task's action, or `grasp` or `release` for a fixture's handle
         std::vector<std::string> args{};  ///< its arguments
         std::optional<Pose2> target{};    ///< where a legged robot should be after the action
 

@@ -112,8 +112,12 @@ namespace ompl_tamp
         class RosWriter
         {
         public:
-            RosWriter(const detail::RosRobot &robot, const Trajectory &plan)
-              : plan_(plan), robot_(robot), base_(robot.baseValues), count_(base_ + robot.joints.size())
+            RosWriter(const detail::RosRobot &robot, const Trajectory &plan, bool isSmooth)
+              : plan_(plan)
+              , robot_(robot)
+              , isSmooth_(isSmooth)
+              , base_(robot.baseValues)
+              , count_(base_ + robot.joints.size())
             {
             }
 
@@ -136,7 +140,26 @@ namespace ompl_tamp
             }
 
         private:
-            /** Without accelerations a controller joins the points by cubics, which are then exactly the plan. */
+            /** The key and its value, for a smooth plan. They lie between those of the two steps, and are zero at rest.
+             */
+            std::string accelerationsAt(std::size_t i) const
+            {
+                if (!isSmooth_)
+                    return "";
+                std::vector<double> values(count_);
+                for (std::size_t k = 0;
+                     k < count_ && i > 0 && i < plan_.controls.size() && !detail::isAtRest(plan_.states[i]); ++k)
+                {
+                    // A long step's acceleration is constant, so the change belongs to a short one beside it.
+                    const double before = plan_.durations[i - 1], after = plan_.durations[i];
+                    values[k] = (before * plan_.controls[i - 1][k] + after * plan_.controls[i][k]) /
+                                std::max(before + after, SAME_TIME);
+                }
+                return ", accelerations: " + rosFloats(values, base_, count_);
+            }
+
+            /** Without accelerations a controller joins the points by cubics, which are then exactly the plan. With
+               them it takes quintics, whose accelerations have no steps. */
             std::string jointTrajectory(std::size_t first, std::size_t last) const
             {
                 std::string text =
@@ -148,7 +171,7 @@ namespace ompl_tamp
                     if (i == last || plan_.durations[i] >= SAME_TIME)
                         text += "        - {positions: " + rosFloats(plan_.states[i], base_, count_) +
                                 ", velocities: " + rosFloats(plan_.states[i], count_ + base_, 2 * count_) +
-                                ", time_from_start: " + rosTime(time) + "}\n";
+                                accelerationsAt(i) + ", time_from_start: " + rosTime(time) + "}\n";
                 }
                 return text;
             }
@@ -186,6 +209,7 @@ namespace ompl_tamp
 
             const Trajectory &plan_;
             const detail::RosRobot &robot_;
+            bool isSmooth_;
             std::size_t base_, count_;  ///< how many values of a state are the base's, and how many are positions
         };
 
@@ -212,9 +236,9 @@ namespace ompl_tamp
     {
         const detail::RosRobot robot = scenario.kind->rosRobot(scenario);
         requireFit(robot, plan);
-        Trajectory timed = robot.withClock(scenario, plan);
+        Trajectory timed = detail::withHandleSteps(scenario, robot.withClock(scenario, plan));
         detail::moveActionsToEvents(timed);
-        const RosWriter writer(robot, timed);
+        const RosWriter writer(robot, timed, robot.limitsJerk && !plan.controls.empty());
         const Spellings spell(scenario);
         std::optional<detail::ArmTrace> trace;
         if (robot.opensGripper)
@@ -237,6 +261,12 @@ namespace ompl_tamp
         {
             const detail::ArmTrace::Bound bound = trace ? trace->apply(action) : detail::ArmTrace::Bound();
             addSegment(action.at);
+            if (!bound.handle.empty())
+            {
+                text += std::string("    then: {gripper: ") + (bound.takesHandle ? "close" : "open") +
+                        ", object: " + rosText(spell(bound.handle)) + "}\n";
+                continue;
+            }
             std::vector<std::string> args = action.args;
             std::transform(args.begin(), args.end(), args.begin(), std::cref(spell));
             text += "    then: {action: " + rosText(spell(action.name)) + ", args: " + rosText(args);

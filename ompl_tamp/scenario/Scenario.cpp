@@ -19,10 +19,14 @@ namespace ompl_tamp
 
         TaskSpec::Binding readBinding(const std::string &action, const Yaml &node)
         {
-            node.allowKeys({"at", "grasp", "release", "in", "onto", "tool_at"});
+            node.allowKeys({"at", "grasp", "release", "in", "onto", "tool_at", "move", "to", "by", "constraints"});
             const auto value = [&](const char *key) { return node.find(key) ? node.at(key).text() : ""; };
-            return {action,      value("at"), value("grasp"), value("release"),
-                    value("in"), node.line(), value("onto"),  value("tool_at")};
+            const bool moves = node.find("move") || node.find("to") || node.find("by");
+            if (moves && !(node.find("move") && node.find("to") && node.find("by")))
+                node.fail("to move a fixture, give all of 'move', 'to' and 'by'");
+            return {action,      value("at"),   value("grasp"),   value("release"), value("in"),
+                    node.line(), value("onto"), value("tool_at"), value("move"),    moves ? node.at("to").number() : 0.,
+                    value("by")};
         }
 
         TaskSpec readTask(const Yaml &node, bool hasFiles)
@@ -81,6 +85,9 @@ namespace ompl_tamp
                                         "'onto' is for arms; in the plane, nothing is stacked");
                     if (!binding.toolAt.empty())
                         throw FileError(scenario.file, binding.line, "'tool_at' is for arms; this robot has 'at'");
+                    if (!binding.move.empty())
+                        throw FileError(scenario.file, binding.line,
+                                        "'move' is for arms; in the plane, a door has 'while'");
                 }
         }
     }  // namespace
@@ -95,9 +102,11 @@ namespace ompl_tamp
             return "SMAP";
         if (const detail::SpatialProblem *urdf = scenario.spatial.get())
         {
-            const bool carries = !robot.holding.empty() || !scenario.fixedLoads.empty();
-            return carries || urdf->arm.base == Arm::Base::Differential || urdf->arm.margin > 0. ? "SMAP"
-                                                                                                 : "UncertaintyRoadmap";
+            const Arm &arm = urdf->arm;
+            const bool carries = !robot.holding.empty() || !scenario.fixedLoads.empty(),
+                       hasRules = arm.margin > 0. || !arm.constraints.empty() || !arm.maxEffort.empty() ||
+                                  arm.maxJerk[0] < UNLIMITED;
+            return carries || hasRules || arm.base == Arm::Base::Differential ? "SMAP" : "UncertaintyRoadmap";
         }
         if (scenario.sensor || robot.type == "disk")
             return "UncertaintyRoadmap";
@@ -179,6 +188,7 @@ namespace ompl_tamp
         if (const auto task = root.find("task"))
         {
             scenario.task = readTask(*task, !scenario.grounded);
+            readActionConstraints(*task, scenario);
             if (const auto solver = task->find("solver"))
                 scenario.lines["solver"] = solver->line();
         }

@@ -73,6 +73,9 @@ namespace ompl_tamp
             int line{0};           ///< in the file, for errors
             std::string onto{};    ///< for arms only
             std::string toolAt{};  ///< the region that holds an arm's tool point
+            std::string move{};    ///< the fixture's joint that an arm moves
+            double to{0.};         ///< the value that it is brought to
+            std::string by{};      ///< the fixture's link that is its handle
         };
 
         std::filesystem::path domain;   ///< a PDDL file

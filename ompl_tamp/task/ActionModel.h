@@ -72,6 +72,14 @@ namespace ompl_tamp
 
         /** \brief Whether \e action can happen in \e scene. The planner, the replay and the executor all ask. */
         virtual bool canHappen(const GroundAction &action, const Snapshot &scene) const = 0;
+
+        /** \brief What must hold while an arm moves from the action before to this one. \e scene is as it is before the
+                    robot sets out. Any other robot refuses a constraint. */
+        virtual std::vector<PathConstraint> constraints(const GroundAction & /*action*/,
+                                                        const Snapshot & /*scene*/) const
+        {
+            return {};
+        }
     };
 
     /** \brief Models are shared, and do not change. */

@@ -158,12 +158,14 @@ namespace ompl_tamp::detail::spheres
                 const auto draw = [&](double most)
                 { return Eigen::Vector4d(Eigen::Vector4d::NullaryExpr([&] { return random.uniform(-most, most); })); };
                 const Eigen::Vector4d from = draw(3.), velocity = draw(0.5), acceleration = draw(trial % 2 * 0.7);
-                const bool verdict = isFree(robot, obstacles, {from.data(), velocity.data(), acceleration.data()});
+                const Eigen::Vector4d jerk = draw(trial % 4 == 3 ? 3. : 0.);
+                const bool verdict =
+                    isFree(robot, obstacles, {from.data(), velocity.data(), acceleration.data(), jerk.data()});
                 bool touches = false, comesNear = false;
                 for (int i = 0; i <= samples && !touches; ++i)
                 {
                     const double t = 1. * i / samples;
-                    const Eigen::Vector4d at = from + t * velocity + t * t / 2. * acceleration;
+                    const Eigen::Vector4d at = from + t * velocity + t * t / 2. * acceleration + t * t * t / 6. * jerk;
                     touches = scene.findContact(at.data()).has_value();
                     comesNear = touches || comesNear ||
                                 (!verdict && i % 2 == 0 && gapByFcl(*tree, solids, at.data(), near) < near);

@@ -69,6 +69,21 @@ class RulesTest(unittest.TestCase):
         self.assertEqual(command.kind, "reached", command.reason)
         return commands
 
+    def test_an_action_of_the_users_states_constraints(self) -> None:
+        class SlowLook(Look):
+            def constraints(self, args: tuple[str, ...], scene: Snapshot) -> list[dict[str, Any]]:
+                return [{"max_speed": 0.05 if args == ("a",) else 0, "plane": {"normal": np.array([0, 1, 0])},
+                         "tolerance": 1}]
+
+        plain = self.scenario("(seen a)")
+        scenario, quick = plain.with_rules(actions={"look": SlowLook()}), plain.with_rules(actions={"look": Look()})
+        result = ompl_tamp.plan(scenario)
+        self.assertIsNone(ompl_tamp.check(scenario, result))
+        self.assertGreater(result.duration, 2 * ompl_tamp.plan(quick).duration)
+        self.assertIn("breaks a constraint of (look a)", str(ompl_tamp.check(scenario, ompl_tamp.plan(quick))))
+        with self.assertRaisesRegex(ompl_tamp.Error, r"the constraints of \(look b\).*max_speed"):
+            ompl_tamp.plan(self.scenario("(seen b)").with_rules(actions={"look": SlowLook()}))
+
     def test_an_action_of_the_users_is_planned_checked_and_executed(self) -> None:
         plain = self.scenario("(and (seen a) (seen b))")
         scenario = plain.with_rules(actions={"look": Look()})

@@ -247,9 +247,8 @@ namespace
                     "  orientation_constraints: [{link_name: fore, orientation: [0, 0, 0, 1]}]");
         EXPECT_THAT(plan(load(urdf, "request: q.yaml")).states.back(),
                     ElementsAre(testing::DoubleNear(M_PI_2, 1e-4), testing::DoubleNear(-M_PI_2, 1e-4)));
-        folder.write("q.yaml",
-                     start + "goal_constraints: []\npath_constraints: {joint_constraints: [{joint_name: bar_joint}]}");
+        folder.write("q.yaml", start + "goal_constraints: []\ntrajectory_constraints: {constraints: [{name: first}]}");
         EXPECT_THAT(test::errorOf([&] { load(urdf, "request: q.yaml"); }),
-                    HasSubstr("q.yaml:3: 'path_constraints' are not supported"));
+                    HasSubstr("q.yaml:3: 'trajectory_constraints' are not supported"));
     }
 }  // namespace

@@ -105,6 +105,15 @@ class ReportTest(unittest.TestCase):
         for level, cube in enumerate(cubes):
             self.assertLess(math.dist(cube, (0.42, 0.13, 0.025 + 0.05 * level)), 0.005)
 
+    def test_a_door_swings_open_and_shut_again(self) -> None:
+        self.show("plan", DEMOS / "kitchen/scenario.yaml")
+        scene = json.loads(self.text("#data"))["scene"]
+        first = 7 * [body["name"] for body in scene["bodies"]].index("cupboard/handle")
+        places = [frame[first:first + 3] for frame in scene["frames"]]
+        chord = 2 * math.hypot(0.065, 0.25) * math.sin(1.6 / 2)
+        self.assertAlmostEqual(max(math.dist(place, places[0]) for place in places), chord, delta=0.001)
+        self.assertLess(math.dist(places[-1], places[0]), 0.001)
+
     def test_pan_zoom_and_layers(self) -> None:
         self.show_car()
         before = self.robot()

@@ -83,6 +83,8 @@ namespace ompl_tamp
     {
         if (!getPaper() && detail::arm::Search::suits(siC_))
             return searchAsArmPlanner(ptc);
+        if (const std::optional<std::string> rule = detail::arm::Search::findOwnRule(siC_))
+            throw Error("with 'paper', SMAP samples an arm's controls at random, and cannot keep its " + *rule);
         prepare(ptc);
         smap::GuidedSearch &search = *search_;
         try

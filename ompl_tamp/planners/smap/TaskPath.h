@@ -35,7 +35,21 @@ namespace ompl_tamp
             std::optional<std::size_t> gripperState{};
         };
 
+        /** \brief An arm's gripper is told to close or to open. The robot then rests for the gripper's time. */
+        struct GripperEvent
+        {
+            std::size_t state;   ///< at which it is told
+            bool closes;         ///< else it opens
+            std::string object;  ///< or the fixture's link, that it takes or lets go
+        };
+
         using PathControl::PathControl;
+
+        /** \brief In order. Those on a fixture's handle come before the action that moves it is complete. */
+        const std::vector<GripperEvent> &getGripperEvents() const
+        {
+            return gripperEvents_;
+        }
 
         /** \brief In the order in which they happen. */
         const std::vector<Action> &getActions() const
@@ -54,6 +68,7 @@ namespace ompl_tamp
         friend class detail::smap::Incumbent;
 
         std::vector<Action> actions_;
+        std::vector<GripperEvent> gripperEvents_;
         std::optional<double> successProbability_;
     };
 }  // namespace ompl_tamp

@@ -2,10 +2,11 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import numbers
 import os
 import sys
-from typing import Any, Callable, Iterator, Optional, Union
+from typing import Any, Callable, Iterator, Mapping, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -88,3 +89,21 @@ def reporting(progress: Progress) -> Iterator[Reporter | None]:
     finally:
         if width:
             print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, (np.ndarray, np.generic)):
+        return value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"a scenario cannot hold a {type(value).__name__}")
+
+
+def as_text(data: Mapping[str, Any]) -> str:
+    """The JSON of a scenario, or of a part of one."""
+    try:
+        return json.dumps(data, default=_plain, ensure_ascii=False)
+    except (ValueError, RecursionError) as error:
+        raise Error(f"the scenario is not plain data: {error}") from error

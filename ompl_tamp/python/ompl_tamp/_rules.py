@@ -3,13 +3,13 @@ from __future__ import annotations
 
 import abc
 from dataclasses import dataclass
-from typing import Callable, Mapping, Optional, Sequence
+from typing import Any, Callable, Mapping, Optional, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._common import Array, Error, of_type, vector
+from ._common import Array, Error, as_text, of_type, vector
 
 Grasps = Callable[[str, np.random.Generator], Optional[ArrayLike]]
 Placements = Callable[[str, tuple[str, ...], np.random.Generator], Optional[ArrayLike]]
@@ -49,6 +49,10 @@ class ActionModel(abc.ABC):
     def can_happen(self, args: tuple[str, ...], scene: Snapshot) -> bool:
         """Whether the action can happen now. Planning, `check` and the executor all ask."""
 
+    def constraints(self, args: tuple[str, ...], scene: Snapshot) -> Sequence[Mapping[str, Any]]:
+        """What an arm keeps to on its way to the action, with the keys of a scenario's `constraints`."""
+        return []
+
 
 def _matrix(values: _Flat) -> Array:
     return np.reshape(values, (4, 4))
@@ -73,7 +77,7 @@ def _pose(name: str, given: ArrayLike | None) -> _Flat | None:
     return values
 
 
-def _functions_of(action: str, model: ActionModel) -> tuple[Callable[..., _Flat | None], Callable[..., bool]]:
+def _functions_of(action: str, model: ActionModel) -> tuple[Callable[..., object] | None, ...]:
     def sample(args: Sequence[str], scene: _PlainSnapshot, seed: int) -> _Flat | None:
         drawn = model.sample(tuple(args), _snapshot(scene), np.random.default_rng(seed))
         name = f"a sample of {action!r}"
@@ -82,7 +86,10 @@ def _functions_of(action: str, model: ActionModel) -> tuple[Callable[..., _Flat 
     def can_happen(args: Sequence[str], scene: _PlainSnapshot) -> bool:
         return bool(model.can_happen(tuple(args), _snapshot(scene)))
 
-    return sample, can_happen
+    def constraints(args: Sequence[str], scene: _PlainSnapshot) -> str:
+        return as_text(list(model.constraints(tuple(args), _snapshot(scene))))
+
+    return sample, can_happen, None if type(model).constraints is ActionModel.constraints else constraints
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import copy
-import json
 import os
 import re
 import warnings
@@ -13,28 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._common import Array, Error, PathLike, encoded, vector
+from ._common import Array, Error, PathLike, as_text, encoded, vector
 from ._own_parts import OwnParts
 from ._robots import Problem
 from ._rules import ActionModel, Grasps, InverseKinematics, Placements, Rules
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, (np.ndarray, np.generic)):
-        return value.tolist()
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if isinstance(value, Mapping):
-        return dict(value)
-    raise TypeError(f"a scenario cannot hold a {type(value).__name__}")
-
-
-def as_text(data: Mapping[str, Any]) -> str:
-    """The JSON of a scenario, or of a part of one."""
-    try:
-        return json.dumps(data, default=_plain, ensure_ascii=False)
-    except (ValueError, RecursionError) as error:
-        raise Error(f"the scenario is not plain data: {error}") from error
 
 
 class _WithoutFile:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._common import Array, Error, PathLike, Progress, of_type, positive, vector
+from ._common import Array, Error, PathLike, Progress, as_text, of_type, positive, vector
 from ._planning import _options, _plan
 from ._results import Result
-from ._scenario import Scenario, ScenarioLike, as_text
+from ._scenario import Scenario, ScenarioLike
 
 # The latest call of each native method for each name, in an order that gives the same scene again.
 _Edits = dict[tuple[str, str], tuple[Any, ...]]

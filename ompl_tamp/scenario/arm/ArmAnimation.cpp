@@ -56,20 +56,28 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    ArmAnimation::ArmAnimation(const Scenario &scenario, const Trajectory &trajectory)
+    ArmAnimation::ArmAnimation(const Scenario &scenario, const Trajectory &given)
     {
+        const Trajectory trajectory = withHandleSteps(scenario, given);
         const SceneDrawing &drawing = *scenario.drawing;
         const Arm &arm = scenario.spatial->arm;
         const std::optional<Gripper> &gripper = arm.gripper;
         ArmTrace trace(scenario);
         auto fingers = closedBodies(arm, trace, trajectory.states[0].data());
+        std::vector<LinkId> movingLinks;
+        for (const SolidWorld::Thing &thing : scenario.solids->things)
+            if (!scenario.solids->variablesMoving(thing).empty())
+                movingLinks.push_back(trace.scene().linkOf(thing));
         const auto addFrame = [&](const std::vector<double> &positions, double time)
         {
             std::vector<Eigen::Isometry3d> &poses = frames.emplace_back(drawing.place(positions));
             const std::vector<NamedSolid> objects = trace.objectsAt(positions.data());
-            const std::size_t first = poses.size() - objects.size();
-            for (std::size_t i = 0; i < objects.size(); ++i)
-                poses[first + i] = objects[i].placed.pose;
+            const std::size_t first = poses.size() - objects.size() - movingLinks.size();
+            poses.resize(first);
+            for (const LinkId &link : movingLinks)
+                poses.push_back(trace.scene().frameOf(trace.at(positions.data()), link));
+            for (const NamedSolid &object : objects)
+                poses.push_back(object.placed.pose);
             for (const auto &[body, shift] : fingers)
                 poses[body] = poses[body] * shift;
             if (const std::optional<std::size_t> held = trace.held();
@@ -79,6 +87,7 @@ namespace ompl_tamp::detail
         };
         const double period = std::max(FRAME_SECONDS, trajectory.duration() / MOST_FRAMES);
         auto action = trajectory.actions.begin();
+        double now = 0.;
         addFrame(trajectory.states[0], 0.);
         for (std::size_t i = 0; i < trajectory.states.size(); ++i)
         {
@@ -90,8 +99,11 @@ namespace ompl_tamp::detail
             }
             if (i == trajectory.controls.size())
                 break;
-            const double began = times.back(), duration = trajectory.durations[i];
-            const int steps = static_cast<int>(std::max(1., std::round(duration / period)));
+            // A smooth plan has many short steps, which share a frame.
+            const double began = std::exchange(now, now + trajectory.durations[i]), duration = trajectory.durations[i];
+            const bool isShown = now - times.back() >= period / 2. || isAtRest(trajectory.states[i + 1]) ||
+                                 (action != trajectory.actions.end() && action->at == i + 1);
+            const int steps = isShown ? static_cast<int>(std::max(1., std::round(duration / period))) : 0;
             for (int step = 1; step <= steps; ++step)
                 addFrame(positionsAfter(trajectory.states[i], trajectory.controls[i], duration * step / steps),
                          began + duration * step / steps);

@@ -50,7 +50,7 @@ namespace ompl_tamp::detail
         const Yaml robot = root.at("robots").items().front();
         noteSection("scenario", root, scenario);
         noteSection("environment", environment, scenario);
-        for (const std::string section : {"obstacle", "object", "region"})
+        for (const std::string section : {"obstacle", "object", "region", "fixture"})
             for (const Yaml &item : environment ? environment->itemsOf(section + "s") : std::vector<Yaml>())
                 noteSection(section, item, scenario);
         noteSection(scenario.kind->keys, robot, scenario);

@@ -31,8 +31,9 @@ namespace ompl_tamp::detail
 
     struct KeyRule
     {
-        /** The map that has the keys: "scenario", "environment", "obstacle", "object", "region", "robot", "urdf" for a
-            robot of that type, "gripper", "tool_goal", "task", "binding" or "sensor". Or "option", for ProblemOptions.
+        /** The map that has the keys: "scenario", "environment", "obstacle", "object", "region", "fixture", "robot",
+           "urdf" for a robot of that type, "gripper", "tool_goal", "task", "binding" or "sensor". Or "option", for
+           ProblemOptions.
          */
         std::string section;
 

@@ -18,6 +18,9 @@ namespace ompl_tamp::detail
     /** For a robot of type `urdf`, in place of both. */
     void readSpatial(const Yaml &robot, const Yaml &environment, Scenario &scenario);
 
+    /** The `constraints` of the task's actions, which only an arm takes. */
+    void readActionConstraints(const Yaml &task, Scenario &scenario);
+
     /** All of a scenario. One that is `live` will be edited, and need not pass the two tests below yet. If
         `scenario` has a robot's `ownType` or a `grounded` task, these stand for the text's `type`, and for its `domain`
         and `problem`. */

@@ -4,6 +4,8 @@
 #include <ompl_tamp/scenario/execution/BackingAway.h>
 #include <ompl_tamp/scenario/execution/TrajectoryFollower.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/ConstraintRules.h>
+#include <ompl_tamp/scenario/replay/Fault.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/task/arm/detail/Model.h>
 
@@ -100,6 +102,21 @@ namespace ompl_tamp::detail
                 command.control = stoppingIn(std::max(stoppingTime(state), command.duration), state);
                 overtime_ = overtime_.value_or(-stoppingTime(state)) + command.duration;
                 return true;
+            }
+
+            /** A repair is planned without the next action, and so without its constraints. */
+            std::optional<Result> repair(const std::vector<double> &state, const WorldState &world,
+                                         const QuickPlanner &planner) const override
+            try
+            {
+                std::optional<Result> repaired = TrajectoryFollower::repair(state, world, planner);
+                if (repaired)
+                    requireConstraintsAndEfforts(world.remainder(state), *repaired);
+                return repaired;
+            }
+            catch (const Fault &)
+            {
+                return std::nullopt;
             }
 
             std::optional<Scenario> wayOut(const std::vector<double> &state, const WorldState &world) const override
@@ -259,6 +276,7 @@ namespace ompl_tamp::detail
     PreparedPlanPtr prepareArmTrajectory(const Scenario &scenario, const Result &plan)
     {
         Result told = plan;
+        static_cast<Trajectory &>(told) = withHandleSteps(scenario, plan);
         moveActionsToEvents(told);
         return std::make_shared<PreparedArmTrajectory>(scenario, told);
     }

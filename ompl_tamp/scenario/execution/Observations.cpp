@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/execution/Observations.h>
 
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/scene/detail/Handles.h>
 
 namespace ompl_tamp::detail
 {
@@ -11,7 +12,7 @@ namespace ompl_tamp::detail
                                         " values, and this robot's have " + std::to_string(stateSize));
         for (const double value : observation.state)
             requireThat(true, "each value of the state", value, "finite");
-        if (observation.holding && !observation.holding->empty())
+        if (observation.holding && !observation.holding->empty() && !findHandle(*scene.solids, *observation.holding))
             scene.objectNamed(*observation.holding);
         requireThat(true, "a scan's angle", observation.scan.firstAngle + observation.scan.angleStep, "finite");
 

@@ -33,6 +33,7 @@ namespace ompl_tamp::detail
                        [](const Trajectory &plan, std::size_t step, double share)
                        { return positionsAfter(plan.states[step], plan.controls[step], share * plan.durations[step]); },
                        true};
+        robot.limitsJerk = limitsJerk(arm);
         for (std::size_t k = robot.baseValues; k < variables.size(); ++k)
             robot.joints.push_back(variables[k].name);
         return robot;

@@ -20,6 +20,7 @@ namespace ompl_tamp::detail
 
         bool opensGripper{false};  ///< at a grasp and a release
         bool isSteered{false};     ///< the waypoints of a plan may be only what its controller aims at
+        bool limitsJerk{false};    ///< so a plan with controls has no jumps in its accelerations
     };
 
     RosRobot rosArm(const Scenario &scenario);

@@ -26,8 +26,8 @@ namespace ompl_tamp::detail
         };
         const auto object = [&](const std::string &name) { return number(name, "object", &SceneModel::findObject); };
         const auto region = [&](const std::string &name) { return number(name, "region", &SceneModel::findRegion); };
-        return {std::move(action), id,        region(names.at), object(names.grasp), object(names.release),
-                region(names.in),  names.onto};
+        return {std::move(action), id,         region(names.at), object(names.grasp), object(names.release),
+                region(names.in),  names.onto, nullptr,          names.handle,        names.takesHandle};
     }
 
     TaskFacts::TaskFacts(const Scenario &scenario, const SceneModel &scene, double tolerance)

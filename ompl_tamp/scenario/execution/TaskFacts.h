@@ -14,6 +14,9 @@ namespace ompl_tamp::detail
         int at{-1}, grasp{-1}, release{-1}, in{-1};
         std::string onto{};
         const ActionModel *model{nullptr};  ///< the user's
+        std::string
+            handle{};  ///< for a step that is no action of the task, the fixture's link that the gripper works on
+        bool takesHandle{false};
     };
 
     /** Throws Fault for a name that the scene does not have. */

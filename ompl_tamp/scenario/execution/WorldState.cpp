@@ -3,7 +3,9 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
+#include <ompl_tamp/scenario/execution/Remainder.h>
 #include <ompl_tamp/scenario/task/Noise.h>
+#include <ompl_tamp/scene/detail/Handles.h>
 #include <ompl_tamp/scene/detail/SceneSnapshot.h>
 
 #include <utility>
@@ -78,7 +80,8 @@ namespace ompl_tamp::detail
         if (!own)
             return state.objects[object].pose;
         std::vector<PlacedSolid> others = discoveredInSpace_;
-        for (const SolidWorld::Thing &thing : scene_->solids->things)
+        const std::shared_ptr<const SolidWorld> solids = scene_->solidsIn(state);
+        for (const SolidWorld::Thing &thing : solids->things)
             if (thing.probability > 0.)
                 others.insert(others.end(), thing.obstacle.pieces.begin(), thing.obstacle.pieces.end());
         for (std::size_t i = 0; i < state.objects.size(); ++i)
@@ -106,6 +109,11 @@ namespace ompl_tamp::detail
     {
         setRobot(state);
         taskFacts_.apply(action, state_);
+        if (const std::optional<std::size_t> handle = findHandle(*scene_->solids, action.handle);
+            handle && action.takesHandle)
+            takeHold(*scene_, *handle, state_);
+        else if (handle)
+            letGo(*scene_, state_);
         if (action.grasp >= 0 || action.release >= 0)
             setHeld(action.grasp);
         ++version_;
@@ -137,6 +145,14 @@ namespace ompl_tamp::detail
 
     bool WorldState::observeHand(const std::string &name)
     {
+        if (findHandle(*scene_->solids, name))
+            return false;
+        if (state_.handle)
+        {
+            setback_ = "the robot does not hold " + quote(scene_->solids->things[state_.handle->thing].name);
+            letGo(*scene_, state_);
+            return true;
+        }
         const int object = name.empty() ? -1 : static_cast<int>(scene_->objectNamed(name));
         if (object == held_)
             return false;
@@ -327,6 +343,7 @@ namespace ompl_tamp::detail
         // A path has only the first values of a state, such as a pose without its speeds.
         std::copy_n(observation.state.begin(), std::min(observation.state.size(), state_.robots[0].size()),
                     state_.robots[0].begin());
+        followHand(*scene_, state_);
         bool news = observation.holding && observeHand(*observation.holding);
         news |= observeObjects(observation);
         openings_ += news ? 1 : 0;
@@ -341,6 +358,7 @@ namespace ompl_tamp::detail
     {
         SceneState now = state_;
         std::copy_n(state.begin(), std::min(state.size(), now.robots[0].size()), now.robots[0].begin());
+        followHand(*scene_, now);
         Scenario left = *scenario_;
         left.replanning = true;
         left.grounded = scenario_->grounded->startingFrom(now.facts);
@@ -351,6 +369,7 @@ namespace ompl_tamp::detail
         left.world.movers = forecast_.fromNowOn();
 
         SolidWorld solids = *left.solids;
+        carryOverArmRules(*scene_, now, left, solids);
         for (std::size_t i = 0; i < solids.objects.size(); ++i)
             solids.objects[i].placed.pose = scene_->poseOf(now, shapes_.size() + i);
         for (const auto &[name, grasps] : failedGrasps_)

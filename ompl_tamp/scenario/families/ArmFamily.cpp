@@ -7,6 +7,8 @@
 #include <ompl_tamp/scenario/execution/CertifiedProblem.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
 #include <ompl_tamp/scenario/replay/ArmTrials.h>
+#include <ompl_tamp/scenario/replay/ConstraintRules.h>
+#include <ompl_tamp/scenario/replay/MotorRules.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/replay/RiskAudit.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
@@ -31,10 +33,10 @@ namespace ompl_tamp::detail
 
         /** The load is tested against every link that can move against it. */
         KinematicTreePtr withLoadAsLink(const KinematicTree &tree, const std::string &name, std::size_t parent,
-                                        const PlacedSolid &load)
+                                        const PlacedSolid &load, double mass)
         {
             std::vector<KinematicTree::Link> links = tree.links();
-            links.push_back({name, parent, {}, {load}});
+            links.push_back({name, parent, {}, {load}, {mass, load.pose * Mass::of(load.solid).center}});
             std::set<KinematicTree::Pair> tested;
             for (const auto &[a, b] : tree.selfPairs())
                 tested.emplace(tree.parts()[a].link, tree.parts()[b].link);
@@ -50,15 +52,29 @@ namespace ompl_tamp::detail
             return !scene.robots[0]->endEffectors.empty() && scene.start.objects[object].parent == scene.handOf(0);
         }
 
+        /** Holds a load that is the last link of the tree to its limit. It is at `pose` at the start. */
+        PathConstraint uprightOn(const KinematicTree &tree, const TiltLimit &limit, const Eigen::Isometry3d &pose)
+        {
+            const KinematicTree::Link &link = tree.links().back();
+            PathConstraint upright = PathConstraint::upright(
+                link.solids[0].pose.linear() * limit.up.value_or(pose.linear().row(2).transpose()), limit.angle);
+            upright.link = link.name;
+            return upright;
+        }
+
         /** To the planner, an object that no action can let go of is one more link. */
         Arm withFixedLoads(Arm arm, const SceneModel &scene)
         {
             for (std::size_t i = 0; i < scene.objects.size(); ++i)
-                if (const Attachment &load = scene.start.objects[i]; load.parent && !isInHand(scene, i))
+                if (const Attachment &load = scene.start.objects[i];
+                    load.parent && scene.isOnRobot(load) && !isInHand(scene, i))
                 {
                     const NamedSolid &object = scene.solids->objects[i];
-                    arm.tree =
-                        withLoadAsLink(*arm.tree, object.name, load.parent->link, {object.placed.solid, load.pose});
+                    const SolidWorld::ObjectNotes &notes = scene.solids->notesOn(object.name);
+                    arm.tree = withLoadAsLink(*arm.tree, object.name, load.parent->link,
+                                              {object.placed.solid, load.pose}, notes.mass);
+                    if (notes.maxTilt)
+                        arm.constraints.push_back(uprightOn(*arm.tree, *notes.maxTilt, object.placed.pose));
                 }
             return arm;
         }
@@ -128,14 +144,10 @@ namespace ompl_tamp::detail
                     result.controls.emplace_back(result.states[0].size() / 2, 0.);
                     result.durations = {0.};
                 }
-                const arm::Model &model = *arm::modelOf(*world_->getSpaceInformation());
                 for (const TaskPath::Action &action : path->getActions())
-                {
                     result.actions.push_back({action.atom.name, action.atom.args, action.state});
-                    if (const GroundBinding &binding = model.bindings[index(action.id)]; action.gripperState)
-                        result.events.push_back({*action.gripperState, binding.grasp != arm::NOTHING,
-                                                 model.named(std::max(binding.grasp, binding.release)).name});
-                }
+                for (const auto &[state, closes, object] : path->getGripperEvents())
+                    result.events.push_back({state, closes, object});
                 result.successProbability = path->getSuccessProbability();
             }
 
@@ -151,6 +163,8 @@ namespace ompl_tamp::detail
             try
             {
                 requireSoundEvents(scenario, plan);
+                requireJerkLimits(scenario, plan);
+                requireConstraintsAndEfforts(scenario, plan);
             }
             catch (const Fault &fault)
             {
@@ -217,7 +231,7 @@ namespace ompl_tamp::detail
         ArmScene scene{{}, {}, world.regions, scenario.robot.holding};
         std::vector<std::size_t> numbers;  // of the objects that can be moved, among all
         for (std::size_t i = 0; i < world.objects.size(); ++i)
-            if (!model->start.objects[i].parent || isInHand(*model, i))
+            if (!model->isOnRobot(model->start.objects[i]) || isInHand(*model, i))
             {
                 scene.objects.push_back(world.objects[i]);
                 numbers.push_back(i);
@@ -228,7 +242,13 @@ namespace ompl_tamp::detail
                 scene.sigmas[object.name] = notes->second.sigma;
                 scene.grasps[object.name] = notes->second.grasps;
                 scene.failedGrasps[object.name] = notes->second.failedGrasps;
+                scene.masses[object.name] = notes->second.mass;
+                if (const std::optional<TiltLimit> &limit = notes->second.maxTilt)
+                    scene.maxTilts.emplace(object.name, *limit);
             }
+        scene.fixtures = world.fixtures;
+        if (!world.heldHandle.empty())
+            scene.holding = world.heldHandle;
         for (const SolidWorld::Thing &thing : world.things)
         {
             const double sigma = thing.known && thing.probability > 0. ? thing.sigma.value_or(0.) : 0.;
@@ -237,7 +257,7 @@ namespace ompl_tamp::detail
             if (sigma > 0.)
                 scene.sigmas[name] = sigma;
             for (const PlacedSolid &piece : thing.obstacle.pieces)
-                if (thing.probability > 0.)
+                if (thing.probability > 0. && !thing.link)
                     scene.obstacles.push_back({name, piece});
         }
         if (world.octomap)
@@ -248,8 +268,11 @@ namespace ompl_tamp::detail
             scenario.replanning ? 0. : scenario.minSuccess;  // a robot under way does the best that it can
         const TaskSpec task = scenario.task.value_or(TaskSpec());
         for (const TaskSpec::Binding &binding : task.bindings)
-            rules.actions[binding.action] = {binding.grasp, binding.release, binding.onto,
-                                             binding.in,    binding.at,      binding.toolAt};
+            rules.actions[binding.action] = {binding.grasp,  binding.release, binding.onto, binding.in, binding.at,
+                                             binding.toolAt, binding.move,    binding.to,   binding.by};
+        for (const auto &[action, constraints] : scenario.spatial->actionConstraints)
+            if (rules.actions.count(action) > 0)
+                rules.actions[action].constraints = constraints;
         try
         {
             const Arm arm = withFixedLoads(scenario.spatial->arm, *model);

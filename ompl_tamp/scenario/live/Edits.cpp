@@ -55,6 +55,14 @@ namespace ompl_tamp::detail
             return *solids;
         }
 
+        void requireNoFixtureLink(const SolidWorld &world, const std::string &name)
+        {
+            if (const std::size_t index = indexOfName(world.things, name);
+                index < world.things.size() && world.things[index].link)
+                throw std::invalid_argument(quote(name) +
+                                            " is a link of a fixture, and cannot be replaced or removed by itself");
+        }
+
         void removeCornersOfMap(Scenario &scenario)
         {
             PlanarWorld bare{{}, {}, {}, {}, scenario.world.map};
@@ -84,6 +92,7 @@ namespace ompl_tamp::detail
     void putObstacle(Scenario &scenario, SolidWorld::Thing thing)
     {
         thing.obstacle.bounds();  // refuses a pose that is not rigid
+        requireNoFixtureLink(*scenario.solids, thing.name);
         thing.obstacle.label = "obstacle " + quote(thing.name);
         SolidWorld &solids = ownSolids(scenario);
         putNamed(solids.things, thing, solids.objects, scenario);
@@ -94,6 +103,7 @@ namespace ompl_tamp::detail
         std::vector<Obstacle> &shapes = scenario.world.obstacles;
         if (const std::size_t index = indexOfName(shapes, name); index < shapes.size())
             return eraseObstacle(shapes, index, scenario);
+        requireNoFixtureLink(*scenario.solids, name);
         const std::size_t index = indexOfName(scenario.solids->things, name);
         if (index == scenario.solids->things.size())
         {

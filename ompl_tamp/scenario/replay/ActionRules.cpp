@@ -3,14 +3,13 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/HandlingRules.h>
 #include <ompl_tamp/scenario/replay/OwnActions.h>
+#include <ompl_tamp/scenario/replay/StrokeRule.h>
 #include <ompl_tamp/task/arm/ArmRules.h>
 
 namespace ompl_tamp::detail
 {
     namespace
     {
-        /** Jaws that push an object farther leave it elsewhere than the plan has it. */
-        constexpr double MOST_PUSH = 3e-3;
 
         /** How far the tool may be from a listed grasp, in m and rad. */
         constexpr double LISTED_DISTANCE = 2e-3, LISTED_ANGLE = 0.03;
@@ -20,8 +19,9 @@ namespace ompl_tamp::detail
             return {object.name, {object.placed.solid, tool.inverse() * object.placed.pose}};
         }
 
-        void requireSoundGrasp(const Scenario &scenario, const ClosingRules &rules, const Eigen::Isometry3d &tool,
-                               const std::vector<NamedSolid> &objects, std::size_t object)
+        void requireSoundGrasp(const Scenario &scenario, const SolidWorld &world, const ClosingRules &rules,
+                               const Eigen::Isometry3d &tool, const std::vector<NamedSolid> &objects,
+                               std::size_t object)
         {
             const auto &[name, placed] = objects[object];
             const std::vector<Eigen::Isometry3d> &listed = scenario.solids->notesOn(name).grasps;
@@ -34,9 +34,25 @@ namespace ompl_tamp::detail
             const bool isUsersOwn = scenario.armRules && scenario.armRules->grasps;
             if (!isUsersOwn && !listed.empty() && std::none_of(listed.begin(), listed.end(), isTaken))
                 throw Fault("the tool is at none of the grasps that " + quote(name) + " lists");
-            const double push = closeByTheRules(scenario, *scenario.solids, rules, tool, objects, object).push;
+            const double push = closeByTheRules(scenario, world, rules, tool, objects, object).push;
             if (!isUsersOwn && listed.empty() && std::abs(push) > MOST_PUSH)
                 throw Fault("the jaws are not centred on " + quote(name));
+        }
+
+        /** The robot rests for the gripper's time from state `told`, and at least until state `done`. */
+        void requireWait(const Trajectory &plan, std::size_t told, std::size_t done, double wanted,
+                         const std::string &name)
+        {
+            const auto isStill = [](const std::vector<double> &control) {
+                return std::all_of(control.begin(), control.end(), [](double value) { return std::abs(value) < 1e-6; });
+            };
+            double rested = 0.;
+            std::size_t end = told;
+            for (; end < plan.controls.size() && isAtRest(plan.states[end]) && isStill(plan.controls[end]); ++end)
+                rested += plan.durations[end];
+            if (end < done || (end < plan.controls.size() && rested < wanted - 1e-6))
+                throw Fault("for " + name + ", the robot rests " + formatNumber(rested, 3) +
+                            " s, and does not wait for the gripper");
         }
 
         void requireToolIn(const NamedSolid &region, const Eigen::Isometry3d &tool)
@@ -50,7 +66,9 @@ namespace ompl_tamp::detail
     void doByTheRules(const Scenario &scenario, ArmTrace &trace, const symbolic::Atom &action,
                       const ArmTrace::Bound &bound, const std::vector<double> &state)
     {
-        const SolidWorld &world = *scenario.solids;
+        if (!bound.handle.empty() || !bound.move.empty())
+            requireSoundFixtureStep(scenario, trace, bound, state);
+        const SolidWorld &world = trace.world();
         const Arm &arm = scenario.spatial->arm;
         const ActionModel *model = ownModelOf(scenario, action.name);
         const auto regionNamed = [&](const std::string &name) -> const NamedSolid &
@@ -64,13 +82,14 @@ namespace ompl_tamp::detail
         if (!bound.toolAt.empty())
             requireToolIn(regionNamed(bound.toolAt), trace.toolAt(state.data()));
 
-        trace.handOver(bound, state.data());
+        if (bound.handle.empty())
+            trace.handOver(bound, state.data());
         const std::vector<NamedSolid> objects = trace.objectsAt(state.data());
         if (!bound.grasp.empty())
         {
             const std::size_t object = ArmTrace::find(objects, bound.grasp);
             requireNothingOn(objects, object);
-            requireSoundGrasp(scenario, ClosingRules(arm), trace.toolAt(state.data()), objects, object);
+            requireSoundGrasp(scenario, world, ClosingRules(arm), trace.toolAt(state.data()), objects, object);
         }
         if (!bound.release.empty())
         {
@@ -107,8 +126,9 @@ namespace ompl_tamp::detail
                 rules.requireFreeSweep(share, {piece.solid, tool.inverse() * piece.pose}, other.label);
     }
 
-    void requireSoundEvents(const Scenario &scenario, const Trajectory &plan)
+    void requireSoundEvents(const Scenario &scenario, const Trajectory &given)
     {
+        const Trajectory plan = withHandleSteps(scenario, given);
         const double wanted = scenario.spatial->arm.gripper.value_or(Gripper()).time;
         TaskTrace trace(scenario);
         std::size_t count = 0, last = 0;
@@ -117,6 +137,8 @@ namespace ompl_tamp::detail
             const TaskTrace::Names bound = trace.advance(action);
             const std::string object = bound.grasp + bound.release,
                               name = symbolic::Atom{action.name, action.args}.toString();
+            if (!bound.handle.empty())
+                requireWait(plan, action.at, action.at, wanted, name);
             if (object.empty())
                 continue;
             const Trajectory::Event implied{action.at, !bound.grasp.empty(), object},
@@ -125,16 +147,7 @@ namespace ompl_tamp::detail
                 lowerCase(event.object) != object || event.at > action.at || event.at < last)
                 throw Fault(name + " has no event before it that " +
                             (implied.closes ? "closes the gripper on " : "lets go of ") + quote(object));
-            double rested = 0.;
-            std::size_t end = event.at;
-            const auto isStill = [](const std::vector<double> &control) {
-                return std::all_of(control.begin(), control.end(), [](double value) { return std::abs(value) < 1e-6; });
-            };
-            for (; end < plan.controls.size() && isAtRest(plan.states[end]) && isStill(plan.controls[end]); ++end)
-                rested += plan.durations[end];
-            if (end < action.at || (end < plan.controls.size() && rested < wanted - 1e-6))
-                throw Fault("for " + name + ", the robot rests " + formatNumber(rested, 3) +
-                            " s, and does not wait for the gripper");
+            requireWait(plan, event.at, action.at, wanted, name);
             last = action.at;
         }
         if (count < plan.events.size())
@@ -144,6 +157,8 @@ namespace ompl_tamp::detail
     std::map<std::size_t, Eigen::Isometry3d> fingerShiftsAt(const ArmTrace &trace, const ClosingRules &rules,
                                                             const double *configuration)
     {
+        if (trace.handle())
+            return rules.shiftsAt(shareOnHandle(trace, rules, configuration));
         const std::optional<std::size_t> held = trace.held();
         if (!held)
             return {};

@@ -6,6 +6,9 @@
 /** When an arm's actions can happen, for the replay. All throw Fault. */
 namespace ompl_tamp::detail
 {
+    /** Jaws that push an object farther, in m, leave it elsewhere than the plan has it. */
+    constexpr double MOST_PUSH = 3e-3;
+
     /** Holds an action to its binding, and hands its object over in `trace`. */
     void doByTheRules(const Scenario &scenario, ArmTrace &trace, const symbolic::Atom &action,
                       const ArmTrace::Bound &bound, const std::vector<double> &state);
@@ -20,7 +23,8 @@ namespace ompl_tamp::detail
     void requireFreeFingers(const SolidWorld &world, const ClosingRules &rules, const Eigen::Isometry3d &tool,
                             const std::vector<NamedSolid> &objects, std::size_t object, double share);
 
-    /** ClosingRules::shiftsAt() for the fingers as they are on the object in hand; none if there is none. */
+    /** ClosingRules::shiftsAt() for the fingers as they are on the object or the handle in hand; none if there is none.
+     */
     std::map<std::size_t, Eigen::Isometry3d> fingerShiftsAt(const ArmTrace &trace, const ClosingRules &rules,
                                                             const double *configuration);
 

@@ -6,13 +6,15 @@
 
 namespace ompl_tamp::detail
 {
-    ArmTrace::ArmTrace(const Scenario &scenario) : task(scenario), scene_(sceneOf(scenario)), state_(scene_->start)
+    ArmTrace::ArmTrace(const Scenario &scenario)
+      : task(scenario), scene_(sceneOf(scenario)), world_(scene_->solids), state_(scene_->start)
     {
     }
 
     SceneState &ArmTrace::at(const double *configuration) const
     {
         std::copy_n(configuration, state_.robots[0].size(), state_.robots[0].begin());
+        followHand(*scene_, state_);
         return state_;
     }
 
@@ -29,15 +31,35 @@ namespace ompl_tamp::detail
         throw Fault("the scenario has no " + quote(name));
     }
 
+    void ArmTrace::workHandle(const Bound &bound, const double *configuration)
+    {
+        const std::optional<std::size_t> handle = findHandle(*world_, bound.handle);
+        if (!handle || scene_->robots[0]->endEffectors.empty())
+            throw Fault(handle ? "the robot has no gripper"
+                               : "no fixture has a link " + quote(bound.handle) + " that moves");
+        if (bound.takesHandle && (held() || state_.handle))
+            throw Fault("the hand is not empty");
+        if (!bound.takesHandle && (!state_.handle || state_.handle->thing != *handle))
+            throw Fault("the hand does not hold " + quote(bound.handle));
+        if (bound.takesHandle)
+            takeHold(*scene_, *handle, at(configuration));
+        else
+            letGo(*scene_, at(configuration));
+        lastHandle = bound.handle;
+        world_ = scene_->solidsIn(state_);
+    }
+
     void ArmTrace::handOver(const Bound &bound, const double *configuration)
     {
+        if (!bound.handle.empty())
+            workHandle(bound, configuration);
         if (bound.grasp.empty() && bound.release.empty())
             return;
         const bool grasps = !bound.grasp.empty();
         const std::size_t object = find(scene_->solids->objects, grasps ? bound.grasp : bound.release);
         if (scene_->robots[0]->endEffectors.empty())
             throw Fault("the robot has no gripper");
-        if (grasps ? held().has_value() : held() != object)
+        if (grasps ? held() || state_.handle : held() != object)
             throw Fault(grasps ? "the hand is not empty" : "the hand does not hold " + quote(bound.release));
         if (grasps && parentOf(object))
             throw Fault(quote(bound.grasp) + " is fixed to another link");
@@ -61,6 +83,33 @@ namespace ompl_tamp::detail
         for (std::size_t i = 0; i < state_.objects.size(); ++i)
             objects.push_back(objectAt(i, configuration));
         return objects;
+    }
+
+    void addHandleSteps(Trajectory &plan)
+    {
+        for (Trajectory::Event &event : std::exchange(plan.events, {}))
+        {
+            if (event.object.find('/') == std::string::npos)
+            {
+                plan.events.push_back(std::move(event));
+                continue;
+            }
+            // At one state, a handle is let go before an action, and taken after one.
+            const auto isLater = [&](const Trajectory::Action &action)
+            {
+                return action.at > event.at ||
+                       (action.at == event.at && !event.closes && action.args != std::vector{event.object});
+            };
+            plan.actions.insert(std::find_if(plan.actions.begin(), plan.actions.end(), isLater),
+                                {event.closes ? "grasp" : "release", {event.object}, event.at});
+        }
+    }
+
+    Trajectory withHandleSteps(const Scenario &scenario, Trajectory plan)
+    {
+        if (!scenario.solids->fixtures.empty())
+            addHandleSteps(plan);
+        return plan;
     }
 
     void moveActionsToEvents(Trajectory &plan)

@@ -3,6 +3,8 @@
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scene/detail/Handles.h>
+#include <ompl_tamp/scene/detail/SceneSnapshot.h>
 
 namespace ompl_tamp::detail
 {
@@ -21,7 +23,8 @@ namespace ompl_tamp::detail
             return task.advance(action);
         }
 
-        /** Moves the object that `bound` names into the hand or out of it. Throws Fault if there is none. */
+        /** Moves the object or the handle that `bound` names into the hand or out of it. Throws Fault if there is none.
+         */
         void handOver(const Bound &bound, const double *configuration);
 
         Eigen::Isometry3d toolAt(const double *configuration) const;
@@ -30,6 +33,28 @@ namespace ompl_tamp::detail
         std::vector<NamedSolid> objectsAt(const double *configuration) const;
 
         NamedSolid objectAt(std::size_t object, const double *configuration) const;
+
+        const SceneModel &scene() const
+        {
+            return *scene_;
+        }
+
+        /** The state, with the robot at `configuration`, and any handle in its hand. */
+        SceneState &at(const double *configuration) const;
+
+        /** With the fixtures as they were when the gripper last took a handle or let one go. */
+        const SolidWorld &world() const
+        {
+            return *world_;
+        }
+
+        const std::optional<HandleHold> &handle() const
+        {
+            return state_.handle;
+        }
+
+        /** The name of the handle that was let go last. */
+        std::string lastHandle;
 
         /** The object in the gripper. */
         std::optional<std::size_t> held() const;
@@ -46,10 +71,10 @@ namespace ompl_tamp::detail
         TaskTrace task;
 
     private:
-        /** The state, with the robot at `configuration`. */
-        SceneState &at(const double *configuration) const;
+        void workHandle(const Bound &bound, const double *configuration);
 
         SceneModelPtr scene_;
+        std::shared_ptr<const SolidWorld> world_;
         mutable SceneState state_;
     };
 
@@ -57,8 +82,15 @@ namespace ompl_tamp::detail
     std::vector<double> positionsAfter(const std::vector<double> &state, const std::vector<double> &control,
                                        double time);
 
+    /** Turns each event on a fixture's handle into a step among the actions, `grasp` or `release`. For a scenario that
+       has fixtures. */
+    void addHandleSteps(Trajectory &plan);
+
+    /** The same, if this scenario has any. */
+    Trajectory withHandleSteps(const Scenario &scenario, Trajectory plan);
+
     /** Moves each grasp and release to its event, for a caller who works the gripper when the action comes. The rest
-       for the gripper's time then follows it. */
+           for the gripper's time then follows it. */
     void moveActionsToEvents(Trajectory &plan);
 
     bool isAtRest(const std::vector<double> &state);

@@ -3,6 +3,7 @@
 #include <ompl_tamp/scenario/replay/HandlingRules.h>
 #include <ompl_tamp/scenario/replay/MarginRule.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
+#include <ompl_tamp/scenario/replay/StrokeRule.h>
 #include <ompl_tamp/scenario/roadmap/RoadmapWorld.h>
 
 namespace ompl_tamp::detail
@@ -24,11 +25,13 @@ namespace ompl_tamp::detail
         public:
             LinkWorld(KinematicTreePtr tree, std::vector<SolidObstacle> fixed, const Scenario *handling,
                       double margin = 0.)
-              : tree_(std::move(tree)), solids_(std::move(fixed)), fixedCount_(solids_.size()), scenario_(handling)
+              : tree_(std::move(tree))
+              , solids_(std::move(fixed))
+              , fixedCount_(solids_.size())
+              , scenario_(handling)
+              , marginWidth_(margin)
             {
                 resolution = LINK_RESOLUTION;
-                if (margin > 0.)
-                    margin_.emplace(margin, solids_);
                 if (handling != nullptr)
                     trace_.emplace(*handling);
                 if (const Arm *arm = handling != nullptr ? &handling->spatial->arm : nullptr;
@@ -70,6 +73,8 @@ namespace ompl_tamp::detail
                     if (parts[a].placed.solid.collides(poses[a], parts[b].placed.solid, poses[b]))
                         throw ContactFault(label(a) + " touches " + label(b));
                 checkLoads(state, poses);
+                if (stroke_)
+                    stroke_->check(state.data(), robotParts(poses));
                 if (margin_)
                     margin_->pass(movingBodies(state));
                 return 0.;
@@ -140,6 +145,30 @@ namespace ompl_tamp::detail
                 return bodies;
             }
 
+            std::vector<StrokeRule::RobotPart> robotParts(const std::vector<Eigen::Isometry3d> &poses) const
+            {
+                const std::optional<std::size_t> hand = trace_ ? moverOf(trace_->scene().handOf(0).link) : std::nullopt;
+                std::vector<StrokeRule::RobotPart> parts;
+                for (std::size_t i = 0; i < poses.size(); ++i)
+                    parts.push_back({label(i),
+                                     {tree_->parts()[i].placed.solid, poses[i]},
+                                     moverOf(tree_->parts()[i].link) == hand});
+                return parts;
+            }
+
+            /** Adds the fixtures' links that stand still. The others are the stroke's to test. */
+            void listFixtures(const ArmTrace &trace, const Row &state)
+            {
+                const SolidWorld &world = trace.world();
+                const std::optional<HandleHold> &handle = trace.handle();
+                for (const SolidWorld::Thing &thing : world.things)
+                    if (thing.link && !(handle && movesWithHandle(world, *handle, thing)))
+                        solids_.push_back(thing.obstacle);
+                stroke_.reset();
+                if (handle)
+                    stroke_.emplace(trace, state.data());
+            }
+
             PlacedSolid loadAt(const Load &load, const Row &state) const
             {
                 if (!trace_)
@@ -159,14 +188,18 @@ namespace ompl_tamp::detail
             void listPieces(const Row &state)
             {
                 solids_.resize(fixedCount_);
+                if (trace_)
+                    listFixtures(*trace_, state);
+                if (marginWidth_ > 0.)
+                    margin_.emplace(marginWidth_, solids_);
                 loads_.clear();
                 const std::vector<NamedSolid> objects =
                     trace_ ? trace_->objectsAt(state.data()) : std::vector<NamedSolid>();
                 for (std::size_t i = 0; trace_ && i < objects.size(); ++i)
-                    if (const std::optional<LinkId> &parent = trace_->parentOf(i))
+                    if (const std::optional<LinkId> &parent = trace_->parentOf(i); parent && parent->robot == 0)
                         loads_.push_back(
                             {i, objects[i].name, moverOf(parent->link), objects[i].placed.pose, i == trace_->held()});
-                    else
+                    else if (!parent)
                         solids_.push_back({{objects[i].placed}, "object " + quote(objects[i].name)});
                 fingerShifts_ =
                     trace_ && closing_ ? fingerShiftsAt(*trace_, *closing_, state.data()) : decltype(fingerShifts_)();
@@ -243,10 +276,12 @@ namespace ompl_tamp::detail
             }
 
             KinematicTreePtr tree_;
-            std::vector<SolidObstacle> solids_;  ///< the fixed ones, and then the objects at rest
+            std::vector<SolidObstacle> solids_;  ///< the fixed ones, the fixtures' links, and then the objects at rest
             std::size_t fixedCount_;
             const Scenario *scenario_;
+            double marginWidth_;
             std::optional<ArmTrace> trace_;
+            std::optional<StrokeRule> stroke_;
             std::optional<ClosingRules> closing_;
             std::map<std::size_t, Eigen::Isometry3d> fingerShifts_;  ///< by part
             std::optional<MarginRule> margin_;
@@ -276,7 +311,11 @@ namespace ompl_tamp::detail
     std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario, const ReplayRules &rules)
     {
         const Arm &arm = scenario.spatial->arm;
-        return std::make_unique<LinkWorld>(arm.tree, scenario.solids->presentObstacles(), &scenario,
+        SolidWorld fixed = *scenario.solids;
+        for (SolidWorld::Thing &thing : fixed.things)
+            if (thing.link)
+                thing.probability = 0.;
+        return std::make_unique<LinkWorld>(arm.tree, fixed.presentObstacles(), &scenario,
                                            rules.keepsMargin ? arm.margin : 0.);
     }
 

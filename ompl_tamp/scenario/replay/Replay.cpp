@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/replay/Replay.h>
 
 #include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/replay/OwnActions.h>
 #include <ompl_tamp/scenario/replay/TrafficRules.h>
 
@@ -107,6 +108,8 @@ namespace ompl_tamp::detail
         std::string place;
         try
         {
+            if (!scenario.solids->fixtures.empty())
+                return {std::nullopt, false, Replay(scenario, withHandleSteps(scenario, trajectory), rules).run(place)};
             return {std::nullopt, false, Replay(scenario, trajectory, rules).run(place)};
         }
         catch (const ContactFault &contact)

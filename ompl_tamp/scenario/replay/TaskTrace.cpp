@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail
 {
@@ -40,6 +41,15 @@ namespace ompl_tamp::detail
 
     TaskTrace::Names TaskTrace::advance(const Trajectory::Action &action)
     {
+        const bool isOnHandle = !scenario_.solids->fixtures.empty() && action.args.size() == 1 &&
+                                action.args[0].find('/') != std::string::npos;
+        if (isOnHandle && (action.name == "grasp" || action.name == "release"))
+        {
+            Names names;
+            names.handle = lowerCase(action.args[0]);
+            names.takesHandle = action.name == "grasp";
+            return names;
+        }
         if (!task_)
         {
             const auto objectOf = [&](const char *name)
@@ -60,16 +70,24 @@ namespace ompl_tamp::detail
     {
         const symbolic::Atom atom = task_->action(action);
         const auto &parameters = task_->schemas()[*indexNamed(task_->schemas(), atom.name, "action")].parameters;
-        const auto resolve = [&](const std::string &value)
+        const auto resolveWord = [&](const std::string &value)
         {
             const auto found =
                 std::find(parameters.begin(), parameters.end(), lowerCase(value.substr(value[0] == '?' ? 1 : 0)));
             return found != parameters.end() ? atom.args[found - parameters.begin()] : lowerCase(value);
         };
+        const auto resolve = [&](const std::string &value)
+        {
+            const std::size_t slash = value.find('/');
+            return slash == std::string::npos
+                       ? resolveWord(value)
+                       : resolveWord(value.substr(0, slash)) + "/" + resolveWord(value.substr(slash + 1));
+        };
         for (const TaskSpec::Binding &binding : scenario_.task->bindings)
             if (lowerCase(binding.action) == atom.name)
                 return {resolve(binding.grasp), resolve(binding.release), resolve(binding.onto),
-                        resolve(binding.in),    resolve(binding.at),      resolve(binding.toolAt)};
+                        resolve(binding.in),    resolve(binding.at),      resolve(binding.toolAt),
+                        resolve(binding.move),  resolve(binding.by),      binding.to};
         return {};
     }
 

@@ -9,7 +9,8 @@ namespace ompl_tamp::detail
 {
 
     /** Follows a result's actions through a scenario's task, for the replay and the report. It reads the bindings by
-        itself, so that it also checks the planner's reading. Without a task it knows `grasp` and `release`. */
+        itself, so that it also checks the planner's reading. Without a task it knows `grasp` and `release`, and with
+       one it knows those for a fixture's handle. */
     class TaskTrace
     {
     public:
@@ -17,6 +18,11 @@ namespace ompl_tamp::detail
         struct Names
         {
             std::string grasp, release, onto, in, at, toolAt{};
+            std::string move{}, by{};
+            double to{0.};
+            /** For a step that is no action of the task: the fixture's link that the gripper takes, or else lets go. */
+            std::string handle{};
+            bool takesHandle{false};
         };
 
         /** Indices of the planar regions and objects that an action is bound to. */

@@ -32,7 +32,7 @@ namespace ompl_tamp::detail
         std::vector<std::string> names;
         for (const Xml &joint : urdf.children("joint"))
             names.push_back(joint.text("name"));
-        std::set<std::string> unused;
+
         for (const auto &[name, joint] : joints_.entries())
         {
             if (std::find(names.begin(), names.end(), name) == names.end())
@@ -42,11 +42,9 @@ namespace ompl_tamp::detail
                  "has_acceleration_limits", "max_acceleration", "has_deceleration_limits", "max_deceleration",
                  "has_jerk_limits", "max_jerk", "has_effort_limits", "max_effort", "angle_wraparound"},
                 warnings);
-            for (const std::string quantity : {"jerk", "effort"})
-                if (const auto limit = statedLimit(joint, quantity, "max_" + quantity);
-                    limit && unused.insert(quantity).second)
-                    warnings.push_back(limit->warning(
-                        join({quote("max_" + quantity), "is not used: no planner limits", quantity}, " ")));
+            if (const auto effort = statedLimit(joint, "effort", "max_effort"); effort && !effortWarning)
+                effortWarning =
+                    effort->warning("'max_effort' is not used unless the robot asks for it, with 'max_effort: urdf'");
         }
     }
 
@@ -59,6 +57,11 @@ namespace ompl_tamp::detail
             joint.speed = speed->positive();
         if (const auto acceleration = statedLimit(*limits, "acceleration", "max_acceleration"))
             joint.acceleration = acceleration->positive();
+        // Zero is how these files say that there is none.
+        for (const auto &[quantity, limit] :
+             {std::pair<std::string, double *>{"jerk", &joint.jerk}, {"effort", &joint.effort}})
+            if (const auto stated = statedLimit(*limits, quantity, "max_" + quantity); stated && stated->number() > 0.)
+                *limit = stated->number();
         // The Pilz planner's files have it negative.
         if (const auto deceleration = statedLimit(*limits, "deceleration", "max_deceleration");
             deceleration && deceleration->number() != 0.)
@@ -66,7 +69,7 @@ namespace ompl_tamp::detail
         const std::optional<Yaml> lower = statedLimit(*limits, "position", "min_position"),
                                   upper = statedLimit(*limits, "position", "max_position");
         if (joint.wraps && lower && upper)
-            joint = {joint.name, lower->number(), upper->number(), false, joint.speed, joint.acceleration};
+            std::tie(joint.lower, joint.upper, joint.wraps) = std::tuple(lower->number(), upper->number(), false);
         else if (joint.wraps && (lower || upper))
             limits->fail("the continuous joint " + quote(joint.name) + " needs both 'min_position' and 'max_position'");
         joint.lower = lower ? std::max(joint.lower, lower->number()) : joint.lower;

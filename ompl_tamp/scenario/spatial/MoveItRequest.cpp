@@ -1,6 +1,8 @@
 #include <ompl_tamp/scenario/spatial/MoveItRequest.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/robots/arm/detail/PathBounds.h>
+#include <ompl_tamp/scenario/spatial/ConstraintReader.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
 namespace ompl_tamp::detail
@@ -18,24 +20,46 @@ namespace ompl_tamp::detail
                         list.fail(quote(key) + " are not supported");
         }
 
-        MoveItGoal readMoveItGoal(const Yaml &node, std::vector<std::string> &warnings)
+        /** The keys of a `moveit_msgs/Constraints`. */
+        void checkConstraintKeys(const Yaml &node, std::vector<std::string> &warnings)
         {
             node.expectKeys({"name", "joint_constraints", "position_constraints", "orientation_constraints",
                              "visibility_constraints"},
                             warnings);
             if (!node.itemsOf("visibility_constraints").empty())
                 node.at("visibility_constraints").fail("'visibility_constraints' are not supported");
+            for (const Yaml &constraint : node.itemsOf("joint_constraints"))
+                constraint.expectKeys({"joint_name", "position", "tolerance_above", "tolerance_below", "weight"},
+                                      warnings);
+            for (const Yaml &constraint : node.itemsOf("position_constraints"))
+                constraint.expectKeys({"header", "link_name", "target_point_offset", "constraint_region", "weight"},
+                                      warnings);
+            for (const Yaml &constraint : node.itemsOf("orientation_constraints"))
+                constraint.expectKeys(
+                    {"header", "link_name", "orientation", "absolute_x_axis_tolerance", "absolute_y_axis_tolerance",
+                     "absolute_z_axis_tolerance", "parameterization", "weight"},
+                    warnings);
+        }
+
+        /** With its constraints on joints. */
+        MoveItGoal jointGoalOf(const Yaml &node)
+        {
             MoveItGoal goal{node};
             for (const Yaml &constraint : node.itemsOf("joint_constraints"))
             {
-                constraint.expectKeys({"joint_name", "position", "tolerance_above", "tolerance_below", "weight"},
-                                      warnings);
                 const std::string name = constraint.at("joint_name").text();
                 goal.positions[name] = constraint.at("position").number();
                 for (const auto &[key, side] :
                      {std::pair{"tolerance_below", &goal.below}, {"tolerance_above", &goal.above}})
                     (*side)[name] = constraint.find(key) ? constraint.at(key).nonNegative() : 0.;
             }
+            return goal;
+        }
+
+        MoveItGoal readMoveItGoal(const Yaml &node, std::vector<std::string> &warnings)
+        {
+            checkConstraintKeys(node, warnings);
+            MoveItGoal goal = jointGoalOf(node);
             const std::vector<Yaml> positions = node.itemsOf("position_constraints"),
                                     orientations = node.itemsOf("orientation_constraints");
             const bool onPose = !positions.empty() || !orientations.empty();
@@ -46,14 +70,6 @@ namespace ompl_tamp::detail
                  positions[0].at("link_name").text() != orientations[0].at("link_name").text()))
                 node.fail("a goal needs 'joint_constraints', or else at most one of 'position_constraints' and one of "
                           "'orientation_constraints', on the same link");
-            for (const Yaml &constraint : positions)
-                constraint.expectKeys({"header", "link_name", "target_point_offset", "constraint_region", "weight"},
-                                      warnings);
-            for (const Yaml &constraint : orientations)
-                constraint.expectKeys(
-                    {"header", "link_name", "orientation", "absolute_x_axis_tolerance", "absolute_y_axis_tolerance",
-                     "absolute_z_axis_tolerance", "parameterization", "weight"},
-                    warnings);
             return goal;
         }
 
@@ -93,6 +109,44 @@ namespace ompl_tamp::detail
             }
             return tools;
         }
+
+        /** A link's pose with nothing bounded. MoveIt knows nothing of the tool point, so it is that of the link's
+         * origin. */
+        ToolPose freePoseOf(const Yaml &link, const Arm &arm, const Eigen::Isometry3d &pose)
+        {
+            ToolPose tool{link.text(), pose, UNLIMITED, M_PI};
+            if (arm.gripper && arm.gripper->link == tool.link)
+                tool.offset = -arm.gripper->offset * arm.gripper->approach;
+            return tool;
+        }
+
+        /** A constraint along a path that is given in the frame of a link would have to move with it. */
+        void requireFixedFrame(const Yaml &constraint, const KinematicTree &tree)
+        {
+            const std::string frame = constraint.find("header") ? readRosName(constraint.at("header"), "frame_id") : "";
+            for (std::size_t i = 0; i < tree.links().size(); ++i)
+                for (std::optional<std::size_t> link = i; link && !frame.empty() && tree.links()[i].name == frame;
+                     link = tree.links()[*link].parent)
+                    if (tree.links()[*link].joint.type != KinematicTree::Joint::Type::Fixed)
+                        constraint.at("header").fail("a path constraint must be in a frame that stands still, and " +
+                                                     quote(frame) + " moves");
+        }
+
+        PathConstraint readPosePathConstraint(const Yaml &node, const Frames &frames, const Arm &arm)
+        {
+            requireFixedFrame(node, *arm.tree);
+            ToolPose tool = freePoseOf(node.at("link_name"), arm, Eigen::Isometry3d::Identity());
+            if (!node.find("constraint_region"))
+            {
+                readOrientationConstraint(node, frames, tool);
+                return arm::asConstraint(tool);
+            }
+            const std::vector<ToolPose> choices = readPositionConstraint(node, frames, tool);
+            PathConstraint constraint = arm::asConstraint(choices[0]);
+            for (std::size_t i = 1; i < choices.size(); ++i)
+                constraint.regions.push_back(arm::asConstraint(choices[i]).regions[0]);
+            return constraint;
+        }
     }  // namespace
 
     std::vector<ToolPose> MoveItGoal::toolPoses(const Frames &frames, const Arm &arm,
@@ -102,10 +156,8 @@ namespace ompl_tamp::detail
                                 orientations = node.itemsOf("orientation_constraints");
         const Yaml link = (places.empty() ? orientations : places)[0].at("link_name");
         // What the goal leaves free is preferred as it is at the start.
-        ToolPose tool{link.text(), arm.tree->linkPoses(start.data())[findLink(*arm.tree, link.text(), link)], UNLIMITED,
-                      M_PI};
-        if (arm.gripper && arm.gripper->link == tool.link)  // MoveIt knows nothing of the tool point
-            tool.offset = -arm.gripper->offset * arm.gripper->approach;
+        ToolPose tool =
+            freePoseOf(link, arm, arm.tree->linkPoses(start.data())[findLink(*arm.tree, link.text(), link)]);
         if (!orientations.empty())
             readOrientationConstraint(orientations[0], frames, tool);
         return places.empty() ? std::vector{tool} : readPositionConstraint(places[0], frames, tool);
@@ -135,10 +187,9 @@ namespace ompl_tamp::detail
              "allowed_planning_time", "max_velocity_scaling_factor", "max_acceleration_scaling_factor",
              "cartesian_speed_limited_link", "cartesian_speed_end_effector_link", "max_cartesian_speed"},
             warnings);
-        for (const char *key : {"path_constraints", "trajectory_constraints"})
-            refuseConstraints(root, key);
-        if (const auto speed = root.find("max_cartesian_speed"); speed && speed->number() > 0.)
-            speed->fail("'max_cartesian_speed' is not supported; slow the joints with 'max_velocity_scaling_factor'");
+        refuseConstraints(root, "trajectory_constraints");
+        if (const auto constraints = root.find("path_constraints"))
+            checkConstraintKeys(*constraints, warnings);
         for (const auto &[key, scale] : {std::pair{"max_velocity_scaling_factor", &speedScale},
                                          {"max_acceleration_scaling_factor", &accelerationScale}})
             if (root.find(key) && root.at(key).probability() > 0.)
@@ -147,6 +198,36 @@ namespace ompl_tamp::detail
             goals.push_back(readMoveItGoal(goal, warnings));
         if (goals.empty())
             root.at("goal_constraints").fail("'goal_constraints' is empty");
+    }
+
+    std::vector<PathConstraint> MoveItRequest::pathConstraints(const Frames &frames, const Arm &arm) const
+    {
+        std::vector<PathConstraint> constraints;
+        const auto add = [&](PathConstraint constraint, const Yaml &node)
+        { requireSoundConstraint(constraints.emplace_back(std::move(constraint)), arm, node); };
+        if (const std::optional<Yaml> path = root.find("path_constraints"))
+        {
+            for (const char *kind : {"position_constraints", "orientation_constraints"})
+                for (const Yaml &node : path->itemsOf(kind))
+                    add(readPosePathConstraint(node, frames, arm), node);
+            const MoveItGoal joints = jointGoalOf(*path);
+            PathConstraint ranges;
+            for (const auto &[name, position] : joints.positions)
+                ranges.joints[name] = {position - joints.below.at(name), position + joints.above.at(name)};
+            if (!ranges.joints.empty())
+                add(ranges, path->at("joint_constraints"));
+        }
+        if (const auto speed = root.find("max_cartesian_speed"); speed && speed->number() > 0.)
+        {
+            // The field for the link was renamed between ROS 1 and ROS 2. Without one, it is the gripper's.
+            PathConstraint slow;
+            for (const char *key : {"cartesian_speed_limited_link", "cartesian_speed_end_effector_link"})
+                if (!readRosName(root, key).empty())
+                    slow = arm::asConstraint(freePoseOf(root.at(key), arm, Eigen::Isometry3d::Identity()));
+            slow.maxSpeed = speed->number();
+            add(slow, *speed);
+        }
+        return constraints;
     }
 
     void MoveItRequest::compareWorkspace(const Box2 &area, std::vector<std::string> &warnings) const

@@ -24,6 +24,9 @@ namespace ompl_tamp::detail
         /** Refuses, by name, what would change the problem and is not supported. */
         MoveItRequest(const std::filesystem::path &file, std::vector<std::string> &warnings);
 
+        /** Its `path_constraints`, and its `max_cartesian_speed`. The robot is at its start in `frames`. */
+        std::vector<PathConstraint> pathConstraints(const Frames &frames, const Arm &arm) const;
+
         /** Warns if the `workspace_parameters` would keep a base from a part of `area`. */
         void compareWorkspace(const Box2 &area, std::vector<std::string> &warnings) const;
 

@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
 
 #include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scene/detail/Handles.h>
 
 namespace ompl_tamp::detail
 {
@@ -22,6 +23,8 @@ namespace ompl_tamp::detail
                 scene->attach(scene->start, scene->objectNamed(scenario.robot.holding), scene->handOf(0));
             for (const auto &[object, link] : scenario.fixedLoads)
                 scene->attach(scene->start, scene->objectNamed(object), LinkId{0, link});
+            if (const std::optional<std::size_t> handle = findHandle(*scene->solids, scene->solids->heldHandle))
+                takeHold(*scene, *handle, scene->start);
         }
         catch (const std::invalid_argument &error)
         {

@@ -40,6 +40,8 @@ namespace ompl_tamp::detail
         auto drawing = std::make_shared<SceneDrawing>();
         for (const SolidWorld::Thing &thing : world.things)
         {
+            if (!world.variablesMoving(thing).empty())
+                continue;
             drawing->fixed.push_back({thing.obstacle.label, {}});
             for (const PlacedSolid &piece : thing.obstacle.pieces)
                 drawing->fixed.back().mesh.append(piece.solid.surface(), piece.pose);
@@ -58,19 +60,32 @@ namespace ompl_tamp::detail
                 drawing->bodies.back().mesh.append(placed.solid.surface(),
                                                    link.solids.back().pose.inverse() * placed.pose);
         }
+        // After the robot come the fixtures' links that move, each fixture in a colour of its own, and then the
+        // objects.
+        std::vector<Eigen::Isometry3d> others;
+        for (const SolidWorld::Thing &thing : world.things)
+            if (thing.link && !world.variablesMoving(thing).empty())
+            {
+                const Fixture &fixture = world.fixtures[thing.link->fixture];
+                others.push_back(fixture.tree->linkPoses(fixture.start.data())[thing.link->link]);
+                drawing->bodies.push_back({thing.name, {}, world.objects.size() + thing.link->fixture});
+                for (const PlacedSolid &placed : fixture.tree->links()[thing.link->link].solids)
+                    drawing->bodies.back().mesh.append(placed.solid.surface(), placed.pose);
+            }
+        for (const NamedSolid &object : world.objects)
+            others.push_back(object.placed.pose);
         for (std::size_t i = 0; i < world.objects.size(); ++i)
             drawing->bodies.push_back({world.objects[i].name, world.objects[i].placed.solid.surface(), i});
         const std::size_t count = tree->variables().size();
-        drawing->place = [tree, count, parts, objects = world.objects](SceneDrawing::State state)
+        drawing->place = [tree, count, parts, others](SceneDrawing::State state)
         {
             state.resize(count);
             const std::vector<Eigen::Isometry3d> all = tree->partPoses(state.data());
             std::vector<Eigen::Isometry3d> poses;
-            poses.reserve(parts.size() + objects.size());
+            poses.reserve(parts.size() + others.size());
             for (const std::size_t part : parts)
                 poses.push_back(all[part]);
-            for (const NamedSolid &object : objects)
-                poses.push_back(object.placed.pose);
+            poses.insert(poses.end(), others.begin(), others.end());
             return poses;
         };
         drawing->between = [tree, count](SceneDrawing::State from, SceneDrawing::State to, double share)

@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scenario/spatial/ConstraintReader.h>
 #include <ompl_tamp/scenario/spatial/Measurements.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
@@ -67,6 +68,12 @@ namespace ompl_tamp::detail
             SolidWorld::ObjectNotes notes;
             if (const auto sigma = object.find("sigma"); sigma && sigma->nonNegative() > 0.)
                 notes.sigma = readLength(*sigma);
+            if (const auto tilt = object.find("max_tilt"); tilt && tilt->positive() > M_PI)
+                tilt->fail("'max_tilt' is in radians, and at most pi");
+            else if (tilt)
+                notes.maxTilt = TiltLimit{tilt->positive()};
+            if (const auto mass = object.find("mass"))
+                notes.mass = mass->nonNegative();
             for (const Yaml &grasp : object.itemsOf("grasps"))
             {
                 grasp.allowKeys({"position", "rpy"});
@@ -88,13 +95,15 @@ namespace ompl_tamp::detail
                 world.things.push_back(std::move(thing));
             }
 
+            readFixtures(environment, names, world, scenario);
             for (const Yaml &node : environment.itemsOf("objects"))
             {
                 scenario.lines["object " + std::to_string(world.objects.size())] = node.line();
                 const std::string name = claimSolidName(node.at("name"), names);
-                const Solid solid = readSolidShape(node, {"sigma", "grasps"}, nullptr, &SolidInternals::objectMesh);
+                const Solid solid =
+                    readSolidShape(node, {"sigma", "grasps", "max_tilt", "mass"}, nullptr, &SolidInternals::objectMesh);
                 world.objects.push_back({name, {solid, readPlacement(node, "center")}});
-                if (node.find("sigma") || node.find("grasps"))
+                if (node.find("sigma") || node.find("grasps") || node.find("max_tilt") || node.find("mass"))
                     world.notes[name] = readObjectNotes(node);
             }
             for (const Yaml &node : environment.itemsOf("regions"))
@@ -205,7 +214,8 @@ namespace ompl_tamp::detail
 
     void readSpatial(const Yaml &robot, const Yaml &environment, Scenario &scenario)
     {
-        environment.allowKeys({"min", "max", "obstacles", "octomap", "scene", "objects", "regions", "settle", "cloud"});
+        environment.allowKeys(
+            {"min", "max", "obstacles", "octomap", "scene", "objects", "regions", "settle", "cloud", "fixtures"});
         auto problem = std::make_shared<SpatialProblem>();
         scenario.world.bounds = {{-1., -1.}, {1., 1.}};
         auto world = std::make_shared<SolidWorld>();
@@ -213,6 +223,9 @@ namespace ompl_tamp::detail
         if (const auto holding = robot.find("holding"))
             readHolding(*holding, *world, *problem, scenario);
         readMeasurements(environment, problem->arm, scenario, *world);
+        if (const auto list = robot.find("constraints"))
+            for (PathConstraint &constraint : readConstraints(*list, problem->arm, *world))
+                problem->arm.constraints.push_back(std::move(constraint));
         scenario.drawing = drawingOf(problem->arm.tree, *world);
         scenario.solids = std::move(world);
         if (const auto bounds = environment.find("min"); bounds && problem->arm.base == Arm::Base::Fixed)

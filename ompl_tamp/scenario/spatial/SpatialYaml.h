@@ -50,6 +50,15 @@ namespace ompl_tamp::detail
     struct UrdfRobot;
     Gripper readGripper(const Yaml &node, const KinematicTree &tree, const UrdfRobot &robot);
 
+    /** A list of three positive numbers. */
+    Eigen::Vector3d readTolerances(const Yaml &list);
+
+    /** One of `x`, `y` and `z`, perhaps with a minus. */
+    Eigen::Vector3d readAxis(const Yaml &node);
+
+    /** Adds the environment's fixtures to `world`. */
+    void readFixtures(const Yaml &environment, std::set<std::string> &names, SolidWorld &world, Scenario &scenario);
+
     /** A robot's `tool_goal`. */
     ToolPose readToolGoal(const Yaml &node, const Arm &arm);
 

@@ -11,12 +11,6 @@ namespace ompl_tamp::detail
     {
         constexpr double LONGEST_GRIP = 600.;
 
-        Eigen::Vector3d readTolerances(const Yaml &list)
-        {
-            list.numbers(3, 3);
-            return {readLength(list.items()[0]), readLength(list.items()[1]), readLength(list.items()[2])};
-        }
-
         /** The joints that `closed` names, and those that mimic them. */
         std::vector<FingerJoint> readFingers(const Yaml &closed, const UrdfRobot &robot)
         {
@@ -73,6 +67,18 @@ namespace ompl_tamp::detail
         }
     }
 
+    Eigen::Vector3d readTolerances(const Yaml &list)
+    {
+        list.numbers(3, 3);
+        return {readLength(list.items()[0]), readLength(list.items()[1]), readLength(list.items()[2])};
+    }
+
+    Eigen::Vector3d readAxis(const Yaml &node)
+    {
+        const std::string word = node.oneOf({"x", "y", "z", "-x", "-y", "-z"});
+        return Eigen::Vector3d::Unit(word.back() - 'x') * (word[0] == '-' ? -1. : 1.);
+    }
+
     Gripper readGripper(const Yaml &node, const KinematicTree &tree, const UrdfRobot &robot)
     {
         const bool sucks = node.find("type") && node.at("type").oneOf({"jaws", "suction"}) == "suction";
@@ -80,12 +86,8 @@ namespace ompl_tamp::detail
             node.allowKeys({"type", "link", "approach", "offset", "time", "radius"});
         else
             node.allowKeys({"type", "link", "approach", "offset", "time", "closing", "opening", "closed", "friction"});
-        const auto axis = [&](const char *key) -> Eigen::Vector3d
-        {
-            const std::string word = node.at(key).oneOf({"x", "y", "z", "-x", "-y", "-z"});
-            return Eigen::Vector3d::Unit(word.back() - 'x') * (word[0] == '-' ? -1. : 1.);
-        };
-        Gripper gripper{node.at("link").text(), axis("approach")};
+
+        Gripper gripper{node.at("link").text(), readAxis(node.at("approach"))};
         const std::size_t link = findLink(tree, gripper.link, node.at("link"));
         gripper.offset = node.find("offset") ? node.at("offset").number() : 0.;
         if (const auto time = node.find("time"); time && (gripper.time = time->nonNegative()) > LONGEST_GRIP)
@@ -96,7 +98,7 @@ namespace ompl_tamp::detail
             gripper.cupRadius = readLength(node.at("radius"));
             return gripper;
         }
-        gripper.closing = axis("closing");
+        gripper.closing = readAxis(node.at("closing"));
         gripper.opening = readLength(node.at("opening"));
         if (const auto friction = node.find("friction"))
             gripper.friction = friction->positive();

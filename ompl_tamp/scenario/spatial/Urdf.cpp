@@ -1,5 +1,6 @@
 #include <ompl_tamp/scenario/Urdf.h>
 
+#include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/spatial/UrdfJoints.h>
 #include <ompl_tamp/scenario/spatial/UrdfRobot.h>
@@ -85,6 +86,31 @@ namespace ompl_tamp::detail
             return std::nullopt;
         }
 
+        /** Only limits on effort need it, so a fault in it is no more than a warning. */
+        Tree::Inertia inertiaOf(const Xml &link)
+        try
+        {
+            const std::optional<Xml> inertial = link.find("inertial");
+            if (!inertial || !inertial->find("mass"))
+                return {};
+            const Eigen::Isometry3d frame = UrdfShapes::originOf(*inertial);
+            Tree::Inertia inertia{std::max(0., inertial->at("mass").number("value")), frame.translation()};
+            if (const std::optional<Xml> tensor = inertial->find("inertia"))
+            {
+                const auto of = [&](const char *name) { return tensor->number(name, 0.); };
+                inertia.rotational << of("ixx"), of("ixy"), of("ixz"), of("ixy"), of("iyy"), of("iyz"), of("ixz"),
+                    of("iyz"), of("izz");
+                inertia.rotational = frame.linear() * inertia.rotational * frame.linear().transpose();
+            }
+            return inertia;
+        }
+        catch (const FileError &)
+        {
+            link.warn("the <inertial> of link " + quote(link.text("name")) +
+                      " cannot be read, so it is taken to have no mass");
+            return {};
+        }
+
         class TreeBuilder
         {
         public:
@@ -144,8 +170,6 @@ namespace ompl_tamp::detail
                         freeJoint(name).fail("joint " + quote(name) + " is listed twice");
                     variables.push_back(withFileLimits(variableOf(freeJoint(name))));
                 }
-                if (variables.empty())
-                    robot_.fail("the robot has no joint that moves");
             }
 
             /** A joint that mimics another also narrows the limits of that one. */
@@ -232,6 +256,7 @@ namespace ompl_tamp::detail
                     if ((solids += element.children("collision").size()) > MOST_SOLIDS)
                         element.fail("the robot has more than the limit of 2000 collision shapes");
                     links[i].solids = shapes.solidsOf(element);
+                    links[i].inertia = inertiaOf(element);
                     for (auto [joint, end] = jointsFrom.equal_range(links[i].name); joint != end; ++joint)
                         links.push_back({joint->second.at("child").text("link"), i, jointOf(joint->second)});
                 }
@@ -290,6 +315,8 @@ namespace ompl_tamp::detail
         if (urdf.has("version") && parseNumber(urdf.text("version")) > NEWEST_URDF)
             urdf.warn("this is URDF " + printable(urdf.text("version")) + "; what is newer than 1.2 is not used");
         TreeBuilder built(urdf, srdf, limits, options, rest);
+        if (built.variables.empty())
+            urdf.fail("the robot has no joint that moves");
         UrdfRobot robot{std::move(built.variables), std::move(built.links), {}, std::move(built.heldJoints)};
         if (std::all_of(robot.links.begin(), robot.links.end(),
                         [](const Tree::Link &link) { return link.solids.empty(); }))
@@ -300,6 +327,19 @@ namespace ompl_tamp::detail
             zero.push_back(std::clamp(0., variable.lower, variable.upper));
         allowClosedFingers(*robot.tree(), zero, urdf, robot.contacts);
         return robot;
+    }
+
+    KinematicTreePtr readFurniture(const Xml &urdf, const UrdfOptions &options)
+    {
+        checkUrdfSpelling(urdf);
+        const JointValues rest;
+        TreeBuilder built(urdf, nullptr, nullptr, options, rest);
+        if (std::all_of(built.links.begin(), built.links.end(),
+                        [](const Tree::Link &link) { return link.solids.empty(); }))
+            urdf.fail("no link has a <collision> shape, so the robot would pass through it");
+        if (built.variables.empty())
+            built.variables.push_back({"", 0., 0.});
+        return std::make_shared<Tree>(std::move(built.variables), std::move(built.links));
     }
 
     KinematicTreePtr readUrdf(const Xml &urdf, const UrdfOptions &options, std::vector<std::string> &warnings)

@@ -33,8 +33,11 @@ namespace ompl_tamp::detail
             { return limit && limitOf(*limit, name, 0.) > 0. ? limitOf(*limit, name, 0.) : UNLIMITED; };
             variable.speed = rate("velocity");
             variable.acceleration = std::min(rate("acceleration"), rate("deceleration"));
-            if (limit && rate("jerk") < UNLIMITED)
-                limit->warn("'jerk' is not used: no planner limits jerk");
+            variable.jerk = rate("jerk");
+            const std::optional<double> effort =
+                limit && limit->has("effort") ? parseNumber(trim(limit->text("effort"))) : std::nullopt;
+            if (effort && *effort > 0.)
+                variable.effort = *effort;
         }
 
         void applySoftLimits(const Xml &safety, KinematicTree::Variable &variable)
@@ -123,6 +126,7 @@ namespace ompl_tamp::detail
             return;
         source.speed = std::min(source.speed, limits.speed / std::abs(multiplier));
         source.acceleration = std::min(source.acceleration, limits.acceleration / std::abs(multiplier));
+        source.jerk = std::min(source.jerk, limits.jerk / std::abs(multiplier));
         auto [lower, upper] = std::minmax({(limits.lower - offset) / multiplier, (limits.upper - offset) / multiplier});
         if (!source.wraps)
             std::tie(lower, upper) = std::pair(std::max(lower, source.lower), std::min(upper, source.upper));

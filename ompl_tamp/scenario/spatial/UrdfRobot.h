@@ -45,6 +45,9 @@ namespace ompl_tamp::detail
     /** The joints of a configuration, after those of a base. */
     std::vector<std::string> plannedJoints(const Xml &urdf, const Srdf *srdf, const UrdfOptions &options);
 
+    /** A fixture's tree. One that has no joint that moves gets a variable that has no name and no range. */
+    KinematicTreePtr readFurniture(const Xml &urdf, const UrdfOptions &options);
+
     /** loadUrdf(), for a file that is parsed already. */
     KinematicTreePtr readUrdf(const Xml &urdf, const UrdfOptions &options, std::vector<std::string> &warnings);
 }  // namespace ompl_tamp::detail

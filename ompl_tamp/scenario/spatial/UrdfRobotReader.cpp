@@ -71,6 +71,9 @@ namespace ompl_tamp::detail
                     if (!end->empty() && allowClosedFingers(*tree, *end, urdf_, built.contacts))
                         tree = built.tree();
                 readLimits(problem.arm);
+                readJerkAndEffort(problem.arm);
+                if (request_)
+                    problem.arm.constraints = request_->pathConstraints(framesAt(*tree), problem.arm);
                 if (!robot_.find("start"))
                     readStoredState(start, given, problem);
                 urdf_.moveWarningsTo(scenario_.warnings);
@@ -346,15 +349,22 @@ namespace ompl_tamp::detail
                 return configuration(node, named, tree, scenario_.robot.start);
             }
 
+            /** With the robot at its start. */
+            Frames framesAt(const KinematicTree &tree) const
+            {
+                Frames frames = scene_.withFixedFrames(scene_.frames);
+                const std::vector<Eigen::Isometry3d> poses = tree.linkPoses(scenario_.robot.start.data());
+                for (std::size_t i = 0; i < poses.size(); ++i)
+                    if (const std::string &name = tree.links()[i].name; !name.empty())
+                        frames[name] = poses[i];
+                return frames;
+            }
+
             void readRequestedGoals(const Yaml &node, const JointValues &start, SpatialProblem &problem)
             {
                 const KinematicTree &tree = *problem.arm.tree;
                 RobotSpec &spec = scenario_.robot;
-                Frames frames = scene_.withFixedFrames(scene_.frames);
-                const std::vector<Eigen::Isometry3d> poses = tree.linkPoses(spec.start.data());
-                for (std::size_t i = 0; i < poses.size(); ++i)
-                    if (const std::string &name = tree.links()[i].name; !name.empty())
-                        frames[name] = poses[i];
+                const Frames frames = framesAt(tree);
                 for (const MoveItGoal &goal : request_->goals)
                     if (goal.positions.empty())
                         for (const ToolPose &tool : goal.toolPoses(frames, problem.arm, spec.start))
@@ -409,6 +419,37 @@ namespace ompl_tamp::detail
                                             " is for a base; the joints' speed limits come from the URDF file");
             }
 
+            void readJerkAndEffort(Arm &arm)
+            {
+                const std::vector<KinematicTree::Variable> &variables = arm.tree->variables();
+                const auto perVariable = [&](const Yaml &node)
+                {
+                    if (node.isList())
+                        node.numbers(variables.size(), variables.size());
+                    std::vector<double> limits(variables.size());
+                    for (std::size_t i = 0; i < limits.size(); ++i)
+                        limits[i] = (node.isList() ? node.items()[i] : node).positive();
+                    return limits;
+                };
+                if (const auto jerk = robot_.find("max_jerk"))
+                    arm.maxJerk = perVariable(*jerk);
+                arm.maxJerk.resize(variables.size(), UNLIMITED);
+
+                const std::optional<Yaml> effort = robot_.find("max_effort");
+                if (!effort && limits_ && limits_->effortWarning)
+                    scenario_.warnings.push_back(*limits_->effortWarning);
+                if (!effort)
+                    return;
+                const bool asksForOwn = !effort->isList() && lowerCase(effort->text()) == "urdf";
+                arm.maxEffort = asksForOwn ? std::vector<double>(variables.size(), UNLIMITED) : perVariable(*effort);
+                const auto hasMass = [](const KinematicTree::Link &link) { return link.inertia.mass > 0.; };
+                if (std::none_of(arm.tree->links().begin(), arm.tree->links().end(), hasMass))
+                    effort->fail("'max_effort' needs the links' masses, and the URDF file has no <inertial>");
+                if (asksForOwn && std::none_of(variables.begin(), variables.end(),
+                                               [](const auto &variable) { return variable.effort < UNLIMITED; }))
+                    effort->fail("the URDF file gives no joint an 'effort'; give 'max_effort' as numbers");
+            }
+
             const Yaml &robot_, &environment_;
             Scenario &scenario_;
             Xml urdf_;
@@ -424,11 +465,11 @@ namespace ompl_tamp::detail
     std::vector<SolidWorld::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment, SpatialProblem &problem,
                                                  Scenario &scenario)
     {
-        robot.allowKeys({"type",    "name",         "file",         "srdf",           "packages",
-                         "base",    "position",     "rpy",          "joints",         "group",
-                         "held",    "start",        "goal",         "goal_tolerance", "tool_goal",
-                         "request", "max_accel",    "max_speed",    "max_turn_rate",  "gripper",
-                         "holding", "sensor_range", "joint_limits", "margin"});
+        robot.allowKeys(
+            {"type",         "name",         "file",      "srdf",      "packages",      "base",       "position",
+             "rpy",          "joints",       "group",     "held",      "start",         "goal",       "goal_tolerance",
+             "tool_goal",    "request",      "max_accel", "max_speed", "max_turn_rate", "gripper",    "holding",
+             "sensor_range", "joint_limits", "margin",    "max_jerk",  "max_effort",    "constraints"});
         scenario.robot.type = "urdf";
         scenario.lines["robot"] = robot.line();
         if (const auto range = robot.find("sensor_range"))

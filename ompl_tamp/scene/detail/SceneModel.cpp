@@ -5,6 +5,7 @@
 
 #include <ompl_tamp/geometry/detail/Mass.h>
 #include <ompl_tamp/geometry/detail/Seat.h>
+#include <ompl_tamp/scene/detail/Handles.h>
 
 namespace ompl_tamp::detail
 {
@@ -20,11 +21,6 @@ namespace ompl_tamp::detail
             return std::nullopt;
         }
 
-        bool isOnTopOf(const PlacedSolid &upper, const PlacedSolid &lower, double tolerance)
-        {
-            const auto seat = Seat::between(upper.solid, upper.pose, lower.solid, lower.pose, tolerance);
-            return seat && seat->inset(upper.pose * Mass::of(upper.solid).center) >= -tolerance;
-        }
     }  // namespace
 
     SceneModel::SceneModel(std::vector<SceneRobotPtr> givenRobots, std::vector<std::vector<double>> starts,
@@ -41,6 +37,8 @@ namespace ompl_tamp::detail
             objects.push_back({name, std::nullopt, placed.solid});
             start.objects.push_back({std::nullopt, placed.pose});
         }
+        for (const Fixture &fixture : solids->fixtures)
+            start.fixtures.push_back(fixture.start);
         // The plane of a robot that flies has the shadows of its regions.
         for (const auto &[name, placed] : solids->regions)
             regions_.push_back({name, std::nullopt, placed});
@@ -78,8 +76,29 @@ namespace ompl_tamp::detail
 
     Eigen::Isometry3d SceneModel::frameOf(const SceneState &state, const std::optional<LinkId> &link) const
     {
-        return link ? robots[link->robot]->linkPoses(state.robots[link->robot].data())[link->link]
-                    : Eigen::Isometry3d::Identity();
+        if (!link)
+            return Eigen::Isometry3d::Identity();
+        if (link->robot < robots.size())
+            return robots[link->robot]->linkPoses(state.robots[link->robot].data())[link->link];
+        const std::size_t fixture = link->robot - robots.size();
+        return solids->fixtures[fixture].tree->linkPoses(state.fixtures[fixture].data())[link->link];
+    }
+
+    LinkId SceneModel::linkOf(const SolidWorld::Thing &thing) const
+    {
+        if (!thing.link)
+            throw std::logic_error("the thing is no fixture's link");
+        return {robots.size() + thing.link->fixture, thing.link->link};
+    }
+
+    std::shared_ptr<const SolidWorld> SceneModel::solidsIn(const SceneState &state) const
+    {
+        if (state.fixtures == start.fixtures)
+            return solids;
+        const auto moved = std::make_shared<SolidWorld>(*solids);
+        for (std::size_t i = 0; i < state.fixtures.size(); ++i)
+            moved->moveFixture(i, state.fixtures[i]);
+        return moved;
     }
 
     Eigen::Isometry3d SceneModel::poseOf(const SceneState &state, std::size_t object) const
@@ -132,7 +151,8 @@ namespace ompl_tamp::detail
                 i != object && other && isOnTopOf(own, {*other, poseOf(state, i)}, tolerance))
                 if (support.empty() || lowerCase(objects[i].name) == lowerCase(support))
                     return !support.empty();
-        for (const SolidWorld::Thing &thing : solids->things)
+        const std::shared_ptr<const SolidWorld> world = solidsIn(state);
+        for (const SolidWorld::Thing &thing : world->things)
             for (const PlacedSolid &piece : thing.obstacle.pieces)
                 if (lowerCase(thing.name) == lowerCase(support) && isOnTopOf(own, piece, tolerance))
                     return true;
@@ -141,7 +161,7 @@ namespace ompl_tamp::detail
 
     bool SceneModel::liesAt(const SceneState &state, std::size_t object, const Place &place, double tolerance) const
     {
-        return !state.objects[object].parent && restsOn(state, object, place.support, tolerance) &&
-               (!place.region || isInside(regions_[*place.region], object, state.objects[object].pose, tolerance));
+        return !isOnRobot(state.objects[object]) && restsOn(state, object, place.support, tolerance) &&
+               (!place.region || isInside(regions_[*place.region], object, poseOf(state, object), tolerance));
     }
 }  // namespace ompl_tamp::detail

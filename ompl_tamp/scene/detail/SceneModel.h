@@ -46,6 +46,18 @@ namespace ompl_tamp::detail
         /** In the world. */
         Eigen::Isometry3d poseOf(const SceneState &state, std::size_t object) const;
 
+        /** Whether a robot carries it, and not a fixture or the world. */
+        bool isOnRobot(const Attachment &attachment) const
+        {
+            return attachment.parent && attachment.parent->robot < robots.size();
+        }
+
+        /** The thing must be a fixture's link. */
+        LinkId linkOf(const SolidWorld::Thing &thing) const;
+
+        /** With the fixtures where the state has them. */
+        std::shared_ptr<const SolidWorld> solidsIn(const SceneState &state) const;
+
         /** Gives the object another parent, and leaves it where it is. */
         void attach(SceneState &state, std::size_t object, const std::optional<LinkId> &parent) const;
 

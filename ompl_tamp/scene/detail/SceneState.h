@@ -8,7 +8,7 @@
 
 namespace ompl_tamp::detail
 {
-    /** A link of one of a scene's robots. */
+    /** A link of one of a scene's robots, or of its fixtures, which are numbered after those. */
     struct LinkId
     {
         std::size_t robot, link;
@@ -26,12 +26,21 @@ namespace ompl_tamp::detail
         Eigen::Isometry3d pose;        ///< in the parent's frame
     };
 
+    /** A gripper's hold on a fixture, whose joints then follow the hand. */
+    struct HandleHold
+    {
+        std::size_t thing;       ///< the handle, among the world's things
+        Eigen::Isometry3d hand;  ///< the gripper's link, in the handle's frame
+    };
+
     /** All of a scene that changes. A SceneModel says what it means. */
     struct SceneState
     {
         std::vector<std::vector<double>> robots;  ///< the state of each
         std::vector<Attachment> objects;
         symbolic::FactSet facts{};
+        std::vector<std::vector<double>> fixtures{};  ///< the values of the variables of each
+        std::optional<HandleHold> handle{};
 
         /** The first object that is attached to the link. */
         std::optional<std::size_t> heldBy(const LinkId &link) const

@@ -1,6 +1,7 @@
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <ompl_tamp/collision/detail/BallCollision.h>
+#include <ompl_tamp/core/detail/Text.h>
 
 namespace ompl_tamp::detail
 {
@@ -24,6 +25,45 @@ namespace ompl_tamp::detail
             present.push_back({{{octomap->solid}},
                                octomap->blocksUnknown ? "an occupied or unknown cell of the OctoMap" : "the OctoMap"});
         return present;
+    }
+
+    void SolidWorld::addFixture(Fixture fixture)
+    {
+        const std::vector<KinematicTree::Link> &links = fixture.tree->links();
+        for (std::size_t i = 0; i < links.size(); ++i)
+            if (const std::string name = fixture.name + "/" + links[i].name; !links[i].solids.empty())
+                things.push_back({{links[i].solids, "obstacle " + quote(name)},
+                                  1.,
+                                  std::nullopt,
+                                  name,
+                                  true,
+                                  FixtureLink{fixtures.size(), i}});
+        fixtures.push_back(std::move(fixture));
+        moveFixture(fixtures.size() - 1, fixtures.back().start);
+    }
+
+    void SolidWorld::moveFixture(std::size_t fixture, std::vector<double> values)
+    {
+        const KinematicTree &tree = *fixtures[fixture].tree;
+        const std::vector<Eigen::Isometry3d> frames = tree.linkPoses(values.data());
+        for (Thing &thing : things)
+            if (thing.link && thing.link->fixture == fixture)
+                for (std::size_t i = 0; i < thing.obstacle.pieces.size(); ++i)
+                    thing.obstacle.pieces[i].pose =
+                        frames[thing.link->link] * tree.links()[thing.link->link].solids[i].pose;
+        fixtures[fixture].start = std::move(values);
+    }
+
+    std::set<std::size_t> SolidWorld::variablesMoving(const Thing &thing) const
+    {
+        std::set<std::size_t> variables;
+        if (!thing.link)
+            return variables;
+        const std::vector<KinematicTree::Link> &links = fixtures[thing.link->fixture].tree->links();
+        for (std::optional<std::size_t> link = thing.link->link; link; link = links[*link].parent)
+            if (links[*link].joint.type != KinematicTree::Joint::Type::Fixed)
+                variables.insert(links[*link].joint.variable);
+        return variables;
     }
 
     bool SolidWorld::hidesAnything() const

@@ -5,6 +5,8 @@
 #include <ompl_tamp/collision/detail/CollisionWorld.h>
 #include <ompl_tamp/task/arm/ArmScene.h>
 
+#include <set>
+
 namespace ompl_tamp::detail
 {
     /** The occupied cells of an OctoMap. What it does not know is free, unless it `blocksUnknown`. */
@@ -23,6 +25,11 @@ namespace ompl_tamp::detail
     /** The solids of a scene, for an arm or a robot that flies. It is the counterpart in space of a PlanarWorld. */
     struct SolidWorld
     {
+        struct FixtureLink
+        {
+            std::size_t fixture, link;
+        };
+
         struct Thing
         {
             SolidObstacle obstacle;
@@ -30,6 +37,7 @@ namespace ompl_tamp::detail
             std::optional<double> sigma{};  ///< if it differs from the sensor's
             std::string name{};
             bool known{true};
+            std::optional<FixtureLink> link{};  ///< if it is one
 
             bool isHidden() const
             {
@@ -43,6 +51,8 @@ namespace ompl_tamp::detail
         {
             double sigma{0.};
             std::vector<Eigen::Isometry3d> grasps{}, failedGrasps{};
+            std::optional<TiltLimit> maxTilt{};
+            double mass{0.};
         };
 
         const ObjectNotes &notesOn(const std::string &object) const;
@@ -58,6 +68,15 @@ namespace ompl_tamp::detail
 
         bool hidesAnything() const;
 
+        /** Also adds a thing for each of its links that has a shape. Its `start` must be given. */
+        void addFixture(Fixture fixture);
+
+        /** Sets a fixture's `start`, and moves its things there. */
+        void moveFixture(std::size_t fixture, std::vector<double> values);
+
+        /** The variables of its fixture that move a thing; none for any other thing. */
+        std::set<std::size_t> variablesMoving(const Thing &thing) const;
+
         /** The view of a ball, which may leave the bounds if they are only for its centre. */
         CollisionWorldPtr collisionsOfBall(double radius, bool boundsAreForCenter) const;
 
@@ -67,5 +86,7 @@ namespace ompl_tamp::detail
         std::vector<NamedSolid> objects,
             regions;  ///< the objects are where they are at the start, and the regions are boxes
         std::map<std::string, ObjectNotes> notes;  ///< by the name of an object
+        std::vector<Fixture> fixtures;
+        std::string heldHandle;  ///< the thing that a robot which is under way has in hand, if any
     };
 }  // namespace ompl_tamp::detail

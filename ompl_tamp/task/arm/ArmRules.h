@@ -9,15 +9,20 @@
 namespace ompl_tamp
 {
     /** \brief Ties an action to an arm's geometry. Each value names one of the action's parameters, with or without its
-        `?`, or else a solid of the scene. An empty value asks for nothing. */
+        `?`, or else a solid of the scene. An empty value asks for nothing. In `fixture/link` and `fixture/variable`,
+       each of the two names may be a parameter. */
     struct ArmBinding
     {
-        std::string grasp{};    ///< the jaws close on this object
-        std::string release{};  ///< this object is held, and is set down
-        std::string onto{};     ///< on this object or obstacle; by default, on any obstacle
-        std::string in{};       ///< wholly inside this region
-        std::string at{};       ///< the base's origin is over this region
-        std::string toolAt{};   ///< the tool point is inside this region
+        std::string grasp{};                        ///< the jaws close on this object
+        std::string release{};                      ///< this object is held, and is set down
+        std::string onto{};                         ///< on this object or obstacle; by default, on any obstacle
+        std::string in{};                           ///< wholly inside this region
+        std::string at{};                           ///< the base's origin is over this region
+        std::string toolAt{};                       ///< the tool point is inside this region
+        std::string move{};                         ///< this variable of a fixture
+        double to{0.};                              ///< is brought to this value
+        std::string by{};                           ///< with the gripper closed on this link of it
+        std::vector<PathConstraint> constraints{};  ///< they hold from the action before to this one
     };
 
     /** \brief What the actions of an ArmWorld mean, and how to look for ways to do them. */

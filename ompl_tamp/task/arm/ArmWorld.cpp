@@ -59,6 +59,11 @@ namespace ompl_tamp
         return model_->poseOf(detail::arm::readState(*model_, valuesOf(state)), static_cast<int>(object)) * fromCenter;
     }
 
+    std::vector<double> ArmWorld::fixtureAt(const ob::State *state, std::size_t fixture) const
+    {
+        return model_->fixtures.valuesOf(fixture, detail::arm::readState(*model_, valuesOf(state)).fixtures);
+    }
+
     std::optional<symbolic::ActionId> ArmWorld::eventAt(const ob::State *state, const oc::Control *control) const
     {
         const auto action = detail::arm::eventOf(*model_, control);

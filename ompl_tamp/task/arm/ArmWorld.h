@@ -54,6 +54,9 @@ namespace ompl_tamp
         /** \brief Where object number \e object is at \e state, held or not. */
         Eigen::Isometry3d objectAt(const ompl::base::State *state, std::size_t object) const;
 
+        /** \brief The values of the variables of fixture number \e fixture at \e state. */
+        std::vector<double> fixtureAt(const ompl::base::State *state, std::size_t fixture) const;
+
         /** \brief The action that happens when a step with \e control starts at \e state. */
         std::optional<symbolic::ActionId> eventAt(const ompl::base::State *state,
                                                   const ompl::control::Control *control) const;

@@ -1,12 +1,18 @@
 #include <ompl_tamp/task/detail/Bindings.h>
 
+#include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/task/detail/Lookup.h>
+
+#include <boost/algorithm/string/classification.hpp>
+
+#include <boost/algorithm/string/split.hpp>
 
 namespace ompl_tamp::detail
 {
     namespace
     {
-        /** One value of a binding: a parameter of the action, or a fixed region or object. */
+        /** One value of a binding: a parameter of the action, a fixed name, or a fixture and its part, each of which
+         * may be either. */
         class BindingSlot
         {
         public:
@@ -16,32 +22,45 @@ namespace ompl_tamp::detail
             {
                 if (value.empty())
                     return;
-                const std::string bare = lowerCase(value.substr(value[0] == '?' ? 1 : 0));
-                const auto found = std::find(schema.parameters.begin(), schema.parameters.end(), bare);
-                if (found != schema.parameters.end())
-                    parameter_ = static_cast<int>(found - schema.parameters.begin());
-                else
-                    fixed_ = static_cast<int>(lookUp(things, value,
-                                                     "'" + std::string(key) + "' of " + quote(schema.name) +
-                                                         " must name one of its parameters (" +
-                                                         join(schema.parameters) + "), since there is no " + kind));
+                bool isFixed = true;
+                std::vector<std::string> words;
+                boost::split(words, value, boost::is_any_of("/"));
+                for (const std::string &word : words)
+                {
+                    const std::string bare = lowerCase(word.substr(word[0] == '?' ? 1 : 0));
+                    const auto found = std::find(schema.parameters.begin(), schema.parameters.end(), bare);
+                    const bool isParameter = found != schema.parameters.end();
+                    words_.emplace_back(word, isParameter ? static_cast<int>(found - schema.parameters.begin()) : -1);
+                    isFixed = isFixed && !isParameter;
+                }
+                if (!isFixed)
+                    return;
+                words_.clear();
+                fixed_ = static_cast<int>(lookUp(things, value,
+                                                 "'" + std::string(key) + "' of " + quote(schema.name) +
+                                                     " must name one of its parameters (" + join(schema.parameters) +
+                                                     "), since there is no " + kind));
             }
 
             int resolve(const symbolic::Atom &action)
             {
-                if (parameter_ < 0)
+                if (words_.empty())
                     return fixed_;
-                const auto [entry, fresh] = known_.try_emplace(action.args[parameter_], -1);
+                std::string name;
+                for (const auto &[word, parameter] : words_)
+                    name.append(name.empty() ? "" : "/").append(parameter >= 0 ? action.args[parameter] : word);
+                const auto [entry, fresh] = known_.try_emplace(name, -1);
                 if (fresh)
-                    entry->second = static_cast<int>(lookUp(
-                        things_, entry->first, action.toString() + " is bound to nothing: there is no " + kind_));
+                    entry->second = static_cast<int>(
+                        lookUp(things_, name, action.toString() + " is bound to nothing: there is no " + kind_));
                 return entry->second;
             }
 
         private:
             const Names &things_;
             std::string kind_;
-            int parameter_{-1}, fixed_{-1};
+            std::vector<std::pair<std::string, int>> words_;  ///< between the slashes, each with its parameter or -1
+            int fixed_{-1};
             std::map<std::string, int> known_;
         };
 
@@ -57,7 +76,15 @@ namespace ompl_tamp::detail
               , in_("in", binding.in, schema, names.regions, "region")
               , onto_("onto", binding.onto, schema, names.supports, "object or obstacle")
               , toolAt_("tool_at", binding.toolAt, schema, names.regions, "region")
+              , move_("move", binding.move, schema, names.joints, "fixture's joint")
+              , by_("by", binding.by, schema, names.supports, "fixture's link with a collision shape")
+              , binding_(binding)
             {
+                if (binding.move.empty() != binding.by.empty())
+                    throw std::invalid_argument(quote(name) + " needs both 'move' and 'by', or neither");
+                if (!binding.move.empty() && !(binding.grasp + binding.release + binding.toolAt).empty())
+                    throw std::invalid_argument(quote(name) +
+                                                " has 'move', so it cannot have 'grasp', 'release' or 'tool_at'");
                 if (!binding.grasp.empty() && !binding.release.empty())
                     throw std::invalid_argument(quote(name) + " cannot both grasp and release");
                 if (!binding.in.empty() && binding.release.empty())
@@ -69,12 +96,22 @@ namespace ompl_tamp::detail
 
             GroundBinding resolve(const symbolic::Atom &action)
             {
-                return {at_.resolve(action), grasp_.resolve(action), release_.resolve(action),
-                        in_.resolve(action), onto_.resolve(action),  toolAt_.resolve(action)};
+                return {at_.resolve(action),
+                        grasp_.resolve(action),
+                        release_.resolve(action),
+                        in_.resolve(action),
+                        onto_.resolve(action),
+                        toolAt_.resolve(action),
+                        nullptr,
+                        move_.resolve(action),
+                        by_.resolve(action),
+                        binding_.to,
+                        binding_.constraints.empty() ? nullptr : &binding_.constraints};
             }
 
         private:
-            BindingSlot at_, grasp_, release_, in_, onto_, toolAt_;
+            BindingSlot at_, grasp_, release_, in_, onto_, toolAt_, move_, by_;
+            const ArmBinding &binding_;
         };
 
         /** Gives what `function` does, and blames `action` for what it refuses. */
@@ -155,6 +192,10 @@ namespace ompl_tamp::detail
 
     bool BuiltInActions::allow(const GroundBinding &binding, const GroundAction &action, const Snapshot &scene) const
     {
+        // Only an arm has a model for its tool.
+        if (!toolAt && binding.own && !binding.own->constraints(action, scene).empty())
+            throw Error("the model of " + action.atom().toString() +
+                        " states path constraints, which only an arm keeps");
         const auto models = modelsOf(binding);
         return std::all_of(models.begin(), models.end(),
                            [&](const ActionModel *model)

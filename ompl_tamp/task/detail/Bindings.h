@@ -26,11 +26,14 @@ namespace ompl_tamp::detail
     {
         int at{-1}, grasp{-1}, release{-1}, in{-1}, onto{-1}, toolAt{-1};
         ActionModelPtr own{};  ///< the user's model, if it has one
+        int move{-1}, by{-1};  ///< a fixture's joint, and the first solid of the link that is its handle
+        double to{0.};
+        const std::vector<PathConstraint> *constraints{nullptr};  ///< borrowed from its ArmBinding
 
         /** Whether it can happen only in some places. */
         bool isBound() const
         {
-            return std::max({at, grasp, release, toolAt}) >= 0 || own;
+            return std::max({at, grasp, release, toolAt, move}) >= 0 || own;
         }
     };
 
@@ -54,7 +57,7 @@ namespace ompl_tamp::detail
     /** What bindings can refer to. */
     struct BindableNames
     {
-        Names regions, objects, supports{};
+        Names regions, objects, supports{}, joints{};
     };
 
     /** One for each of the task's actions. An ArmBinding has every key. Throws BindingError. */

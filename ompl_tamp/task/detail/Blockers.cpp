@@ -17,15 +17,21 @@ namespace ompl_tamp::detail
 
     std::vector<symbolic::Plan> Removals::transfersOf(int object) const
     {
-        return search(object, false);
+        return search(object, End::Release);
     }
 
     std::vector<symbolic::Plan> Removals::firstHandlingsOf(int object) const
     {
-        return search(object, true);
+        return search(object, End::Grasp);
     }
 
-    std::vector<symbolic::Plan> Removals::search(int object, bool endsAtGrasp) const
+    std::vector<symbolic::Plan> Removals::fixtureMoves() const
+    {
+        constexpr int noObject = -2;
+        return search(noObject, End::Move);
+    }
+
+    std::vector<symbolic::Plan> Removals::search(int object, End end) const
     {
         constexpr std::size_t MOST_STATES = 2000;  // a few milliseconds
         struct Entry
@@ -41,13 +47,13 @@ namespace ompl_tamp::detail
             {
                 const Entry &entry = open.front();
                 const GroundBinding &binding = bindings[index(action)];
-                if ((ruledOut != nullptr && (*ruledOut)[index(action)]) ||
+                if ((ruledOut != nullptr && (*ruledOut)[index(action)]) || (binding.move >= 0 && end != End::Move) ||
                     (binding.grasp >= 0 && (binding.grasp != object || entry.holds || held >= 0)) ||
                     (binding.release >= 0 && (binding.release != object || !entry.holds)))
                     continue;
                 Entry next{task.apply(action, entry.facts), entry.holds || binding.grasp == object, entry.steps};
                 next.steps.push_back(action);
-                if (binding.release == object || (endsAtGrasp && binding.grasp == object))
+                if (binding.release == object || binding.move >= 0 || (end == End::Grasp && binding.grasp == object))
                 {
                     if (std::none_of(found.begin(), found.end(),
                                      [&](const symbolic::Plan &plan) { return plan.back() == action; }))

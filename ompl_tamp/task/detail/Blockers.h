@@ -37,6 +37,9 @@ namespace ompl_tamp::detail
         /** The same for each action that takes it, or if it is in hand, lets go of it. */
         std::vector<symbolic::Plan> firstHandlingsOf(int object) const;
 
+        /** The same for each action that moves a fixture's joint. The hand must be empty. */
+        std::vector<symbolic::Plan> fixtureMoves() const;
+
         const symbolic::Task &task;
         const std::vector<GroundBinding> &bindings;
         const symbolic::FactSet &facts;
@@ -44,6 +47,14 @@ namespace ompl_tamp::detail
         const std::vector<bool> *ruledOut{nullptr};  ///< by action
 
     private:
-        std::vector<symbolic::Plan> search(int object, bool endsAtGrasp) const;
+        /** The action that a search stops at, beside a release. */
+        enum class End
+        {
+            Release,
+            Grasp,
+            Move
+        };
+
+        std::vector<symbolic::Plan> search(int object, End end) const;
     };
 }  // namespace ompl_tamp::detail

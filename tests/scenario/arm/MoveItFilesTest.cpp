@@ -220,9 +220,11 @@ namespace
     {
         folder.write("arm.srdf", "<robot><group name='wrist'><joint name='j2'/></group></robot>");
         const std::vector<std::pair<std::string, std::string>> requests{
-            {"max_cartesian_speed: 0.25", "request.yaml:3: 'max_cartesian_speed'"},
+            {"max_cartesian_speed: 0.25", "request.yaml:3: a constraint needs a 'link'"},
             {"trajectory_constraints: {constraints: [{}]}", "request.yaml:3: 'trajectory_constraints'"},
-            {"path_constraints: {orientation_constraints: [{}]}", "request.yaml:3: 'path_constraints'"},
+            {"path_constraints: {visibility_constraints: [{}]}", "request.yaml:3: 'visibility_constraints'"},
+            {"path_constraints: {orientation_constraints: [{header: {frame_id: fore}}]}",
+             "request.yaml:3: a path constraint must be in a frame that stands still"},
             {"group_name: wirst", "request.yaml:3: the SRDF has no group 'wirst'"}};
         for (const auto &entry : requests)
             EXPECT_THAT(test::errorOf([&] { withRequest(AT_ZERO + (JOINT_GOAL + entry.first), ", srdf: arm.srdf"); }),
@@ -238,11 +240,53 @@ namespace
                     HasSubstr("arm.srdf:2: this is a xacro file"));
     }
 
+    TEST_F(MoveItFiles, PathConstraintsAndTheCartesianSpeedAreKept)
+    {
+        // The forearm keeps its heading only if the joints turn equally and oppositely, as they do at both ends.
+        const std::string request = std::string(AT_ZERO) + "goal_constraints: [{joint_constraints: [{joint_name: j1, "
+                                                           "position: 1}, {joint_name: j2, position: -1}]}]\n";
+        const auto level = [](const std::string &form)
+        {
+            return "path_constraints: {orientation_constraints: [{link_name: fore, orientation: [0, 0, 0, 1], "
+                   "absolute_x_axis_tolerance: 1, absolute_y_axis_tolerance: 1, absolute_z_axis_tolerance: 0.05, "
+                   "parameterization: " +
+                   form + "}]}\n";
+        };
+        for (const char *form : {"0", "1"})
+        {
+            const Scenario scenario =
+                withRequest(request + level(form) + "max_cartesian_speed: 0.1\ncartesian_speed_limited_link: tip");
+            EXPECT_EQ(scenario.planner, "SMAP");
+            const Result plan = solve(scenario);
+            for (const std::vector<double> &state : plan.states)
+                EXPECT_LE(std::abs(state[0] + state[1]), 0.05);
+            EXPECT_THAT(plan.duration(), DoubleNear(0.5 / 0.1, 0.5));
+            EXPECT_THAT(findFault(scenario, solve(withRequest(request))).value_or(""), HasSubstr("the speed breaks"));
+        }
+        EXPECT_THAT(attempt(withRequest(AT_ZERO + (JOINT_GOAL + level("0")))).reason,
+                    HasSubstr("at the goal, the orientation of link 'fore' breaks"));
+        EXPECT_THAT(
+            attempt(withRequest(
+                        request +
+                        "path_constraints: {joint_constraints: [{joint_name: j1, position: 1, tolerance_below: 0.5}]}"))
+                .reason,
+            HasSubstr("at the start, joint 'j1' breaks"));
+        const std::string box = "{type: box, dimensions: [0.3, 0.6, 1]}";
+        EXPECT_EQ(
+            solve(withRequest(
+                      request +
+                      "path_constraints: {position_constraints: [{link_name: tip, constraint_region: {primitives: [" +
+                      box + ", " + box +
+                      "], primitive_poses: [{position: [1.05, 0.1, 0]}, {position: [0.8, 0.3, 0]}]}}]}"))
+                .status,
+            Result::Status::Solved);
+    }
+
     TEST_F(MoveItFiles, TheLeastOfTheStatedLimitsHolds)
     {
         folder.write("arm.urdf", urdf("velocity='1' acceleration='4' deceleration='3' jerk='50'"));
         EXPECT_THAT(load(SWING).spatial->arm.maxAcceleration, ElementsAre(3., 3.));
-        EXPECT_THAT(load(SWING).warnings, Contains(HasSubstr("'jerk' is not used")));
+        EXPECT_EQ(detail::jerkLimitOf(load(SWING + std::string(", max_jerk: 80")).spatial->arm, 0), 50.);
         EXPECT_THAT(load(SWING + std::string(", max_accel: [1, 9]")).spatial->arm.maxAcceleration, ElementsAre(1., 3.));
 
         folder.write(

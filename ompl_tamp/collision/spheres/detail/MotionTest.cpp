@@ -67,18 +67,22 @@ namespace ompl_tamp::detail::spheres
                 const auto of = [&](const double *values)
                 { return values != nullptr ? joint.multiplier * values[joint.variable] : 0.; };
                 const double position = of(motion.from) + joint.offset, velocity = of(motion.velocity),
-                             acceleration = of(motion.acceleration);
-                if (!std::isfinite(position + velocity + acceleration))
+                             acceleration = of(motion.acceleration), jerk = of(motion.jerk);
+                if (!std::isfinite(position + velocity + acceleration + jerk))
                     throw std::invalid_argument("a configuration has a value that is not finite");
                 block.joints[i] = {
                     static_cast<float>(joint.turns && std::abs(position) > 2. * M_PI ? wrapAngle(position) : position),
-                    static_cast<float>(velocity), static_cast<float>(acceleration)};
-                moves = moves || velocity != 0. || acceleration != 0.;
+                    static_cast<float>(velocity),
+                    static_cast<float>(acceleration),
+                    static_cast<float>(jerk),
+                    static_cast<float>(std::abs(joint.multiplier) * motion.fastest(joint.variable)),
+                    static_cast<float>(std::abs(joint.multiplier) * motion.sharpest(joint.variable))};
+                moves = moves || velocity != 0. || acceleration != 0. || jerk != 0.;
                 if (i < robot.baseAxes.size())
                 {
                     anchor += position * robot.baseAxes[i];
                     block.joints[i].position = 0.F;
-                    extent += std::abs(velocity) + std::abs(acceleration) / 2.;
+                    extent += std::abs(velocity) + std::abs(acceleration) / 2. + std::abs(jerk) / 6.;
                 }
             }
             block.rounding = static_cast<float>(RELATIVE_ROUNDING * std::max(1., extent));
@@ -96,11 +100,10 @@ namespace ompl_tamp::detail::spheres
                 {
                     const SphereRobot::Lever &lever = robot.levers[k];
                     const Block::JointMotion &joint = block.joints[lever.joint];
-                    const float rate =
-                        std::max(std::abs(joint.velocity), std::abs(joint.velocity + joint.acceleration));
+                    const float rate = joint.fastest;
                     // A joint turns its own share of the velocity, and twice over that of the joints below it.
                     acceleration +=
-                        lever.length * std::abs(joint.acceleration) +
+                        lever.length * joint.sharpest +
                         (robot.joints[lever.joint].turns ? rate * (lever.length * rate + 2.F * speed) : 0.F);
                     space.speedsBelow[k] = speed += lever.length * rate;
                 }

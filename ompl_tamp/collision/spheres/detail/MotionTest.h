@@ -5,11 +5,36 @@
 
 namespace ompl_tamp::detail::spheres
 {
-    /** The configurations `from + t * velocity + t * t / 2 * acceleration`, for t from 0 to 1. Each is an array with a
-        value for each variable; a null one is all zeros. */
+    /** The configurations `from + t * velocity + t² / 2 * acceleration + t³ / 6 * jerk`, for t from 0 to 1. Each is an
+        array with a value for each variable; a null one is all zeros. */
     struct Motion
     {
-        const double *from, *velocity{nullptr}, *acceleration{nullptr};
+        const double *from, *velocity{nullptr}, *acceleration{nullptr}, *jerk{nullptr};
+
+        /** A variable's value at `t`. */
+        double at(std::size_t i, double t) const
+        {
+            return from[i] + t * (of(velocity, i) + t / 2. * (of(acceleration, i) + t / 3. * of(jerk, i)));
+        }
+
+        /** A bound on the size of its rate, from the control points of that as a Bézier curve. */
+        double fastest(std::size_t i) const
+        {
+            const double first = of(velocity, i), middle = first + of(acceleration, i) / 2.,
+                         last = first + of(acceleration, i) + of(jerk, i) / 2.;
+            return std::max({std::abs(first), std::abs(middle), std::abs(last)});
+        }
+
+        /** The greatest size of its acceleration. */
+        double sharpest(std::size_t i) const
+        {
+            return std::max(std::abs(of(acceleration, i)), std::abs(of(acceleration, i) + of(jerk, i)));
+        }
+
+        static double of(const double *values, std::size_t i)
+        {
+            return values != nullptr ? values[i] : 0.;
+        }
     };
 
     /** Whether the robot stays clear of itself, and `padding` or their margin away from the obstacles, in

@@ -39,6 +39,11 @@ namespace ompl_tamp::detail::spheres::HWY_NAMESPACE
         return hn::Set(Tag(), value);
     }
 
+    HWY_INLINE Floats quadratic(float constant, float linear, float square, Floats x)
+    {
+        return hn::MulAdd(hn::MulAdd(all(square), x, all(linear)), x, all(constant));
+    }
+
     HWY_INLINE Points all(const float *xyz)
     {
         return {all(xyz[0]), all(xyz[1]), all(xyz[2])};
@@ -137,8 +142,10 @@ namespace ompl_tamp::detail::spheres::HWY_NAMESPACE
         {
             const SphereRobot::Joint &joint = robot.joints[i];
             const Block::JointMotion &motion = block.joints[i];
-            const Floats rate = hn::MulAdd(all(motion.acceleration), time, all(motion.velocity)),
-                         position = hn::MulAdd(rate + all(motion.velocity), time * all(0.5F), all(motion.position));
+            const Floats rate = quadratic(motion.velocity, motion.acceleration, motion.jerk / 2.F, time),
+                         meanRate =
+                             quadratic(motion.velocity, motion.acceleration / 2.F, motion.jerk * (1.F / 6.F), time),
+                         position = hn::MulAdd(meanRate, time, all(motion.position));
             const Block::Body &parent = block.bodies[joint.parent];
             const float *o = joint.origin.data();
             Points x = rotate(parent, o[0], o[1], o[2]), y = rotate(parent, o[3], o[4], o[5]),

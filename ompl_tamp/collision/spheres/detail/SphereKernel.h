@@ -19,7 +19,8 @@ namespace ompl_tamp::detail::spheres
     {
         struct JointMotion
         {
-            float position, velocity, acceleration;  ///< at time 0
+            float position, velocity, acceleration, jerk;  ///< at time 0
+            float fastest, sharpest;                       ///< bounds on its rate and its acceleration
         };
 
         /** Bounds over the whole motion, for any point of a cluster. */

@@ -4,12 +4,13 @@
 
 namespace ompl_tamp::detail::arm
 {
-    /** How a robot that is moving at the start comes to rest. */
+    /** How a robot that is moving at the start could come to rest. The search begins there. */
     struct Braking
     {
         Joints velocity;  ///< at the start
         std::vector<Ramp> ramps{};
         Situation end{};
+        std::optional<Entry> entry{};  ///< if a path from `end` can be entered without the stop
     };
 
     /** It has no ramps for a robot at rest. Nothing if the stops that are tried touch something or pass a limit. */

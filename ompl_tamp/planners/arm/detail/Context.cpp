@@ -6,6 +6,13 @@
 
 namespace ompl_tamp::detail::arm
 {
+    namespace
+    {
+        /** A limit on jerk allows an acceleration the change of this many seconds at a time, however long it was held.
+         */
+        constexpr double JERK_PERIOD = 0.01;
+    }  // namespace
+
     Context::Context(const Model &model, const Settings &settings, const ompl::control::SpaceInformation &si,
                      Joints start, Random &random, StopCondition stop)
       : model(model)
@@ -17,8 +24,10 @@ namespace ompl_tamp::detail::arm
       , upper(home)
       , speed(home)
       , acceleration(home)
+      , jerkStep(std::min(JERK_PERIOD, si.getPropagationStepSize()) * jointsOf(model.arm.maxJerk))
       , weights(jointsOf(JointStateSpace(model.arm.tree).weights()))
       , step(si.getPropagationStepSize())
+      , lasting(model.arm)
     {
         const auto refuse = [](const std::string &what)
         { throw Error("in an ArmWorld, the planner times whole joint paths and cannot honour " + what); };
@@ -40,11 +49,34 @@ namespace ompl_tamp::detail::arm
             acceleration[i] = std::min(-controls.low[i], controls.high[i]);
             if (!(speed[i] > 0. && acceleration[i] > 0.))
                 refuse("bounds that keep a velocity or an acceleration to one side of zero");
+            // With a low limit on jerk, the joint is at its top speed before its acceleration has built up.
+            acceleration[i] = std::min(acceleration[i], std::sqrt(speed[i] * jerkStep[i] / step));
             if (variable.wraps && (states.low[i] > -M_PI || states.high[i] < M_PI))
                 refuse("bounds on an angle that has no limits");
         }
         if (model.arm.gripper)
             kinematics.emplace(model.kinematics()).setLimits(lower, upper);
+        for (std::size_t i = 0; i < model.arm.constraints.size(); ++i)
+            lasting.add(model.arm.constraints[i], home, "the robot's constraint " + std::to_string(i + 1));
+    }
+
+    Constraints Context::constraintsIn(const Situation &situation) const
+    {
+        Constraints constraints = lasting;
+        Payload payload;
+        if (situation.held != NOTHING)
+        {
+            const Model::Object &object = model.objects[situation.held];
+            const Eigen::Isometry3d &inTool = situation.poses[situation.held];
+            payload = {model.kinematics().link(), object.kilograms,
+                       model.kinematics().tool() * inTool * object.mass.center};
+            if (object.maxTilt < M_PI)
+                constraints.add(PathConstraint::upright(inTool.linear() * object.up, object.maxTilt), situation.joints,
+                                "the 'max_tilt' of " + model.label(situation.held));
+        }
+        if (!model.arm.maxEffort.empty())
+            constraints.limitEfforts(payload);
+        return constraints;
     }
 
     GoalSet Context::restrict(GoalSet goals) const

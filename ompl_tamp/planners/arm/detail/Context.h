@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/planners/arm/detail/Settings.h>
+#include <ompl_tamp/robots/arm/detail/Constraints.h>
 #include <ompl_tamp/robots/arm/detail/GoalSet.h>
 #include <ompl_tamp/task/arm/detail/Statics.h>
 
@@ -70,16 +71,26 @@ namespace ompl_tamp::detail::arm
         /** Calls the user's inverse kinematics, or else ours. The result is within the limits. */
         bool solve(const Eigen::Isometry3d &tool, Joints &joints, const Aim &aim = {}) const;
 
+        /** Those that hold whatever the action: the arm's own, and those for the load that it has in `situation`. */
+        Constraints constraintsIn(const Situation &situation) const;
+
+        bool limitsJerk() const
+        {
+            return jerkStep.minCoeff() < UNLIMITED;
+        }
+
         const Model &model;
         const Settings &settings;
         Random &random;
         StopCondition stop;
         Joints home;                               ///< the start, which is taken to be a good posture
         Joints lower, upper, speed, acceleration;  ///< the first two are infinite for an angle that wraps
-        Joints weights;                            ///< about how far a unit of each variable moves the robot
-        double step;                               ///< every duration is a multiple of it
-        double sigmas{0.};                         ///< how many standard deviations of an error this attempt allows for
+        Joints jerkStep;    ///< the most that an acceleration may change from one step to the next
+        Joints weights;     ///< about how far a unit of each variable moves the robot
+        double step;        ///< every duration is a multiple of it
+        double sigmas{0.};  ///< how many standard deviations of an error this attempt allows for
         std::optional<InverseKinematics> kinematics;
+        Constraints lasting;  ///< the arm's own
 
         /** The goal's configurations within the limits, by the user's inverse kinematics if there is one. */
         GoalSet restrict(GoalSet goals) const;

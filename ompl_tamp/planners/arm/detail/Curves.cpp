@@ -28,13 +28,13 @@ namespace ompl_tamp::detail::arm
         class CurvedRun
         {
         public:
-            CurvedRun(const Context &context, const std::vector<Knot> &knots)
+            CurvedRun(const Context &context, const std::vector<Knot> &knots, const RateLimits &limits)
               : context_(context)
               , knots_(knots)
               , planned_(changesAlong(knots))
               , count_(static_cast<int>(planned_.cols()))
-              , speed_(context.speed)
-              , acceleration_(context.acceleration)
+              , speed_(limits.speed)
+              , acceleration_(limits.acceleration)
             {
                 speed_[DISTANCE] = speed_.head<2>().minCoeff();
                 acceleration_[DISTANCE] = TANGENTIAL_SHARE * acceleration_.head<2>().minCoeff();
@@ -317,8 +317,9 @@ namespace ompl_tamp::detail::arm
                std::any_of(segments.begin(), segments.end(), [](const auto &change) { return turnsOnTheSpot(change); });
     }
 
-    Run driveCurves(const Context &context, const std::vector<Knot> &knots, const BlendTest &isFree)
+    Run driveCurves(const Context &context, const std::vector<Knot> &knots, const RateLimits &limits,
+                    const BlendTest &isFree)
     {
-        return CurvedRun(context, knots).time(isFree);
+        return CurvedRun(context, knots, limits).time(isFree);
     }
 }  // namespace ompl_tamp::detail::arm

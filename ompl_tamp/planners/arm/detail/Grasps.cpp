@@ -74,7 +74,7 @@ namespace ompl_tamp::detail::arm
         }
 
         /** Square to two faces of a box, or across a cylinder. */
-        std::optional<Isometry3d> blockGrasp(const Context &context, const Block &block, double spread)
+        std::optional<Isometry3d> blockGrasp(const Context &context, const Block &block, double spread, bool isHandle)
         {
             Random &random = context.random;
             const Gripper &gripper = context.model.gripper();
@@ -82,7 +82,11 @@ namespace ompl_tamp::detail::arm
             if (2. * block.half[axis] > gripper.opening)
                 return std::nullopt;
             // The tool point stays in the plane midway between the jaws, which `u` and `v` span.
-            const double azimuth = block.round ? random.uniform(-M_PI, M_PI) : 0.;
+            // A round handle is taken square to its furniture, if that will do.
+            double azimuth = 0.;
+            if (block.round)
+                azimuth = isHandle && !random.chance(spread) ? M_PI_2 * static_cast<double>(random.index(4))
+                                                             : random.uniform(-M_PI, M_PI);
             const Eigen::Matrix3d turn = Eigen::AngleAxisd(azimuth, Vector3d::UnitZ()).toRotationMatrix();
             const Vector3d closing = (random.chance(0.5) ? 1. : -1.) * turn.col(axis), u = turn.col((axis + 1) % 3),
                            v = turn.col((axis + 2) % 3);
@@ -214,7 +218,7 @@ namespace ompl_tamp::detail::arm
                                                Cone cone)
         {
             const Model &model = context.model;
-            const Model::Object &object = model.objects[index];
+            const Model::Object &object = model.bodyOf(index);
             const Fingers *fingers = model.fingers();
             const bool plain = fingers != nullptr && isPlainBlock(object.solid, model.gripper());
             for (int tried = 0; tried < (plain ? 1 : POINTS_TRIED * (cone == Cone::Whole ? WHOLE_CONE_FACTOR : 1));
@@ -224,7 +228,8 @@ namespace ompl_tamp::detail::arm
                 if (fingers == nullptr)
                     tool = suctionGrasp(context, object, down, spread);
                 else
-                    tool = plain ? blockGrasp(context, Block::of(object.solid, Isometry3d::Identity()), spread)
+                    tool = plain ? blockGrasp(context, Block::of(object.solid, Isometry3d::Identity()), spread,
+                                              index >= model.objectCount())
                                  : antipodalGrasp(context, object.solid, down, spread, cone);
                 if (tool && (fingers == nullptr || (plain && model.gripper().fingers.empty())))
                     return RatedGrasp{*tool};
@@ -291,10 +296,11 @@ namespace ompl_tamp::detail::arm
                                         double spread, Cone cone)
     {
         const Model &model = context.model;
-        const Model::Object &body = model.objects[object];
+        const Model::Object &body = model.bodyOf(object);
         std::optional<RatedGrasp> grasp;
-        if (const std::optional<Isometry3d> own =
-                model.rules.grasps ? model.rules.grasps(model.named(object), context.random) : std::nullopt)
+        if (const std::optional<Isometry3d> own = model.rules.grasps && object < model.objectCount()
+                                                      ? model.rules.grasps(model.named(object), context.random)
+                                                      : std::nullopt)
         {
             grasp = {Eigen::Translation3d(-body.center) * *own};
             if (!isRigid(grasp->pose))
@@ -313,11 +319,11 @@ namespace ompl_tamp::detail::arm
 
     std::optional<std::string> whyUngraspable(const Model &model, int object)
     {
-        const Model::Object &body = model.objects[object];
+        const Model::Object &body = model.bodyOf(object);
         const Gripper &gripper = model.gripper();
         const auto metres = [](double length) { return formatNumber(length, 3) + " m"; };
         const auto closes = [&](const Isometry3d &grasp) { return model.gripOf(object, grasp.inverse()).has_value(); };
-        if (model.rules.grasps)
+        if (model.rules.grasps && object < model.objectCount())
             return std::nullopt;
         if (!body.listedGrasps.empty())
             return std::any_of(body.listedGrasps.begin(), body.listedGrasps.end(), closes)

@@ -44,7 +44,7 @@ namespace ompl_tamp::detail::arm
                          { return keepsGap(solid, pose, other, at, gap); });
     }
 
-    Hand::Hand(const Context &context) : context_(context), cones_(context.model.objects.size(), Cone::Inner)
+    Hand::Hand(const Context &context) : context_(context), cones_(context.model.solidCount(), Cone::Inner)
     {
         const Model &model = context.model;
         if (!model.arm.gripper)
@@ -131,11 +131,11 @@ namespace ompl_tamp::detail::arm
     {
         const Model &model = context_.model;
         const Fingers *fingers = model.fingers();
-        const Solid &solid = model.objects[object].solid;
+        const Solid &solid = model.solidOf(object);
         if (!clears(grasp, solid, Eigen::Isometry3d::Identity(),
                     spare + (fingers != nullptr && !model.hasOwnGrasps(object) ? context_.slack(object) : 0.)))
             return false;
-        if (model.rules.grasps)
+        if (model.rules.grasps && object < model.objectCount())
             return true;
         const std::optional<Grip> &grip = gripOf(object, grasp);
         return grip && (fingers == nullptr || model.hasOwnGrasps(object) ||

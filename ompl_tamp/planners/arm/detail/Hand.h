@@ -58,7 +58,7 @@ namespace ompl_tamp::detail::arm
         mutable KnownGrip last_;
 
         const Context &context_;
-        std::vector<Cone> cones_;                          ///< by object
+        std::vector<Cone> cones_;                          ///< by solid
         std::vector<PlacedSolid> parts_;                   ///< in the tool's frame
         Eigen::Vector3d center_{Eigen::Vector3d::Zero()};  ///< of a ball that holds them
         double radius_{0.}, span_{0.}, fingerReach_{0.};

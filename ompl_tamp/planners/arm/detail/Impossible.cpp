@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/arm/detail/Placements.h>
+#include <ompl_tamp/task/arm/detail/Stroke.h>
 
 #include <set>
 
@@ -25,7 +26,7 @@ namespace ompl_tamp::detail::arm
             if (std::optional<std::string> cause = whyUngraspable(model, object))
                 return cause;
             if (const double beyond = beyondReach(model, model.blockOf(start, object));
-                beyond > 0. && object != start.held)
+                beyond > 0. && object != start.held && !model.isMovingPart(footOf(model, start, object)))
                 return model.label(object) + " is out of reach, by at least " + metres(beyond);
             return std::nullopt;
         }
@@ -103,7 +104,7 @@ namespace ompl_tamp::detail::arm
                 const double radius = radius_ - GIVE - less;
                 for (int i = model_.objectCount(); radius > 0. && i < model_.solidCount(); ++i)
                     if (const auto &[solid, pose] = model_.obstacles.sources[i];
-                        solid->bounds().exteriorDistance(toLocal(pose, center)) < radius &&
+                        !model_.isMovingPart(i) && solid->bounds().exteriorDistance(toLocal(pose, center)) < radius &&
                         Solid::sphere(radius).collides(Eigen::Isometry3d(Eigen::Translation3d(center)), *solid, pose))
                         return i;
                 return NOTHING;
@@ -137,6 +138,27 @@ namespace ompl_tamp::detail::arm
             int squares_{0};
         };
 
+        std::optional<std::string> whyNoMove(const Model &model, const Situation &start, const GroundBinding &binding)
+        {
+            const std::vector<int> handle = model.linkWith(binding.by);
+            const auto isTooWide = [&](int solid) { return whyUngraspable(model, solid).has_value(); };
+            if (std::abs(start.fixtures[binding.move] - binding.to) <= FIXTURE_TOLERANCE)
+                return std::nullopt;
+            if (std::all_of(handle.begin(), handle.end(), isTooWide))
+                return whyUngraspable(model, binding.by);
+            if (model.partOf(binding.by)->joints.size() > 1)
+                return std::nullopt;
+
+            const Situation end = JointSweep(model, start, binding.move).at(binding.to);
+            double beyond = UNLIMITED;
+            for (const int solid : handle)
+                beyond = std::min(beyond, beyondReach(model, model.blockOf(end, solid)));
+            if (beyond > 0.)
+                return "at the end of its stroke, " + quote(model.named(binding.by).name) +
+                       " is out of reach, by at least " + metres(beyond);
+            return std::nullopt;
+        }
+
         std::optional<std::string> whyNoRelease(const Model &model, const Situation &start,
                                                 const GroundBinding &binding)
         {
@@ -159,6 +181,10 @@ namespace ompl_tamp::detail::arm
                 return model.label(binding.onto) + " has no level top to set " + model.label(binding.release) +
                        " on, however it stands";
             }
+            // A fixture may bring a support from anywhere.
+            for (int part = model.firstPart(); part < model.solidCount(); ++part)
+                if (model.isMovingPart(part) && allowsSupport(model, binding, part))
+                    return std::nullopt;
             const std::vector<Support> supports = supportsFor(model, start, binding);
             const std::string place = binding.onto != NOTHING ? model.label(binding.onto) : "any obstacle";
             if (supports.empty())
@@ -197,6 +223,8 @@ namespace ompl_tamp::detail::arm
             beyond > 0.)
             return "region " + quote(model.scene.regions[binding.toolAt].name) + " is out of reach, by at least " +
                    metres(beyond);
+        if (binding.move != NOTHING)
+            return whyNoMove(model, start, binding);
         if (binding.grasp != NOTHING)
             return whyNoGrasp(model, start, binding.grasp);
         return binding.release != NOTHING ? whyNoRelease(model, start, binding) : std::nullopt;

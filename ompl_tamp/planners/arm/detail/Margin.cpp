@@ -8,7 +8,8 @@ namespace ompl_tamp::detail::arm
         return (1. + gjkError) * model.arm.margin + LEAST_CLEARANCE;
     }
 
-    TightPairs findTightPairs(const Model &model, const Joints &joints, const std::optional<PlacedSolid> &load)
+    TightPairs findTightPairs(const Model &model, const spheres::Obstacles &obstacles, const Joints &joints,
+                              const std::optional<PlacedSolid> &load)
     {
         TightPairs pairs;
         const double margin = safeMargin(model);
@@ -16,7 +17,7 @@ namespace ompl_tamp::detail::arm
         {
             const Eigen::Vector3d center = toWorld(pose, own.bounds().center());
             for (int i = model.objectCount(); i < model.solidCount(); ++i)
-                if (const auto &[solid, at] = model.obstacles.sources[i];
+                if (const auto &[solid, at] = obstacles.sources[i];
                     solid->bounds().exteriorDistance(toLocal(at, center)) < own.radius() + margin &&
                     own.distance(pose, *solid, at) < margin)
                     pairs.emplace_back(link, i);
@@ -33,14 +34,15 @@ namespace ompl_tamp::detail::arm
         return pairs;
     }
 
-    std::optional<Joints> stepIntoMargin(const Context &context, const CollisionChecker &checker, const Joints &end,
+    std::optional<Joints> stepIntoMargin(const Context &context, const CollisionChecker &checker,
+                                         const Constraints &constraints, const Joints &end,
                                          const std::optional<PlacedSolid> &load)
     {
         // Random steps grow to this many margins, in about how far they move the robot. Most of a step leads along
         // the obstacle and not away from it.
         constexpr int tries = 80;
         constexpr double longestStep = 12.;
-        std::size_t fewest = findTightPairs(context.model, end, load).size();
+        std::size_t fewest = findTightPairs(context.model, checker.obstacles, end, load).size();
         std::optional<Joints> best;
         for (int i = 1; i <= tries && fewest > 0; ++i)
         {
@@ -49,10 +51,14 @@ namespace ompl_tamp::detail::arm
                 change[k] = k < 3 && context.model.arm.base == Arm::Base::Differential ? 0. : context.random.gaussian();
             change *= longestStep * i / tries * safeMargin(context.model) /
                       (change.cwiseProduct(context.weights).norm() + NEGLIGIBLE_CHANGE);
-            const Joints next = (end + change).cwiseMax(context.lower).cwiseMin(context.upper);
+            Joints next = (end + change).cwiseMax(context.lower).cwiseMin(context.upper);
+            if (constraints.restrictPath() && !(constraints.project(next, context.lower, context.upper) &&
+                                                constraints.allowEdge(end, context.difference(end, next))))
+                continue;
             if (!checker.isFree(end, context.difference(end, next)))
                 continue;
-            if (const std::size_t count = findTightPairs(context.model, next, load).size(); count < fewest)
+            if (const std::size_t count = findTightPairs(context.model, checker.obstacles, next, load).size();
+                count < fewest)
                 std::tie(fewest, best) = std::pair(count, next);
         }
         return best;

@@ -12,10 +12,12 @@ namespace ompl_tamp::detail::arm
     double safeMargin(const Model &model);
 
     /** The links, and the load, that are nearer to an obstacle than the safeMargin(), in order. */
-    TightPairs findTightPairs(const Model &model, const Joints &joints, const std::optional<PlacedSolid> &load);
+    TightPairs findTightPairs(const Model &model, const spheres::Obstacles &obstacles, const Joints &joints,
+                              const std::optional<PlacedSolid> &load);
 
     /** A free, straight step away from `end` that leaves as few of its tight pairs tight as possible; or nothing if no
         step helps. `load` is in the tool's frame. */
-    std::optional<Joints> stepIntoMargin(const Context &context, const CollisionChecker &checker, const Joints &end,
+    std::optional<Joints> stepIntoMargin(const Context &context, const CollisionChecker &checker,
+                                         const Constraints &constraints, const Joints &end,
                                          const std::optional<PlacedSolid> &load);
 }  // namespace ompl_tamp::detail::arm

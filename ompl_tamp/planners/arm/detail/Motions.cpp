@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/planners/arm/detail/Hand.h>
 #include <ompl_tamp/planners/arm/detail/PathSearch.h>
+#include <ompl_tamp/task/arm/detail/ArmActions.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -30,6 +31,10 @@ namespace ompl_tamp::detail::arm
 
         /** In m/s, over the inner half of an approach or a retreat, so that an object is neither struck nor flung. */
         constexpr double GENTLE_SPEED = 0.12;
+
+        /** The most that the tool accelerates while it moves a fixture, in m/s², so that what rides along stays
+         * upright. */
+        constexpr double STROKE_ACCELERATION = 1.;
 
         /** How far the tool may be from a line at each of its steps, as a share of the step. */
         constexpr double LINE_TOLERANCE = 0.005;
@@ -105,10 +110,41 @@ namespace ompl_tamp::detail::arm
             return {};
         }
 
-        std::optional<Path> searchPath(const Context &context, const CollisionChecker &checker, const Joints &from,
-                                       const Joints &to, std::size_t samples)
+        /** How many of the steps of a line from `from` keep the constraints. */
+        std::size_t stepsWithin(const Context &context, const Constraints &constraints, const Joints &from,
+                                const Path &line)
         {
-            const PathSearch search(context, checker);
+            for (std::size_t i = 0; i < line.size() && constraints.restrictPath(); ++i)
+                if (const Joints &last = i > 0 ? line[i - 1] : from;
+                    !constraints.allowEdge(last, context.difference(last, line[i])))
+                    return i;
+            return line.size();
+        }
+
+        /** The share of the limits on acceleration that keeps the tool to the STROKE_ACCELERATION. */
+        double strokeShare(const Context &context, const std::vector<Waypoint> &waypoints)
+        {
+            const InverseKinematics &kinematics = context.model.kinematics();
+            double share = 1.;
+            for (std::size_t i = 1; i < waypoints.size(); ++i)
+            {
+                const Joints &from = waypoints[i - 1].joints, &to = waypoints[i].joints;
+                const double distance = (kinematics.forward(to.data()).translation() -
+                                         kinematics.forward(from.data()).translation())
+                                            .norm(),
+                             squaredSeconds =
+                                 context.difference(from, to).cwiseAbs().cwiseQuotient(context.acceleration).maxCoeff();
+                if (distance > 0.)
+                    share = std::min(share, STROKE_ACCELERATION * squaredSeconds / distance);
+            }
+            return share;
+        }
+
+        std::optional<Path> searchPath(const Context &context, const CollisionChecker &checker,
+                                       const Constraints &constraints, const Joints &from, const Joints &to,
+                                       std::size_t samples)
+        {
+            const PathSearch search(context, checker, constraints);
             if (std::optional<Path> path = search.direct(from, to))
                 return path;
             const auto seedsAt = [&](const Joints &end)
@@ -117,6 +153,7 @@ namespace ompl_tamp::detail::arm
                                  ? straightLine(context, checker, end, WITHDRAWAL_STEP * backwards(context, end),
                                                 WITHDRAWAL_STEPS)
                                  : Path();
+                seeds.resize(stepsWithin(context, constraints, end, seeds));
                 seeds.insert(seeds.begin(), end);
                 return seeds;
             };
@@ -124,8 +161,9 @@ namespace ompl_tamp::detail::arm
         }
 
         /** With as much clearance as its ends and the passage allow, which is put in `clearance`. */
-        std::optional<Path> searchRoomyPath(const Context &context, const Mode &mode, const Joints &from,
-                                            const Joints &to, std::size_t samples, double &clearance)
+        std::optional<Path> searchRoomyPath(const Context &context, const Mode &mode, const Constraints &constraints,
+                                            const Joints &from, const Joints &to, std::size_t samples,
+                                            double &clearance)
         {
             const auto endsKeep = [&](double gap)
             { return mode.checker(gap).isFree(from) && mode.checker(gap).isFree(to); };
@@ -137,26 +175,27 @@ namespace ompl_tamp::detail::arm
                  wanted >= usual / LEAST_ROOM_DIVISOR && !(roomy && wanted < usual); wanted /= 2.)
             {
                 roomy = endsKeep(END_CLEARANCE_FACTOR * wanted);
-                if (std::optional<Path> path = roomy ? searchPath(context, mode.checker(clearance = wanted), from, to,
-                                                                  samples / ROOMY_SEARCH_DIVISOR)
+                if (std::optional<Path> path = roomy ? searchPath(context, mode.checker(clearance = wanted),
+                                                                  constraints, from, to, samples / ROOMY_SEARCH_DIVISOR)
                                                      : std::nullopt)
                     return path;
             }
             clearance = roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0.;
-            return searchPath(context, mode.checker(clearance), from, to, samples);
+            return searchPath(context, mode.checker(clearance), constraints, from, to, samples);
         }
 
         /** An end that is inside the margin is left, or entered, by one short step, so that the rest keeps it. */
-        std::optional<Path> searchWithMargin(const Context &context, Mode &mode, const Joints &from, const Joints &to,
-                                             std::size_t samples, double &clearance)
+        std::optional<Path> searchWithMargin(const Context &context, Mode &mode, const Constraints &constraints,
+                                             const Joints &from, const Joints &to, std::size_t samples,
+                                             double &clearance)
         {
             const auto outerEnd = [&](const Joints &end)
-            { return stepIntoMargin(context, mode.checker(0.), end, mode.load()).value_or(end); };
+            { return stepIntoMargin(context, mode.checker(0.), constraints, end, mode.load()).value_or(end); };
             if (mode.obstacles.excused.empty() || from == to)
-                return searchRoomyPath(context, mode, from, to, samples, clearance);
+                return searchRoomyPath(context, mode, constraints, from, to, samples, clearance);
             const Joints first = outerEnd(from), last = outerEnd(to);
             mode.tightenMargin(first, last);
-            std::optional<Path> path = searchRoomyPath(context, mode, first, last, samples, clearance);
+            std::optional<Path> path = searchRoomyPath(context, mode, constraints, first, last, samples, clearance);
             if (path && first != from)
                 path->insert(path->begin(), from);
             if (path && last != to)
@@ -175,6 +214,11 @@ namespace ompl_tamp::detail::arm
             load_ = situation.poses[held_];
             loaded_ = model.carrying(held_, load_, {model.objects[held_].solid, load_});
         }
+        if (situation.handle)
+        {
+            loaded_ = stroke.emplace(model, situation, ignored).robot();
+            stroke->leaveOutMovers(obstacles);
+        }
     }
 
     std::optional<PlacedSolid> Mode::load() const
@@ -188,8 +232,8 @@ namespace ompl_tamp::detail::arm
             return;
         obstacles.margin = static_cast<float>(model_.arm.margin);
         obstacles.firstWithMargin = model_.objectCount();
-        const TightPairs first = findTightPairs(model_, from, load()),
-                         last = from == to ? first : findTightPairs(model_, to, load());
+        const TightPairs first = findTightPairs(model_, obstacles, from, load()),
+                         last = from == to ? first : findTightPairs(model_, obstacles, to, load());
         obstacles.excused.clear();
         std::set_union(first.begin(), first.end(), last.begin(), last.end(), std::back_inserter(obstacles.excused));
     }
@@ -219,17 +263,22 @@ namespace ompl_tamp::detail::arm
         return Eigen::AngleAxisd(M_PI_2 * corner + M_PI_4, Eigen::Vector3d::UnitZ()) * first;
     }
 
+    Path retreatFrom(const Context &context, const Joints &joints, Mode &empty, double spare)
+    {
+        empty.keepMargin(joints, joints);
+        if (!empty.checker().isFree(joints))
+            return {};
+        return shortLine(context, empty.checker(LEAST_CLEARANCE + spare), joints, backwards(context, joints));
+    }
+
     std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded,
                                        double spare)
     {
-        empty.keepMargin(joints, joints);
-        loaded.keepMargin(joints, joints);
-        if (!empty.checker().isFree(joints))
-            return std::nullopt;
-        const Eigen::Vector3d back = backwards(context, joints);
-        Keyframe keyframe{joints, shortLine(context, empty.checker(LEAST_CLEARANCE + spare), joints, back), {}};
+        Keyframe keyframe{joints, retreatFrom(context, joints, empty, spare), {}};
         if (keyframe.retreat.empty())
             return std::nullopt;
+        loaded.keepMargin(joints, joints);
+        const Eigen::Vector3d back = backwards(context, joints);
         keyframe.lift = liftFrom(context, joints, loaded,
                                  back.isApprox(Eigen::Vector3d::UnitZ(), LINE_TOLERANCE) ? keyframe.retreat : Path());
         return keyframe.lift.empty() ? std::nullopt : std::optional(std::move(keyframe));
@@ -244,19 +293,50 @@ namespace ompl_tamp::detail::arm
         return mode.checker().isFree(situation.joints) ? Path() : liftFrom(context, situation.joints, mode);
     }
 
-    bool moveTo(const Context &context, Node &node, const std::vector<int> &ignored, const Joints &goal,
-                const Path &arrival, std::optional<symbolic::ActionId> action, std::size_t samples)
+    Constraints constraintsFor(const Context &context, const Node &node, std::optional<symbolic::ActionId> action)
     {
+        const Model &model = context.model;
+        Constraints constraints = context.constraintsIn(node.situation);
+        if (!action || (model.bindings[index(*action)].constraints == nullptr && !model.bindings[index(*action)].own))
+            return constraints;
+
+        // Before its first action, the robot sets out from the start and not from where it could stop.
+        Situation outset = node.situation;
+        if (std::none_of(node.legs.begin(), node.legs.end(), [](const auto &leg) { return leg->action.has_value(); }))
+            outset.joints = context.home;
+        const GroundBinding &binding = model.bindings[index(*action)];
+        std::vector<PathConstraint> stated;
+        if (binding.own)
+            stated = binding.own->constraints({*model.task, *action}, ArmSnapshot(model, outset));
+        if (binding.constraints != nullptr)
+            stated.insert(stated.end(), binding.constraints->begin(), binding.constraints->end());
+        for (const PathConstraint &constraint : stated)
+            constraints.add(constraint, outset.joints, "a constraint of " + model.task->action(*action).toString());
+        return constraints;
+    }
+
+    bool moveTo(const Context &context, Node &node, const std::vector<int> &ignored, const Joints &goal,
+                const Path &approach, std::optional<symbolic::ActionId> action, const Constraints &constraints,
+                std::size_t samples)
+    {
+        if (!constraints.holdAt(node.situation.joints) || !constraints.holdAt(goal))
+            return false;
+        // A straight retreat or approach gives way to a constraint that it would break.
+        const Path none;
+        const auto ifAllowed = [&](const Joints &end, const Path &line) -> const Path &
+        { return stepsWithin(context, constraints, end, line) == line.size() ? line : none; };
+        const Path &departure = ifAllowed(node.situation.joints, node.departure), &arrival = ifAllowed(goal, approach);
+
         Mode mode(context.model, node.situation, ignored);
         mode.keepMargin(node.situation.joints, goal);
-        const Joints &from = node.departure.empty() ? node.situation.joints : node.departure.back(),
+        const Joints &from = departure.empty() ? node.situation.joints : departure.back(),
                      &to = arrival.empty() ? goal : arrival.back();
         double clearance = 0.;
-        std::optional<Path> path = searchWithMargin(context, mode, from, to, samples, clearance);
+        std::optional<Path> path = searchWithMargin(context, mode, constraints, from, to, samples, clearance);
         if (!path)
             return false;
 
-        const auto leg = std::make_shared<Leg>(Leg{node.situation, {}, action, mode.obstacles.excused});
+        const auto leg = std::make_shared<Leg>(Leg{node.situation, {}, action, mode.obstacles.excused, constraints});
         const bool loaded = node.situation.held != NOTHING;
         const auto gentlePace = [&](const Joints &a, const Joints &b)
         {
@@ -264,10 +344,10 @@ namespace ompl_tamp::detail::arm
             return (kinematics.forward(a.data()).translation() - kinematics.forward(b.data()).translation()).norm() /
                    GENTLE_SPEED / context.difference(a, b).norm();
         };
-        if (!node.departure.empty())
+        if (!departure.empty())
             leg->waypoints = {{node.situation.joints},
-                              {node.departure[0], LEAST_CLEARANCE, loaded, false,
-                               loaded ? 0. : gentlePace(node.situation.joints, node.departure[0])}};
+                              {departure[0], LEAST_CLEARANCE, loaded, false,
+                               loaded ? 0. : gentlePace(node.situation.joints, departure[0])}};
         const double blendClearance = std::max(std::min(LEAST_CLEARANCE, clearance), clearance / 2.);
         for (std::size_t i = 0; i < path->size(); ++i)
             leg->waypoints.push_back({std::move((*path)[i]), blendClearance, false, i > 1 && i + 2 < path->size()});
@@ -285,7 +365,8 @@ namespace ompl_tamp::detail::arm
 
     void actInPlace(const Context &context, Node &node, symbolic::ActionId action)
     {
-        node.legs.push_back(std::make_shared<Leg>(Leg{node.situation, {}, action}));
+        node.legs.push_back(
+            std::make_shared<Leg>(Leg{node.situation, {}, action, {}, constraintsFor(context, node, action)}));
         apply(context.model, action, node.situation);
     }
 
@@ -304,21 +385,22 @@ namespace ompl_tamp::detail::arm
         return std::nullopt;
     }
 
-    std::vector<Ramp> timeLeg(const Context &context, const Leg &leg)
+    std::optional<std::vector<Ramp>> timeLeg(const Context &context, const Leg &leg, std::optional<Entry> entry)
     {
-        if (leg.waypoints.empty())
-            return {};
+        if (leg.waypoints.empty() || !leg.constraints)
+            return entry ? std::nullopt : std::optional(std::vector<Ramp>());
         Mode mode(context.model, leg.from);
         mode.keepMargin(leg.waypoints.front().joints, leg.waypoints.back().joints);
         const TightPairs excusedAtEnds = mode.obstacles.excused;
-        return timePath(context, leg.waypoints,
-                        [&](const Waypoint &point, const spheres::Motion &blend)
-                        {
-                            mode.obstacles.excused = point.midway ? leg.excusedMidway : excusedAtEnds;
-                            if (point.touching)
-                                return spheres::isFree(mode.besideSupport(point.joints), mode.obstacles, blend,
-                                                       point.clearance);
-                            return spheres::isFree(mode.checker().robot, mode.obstacles, blend, point.clearance);
-                        });
+        const auto isFree = [&](const Waypoint &point, const spheres::Motion &blend)
+        {
+            mode.obstacles.excused = point.midway ? leg.excusedMidway : excusedAtEnds;
+            if (point.touching)
+                return spheres::isFree(mode.besideSupport(point.joints), mode.obstacles, blend, point.clearance);
+            return mode.isFree(blend, point.clearance);
+        };
+        return timePath(
+            context, leg.waypoints,
+            {isFree, *leg.constraints, mode.stroke ? strokeShare(context, leg.waypoints) : 1., std::move(entry)});
     }
 }  // namespace ompl_tamp::detail::arm

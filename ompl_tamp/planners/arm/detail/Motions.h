@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/planners/arm/detail/Margin.h>
 #include <ompl_tamp/planners/arm/detail/Timing.h>
+#include <ompl_tamp/task/arm/detail/Stroke.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -15,6 +16,13 @@ namespace ompl_tamp::detail::arm
         CollisionChecker checker(double clearance = LEAST_CLEARANCE) const
         {
             return {loaded_ ? *loaded_ : model_.robot, obstacles, clearance};
+        }
+
+        /** Also clear of a fixture that the robot is moving. */
+        bool isFree(const spheres::Motion &motion, double clearance) const
+        {
+            return spheres::isFree(checker().robot, obstacles, motion, clearance) &&
+                   (!stroke || stroke->clearsMovers(motion));
         }
 
         /** From now on the arm's margin applies, except to what is nearer at one of these two configurations. */
@@ -33,6 +41,7 @@ namespace ompl_tamp::detail::arm
         Eigen::Vector3d cornerOfLoad(const Joints &joints, int corner) const;
 
         spheres::Obstacles obstacles;
+        std::optional<Stroke> stroke;  ///< while a handle is in hand
 
     private:
         const Model &model_;
@@ -48,6 +57,9 @@ namespace ompl_tamp::detail::arm
         std::vector<Waypoint> waypoints;  ///< empty if the robot stays where it is
         std::optional<symbolic::ActionId> action;
         TightPairs excusedMidway{};
+        std::optional<Constraints> constraints{};
+        std::optional<symbolic::ActionId> takesHoldFor{};  ///< at its end, the gripper closes on that action's handle
+        bool letsGo{false};                                ///< or it opens, and leaves the handle
     };
 
     /** A point that the search has reached, and how. */
@@ -71,13 +83,21 @@ namespace ompl_tamp::detail::arm
     std::optional<Keyframe> keyframeAt(const Context &context, const Joints &joints, Mode &empty, Mode &loaded,
                                        double spare);
 
+    /** The straight line on which the empty hand leaves `joints`, with `spare` beyond the least clearance. It is empty
+       if there is none. */
+    Path retreatFrom(const Context &context, const Joints &joints, Mode &empty, double spare);
+
+    /** Those on the way from the node's last action to this one. */
+    Constraints constraintsFor(const Context &context, const Node &node, std::optional<symbolic::ActionId> action);
+
     /** The lift with which to begin, if the load is still where it rests. */
     Path firstLift(const Context &context, const Situation &situation);
 
-    /** Adds a leg to `goal`, which it reaches along `arrival` backwards, and does `action` there. False if no path was
+    /** Adds a leg to `goal`, which it reaches along `approach` backwards, and does `action` there. False if no path was
         found in about `samples` samples. */
     bool moveTo(const Context &context, Node &node, const std::vector<int> &ignored, const Joints &goal,
-                const Path &arrival, std::optional<symbolic::ActionId> action, std::size_t samples);
+                const Path &approach, std::optional<symbolic::ActionId> action, const Constraints &constraints,
+                std::size_t samples);
 
     /** Does an action where the robot stands. */
     void actInPlace(const Context &context, Node &node, symbolic::ActionId action);
@@ -86,5 +106,6 @@ namespace ompl_tamp::detail::arm
     std::optional<std::size_t> findCollision(const Context &context, const Leg &leg, const Solid &solid,
                                              const Eigen::Isometry3d &pose, double clearance);
 
-    std::vector<Ramp> timeLeg(const Context &context, const Leg &leg);
+    /** Nothing if timePath() fails. */
+    std::optional<std::vector<Ramp>> timeLeg(const Context &context, const Leg &leg, std::optional<Entry> entry);
 }  // namespace ompl_tamp::detail::arm

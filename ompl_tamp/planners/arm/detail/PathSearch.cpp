@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/arm/detail/PathSearch.h>
 
+#include <ompl_tamp/planners/arm/detail/TaskSpaceGuide.h>
 #include <ompl_tamp/robots/detail/JointScan.h>
 #include <ompl_tamp/robots/detail/TreeGrowth.h>
 
@@ -31,7 +32,26 @@ namespace ompl_tamp::detail::arm
         constexpr double BASE_WINDOW = 5., BASE_WINDOW_GROWTH = 0.05;
 
         /** Each is a pass over the waypoints. More gain little. */
-        constexpr int SHORTENING_PASSES = 6;
+        constexpr int SHORTENING_PASSES = 6, CONSTRAINED_SHORTENING_PASSES = 2;
+
+        /** An edge is cut into at most two to this power of pieces to keep the constraints. */
+        constexpr int MOST_EDGE_HALVINGS = 9;
+
+        /** A projected middle that is farther than this share of the edge from an end has jumped to another sheet. */
+        constexpr double LONGEST_HALF = 0.85;
+
+        /** A projected step that comes nearer to its target by less than this share of its length is stuck. */
+        constexpr double LEAST_PROGRESS = 0.1;
+
+        /** Under constraints, this share of the targets is drawn for the tool and not for the joints. */
+        constexpr double GUIDED_SHARE = 0.9;
+
+        /** This share of the steps is given up if the straight motion is blocked, which is far quicker than projecting
+           it. The others keep open a way that only the projection is free on. */
+        constexpr double QUICK_REFUSAL_SHARE = 0.9;
+
+        /** A joint that goes farther than this beyond both of its ends, in rad, may be doing so by chance. */
+        constexpr double NEEDLESS_SWING = 0.7;
     }  // namespace
 
     /** Joint space, for a ConnectTree. */
@@ -70,9 +90,23 @@ namespace ompl_tamp::detail::arm
             next = share < 1. ? Joints(from + share * change) : target;
             if (share < 1. && steers)
                 next[2] = (inward_ ? search_.cornersTo(target, from) : search_.cornersTo(from, target))[0][2];
+            if (search_.constraints_.restrictPath() && !steers && context_.random.chance(QUICK_REFUSAL_SHARE) &&
+                !search_.checker_.isFree(from, std::min(1., share) * change))
+                return Growth::Blocked;
+            const bool arrives = share >= 1. && search_.constraints_.holdAt(next);
+            if (!arrives && search_.constraints_.restrictPath())
+            {
+                const auto distanceFrom = [&](const Joints &joints)
+                { return context_.difference(joints, target).cwiseProduct(context_.weights).norm(); };
+                if (!search_.project(next) ||
+                    distanceFrom(next) > (1. - LEAST_PROGRESS * std::min(1., share)) * distanceFrom(from))
+                    return Growth::Refused;
+                if (!search_.checker_.isFree(next))
+                    return Growth::Blocked;
+            }
             if (!(inward_ ? search_.canMove(next, from) : search_.canMove(from, next)))
                 return Growth::Blocked;
-            return share < 1. ? Growth::Advanced : Growth::Reached;
+            return arrives ? Growth::Reached : Growth::Advanced;
         }
 
     private:
@@ -108,11 +142,46 @@ namespace ompl_tamp::detail::arm
         Path corners{from + before / total * change, from + (before + distance) / total * change, to};
         corners[0].head<3>() << from[0], from[1], heading;
         corners[1].head<3>() << to[0], to[1], heading;
+        project(corners[0]);
+        project(corners[1]);
         return corners;
+    }
+
+    bool PathSearch::project(Joints &joints) const
+    {
+        return !constraints_.restrictPath() || constraints_.project(joints, context_.lower, context_.upper);
+    }
+
+    bool PathSearch::addProjectedEdge(const Joints &from, const Joints &to, int halvings, Path &way) const
+    {
+        const Joints change = context_.difference(from, to);
+        if (constraints_.allowEdge(from, change))
+        {
+            way.push_back(to);
+            return checker_.isFree(from, change);
+        }
+        Joints middle = from + change / 2.;
+        return halvings > 0 && project(middle) &&
+               std::max((middle - from).norm(), (from + change - middle).norm()) <= LONGEST_HALF * change.norm() &&
+               checker_.isFree(middle) && addProjectedEdge(from, middle, halvings - 1, way) &&
+               addProjectedEdge(middle, to, halvings - 1, way);
+    }
+
+    std::optional<Path> PathSearch::projected(Path path) const
+    {
+        if (!constraints_.restrictPath())
+            return path;
+        Path way{path[0]};
+        for (std::size_t i = 1; i < path.size(); ++i)
+            if (!constraints_.holdAt(path[i]) || !addProjectedEdge(path[i - 1], path[i], MOST_EDGE_HALVINGS, way))
+                return std::nullopt;
+        return way;
     }
 
     bool PathSearch::canMove(const Joints &from, const Joints &to) const
     {
+        if (constraints_.restrictPath())
+            return direct(from, to).has_value();
         if (context_.model.arm.base != Arm::Base::Differential)
             return checker_.isFree(from, context_.difference(from, to));
         const Path corners = cornersTo(from, to);
@@ -139,11 +208,11 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Path> PathSearch::direct(const Joints &from, const Joints &to) const
     {
-        if (!canMove(from, to))
+        if (!constraints_.restrictPath() && !canMove(from, to))
             return std::nullopt;
         Path path = cornersTo(from, to);
         path.insert(path.begin(), from);
-        return path;
+        return projected(std::move(path));
     }
 
     void PathSearch::sample(const Tree &tree, const Joints &start, const Joints &goal,
@@ -154,9 +223,18 @@ namespace ompl_tamp::detail::arm
         for (Eigen::Index i = 0; i < target.size(); ++i)
             if (!everything && std::binary_search(idle.begin(), idle.end(), static_cast<std::size_t>(i)))
                 target[i] = start[i];
+            else if (std::isinf(context_.lower[i]))
+                target[i] = random.uniform(-M_PI, M_PI);
             else
-                target[i] = std::isinf(context_.lower[i]) ? random.uniform(-M_PI, M_PI)
-                                                          : random.uniform(context_.lower[i], context_.upper[i]);
+            {
+                // One turn round the ends has every angle, and more would only wind the joint up.
+                const bool isNarrowed =
+                    !everything && (i >= 3 || !context_.drives()) && context_.upper[i] - context_.lower[i] > 2. * M_PI;
+                const double middle = (start[i] + goal[i]) / 2.,
+                             reach = isNarrowed ? std::max(M_PI, std::abs(goal[i] - start[i])) : UNLIMITED;
+                target[i] = random.uniform(std::max(context_.lower[i], middle - reach),
+                                           std::min(context_.upper[i], middle + reach));
+            }
         if (!context_.drives() || everything)
             return;
 
@@ -205,12 +283,26 @@ namespace ompl_tamp::detail::arm
         const std::vector<std::size_t> idle =
             idleJoints(*context_.model.arm.tree, context_.weights.data(), starts[0].data(), goals[0].data());
         Joints target = goals.back();
+        std::optional<TaskSpaceGuide> forwardGuide, backwardGuide;
+        if (constraints_.guide() != nullptr && !context_.drives())
+        {
+            forwardGuide.emplace(context_, constraints_, starts[0], goals[0]);
+            backwardGuide.emplace(*forwardGuide);
+        }
         const auto draw = [&](std::size_t turn, const Tree &growing) -> const Joints *
         {
             if (turn == samples)
                 return nullptr;
             if (turn % SAMPLES_PER_POLL == 0)
                 context_.poll();
+            if (std::optional<TaskSpaceGuide> &guide = &growing == &forward ? forwardGuide : backwardGuide;
+                guide && context_.random.chance(GUIDED_SHARE))
+            {
+                while (guide->size() < growing.size())
+                    guide->add(growing[guide->size()]);
+                target = guide->draw();
+                return &target;
+            }
             sample(growing, starts[0], goals[0], idle, target);
             if (turn >= UNIFORM_TARGETS && context_.random.chance(STRETCHED_SHARE))
             {
@@ -225,6 +317,7 @@ namespace ompl_tamp::detail::arm
 
         Path waypoints = joinedPath(forward, backward);
         shorten(waypoints);
+        restrainJoints(waypoints);
         Path path{waypoints[0]};
         for (std::size_t i = 1; i < waypoints.size(); ++i)
             for (Joints &corner : cornersTo(waypoints[i - 1], waypoints[i]))
@@ -237,7 +330,35 @@ namespace ompl_tamp::detail::arm
                     path.pop_back();
                 path.push_back(std::move(corner));
             }
-        return path;
+        return projected(std::move(path));
+    }
+
+    void PathSearch::restrainJoints(Path &path) const
+    {
+        Path tried = path;
+        for (Eigen::Index k = context_.drives() ? 3 : 0; k < path[0].size(); ++k)
+        {
+            std::vector<double> values{path[0][k]};
+            for (std::size_t i = 1; i < path.size(); ++i)
+                values.push_back(values.back() + context_.model.arm.tree->change(k, path[i - 1][k], path[i][k]));
+            const auto [low, high] = std::minmax(values.front(), values.back());
+            const auto [least, most] = std::minmax_element(values.begin(), values.end());
+            const double swing = std::max(low - *least, *most - high);
+            if (swing <= (high - low < NEGLIGIBLE_CHANGE ? 0. : NEEDLESS_SWING))
+                continue;
+
+            bool isFree = true;
+            for (std::size_t i = 1; i < path.size() && isFree; ++i)
+            {
+                if (const double kept = std::clamp(values[i], low, high); kept != values[i])
+                    tried[i][k] = kept;
+                isFree = (tried[i - 1] == path[i - 1] && tried[i] == path[i]) || canMove(tried[i - 1], tried[i]);
+            }
+            if (isFree)
+                path = tried;
+            else
+                tried = path;
+        }
     }
 
     void PathSearch::prune(Path &path) const
@@ -256,7 +377,8 @@ namespace ompl_tamp::detail::arm
         // Each waypoint slows the robot, so corners are pulled in rather than cut. Blends round them later.
         constexpr int pulls = 6;
         Random &random = context_.random;
-        for (int pass = 0; pass < SHORTENING_PASSES && path.size() > 2; ++pass)
+        const int passes = constraints_.restrictPath() ? CONSTRAINED_SHORTENING_PASSES : SHORTENING_PASSES;
+        for (int pass = 0; pass < passes && path.size() > 2; ++pass)
         {
             context_.poll();
             prune(path);
@@ -269,7 +391,9 @@ namespace ompl_tamp::detail::arm
                     Joints change = random.uniform(LEAST_PULL, 1.) * context_.difference(path[i], chord);
                     for (Eigen::Index k = 0; k < change.size() && pull % 2 == 1; ++k)
                         change[k] *= random.chance(0.5) ? 1. : 0.;
-                    const Joints pulled = path[i] + change;
+                    Joints pulled = path[i] + change;
+                    if (!project(pulled))
+                        continue;
                     if (const double next = duration(path[i - 1], pulled) + duration(pulled, path[i + 1]);
                         next < cost && canMove(path[i - 1], pulled) && canMove(pulled, path[i + 1]))
                         std::tie(path[i], cost) = std::pair(pulled, next);

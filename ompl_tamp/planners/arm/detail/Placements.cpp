@@ -49,6 +49,9 @@ namespace ompl_tamp::detail::arm
         /** An object lies stably if its centre of mass is this far inside its support polygon. */
         constexpr double LEAST_STABILITY = 3e-4;
 
+        /** A top of a fixture's link with less than this share of the area of its largest is a mere ledge. */
+        constexpr double LEDGE_SHARE = 0.2;
+
         Eigen::Matrix3d yawBy(double angle)
         {
             return Eigen::AngleAxisd(angle, Vector3d::UnitZ()).toRotationMatrix();
@@ -108,6 +111,16 @@ namespace ompl_tamp::detail::arm
                     if (top.bounds.inset(top.bounds.frame.translation()) >= LEAST_INSET &&
                         (binding.in == NOTHING || meetsRegion(top.bounds)))
                         supports.push_back({top, solid});
+
+        // On a drawer means on its floor, and not on the edge of a wall or on the posts of its handle.
+        if (binding.onto != NOTHING && model.partOf(binding.onto) != nullptr)
+        {
+            double largest = 0.;
+            for (const Support &support : supports)
+                largest = std::max(largest, support.top.area);
+            const auto isLedge = [&](const Support &support) { return support.top.area < LEDGE_SHARE * largest; };
+            supports.erase(std::remove_if(supports.begin(), supports.end(), isLedge), supports.end());
+        }
         return supports;
     }
 
@@ -143,10 +156,9 @@ namespace ompl_tamp::detail::arm
         const Block region = model_.region(binding_.in);
         const Eigen::Isometry3d above(
             Eigen::Translation3d(region.frame(0, 3), region.frame(1, 3), top.level(1.) + USUAL_FLOOR + RESTING_GAP));
-        return std::any_of(
-            model_.scene.obstacles.begin(), model_.scene.obstacles.end(),
-            [&](const NamedSolid &obstacle)
-            { return !keepsGap(probe, above, obstacle.placed.solid, obstacle.placed.pose, RESTING_GAP / 2.); });
+        return std::any_of(obstacles_.sources.begin() + model_.objectCount(), obstacles_.sources.end(),
+                           [&](const spheres::Obstacles::Source &obstacle)
+                           { return !keepsGap(probe, above, *obstacle.solid, obstacle.pose, RESTING_GAP / 2.); });
     }
 
     Stance Placements::stanceOf(int object) const
@@ -280,9 +292,9 @@ namespace ompl_tamp::detail::arm
         const Eigen::Isometry3d above(
             Eigen::Translation3d(region.frame(0, 3), region.frame(1, 3),
                                  supports_[0].top.bounds.level(1.) + 2. * stance_.half.z() + HEADROOM / 2.));
-        return std::any_of(model_.scene.obstacles.begin(), model_.scene.obstacles.end(),
-                           [&](const NamedSolid &obstacle)
-                           { return column.collides(above, obstacle.placed.solid, obstacle.placed.pose); });
+        return std::any_of(obstacles_.sources.begin() + model_.objectCount(), obstacles_.sources.end(),
+                           [&](const spheres::Obstacles::Source &obstacle)
+                           { return column.collides(above, *obstacle.solid, obstacle.pose); });
     }
 
     Vector3d Placements::inwards() const
@@ -307,6 +319,9 @@ namespace ompl_tamp::detail::arm
 
     bool Placements::isSound(const Eigen::Isometry3d &pose) const
     {
+        if (const Model::Object &object = model_.objects[binding_.release];
+            object.maxTilt < M_PI && (pose.linear() * object.up).z() < std::cos(object.maxTilt))
+            return false;
         if (model_.kinematics().shortfall(pose.translation()) >= model_.objects[binding_.release].solid.radius() ||
             !liesWell(pose))
             return false;

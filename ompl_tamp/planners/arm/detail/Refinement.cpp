@@ -3,6 +3,8 @@
 #include <ompl_tamp/task/arm/detail/ArmActions.h>
 
 #include <ompl_tamp/geometry/detail/Rigid.h>
+#include <ompl_tamp/planners/arm/detail/Reaching.h>
+#include <ompl_tamp/planners/arm/detail/StrokeSearch.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -28,9 +30,6 @@ namespace ompl_tamp::detail::arm
         /** A retreat keeps this share of the room, which allows for its not being quite straight. */
         constexpr double RETREAT_SPARE_SHARE = 0.8;
 
-        /** Random seeds for inverse kinematics. A base needs more, since most places for it are blocked. */
-        constexpr int ARM_SEEDS = 3, BASE_SEEDS = 40;
-
         /** Samples for one path at the least effort. Another grasp or placement is often easier than more of them. */
         constexpr std::size_t ARM_SAMPLES = 1200, BASE_SAMPLES = 6000;
         constexpr int MOST_FAILED_PATHS = 4;
@@ -45,7 +44,13 @@ namespace ompl_tamp::detail::arm
         /** The grasps of a mesh differ from batch to batch anyway, and far more in how well they hold. */
         constexpr double MESH_GRASP_COST_NOISE = 2.;
 
+        /** What an object that is set down keeps from a fixture that moves later, in m. */
+        constexpr double FIXTURE_GAP = 0.005;
+
         constexpr int GOAL_ATTEMPTS = 300;
+
+        /** Once the robot's own posture has failed at a goal, the quickest of so many others is taken. */
+        constexpr std::size_t POSTURES_COMPARED = 8;
 
         /** Of so many draws from an action's model, the one that is quickest to reach is tried first. */
         constexpr int SAMPLES_COMPARED = 12;
@@ -172,6 +177,19 @@ namespace ompl_tamp::detail::arm
 
     bool Refinement::leavesRoom(const Eigen::Isometry3d &placement) const
     {
+        if (!request_.laterMoves.empty())
+        {
+            Situation later = node_.situation;
+            later.held = NOTHING;
+            later.poses[object_] = placement;
+            for (const auto &[joint, to] : request_.laterMoves)
+            {
+                const JointSweep sweep(model_, later, joint);
+                if (!sweep.findStrikes(to, object_, FIXTURE_GAP).empty())
+                    return false;
+                later = sweep.at(to);
+            }
+        }
         const auto meets = [&](const auto &leg)
         { return findCollision(context_, *leg, model_.objects[object_].solid, placement, KEEP_OUT_GAP).has_value(); };
         const auto fits = [&](const Choice &next) { return hand_.fits(object_, placement, next.grasp, others_); };
@@ -184,32 +202,10 @@ namespace ompl_tamp::detail::arm
                                                      const Joints &seed, int region, double spread) const
     {
         const Eigen::Isometry3d tool = pose * grasp;
-        const InverseKinematics &kinematics = model_.kinematics();
-        const Eigen::Index arm = seed.size() - (context_.drives() ? 3 : 0);
         std::optional<Mode> empty, loaded;
-        const int seeds = context_.drives() ? BASE_SEEDS : spread > 0. ? ARM_SEEDS : 0;
-        for (int attempt = -2; attempt < seeds && kinematics.shortfall(tool.translation()) < 0.; ++attempt)
+        Reaching reaching{context_, tool, seed, others_, region, spread, request_.hints.empty()};
+        while (const std::optional<Joints> joints = reaching.next())
         {
-            // Starting a part of the way home keeps the posture from drifting over a long plan.
-            Joints joints = seed;
-            if (attempt == -2 && request_.hints.empty())
-                joints.tail(arm) += context_.difference(seed, context_.home).tail(arm) / 3.;
-            if (attempt >= 0 && context_.drives())
-            {
-                kinematics.placeBase(tool.translation(), joints, context_.random);
-                Joints tucked = joints;
-                tucked.tail(arm) = context_.home.tail(arm);
-                if (spread < 1. && !CollisionChecker{model_.robot, others_}.isFree(tucked))
-                    continue;
-            }
-            if (attempt >= 0 && (!context_.drives() || attempt % 2 == 1))
-                kinematics.randomize(joints, context_.random);
-            // A base makes up for the joints that an arm lacks.
-            Aim aim;
-            aim.withBase = attempt >= 0 && kinematics.isDeficient();
-            if (!isOver(model_, joints, region, LEAST_INSET) || !context_.solve(tool, joints, aim) ||
-                !isOver(model_, joints, region, LEAST_INSET) || !CollisionChecker{model_.robot, others_}.isFree(joints))
-                continue;
             if (!empty)
             {
                 Situation situation = node_.situation;
@@ -220,7 +216,7 @@ namespace ompl_tamp::detail::arm
                 loaded.emplace(model_, situation, request_.ignored);
             }
             if (std::optional<Keyframe> keyframe =
-                    loaded ? keyframeAt(context_, joints, *empty, *loaded, RETREAT_SPARE_SHARE * spareRoundObject())
+                    loaded ? keyframeAt(context_, *joints, *empty, *loaded, RETREAT_SPARE_SHARE * spareRoundObject())
                            : std::nullopt)
                 return keyframe;
         }
@@ -302,20 +298,65 @@ namespace ompl_tamp::detail::arm
         return request_.goal->draw(attempt, joints, random);
     }
 
+    bool Refinement::conform(const Constraints &constraints, const GoalSet &goal, int attempt, Joints &joints) const
+    {
+        if (constraints.holdAt(joints))
+            return true;
+        Constraints both = constraints;
+        if (const std::optional<ToolPose> &tool = goal.targets()[attempt % goal.targets().size()].tool)
+            both.add(asConstraint(*tool), joints, "");
+        return both.project(joints, context_.lower, context_.upper) &&
+               goal.distance(joints.data(), NEGLIGIBLE_CHANGE) <= 0.;
+    }
+
     bool Refinement::reachGoal(Node &node, int region, std::optional<symbolic::ActionId> action)
     {
         const Mode mode(model_, node.situation, request_.ignored);
-        const bool unique = region == NOTHING && request_.goal->isPoint();
-        for (int attempt = 0; attempt < (unique ? 1 : GOAL_ATTEMPTS) && failedPaths_ < MOST_FAILED_PATHS; ++attempt)
-            if (const std::optional<Joints> goal = findGoal(node, region, attempt);
-                goal && mode.checker(NEAREST_MOTION).isFree(*goal))
-            {
-                reach(Stage::NoPath);
-                if (moveTo(context_, node, request_.ignored, *goal, {}, action,
-                           unique ? MOST_FAILED_PATHS * samples_ : samples_))
-                    return true;
-                ++failedPaths_;
-            }
+        const Constraints constraints = constraintsFor(context_, node, action);
+        const bool unique = region == NOTHING && request_.goal->isPoint(),
+                   hasPostures = region == NOTHING && !context_.drives() && request_.goal->targets()[0].tool;
+        const auto draw = [&](int attempt)
+        {
+            std::optional<Joints> goal = findGoal(node, region, attempt);
+            const bool isSound =
+                goal && (region == NOTHING
+                             ? conform(constraints, *request_.goal, attempt, *goal)
+                             : constraints.holdAt(*goal) || constraints.project(*goal, context_.lower, context_.upper));
+            return isSound && mode.checker(NEAREST_MOTION).isFree(*goal) ? goal : std::nullopt;
+        };
+        const auto isQuicker = [&](const Joints &a, const Joints &b) {
+            return context_.difference(node.situation.joints, a).norm() <
+                   context_.difference(node.situation.joints, b).norm();
+        };
+
+        const int attempts = unique ? 1 : GOAL_ATTEMPTS;
+        for (int attempt = 0; attempt < attempts && failedPaths_ < MOST_FAILED_PATHS;)
+        {
+            const std::size_t wanted = hasPostures && attempt > 0 ? POSTURES_COMPARED : 1;
+            Path goals;
+            do
+                if (std::optional<Joints> goal = draw(attempt))
+                    goals.push_back(std::move(*goal));
+            while (++attempt < attempts && attempt > 1 && goals.size() < wanted);
+            if (goals.empty())
+                continue;
+            reach(Stage::NoPath);
+            if (moveTo(context_, node, request_.ignored, *std::min_element(goals.begin(), goals.end(), isQuicker), {},
+                       action, constraints, unique ? MOST_FAILED_PATHS * samples_ : samples_))
+                return true;
+            ++failedPaths_;
+        }
+        return false;
+    }
+
+    bool Refinement::moveFixture(Node &node, symbolic::ActionId action)
+    {
+        StrokeSearch search(context_, hand_, action, request_.ignored, samples_);
+        if (search.run(node, batches_))
+            return true;
+        fault_ = search.explainFailure();
+        if (search.lackedOnlyAPath())
+            reach(Stage::NoPath);
         return false;
     }
 
@@ -329,7 +370,7 @@ namespace ompl_tamp::detail::arm
     }
 
     std::optional<Joints> Refinement::drawSample(const Node &node, const Snapshot &scene, symbolic::ActionId action,
-                                                 int attempt) const
+                                                 const Constraints &constraints, int attempt) const
     {
         const GroundBinding &binding = model_.bindings[index(action)];
         std::optional<ToolPose> pose = model_.builtIn.sample(binding, {*model_.task, action}, scene, context_.random);
@@ -340,21 +381,24 @@ namespace ompl_tamp::detail::arm
         if (pose->link.empty())
             pose->link = model_.gripper().link;
         // Every other draw keeps the posture; the rest start the inverse kinematics afresh.
-        std::optional<Joints> joints = context_.restrict(GoalSet(model_.arm, {{std::move(pose)}}))
-                                           .draw(attempt % 2 == 0 ? 0 : attempt / 2, *seed, context_.random);
-        return joints && isOver(model_, *joints, binding.at, LEAST_CLEARANCE) ? joints : std::nullopt;
+        const GoalSet goal = context_.restrict(GoalSet(model_.arm, {{std::move(pose)}}));
+        std::optional<Joints> joints = goal.draw(attempt % 2 == 0 ? 0 : attempt / 2, *seed, context_.random);
+        return joints && conform(constraints, goal, 0, *joints) && isOver(model_, *joints, binding.at, LEAST_CLEARANCE)
+                   ? joints
+                   : std::nullopt;
     }
 
     bool Refinement::reachSample(Node &node, symbolic::ActionId action)
     {
         const Mode mode(model_, node.situation, request_.ignored);
         const ArmSnapshot scene(model_, node.situation);
+        const Constraints constraints = constraintsFor(context_, node, action);
         for (int attempt = 0; attempt < GOAL_ATTEMPTS && failedPaths_ < MOST_FAILED_PATHS;)
         {
             context_.poll();
             std::vector<std::pair<double, Joints>> found;
             for (const int last = attempt + SAMPLES_COMPARED; attempt < last; ++attempt)
-                if (std::optional<Joints> joints = drawSample(node, scene, action, attempt);
+                if (std::optional<Joints> joints = drawSample(node, scene, action, constraints, attempt);
                     joints && mode.checker().isFree(*joints) && allowsAt(node, action, *joints))
                     found.emplace_back(context_.duration(context_.difference(node.situation.joints, *joints)),
                                        std::move(*joints));
@@ -363,7 +407,7 @@ namespace ompl_tamp::detail::arm
             if (quickest == found.end())
                 continue;
             reach(Stage::NoPath);
-            if (moveTo(context_, node, request_.ignored, quickest->second, {}, action, samples_))
+            if (moveTo(context_, node, request_.ignored, quickest->second, {}, action, constraints, samples_))
                 return true;
             ++failedPaths_;
         }
@@ -378,14 +422,31 @@ namespace ompl_tamp::detail::arm
         {
             const GroundBinding &binding = model_.bindings[index(action)];
             const bool grasps = binding.grasp != NOTHING;
-            if (const std::optional<Keyframe> &keyframe = grasps ? pick : place;
-                keyframe && (grasps || binding.release != NOTHING))
+            const Constraints constraints = constraintsFor(context_, node, action);
+            if (const std::string *fault = constraints.findFault(node.situation.joints))
+            {
+                fault_ = "where the motion begins, " + *fault;
+                return std::nullopt;
+            }
+            if (binding.move != NOTHING &&
+                std::abs(node.situation.fixtures[binding.move] - binding.to) > FIXTURE_TOLERANCE / 2.)
+            {
+                if (!moveFixture(node, action))
+                    return std::nullopt;
+            }
+            else if (const std::optional<Keyframe> &keyframe = grasps ? pick : place;
+                     keyframe && (grasps || binding.release != NOTHING))
             {
                 if (!allowsAt(node, action, keyframe->joints))
                     return std::nullopt;
+                if (const std::string *fault = constraints.findFault(keyframe->joints))
+                {
+                    fault_ = "where the motion ends, " + *fault;
+                    return std::nullopt;
+                }
                 reach(Stage::NoPath);
                 if (!moveTo(context_, node, request_.ignored, keyframe->joints,
-                            grasps ? keyframe->retreat : keyframe->lift, action, samples_))
+                            grasps ? keyframe->retreat : keyframe->lift, action, constraints, samples_))
                 {
                     ++failedPaths_;
                     return std::nullopt;
@@ -404,6 +465,7 @@ namespace ompl_tamp::detail::arm
     std::optional<Node> Refinement::run(int batches, int effort)
     {
         effort_ = effort;
+        batches_ = batches;
         samples_ = effort * (context_.drives() ? BASE_SAMPLES : ARM_SAMPLES);
         if (object_ == NOTHING)
             return moveThrough({}, {});
@@ -501,6 +563,8 @@ namespace ompl_tamp::detail::arm
 
     std::string Refinement::explainFailure() const
     {
+        if (!fault_.empty() && failedPaths_ == 0)
+            return fault_;
         if (stage == Stage::NoPath)
             return "no free path was found";
         if (object_ == NOTHING)

@@ -13,8 +13,15 @@ namespace ompl_tamp::detail::arm
         Joints pick{}, place{};
     };
 
+    /** A fixture's joint, and the value that it is brought to. */
+    struct JointMove
+    {
+        int joint;
+        double to;
+    };
+
     /** A part of a symbolic plan: a transfer, which is a grasp, a release and the actions among them; or an action
-        with an empty hand; or the way to the final goal. */
+            with an empty hand; or the way to the final goal. */
     struct Request
     {
         symbolic::Plan steps{};
@@ -24,7 +31,8 @@ namespace ompl_tamp::detail::arm
         std::vector<std::shared_ptr<const Leg>> keepOut{};  ///< motions that the placement must leave free
         std::vector<Choice> hints{};                        ///< tried first
         std::vector<Choice> nextGrasps{};                   ///< if any, one must be possible at the placement
-        bool sparesIgnored{false};  ///< whether grasps come first whose hand meets few of `ignored`
+        bool sparesIgnored{false};            ///< whether grasps come first whose hand meets few of `ignored`
+        std::vector<JointMove> laterMoves{};  ///< in order; the placement must be in the way of none
     };
 
     /** Finds the grasp, the placement, the configurations and the paths for a request, by sampling. */
@@ -82,10 +90,15 @@ namespace ompl_tamp::detail::arm
         std::optional<Node> moveThrough(const std::optional<Keyframe> &pick, const std::optional<Keyframe> &place);
         bool reachGoal(Node &node, int region, std::optional<symbolic::ActionId> action);
 
+        /** Moves a configuration at a goal onto the constraints, and keeps it at the goal. */
+        bool conform(const Constraints &constraints, const GoalSet &goal, int attempt, Joints &joints) const;
+
+        bool moveFixture(Node &node, symbolic::ActionId action);
+
         /** For an action that has models: goes where they propose, and does it there. */
         bool reachSample(Node &node, symbolic::ActionId action);
         std::optional<Joints> drawSample(const Node &node, const Snapshot &scene, symbolic::ActionId action,
-                                         int attempt) const;
+                                         const Constraints &constraints, int attempt) const;
         bool allowsAt(const Node &node, symbolic::ActionId action, const Joints &joints) const;
 
         /** A cup must all but touch its object, and a user's grasp is taken as it is. */
@@ -110,7 +123,8 @@ namespace ompl_tamp::detail::arm
         bool adapts_;
         std::optional<Placements> placements_;
         std::size_t samples_{0};
-        int effort_{1}, failedPaths_{0};
-        double spare_{0.};  ///< the room that the hand is given in this batch
+        int effort_{1}, batches_{0}, failedPaths_{0};
+        std::string fault_;  ///< a cause of failure that no stage stands for
+        double spare_{0.};   ///< the room that the hand is given in this batch
     };
 }  // namespace ompl_tamp::detail::arm

@@ -11,8 +11,8 @@ namespace ompl_tamp::detail::arm
     }  // namespace
 
     Schedule::Schedule(Eigen::MatrixXd changes, const std::vector<Knot> &knots, const Joints &speed,
-                       Joints acceleration, double step)
-      : changes(std::move(changes)), acceleration_(std::move(acceleration)), step_(step)
+                       Joints acceleration, double step, std::optional<Entry> entry)
+      : changes(std::move(changes)), acceleration_(std::move(acceleration)), step_(step), entry_(std::move(entry))
     {
         for (const auto &change : this->changes.colwise())
             least_.push_back(std::max({1, stepsFor(change.cwiseAbs().cwiseQuotient(speed).maxCoeff()),
@@ -24,8 +24,19 @@ namespace ompl_tamp::detail::arm
         speedUp();
     }
 
+    int Schedule::cruise(int i) const
+    {
+        if (i < 0 || i >= count())
+            return 0;
+        if (i == 0 && entry_ && halves[0] > entry_->halfSteps)
+            return entry_->halfSteps - halves[0];
+        return steps[i] - halves[i] - halves[i + 1];
+    }
+
     Joints Schedule::velocity(int i) const
     {
+        if (i < 0 && entry_)
+            return entry_->velocity;
         return i < 0 || i >= count() ? Joints::Zero(changes.rows()) : Joints(changes.col(i) / (steps[i] * step_));
     }
 
@@ -39,6 +50,10 @@ namespace ompl_tamp::detail::arm
 
     int Schedule::halfBlend(int knot) const
     {
+        if (knot == 0 && entry_)
+            return std::max(
+                entry_->halfSteps,
+                stepsFor((velocity(0) - entry_->velocity).cwiseAbs().cwiseQuotient(acceleration_).maxCoeff() / 2.));
         const auto perStep = [&](int i) { return i < 0 || i >= count() ? 0. : 1. / steps[i]; };
         const auto jump = changes.col(std::min(knot, count() - 1)) * perStep(knot) -
                           changes.col(std::max(knot - 1, 0)) * perStep(knot - 1);

@@ -12,28 +12,32 @@ namespace ompl_tamp::detail::arm
         int halvings{0};
     };
 
-    /** The steps of each straight segment of a path from rest to rest, and of half of the parabolic blend at each
-        knot. Blends do not overlap. */
+    /** The limits that a run is timed by, which may be lower than the robot's. */
+    struct RateLimits
+    {
+        Joints speed, acceleration;
+    };
+
+    /** The steps of each straight segment of a path that ends at rest, and of half of the parabolic blend at each
+            knot. Blends do not overlap. */
     class Schedule
     {
     public:
-        /** `changes` has a column for each segment between the `knots`, and `step` is in seconds. */
+        /** `changes` has a column for each segment between the `knots`, and `step` is in seconds. An `entry` must leave
+         * some acceleration to spare. */
         Schedule(Eigen::MatrixXd changes, const std::vector<Knot> &knots, const Joints &speed, Joints acceleration,
-                 double step);
+                 double step, std::optional<Entry> entry = std::nullopt);
 
         int count() const
         {
             return static_cast<int>(steps.size());
         }
 
-        /** That of a segment; zero before the first and after the last. */
+        /** That of a segment; zero after the last, and before the first zero or the entry's. */
         Joints velocity(int i) const;
 
-        /** The steps of a segment that are in neither of its blends. */
-        int cruise(int i) const
-        {
-            return i < 0 || i >= count() ? 0 : steps[i] - halves[i] - halves[i + 1];
-        }
+        /** The steps of a segment that are in neither of its blends. It is negative if they do not fit. */
+        int cruise(int i) const;
 
         Eigen::MatrixXd changes;
         std::vector<int> steps, halves;
@@ -47,12 +51,16 @@ namespace ompl_tamp::detail::arm
 
         Joints acceleration_;
         double step_;
+        std::optional<Entry> entry_;
         std::vector<int> least_;
     };
 
     /** A try at passing some knots without a stop. */
     struct Run
     {
+        /** What is `blocked` if the blend with the entry is. */
+        static constexpr int ENTRY = -1;
+
         Schedule schedule;
         std::vector<Ramp> ramps{};
         int blocked{0};  ///< the inner corner that must be taken more tightly, or 0 if the ramps will do

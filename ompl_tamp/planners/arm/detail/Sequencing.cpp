@@ -217,6 +217,39 @@ namespace ompl_tamp::detail::arm
             std::ptrdiff_t broken_{0};
             int expansionsLeft_{MOST_EXPANSIONS};
         };
+
+        /** The PDDL need not say that a handle takes an empty hand. A move within a transfer is brought before the
+           grasp, or else put off until after the release, where the task allows that. */
+        symbolic::Plan withMovesBetweenTransfers(const Model &model, const Situation &situation, symbolic::Plan plan)
+        {
+            const auto tryRotating = [&](std::ptrdiff_t first, std::ptrdiff_t middle, std::ptrdiff_t last)
+            {
+                symbolic::Plan tried = plan;
+                std::rotate(tried.begin() + first, tried.begin() + middle, tried.begin() + last);
+                const bool isSound = !symbolic::findFlaw(*model.task, situation.facts, tried);
+                if (isSound)
+                    plan = std::move(tried);
+                return isSound;
+            };
+            const auto releases = [&](symbolic::ActionId action)
+            { return model.bindings[index(action)].release != NOTHING; };
+            std::optional<std::ptrdiff_t> grasp;
+            for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(plan.size()); ++i)
+            {
+                const GroundBinding &binding = model.bindings[index(plan[i])];
+                if (binding.grasp != NOTHING || binding.release != NOTHING)
+                    grasp = binding.grasp != NOTHING ? std::optional(i) : std::nullopt;
+                if (binding.move == NOTHING || !grasp)
+                    continue;
+                const auto release = std::find_if(plan.begin() + i, plan.end(), releases);
+                const std::ptrdiff_t afterRelease = release != plan.end() ? release - plan.begin() + 1 : 0;
+                if (tryRotating(*grasp, i, i + 1))
+                    ++*grasp;
+                else if (afterRelease > 0 && tryRotating(i, i + 1, afterRelease))
+                    --i;
+            }
+            return plan;
+        }
     }  // namespace
 
     symbolic::Plan sequence(const Context &context, const Situation &situation, const symbolic::Plan &plan,
@@ -231,7 +264,7 @@ namespace ompl_tamp::detail::arm
         {
             const symbolic::Plan ordered = shortenTravel(*context.model.task, query, geography, best, precedences);
             if (ordered == best || (best = tidy(ordered)).size() >= ordered.size())
-                return best;
+                return withMovesBetweenTransfers(context.model, situation, std::move(best));
         }
         return {};
     }

@@ -1,12 +1,10 @@
 #include <ompl_tamp/planners/arm/detail/Solve.h>
 
 #include <ompl_tamp/core/OmplVersion.h>
-#include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/execution/detail/SuccessTest.h>
-#include <ompl_tamp/planners/arm/detail/Braking.h>
+#include <ompl_tamp/planners/arm/detail/PathWriter.h>
 #include <ompl_tamp/planners/arm/detail/TaskSearch.h>
-#include <ompl_tamp/planners/arm/detail/Trials.h>
 #include <ompl_tamp/planners/detail/Query.h>
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/planners/smap/TaskPath.h>
@@ -24,97 +22,6 @@ namespace oc = ompl::control;
 
 namespace ompl_tamp::detail::arm
 {
-    /** The start, and the way from it to rest, where the search begins. */
-    struct Outset
-    {
-        Situation start;
-        Braking braking;
-    };
-
-    /** Turns the legs to a node into a TaskPath. */
-    class PathWriter
-    {
-    public:
-        /** Null if the rules, which the search only anticipates, do not let one of the actions happen. */
-        static std::shared_ptr<TaskPath> write(const Context &context, const ob::SpaceInformationPtr &space,
-                                               const Outset &outset, const Node &node)
-        {
-            const auto &si = static_cast<const oc::SpaceInformation &>(*space);
-            const Model &model = context.model;
-            const auto count = static_cast<Eigen::Index>(model.count());
-            auto path = std::make_shared<TaskPath>(space);
-            const OwnedState state = makeState(si);
-            const OwnedControl control = makeControl(si);
-            Situation situation = outset.start;
-            Joints velocity = outset.braking.velocity;
-            double time = 0.;
-            const auto append = [&](const Joints &acceleration, unsigned steps, double event)
-            {
-                const double duration = steps * context.step;
-                situation.joints += duration * (velocity + duration / 2. * acceleration);
-                velocity += duration * acceleration;
-                writeState(model, situation, valuesOf(state.get()));
-                std::copy_n(velocity.data(), count, valuesOf(state.get()) + count);
-                *std::copy_n(acceleration.data(), count, valuesOf(control.get())) = event;
-                path->append(state.get(), control.get(), duration);
-                time += duration;
-            };
-            const auto appendToRest = [&](const std::vector<Ramp> &ramps)
-            {
-                for (const Ramp &ramp : ramps)
-                    for (unsigned left = ramp.steps; left > 0; left -= std::min(left, si.getMaxControlDuration()))
-                        append(ramp.acceleration, std::min(left, si.getMaxControlDuration()), 0.);
-                velocity.setZero();
-            };
-            writeState(model, situation, valuesOf(state.get()));
-            std::copy_n(velocity.data(), count, valuesOf(state.get()) + count);
-            path->append(state.get());
-            appendToRest(outset.braking.ramps);
-            for (const std::shared_ptr<const Leg> &leg : node.legs)
-            {
-                appendToRest(timeLeg(context, *leg));
-                if (!leg->action)
-                    continue;
-                std::optional<Situation> next = after(model, *leg->action, situation);
-                if (!next)
-                    return nullptr;
-                std::optional<std::size_t> told;
-                if (next->held != situation.held)
-                {
-                    told = path->getStateCount() - 1;
-                    appendToRest(
-                        {{velocity, static_cast<unsigned>(std::ceil(model.gripper().time / context.step - 1e-9))}});
-                }
-                situation = std::move(*next);
-                path->actions_.push_back(
-                    {*leg->action, model.task->action(*leg->action), path->getStateCount() - 1, time, told});
-                append(velocity, 1, static_cast<double>(index(*leg->action) + 1));
-            }
-            return path;
-        }
-
-        /** Tests a path where positions are uncertain, and has it state the bound. Else says why it falls short. */
-        static std::optional<std::string> certify(const Context &context, SuccessTest &test, TaskPath &path)
-        {
-            const Trials trials(context.model, path);
-            const auto run = [&](Random random, std::size_t, const StopCondition &stop)
-            {
-                stop();
-                return std::vector{trials.succeeds(random) ? 1. : 0.};
-            };
-            const auto [estimate, bound] = test.examine({run, 1}, context.stop);
-            if ((path.successProbability_ = bound))
-                return std::nullopt;
-            if (context.model.rules.minSuccess == 0.)
-            {
-                path.successProbability_ = 0.;
-                return std::nullopt;
-            }
-            return "for the errors that 'sigma' gives, the last plan succeeded in " + formatNumber(100. * estimate, 3) +
-                   "% of its trials, which does not show the min_success of " +
-                   formatNumber(context.model.rules.minSuccess);
-        }
-    };
 
     namespace
     {
@@ -162,18 +69,27 @@ namespace ompl_tamp::detail::arm
             const bool movesObjects = model.task->actionCount() > 0;
             const bool loaded = start.held != NOTHING && !movesObjects;
             spheres::Obstacles lasting = model.obstaclesAt(start);
-            for (int i = 0; movesObjects && i < model.objectCount(); ++i)
-                lasting.leaveOut(i);
+            const auto mayMove = [&](int solid)
+            { return movesObjects && (solid < model.objectCount() || model.isMovingPart(solid)); };
+            for (int i = 0; i < model.solidCount(); ++i)
+                if (mayMove(i))
+                    lasting.leaveOut(i);
             const auto carrier = loaded ? std::optional(model.carryingLoosely(start)) : std::nullopt;
             const CollisionChecker checker{carrier ? *carrier : model.robot, lasting, NEAREST_MOTION};
             const auto listObstacles = [&]
             {
                 std::vector<SolidObstacle> solids;
-                for (int i = movesObjects ? model.objectCount() : 0; i < model.solidCount(); ++i)
-                    if (i != start.held)
+                for (int i = 0; i < model.solidCount(); ++i)
+                    if (i != start.held && !mayMove(i))
                         solids.push_back({{{*lasting.sources[i].solid, lasting.sources[i].pose}}, model.label(i)});
                 return solids;
             };
+            if (goals.isPoint())
+            {
+                const Constraints constraints = movesObjects ? context.lasting : context.constraintsIn(start);
+                if (const std::string *fault = constraints.findFault(jointsOf(goals.targets()[0].configuration)))
+                    return Obstruction{"at the goal, " + *fault, true};
+            }
             std::vector<Joints> found;
             std::optional<Obstruction> obstruction = goals.search(
                 listObstacles, [&](const Joints &joints) { return checker.isFree(joints); }, start.joints, 1,
@@ -202,7 +118,8 @@ namespace ompl_tamp::detail::arm
         void withdraw(const Context &context, Node &node)
         {
             if (!node.departure.empty())
-                moveTo(context, node, {}, Joints(node.departure.back()), {}, std::nullopt, 0);
+                moveTo(context, node, {}, Joints(node.departure.back()), {}, std::nullopt,
+                       context.constraintsIn(node.situation), 0);
         }
 
         /** `given` becomes the last path that the problem definition was given. */
@@ -282,6 +199,20 @@ namespace ompl_tamp::detail::arm
         return modelOf(si) != nullptr;
     }
 
+    std::optional<std::string> Search::findOwnRule(const ob::SpaceInformation &si)
+    {
+        const Model *model = modelOf(si);
+        if (model == nullptr)
+            return std::nullopt;
+        const auto isConstrained = [](const GroundBinding &binding) { return binding.constraints != nullptr; };
+        if (!model->arm.constraints.empty() || !model->scene.maxTilts.empty() ||
+            std::any_of(model->bindings.begin(), model->bindings.end(), isConstrained))
+            return "path constraints";
+        if (!model->arm.maxEffort.empty() || jointsOf(model->arm.maxJerk).minCoeff() < UNLIMITED)
+            return "limits on jerk or effort";
+        return std::nullopt;
+    }
+
     void Search::clear()
     {
         path_.reset();
@@ -319,6 +250,9 @@ namespace ompl_tamp::detail::arm
         const Situation start = readState(*model, valuesOf(first));
 
         Context context(*model, settings, si, start.joints, random, [&ptc] { return ptc(); });
+        const Constraints constraints = context.constraintsIn(start);
+        if (const std::string *fault = constraints.findFault(start.joints))
+            return Verdict(ob::PlannerStatus::INVALID_START, "at the start, " + *fault);
         const std::optional<Braking> braking = brake(context, si, first);
         if (!braking)
             return Verdict(ob::PlannerStatus::TIMEOUT, "the robot is moving at the start, and no way was found to stop "

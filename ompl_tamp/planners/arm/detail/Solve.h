@@ -24,6 +24,9 @@ namespace ompl_tamp::detail::arm
         /** Whether the space is an ArmWorld's. */
         static bool suits(const ompl::base::SpaceInformation &si);
 
+        /** What such a space asks for that its propagator does not test, so that only this search keeps it. */
+        static std::optional<std::string> findOwnRule(const ompl::base::SpaceInformation &si);
+
         /** Solutions go to the planner's problem definition. */
         Verdict solve(const ompl::base::Planner &planner, Random &random,
                       const ompl::base::PlannerTerminationCondition &ptc);

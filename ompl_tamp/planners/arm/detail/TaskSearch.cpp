@@ -1,14 +1,13 @@
 #include <ompl_tamp/planners/arm/detail/TaskSearch.h>
 
 #include <ompl_tamp/planners/arm/detail/Impossible.h>
+#include <ompl_tamp/planners/arm/detail/StrokeSearch.h>
 #include <ompl_tamp/task/detail/Blockers.h>
 
 namespace ompl_tamp::detail::arm
 {
     namespace
     {
-        /** Batches of samples for a request at the least effort. */
-        constexpr int BATCHES = 8;
 
         /** Ways through the other objects that are compared for the fewest blockers. */
         constexpr int RELAXED_SOLUTIONS = 3;
@@ -122,7 +121,9 @@ namespace ompl_tamp::detail::arm
         for (const symbolic::ActionId action : plan)
         {
             const GroundBinding &binding = model_.bindings[index(action)];
-            if (binding.grasp != NOTHING ? held != NOTHING : binding.release != NOTHING && held != binding.release)
+            if (binding.grasp != NOTHING || binding.move != NOTHING
+                    ? held != NOTHING
+                    : binding.release != NOTHING && held != binding.release)
                 return request.steps.empty() ? std::nullopt : std::optional(request);
             request.steps.push_back(action);
             held = binding.grasp != NOTHING ? binding.grasp : binding.release != NOTHING ? NOTHING : held;
@@ -137,6 +138,15 @@ namespace ompl_tamp::detail::arm
                 next.onto == last.onto && (last.onto == NOTHING || last.onto >= model_.objectCount()) &&
                 !has(request.later, next.release))
                 request.later.push_back(next.release);
+        for (auto action = plan.begin() + request.steps.size(); action != plan.end() && last.release != NOTHING;
+             ++action)
+        {
+            const GroundBinding &next = model_.bindings[index(*action)];
+            if (next.grasp == last.release)
+                break;
+            if (next.move != NOTHING)
+                request.laterMoves.push_back({next.move, next.to});
+        }
         return request;
     }
 
@@ -210,9 +220,11 @@ namespace ompl_tamp::detail::arm
     {
         if (--detoursLeft_ < 0)
             return false;
+        Request forAbove;
+        forAbove.keepOut = constraints.keepOut;
+        forAbove.laterMoves = constraints.laterMoves;
         for (const int above : carriedBy(model_, node.situation, object))
-            if (object != node.situation.held &&
-                (has(busy, above) || !setAside(node, above, {{}, nullptr, {}, {}, constraints.keepOut}, busy)))
+            if (object != node.situation.held && (has(busy, above) || !setAside(node, above, forAbove, busy)))
                 return false;
         // The best destinations undo least of the goal and are roomy. Chance orders those that are alike.
         std::vector<std::pair<double, symbolic::Plan>> options;
@@ -311,6 +323,8 @@ namespace ompl_tamp::detail::arm
     TaskSearch::RepairOutcome TaskSearch::achieve(Node &node, Request request, std::vector<int> busy,
                                                   const symbolic::Plan &plan)
     {
+        if (const RepairOutcome outcome = clearSweep(node, request, busy); outcome != RepairOutcome::Done)
+            return outcome;
         for (int repairs = 0;; ++repairs)
         {
             Refinement refinement(context_, hand_, node, request);
@@ -333,6 +347,7 @@ namespace ompl_tamp::detail::arm
 
             Request constraints;
             constraints.keepOut = request.keepOut;
+            constraints.laterMoves = request.laterMoves;
             std::vector<int> blockers = above;
             if (const std::optional<RelaxedSolution> relaxed = findRelaxedSolution(node, request, object, busy))
             {
@@ -346,6 +361,12 @@ namespace ompl_tamp::detail::arm
                     blockers.resize(1);
                 else
                     constraints.keepOut.insert(constraints.keepOut.end(), relaxed->legs.begin(), relaxed->legs.end());
+            }
+            else if (openWay(node, request, object, refinement.stage, busy))
+            {
+                if (!reapply(node, request, object))
+                    return RepairOutcome::Diverted;
+                continue;
             }
             else if (object != NOTHING && refinement.stage <= Refinement::Stage::NoGrasp && hand_.widenCone(object))
                 continue;
@@ -399,6 +420,8 @@ namespace ompl_tamp::detail::arm
         detoursLeft_ = DETOURS_PER_OBJECT * model_.objectCount() + SPARE_DETOURS;
         failed_.clear();
         Node node{start_, firstLift(context_, start_)};
+        if (start_.handle)
+            letGo(context_, node);
         for (symbolic::Plan plan;;)
         {
             context_.poll();

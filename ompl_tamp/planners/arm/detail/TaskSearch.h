@@ -6,8 +6,8 @@
 
 namespace ompl_tamp::detail::arm
 {
-    /** Follows symbolic plans one request at a time. What geometry finds goes back to the symbolic layer: an object
-       that is in the way is moved first, and a grasp that does not suit the destination is changed, both by the
+    /** Follows symbolic plans one request at a time. What geometry finds goes back to the symbolic layer: an object or
+       a door that is in the way is moved first, and a grasp that does not suit the destination is changed, both by the
        domain's own actions; an action that still fails is banned, and the solver plans round it. */
     class TaskSearch
     {
@@ -23,6 +23,9 @@ namespace ompl_tamp::detail::arm
         std::size_t actionsLeft{SIZE_MAX}, symbolicCalls{0};
 
     private:
+        /** Batches of samples for a request at the least effort. */
+        static constexpr int BATCHES = 8;
+
         /** Each costs as much planning as has been done, to save the robot seconds. */
         static constexpr int MOST_RESTARTS = 6;
 
@@ -62,6 +65,18 @@ namespace ompl_tamp::detail::arm
                                                            const std::vector<int> &busy);
         bool setAside(Node &node, int object, Request constraints, const std::vector<int> &busy);
         bool reapply(const Node &node, Request &request, int object) const;
+
+        /** Sets aside the objects that the request's own move of a fixture would strike. */
+        RepairOutcome clearSweep(Node &node, Request &request, const std::vector<int> &busy);
+
+        /** Moves fixtures, by the domain's own actions, if the request could be done once they were. `stage` is how far
+           it got without. */
+        bool openWay(Node &node, Request &request, int object, Refinement::Stage stage, const std::vector<int> &busy);
+
+        /** Whether the request gets past `stage`, with the objects out of the way and the fixtures as `moves` leave
+         * them. */
+        bool wouldHelp(const Node &node, Request request, int object, Refinement::Stage stage,
+                       const std::vector<symbolic::Plan> &moves) const;
 
         const Context &context_;
         const Model &model_;

@@ -134,6 +134,7 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Joints> GoalSet::drawForTool(const Tool &tool, int turn, Joints joints, Random &random) const
     {
+        const Joints seed = joints;
         const bool preferred = turn < PREFERRED_DRAWS;
         const Eigen::Isometry3d pose = preferred ? tool.region.preferred() : tool.region.sample(random);
         // The seed gets a second turn, for the nearest pose in the region.
@@ -155,7 +156,10 @@ namespace ompl_tamp::detail::arm
             if (!preferred)
                 reached = tool.kinematics.solve(tool.region, joints, aim.withBase);
         }
-        return reached ? std::optional(joints) : std::nullopt;
+        if (!reached)
+            return std::nullopt;
+        tool.kinematics.turnTowards(seed, joints);
+        return joints;
     }
 
     Joints GoalSet::drawInBox(const Target &target, int turn, Random &random) const

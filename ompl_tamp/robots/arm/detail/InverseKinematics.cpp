@@ -14,6 +14,24 @@ namespace ompl_tamp::detail::arm
         /** A descent that gains under a tenth in this many steps is in a local minimum, and a fresh seed is quicker. */
         constexpr int STALLED_STEPS = 5, MOST_STEPS = 80;
 
+        /** So many joints can turn a tool every way at a point. */
+        constexpr std::size_t POSE_FREEDOMS = 6;
+
+        /** Whether a full turn of the variable brings all its joints back, and its limits leave room for one. */
+        bool isPeriodic(const KinematicTree &tree, std::size_t variable)
+        {
+            const auto comesBack = [&](const KinematicTree::Link &link)
+            {
+                const KinematicTree::Joint &joint = link.joint;
+                return joint.type == KinematicTree::Joint::Type::Fixed || joint.variable != variable ||
+                       (joint.type == KinematicTree::Joint::Type::Revolute &&
+                        joint.multiplier == std::round(joint.multiplier));
+            };
+            const KinematicTree::Variable &range = tree.variables()[variable];
+            return !range.wraps && range.upper - range.lower > 2. * M_PI &&
+                   std::all_of(tree.links().begin(), tree.links().end(), comesBack);
+        }
+
         /** Solves a positive definite system by elimination. Eigen does not unroll its Cholesky factorization, and
          * takes three times as long. */
         Twist solveDefinite(Eigen::Matrix<double, 6, 6> matrix, Twist values)
@@ -97,7 +115,27 @@ namespace ompl_tamp::detail::arm
             lower_[i] = variables[i].wraps ? -UNLIMITED : variables[i].lower;
             upper_[i] = variables[i].wraps ? UNLIMITED : variables[i].upper;
             mobility_[i] = std::sqrt(std::min(1., variables[i].speed));  // a slow torso is moved last
+            if (isPeriodic(*arm.tree, i))
+                periodic_.push_back(i);
         }
+
+        Joints turning = mobility_;
+        std::size_t turns = 0;
+        for (const KinematicTree::Joint &joint : chain_)
+        {
+            const KinematicTree::Variable &range = variables[joint.variable];
+            const bool slides = joint.type == KinematicTree::Joint::Type::Prismatic;
+            const double farthest =
+                std::abs(joint.multiplier) * std::max(-range.lower, range.upper) + std::abs(joint.offset);
+            ranges_.push_back(slides ? farthest : 0.);
+            if (joint.variable >= baseCount_ && slides)
+                turning[joint.variable] = 0.;
+            else if (joint.variable >= baseCount_)
+                ++turns;
+        }
+        if (turns >= POSE_FREEDOMS && turning != mobility_)
+            armMobility_ = turning;
+
         center_ = tail_.translation();
         for (auto joint = chain_.rbegin(); joint != chain_.rend() && joint->variable >= baseCount_; ++joint)
         {
@@ -153,8 +191,36 @@ namespace ompl_tamp::detail::arm
         return pose;
     }
 
+    std::vector<InverseKinematics::Lever> InverseKinematics::levers(double offset) const
+    {
+        std::vector<Lever> levers;
+        double length = tail_.translation().norm() + offset;
+        for (std::size_t i = chain_.size(); i-- > 0;)
+        {
+            const KinematicTree::Joint &joint = chain_[i];
+            const bool turns = joint.type == KinematicTree::Joint::Type::Revolute;
+            levers.push_back({joint.variable, std::abs(joint.multiplier), turns ? length : 1., turns});
+            length += ranges_[i] + joint.origin.translation().norm();
+        }
+        return levers;
+    }
+
     template <typename Measure>
     bool InverseKinematics::descend(Joints &joints, bool withBase, const Measure &measure) const
+    {
+        // A lift or a rail stays where it is, unless the arm alone cannot reach.
+        if (armMobility_.size() > 0)
+            if (Joints tried = joints; descendWith(armMobility_, tried, withBase, measure))
+            {
+                joints = tried;
+                return true;
+            }
+        return descendWith(mobility_, joints, withBase, measure);
+    }
+
+    template <typename Measure>
+    bool InverseKinematics::descendWith(const Joints &mobility, Joints &joints, bool withBase,
+                                        const Measure &measure) const
     {
         const Eigen::Index count = joints.size();
         Jacobian jacobian(6, count);
@@ -169,7 +235,7 @@ namespace ompl_tamp::detail::arm
             if (step % STALLED_STEPS == 0 && size > 0.9 * std::exchange(benchmark, size))
                 return false;
             for (Eigen::Index i = 0; i < count; ++i)
-                jacobian.col(i) *= withBase || i >= static_cast<Eigen::Index>(baseCount_) ? mobility_[i] : 0.;
+                jacobian.col(i) *= withBase || i >= static_cast<Eigen::Index>(baseCount_) ? mobility[i] : 0.;
             Twist force;
             for (bool pressed = true; std::exchange(pressed, false);)
             {
@@ -187,7 +253,7 @@ namespace ompl_tamp::detail::arm
                     }
             }
             for (Eigen::Index i = 0; i < count; ++i)
-                joints[i] = std::clamp(joints[i] + mobility_[i] * jacobian.col(i).dot(force), lower_[i], upper_[i]);
+                joints[i] = std::clamp(joints[i] + mobility[i] * jacobian.col(i).dot(force), lower_[i], upper_[i]);
         }
         return false;
     }
@@ -239,9 +305,50 @@ namespace ompl_tamp::detail::arm
                        });
     }
 
+    void InverseKinematics::turnTowards(const Joints &reference, Joints &joints) const
+    {
+        constexpr double turn = 2. * M_PI;
+        for (const std::size_t i : periodic_)
+        {
+            const double fewest = std::ceil((lower_[i] - joints[i]) / turn),
+                         most = std::floor((upper_[i] - joints[i]) / turn);
+            if (fewest < most)
+                joints[i] += turn * std::clamp(std::round((reference[i] - joints[i]) / turn), fewest, most);
+        }
+    }
+
+    bool InverseKinematics::turnsTheShortWay(const Joints &from, const Joints &to) const
+    {
+        return std::all_of(periodic_.begin(), periodic_.end(),
+                           [&](std::size_t i) { return std::abs(to[i] - from[i]) <= M_PI; });
+    }
+
+    bool InverseKinematics::keepsPosture(const Joints &from, const Joints &to) const
+    {
+        // Two flips would cancel in the sign of the determinant, so it is also taken on the way.
+        constexpr int samples = 12;
+        if (!turnsTheShortWay(from, to))
+            return false;
+        if (baseCount_ > 0 || chain_.size() != POSE_FREEDOMS)
+            return true;
+        Jacobian jacobian(6, from.size());
+        double last = 0.;
+        for (int k = 0; k <= samples; ++k)
+        {
+            const Joints between = from + (to - from) * k / samples;
+            forward(between.data(), &jacobian.setZero());
+            Eigen::Matrix<double, 6, 6> square;
+            for (std::size_t i = 0; i < POSE_FREEDOMS; ++i)
+                square.col(i) = jacobian.col(chain_[i].variable);
+            if (const double determinant = square.determinant(); std::exchange(last, determinant) * determinant < 0.)
+                return false;
+        }
+        return true;
+    }
+
     bool InverseKinematics::isDeficient() const
     {
-        return chain_.size() < baseCount_ + 6;
+        return chain_.size() < baseCount_ + POSE_FREEDOMS;
     }
 
     void InverseKinematics::randomize(Joints &joints, Random &random) const

@@ -48,11 +48,39 @@ namespace ompl_tamp::detail::arm
 
         Eigen::Isometry3d forward(const double *configuration) const;
 
+        /** For each variable, the tool's velocity and then its angular velocity, in the world. */
+        using Jacobian = Eigen::Matrix<double, 6, Eigen::Dynamic>;
+
+        /** Also adds the Jacobian there to `jacobian`, unless that is null. */
+        Eigen::Isometry3d forward(const double *configuration, Jacobian *jacobian) const;
+
+        /** A joint that moves the tool, which gets no farther than `length` for a unit of its position. */
+        struct Lever
+        {
+            std::size_t variable;
+            double multiplier, length;
+            bool turns;
+        };
+
+        /** From the tool to the root, for a point that is within `offset` of the tool. */
+        std::vector<Lever> levers(double offset) const;
+
         /** Moves `joints` to a nearby solution within the limits. */
         bool solve(const Eigen::Isometry3d &target, Joints &joints, const Aim &aim = {}) const;
 
         /** The same for any pose in a region. */
         bool solve(const ToolRegion &region, Joints &joints, bool withBase) const;
+
+        /** Adds whole turns to each joint whose range allows it, to bring it as near to `reference` as it can be. */
+        void turnTowards(const Joints &reference, Joints &joints) const;
+
+        /** Whether the straight motion keeps the arm's posture: it turns no joint that has a choice of angles the long
+           way round, and an arm of six joints crosses no singularity, at which its shoulder, elbow or wrist would flip.
+         */
+        bool keepsPosture(const Joints &from, const Joints &to) const;
+
+        /** The same, but only as to the angles. */
+        bool turnsTheShortWay(const Joints &from, const Joints &to) const;
 
         /** Whether the arm, apart from a base, has too few joints to turn its tool every way. */
         bool isDeficient() const;
@@ -69,21 +97,24 @@ namespace ompl_tamp::detail::arm
         void setLimits(const Joints &lower, const Joints &upper);
 
     private:
-        using Jacobian = Eigen::Matrix<double, 6, Eigen::Dynamic>;
-
-        Eigen::Isometry3d forward(const double *configuration, Jacobian *jacobian) const;
-
         /** `measure(pose, jacobian, error)` gives the error that is left at a pose of the tool, turns the tool's
             Jacobian into that of what the error measures, and returns whether the pose will do. */
         template <typename Measure>
         bool descend(Joints &joints, bool withBase, const Measure &measure) const;
+
+        /** Each variable moves in proportion to its `mobility`. */
+        template <typename Measure>
+        bool descendWith(const Joints &mobility, Joints &joints, bool withBase, const Measure &measure) const;
 
         std::size_t link_{0}, baseCount_;
         Eigen::Isometry3d tool_{Eigen::Isometry3d::Identity()};
         std::vector<KinematicTree::Joint> chain_;  ///< the moving joints from the root, each from the one before
         Eigen::Isometry3d tail_;                   ///< from the last of them to the tool
         Joints lower_, upper_, mobility_;
-        Eigen::Vector3d center_;  ///< of a ball that the tool stays in, in the base's frame
+        Joints armMobility_;  ///< the same with a lift or a rail held still; empty unless the arm can do without it
+        std::vector<std::size_t> periodic_;  ///< the variables that have limits, and room for more than a full turn
+        std::vector<double> ranges_;         ///< by joint of the chain, the farthest that it slides
+        Eigen::Vector3d center_;             ///< of a ball that the tool stays in, in the base's frame
         double reach_{0.};
     };
 }  // namespace ompl_tamp::detail::arm

@@ -1,6 +1,7 @@
 #include <ompl_tamp/robots/arm/detail/ToolRegion.h>
 
 #include <ompl_tamp/geometry/detail/Rigid.h>
+#include <ompl_tamp/robots/arm/detail/Excess.h>
 
 #include <stdexcept>
 
@@ -8,19 +9,6 @@ namespace ompl_tamp::detail::arm
 {
     namespace
     {
-        /** The part of `vector` that lies outside a ball about the origin. */
-        template <typename Vector>
-        Vector outsideBall(const Vector &vector, double radius)
-        {
-            const double length = vector.norm();
-            return length > radius ? Vector((1. - radius / length) * vector) : Vector(Vector::Zero());
-        }
-
-        Eigen::Vector3d outsideBox(const Eigen::Vector3d &vector, const Eigen::Vector3d &half)
-        {
-            return vector - vector.cwiseMax(-half).cwiseMin(half);
-        }
-
         Eigen::Vector3d drawInBox(const Eigen::Vector3d &half, Random &random)
         {
             return half.cwiseProduct(
@@ -33,22 +21,9 @@ namespace ompl_tamp::detail::arm
             return radius * std::cbrt(random.uniform()) * direction.normalized();
         }
 
-        Eigen::Vector3d rotationVector(const Eigen::Matrix3d &rotation)
-        {
-            const Eigen::AngleAxisd turn(rotation);
-            return turn.angle() * turn.axis();
-        }
-
         Eigen::Matrix3d rotationBy(const Eigen::Vector3d &vector)
         {
             return Eigen::AngleAxisd(vector.norm(), vector.normalized()).toRotationMatrix();
-        }
-
-        /** Intrinsic, about x, y and z in that order. The second is within a right angle. */
-        Eigen::Vector3d eulerAngles(const Eigen::Matrix3d &r)
-        {
-            return {std::atan2(-r(1, 2), r(2, 2)), std::asin(std::clamp(r(0, 2), -1., 1.)),
-                    std::atan2(-r(0, 1), r(0, 0))};
         }
 
         /** A free turn stays free. */
@@ -89,25 +64,17 @@ namespace ompl_tamp::detail::arm
     {
         if (!goal_.region)
             return outsideBall<Eigen::Vector3d>(position - goal_.pose.translation(), scale * goal_.positionTolerance);
-        const Solid &solid = goal_.region->solid;
-        const Eigen::Vector3d local = toLocal(goal_.region->pose, position), half = scale * solid.bounds().max();
-        if (solid.kind() == Solid::Kind::Sphere)
-            return outsideBall(local, half.x());
-        Eigen::Vector3d outside = outsideBox(local, half);
-        if (solid.kind() == Solid::Kind::Cylinder)
-            outside.head<2>() = outsideBall<Eigen::Vector2d>(local.head<2>(), half.x());
-        return outside;
+        const auto &[solid, pose] = *goal_.region;
+        return outsidePrimitive(solid.kind(), scale * solid.bounds().max(), toLocal(pose, position));
     }
 
     Eigen::Vector3d ToolRegion::angleExcess(const Eigen::Matrix3d &orientation, double scale) const
     {
-        const Eigen::Matrix3d error = goal_.pose.linear().transpose() * orientation;
         if (!goal_.axisTolerances)
-            return outsideBall(rotationVector(error), scaledAngle(goal_.angleTolerance, scale));
-        const auto &axes = goal_.rotationVectorAxes;
+            return outsideBall(rotationVector(goal_.pose.linear().transpose() * orientation),
+                               scaledAngle(goal_.angleTolerance, scale));
         return outsideBox(
-            axes ? Eigen::Vector3d(axes->transpose() * goal_.pose.linear() * rotationVector(error))
-                 : eulerAngles(error),
+            angleErrors(goal_.pose.linear(), orientation, goal_.rotationVectorAxes),
             goal_.axisTolerances->unaryExpr([&](double tolerance) { return scaledAngle(tolerance, scale); }));
     }
 

@@ -1,6 +1,7 @@
 #include <ompl_tamp/task/arm/detail/ArmActions.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/robots/arm/detail/PathBounds.h>
 #include <ompl_tamp/task/arm/detail/Statics.h>
 
 namespace ompl_tamp::detail::arm
@@ -26,10 +27,11 @@ namespace ompl_tamp::detail::arm
             /** With every object where it is, and none in hand. */
             Situation letGo(const Snapshot &scene) const
             {
-                Situation situation;
-                situation.poses.reserve(scene.objectCount());
-                for (std::size_t i = 0; i < scene.objectCount(); ++i)
-                    situation.poses.push_back(scene.poseOf(i) * Eigen::Translation3d(model_.objects[i].center));
+                // The built-in models are asked only by their own world.
+                Situation situation = static_cast<const ArmSnapshot &>(scene).situation();
+                if (situation.held != NOTHING)
+                    situation.poses[situation.held] = model_.poseOf(situation, situation.held);
+                situation.held = NOTHING;
                 return situation;
             }
 
@@ -98,6 +100,27 @@ namespace ompl_tamp::detail::arm
                        liesAsAsked(model_, letGo(scene), binding);
             }
         };
+
+        /** Throws std::invalid_argument unless the handle moves with the joint, and the joint can get to its value. */
+        void requireSoundMove(const Model &model, const GroundBinding &binding)
+        {
+            const auto &[joint, fixture, range] = model.fixtures.joints[binding.move];
+            const Fixtures::Part *handle = model.partOf(binding.by);
+            const auto joints =
+                handle != nullptr ? std::count(handle->joints.begin(), handle->joints.end(), binding.move) : 0;
+            if (joints != 1)
+                throw std::invalid_argument(
+                    quote(model.named(binding.by).name) + " cannot be the handle of " + quote(joint) +
+                    (joints == 0 ? ", which does not move it" : ", since a joint that mimics that one moves it too"));
+            if (!std::isfinite(binding.to) || (!range.wraps && (binding.to < range.lower || binding.to > range.upper)))
+                throw std::invalid_argument(quote(joint) + " cannot go to " + formatNumber(binding.to) +
+                                            ", outside its limits of " + formatNumber(range.lower) + " to " +
+                                            formatNumber(range.upper));
+            if (model.isUncertain())
+                throw std::invalid_argument("'move' cannot be planned in a scene with a 'sigma': no probability of "
+                                            "success is known for a fixture's stroke");
+        }
+
     }  // namespace
 
     std::vector<double> ArmSnapshot::configuration() const
@@ -139,9 +162,20 @@ namespace ompl_tamp::detail::arm
 
     std::vector<GroundBinding> bindActions(const Model &model)
     {
+        for (const PathConstraint &constraint : model.arm.constraints)
+            requireSound(model.arm, constraint);
         for (const auto &[name, binding] : model.rules.actions)
         {
-            if (!model.arm.gripper && !(binding.grasp + binding.release + binding.toolAt).empty())
+            try
+            {
+                for (const PathConstraint &constraint : binding.constraints)
+                    requireSound(model.arm, constraint);
+            }
+            catch (const std::invalid_argument &error)
+            {
+                throw BindingError(error.what(), name);
+            }
+            if (!model.arm.gripper && !(binding.grasp + binding.release + binding.toolAt + binding.move).empty())
                 throw BindingError(quote(name) + " needs the robot to have a 'gripper'", name);
             if (model.arm.base == Arm::Base::Fixed && !binding.at.empty())
                 throw BindingError(quote(name) + " has 'at', which needs a base that drives", name);
@@ -154,6 +188,19 @@ namespace ompl_tamp::detail::arm
         BindableNames names{namesOf(scene.regions), namesOf(scene.objects), namesOf(scene.objects)};
         for (const NamedSolid &obstacle : scene.obstacles)
             names.supports.push_back({obstacle.name});
-        return groundBindings(*model.task, names, model.rules.actions, model.rules.models);
+        names.joints = namesOf(model.fixtures.joints);
+        std::vector<GroundBinding> bindings =
+            groundBindings(*model.task, names, model.rules.actions, model.rules.models);
+        for (std::size_t i = 0; i < bindings.size(); ++i)
+            try
+            {
+                if (bindings[i].move != NOTHING)
+                    requireSoundMove(model, bindings[i]);
+            }
+            catch (const std::invalid_argument &error)
+            {
+                throw BindingError(error.what(), model.task->action(static_cast<symbolic::ActionId>(i)).name);
+            }
+        return bindings;
     }
 }  // namespace ompl_tamp::detail::arm

@@ -19,6 +19,11 @@ namespace ompl_tamp::detail::arm
         Eigen::Isometry3d poseOf(std::size_t object) const override;
         std::optional<std::size_t> held() const override;
 
+        const Situation &situation() const
+        {
+            return situation_;
+        }
+
     private:
         const Model &model_;
         const Situation &situation_;

@@ -52,6 +52,8 @@ namespace ompl_tamp::detail::arm
             for (const int region : {binding.at, binding.toolAt, binding.in})
                 if (region != NOTHING)
                     stop.site = model.solidCount() + region;
+            if (binding.move != NOTHING)
+                stop.site = binding.by;
             if (binding.onto != NOTHING && binding.onto < model.objectCount())
                 stop.onto = binding.onto;
             else if (binding.onto != NOTHING && binding.in == NOTHING)

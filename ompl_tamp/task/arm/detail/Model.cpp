@@ -6,6 +6,7 @@
 #include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/geometry/detail/Gap.h>
 #include <ompl_tamp/geometry/detail/SolidInternals.h>
+#include <ompl_tamp/task/arm/detail/Stroke.h>
 #include <ompl_tamp/task/detail/Lookup.h>
 
 #include <set>
@@ -20,14 +21,29 @@ namespace ompl_tamp::detail::arm
         /** Solids that are nearer than this touch. */
         constexpr double CONTACT_GAP = 1e-7;
 
-        std::vector<double> perVariable(const char *name, std::vector<double> limits, std::size_t count)
+        std::vector<double> perVariable(const char *name, std::vector<double> limits, std::size_t count,
+                                        bool mayBeUnlimited = false)
         {
             if (limits.size() != 1 && limits.size() != count)
                 throw std::invalid_argument(name + (" needs one value, or " + std::to_string(count)));
             for (const double limit : limits)
-                requirePositive(name, limit);
+                if (!mayBeUnlimited || limit != UNLIMITED)
+                    requirePositive(name, limit);
             limits.resize(count, limits[0]);
             return limits;
+        }
+
+        /** A base's wheels are not modelled, so its variables have no limit on effort. */
+        void completeEfforts(Arm &arm)
+        {
+            const auto &variables = arm.tree->variables();
+            arm.maxEffort = perVariable("maxEffort", arm.maxEffort, variables.size(), true);
+            for (std::size_t i = 0; i < variables.size(); ++i)
+                arm.maxEffort[i] =
+                    i < 3 && arm.base != Arm::Base::Fixed ? UNLIMITED : std::min(arm.maxEffort[i], variables[i].effort);
+            const auto hasMass = [](const KinematicTree::Link &link) { return link.inertia.mass > 0.; };
+            if (std::none_of(arm.tree->links().begin(), arm.tree->links().end(), hasMass))
+                throw std::invalid_argument("efforts cannot be limited, since no link has a mass");
         }
 
         Arm completed(Arm arm)
@@ -40,8 +56,14 @@ namespace ompl_tamp::detail::arm
                     arm.maxSpeed.push_back(variable.speed == UNLIMITED ? 1. : variable.speed);
             arm.maxSpeed = perVariable("maxSpeed", arm.maxSpeed, variables.size());
             arm.maxAcceleration = perVariable("maxAcceleration", arm.maxAcceleration, variables.size());
+            arm.maxJerk = perVariable("maxJerk", arm.maxJerk, variables.size(), true);
             for (std::size_t i = 0; i < variables.size(); ++i)
+            {
                 arm.maxAcceleration[i] = std::min(arm.maxAcceleration[i], variables[i].acceleration);
+                arm.maxJerk[i] = std::min(arm.maxJerk[i], variables[i].jerk);
+            }
+            if (!arm.maxEffort.empty())
+                completeEfforts(arm);
             requireNonNegative("the margin", arm.margin);
             if (arm.base != Arm::Base::Fixed &&
                 (variables.size() < 3 || variables[0].name != "x" || variables[1].name != "y" || !variables[2].wraps))
@@ -91,6 +113,7 @@ namespace ompl_tamp::detail::arm
     Model::Model(const Arm &givenArm, const ArmScene &givenScene, symbolic::TaskPtr givenTask, ArmRules givenRules)
       : arm(completed(givenArm))
       , scene(givenScene)
+      , fixtures(scene.fixtures)
       , task(std::move(givenTask))
       , rules(std::move(givenRules))
       , robot(spheres::SphereRobot::of(*arm.tree))
@@ -113,22 +136,72 @@ namespace ompl_tamp::detail::arm
                 objects.emplace_back(SolidInternals::memoOf(solid).get<Object>([&] { return objectOf(solid); }));
             obstacles.add(object.solid, placed.pose * Eigen::Translation3d(object.center));
         }
+        addParts();
         for (const NamedSolid &obstacle : scene.obstacles)
             obstacles.add(obstacle.placed.solid, obstacle.placed.pose);
         for (const std::vector<NamedSolid> *solids : {&scene.objects, &scene.obstacles, &scene.regions})
             for (const NamedSolid &solid : *solids)
                 solid.placed.bounds();  // refuses a pose that is not rigid
-        if (!scene.holding.empty())
-            held_ = static_cast<int>(
-                lookUp(scene.objects, scene.holding, "the hand cannot hold what is not there: there is no object"));
-        if (held_ != NOTHING && !arm.gripper)
-            throw std::invalid_argument("an arm without a gripper cannot hold " + quote(scene.holding));
+        readHolding();
         readNotes();
         for (int i = objectCount(); task->actionCount() > 0 && i < solidCount(); ++i)
             obstacleTops_.push_back(levelTops(solidOf(i), obstacles.sources[i].pose));
         requireRestingObjects();
         bindings = bindActions(*this);
         builtIn = armActions(*this);
+    }
+
+    void Model::addParts()
+    {
+        // One that moves is kept about its centre, as an object is, so that it can be grasped like one.
+        for (Fixtures::Part &part : fixtures.parts)
+        {
+            if (const Solid solid = part.placed.solid; !part.joints.empty())
+            {
+                const Object &body =
+                    movingParts_
+                        .emplace(objectCount() + scene.obstacles.size(),
+                                 SolidInternals::memoOf(solid).get<Object>([&] { return objectOf(solid); }))
+                        .first->second;
+                part.placed = {body.solid, part.placed.pose * Eigen::Translation3d(body.center)};
+            }
+            scene.obstacles.push_back({part.name, part.placed});
+        }
+        Situation start;
+        start.fixtures = fixtures.start;
+        placeParts(start);
+        for (std::size_t i = 0, first = scene.obstacles.size() - start.parts.size(); i < start.parts.size(); ++i)
+            scene.obstacles[first + i].placed.pose = start.parts[i];
+    }
+
+    void Model::readHolding()
+    {
+        if (scene.holding.empty())
+            return;
+        if (!arm.gripper)
+            throw std::invalid_argument("an arm without a gripper cannot hold " + quote(scene.holding));
+        for (int i = firstPart(); i < solidCount(); ++i)
+            if (isMovingPart(i) && lowerCase(named(i).name) == lowerCase(scene.holding))
+                heldPart_ = i;
+        if (heldPart_ == NOTHING)
+            held_ = static_cast<int>(
+                lookUp(scene.objects, scene.holding, "the hand cannot hold what is not there: there is no object"));
+    }
+
+    std::vector<int> Model::linkWith(int solid) const
+    {
+        std::vector<int> solids;
+        for (int i = firstPart(); i < solidCount(); ++i)
+            if (partOf(i)->fixture == partOf(solid)->fixture && partOf(i)->link == partOf(solid)->link)
+                solids.push_back(i);
+        return solids;
+    }
+
+    void Model::placeParts(Situation &situation) const
+    {
+        situation.parts.resize(fixtures.parts.size());
+        for (std::size_t i = 0; i < scene.fixtures.size(); ++i)
+            fixtures.place(i, situation.fixtures, situation.parts);
     }
 
     void Model::readNotes()
@@ -157,6 +230,16 @@ namespace ompl_tamp::detail::arm
         };
         read(scene.grasps, &Object::listedGrasps);
         read(scene.failedGrasps, &Object::failedGrasps);
+
+        for (const auto &[name, mass] : scene.masses)
+            objects[lookUp(scene.objects, name, "a mass is given, but there is no object")].kilograms =
+                requireNonNegative("a mass", mass);
+        for (const auto &[name, limit] : scene.maxTilts)
+        {
+            const std::size_t i = lookUp(scene.objects, name, "a tilt is limited, but there is no object");
+            objects[i].maxTilt = requirePositive("the most tilt", limit.angle);
+            objects[i].up = limit.up.value_or(obstacles.sources[i].pose.linear().row(2).transpose()).normalized();
+        }
     }
 
     bool Model::overlaps(int object, const Eigen::Isometry3d &pose, const Solid &other,
@@ -212,8 +295,8 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Grip> Model::gripOf(int object, const Eigen::Isometry3d &pose) const
     {
-        return fingers_ ? fingers_->closeOn(objects[object].solid, pose)
-                        : seal(gripper(), objects[object].solid, pose, RESTING_GAP);
+        return fingers_ ? fingers_->closeOn(solidOf(object), pose)
+                        : seal(gripper(), solidOf(object), pose, RESTING_GAP);
     }
 
     Situation Model::initial(const Joints &joints) const
@@ -223,6 +306,10 @@ namespace ompl_tamp::detail::arm
             situation.poses.push_back(i == held_
                                           ? kinematics().forward(joints.data()).inverse() * obstacles.sources[i].pose
                                           : obstacles.sources[i].pose);
+        situation.fixtures = fixtures.start;
+        placeParts(situation);
+        if (heldPart_ != NOTHING)
+            situation.handle = nearestHandleGrip(*this, situation, heldPart_, partOf(heldPart_)->joints[0]);
         return situation;
     }
 
@@ -232,9 +319,12 @@ namespace ompl_tamp::detail::arm
             return kinematics().forward(situation.joints.data()) * situation.poses[solid];
         if (solid < objectCount())
             return situation.poses[solid];
+        const Eigen::Isometry3d &pose = isMovingPart(solid) && !situation.parts.empty()
+                                            ? situation.parts[solid - firstPart()]
+                                            : obstacles.sources[solid].pose;
         if (situation.obstacleErrors.empty())
-            return obstacles.sources[solid].pose;
-        return Eigen::Translation3d(situation.obstacleErrors[solid - objectCount()]) * obstacles.sources[solid].pose;
+            return pose;
+        return Eigen::Translation3d(situation.obstacleErrors[solid - objectCount()]) * pose;
     }
 
     Block Model::blockOf(const Situation &situation, int solid) const
@@ -244,8 +334,8 @@ namespace ompl_tamp::detail::arm
 
     std::vector<LevelTop> Model::topsOf(const Situation &situation, int solid) const
     {
-        return solid < objectCount() ? levelTops(solidOf(solid), poseOf(situation, solid))
-                                     : obstacleTops_[solid - objectCount()];
+        return solid < objectCount() || isMovingPart(solid) ? levelTops(solidOf(solid), poseOf(situation, solid))
+                                                            : obstacleTops_[solid - objectCount()];
     }
 
     spheres::Obstacles Model::obstaclesAt(const Situation &situation) const
@@ -253,17 +343,20 @@ namespace ompl_tamp::detail::arm
         spheres::Obstacles now = obstacles;
         for (int i = 0; i < objectCount(); ++i)
             i == situation.held ? now.leaveOut(i) : now.move(i, situation.poses[i]);
-        for (int i = objectCount(); !situation.obstacleErrors.empty() && i < solidCount(); ++i)
+        for (int i = situation.obstacleErrors.empty() ? firstPart() : objectCount(); i < solidCount(); ++i)
             now.move(i, poseOf(situation, i));
         return now;
     }
 
+    spheres::SphereRobot Model::gripping(int solid, const Eigen::Isometry3d &pose) const
+    {
+        const std::optional<Grip> grip = fingers_ && !gripper().fingers.empty() ? gripOf(solid, pose) : std::nullopt;
+        return fingers_ && grip ? fingers_->closing(robot, grip->share) : robot;
+    }
+
     spheres::SphereRobot Model::carrying(int object, const Eigen::Isometry3d &pose, const PlacedSolid &shape) const
     {
-        const PlacedSolid load{shape.solid, kinematics().tool() * shape.pose};
-        const std::optional<Grip> grip = fingers_ && !gripper().fingers.empty() ? gripOf(object, pose) : std::nullopt;
-        return fingers_ && grip ? fingers_->closing(robot, grip->share).withLoad(kinematics().link(), load)
-                                : robot.withLoad(kinematics().link(), load);
+        return gripping(object, pose).withLoad(kinematics().link(), {shape.solid, kinematics().tool() * shape.pose});
     }
 
     spheres::SphereRobot Model::carryingLoosely(const Situation &situation) const
@@ -274,6 +367,8 @@ namespace ompl_tamp::detail::arm
 
     bool Model::isFree(const Situation &situation, const spheres::Motion &motion) const
     {
+        if (situation.handle)
+            return Stroke(*this, situation).allows(motion);
         const spheres::Obstacles now = obstaclesAt(situation);
         const int held = situation.held;
         if (held == NOTHING)

@@ -6,6 +6,7 @@
 #include <ompl_tamp/robots/arm/detail/InverseKinematics.h>
 #include <ompl_tamp/task/arm/ArmWorld.h>
 #include <ompl_tamp/task/arm/detail/Fingers.h>
+#include <ompl_tamp/task/arm/detail/Fixtures.h>
 #include <ompl_tamp/task/detail/Bindings.h>
 
 namespace ompl_tamp::detail::arm
@@ -35,6 +36,13 @@ namespace ompl_tamp::detail::arm
         int object;
     };
 
+    /** The gripper's hold on a fixture, whose joint then follows the tool. */
+    struct HandleGrip
+    {
+        int solid, joint;
+        Eigen::Isometry3d grasp;  ///< the tool, in the solid's frame
+    };
+
     /** All of a state but the velocities. */
     struct Situation
     {
@@ -44,9 +52,13 @@ namespace ompl_tamp::detail::arm
             poses;  ///< of the objects' centres; that of the one in hand, in the tool's frame
         int held{NOTHING};
         std::vector<Eigen::Vector3d> obstacleErrors{};  ///< by how much each is off its place; empty but in a trial
+        Joints fixtures{};                              ///< the value of each of their joints
+        std::vector<Eigen::Isometry3d> parts{};         ///< the poses of their solids, which follow from those
+        std::optional<HandleGrip> handle{};
     };
 
-    /** An ArmWorld's constant data. Solids are numbered with the objects first, and then the obstacles. */
+    /** An ArmWorld's constant data. Solids are numbered with the objects first, then the obstacles, and then the parts
+     * of the fixtures, which count as obstacles too. */
     class Model
     {
     public:
@@ -61,6 +73,8 @@ namespace ompl_tamp::detail::arm
 
             /** The scene's, in the frame of `solid`. */
             std::vector<Eigen::Isometry3d> listedGrasps{}, failedGrasps{};
+            double maxTilt{UNLIMITED}, kilograms{0.};
+            Eigen::Vector3d up{Eigen::Vector3d::UnitZ()};  ///< what `maxTilt` holds near to straight up
         };
 
         /** Throws SceneError, BindingError, or std::invalid_argument for a fault in the arm. */
@@ -88,6 +102,32 @@ namespace ompl_tamp::detail::arm
             return solid < objectCount() ? scene.objects[solid] : scene.obstacles[solid - objectCount()];
         }
 
+        int firstPart() const
+        {
+            return solidCount() - static_cast<int>(fixtures.parts.size());
+        }
+
+        /** Null unless the solid is a fixture's. */
+        const Fixtures::Part *partOf(int solid) const
+        {
+            return solid >= firstPart() ? &fixtures.parts[solid - firstPart()] : nullptr;
+        }
+
+        /** Whether it is a part of a fixture that some joint moves. */
+        bool isMovingPart(int solid) const
+        {
+            return solid >= firstPart() && !partOf(solid)->joints.empty();
+        }
+
+        /** The solids of the fixture's link that has this one. */
+        std::vector<int> linkWith(int solid) const;
+
+        /** The shape of an object or of a moving part. */
+        const Object &bodyOf(int solid) const
+        {
+            return solid < objectCount() ? objects[solid] : movingParts_.at(solid);
+        }
+
         std::string label(int solid) const;
 
         Block region(int index) const
@@ -105,13 +145,13 @@ namespace ompl_tamp::detail::arm
             return fingers_ ? &*fingers_ : nullptr;
         }
 
-        /** How the gripper closes on an object that is at `pose` in the tool's frame, if it does. */
+        /** How the gripper closes on an object or a moving part that is at `pose` in the tool's frame, if it does. */
         std::optional<Grip> gripOf(int object, const Eigen::Isometry3d &pose) const;
 
         /** Whether the user answers for the grasps of an object, in place of the rules. */
         bool hasOwnGrasps(int object) const
         {
-            return rules.grasps || !objects[object].listedGrasps.empty();
+            return object < objectCount() && (rules.grasps || !objects[object].listedGrasps.empty());
         }
 
         bool isUncertain() const
@@ -120,6 +160,12 @@ namespace ompl_tamp::detail::arm
         }
 
         Situation initial(const Joints &joints) const;
+
+        /** Sets the poses of the fixtures' parts from their joints. */
+        void placeParts(Situation &situation) const;
+
+        /** The robot with its fingers closed on a solid that is at `pose` in the tool's frame. */
+        spheres::SphereRobot gripping(int solid, const Eigen::Isometry3d &pose) const;
         Eigen::Isometry3d poseOf(const Situation &situation, int solid) const;
         Block blockOf(const Situation &situation, int solid) const;
 
@@ -147,8 +193,9 @@ namespace ompl_tamp::detail::arm
         /** Whether an object is in a solid by more than resting on it or against it explains. */
         bool overlaps(int object, const Eigen::Isometry3d &pose, const Solid &other, const Eigen::Isometry3d &at) const;
 
-        Arm arm;  ///< with a limit on speed and acceleration for each variable
-        ArmScene scene;
+        Arm arm;         ///< with each of its limits given for each variable
+        ArmScene scene;  ///< with the parts of the fixtures among its obstacles
+        Fixtures fixtures;
         symbolic::TaskPtr task;
         ArmRules rules;
         std::vector<Object> objects;
@@ -161,11 +208,14 @@ namespace ompl_tamp::detail::arm
     private:
         void requireRestingObjects() const;
         void readNotes();
+        void addParts();
+        void readHolding();
 
         std::optional<InverseKinematics> kinematics_;
         std::optional<Fingers> fingers_;
         std::vector<std::vector<LevelTop>> obstacleTops_;
-        int held_{NOTHING};
+        std::map<int, Object> movingParts_;  ///< by solid
+        int held_{NOTHING}, heldPart_{NOTHING};
     };
 
 }  // namespace ompl_tamp::detail::arm

@@ -1,6 +1,7 @@
 #include <ompl_tamp/task/arm/detail/Space.h>
 
 #include <ompl_tamp/task/arm/detail/Statics.h>
+#include <ompl_tamp/task/arm/detail/Stroke.h>
 
 #include <ompl/base/spaces/RealVectorStateProjections.h>
 
@@ -22,9 +23,52 @@ namespace ompl_tamp::detail::arm
         /** How fast a differential base may slide sideways, as it does a little within a step on a curve. */
         constexpr double MOST_SLIP = 0.01;
 
+        /** The values of their joints, and of a grip on a handle: its solid, its joint and its pose. */
+        std::size_t valuesOfFixtures(const Model &model)
+        {
+            return model.fixtures.joints.empty() ? 0 : model.fixtures.joints.size() + 2 + POSE_VALUES;
+        }
+
+        using StoredPose = Eigen::Matrix<double, 3, 4>;
+
+        void readFixtures(const Model &model, const double *values, Situation &situation)
+        {
+            const auto count = static_cast<Eigen::Index>(model.fixtures.joints.size());
+            situation.fixtures = Joints::Map(values, count);
+            model.placeParts(situation);
+            HandleGrip grip{static_cast<int>(values[count]), static_cast<int>(values[count + 1]),
+                            Eigen::Isometry3d::Identity()};
+            grip.grasp.affine() = StoredPose::Map(values + count + 2);
+            if (grip.solid < model.solidCount() && model.isMovingPart(grip.solid) &&
+                moves(grip.joint, *model.partOf(grip.solid)))
+                situation.handle = grip;
+        }
+
+        void writeFixtures(const Situation &situation, double *values)
+        {
+            const HandleGrip grip =
+                situation.handle.value_or(HandleGrip{NOTHING, NOTHING, Eigen::Isometry3d::Identity()});
+            values = std::copy(situation.fixtures.begin(), situation.fixtures.end(), values);
+            *values++ = grip.solid;
+            *values++ = grip.joint;
+            StoredPose::Map(values) = grip.grasp.affine();
+        }
+
+        /** Does what the control's event says to a handle, if the robot is at rest. */
+        void workHandle(const Model &model, double event, const Joints &velocity, Situation &situation)
+        {
+            const double first = takingHoldEvent(model, {}), last = lettingGoEvent(model);
+            if (!(event >= first) || velocity.cwiseAbs().maxCoeff() > AT_REST)
+                return;
+            if (event < last)
+                takeHold(model, model.bindings[static_cast<std::size_t>(event - first)], situation);
+            else
+                situation.handle.reset();
+        }
+
         std::size_t dimensionOf(const Model &model)
         {
-            return 2 * model.count() + 2 + POSE_VALUES * model.objects.size() +
+            return 2 * model.count() + 2 + valuesOfFixtures(model) + POSE_VALUES * model.objects.size() +
                    (model.task->factCount() + FACTS_PER_VALUE - 1) / FACTS_PER_VALUE;
         }
 
@@ -133,11 +177,14 @@ namespace ompl_tamp::detail::arm
                 const auto action = eventOf(model, control);
                 const auto changed = action ? afterEvent(model, *action, valuesOf(state)) : std::nullopt;
                 Situation situation = changed ? *changed : readState(model, valuesOf(state));
+                workHandle(model, valuesOf(control)[count], velocity, situation);
                 const Joints step = duration * velocity, bend = duration * duration * acceleration;
                 const bool sound = !wasBroken && (situation.joints + step + bend).allFinite() &&
                                    keepsLimits(situation.joints, velocity, acceleration, duration) &&
                                    model.isFree(situation, {situation.joints.data(), step.data(), bend.data()});
                 situation.joints += step + bend / 2.;
+                if (situation.handle && sound)
+                    situation = Stroke(model, situation).at(situation.joints);
                 writeState(model, situation, valuesOf(result));
                 Eigen::Map<Joints>(valuesOf(result) + count, count) = velocity + duration * acceleration;
                 valuesOf(result)[2 * count] = sound ? 0. : 1.;
@@ -191,7 +238,9 @@ namespace ompl_tamp::detail::arm
         ob::RealVectorBounds bounds(model->count() + 1);
         for (std::size_t i = 0; i < model->count(); ++i)
             bounds.low[i] = -(bounds.high[i] = model->arm.maxAcceleration[i]);
-        bounds.high.back() = static_cast<double>(model->task->actionCount()) + 0.999;
+        const double lastEvent =
+            model->fixtures.joints.empty() ? static_cast<double>(model->task->actionCount()) : lettingGoEvent(*model);
+        bounds.high.back() = lastEvent + 0.999;
         controls->setBounds(bounds);
         auto si = std::make_shared<oc::SpaceInformation>(space, controls);
         si->setStatePropagator(std::make_shared<ArmPropagator>(si.get(), *space));
@@ -230,6 +279,8 @@ namespace ompl_tamp::detail::arm
         situation.poses.resize(model.objects.size(), Eigen::Isometry3d::Identity());
         for (Eigen::Isometry3d &pose : situation.poses)
             pose.affine() = Eigen::Map<const Eigen::Matrix<double, 3, 4>>(std::exchange(values, values + POSE_VALUES));
+        if (valuesOfFixtures(model) > 0)
+            readFixtures(model, std::exchange(values, values + valuesOfFixtures(model)), situation);
         for (std::size_t i = 0; i < situation.facts.size(); ++i)
             situation.facts.set(
                 static_cast<symbolic::FactId>(i),
@@ -243,8 +294,20 @@ namespace ompl_tamp::detail::arm
         *values++ = situation.held;
         for (const Eigen::Isometry3d &pose : situation.poses)
             Eigen::Map<Eigen::Matrix<double, 3, 4>>(std::exchange(values, values + POSE_VALUES)) = pose.affine();
+        if (valuesOfFixtures(model) > 0)
+            writeFixtures(situation, std::exchange(values, values + valuesOfFixtures(model)));
         for (std::size_t i = 0; i < situation.facts.size(); i += FACTS_PER_VALUE)
             *values++ = static_cast<std::uint32_t>(situation.facts.words()[i / 64] >> i % 64);
+    }
+
+    double takingHoldEvent(const Model &model, symbolic::ActionId action)
+    {
+        return static_cast<double>(model.task->actionCount() + 1 + index(action));
+    }
+
+    double lettingGoEvent(const Model &model)
+    {
+        return static_cast<double>(2 * model.task->actionCount() + 1);
     }
 
     std::optional<symbolic::ActionId> eventOf(const Model &model, const oc::Control *control)

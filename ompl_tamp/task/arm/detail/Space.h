@@ -6,7 +6,8 @@
 #include <ompl/control/spaces/RealVectorControlSpace.h>
 
 /** An ArmWorld as OMPL sees it. A state is one array: positions, velocities, whether a step to it broke a rule, the
-    object in hand, the objects' poses, and the facts. */
+    object in hand, the objects' poses, the fixtures' joints and the grip on a handle if there are fixtures, and the
+   facts. */
 namespace ompl_tamp::detail::arm
 {
     inline double *valuesOf(const ompl::base::State *state)
@@ -32,6 +33,11 @@ namespace ompl_tamp::detail::arm
 
     /** With the robot at rest. */
     void writeState(const Model &model, const Situation &situation, double *values);
+
+    /** The last value of a control is 0 for nothing, or the number of an action from 1. After those come the events
+       that take hold of the handle of each action, and then the one that lets go of a handle. */
+    double takingHoldEvent(const Model &model, symbolic::ActionId action);
+    double lettingGoEvent(const Model &model);
 
     std::optional<symbolic::ActionId> eventOf(const Model &model, const ompl::control::Control *control);
 

@@ -1,6 +1,7 @@
 #include <ompl_tamp/task/arm/detail/Statics.h>
 
 #include <ompl_tamp/task/arm/detail/ArmActions.h>
+#include <ompl_tamp/task/arm/detail/Stroke.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -61,6 +62,14 @@ namespace ompl_tamp::detail::arm
         return NOTHING;
     }
 
+    int footOf(const Model &model, const Situation &situation, int object)
+    {
+        int below = object;
+        for (int height = 0; below != NOTHING && below < model.objectCount(); ++height)
+            below = height < model.objectCount() ? supportOf(model, situation, below) : NOTHING;
+        return below;
+    }
+
     std::vector<int> carriedBy(const Model &model, const Situation &situation, int object)
     {
         std::vector<int> above;
@@ -114,6 +123,16 @@ namespace ompl_tamp::detail::arm
         return model.builtIn.allow(proposed, {*model.task, action}, ArmSnapshot(model, situation));
     }
 
+    bool takeHold(const Model &model, const GroundBinding &binding, Situation &situation)
+    {
+        if (binding.move == NOTHING || situation.held != NOTHING || situation.handle)
+            return false;
+        const HandleGrip grip = nearestHandleGrip(model, situation, binding.by, binding.move);
+        if (wouldHold(model, grip.solid, grip.grasp.inverse()))
+            situation.handle = grip;
+        return situation.handle.has_value();
+    }
+
     void apply(const Model &model, symbolic::ActionId action, Situation &situation)
     {
         const GroundBinding &binding = model.bindings[index(action)];
@@ -129,8 +148,12 @@ namespace ompl_tamp::detail::arm
 
     std::optional<Situation> after(const Model &model, symbolic::ActionId action, const Situation &situation)
     {
+        const GroundBinding &binding = model.bindings[index(action)];
+        if ((binding.isBound() && situation.handle) ||
+            (binding.move != NOTHING && std::abs(situation.fixtures[binding.move] - binding.to) > FIXTURE_TOLERANCE))
+            return std::nullopt;
         if (!model.task->isApplicable(action, situation.facts) ||
-            !model.builtIn.allow(model.bindings[index(action)], {*model.task, action}, ArmSnapshot(model, situation)))
+            !model.builtIn.allow(binding, {*model.task, action}, ArmSnapshot(model, situation)))
             return std::nullopt;
         Situation next = situation;
         apply(model, action, next);

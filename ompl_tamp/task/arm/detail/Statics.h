@@ -15,6 +15,9 @@ namespace ompl_tamp::detail::arm
     /** The solid that the object rests on, or NOTHING. */
     int supportOf(const Model &model, const Situation &situation, int object);
 
+    /** The obstacle at the foot of the pile that has the object, or NOTHING. */
+    int footOf(const Model &model, const Situation &situation, int object);
+
     /** The objects that rest directly on this one. */
     std::vector<int> carriedBy(const Model &model, const Situation &situation, int object);
 
@@ -28,6 +31,10 @@ namespace ompl_tamp::detail::arm
     /** Whether the action's `tool_at` and the user's model of it let it happen. The planner keeps the other rules as it
         samples. */
     bool modelsAllow(const Model &model, symbolic::ActionId action, const Situation &situation);
+
+    /** Closes the gripper on the handle of a binding that moves a fixture. False unless the hand is empty and would
+       hold it. */
+    bool takeHold(const Model &model, const GroundBinding &binding, Situation &situation);
 
     /** Does the action, whether or not it can happen. */
     void apply(const Model &model, symbolic::ActionId action, Situation &situation);

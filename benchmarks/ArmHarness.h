@@ -1,0 +1,46 @@
+#pragma once
+
+// What the benchmarks of arms share.
+#include "../tests/support/ArmScenarios.h"
+#include "Harness.h"
+
+namespace ompl_tamp::benchmark
+{
+    constexpr double ARM_TIME_LIMIT = 20.;
+
+    /** A plan that passed the replay, with the CPU time of its search. Reading files is not timed, for any planner. */
+    inline Result timedPlan(const Scenario &scenario, std::uint32_t seed, const char *planner = "ArmPlanner",
+                            double limit = ARM_TIME_LIMIT)
+    {
+        ProblemOptions options;
+        options.planner = planner;
+        options.seed = seed;
+        const auto problem = Problem::create(scenario, options);
+        const double began = cpuSeconds();
+        Result result = problem->solve(ompl::base::timedPlannerTerminationCondition(limit));
+        result.time = cpuSeconds() - began;
+        if (const auto fault = result.status == Result::Status::Solved ? findFault(scenario, result) : std::nullopt)
+            throw Error(std::string(planner) + " gave a faulty plan: " + *fault);
+        return result;
+    }
+
+    inline std::vector<std::filesystem::path> motionBenchMakerRequests(const std::filesystem::path &folder)
+    {
+        std::vector<std::filesystem::path> requests;
+        for (const auto &entry : std::filesystem::recursive_directory_iterator(folder))
+            if (entry.path().filename().string().rfind("request", 0) == 0)
+                requests.push_back(entry.path());
+        std::sort(requests.begin(), requests.end());
+        return requests;
+    }
+
+    inline nlohmann::json motionBenchMakerProblem(const std::filesystem::path &request,
+                                                  const std::filesystem::path &panda, bool spheres)
+    {
+        nlohmann::json robot = test::ArmScenarios::panda(panda, spheres);
+        robot.erase("start");
+        robot["request"] = request;
+        const std::filesystem::path scene = request.parent_path() / ("scene" + request.filename().string().substr(7));
+        return {{"environment", {{"scene", scene}}}, {"robots", {robot}}};
+    }
+}  // namespace ompl_tamp::benchmark

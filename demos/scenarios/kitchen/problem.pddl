@@ -1,0 +1,5 @@
+(define (problem breakfast)
+  (:domain kitchen)
+  (:objects mug tea - thing)
+  (:init (idle) (lying mug) (lying tea))
+  (:goal (and (brewed mug) (stowed tea) (not (door-open)) (not (drawer-open)))))
