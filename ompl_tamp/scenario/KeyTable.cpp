@@ -338,7 +338,8 @@ namespace ompl_tamp::detail
             {"task", {"solver"}, "HWH----", "it tries actions at random, and asks no solver"},
             {"task", {"reach", "action_speed"}, "HHW----", "an arm grasps and releases at rest, with its gripper"},
             {"binding", {"at", "grasp", "release", "in", "onto", "tool_at"}, "HHH----"},
-            {"binding", {"move", "to", "by", "constraints"}, "--H----"},
+            {"binding", {"move", "to", "by", "constraints", "give"}, "--H----"},
+            {"binding", {"robot"}, "H-H----"},
 
             {"option", {"solver"}, "HWHWWWW", "it asks no symbolic solver", &isGivenSolver},
             {"option", {"param"}, "--W----", "ArmPlanner plans in its place, and has parameters of its own", &tunesSmapsTree},

@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/PlannerBase.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/Parameters.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/detail/StartFault.h>
@@ -43,7 +44,7 @@ namespace ompl_tamp
     std::vector<std::string> Problem::plannerNames()
     {
         std::vector<std::string> names;
-        for (const detail::RobotKind *kind : {&detail::modelKind(), &detail::urdfKind()})
+        for (const detail::RobotKind *kind : {&detail::modelKind(), &detail::urdfKind(), &detail::modelFleetKind()})
             for (const detail::Family &family : kind->families)
                 names.insert(names.end(), family.planners.begin(), family.planners.end());
         std::sort(names.begin(), names.end());
@@ -107,7 +108,7 @@ namespace ompl_tamp
     {
         if (result.status != Result::Status::Solved)
             return "its status is not 'solved'";
-        if (result.states.empty())
+        if (!detail::hasStates(result))
             return "it has no states";
         return detail::makerOf(scenario, result, result.planner)
             .family->findFault(detail::withoutHiddenObstacles(scenario), result);
@@ -115,14 +116,14 @@ namespace ompl_tamp
 
     std::optional<std::string> findFault(const Scenario &scenario, const Run &run)
     {
-        if (run.states.empty())
+        if (!detail::hasStates(run))
             return "it has no states";
         return detail::makerOf(scenario, run, "").family->findFaultInRun(scenario, run);
     }
 
     Simulation simulate(const Scenario &scenario, const Result &plan, const SimulationOptions &options)
     {
-        if (plan.status != Result::Status::Solved || plan.states.empty())
+        if (plan.status != Result::Status::Solved || !detail::hasStates(plan))
             throw Error("the result holds no plan to execute: its status is not 'solved'");
         return detail::makerOf(scenario, plan, plan.planner).family->simulate(scenario, plan, options);
     }

@@ -22,6 +22,10 @@ namespace ompl_tamp
 
         void putTrajectory(const Trajectory &trajectory, Json &json)
         {
+            for (const Trajectory &robot : trajectory.robots)
+                putTrajectory(robot, json["robots"].emplace_back(Json::object()));
+            if (!trajectory.robots.empty())
+                return;
             Json actions = Json::array();
             for (const Trajectory::Action &action : trajectory.actions)
                 actions.push_back({{"name", action.name}, {"args", action.args}, {"at", action.at}});
@@ -144,6 +148,10 @@ namespace ompl_tamp
                     event.closes = choice<bool>(entry, "gripper", GRIPPER_WORDS);
                     require(entry, "object", event.object, "a name");
                 }
+                std::vector<Node> robots;
+                read(node, "robots", robots, "a list");
+                for (const Node &entry : robots)
+                    readTrajectory(entry, trajectory.robots.emplace_back());
             }
 
             Node root;
@@ -262,7 +270,10 @@ namespace ompl_tamp
 
     double Trajectory::duration() const
     {
-        return std::accumulate(durations.begin(), durations.end(), 0.);
+        double longest = std::accumulate(durations.begin(), durations.end(), 0.);
+        for (const Trajectory &robot : robots)
+            longest = std::max(longest, robot.duration());
+        return longest;
     }
 
     std::variant<Result, Simulation> detail::loadPlanOrRuns(const std::filesystem::path &file)

@@ -44,7 +44,11 @@ namespace ompl_tamp
         /** \brief In order. If there are none, the gripper is told at each grasp's and release's own state. */
         std::vector<Event> events{};
 
-        /** \brief The sum of the durations, in s. */
+        /** \brief Where a scenario has several robots, the trajectory of each, and nothing else is filled. All begin at
+            time zero, and each robot stays where it ends. */
+        std::vector<Trajectory> robots{};
+
+        /** \brief The sum of the durations, in s; or the longest such sum among the \e robots. */
         double duration() const;
 
         /** \brief Writes OMPL's matrix format: a state to a row, followed by the control and the duration that led to

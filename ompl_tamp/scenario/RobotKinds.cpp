@@ -43,6 +43,27 @@ namespace ompl_tamp::detail
             return kind;
         }
 
+        template <typename Part, typename... More>
+        Part forOneRobot(const Scenario &scenario, const More &.../*more*/)
+        {
+            scenario.refuse("scenario.robots",
+                            "this takes a scenario with one robot, whose actions are not bound to a 'robot'");
+        }
+
+        RobotKind fleetKind(std::vector<Family> families, std::string keys)
+        {
+            return {std::move(families),
+                    [](const Scenario &, const std::string &planner)
+                    { return planner + " plans for one robot; SMAP plans for several"; },
+                    std::move(keys),
+                    &noModel,
+                    &forOneRobot<SceneRobotPtr>,
+                    &forOneRobot<ReplayParts, Trajectory, ReplayRules>,
+                    &forOneRobot<bool, std::vector<double>>,
+                    &forOneRobot<std::unique_ptr<const LiveRobot>>,
+                    &forOneRobot<RosRobot>};
+        }
+
         std::string notForMesh(const Scenario &scenario, const std::string &planner, const std::string &instead)
         {
             return planner + " cannot plan for OMPL.app's " + scenario.robot.type + "; use " + instead;
@@ -82,6 +103,18 @@ namespace ompl_tamp::detail
             &liveArm,
             &rosArm,
             true};
+        return kind;
+    }
+
+    const RobotKind &modelFleetKind()
+    {
+        static const RobotKind kind = fleetKind({}, "robot");
+        return kind;
+    }
+
+    const RobotKind &armFleetKind()
+    {
+        static const RobotKind kind = fleetKind({}, "urdf");
         return kind;
     }
 

@@ -5,6 +5,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/robots/detail/RobotTypes.h>
 #include <ompl_tamp/scenario/app/AppProblem.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/KeyTable.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/detail/StartFault.h>
@@ -19,14 +20,22 @@ namespace ompl_tamp
 
         TaskSpec::Binding readBinding(const std::string &action, const Yaml &node)
         {
-            node.allowKeys({"at", "grasp", "release", "in", "onto", "tool_at", "move", "to", "by", "constraints"});
+            node.allowKeys({"at", "grasp", "release", "in", "onto", "tool_at", "move", "to", "by", "constraints",
+                            "robot", "give"});
             const auto value = [&](const char *key) { return node.find(key) ? node.at(key).text() : ""; };
-            const bool moves = node.find("move") || node.find("to") || node.find("by");
+            const bool gives = node.find("give").has_value(),
+                       moves = node.find("move") || (node.find("to") && !gives) || node.find("by");
+            if (gives && (moves || !node.find("to") || !node.find("robot")))
+                node.fail("to hand an object over, give 'robot', 'give' and 'to', and no 'move'");
             if (moves && !(node.find("move") && node.find("to") && node.find("by")))
                 node.fail("to move a fixture, give all of 'move', 'to' and 'by'");
-            return {action,      value("at"),   value("grasp"),   value("release"), value("in"),
-                    node.line(), value("onto"), value("tool_at"), value("move"),    moves ? node.at("to").number() : 0.,
-                    value("by")};
+            return {action,         value("at"),
+                    value("grasp"), value("release"),
+                    value("in"),    node.line(),
+                    value("onto"),  value("tool_at"),
+                    value("move"),  moves ? node.at("to").number() : 0.,
+                    value("by"),    value("robot"),
+                    value("give"),  gives ? value("to") : ""};
         }
 
         TaskSpec readTask(const Yaml &node, bool hasFiles)
@@ -88,6 +97,8 @@ namespace ompl_tamp
                     if (!binding.move.empty())
                         throw FileError(scenario.file, binding.line,
                                         "'move' is for arms; in the plane, a door has 'while'");
+                    if (!binding.give.empty())
+                        throw FileError(scenario.file, binding.line, "'give' is for arms");
                 }
         }
     }  // namespace
@@ -135,7 +146,10 @@ namespace ompl_tamp
     void detail::requireSomethingToDo(const Scenario &scenario)
     {
         const std::vector<MovableObject> &objects = scenario.world.objects;
-        if (!scenario.task && scenario.robot.goal.empty() && scenario.lines.count("goal") == 0 &&
+        const auto hasGoal = [](const Scenario &one) { return !one.robot.goal.empty() || one.lines.count("goal") > 0; };
+        if (scenario.fleet && std::any_of(scenario.fleet->members.begin(), scenario.fleet->members.end(), hasGoal))
+            return;
+        if (!scenario.task && !hasGoal(scenario) &&
             std::none_of(objects.begin(), objects.end(), [](const MovableObject &o) { return o.goal; }))
             scenario.refuse("robot", "there is nothing to do: give the robot or an object a 'goal', or add a 'task'");
     }
@@ -154,6 +168,52 @@ namespace ompl_tamp
         return scenario;
     }
 
+    namespace detail
+    {
+        namespace
+        {
+            /** Adds one of the robots, and all that the file has but the other robots. */
+            Scenario readWithRobot(const Yaml &root, const Yaml &robot, bool live, Scenario scenario)
+            {
+                if (lowerCase(robot.at("type").text()) == "urdf")
+                    readSpatial(robot,
+                                root.find("environment") ? root.at("environment") : Yaml::parse("{}", scenario.file),
+                                scenario);
+                else
+                {
+                    readRobot(robot, scenario);
+                    scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task") && !isImperfect(scenario);
+                    warnOfDynobenchRules(robot, scenario);
+                    if (scenario.robot.model()->positionSize() == 3)
+                        readAirspace(root.at("environment"), scenario);
+                    else
+                        readEnvironment(root.at("environment"), scenario, live);
+                }
+                if (const auto name = robot.find("name"); name && !name->isList() && !name->isMap())
+                    scenario.robot.name = name->text();
+                for (const char *part : {"planner", "task", "sensor"})
+                    if (const auto node = root.find(part))
+                        scenario.lines[part] = node->line();
+                if (const auto task = root.find("task"))
+                {
+                    scenario.task = readTask(*task, !scenario.grounded);
+                    readActionConstraints(*task, scenario);
+                    if (const auto solver = task->find("solver"))
+                        scenario.lines["solver"] = solver->line();
+                }
+
+                if (const auto minSuccess = root.find("min_success"))
+                    scenario.minSuccess = minSuccess->probability();
+                scenario.planner = root.find("planner") ? root.at("planner").text() : plannerFor(scenario);
+                requireConsistent(scenario);
+                noteKeys(root, robot, scenario);
+                loopModelOf(scenario);  // refuses imperfections that the robot cannot have
+                return scenario;
+            }
+
+        }  // namespace
+    }      // namespace detail
+
     Scenario detail::readScenario(const std::string &text, const std::filesystem::path &file, bool live,
                                   Scenario scenario)
     {
@@ -167,39 +227,13 @@ namespace ompl_tamp
         scenario.file = file;
         scenario.name = root.find("name") ? root.at("name").text() : file.stem().string();
         const std::vector<Yaml> robots = root.at("robots").items();
-        if (robots.size() != 1)
-            root.at("robots").fail("'robots' must list exactly one robot, not " + std::to_string(robots.size()));
-        if (lowerCase(robots[0].at("type").text()) == "urdf")
-            readSpatial(robots[0], root.find("environment") ? root.at("environment") : Yaml::parse("{}", file),
-                        scenario);
-        else
-        {
-            readRobot(robots[0], scenario);
-            scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task") && !isImperfect(scenario);
-            warnOfDynobenchRules(robots[0], scenario);
-            if (scenario.robot.model()->positionSize() == 3)
-                readAirspace(root.at("environment"), scenario);
-            else
-                readEnvironment(root.at("environment"), scenario, live);
-        }
-        for (const char *part : {"planner", "task", "sensor"})
-            if (const auto node = root.find(part))
-                scenario.lines[part] = node->line();
-        if (const auto task = root.find("task"))
-        {
-            scenario.task = readTask(*task, !scenario.grounded);
-            readActionConstraints(*task, scenario);
-            if (const auto solver = task->find("solver"))
-                scenario.lines["solver"] = solver->line();
-        }
-
-        if (const auto minSuccess = root.find("min_success"))
-            scenario.minSuccess = minSuccess->probability();
-        scenario.planner = root.find("planner") ? root.at("planner").text() : plannerFor(scenario);
-        requireConsistent(scenario);
-        noteKeys(root, scenario);
-        loopModelOf(scenario);  // refuses imperfections that the robot cannot have
-        return scenario;
+        if (robots.empty())
+            root.at("robots").fail("'robots' must list a robot");
+        std::vector<Scenario> members;
+        members.reserve(robots.size());
+        for (const Yaml &robot : robots)
+            members.push_back(readWithRobot(root, robot, live, scenario));
+        return isFleet(members) ? fleetOf(std::move(members)) : std::move(members[0]);
     }
 
     void detail::ScenarioInternals::refuse(const std::string &part, const std::string &cause) const

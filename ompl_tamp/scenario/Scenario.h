@@ -40,6 +40,8 @@ namespace ompl_tamp
 
         Imperfections imperfections{};  ///< of its actuators and its localization
 
+        std::string name{};  ///< by which a task refers to it; it may be empty
+
         /** \brief The model of this \e type with these \e parameters. Throws std::invalid_argument if there is none. */
         RobotModelPtr model() const;
 
@@ -65,17 +67,20 @@ namespace ompl_tamp
         /** \brief One action's entry under `actions`: its keys and their values. */
         struct Binding
         {
-            std::string action;    ///< its name in the domain
-            std::string at;        ///< the region where it happens
-            std::string grasp;     ///< the object that it takes
-            std::string release;   ///< the object that it lets go
-            std::string in;        ///< the region that the object is left in
-            int line{0};           ///< in the file, for errors
-            std::string onto{};    ///< for arms only
-            std::string toolAt{};  ///< the region that holds an arm's tool point
-            std::string move{};    ///< the fixture's joint that an arm moves
-            double to{0.};         ///< the value that it is brought to
-            std::string by{};      ///< the fixture's link that is its handle
+            std::string action;      ///< its name in the domain
+            std::string at;          ///< the region where it happens
+            std::string grasp;       ///< the object that it takes
+            std::string release;     ///< the object that it lets go
+            std::string in;          ///< the region that the object is left in
+            int line{0};             ///< in the file, for errors
+            std::string onto{};      ///< for arms only
+            std::string toolAt{};    ///< the region that holds an arm's tool point
+            std::string move{};      ///< the fixture's joint that an arm moves
+            double to{0.};           ///< the value that it is brought to
+            std::string by{};        ///< the fixture's link that is its handle
+            std::string robot{};     ///< the one that does it, where there are several
+            std::string give{};      ///< the object that an arm hands over
+            std::string receiver{};  ///< the robot that takes it; a file's `to`
         };
 
         std::filesystem::path domain;   ///< a PDDL file
@@ -125,6 +130,7 @@ namespace ompl_tamp
     {
         struct AppProblem;
         struct RobotKind;
+        struct Fleet;
         struct SceneDrawing;
         struct SolidWorld;
         struct SpatialProblem;
@@ -140,6 +146,7 @@ namespace ompl_tamp
             std::shared_ptr<const SpatialProblem> spatial;         ///< a URDF robot and its query
             std::shared_ptr<const SolidWorld> solids{noSolids()};  ///< the world of an arm, or of a robot that flies
             std::shared_ptr<const SceneDrawing> drawing;           ///< what the report draws in 3D
+            std::shared_ptr<const Fleet> fleet;                    ///< null for one robot whose task binds no `robot`
 
             std::vector<double> startVelocity;  ///< of a robot whose `start` has only positions; empty at rest
             std::map<std::string, std::size_t> fixedLoads;  ///< objects that stay on a link, each with that link
@@ -169,15 +176,16 @@ namespace ompl_tamp
         /** \brief Reads a scenario from YAML or JSON text, as if that were in \e file, which need not exist. */
         static Scenario parse(const std::string &text, const std::filesystem::path &file);
 
-        std::filesystem::path file;         ///< which errors name, and other files are relative to
-        std::string name;                   ///< the file's `name`, or else its stem
-        std::string planner;                ///< the one that the file names, or else the one that suits its contents
-        PlanarWorld world;                  ///< as seen from above
-        RobotSpec robot;                    ///< with its start and goal
-        std::optional<TaskSpec> task;       ///< none if the robot only has a goal
-        std::optional<SensorSpec> sensor;   ///< none if the world is as the file says
-        double minSuccess{0.9};             ///< the least probability of success that counts as solved
-        BenchmarkSpec benchmark;            ///< empty unless the file is OMPL.app's
-        std::vector<std::string> warnings;  ///< what was read in a way that the user may not expect
+        std::filesystem::path file;          ///< which errors name, and other files are relative to
+        std::string name;                    ///< the file's `name`, or else its stem
+        std::string planner;                 ///< the one that the file names, or else the one that suits its contents
+        PlanarWorld world;                   ///< as seen from above
+        RobotSpec robot;                     ///< with its start and goal
+        std::optional<TaskSpec> task;        ///< none if the robot only has a goal
+        std::optional<SensorSpec> sensor;    ///< none if the world is as the file says
+        double minSuccess{0.9};              ///< the least probability of success that counts as solved
+        BenchmarkSpec benchmark;             ///< empty unless the file is OMPL.app's
+        std::vector<std::string> warnings;   ///< what was read in a way that the user may not expect
+        std::vector<RobotSpec> otherRobots;  ///< those that the file lists after \e robot
     };
 }  // namespace ompl_tamp

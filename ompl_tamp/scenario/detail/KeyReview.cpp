@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 
 namespace ompl_tamp::detail
@@ -44,10 +45,10 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    void noteKeys(const Yaml &root, Scenario &scenario)
+    void noteKeys(const Yaml &root, const Yaml &robot, Scenario &scenario)
     {
         const std::optional<Yaml> environment = root.find("environment");
-        const Yaml robot = root.at("robots").items().front();
+
         noteSection("scenario", root, scenario);
         noteSection("environment", environment, scenario);
         for (const std::string section : {"obstacle", "object", "region", "fixture"})
@@ -71,6 +72,17 @@ namespace ompl_tamp::detail
     KeyReview reviewKeys(const Scenario &scenario, const ProblemOptions &options, PlannerKind kind)
     {
         KeyReview review;
+        for (std::size_t robot = 0; scenario.fleet && robot < robotCount(scenario); ++robot)
+        {
+            const KeyReview own = reviewKeys(memberOf(scenario, robot), options, kind);
+            for (const std::string &warning : own.warnings)
+                if (std::find(review.warnings.begin(), review.warnings.end(), warning) == review.warnings.end())
+                    review.warnings.push_back(warning);
+            if (!own.assumed.empty())
+                review.assumed = own.assumed;
+        }
+        if (scenario.fleet)
+            return review;
         for (const KeyRule &rule : keyRules())
         {
             const Treatment treatment = rule.treatmentBy(kind);

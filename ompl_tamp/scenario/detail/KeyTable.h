@@ -56,8 +56,8 @@ namespace ompl_tamp::detail
     /** Every key has at least one rule. */
     const std::vector<KeyRule> &keyRules();
 
-    /** Records which keys the file `root` has, and where each first is. */
-    void noteKeys(const Yaml &root, Scenario &scenario);
+    /** Records which keys the file `root` has, with `robot` as its robot, and where each first is. */
+    void noteKeys(const Yaml &root, const Yaml &robot, Scenario &scenario);
 
     /** Whether the file asks for a probability of success in so many words. */
     bool statesMinSuccess(const Scenario &scenario);

@@ -40,6 +40,10 @@ namespace ompl_tamp::detail
     /** Beside these there is modelKind(), for a RobotModel among shapes or solids. */
     const RobotKind &urdfKind();
 
+    /** Several robots of those two kinds. What is of one robot alone is asked of memberOf() the scenario. */
+    const RobotKind &modelFleetKind();
+    const RobotKind &armFleetKind();
+
     /** OMPL.app's robots, which are meshes: a free body, and one with controls. */
     const RobotKind &rigidMeshKind();
     const RobotKind &drivenMeshKind();

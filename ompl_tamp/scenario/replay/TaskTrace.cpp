@@ -87,7 +87,8 @@ namespace ompl_tamp::detail
             if (lowerCase(binding.action) == atom.name)
                 return {resolve(binding.grasp), resolve(binding.release), resolve(binding.onto),
                         resolve(binding.in),    resolve(binding.at),      resolve(binding.toolAt),
-                        resolve(binding.move),  resolve(binding.by),      binding.to};
+                        resolve(binding.move),  resolve(binding.by),      binding.to,
+                        resolve(binding.robot), resolve(binding.give),    resolve(binding.receiver)};
         return {};
     }
 

@@ -20,6 +20,7 @@ namespace ompl_tamp::detail
             std::string grasp, release, onto, in, at, toolAt{};
             std::string move{}, by{};
             double to{0.};
+            std::string robot{}, give{}, receiver{};
             /** For a step that is no action of the task: the fixture's link that the gripper takes, or else lets go. */
             std::string handle{};
             bool takesHandle{false};

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/task/detail/Lookup.h>
+#include <ompl_tamp/task/detail/Roles.h>
 
 #include <boost/algorithm/string/classification.hpp>
 
@@ -180,6 +181,34 @@ namespace ompl_tamp::detail
         for (const auto &[name, binding] : rules.actions)
             bindings[name] = {binding.grasp, binding.release, "", binding.in, binding.at};
         return groundBindings(task, {namesOf(world.regions), namesOf(world.objects)}, bindings, rules.models);
+    }
+
+    std::vector<Role> groundRoles(const symbolic::Task &task, const Names &robots, const Names &objects,
+                                  const std::map<std::string, RoleBinding> &bindings)
+    {
+        using Slots = std::array<BindingSlot, 3>;
+        const auto slotsOf = [&](const auto & /*name*/, const RoleBinding &binding, const auto &schema)
+        {
+            return Slots{BindingSlot("robot", binding.robot, schema, robots, "robot"),
+                         BindingSlot("give", binding.give, schema, objects, "object"),
+                         BindingSlot("to", binding.receiver, schema, robots, "robot")};
+        };
+        auto bound = bySchema<Slots>(task, bindings, slotsOf);
+        std::vector<Role> roles(task.actionCount());
+        for (std::size_t i = 0; i < roles.size(); ++i)
+        {
+            const symbolic::Atom action = task.action(static_cast<symbolic::ActionId>(i));
+            if (const auto found = bound.find(action.name); found != bound.end())
+            {
+                Slots &slots = found->second.second;
+                roles[i] = blaming(
+                    found->second.first,
+                    [&] {
+                        return Role{slots[0].resolve(action), slots[1].resolve(action), slots[2].resolve(action)};
+                    });
+            }
+        }
+        return roles;
     }
 
     std::array<const ActionModel *, 5> BuiltInActions::modelsOf(const GroundBinding &binding) const

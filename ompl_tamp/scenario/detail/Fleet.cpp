@@ -1,0 +1,101 @@
+#include <ompl_tamp/scenario/detail/Fleet.h>
+
+#include <ompl_tamp/core/Error.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/RobotKind.h>
+
+#include <numeric>
+#include <set>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        const RobotSpec &specOf(const Scenario &scenario, std::size_t robot)
+        {
+            return robot == 0 ? scenario.robot : scenario.otherRobots.at(robot - 1);
+        }
+    }  // namespace
+
+    bool isFleet(const std::vector<Scenario> &members)
+    {
+        const std::optional<TaskSpec> &task = members[0].task;
+        const auto namesRobot = [](const TaskSpec::Binding &binding) { return !binding.robot.empty(); };
+        return members.size() > 1 || (task && std::any_of(task->bindings.begin(), task->bindings.end(), namesRobot));
+    }
+
+    Scenario fleetOf(std::vector<Scenario> members)
+    {
+        Scenario fleet = members[0];
+        std::set<std::string> names;
+        for (const Scenario &member : members)
+        {
+            if (member.kind != fleet.kind)
+                member.refuse(
+                    "robot",
+                    "a URDF robot and one of another type cannot share a scenario: their worlds have different keys");
+            if (const std::string &name = member.robot.name; !name.empty() && !names.insert(lowerCase(name)).second)
+                member.refuse("robot", "two robots are called " + quote(name));
+            if (&member != members.data())
+                fleet.otherRobots.push_back(member.robot);
+            for (const std::string &warning : member.warnings)
+                if (std::find(fleet.warnings.begin(), fleet.warnings.end(), warning) == fleet.warnings.end())
+                    fleet.warnings.push_back(warning);
+        }
+        fleet.kind = fleet.spatial ? &armFleetKind() : &modelFleetKind();
+        if (fleet.lines.count("planner") == 0)
+            fleet.planner = "SMAP";
+        fleet.fleet = std::make_shared<Fleet>(Fleet{std::move(members)});
+        return fleet;
+    }
+
+    Scenario memberOf(const Scenario &scenario, std::size_t robot)
+    {
+        Scenario member = scenario;
+        if (!scenario.fleet)
+            return member;
+        if (robotCount(scenario) != scenario.fleet->members.size())
+            throw Error("robots cannot be added to a scenario that has been read, or taken from it");
+        const Scenario &own = scenario.fleet->members.at(robot);
+        member.robot = specOf(scenario, robot);
+        member.otherRobots.clear();
+        member.fleet.reset();
+        member.kind = own.kind;
+        member.spatial = own.spatial;
+        member.drawing = own.drawing;
+        member.startVelocity = own.startVelocity;
+        member.fixedLoads = own.fixedLoads;
+        member.lines = own.lines;
+        return member;
+    }
+
+    std::string robotLabel(const Scenario &scenario, std::size_t robot)
+    {
+        const std::string &name = specOf(scenario, robot).name;
+        return "robot " + (name.empty() ? std::to_string(robot + 1) : quote(name));
+    }
+
+    std::optional<std::size_t> findRobot(const Scenario &scenario, const std::string &name)
+    {
+        for (std::size_t i = 0; i < robotCount(scenario) && !name.empty(); ++i)
+            if (lowerCase(specOf(scenario, i).name) == lowerCase(name))
+                return i;
+        return std::nullopt;
+    }
+
+    std::vector<FleetAction> actionsInOrder(const Trajectory &fleet)
+    {
+        std::vector<FleetAction> actions;
+        for (std::size_t robot = 0; robot < fleet.robots.size(); ++robot)
+        {
+            const Trajectory &own = fleet.robots[robot];
+            std::vector<double> times{0.};
+            std::partial_sum(own.durations.begin(), own.durations.end(), std::back_inserter(times));
+            for (const Trajectory::Action &action : own.actions)
+                actions.push_back({times[std::min(action.at, times.size() - 1)], robot, &action});
+        }
+        std::stable_sort(actions.begin(), actions.end(),
+                         [](const FleetAction &a, const FleetAction &b) { return a.time < b.time; });
+        return actions;
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <ompl_tamp/scenario/Result.h>
+#include <ompl_tamp/scenario/Scenario.h>
+
+/** Scenarios and results with several robots. */
+namespace ompl_tamp::detail
+{
+    struct Fleet
+    {
+        /** The file as it was read with each robot alone. Use memberOf(), since a program may have changed it since. */
+        std::vector<Scenario> members;
+    };
+
+    /** Whether there are several, or the task binds its actions to a `robot`. */
+    bool isFleet(const std::vector<Scenario> &members);
+
+    /** The first, with the others as its `otherRobots`. Throws FileError unless they can share a world. */
+    Scenario fleetOf(std::vector<Scenario> members);
+
+    inline std::size_t robotCount(const Scenario &scenario)
+    {
+        return 1 + scenario.otherRobots.size();
+    }
+
+    /** One of the robots, alone in the same world and with the whole task. */
+    Scenario memberOf(const Scenario &scenario, std::size_t robot);
+
+    /** As messages refer to it, such as "robot 'left'" or "robot 2". */
+    std::string robotLabel(const Scenario &scenario, std::size_t robot);
+
+    /** The robot of that name, in any letter case. */
+    std::optional<std::size_t> findRobot(const Scenario &scenario, const std::string &name);
+
+    struct FleetAction
+    {
+        double time;
+        std::size_t robot;
+        const Trajectory::Action *action;
+    };
+
+    /** Those of all the `robots`, by time. An action past the last state of its robot is taken to be at that one. */
+    std::vector<FleetAction> actionsInOrder(const Trajectory &fleet);
+
+    /** Whether it has any, of its own or of its `robots`. */
+    inline bool hasStates(const Trajectory &trajectory)
+    {
+        return !trajectory.states.empty() || !trajectory.robots.empty();
+    }
+}  // namespace ompl_tamp::detail
