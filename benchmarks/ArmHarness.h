@@ -43,4 +43,28 @@ namespace ompl_tamp::benchmark
         const std::filesystem::path scene = request.parent_path() / ("scene" + request.filename().string().substr(7));
         return {{"environment", {{"scene", scene}}}, {"robots", {robot}}};
     }
+
+    inline void add(const Result &plan, Trials &trials)
+    {
+        trials.times.push_back(plan.time);
+        if (plan.status == Result::Status::Solved)
+            trials.durations.push_back(plan.duration());
+    }
+
+    struct BenchmarkedArm
+    {
+        std::string name;
+        test::ArmScenarios::Json json;
+        double scale;  ///< of its reach, beside a Panda's
+    };
+
+    /** The demos' arm; and a Panda, if its files are there. */
+    inline std::vector<BenchmarkedArm> benchmarkedArms()
+    {
+        std::vector<BenchmarkedArm> all{
+            {"six-axis", test::ArmScenarios::stacker(sourceFile("demos/scenarios/stacking")), 0.8}};
+        if (const auto panda = dataFile("robots/panda"))
+            all.push_back({"Panda", test::ArmScenarios::panda(*panda, true), 1.});
+        return all;
+    }
 }  // namespace ompl_tamp::benchmark

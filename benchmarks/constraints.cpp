@@ -13,31 +13,10 @@ using Json = ArmScenarios::Json;
 
 namespace
 {
-    struct Robot
+    ConstrainedScenarios scenariosFor(const BenchmarkedArm &robot, const std::filesystem::path &folder,
+                                      std::uint32_t seed)
     {
-        std::string name;
-        Json json;
-        double scale;
-
-        ConstrainedScenarios scenarios(const std::filesystem::path &folder, std::uint32_t seed) const
-        {
-            return {json, scale, sourceFile("demos/scenarios/kitchen"), folder, seed};
-        }
-    };
-
-    std::vector<Robot> robots()
-    {
-        std::vector<Robot> all{{"six-axis", ArmScenarios::stacker(sourceFile("demos/scenarios/stacking")), 0.8}};
-        if (const auto panda = dataFile("robots/panda"))
-            all.push_back({"Panda", ArmScenarios::panda(*panda, true), 1.});
-        return all;
-    }
-
-    void add(const Result &plan, Trials &trials)
-    {
-        trials.times.push_back(plan.time);
-        if (plan.status == Result::Status::Solved)
-            trials.durations.push_back(plan.duration());
+        return {robot.json, robot.scale, sourceFile("demos/scenarios/kitchen"), folder, seed};
     }
 
     void runPaths(const Harness &harness)
@@ -50,13 +29,13 @@ namespace
         const symbolic::detail::PrivateFolder folder;
         std::vector<Row> rows{{"problem", "robot", "planner", "solved", "median (ms)", "times ours", "duration (s)"}};
         for (const bool isMaze : {false, true})
-            for (const Robot &robot : robots())
+            for (const BenchmarkedArm &robot : benchmarkedArms())
             {
                 Trials ours;
                 std::vector<Trials> theirs(harness.wants("alone") && !harness.parts.empty() ? 0 : peers.size());
                 for (std::uint32_t seed = 1; seed <= count; ++seed)
                 {
-                    ConstrainedScenarios scenarios = robot.scenarios(folder.path(), seed);
+                    ConstrainedScenarios scenarios = scenariosFor(robot, folder.path(), seed);
                     const Scenario scenario = scenarios.load(isMaze ? scenarios.maze(5) : scenarios.upright());
                     add(timedPlan(scenario, seed, "ArmPlanner", limit), ours);
                     for (std::size_t i = 0; i < theirs.size(); ++i)
@@ -90,24 +69,24 @@ namespace
     {
         const symbolic::detail::PrivateFolder folder;
         std::vector<Row> rows{{"task", "robot", "solved", "median (ms)", "longest (ms)", "duration (s)"}};
-        const auto run =
-            [&](const std::string &task, const Robot &robot, const std::function<Scenario(ConstrainedScenarios)> &draw)
+        const auto run = [&](const std::string &task, const BenchmarkedArm &robot,
+                             const std::function<Scenario(ConstrainedScenarios)> &draw)
         {
             Trials trials;
             for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 21U); ++seed)
-                add(timedPlan(draw(robot.scenarios(folder.path(), seed)), seed), trials);
+                add(timedPlan(draw(scenariosFor(robot, folder.path(), seed)), seed), trials);
             rows.push_back({task, robot.name, trials.solved(), trials.milliseconds(),
                             figure(1e3 * *std::max_element(trials.times.begin(), trials.times.end())),
                             figure(median(trials.durations))});
         };
-        for (const Robot &robot : robots())
+        for (const BenchmarkedArm &robot : benchmarkedArms())
             for (const bool told : {true, false})
             {
                 const std::string suffix = told ? "" : ", not told to open it";
                 run("drawer" + suffix, robot, [&](ConstrainedScenarios s) { return s.load(s.drawer(told)); });
                 run("cupboard" + suffix, robot, [&](ConstrainedScenarios s) { return s.load(s.cupboard(told)); });
             }
-        run("the kitchen demo", robots()[0],
+        run("the kitchen demo", benchmarkedArms()[0],
             [](const ConstrainedScenarios &)
             { return Scenario::load(sourceFile("demos/scenarios/kitchen/scenario.yaml")); });
         harness.table("constraints_fixtures", rows);

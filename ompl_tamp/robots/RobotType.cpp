@@ -16,6 +16,10 @@ namespace ompl_tamp
                 for (const auto &group : {detail::wheeledTypes(), detail::swingingTypes(), detail::flyingTypes()})
                     for (const RobotType &type : group)
                         types.emplace(type.name, type);
+                // The files of db-CBS have these names for Dynobench's robots.
+                types.emplace("unicycle_first_order_0", types.at("unicycle1_v0"));
+                types.emplace("unicycle_second_order_0", types.at("unicycle2_v0"));
+                types.emplace("car_first_order_with_1_trailers_0", types.at("car1_v0"));
             }
 
             static RobotRegistry &instance()
@@ -88,9 +92,18 @@ namespace ompl_tamp
 
     bool detail::isDynobenchType(const std::string &name)
     {
-        static const std::set<std::string> names{"unicycle1_v0", "unicycle1_v1",  "unicycle1_v2", "unicycle2_v0",
-                                                 "car1_v0",      "acrobot_v0",    "quad2d_v0",    "quad2dpole_v0",
-                                                 "quad3d_v0",    "quad3d_omplapp"};
+        static const std::set<std::string> names{"unicycle1_v0",
+                                                 "unicycle1_v1",
+                                                 "unicycle1_v2",
+                                                 "unicycle2_v0",
+                                                 "car1_v0",
+                                                 "acrobot_v0",
+                                                 "quad2d_v0",
+                                                 "quad2dpole_v0",
+                                                 "quad3d_v0",
+                                                 "quad3d_omplapp",
+                                                 "unicycle_first_order_0_sphere",
+                                                 "double_integrator_0"};
         return names.count(name) > 0;
     }
 

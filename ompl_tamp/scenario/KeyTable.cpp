@@ -102,7 +102,8 @@ namespace ompl_tamp::detail
                 return region.localized &&
                        !anyOf(scenario.world.zones, [&](const TrafficZone &zone) { return zone.name == region.name; });
             };
-            return scenario.lines.count("region.name") > 0 && !scenario.task && scenario.lines.count("urdf.constraints") == 0 &&
+            return scenario.lines.count("region.name") > 0 && !scenario.task &&
+                   scenario.lines.count("urdf.constraints") == 0 &&
                    (scenario.world.regions.empty() || anyOf(scenario.world.regions, hasNoRule));
         }
 

@@ -2,7 +2,9 @@
 
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
+#include <ompl_tamp/scenario/replay/JoinedArms.h>
 #include <ompl_tamp/scenario/report/ReportData.h>
+#include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -12,7 +14,9 @@ namespace ompl_tamp
                      const Simulation *simulation)
     {
         Scenario drawn = scenario;
-        if (scenario.drawing && scenario.drawing->redraw)
+        if (scenario.fleet && scenario.spatial)
+            drawn.drawing = detail::drawingOf(detail::joinedArm(scenario).tree, *scenario.solids);
+        else if (scenario.drawing && scenario.drawing->redraw)
             drawn.drawing = scenario.drawing->redraw(*scenario.solids);
         // Without a '<', no name can close the element that holds the data.
         const std::string data =

@@ -2,6 +2,8 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/scenario/execution/RosRobot.h>
+#include <ompl_tamp/scenario/fleet/FleetFamily.h>
+#include <ompl_tamp/scenario/fleet/JoinedModel.h>
 #include <ompl_tamp/scenario/live/LiveRobot.h>
 #include <ompl_tamp/scenario/replay/GoalRules.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
@@ -50,13 +52,13 @@ namespace ompl_tamp::detail
                             "this takes a scenario with one robot, whose actions are not bound to a 'robot'");
         }
 
-        RobotKind fleetKind(std::vector<Family> families, std::string keys)
+        RobotKind fleetKind(std::vector<Family> families, std::string keys, decltype(RobotKind::model) model)
         {
             return {std::move(families),
                     [](const Scenario &, const std::string &planner)
                     { return planner + " plans for one robot; SMAP plans for several"; },
                     std::move(keys),
-                    &noModel,
+                    model,
                     &forOneRobot<SceneRobotPtr>,
                     &forOneRobot<ReplayParts, Trajectory, ReplayRules>,
                     &forOneRobot<bool, std::vector<double>>,
@@ -108,13 +110,15 @@ namespace ompl_tamp::detail
 
     const RobotKind &modelFleetKind()
     {
-        static const RobotKind kind = fleetKind({}, "robot");
+        static const RobotKind kind = fleetKind({fleetFamily()}, "robot",
+                                                [](const Scenario &scenario) -> RobotModelPtr
+                                                { return std::make_shared<fleet::JoinedModel>(scenario); });
         return kind;
     }
 
     const RobotKind &armFleetKind()
     {
-        static const RobotKind kind = fleetKind({}, "urdf");
+        static const RobotKind kind = fleetKind({armFleetFamily()}, "urdf", &noModel);
         return kind;
     }
 

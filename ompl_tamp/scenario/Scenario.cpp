@@ -9,6 +9,7 @@
 #include <ompl_tamp/scenario/detail/KeyTable.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/detail/StartFault.h>
+#include <ompl_tamp/scenario/spatial/SharedBody.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/Noise.h>
 
@@ -233,6 +234,7 @@ namespace ompl_tamp
         members.reserve(robots.size());
         for (const Yaml &robot : robots)
             members.push_back(readWithRobot(root, robot, live, scenario));
+        divideSharedBodies(members);
         return isFleet(members) ? fleetOf(std::move(members)) : std::move(members[0]);
     }
 

@@ -26,10 +26,14 @@ namespace ompl_tamp::cli
             else
             {
                 line += "solved by " + result.planner + " in " + formatNumber(result.time, 3) + " s: ";
-                line += result.durations.empty() ? std::to_string(result.states.size()) + " waypoints"
-                                                 : formatNumber(result.duration(), 4) + " s of motion";
-                if (!result.actions.empty())
-                    line += ", " + std::to_string(result.actions.size()) + " actions";
+                line += result.durations.empty() && result.robots.empty()
+                            ? std::to_string(result.states.size()) + " waypoints"
+                            : formatNumber(result.duration(), 4) + " s of motion";
+                std::size_t actions = result.actions.size();
+                for (const Trajectory &own : result.robots)
+                    actions += own.actions.size();
+                if (actions > 0)
+                    line += ", " + std::to_string(actions) + " actions";
                 if (result.successProbability)
                     line +=
                         ", probability of success " + formatNumber(std::floor(1e3 * *result.successProbability) / 1e3);

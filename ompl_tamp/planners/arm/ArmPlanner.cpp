@@ -1,6 +1,5 @@
 #include <ompl_tamp/planners/arm/ArmPlanner.h>
 
-#include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/planners/arm/detail/Solve.h>
 
@@ -18,22 +17,10 @@ namespace ompl_tamp
         specs_.approximateSolutions = specs_.optimizingPaths = specs_.canReportIntermediateSolutions = specs_.directed =
             true;
 
-        using detail::requireInRange;
-        detail::arm::Settings &s = search_->settings;
         params_.remove("paper");
-        declareReal(
-            "range", [&s](double step) { s.range = requireInRange("range", step, 0.15, 100); },
-            [&s] { return s.range; }, ".15:.05:3.");
-        declareReal(
-            "clearance", [&s](double gap) { s.clearance = requireInRange("clearance", gap, 0.001, 1); },
-            [&s] { return s.clearance; }, ".001:.001:.1");
-        declareReal(
-            "approach_distance",
-            [&s](double length) { s.approachDistance = requireInRange("approach_distance", length, 0.006, 1); },
-            [&s] { return s.approachDistance; }, ".01:.01:.3");
-        declareCount(
-            "max_attempts", [&s](unsigned count) { s.maxAttempts = count; }, [&s] { return s.maxAttempts; },
-            "0:1:1000");
+        detail::arm::declareSettings(
+            search_->settings, [this](auto... declaration) { declareReal(declaration...); },
+            [this](auto... declaration) { declareCount(declaration...); });
 
         const auto report = [this](const std::string &name, const auto &value) {
             addPlannerProgressProperty(name,

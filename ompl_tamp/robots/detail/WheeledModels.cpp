@@ -245,6 +245,25 @@ namespace ompl_tamp::detail
             }
         };
 
+        /** The state is x, y and their rates, and the controls are the accelerations. */
+        struct DoubleIntegratorModel : RobotModel
+        {
+            DoubleIntegratorModel(const RobotParameters &p, const Shape &body)
+              : RobotModel({{StatePart::position(2), StatePart::real("speed along x", 1, 0.25, p.at("max_speed")),
+                             StatePart::real("speed along y", 1, 0.25, p.at("max_speed"))},
+                            std::vector(2, ControlRange{-p.at("max_accel"), p.at("max_accel")}),
+                            {body},
+                            DYNOBENCH_STEP,
+                            0.})
+            {
+            }
+
+            void rate(const double *x, const double *u, double *rate) const override
+            {
+                std::copy_n(u, 2, std::copy_n(x + 2, 2, rate));
+            }
+        };
+
         /** It has no controls, and moves in straight lines. */
         struct DiskModel : RobotModel
         {
@@ -310,6 +329,10 @@ namespace ompl_tamp::detail
             {"unicycle1_v2", aeroplane(-0.25), size, &newModel<AeroplaneModel>},
             {"unicycle2_v0", {{"max_speed", 0.5}, {"max_turn_rate", 0.5}, {"max_accel", 0.25}, {"max_turn_accel", 0.25},
                               reverse, noise, sight}, size, &newDiscreteUnicycle},
+            {"unicycle_first_order_0_sphere", {{"radius", 0.4}, {"max_speed", 0.5}, {"max_turn_rate", 2.}, reverse, noise,
+                                               sight}, {}, &newDiscreteUnicycle},
+            {"double_integrator_0", {{"radius", 0.15}, {"max_speed", 0.5}, {"max_accel", 2.}, sight}, {},
+             &newModel<DoubleIntegratorModel>},
             {"car1_v0", {{"wheelbase", 0.25}, {"max_speed", 0.5}, {"max_reverse_speed", 0.1, Range::NonNegative},
                          {"max_steer", 1.047198}, {"hitch_length", 0.5}, {"max_hitch_angle", M_PI_4},
                          {"trailer_length", 0.3}, {"trailer_width", 0.25}, noise, sight}, size, &newModel<TrailerModel>}};

@@ -7,7 +7,8 @@
 
 namespace ompl_tamp::detail
 {
-    /** An arm's timed trajectory as frames, with a pose for each body of the scenario's drawing. */
+    /** An arm's timed trajectory, or the joined one of several, as frames, with a pose for each body of the scenario's
+     * drawing. */
     struct ArmAnimation
     {
         /** Throws Fault for an action that cannot happen. */

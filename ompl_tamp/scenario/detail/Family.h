@@ -46,6 +46,7 @@ namespace ompl_tamp::detail
     Family c3Family();
     Family smapArmFamily();
     Family armPlannerFamily();
+    Family armFleetFamily();
     Family rigidMeshFamily();
     Family smapMeshFamily();
     Family omplControlMeshFamily();

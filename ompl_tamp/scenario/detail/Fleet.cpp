@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
+
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 
 #include <numeric>
@@ -42,6 +43,7 @@ namespace ompl_tamp::detail
                 if (std::find(fleet.warnings.begin(), fleet.warnings.end(), warning) == fleet.warnings.end())
                     fleet.warnings.push_back(warning);
         }
+
         fleet.kind = fleet.spatial ? &armFleetKind() : &modelFleetKind();
         if (fleet.lines.count("planner") == 0)
             fleet.planner = "SMAP";
@@ -69,6 +71,14 @@ namespace ompl_tamp::detail
         return member;
     }
 
+    std::vector<Scenario> membersOf(const Scenario &scenario)
+    {
+        std::vector<Scenario> members;
+        for (std::size_t robot = 0; robot < robotCount(scenario); ++robot)
+            members.push_back(memberOf(scenario, robot));
+        return members;
+    }
+
     std::string robotLabel(const Scenario &scenario, std::size_t robot)
     {
         const std::string &name = specOf(scenario, robot).name;
@@ -81,6 +91,14 @@ namespace ompl_tamp::detail
             if (lowerCase(specOf(scenario, i).name) == lowerCase(name))
                 return i;
         return std::nullopt;
+    }
+
+    std::vector<double> joinedStart(const Scenario &scenario)
+    {
+        std::vector<double> start = scenario.robot.start;
+        for (const RobotSpec &robot : scenario.otherRobots)
+            start.insert(start.end(), robot.start.begin(), robot.start.end());
+        return start;
     }
 
     std::vector<FleetAction> actionsInOrder(const Trajectory &fleet)

@@ -26,11 +26,17 @@ namespace ompl_tamp::detail
     /** One of the robots, alone in the same world and with the whole task. */
     Scenario memberOf(const Scenario &scenario, std::size_t robot);
 
+    /** That of each. A scenario with one robot is its own member. */
+    std::vector<Scenario> membersOf(const Scenario &scenario);
+
     /** As messages refer to it, such as "robot 'left'" or "robot 2". */
     std::string robotLabel(const Scenario &scenario, std::size_t robot);
 
     /** The robot of that name, in any letter case. */
     std::optional<std::size_t> findRobot(const Scenario &scenario, const std::string &name);
+
+    /** The starts of all the robots, one after the other. */
+    std::vector<double> joinedStart(const Scenario &scenario);
 
     struct FleetAction
     {

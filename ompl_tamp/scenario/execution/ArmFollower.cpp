@@ -105,13 +105,13 @@ namespace ompl_tamp::detail
             }
 
             /** A repair is planned without the next action, and so without its constraints. */
-            std::optional<Result> repair(const std::vector<double> &state, const WorldState &world,
+            std::optional<Result> repair(const Scenario &remainder, const WorldState &world,
                                          const QuickPlanner &planner) const override
             try
             {
-                std::optional<Result> repaired = TrajectoryFollower::repair(state, world, planner);
+                std::optional<Result> repaired = TrajectoryFollower::repair(remainder, world, planner);
                 if (repaired)
-                    requireConstraintsAndEfforts(world.remainder(state), *repaired);
+                    requireConstraintsAndEfforts(remainder, *repaired);
                 return repaired;
             }
             catch (const Fault &)

@@ -11,6 +11,7 @@
 #include <ompl_tamp/scenario/replay/MotorRules.h>
 #include <ompl_tamp/scenario/replay/Replay.h>
 #include <ompl_tamp/scenario/replay/RiskAudit.h>
+#include <ompl_tamp/scenario/spatial/Relinking.h>
 #include <ompl_tamp/scenario/spatial/SceneOf.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
@@ -18,8 +19,6 @@
 #include <ompl_tamp/task/SymbolicGoal.h>
 #include <ompl_tamp/task/arm/ArmGoal.h>
 #include <ompl_tamp/task/arm/detail/Space.h>
-
-#include <set>
 
 namespace ob = ompl::base;
 namespace oc = ompl::control;
@@ -37,14 +36,7 @@ namespace ompl_tamp::detail
         {
             std::vector<KinematicTree::Link> links = tree.links();
             links.push_back({name, parent, {}, {load}, {mass, load.pose * Mass::of(load.solid).center}});
-            std::set<KinematicTree::Pair> tested;
-            for (const auto &[a, b] : tree.selfPairs())
-                tested.emplace(tree.parts()[a].link, tree.parts()[b].link);
-            std::vector<KinematicTree::Pair> excluded, included;
-            for (std::size_t b = 0; b < links.size(); ++b)
-                for (std::size_t a = 0; a < b; ++a)
-                    (b + 1 == links.size() || tested.count({a, b}) > 0 ? included : excluded).emplace_back(a, b);
-            return std::make_shared<KinematicTree>(tree.variables(), std::move(links), excluded, included);
+            return withLinks(tree, std::move(links));
         }
 
         bool isInHand(const SceneModel &scene, std::size_t object)
@@ -77,20 +69,6 @@ namespace ompl_tamp::detail
                         arm.constraints.push_back(uprightOn(*arm.tree, *notes.maxTilt, object.placed.pose));
                 }
             return arm;
-        }
-
-        /** Null for the built-in one. */
-        symbolic::SolverPtr chosenSolver(const Scenario &scenario, const ProblemOptions &options)
-        try
-        {
-            const std::string name = options.solver.empty() && scenario.task ? scenario.task->solver : options.solver;
-            return name.empty() || name == "builtin" ? nullptr : symbolic::makeSolver(name);
-        }
-        catch (const Error &error)
-        {
-            if (options.solver.empty())
-                scenario.refuse("solver", error.what());
-            throw;
         }
 
         template <typename Planner>
@@ -222,7 +200,21 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    std::shared_ptr<ArmWorld> makeArmWorld(const Scenario &scenario, const StopCondition &stop)
+    symbolic::SolverPtr chosenSolver(const Scenario &scenario, const ProblemOptions &options)
+    try
+    {
+        const std::string name = options.solver.empty() && scenario.task ? scenario.task->solver : options.solver;
+        return name.empty() || name == "builtin" ? nullptr : symbolic::makeSolver(name);
+    }
+    catch (const Error &error)
+    {
+        if (options.solver.empty())
+            scenario.refuse("solver", error.what());
+        throw;
+    }
+
+    void withArmScene(const Scenario &scenario,
+                      const std::function<void(const Arm &, ArmScene, const ArmRules &)> &build)
     {
         if (scenario.sensor)
             scenario.refuse("sensor", "SMAP takes the scene as certain; only UncertaintyRoadmap uses a 'sensor'");
@@ -276,18 +268,23 @@ namespace ompl_tamp::detail
         try
         {
             const Arm arm = withFixedLoads(scenario.spatial->arm, *model);
-            std::shared_ptr<ArmWorld> made;
-            withBindingErrors(scenario,
-                              [&] {
-                                  made = std::make_shared<ArmWorld>(
-                                      arm, scene, scenario.task ? loadTask(scenario, stop) : nullptr, rules);
-                              });
-            return made;
+            withBindingErrors(scenario, [&] { build(arm, std::move(scene), rules); });
         }
         catch (const arm::SceneError &error)
         {
             scenario.refuse("object " + std::to_string(numbers[error.object]), error.what());
         }
+    }
+
+    std::shared_ptr<ArmWorld> makeArmWorld(const Scenario &scenario, const StopCondition &stop)
+    {
+        std::shared_ptr<ArmWorld> made;
+        withArmScene(scenario,
+                     [&](const Arm &arm, const ArmScene &scene, const ArmRules &rules) {
+                         made = std::make_shared<ArmWorld>(arm, scene,
+                                                           scenario.task ? loadTask(scenario, stop) : nullptr, rules);
+                     });
+        return made;
     }
 
     Family smapArmFamily()

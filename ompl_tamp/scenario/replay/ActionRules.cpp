@@ -39,22 +39,6 @@ namespace ompl_tamp::detail
                 throw Fault("the jaws are not centred on " + quote(name));
         }
 
-        /** The robot rests for the gripper's time from state `told`, and at least until state `done`. */
-        void requireWait(const Trajectory &plan, std::size_t told, std::size_t done, double wanted,
-                         const std::string &name)
-        {
-            const auto isStill = [](const std::vector<double> &control) {
-                return std::all_of(control.begin(), control.end(), [](double value) { return std::abs(value) < 1e-6; });
-            };
-            double rested = 0.;
-            std::size_t end = told;
-            for (; end < plan.controls.size() && isAtRest(plan.states[end]) && isStill(plan.controls[end]); ++end)
-                rested += plan.durations[end];
-            if (end < done || (end < plan.controls.size() && rested < wanted - 1e-6))
-                throw Fault("for " + name + ", the robot rests " + formatNumber(rested, 3) +
-                            " s, and does not wait for the gripper");
-        }
-
         void requireToolIn(const NamedSolid &region, const Eigen::Isometry3d &tool)
         {
             if (region.placed.solid.bounds().exteriorDistance(region.placed.pose.inverse() * tool.translation()) >
@@ -124,6 +108,19 @@ namespace ompl_tamp::detail
         for (const SolidObstacle &other : others)
             for (const PlacedSolid &piece : other.pieces)
                 rules.requireFreeSweep(share, {piece.solid, tool.inverse() * piece.pose}, other.label);
+    }
+
+    void requireWait(const Trajectory &plan, std::size_t told, std::size_t done, double wanted, const std::string &name)
+    {
+        const auto isStill = [](const std::vector<double> &control)
+        { return std::all_of(control.begin(), control.end(), [](double value) { return std::abs(value) < 1e-6; }); };
+        double rested = 0.;
+        std::size_t end = told;
+        for (; end < plan.controls.size() && isAtRest(plan.states[end]) && isStill(plan.controls[end]); ++end)
+            rested += plan.durations[end];
+        if (end < done || (end < plan.controls.size() && rested < wanted - 1e-6))
+            throw Fault("for " + name + ", the robot rests " + formatNumber(rested, 3) +
+                        " s, and does not wait for the gripper");
     }
 
     void requireSoundEvents(const Scenario &scenario, const Trajectory &given)

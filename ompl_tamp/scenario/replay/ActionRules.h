@@ -28,6 +28,11 @@ namespace ompl_tamp::detail
     std::map<std::size_t, Eigen::Isometry3d> fingerShiftsAt(const ArmTrace &trace, const ClosingRules &rules,
                                                             const double *configuration);
 
+    /** The robot rests for `wanted` seconds from state `told`, and at least until state `done`. `name` is the action's.
+     */
+    void requireWait(const Trajectory &plan, std::size_t told, std::size_t done, double wanted,
+                     const std::string &name);
+
     /** Each grasp and release has its event, if the plan has any, and the robot rests from that for the gripper's time.
      */
     void requireSoundEvents(const Scenario &scenario, const Trajectory &plan);

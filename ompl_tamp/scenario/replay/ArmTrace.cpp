@@ -66,6 +66,13 @@ namespace ompl_tamp::detail
         scene_->attach(at(configuration), object, grasps ? std::optional(scene_->handOf(0)) : std::nullopt);
     }
 
+    void ArmTrace::put(std::size_t object, const std::optional<Eigen::Isometry3d> &pose)
+    {
+        constexpr double outOfTheWay = -1e3;
+        state_.objects[object] = {std::nullopt,
+                                  pose.value_or(Eigen::Isometry3d(Eigen::Translation3d(0., 0., outOfTheWay)))};
+    }
+
     Eigen::Isometry3d ArmTrace::toolAt(const double *configuration) const
     {
         return scene_->frameOf(at(configuration), scene_->handOf(0)) * scene_->robots[0]->endEffectors[0].tool;

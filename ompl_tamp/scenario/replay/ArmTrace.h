@@ -27,6 +27,10 @@ namespace ompl_tamp::detail
          */
         void handOver(const Bound &bound, const double *configuration);
 
+        /** Another robot has left an object at a pose; or, with none, has it in hand, so that it is out of this one's
+         * world. */
+        void put(std::size_t object, const std::optional<Eigen::Isometry3d> &pose);
+
         Eigen::Isometry3d toolAt(const double *configuration) const;
 
         /** Where the objects are, with those that the robot carries. */

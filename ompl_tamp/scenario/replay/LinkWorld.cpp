@@ -1,3 +1,5 @@
+#include <ompl_tamp/scenario/replay/LinkWorld.h>
+
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/ActionRules.h>
 #include <ompl_tamp/scenario/replay/HandlingRules.h>
@@ -20,7 +22,7 @@ namespace ompl_tamp::detail
             it is lifted out, it may sink by no more than that. */
         constexpr double DEEPEST_CORNER = 2.3e-3, SINKING_ERROR = 1e-4;
 
-        class LinkWorld final : public ReplayWorld
+        class LinkWorld final : public ArmReplayWorld
         {
         public:
             LinkWorld(KinematicTreePtr tree, std::vector<SolidObstacle> fixed, const Scenario *handling,
@@ -38,26 +40,37 @@ namespace ompl_tamp::detail
                     arm != nullptr && arm->gripper)
                     closing_.emplace(*arm);
                 listPieces(handling != nullptr ? handling->robot.start : Row());
+                beginMotion();
             }
 
             bool act(const Trajectory::Action &action, const Row &here, const Row & /*next*/) override
             {
+                if (trace_)  // a geometric path has no task
+                    perform({action.name, action.args}, trace_->apply(action), here);
+                return false;
+            }
+
+            ArmTrace &trace() override
+            {
                 if (!trace_)
-                    return false;  // a geometric path has no task
+                    throw std::logic_error("a path has no task");
+                return *trace_;
+            }
+
+            void perform(const symbolic::Atom &action, const ArmTrace::Bound &bound, const Row &here) override
+            {
                 if (margin_)
-                    margin_->finish(movingBodies(here));
-                const ArmTrace::Bound bound = trace_->apply(action);
+                    margin_->finish(bodiesAt(here, true));
                 try
                 {
-                    doByTheRules(*scenario_, *trace_, {action.name, action.args}, bound, here);
+                    doByTheRules(*scenario_, trace(), action, bound, here);
                 }
                 catch (const Fault &fault)
                 {
-                    throw Fault(symbolic::Atom{action.name, action.args}.toString() +
-                                " cannot happen: " + fault.what());
+                    throw Fault(action.toString() + " cannot happen: " + fault.what());
                 }
                 listPieces(here);
-                return false;
+                beginMotion();
             }
 
             double clearance(const Row &state) override
@@ -76,7 +89,7 @@ namespace ompl_tamp::detail
                 if (stroke_)
                     stroke_->check(state.data(), robotParts(poses));
                 if (margin_)
-                    margin_->pass(movingBodies(state));
+                    margin_->pass(bodiesAt(state, true));
                 return 0.;
             }
 
@@ -88,7 +101,7 @@ namespace ompl_tamp::detail
             void checkGoal(const Row &last) override
             {
                 if (margin_)
-                    margin_->finish(movingBodies(last));
+                    margin_->finish(bodiesAt(last, true));
                 if (trace_)
                     trace_->task.checkGoal();
             }
@@ -133,12 +146,12 @@ namespace ompl_tamp::detail
                 return poses;
             }
 
-            std::vector<MarginRule::Body> movingBodies(const Row &state) const
+            std::vector<MarginRule::Body> bodiesAt(const Row &state, bool onlyMoving) const override
             {
                 std::vector<MarginRule::Body> bodies;
                 const std::vector<Eigen::Isometry3d> poses = partPoses(state);
                 for (std::size_t part = 0; part < poses.size(); ++part)
-                    if (!tree_->parts()[part].levers.empty())
+                    if (!onlyMoving || !tree_->parts()[part].levers.empty())
                         bodies.emplace_back(label(part), PlacedSolid{tree_->parts()[part].placed.solid, poses[part]});
                 for (const Load &load : loads_)
                     bodies.emplace_back("the load " + quote(load.name), loadAt(load, state));
@@ -184,14 +197,21 @@ namespace ompl_tamp::detail
                 return link;
             }
 
+            void beginMotion()
+            {
+                if (marginWidth_ > 0.)
+                    margin_.emplace(
+                        marginWidth_,
+                        std::vector(solids_.begin(), solids_.begin() + static_cast<std::ptrdiff_t>(obstacleCount_)));
+            }
+
             /** With the objects where they rest while the robot is at `state`. */
-            void listPieces(const Row &state)
+            void listPieces(const Row &state) override
             {
                 solids_.resize(fixedCount_);
                 if (trace_)
                     listFixtures(*trace_, state);
-                if (marginWidth_ > 0.)
-                    margin_.emplace(marginWidth_, solids_);
+                obstacleCount_ = solids_.size();
                 loads_.clear();
                 const std::vector<NamedSolid> objects =
                     trace_ ? trace_->objectsAt(state.data()) : std::vector<NamedSolid>();
@@ -277,7 +297,7 @@ namespace ompl_tamp::detail
 
             KinematicTreePtr tree_;
             std::vector<SolidObstacle> solids_;  ///< the fixed ones, the fixtures' links, and then the objects at rest
-            std::size_t fixedCount_;
+            std::size_t fixedCount_, obstacleCount_{0};
             const Scenario *scenario_;
             double marginWidth_;
             std::optional<ArmTrace> trace_;
@@ -309,6 +329,11 @@ namespace ompl_tamp::detail
     }
 
     std::unique_ptr<ReplayWorld> linkWorld(const Scenario &scenario, const ReplayRules &rules)
+    {
+        return armReplayWorld(scenario, rules);
+    }
+
+    std::unique_ptr<ArmReplayWorld> armReplayWorld(const Scenario &scenario, const ReplayRules &rules)
     {
         const Arm &arm = scenario.spatial->arm;
         SolidWorld fixed = *scenario.solids;

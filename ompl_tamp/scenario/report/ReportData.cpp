@@ -1,7 +1,9 @@
 #include <ompl_tamp/scenario/report/ReportData.h>
 
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/Image.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scenario/fleet/JoinedModel.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scenario/report/SceneData.h>
 #include <ompl_tamp/scenario/report/TrafficLayers.h>
@@ -106,12 +108,18 @@ namespace ompl_tamp::detail
 
         Json robotJson(const Scenario &scenario, const RobotModel *model)
         {
-            const RobotSpec &robot = scenario.robot;
+            RobotSpec robot = scenario.robot;
+            robot.start = joinedStart(scenario);
+            for (const RobotSpec &other : scenario.otherRobots)
+                robot.goal.insert(robot.goal.end(), other.goal.begin(), other.goal.end());
+            // Several robots are drawn at their goals only if each is a whole state.
+            if (!scenario.otherRobots.empty() && robot.goal.size() != robot.start.size())
+                robot.goal.clear();
             const std::vector<Shape> bodies = model != nullptr ? model->description().bodies : std::vector{robot.body};
             Json parts = Json::array();
             for (std::size_t i = 1; i < bodies.size(); ++i)
                 parts.push_back(shapeJson(bodies[i]));
-            const auto held = model != nullptr ? heldAtStart(scenario) : std::nullopt;
+            const auto held = model != nullptr && !scenario.fleet ? heldAtStart(scenario) : std::nullopt;
             return {{"type", robot.type},
                     {"shape", shapeJson(bodies[0])},
                     {"parts", parts},
@@ -209,10 +217,13 @@ namespace ompl_tamp::detail
     Json reportData(const Scenario &scenario, const Result &result, const Simulation *simulation)
     {
         const bool executed = simulation != nullptr && !simulation->runs.empty();
-        const Trajectory &shown = executed ? static_cast<const Trajectory &>(simulation->runs.front()) : result;
         const RobotModelPtr model = scenario.drawing ? nullptr : scenario.kind->model(scenario);
+        Trajectory shown = executed ? static_cast<const Trajectory &>(simulation->runs.front()) : result;
+        if (const auto *all = dynamic_cast<const fleet::JoinedModel *>(model.get());
+            all != nullptr && !shown.robots.empty())
+            shown = all->join(shown, all->description().step);
         Json data = toJson(result);
-        for (const char *key : {"states", "controls", "durations", "tables"})
+        for (const char *key : {"states", "controls", "durations", "tables", "robots"})
             data.erase(key);
         data["name"] = scenario.name;
         data["world"] = worldJson(scenario.world);

@@ -1,9 +1,11 @@
 #include <ompl_tamp/scenario/report/SceneData.h>
 
 #include <ompl_tamp/scenario/arm/ArmAnimation.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
+#include <ompl_tamp/scenario/replay/JoinedArms.h>
 
 namespace ompl_tamp::detail
 {
@@ -97,7 +99,7 @@ namespace ompl_tamp::detail
                     radii.back() = std::max(radii.back(), vertex.norm());
             }
 
-            Poses last = drawing.place(shown.states.empty() ? scenario.robot.start : shown.states[0]);
+            Poses last = drawing.place(shown.states.empty() ? joinedStart(scenario) : shown.states[0]);
             Table frames{flatPoses(last)};
             std::vector<double> times{0.};
             const int steps = std::clamp(static_cast<int>(400 / (shown.states.size() + 1)), 1, 40);
@@ -145,15 +147,22 @@ namespace ompl_tamp::detail
         { return result.tables.count(name) > 0 ? result.tables.at(name) : Table(); };
         std::vector<double> risks;
         data["actions"] = data["absent"] = Json::array();
-        const Table frames = scenario.kind->appendsVelocities && isTimed(shown, robot.start.size())
-                                 ? putTimedTrack(scenario, shown, data)
-                                 : putWaypointTrack(scenario, shown, table("edge_risk"), risks, data);
+        const std::vector<double> start = joinedStart(scenario);
+        const auto isTimedArm = [](const Trajectory &own)
+        { return !own.states.empty() && isTimed(own, own.states[0].size() / 2); };
+        const Trajectory whole =
+            !shown.robots.empty() && std::all_of(shown.robots.begin(), shown.robots.end(), isTimedArm)
+                ? joinedTrajectory(shown)
+                : shown;
+        const Table frames = (scenario.fleet || scenario.kind->appendsVelocities) && isTimed(whole, start.size())
+                                 ? putTimedTrack(scenario, whole, data)
+                                 : putWaypointTrack(scenario, whole, table("edge_risk"), risks, data);
         data["scene"] = {
             {"fixed", piecesJson(drawing.fixed)},
             {"bodies", piecesJson(drawing.bodies)},
             {"traced", drawing.traced},
-            {"start", flatPoses(drawing.place(robot.start))},
-            {"goal", robot.goal.size() == robot.start.size() ? Json(flatPoses(drawing.place(robot.goal))) : Json()},
+            {"start", flatPoses(drawing.place(start))},
+            {"goal", robot.goal.size() == start.size() ? Json(flatPoses(drawing.place(robot.goal))) : Json()},
             {"regions", piecesJson(drawing.regions)},
             {"frames", frames},
             {"risks", risks},

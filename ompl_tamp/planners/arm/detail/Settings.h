@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/core/detail/Require.h>
 #include <ompl_tamp/symbolic/Solver.h>
 
 namespace ompl_tamp::detail::arm
@@ -19,4 +20,23 @@ namespace ompl_tamp::detail::arm
         unsigned maxAttempts{0};     ///< 0 for no limit
         symbolic::SolverPtr solver;  ///< null for the built-in one
     };
+
+    /** Makes them parameters of a planner, which passes its own declareReal() and declareCount(). */
+    template <typename DeclareReal, typename DeclareCount>
+    void declareSettings(Settings &s, const DeclareReal &declareReal, const DeclareCount &declareCount)
+    {
+        declareReal(
+            "range", [&s](double step) { s.range = requireInRange("range", step, 0.15, 100); },
+            [&s] { return s.range; }, ".15:.05:3.");
+        declareReal(
+            "clearance", [&s](double gap) { s.clearance = requireInRange("clearance", gap, 0.001, 1); },
+            [&s] { return s.clearance; }, ".001:.001:.1");
+        declareReal(
+            "approach_distance",
+            [&s](double length) { s.approachDistance = requireInRange("approach_distance", length, 0.006, 1); },
+            [&s] { return s.approachDistance; }, ".01:.01:.3");
+        declareCount(
+            "max_attempts", [&s](unsigned count) { s.maxAttempts = count; }, [&s] { return s.maxAttempts; },
+            "0:1:1000");
+    }
 }  // namespace ompl_tamp::detail::arm

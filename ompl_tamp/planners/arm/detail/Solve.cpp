@@ -62,48 +62,6 @@ namespace ompl_tamp::detail::arm
             return std::make_shared<ArmGoal>(problem.getSpaceInformation(), targets, SERVO_TOLERANCE);
         }
 
-        /** What keeps the robot from the goal wherever the objects are moved to, if anything does. */
-        std::optional<Obstruction> findObstruction(const Context &context, const Situation &start, const GoalSet &goals)
-        {
-            const Model &model = context.model;
-            const bool movesObjects = model.task->actionCount() > 0;
-            const bool loaded = start.held != NOTHING && !movesObjects;
-            spheres::Obstacles lasting = model.obstaclesAt(start);
-            const auto mayMove = [&](int solid)
-            { return movesObjects && (solid < model.objectCount() || model.isMovingPart(solid)); };
-            for (int i = 0; i < model.solidCount(); ++i)
-                if (mayMove(i))
-                    lasting.leaveOut(i);
-            const auto carrier = loaded ? std::optional(model.carryingLoosely(start)) : std::nullopt;
-            const CollisionChecker checker{carrier ? *carrier : model.robot, lasting, NEAREST_MOTION};
-            const auto listObstacles = [&]
-            {
-                std::vector<SolidObstacle> solids;
-                for (int i = 0; i < model.solidCount(); ++i)
-                    if (i != start.held && !mayMove(i))
-                        solids.push_back({{{*lasting.sources[i].solid, lasting.sources[i].pose}}, model.label(i)});
-                return solids;
-            };
-            if (goals.isPoint())
-            {
-                const Constraints constraints = movesObjects ? context.lasting : context.constraintsIn(start);
-                if (const std::string *fault = constraints.findFault(jointsOf(goals.targets()[0].configuration)))
-                    return Obstruction{"at the goal, " + *fault, true};
-            }
-            std::vector<Joints> found;
-            std::optional<Obstruction> obstruction = goals.search(
-                listObstacles, [&](const Joints &joints) { return checker.isFree(joints); }, start.joints, 1,
-                context.random, found);
-            if (obstruction && loaded && goals.isPoint())
-            {
-                Situation there = start;
-                there.joints = jointsOf(goals.targets()[0].configuration);
-                if (!obstruction->proved && !model.isFree(there, {there.joints.data()}))
-                    obstruction = {"at the goal, " + model.findContact(there).value_or("the robot is not free"), true};
-            }
-            return obstruction;
-        }
-
         ob::Cost costOf(TaskPath &path, const ob::OptimizationObjective &objective)
         {
             if (dynamic_cast<const DurationObjective *>(&objective) != nullptr)
@@ -141,8 +99,7 @@ namespace ompl_tamp::detail::arm
                      !search.infeasible && (mostAttempts == 0 || attempt < mostAttempts); ++attempt)
                 {
                     context.sigmas = test ? SIGMAS_ALLOWED[attempt % SIGMAS_ALLOWED.size()] : 0.;
-                    std::optional<Node> node = search.attempt(
-                        1 << std::min<int>(static_cast<int>(failures) / ATTEMPTS_PER_EFFORT, MOST_DOUBLINGS));
+                    std::optional<Node> node = search.attempt(effortAfter(failures));
                     ++progress.iterations;
                     progress.actionsLeft = search.actionsLeft == SIZE_MAX ? 0 : search.actionsLeft;
                     if (node)
@@ -193,6 +150,54 @@ namespace ompl_tamp::detail::arm
                     shortfall.value_or(search.reason)};
         }
     }  // namespace
+
+    std::optional<Obstruction> findObstruction(const Context &context, const Situation &start, const GoalSet &goals)
+    {
+        const Model &model = context.model;
+        const bool movesObjects = model.task->actionCount() > 0;
+        const bool loaded = start.held != NOTHING && !movesObjects;
+        spheres::Obstacles lasting = model.obstaclesAt(start);
+        const auto mayMove = [&](int solid) {
+            return (movesObjects || model.isOfRobot(solid)) &&
+                   (solid < model.objectCount() || model.isMovingPart(solid));
+        };
+        for (int i = 0; i < model.solidCount(); ++i)
+            if (mayMove(i))
+                lasting.leaveOut(i);
+        const auto carrier = loaded ? std::optional(model.carryingLoosely(start)) : std::nullopt;
+        const CollisionChecker checker{carrier ? *carrier : model.robot, lasting, NEAREST_MOTION};
+        const auto listObstacles = [&]
+        {
+            std::vector<SolidObstacle> solids;
+            for (int i = 0; i < model.solidCount(); ++i)
+                if (i != start.held && !mayMove(i))
+                    solids.push_back({{{*lasting.sources[i].solid, lasting.sources[i].pose}}, model.label(i)});
+            return solids;
+        };
+        if (goals.isPoint())
+        {
+            const Constraints constraints = movesObjects ? context.lasting : context.constraintsIn(start);
+            if (const std::string *fault = constraints.findFault(jointsOf(goals.targets()[0].configuration)))
+                return Obstruction{"at the goal, " + *fault, true};
+        }
+        std::vector<Joints> found;
+        std::optional<Obstruction> obstruction = goals.search(
+            listObstacles, [&](const Joints &joints) { return checker.isFree(joints); }, start.joints, 1,
+            context.random, found);
+        if (obstruction && loaded && goals.isPoint())
+        {
+            Situation there = start;
+            there.joints = jointsOf(goals.targets()[0].configuration);
+            if (!obstruction->proved && !model.isFree(there, {there.joints.data()}))
+                obstruction = {"at the goal, " + model.findContact(there).value_or("the robot is not free"), true};
+        }
+        return obstruction;
+    }
+
+    int effortAfter(unsigned failures)
+    {
+        return 1 << std::min<int>(static_cast<int>(failures) / ATTEMPTS_PER_EFFORT, MOST_DOUBLINGS);
+    }
 
     bool Search::suits(const ob::SpaceInformation &si)
     {

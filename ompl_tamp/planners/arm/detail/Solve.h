@@ -12,6 +12,17 @@ namespace ompl_tamp::detail::arm
     /** A status, and the reason unless it is exact. */
     using Verdict = std::pair<ompl::base::PlannerStatus, std::string>;
 
+    struct Context;
+    struct Obstruction;
+    struct Situation;
+    class GoalSet;
+
+    /** What keeps the robot from the goal wherever the objects and other robots are moved to, if anything does. */
+    std::optional<Obstruction> findObstruction(const Context &context, const Situation &start, const GoalSet &goals);
+
+    /** The effort of an attempt, which grows with the number that have failed. */
+    int effortAfter(unsigned failures);
+
     /** ArmPlanner's algorithm. SMAP hands an ArmWorld to it too. */
     class Search
     {

@@ -60,6 +60,7 @@ namespace ompl_tamp::detail::arm
       , start_(std::move(start))
       , goal_(goal)
       , hand_(context)
+      , isOthers_(model_.bindings.size())
     {
         for (std::size_t i = 0; i < model_.bindings.size(); ++i)
         {
@@ -121,9 +122,9 @@ namespace ompl_tamp::detail::arm
         for (const symbolic::ActionId action : plan)
         {
             const GroundBinding &binding = model_.bindings[index(action)];
-            if (binding.grasp != NOTHING || binding.move != NOTHING
-                    ? held != NOTHING
-                    : binding.release != NOTHING && held != binding.release)
+            const bool needsEmptyHand = binding.grasp != NOTHING || binding.move != NOTHING;
+            if (isOthers_[index(action)] ||
+                (needsEmptyHand ? held != NOTHING : binding.release != NOTHING && held != binding.release))
                 return request.steps.empty() ? std::nullopt : std::optional(request);
             request.steps.push_back(action);
             held = binding.grasp != NOTHING ? binding.grasp : binding.release != NOTHING ? NOTHING : held;
@@ -414,11 +415,48 @@ namespace ompl_tamp::detail::arm
         }
     }
 
-    std::optional<Node> TaskSearch::attempt(int effort)
+    void TaskSearch::leaveToOthers(symbolic::ActionId action)
+    {
+        isOthers_[index(action)] = isImpossible_[index(action)] = true;
+    }
+
+    void TaskSearch::beginAttempt(int effort)
     {
         effort_ = effort;
         detoursLeft_ = DETOURS_PER_OBJECT * model_.objectCount() + SPARE_DETOURS;
         failed_.clear();
+    }
+
+    TaskSearch::RepairOutcome TaskSearch::tryRequest(Node &node, const std::optional<Request> &request,
+                                                     const symbolic::Plan &plan, bool mayReorder)
+    {
+        cause_ = node.situation.held != NOTHING ? "the hand is holding " + model_.label(node.situation.held)
+                                                : "the hand is not holding that object";
+        const RepairOutcome outcome =
+            request ? achieve(node, *request, {}, mayReorder ? plan : symbolic::Plan()) : RepairOutcome::Failed;
+        if (outcome == RepairOutcome::Failed && plan.empty())
+            reason = "for the goal, " + cause_;
+        else if (outcome == RepairOutcome::Failed)
+        {
+            culprit = request ? request->steps.back() : plan[0];
+            reason = "for " + model_.task->action(culprit).toString() + ", " + cause_;
+        }
+        return outcome;
+    }
+
+    std::optional<std::size_t> TaskSearch::doNext(Node &node, const symbolic::Plan &plan, int effort)
+    {
+        beginAttempt(effort);
+        const std::optional<Request> request = plan.empty() ? Request{{}, goal_} : nextRequest(node, plan);
+        const RepairOutcome outcome = tryRequest(node, request, plan, false);
+        if (outcome == RepairOutcome::Failed || !request)
+            return std::nullopt;
+        return outcome == RepairOutcome::Done ? request->steps.size() : 0;
+    }
+
+    std::optional<Node> TaskSearch::attempt(int effort)
+    {
+        beginAttempt(effort);
         Node node{start_, firstLift(context_, start_)};
         if (start_.handle)
             letGo(context_, node);
@@ -441,18 +479,13 @@ namespace ompl_tamp::detail::arm
             if (plan.empty() && goal_ == nullptr)
                 return node;
             const std::optional<Request> request = plan.empty() ? Request{{}, goal_} : nextRequest(node, plan);
-            cause_ = node.situation.held != NOTHING ? "the hand is holding " + model_.label(node.situation.held)
-                                                    : "the hand is not holding that object";
             Node next = node;
-            const RepairOutcome outcome = request ? achieve(next, *request, {}, plan) : RepairOutcome::Failed;
+            const RepairOutcome outcome = tryRequest(next, request, plan, true);
             if (outcome == RepairOutcome::Failed)
             {
-                const symbolic::Plan steps = request ? request->steps : symbolic::Plan{plan[0]};
-                reason = (plan.empty() ? "for the goal" : "for " + model_.task->action(steps.back()).toString()) +
-                         ", " + cause_;
                 if (plan.empty() || failed_.size() == MOST_BANS)
                     return std::nullopt;
-                failed_.push_back({steps.back()});
+                failed_.push_back({culprit});
                 plan.clear();
                 continue;
             }

@@ -17,9 +17,18 @@ namespace ompl_tamp::detail::arm
         /** One attempt from the start. Throws Stopped. */
         std::optional<Node> attempt(int effort);
 
-        bool infeasible{false};  ///< it is proved that no attempt can succeed
-        std::string reason;      ///< of the last failure
-        Node farthest;           ///< the node with the fewest actions left
+        /** For one of several robots: an action that this one never takes. */
+        void leaveToOthers(symbolic::ActionId action);
+
+        /** For the same: does the first request of `plan`, as far as its actions are this robot's; or else goes to the
+        goal. Returns how many of its steps are done, which is 0 if the facts have changed in another way. Throws
+        Stopped. */
+        std::optional<std::size_t> doNext(Node &node, const symbolic::Plan &plan, int effort);
+
+        bool infeasible{false};        ///< it is proved that no attempt can succeed
+        std::string reason;            ///< of the last failure
+        symbolic::ActionId culprit{};  ///< the action that is to blame for it
+        Node farthest;                 ///< the node with the fewest actions left
         std::size_t actionsLeft{SIZE_MAX}, symbolicCalls{0};
 
     private:
@@ -44,6 +53,12 @@ namespace ompl_tamp::detail::arm
             std::vector<std::shared_ptr<const Leg>> legs;
             Choice choice;
         };
+
+        void beginAttempt(int effort);
+
+        /** Does the request, if there is one, that begins `plan`; and says why if it fails. */
+        RepairOutcome tryRequest(Node &node, const std::optional<Request> &request, const symbolic::Plan &plan,
+                                 bool mayReorder);
 
         symbolic::Answer ask(const symbolic::FactSet &facts, std::vector<symbolic::Ban> bans, symbolic::Effort effort);
 
@@ -85,7 +100,7 @@ namespace ompl_tamp::detail::arm
         const GoalSet *goal_;
         Hand hand_;
         std::vector<symbolic::Ban> impossible_, failed_;
-        std::vector<bool> isImpossible_;  ///< by action
+        std::vector<bool> isImpossible_, isOthers_;  ///< by action
         std::vector<Precedence> precedences_;
         int effort_{1}, detoursLeft_{0}, restartsLeft_{MOST_RESTARTS};
         std::string cause_;  ///< of the last request that failed

@@ -110,13 +110,15 @@ namespace ompl_tamp::detail::arm
         }
     }  // namespace
 
-    Model::Model(const Arm &givenArm, const ArmScene &givenScene, symbolic::TaskPtr givenTask, ArmRules givenRules)
+    Model::Model(const Arm &givenArm, const ArmScene &givenScene, symbolic::TaskPtr givenTask, ArmRules givenRules,
+                 std::size_t otherArms)
       : arm(completed(givenArm))
       , scene(givenScene)
       , fixtures(scene.fixtures)
       , task(std::move(givenTask))
       , rules(std::move(givenRules))
       , robot(spheres::SphereRobot::of(*arm.tree))
+      , otherArms_(otherArms)
     {
         if (arm.gripper)
             kinematics_.emplace(arm, arm.gripper->link);
@@ -145,7 +147,8 @@ namespace ompl_tamp::detail::arm
         readHolding();
         readNotes();
         for (int i = objectCount(); task->actionCount() > 0 && i < solidCount(); ++i)
-            obstacleTops_.push_back(levelTops(solidOf(i), obstacles.sources[i].pose));
+            obstacleTops_.push_back(isOfRobot(i) ? std::vector<LevelTop>()
+                                                 : levelTops(solidOf(i), obstacles.sources[i].pose));
         requireRestingObjects();
         bindings = bindActions(*this);
         builtIn = armActions(*this);
@@ -156,7 +159,8 @@ namespace ompl_tamp::detail::arm
         // One that moves is kept about its centre, as an object is, so that it can be grasped like one.
         for (Fixtures::Part &part : fixtures.parts)
         {
-            if (const Solid solid = part.placed.solid; !part.joints.empty())
+            if (const Solid solid = part.placed.solid;
+                !part.joints.empty() && part.fixture + otherArms_ < scene.fixtures.size())
             {
                 const Object &body =
                     movingParts_
@@ -334,8 +338,9 @@ namespace ompl_tamp::detail::arm
 
     std::vector<LevelTop> Model::topsOf(const Situation &situation, int solid) const
     {
-        return solid < objectCount() || isMovingPart(solid) ? levelTops(solidOf(solid), poseOf(situation, solid))
-                                                            : obstacleTops_[solid - objectCount()];
+        return solid < objectCount() || (isMovingPart(solid) && !isOfRobot(solid))
+                   ? levelTops(solidOf(solid), poseOf(situation, solid))
+                   : obstacleTops_[solid - objectCount()];
     }
 
     spheres::Obstacles Model::obstaclesAt(const Situation &situation) const

@@ -77,8 +77,9 @@ namespace ompl_tamp::detail::arm
             Eigen::Vector3d up{Eigen::Vector3d::UnitZ()};  ///< what `maxTilt` holds near to straight up
         };
 
-        /** Throws SceneError, BindingError, or std::invalid_argument for a fault in the arm. */
-        Model(const Arm &arm, const ArmScene &scene, symbolic::TaskPtr task, ArmRules rules);
+        /** The last `otherArms` of the scene's fixtures are robots. Throws SceneError, BindingError, or
+         * std::invalid_argument for a fault in the arm. */
+        Model(const Arm &arm, const ArmScene &scene, symbolic::TaskPtr task, ArmRules rules, std::size_t otherArms = 0);
         Model(const Model &) = delete;
         Model &operator=(const Model &) = delete;
 
@@ -117,6 +118,12 @@ namespace ompl_tamp::detail::arm
         bool isMovingPart(int solid) const
         {
             return solid >= firstPart() && !partOf(solid)->joints.empty();
+        }
+
+        /** Whether it is a part of another robot, on which nothing rests. */
+        bool isOfRobot(int solid) const
+        {
+            return solid >= firstPart() && partOf(solid)->fixture + otherArms_ >= scene.fixtures.size();
         }
 
         /** The solids of the fixture's link that has this one. */
@@ -211,6 +218,7 @@ namespace ompl_tamp::detail::arm
         void addParts();
         void readHolding();
 
+        std::size_t otherArms_;
         std::optional<InverseKinematics> kinematics_;
         std::optional<Fingers> fingers_;
         std::vector<std::vector<LevelTop>> obstacleTops_;

@@ -49,7 +49,7 @@ namespace ompl_tamp::detail::arm
     bool allowsSupport(const Model &model, const GroundBinding &binding, int solid)
     {
         // The pieces of one obstacle share its name.
-        return solid != binding.release &&
+        return solid != binding.release && !model.isOfRobot(solid) &&
                (binding.onto == NOTHING ? solid >= model.objectCount()
                                         : model.named(solid).name == model.named(binding.onto).name);
     }

@@ -1,0 +1,7 @@
+(define (problem morning)
+  (:domain orders)
+  (:objects ant bee cricket - robot  o1 o2 o3 o4 o5 o6 - order  a1 a2 a3 b1 b2 b3 west east - place)
+  (:init (empty ant) (empty bee) (empty cricket)
+         (waits o1 a1) (waits o2 a2) (waits o3 a3) (waits o4 b1) (waits o5 b2) (waits o6 b3)
+         (due o1 east) (due o2 west) (due o3 west) (due o4 east) (due o5 west) (due o6 east))
+  (:goal (and (done o1) (done o2) (done o3) (done o4) (done o5) (done o6))))

@@ -1,0 +1,5 @@
+(define (problem tidy)
+  (:domain passing)
+  (:objects west east - arm  a b c d baton - item  pile tray rack bin - place)
+  (:init (free west) (free east) (in a pile) (in b pile) (in c pile) (in d pile) (in baton rack))
+  (:goal (and (in a tray) (in b tray) (in c tray) (in d tray) (in baton bin))))

@@ -1,0 +1,235 @@
+#include <ompl_tamp/scenario/arm/ArmTeam.h>
+
+#include <ompl_tamp/core/OmplVersion.h>
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/planners/arm/detail/Solve.h>
+#include <ompl_tamp/planners/arm/detail/team/TeamSearch.h>
+#include <ompl_tamp/scenario/arm/ArmFamily.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/replay/JoinedArms.h>
+#include <ompl_tamp/scenario/spatial/SharedBody.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/task/FleetCrew.h>
+#include <ompl_tamp/symbolic/BuiltinSolver.h>
+#include <ompl_tamp/task/arm/detail/Space.h>
+#include <ompl_tamp/task/detail/TaskSpaces.h>
+
+namespace ompl_tamp::detail
+{
+    namespace
+    {
+        using arm::Joints;
+
+        /** The order of the jobs changes the duration by a tenth, and an attempt costs far less than that. A plan with
+        no more than a few actions has no other order. */
+        constexpr unsigned ORDERS_COMPARED = 10;
+        constexpr std::size_t FEW_ACTIONS = 4;
+
+        /** Writes one robot's bookings as a trajectory. */
+        class BookingWriter
+        {
+        public:
+            explicit BookingWriter(const arm::Context &context)
+              : context_(context), position_(context.home), velocity_(Joints::Zero(position_.size()))
+            {
+                addState();
+            }
+
+            Trajectory write(const std::vector<arm::team::Timetable::Booking> &bookings)
+            {
+                for (const auto &[trip, begin] : bookings)
+                {
+                    restUntil(begin);
+                    arm::forEachHold(trip->ramps, UINT_MAX,
+                                     [this](const Joints &acceleration, unsigned steps)
+                                     { addStep(acceleration, steps); });
+                    velocity_.setZero();
+                    if (const auto &command = trip->command)
+                        written_.events.push_back(
+                            {written_.controls.size(), command->closes, context_.model.named(command->object).name});
+                    restUntil(begin + trip->ticks);
+                    if (const auto &action = trip->action)
+                    {
+                        const symbolic::Atom atom = context_.model.task->action(*action);
+                        written_.actions.push_back({atom.name, atom.args, written_.controls.size()});
+                    }
+                }
+                // Without a control, the one state would be taken for an untimed waypoint.
+                if (written_.controls.empty())
+                    addStep(Joints::Zero(position_.size()), 0);
+                return std::move(written_);
+            }
+
+        private:
+            void restUntil(int tick)
+            {
+                if (const unsigned steps = tick * arm::team::STEPS_PER_TICK - steps_; steps > 0)
+                    addStep(Joints::Zero(position_.size()), steps);
+            }
+
+            void addStep(const Joints &acceleration, unsigned steps)
+            {
+                const double duration = steps * context_.step;
+                position_ += duration * (velocity_ + duration / 2. * acceleration);
+                velocity_ += duration * acceleration;
+                steps_ += steps;
+                written_.controls.emplace_back(acceleration.begin(), acceleration.end());
+                written_.durations.push_back(duration);
+                addState();
+            }
+
+            void addState()
+            {
+                std::vector<double> &state = written_.states.emplace_back(position_.begin(), position_.end());
+                state.insert(state.end(), velocity_.begin(), velocity_.end());
+            }
+
+            const arm::Context &context_;
+            Joints position_, velocity_;
+            unsigned steps_{0};
+            Trajectory written_;
+        };
+
+        std::shared_ptr<const arm::Model> modelAmongOthers(const Scenario &fleet, std::size_t robot,
+                                                           const symbolic::TaskPtr &task)
+        {
+            std::shared_ptr<const arm::Model> model;
+            const Scenario member = memberOf(fleet, robot);
+            withArmScene(
+                member,
+                [&](const Arm &arm, ArmScene scene, const ArmRules &rules)
+                {
+                    for (std::size_t other = 0; other < robotCount(fleet); ++other)
+                        if (other != robot)
+                            scene.fixtures.push_back({prefixOf(fleet, other),
+                                                      asObstacleTo(arm, fleet.fleet->members[other].spatial->arm),
+                                                      memberOf(fleet, other).robot.start});
+                    model = std::make_shared<arm::Model>(arm, scene, task, rules, robotCount(fleet) - 1);
+                });
+            if (const auto contact = model->findContact(model->initial(arm::jointsOf(member.robot.start))))
+                member.refuse("start", "at the start of " + robotLabel(fleet, robot) + ", " + *contact);
+            return model;
+        }
+
+        /** Two arms that touch at goals which leave them no choice, if there are any. */
+        std::optional<std::string> findClashOfGoals(const ompl::base::SpaceInformation &si,
+                                                    const std::vector<std::optional<arm::GoalSet>> &goals)
+        {
+            std::vector<double> joined;
+            for (const std::optional<arm::GoalSet> &goal : goals)
+            {
+                if (!goal || !goal->isPoint())
+                    return std::nullopt;
+                joined.insert(joined.end(), goal->targets()[0].configuration.begin(),
+                              goal->targets()[0].configuration.end());
+            }
+            const arm::Model &model = *arm::modelOf(si);
+            const arm::Situation there = model.initial(arm::jointsOf(joined));
+            return model.findContact(there);
+        }
+    }  // namespace
+
+    ArmTeam::ArmTeam(const ompl::base::SpaceInformationPtr &si, const Scenario &fleet, const ProblemOptions &options)
+      : PlannerBase(si, options.planner), fleet_(fleet)
+    {
+        specs_.optimizingPaths = specs_.directed = true;
+        params_.remove("paper");
+        arm::declareSettings(
+            settings_, [this](auto... declaration) { declareReal(declaration...); },
+            [this](auto... declaration) { declareCount(declaration...); });
+        settings_.solver = chosenSolver(fleet, options);
+        const symbolic::TaskPtr task = fleet.task ? loadTask(fleet, options.stop) : emptyTask();
+        for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
+            models_.push_back(modelAmongOthers(fleet, robot, task));
+        crew_ = crewOf(fleet, *task, namesOf(models_[0]->scene.objects));
+    }
+
+    void ArmTeam::clear()
+    {
+        PlannerBase::clear();
+        plan = {};
+        symbolicCalls = 0;
+    }
+
+    void ArmTeam::publish()
+    {
+        const auto &si = static_cast<const ompl::control::SpaceInformation &>(*si_);
+        const Trajectory joined = joinedTrajectory(plan);
+        const auto path = std::make_shared<ompl::control::PathControl>(si_);
+        const OwnedState state = makeState(si);
+        const OwnedControl control = makeControl(si);
+        si.copyState(state.get(), pdef_->getStartState(0));
+        path->append(state.get());
+        for (std::size_t i = 0; i < joined.controls.size(); ++i)
+        {
+            std::copy(joined.states[i + 1].begin(), joined.states[i + 1].end(), arm::valuesOf(state.get()));
+            *std::copy(joined.controls[i].begin(), joined.controls[i].end(), arm::valuesOf(control.get())) = 0.;
+            path->append(state.get(), control.get(), joined.durations[i]);
+        }
+        pdef_->addSolutionPath(path, false, 0., getName());
+    }
+
+    ompl::base::PlannerStatus ArmTeam::search(const ompl::base::PlannerTerminationCondition &ptc)
+    {
+        std::deque<arm::Context> contexts;
+        std::vector<std::optional<arm::GoalSet>> goals(models_.size());
+        std::vector<arm::team::TeamSearch::Member> members;
+        for (std::size_t robot = 0; robot < models_.size(); ++robot)
+        {
+            const Scenario member = memberOf(fleet_, robot);
+            const arm::Model &model = *models_[robot];
+            const arm::Context &context =
+                contexts.emplace_back(model, settings_, *arm::makeArmSpaceInformation(models_[robot]),
+                                      arm::jointsOf(member.robot.start), random(), [&ptc] { return ptc(); });
+            const std::string label = robotLabel(fleet_, robot);
+            if (const std::string *fault = context.lasting.findFault(context.home))
+                return fail(ompl::base::PlannerStatus::INVALID_START, "at the start of " + label + ", " + *fault);
+            std::optional<arm::GoalSet> &goal = goals[robot];
+            if (const auto targets = member.spatial->targetsFor(member.robot.goal, member.robot.otherTolerance);
+                !targets.empty())
+                if (const auto obstruction = arm::findObstruction(context, model.initial(context.home),
+                                                                  goal.emplace(context.restrict({model.arm, targets}))))
+                    return fail(obstruction->proved ? ompl::base::PlannerStatus::INVALID_GOAL
+                                                    : ompl::base::PlannerStatus::TIMEOUT,
+                                label + ": " + obstruction->reason);
+            members.push_back({&context, label, goal ? &*goal : nullptr});
+        }
+        if (const std::optional<std::string> clash = findClashOfGoals(*si_, goals))
+            return fail(ompl::base::PlannerStatus::INVALID_GOAL, "at the goals, " + *clash);
+
+        symbolic::BuiltinSolver builtin;
+        arm::team::TeamSearch search(members, crew_, settings_.solver ? *settings_.solver : builtin);
+        std::optional<arm::team::TeamPlan> best;
+        const auto isWorthAnother = [&](unsigned attempt)
+        {
+            return !best || pdef_->hasOptimizationObjective() ||
+                   (attempt < ORDERS_COMPARED && models_.size() > 1 && best->actionCount() > FEW_ACTIONS);
+        };
+        try
+        {
+            for (unsigned attempt = 0, failures = 0; !search.infeasible && isWorthAnother(attempt) &&
+                                                     (settings_.maxAttempts == 0 || attempt < settings_.maxAttempts);
+                 ++attempt)
+            {
+                contexts[0].poll();
+                std::optional<arm::team::TeamPlan> found = search.attempt(arm::effortAfter(failures));
+                failures += found || best ? 0 : 1;
+                if (found && (!best || found->timetable().end() < best->timetable().end()))
+                    best = std::move(found);
+            }
+        }
+        catch (const Stopped &)
+        {
+            search.reason = search.reason.empty() ? "it was stopped during its first attempt" : search.reason;
+        }
+        symbolicCalls += search.symbolicCalls;
+        if (!best)
+            return fail(search.infeasible ? STATUS_INFEASIBLE : ompl::base::PlannerStatus::TIMEOUT, search.reason);
+        plan.robots.clear();
+        for (std::size_t robot = 0; robot < models_.size(); ++robot)
+            plan.robots.push_back(BookingWriter(contexts[robot]).write(best->timetable().bookings(robot)));
+        publish();
+        return ompl::base::PlannerStatus::EXACT_SOLUTION;
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,143 @@
+#include <ompl_tamp/scenario/fleet/FleetFamily.h>
+
+#include <ompl_tamp/planners/smap/DurationObjective.h>
+#include <ompl_tamp/robots/detail/Values.h>
+
+#include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/detail/FleetRefusals.h>
+#include <ompl_tamp/scenario/fleet/FleetPlanner.h>
+#include <ompl_tamp/scenario/fleet/FleetReplay.h>
+
+#include <ompl/base/goals/GoalRegion.h>
+
+namespace ompl_tamp::detail
+{
+    namespace fleet
+    {
+        namespace
+        {
+            Table statesOf(const std::vector<Mobile> &robots, const ompl::base::State *joined)
+            {
+                Table states;
+                const double *next = values(joined);
+                for (const Mobile &robot : robots)
+                {
+                    const double *first = std::exchange(next, next + robot.model->stateSize());
+                    states.emplace_back(first, next);
+                }
+                return states;
+            }
+
+            /** The sum of how far the robots are from their goals. */
+            class AllAtGoals final : public ompl::base::GoalRegion
+            {
+            public:
+                AllAtGoals(const ompl::base::SpaceInformationPtr &si, const std::vector<Mobile> &robots)
+                  : GoalRegion(si), robots_(robots)
+                {
+                }
+
+                double distanceGoal(const ompl::base::State *state) const override
+                {
+                    const Table states = statesOf(robots_, state);
+                    double sum = 0.;
+                    for (std::size_t i = 0; i < states.size(); ++i)
+                        if (const RobotSpec &robot = robots_[i].spec(); !robot.goal.empty())
+                            sum += std::max(
+                                0., robot.goalDistance(*robots_[i].model, states[i].data()) - robot.goalThreshold());
+                    return sum;
+                }
+
+            private:
+                const std::vector<Mobile> &robots_;
+            };
+
+            class FleetProblem : public Problem
+            {
+            public:
+                FleetProblem(const Scenario &fleet, const ProblemOptions &options)
+                {
+                    requireRulesOfFleet(fleet);
+                    const std::vector<Scenario> members = membersOf(fleet);
+                    robots_ = std::vector<Mobile>(members.begin(), members.end());
+                    for (std::size_t second = 0; second < members.size(); ++second)
+                        for (std::size_t first = 0; first < second; ++first)
+                            if (overlap(first, members[first].robot.start, second, members[second].robot.start))
+                                members[second].refuse("start", robotLabel(fleet, first) + " and " +
+                                                                    robotLabel(fleet, second) +
+                                                                    " overlap at their starts");
+
+                    const Box2 &area = fleet.world.bounds;
+                    const auto si = makeRobot(std::make_shared<JoinedModel>(fleet), {area.min.x, area.min.y},
+                                              {area.max.x, area.max.y});
+                    controlSetup_ = std::make_shared<ompl::control::SimpleSetup>(si);
+                    controlSetup_->setStateValidityChecker([this](const ompl::base::State *state)
+                                                           { return isValid(state); });
+                    ompl::base::ScopedState<> start(si);
+                    start = joinedStart(fleet);
+                    start.enforceBounds();
+                    controlSetup_->setStartState(start);
+                    controlSetup_->setGoal(std::make_shared<AllAtGoals>(si, robots_));
+                    planner_ = std::make_shared<FleetPlanner>(si, fleet, robots_, options);
+                    controlSetup_->setPlanner(planner_);
+                    warn(planner_->task().warnings());
+                    if (options.optimize)
+                        controlSetup_->setOptimizationObjective(std::make_shared<DurationObjective>(si));
+                }
+
+                void record(Result &result) const override
+                {
+                    result.robots = planner_->plan.robots;
+                }
+
+                void illustrate(Result &result) const override
+                {
+                    Layer &paths = result.layers.emplace_back(Layer{"Each robot's path"});
+                    for (const Trajectory &own : planner_->plan.robots)
+                    {
+                        std::vector<Vec2> &points = paths.items.emplace_back().points;
+                        for (const State &state : own.states)
+                            points.push_back({state[0], state[1]});
+                    }
+                }
+
+            private:
+                bool overlap(std::size_t first, const State &one, std::size_t second, const State &other) const
+                {
+                    Footprint a = *robots_[first].footprintAt(one), b = *robots_[second].footprintAt(other);
+                    a.padding = b.padding = std::numeric_limits<double>::min();
+                    return a.meets(b);
+                }
+
+                bool isValid(const ompl::base::State *state) const
+                {
+                    const Table states = statesOf(robots_, state);
+                    for (std::size_t second = 0; second < states.size(); ++second)
+                    {
+                        if (!robots_[second].hasRoom(states[second], 0.))
+                            return false;
+                        for (std::size_t first = 0; first < second; ++first)
+                            if (overlap(first, states[first], second, states[second]))
+                                return false;
+                    }
+                    return controlSetup_->getSpaceInformation()->satisfiesBounds(state);
+                }
+
+                std::vector<Mobile> robots_;
+                std::shared_ptr<FleetPlanner> planner_;
+            };
+        }  // namespace
+    }      // namespace fleet
+
+    Family fleetFamily()
+    {
+        return {{"SMAP"},
+                PlannerKind::Smap,
+                [](const Scenario &given, const ProblemOptions &options) -> std::unique_ptr<Problem>
+                { return std::make_unique<fleet::FleetProblem>(given, options); },
+                &findFaultInFleet,
+                &notExecuted<std::optional<std::string>, Run>,
+                &notExecuted<std::shared_ptr<const PreparedPlan>, Result>,
+                &notExecuted<Simulation, Result, SimulationOptions>};
+    }
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,9 @@
+#pragma once
+
+#include <ompl_tamp/scenario/detail/Family.h>
+
+namespace ompl_tamp::detail
+{
+    /** For several robots in the plane. */
+    Family fleetFamily();
+}  // namespace ompl_tamp::detail

@@ -1,0 +1,203 @@
+#include <ompl_tamp/scenario/fleet/FleetPlanner.h>
+
+#include <ompl_tamp/core/OmplVersion.h>
+#include <ompl_tamp/core/detail/Owned.h>
+#include <ompl_tamp/robots/detail/Values.h>
+#include <ompl_tamp/scenario/arm/ArmFamily.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scenario/task/FleetCrew.h>
+#include <ompl_tamp/symbolic/BuiltinSolver.h>
+#include <ompl_tamp/symbolic/detail/PartialOrder.h>
+
+namespace ompl_tamp::detail::fleet
+{
+    namespace
+    {
+        /** The effort grows by one after this many attempts have failed. Restarts escape a bad early choice. */
+        constexpr int ATTEMPTS_PER_EFFORT = 3;
+
+        /** In each attempt to improve on a plan without actions. */
+        constexpr std::size_t REROUTINGS_PER_ROBOT = 3;
+
+        /** With a task, the time until the last robot ends; else the sum of the robots' durations, as in db-CBS. */
+        double costOf(const Trajectory &plan, bool hasTask)
+        {
+            double sum = 0.;
+            for (const Trajectory &own : plan.robots)
+                sum += own.duration();
+            return hasTask ? plan.duration() : sum;
+        }
+
+        bool cannotBothArrive(const Mobile &first, const Mobile &second)
+        {
+            const RobotSpec &a = first.spec(), &b = second.spec();
+            if (a.goal.size() < 2 || b.goal.size() < 2)
+                return false;
+            // However each is turned, it covers the circle about its position that fits in its body.
+            const auto sureRadius = [](const Mobile &robot)
+            { return -robot.model->description().bodies[0].signedDistance({}) - robot.spec().goalThreshold(); };
+            return std::hypot(a.goal[0] - b.goal[0], a.goal[1] - b.goal[1]) < sureRadius(first) + sureRadius(second);
+        }
+    }  // namespace
+
+    FleetPlanner::FleetPlanner(const ompl::base::SpaceInformationPtr &si, const Scenario &fleet,
+                               const std::vector<Mobile> &robots, const ProblemOptions &options)
+      : PlannerBase(si, options.planner)
+      , fleet_(fleet)
+      , robots_(robots)
+      , task_(loadTask(fleet, options.stop))
+      , solver_(chosenSolver(fleet, options))
+      , crew_(crewOf(fleet, *task_, {}))
+    {
+        specs_.optimizingPaths = specs_.directed = true;
+        params_.remove("paper");
+        if (!solver_)
+            solver_ = std::make_shared<symbolic::BuiltinSolver>();
+        withBindingErrors(fleet, [&] { bindings_ = groundBindings(*task_, fleet.world, rulesOf(fleet)); });
+        crew_.secondsFor = [this](int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next)
+        { return secondsFor(robot, last, next); };
+    }
+
+    void FleetPlanner::clear()
+    {
+        PlannerBase::clear();
+        plan = {};
+    }
+
+    std::optional<std::string> FleetPlanner::findClashOfGoals() const
+    {
+        for (std::size_t second = 0; second < robots_.size(); ++second)
+            for (std::size_t first = 0; first < second; ++first)
+                if (cannotBothArrive(robots_[first], robots_[second]))
+                    return robotLabel(fleet_, first) + " and " + robotLabel(fleet_, second) +
+                           " would overlap at their goals";
+        return std::nullopt;
+    }
+
+    double FleetPlanner::secondsFor(int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next) const
+    {
+        const RobotSpec &spec = robots_[robot].spec();
+        const auto siteOf = [&](std::optional<symbolic::ActionId> action, Vec2 otherwise)
+        {
+            const int region = action ? bindings_[index(*action)].at : -1;
+            return region >= 0 ? fleet_.world.regions[region].shape.centroid() : otherwise;
+        };
+        const Vec2 from = siteOf(last, {spec.start[0], spec.start[1]});
+        const auto speed = spec.parameters.find("max_speed");
+        return (siteOf(next, from) - from).norm() / (speed != spec.parameters.end() ? speed->second : 1.);
+    }
+
+    std::optional<Trajectory> FleetPlanner::attempt(Dispatcher &dispatcher, const symbolic::Plan &steps, bool reroutes,
+                                                    symbolic::Query &query, std::string &reason) const
+    {
+        const auto explain = [&](const std::string &what)
+        {
+            const std::string &own = dispatcher.failure.reason;
+            reason = own.empty() ? "no way was found for the robots to make room for " + what
+                                 : "for " + what + ", " + robotLabel(fleet_, dispatcher.failedRobot) +
+                                       " finds no way even alone: " + own;
+        };
+        Schedule &schedule = dispatcher.schedule;
+        const std::vector<std::vector<std::size_t>> predecessors = symbolic::detail::predecessorsIn(*task_, steps);
+        std::vector<std::vector<Trajectory::Action>> actions(robots_.size());
+        std::vector<int> times;
+        for (const symbolic::ActionId action : steps)
+        {
+            const std::size_t robot = std::max(0, crew_.roles[index(action)].robot);
+            const symbolic::Atom atom = task_->action(action);
+            if (const int region = bindings_[index(action)].at;
+                region >= 0 && !dispatcher.send(robot, robots_[robot].goingInto(fleet_.world.regions[region].shape)))
+            {
+                explain(atom.toString());
+                if (dispatcher.failure.status == Result::Status::Unsolvable && dispatcher.failedRobot == robot)
+                    for (std::size_t i = 0; i < bindings_.size(); ++i)
+                        if (bindings_[i].at == region && crew_.roles[i].robot == static_cast<int>(robot))
+                            query.bans.push_back({static_cast<symbolic::ActionId>(i)});
+                return std::nullopt;
+            }
+            int time = schedule.length(robot);
+            for (const std::size_t before : predecessors[times.size()])
+                time = std::max(time, times[before] + 1);
+            times.push_back(time);
+            schedule.extend(robot, time + 1);
+            actions[robot].push_back({atom.name, atom.args, static_cast<std::size_t>(time)});
+        }
+        if (!dispatcher.sendAllToGoals())
+        {
+            explain("the goals");
+            return std::nullopt;
+        }
+        for (std::size_t turn = 0; reroutes && turn < REROUTINGS_PER_ROBOT * robots_.size(); ++turn)
+            dispatcher.reroute(turn % robots_.size());
+        Trajectory found;
+        for (std::size_t robot = 0; robot < robots_.size(); ++robot)
+            found.robots.emplace_back(schedule.trajectoryOf(robot)).actions = std::move(actions[robot]);
+        return found;
+    }
+
+    void FleetPlanner::publish()
+    {
+        const auto &si = static_cast<const ompl::control::SpaceInformation &>(*si_);
+        const Trajectory joined = JoinedModel(fleet_).join(plan, si.getPropagationStepSize());
+        const auto path = std::make_shared<ompl::control::PathControl>(si_);
+        const OwnedState state = makeState(si);
+        const OwnedControl control = makeControl(si);
+        path->append(pdef_->getStartState(0));
+        for (std::size_t i = 0; i < joined.controls.size(); ++i)
+        {
+            std::copy(joined.states[i + 1].begin(), joined.states[i + 1].end(), values(state.get()));
+            std::copy(joined.controls[i].begin(), joined.controls[i].end(), values(control.get()));
+            path->append(state.get(), control.get(), joined.durations[i]);
+        }
+        pdef_->addSolutionPath(path, false, 0., getName());
+    }
+
+    ompl::base::PlannerStatus FleetPlanner::search(const ompl::base::PlannerTerminationCondition &ptc)
+    {
+        if (const std::optional<std::string> clash = findClashOfGoals())
+            return fail(ompl::base::PlannerStatus::INVALID_GOAL, *clash);
+        ProblemOptions alone;
+        alone.threads = 1;
+        alone.stop = [&ptc] { return ptc(); };
+        symbolic::Query query{task_->initialState(), {}, {}, symbolic::Effort::Fast, alone.stop};
+        std::optional<symbolic::Plan> steps;
+        std::optional<Trajectory> best;
+        std::string reason = "it was stopped during its first attempt";
+        try
+        {
+            for (int failures = 0; !ptc() && (!best || pdef_->hasOptimizationObjective()); failures += best ? 0 : 1)
+            {
+                if (!steps)
+                {
+                    const symbolic::Answer answer = solver_->solve(task_, query);
+                    if (answer.outcome == symbolic::Outcome::OutOfTime)
+                        break;
+                    if (answer.outcome != symbolic::Outcome::Solved)
+                        return fail(STATUS_INFEASIBLE,
+                                    query.bans.empty() ? answer.reason : "no robot can do the task; " + reason);
+                    steps = shareJobs(*task_, query, crew_, answer.plan);
+                }
+                Dispatcher dispatcher(robots_, alone, random(), 1 + failures / ATTEMPTS_PER_EFFORT);
+                const std::size_t bans = query.bans.size();
+                std::optional<Trajectory> found = attempt(dispatcher, *steps, best && steps->empty(), query, reason);
+                if (query.bans.size() > bans)
+                    steps.reset();
+                else if (!found && !best && dispatcher.failure.status == Result::Status::Unsolvable)
+                    return fail(STATUS_INFEASIBLE, reason);
+                if (found &&
+                    (!best || costOf(*found, fleet_.task.has_value()) < costOf(*best, fleet_.task.has_value())))
+                    best = std::move(found);
+            }
+        }
+        catch (const Stopped &)
+        {
+            // The best plan so far stands.
+        }
+        if (!best)
+            return fail(ompl::base::PlannerStatus::TIMEOUT, reason);
+        plan = std::move(*best);
+        publish();
+        return ompl::base::PlannerStatus::EXACT_SOLUTION;
+    }
+}  // namespace ompl_tamp::detail::fleet

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <ompl_tamp/planners/PlannerBase.h>
+#include <ompl_tamp/scenario/fleet/Dispatcher.h>
+#include <ompl_tamp/scenario/fleet/JoinedModel.h>
+#include <ompl_tamp/task/detail/JobSharing.h>
+
+namespace ompl_tamp::detail::fleet
+{
+    /** The planner for a scenario with several robots in the plane. Its space is that of their JoinedModel. */
+    class FleetPlanner final : public PlannerBase
+    {
+    public:
+        /** The `robots` must outlive it. Throws FileError for a binding that does not fit. */
+        FleetPlanner(const ompl::base::SpaceInformationPtr &si, const Scenario &fleet,
+                     const std::vector<Mobile> &robots, const ProblemOptions &options);
+
+        void clear() override;
+
+        const symbolic::Task &task() const
+        {
+            return *task_;
+        }
+
+        Trajectory plan;  ///< the last solution, with the trajectory of each robot
+
+    private:
+        ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
+
+        /** Two robots whose goals leave them no room for each other, if there are any. */
+        std::optional<std::string> findClashOfGoals() const;
+        double secondsFor(int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next) const;
+
+        /** Nothing, with a `reason`, if a robot found no way. An action that its robot cannot get to even alone is
+         * banned. */
+        std::optional<Trajectory> attempt(Dispatcher &dispatcher, const symbolic::Plan &steps, bool reroutes,
+                                          symbolic::Query &query, std::string &reason) const;
+        void publish();
+
+        Scenario fleet_;
+        const std::vector<Mobile> &robots_;
+        symbolic::TaskPtr task_;
+        symbolic::SolverPtr solver_;
+        std::vector<GroundBinding> bindings_;
+        Crew crew_;
+    };
+}  // namespace ompl_tamp::detail::fleet

@@ -1,0 +1,131 @@
+#include <ompl_tamp/scenario/fleet/Schedule.h>
+
+namespace ompl_tamp::detail::fleet
+{
+    Schedule::Schedule(const std::vector<Mobile> &robots) : robots_(&robots), moments_(robots.size())
+    {
+        for (const Mobile &robot : robots)
+        {
+            ends_.push_back(robot.footprintAt(robot.spec().start));
+            routes_.push_back({std::make_shared<Route>(Route{{robot.spec().start}, {}, {ends_.back()}, {true}})});
+        }
+    }
+
+    const State &Schedule::lastState(std::size_t robot) const
+    {
+        return routes_[robot].back()->states.back();
+    }
+
+    bool Schedule::isFree(std::size_t robot, const Moment &moment, int time) const
+    {
+        for (std::size_t other = 0; other < moments_.size(); ++other)
+        {
+            if (other == robot || time >= length(other))
+                continue;
+            const Moment &theirs = moments_[other][time];
+            const bool wasPlannedFor =
+                theirs.footprint == moment.route->others[other].get() ||
+                (theirs.route != nullptr && moment.footprint == theirs.route->others[robot].get());
+            if (!wasPlannedFor && moment.footprint->meets(*theirs.footprint))
+                return false;
+        }
+        return true;
+    }
+
+    std::vector<std::vector<bool>> Schedule::reachable(std::size_t robot, const Route &route) const
+    {
+        const int begin = length(robot), last = route.steps();
+        const auto isFreeAt = [&](int index, int time) {
+            return isFree(robot, {route.footprints[index].get(), &route, index, false}, time);
+        };
+        int earliestEnd = 0;  // after which nobody passes there
+        for (std::size_t other = 0; other < moments_.size(); ++other)
+            earliestEnd = std::max(earliestEnd, length(other));
+        while (earliestEnd > begin + last && isFreeAt(last, earliestEnd - 1))
+            --earliestEnd;
+
+        std::vector<std::vector<bool>> reached;
+        for (int delay = 0; delay == 0 || !reached.back().back(); ++delay)
+        {
+            std::vector<bool> now(last + 1);
+            for (int index = 0; index <= last; ++index)
+            {
+                const int time = begin + index + delay;
+                const bool comes =
+                    index == 0 || now[index - 1] || (delay > 0 && reached.back()[index] && route.isAtRest[index]);
+                now[index] = comes && (index < last || time >= earliestEnd) && (index == 0 || isFreeAt(index, time));
+            }
+            reached.push_back(std::move(now));
+        }
+        return reached;
+    }
+
+    void Schedule::add(std::size_t robot, Route given)
+    {
+        if (given.steps() == 0)
+            return;
+        given.others = ends_;
+        const FootprintPtr first = ends_[robot];
+        given.footprints.push_back(ends_[robot] = (*robots_)[robot].footprintAt(given.states.back()));
+        const Route &route = *routes_[robot].emplace_back(std::make_shared<Route>(std::move(given)));
+        const std::vector<std::vector<bool>> reached = reachable(robot, route);
+
+        // Going back from the end, it waits only where it must, so that it waits as early as it can.
+        std::vector<Moment> backwards;
+        for (int delay = static_cast<int>(reached.size()) - 1, index = route.steps(); delay + index > 0;)
+        {
+            const bool waits = index == 0 || !reached[delay][index - 1];
+            --(waits ? delay : index);
+            backwards.push_back(
+                {index == 0 && waits ? first.get() : route.footprints[index].get(), &route, index, waits});
+        }
+        moments_[robot].insert(moments_[robot].end(), backwards.rbegin(), backwards.rend());
+    }
+
+    std::vector<const Footprint *> Schedule::findMeetings(std::size_t robot, const Route &route, int delay) const
+    {
+        std::vector<const Footprint *> met;
+        for (std::size_t other = 0; other < moments_.size(); ++other)
+            for (int time = 0; other != robot && time <= std::max(length(other), delay + route.steps()); ++time)
+                if (const Footprint *theirs =
+                        time < length(other) ? moments_[other][time].footprint : ends_[other].get();
+                    theirs->meets(*route.footprints[std::clamp(time - delay, 0, route.steps())]))
+                    met.push_back(theirs);
+        return met;
+    }
+
+    std::vector<const Footprint *> Schedule::replace(std::size_t robot, const RoutePtr &route)
+    {
+        for (int delay = 0; delay + route->steps() < length(robot); ++delay)
+            if (findMeetings(robot, *route, delay).empty())
+            {
+                moments_[robot].assign(delay, {route->footprints[0].get(), route.get(), 0, true});
+                for (int index = 0; index < route->steps(); ++index)
+                    moments_[robot].push_back({route->footprints[index].get(), route.get(), index, false});
+                routes_[robot].push_back(route);
+                ends_[robot] = route->footprints[route->steps()];
+                return {};
+            }
+        return findMeetings(robot, *route, 0);
+    }
+
+    void Schedule::extend(std::size_t robot, int steps)
+    {
+        moments_[robot].resize(std::max(steps, length(robot)), {ends_[robot].get(), nullptr, 0, true});
+    }
+
+    Trajectory Schedule::trajectoryOf(std::size_t robot) const
+    {
+        const Mobile &mobile = (*robots_)[robot];
+        Trajectory trajectory;
+        trajectory.states = {mobile.spec().start};
+        for (const Moment &moment : moments_[robot])
+        {
+            trajectory.controls.push_back(moment.waits ? mobile.restControl : moment.route->controls[moment.index]);
+            trajectory.states.push_back(moment.waits ? trajectory.states.back()
+                                                     : moment.route->states[moment.index + 1]);
+            trajectory.durations.push_back(mobile.model->description().step);
+        }
+        return trajectory;
+    }
+}  // namespace ompl_tamp::detail::fleet

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <ompl_tamp/scenario/fleet/Mobile.h>
+
+namespace ompl_tamp::detail::fleet
+{
+    /** Where each robot is at each step. No two meet, even if each stays for good where its last route ends. */
+    class Schedule
+    {
+    public:
+        explicit Schedule(const std::vector<Mobile> &robots);
+
+        const State &lastState(std::size_t robot) const;
+
+        /** By robot, where its last route ends. */
+        const std::vector<FootprintPtr> &ends() const
+        {
+            return ends_;
+        }
+
+        /** The number of the robot's steps. */
+        int length(std::size_t robot) const
+        {
+            return static_cast<int>(moments_[robot].size());
+        }
+
+        /** The route must lead on from the robot's last, and be clear of the others' ends(). It gets the fewest waits
+            that keep it clear of their motions too. There always are such, since it can wait until they have all ended.
+         */
+        void add(std::size_t robot, Route route);
+
+        /** Puts one route in place of all the robot's, if after some wait at its start it is free and ends sooner.
+Otherwise it returns where the other robots are when they meet it without a wait. */
+        std::vector<const Footprint *> replace(std::size_t robot, const RoutePtr &route);
+
+        /** The robot stays where it is until it has so many steps. */
+        void extend(std::size_t robot, int steps);
+
+        /** With a state for each step. */
+        Trajectory trajectoryOf(std::size_t robot) const;
+
+    private:
+        /** A robot at the beginning of a step. */
+        struct Moment
+        {
+            const Footprint *footprint;
+            const Route *route;  ///< null while it stays where the one before has ended
+            int index;           ///< of the route's state
+            bool waits;          ///< in this step
+        };
+
+        bool isFree(std::size_t robot, const Moment &moment, int time) const;
+
+        std::vector<const Footprint *> findMeetings(std::size_t robot, const Route &route, int delay) const;
+
+        /** By the delay and the route's state, whether the robot can be there. The last delay takes it to the end. */
+        std::vector<std::vector<bool>> reachable(std::size_t robot, const Route &route) const;
+
+        const std::vector<Mobile> *robots_;
+        std::vector<std::vector<Moment>> moments_;
+        std::vector<FootprintPtr> ends_;
+        std::vector<std::vector<RoutePtr>> routes_;  ///< which keep all that the moments point to
+    };
+}  // namespace ompl_tamp::detail::fleet
