@@ -17,6 +17,7 @@ try:
     from selenium.webdriver import ActionChains, Keys
     from selenium.webdriver.chrome.service import Service
     from selenium.webdriver.common.by import By
+    from selenium.webdriver.support.wait import WebDriverWait
 except ImportError:
     print("Skipped: python3-selenium is not installed.")
     sys.exit(77)
@@ -146,6 +147,55 @@ class ReportTest(unittest.TestCase):
         self.show("plan", DEMOS / "fog/scenario.yaml")
         self.show("simulate", DEMOS / "fog/scenario.yaml", self.folder / "plan.json", "--runs", "20")
         self.assertRegex(self.text("#figures"), r"Claimed success9[\d.]+%Measured success[\d.]+%Runs20")
+
+    def test_a_run_that_failed_says_so(self) -> None:
+        self.show_car()
+        scenario = json.loads((self.folder / "s.yaml").read_text())
+        scenario["environment"]["obstacles"] = [{"type": "box", "center": [5, 2], "size": [0.2, 4], "known": False}]
+        (self.folder / "s.yaml").write_text(json.dumps(scenario))
+        self.show("simulate", self.folder / "s.yaml", self.folder / "plan.json", "--runs", "2")
+        self.assertEqual(self.text("#status"), "run failed")
+        self.assertRegex(self.text("#reason"), r"after [\d.]+ s, at \([2-4]\.\d\d, [\d.]+\)\. 0 of 2 runs arrived")
+
+    def test_a_flight_keeps_its_clock_its_actions_and_the_names_of_its_regions(self) -> None:
+        result = self.show("plan", DEMOS / "inspection/scenario.yaml")
+        self.assertEqual(self.text("#clock"), f"0.0 / {sum(result['durations']):.1f} s")
+        self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "#actions li")), len(result["actions"]))
+        name = self.browser.find_element(By.CSS_SELECTOR, "#names text")
+        before = name.rect
+        stage = self.browser.find_element(By.ID, "stage")
+        shifted = ActionChains(self.browser).key_down(Keys.SHIFT)
+        shifted.drag_and_drop_by_offset(stage, 40, 30).key_up(Keys.SHIFT).perform()
+        self.press(Keys.HOME)
+        self.assertLess(math.dist((name.rect["x"], name.rect["y"]), (before["x"] + 40, before["y"] + 30)), 1.5)
+
+    def test_the_caption_is_of_the_motion_under_way_at_a_linked_time(self) -> None:
+        result = self.show("plan", DEMOS / "doors/scenario.yaml")
+        action = result["actions"][1]
+        self.browser.execute_script(f"location.hash = 't={sum(result['durations'][:action['at']]) - 0.05}'")
+        WebDriverWait(self.browser, 60).until(lambda _: not self.text("#clock").startswith("0.0 "))
+        self.assertEqual(self.text("#caption"), " ".join([action["name"], *action["args"]]))
+
+    def test_space_presses_the_button_that_has_the_focus(self) -> None:
+        self.show_car()
+        before = self.robot()[4]
+        self.browser.find_element(By.ID, "zoom-in").send_keys(" ")
+        self.assertAlmostEqual(self.robot()[4] / before, 1.25, places=4)
+        self.assertEqual(self.text("#play"), "Play")
+
+    def test_on_a_phone_the_slider_is_wide_and_two_fingers_zoom(self) -> None:
+        self.show_car()
+        self.press("+")
+        zoomed = self.robot()[4] / min(self.browser.find_element(By.ID, "stage").size.values())
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                                     {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": True})
+        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
+        WebDriverWait(self.browser, 60).until(lambda _: abs(self.robot()[4] / 390 / zoomed - 1) < 0.01)
+        self.assertGreater(self.browser.find_element(By.ID, "scrub").size["width"], 300)
+        for kind, half in (("touchStart", 40), ("touchMove", 80), ("touchEnd", 0)):
+            points = [{"x": 195 + side * half, "y": 350, "id": side + 1} for side in (-1, 1) if half]
+            self.browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        WebDriverWait(self.browser, 60).until(lambda _: abs(self.robot()[4] / 390 / zoomed - 2) < 0.05)
 
     def test_every_demo_opens_and_plays_to_its_end(self) -> None:
         for scenario in sorted(DEMOS.glob("*/scenario.yaml")):

@@ -204,8 +204,11 @@ namespace ompl_tamp::detail
             Json runs = Json::array();
             for (std::size_t i = 0; i < std::min(simulation.runs.size(), MAX_DRAWN_RUNS); ++i)
                 runs.push_back({{"reached", simulation.runs[i].outcome == Run::Outcome::Reached},
+                                {"collided", simulation.runs[i].outcome == Run::Outcome::Collided},
                                 {"points", flatPositions(simulation.runs[i].states, 2)}});
+            const auto hasArrived = [](const Run &run) { return run.outcome == Run::Outcome::Reached; };
             return {{"count", simulation.runs.size()},
+                    {"arrived", std::count_if(simulation.runs.begin(), simulation.runs.end(), hasArrived)},
                     {"success", simulation.success()},
                     {"figures", Json(simulation.figures)},
                     {"replans", simulation.runs.empty() ? 0 : simulation.runs.front().replans},

@@ -86,6 +86,18 @@ namespace ompl_tamp::detail
             return places;
         }
 
+        /** An action's `at` is the number of its frame. */
+        void putSceneActions(const Trajectory &shown, const std::vector<std::size_t> &frameOfState, Json &data)
+        {
+            for (const Trajectory::Action &action : shown.actions)
+                data["actions"].push_back({{"name", action.name},
+                                           {"args", action.args},
+                                           {"at", frameOfState[std::min(action.at, frameOfState.size() - 1)]},
+                                           {"grasp", Json()},
+                                           {"release", false},
+                                           {"absent", Json::array()}});
+        }
+
         /** Returns the frames, and gives the risk of the edge that leads on from each. */
         Table putWaypointTrack(const Scenario &scenario, const Trajectory &shown, const Table &edgeRisks,
                                std::vector<double> &risks, Json &data)
@@ -103,24 +115,32 @@ namespace ompl_tamp::detail
             Table frames{flatPoses(last)};
             std::vector<double> times{0.};
             const int steps = std::clamp(static_cast<int>(400 / (shown.states.size() + 1)), 1, 40);
+            const bool isClocked = !shown.durations.empty() && shown.durations.size() + 1 == shown.states.size();
+            std::vector<std::size_t> frameOfState{0};
             for (std::size_t i = 0; i + 1 < shown.states.size(); ++i)
-                for (const Poses &poses : posesAlong(drawing, shown.states[i], shown.states[i + 1], steps))
+            {
+                const std::vector<Poses> along = posesAlong(drawing, shown.states[i], shown.states[i + 1], steps);
+                for (const Poses &poses : along)
                 {
-                    times.push_back(times.back() + motionBetween(last, poses, radii) + 1e-9);
+                    times.push_back(times.back() + (isClocked ? shown.durations[i] / static_cast<double>(along.size())
+                                                              : motionBetween(last, poses, radii) + 1e-9));
                     frames.push_back(flatPoses(last = poses));
                     if (!edgeRisks.empty() && i < edgeRisks[0].size())
                         risks.push_back(edgeRisks[0][i]);
                 }
+                frameOfState.push_back(frames.size() - 1);
+            }
+            putSceneActions(shown, frameOfState, data);
             // Waypoints have no clock and meshes have any unit, so the whole path takes ten seconds.
-            const double scale = times.size() > 1 ? 10. / times.back() : 0.;
+            const double scale = isClocked || times.size() == 1 ? 1. : 10. / times.back();
             for (double &time : times)
                 time = toFiveDecimals(time * scale);
 
-            data["track"] = {{"timed", false}, {"times", times}, {"states", Json::array()}};
+            data["track"] = {{"timed", isClocked}, {"times", times}, {"states", Json::array()}};
             return frames;
         }
 
-        /** Returns the frames. An action's `at` is the number of its frame. */
+        /** Returns the frames of an arm's trajectory. */
         Table putTimedTrack(const Scenario &scenario, const Trajectory &shown, Json &data)
         {
             ArmAnimation animation(scenario, shown);
@@ -128,13 +148,7 @@ namespace ompl_tamp::detail
             std::transform(animation.frames.begin(), animation.frames.end(), frames.begin(), flatPoses);
             std::transform(animation.times.begin(), animation.times.end(), animation.times.begin(), toFiveDecimals);
             data["track"] = {{"timed", true}, {"times", animation.times}, {"states", Json::array()}};
-            for (const Trajectory::Action &action : shown.actions)
-                data["actions"].push_back({{"name", action.name},
-                                           {"args", action.args},
-                                           {"at", animation.frameOfState[std::min(action.at, shown.states.size() - 1)]},
-                                           {"grasp", Json()},
-                                           {"release", false},
-                                           {"absent", Json::array()}});
+            putSceneActions(shown, animation.frameOfState, data);
             return frames;
         }
     }  // namespace

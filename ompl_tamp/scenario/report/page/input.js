@@ -11,21 +11,58 @@ function saveStill(view, name) {
     setTimeout(() => URL.revokeObjectURL(href), 10000);
 }
 
-/** @param {View} view */
+/**
+ * One pointer drags the picture, and two pinch it and move it.
+ * @param {View} view
+ */
 function bindPointer(view) {
     const stage = byId("stage");
-    stage.onpointerdown = (event) => stage.setPointerCapture(event.pointerId);
+    /** @type {Map<number, number[]>} where each pointer that is down was last, from the stage's centre */
+    const pointers = new Map();
+    const placeOf = (/** @type {MouseEvent} */ event) => {
+        const box = stage.getBoundingClientRect();
+        return [event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2];
+    };
+    stage.onpointerdown = (event) => {
+        stage.setPointerCapture(event.pointerId);
+        pointers.set(event.pointerId, placeOf(event));
+    };
+    stage.onpointerup = stage.onpointercancel = (event) => pointers.delete(event.pointerId);
+    stage.oncontextmenu = (event) => event.preventDefault();
     stage.onpointermove = (event) => {
-        if (stage.hasPointerCapture(event.pointerId))
-            view.pan(event.movementX, event.movementY);
+        const before = pointers.get(event.pointerId);
+        if (!before)
+            return;
+        const [x, y] = placeOf(event), other = [...pointers.values()].find((place) => place !== before);
+        pointers.set(event.pointerId, [x, y]);
+        if (other) {
+            const apart = (/** @type {number[]} */ place) => Math.max(1, Math.hypot(place[0] - other[0], place[1] - other[1]));
+            view.pan((x - before[0]) / 2, (y - before[1]) / 2);
+            view.zoom(apart([x, y]) / apart(before), (x + other[0]) / 2, (y + other[1]) / 2);
+        } else if (event.shiftKey || event.buttons > 1) {
+            view.pan(x - before[0], y - before[1]);
+        } else {
+            view.drag(x - before[0], y - before[1]);
+        }
     };
     stage.addEventListener("wheel", (event) => {
         event.preventDefault();
-        const box = stage.getBoundingClientRect();
-        view.zoom(Math.exp(-event.deltaY * (event.deltaMode === 0 ? 0.002 : 0.05)),
-            event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2);
+        const [x, y] = placeOf(event);
+        view.zoom(Math.exp(-event.deltaY * (event.deltaMode === 0 ? 0.002 : 0.05)), x, y);
     }, { passive: false });
-    new ResizeObserver(() => view.fit()).observe(stage);
+}
+
+/**
+ * A resize keeps the centre, and all that was in view.
+ * @param {View} view
+ */
+function bindResize(view) {
+    const stage = byId("stage"), sizeOf = () => Math.max(1, Math.min(stage.clientWidth, stage.clientHeight));
+    let size = sizeOf();
+    new ResizeObserver(() => {
+        view.zoom(sizeOf() / size, 0, 0);
+        size = sizeOf();
+    }).observe(stage);
 }
 
 /**
@@ -36,6 +73,7 @@ function bindPointer(view) {
  */
 export function bindInput(view, player, name) {
     bindPointer(view);
+    bindResize(view);
     /** @type {Record<string, () => void>} */
     const keys = {
         " ": () => player.toggle(),
@@ -52,10 +90,10 @@ export function bindInput(view, player, name) {
         "-": () => view.zoom(0.8, 0, 0),
         "f": () => view.fit(),
         "s": () => saveStill(view, name),
-        "shift arrowright": () => view.pan(-60, 0),
-        "shift arrowleft": () => view.pan(60, 0),
-        "shift arrowup": () => view.pan(0, 60),
-        "shift arrowdown": () => view.pan(0, -60),
+        "shift arrowright": () => view.drag(-60, 0),
+        "shift arrowleft": () => view.drag(60, 0),
+        "shift arrowup": () => view.drag(0, 60),
+        "shift arrowdown": () => view.drag(0, -60),
     };
     byId("legend").querySelectorAll("input").forEach((box, i) => {
         keys[i + 1] = () => box.click();
@@ -65,8 +103,8 @@ export function bindInput(view, player, name) {
 
     document.onkeydown = (event) => {
         const key = event.key.toLowerCase(), action = (event.shiftKey && keys[`shift ${key}`]) || keys[key];
-        // Space belongs to a checkbox that has the focus.
-        const taken = key === " " && event.target instanceof HTMLInputElement && event.target.type === "checkbox";
+        // Space presses the control that has the focus.
+        const taken = key === " " && event.target instanceof Element && event.target.matches("button, summary, select, [type=checkbox]");
         if (action && !taken && !event.ctrlKey && !event.metaKey && !event.altKey) {
             event.preventDefault();
             action();

@@ -157,6 +157,14 @@ export class PlanView {
     }
 
     /**
+     * @param {number} dx
+     * @param {number} dy
+     */
+    drag(dx, dy) {
+        this.pan(dx, dy);
+    }
+
+    /**
      * @param {number} factor
      * @param {number} x
      * @param {number} y

@@ -55,14 +55,17 @@ export class Player {
         byId("clock").textContent = `${this.time.toFixed(1)} / ${this.duration.toFixed(1)}${this.unit}`;
         this.view.show(this.time);
 
-        const current = lastUpTo(this.actionTimes, this.time);
+        // As on the timeline, the motion that leads up to an action is that action's.
+        const done = lastUpTo(this.actionTimes, this.time), current = this.actionTimes[done] === this.time ? done : done + 1;
         if (current === this.current)
             return;
         this.rows[this.current]?.classList.remove("current");
         this.rows[current]?.classList.add("current");
         this.current = current;
         byId("caption").textContent = this.actionTexts[current] ?? "";
-        byId("actions").scrollTop = (this.rows[current]?.offsetTop ?? 0) - byId("actions").clientHeight / 2;
+        // A list that moved under the pointer would take a second click to another action.
+        if (this.rows[current] && !byId("actions").matches(":hover"))
+            byId("actions").scrollTop = this.rows[current].offsetTop - byId("actions").clientHeight / 2;
     }
 
     toggle() {
@@ -98,7 +101,7 @@ export class Player {
 
     /** @param {number} direction 1 or -1 */
     skipToAction(direction) {
-        const index = direction > 0 ? this.current + 1 : lastUpTo(this.actionTimes, this.time - 1e-6);
+        const index = direction > 0 ? lastUpTo(this.actionTimes, this.time) + 1 : lastUpTo(this.actionTimes, this.time - 1e-6);
         this.seek(this.actionTimes[index] ?? (direction > 0 ? this.duration : 0));
     }
 

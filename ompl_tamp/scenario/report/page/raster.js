@@ -32,6 +32,19 @@ export function applyAffine(m, points) {
     return moved;
 }
 
+/**
+ * The least and the greatest corner of the box round some points.
+ * @param {ArrayLike<number>} points flat
+ */
+export function boundsOf(points) {
+    const low = [Infinity, Infinity, Infinity], high = [-Infinity, -Infinity, -Infinity];
+    for (let i = 0; i < points.length; ++i) {
+        low[i % 3] = Math.min(low[i % 3], points[i]);
+        high[i % 3] = Math.max(high[i % 3], points[i]);
+    }
+    return [low, high];
+}
+
 /** How much a translucent surface hides. */
 const COVER = 0.65;
 

@@ -1,8 +1,9 @@
 import { html, svg } from "./dom.js";
 import { lastUpTo } from "./motion.js";
 import { COLOURS, layerColour, scaleColour } from "./palette.js";
-import { applyAffine, composeAffine, Raster } from "./raster.js";
-import { path, polyline } from "./shapes.js";
+import { applyAffine, boundsOf, composeAffine, Raster } from "./raster.js";
+import { SceneLabels } from "./sceneLabels.js";
+import { path, polyline, setShown } from "./shapes.js";
 
 const SCENE_COLOURS = { fixed: "#c3cad6", robot: "#3f83f0", start: "#7aa7ee", goal: "#2fae62", sensed: layerColour(2) };
 const OBJECT_COLOURS = ["#e8590c", "#2f9e44", "#f2b705", "#c2255c", "#7048e8", "#0ca6b8", "#a0622d", "#94c11f", "#e57fb3"];
@@ -35,8 +36,9 @@ export class SceneView {
      * @param {HTMLElement} stage
      * @param {Scene} scene
      * @param {number[]} times of its frames
+     * @param {string} reason why there is no plan, if there is none
      */
-    constructor(stage, scene, times) {
+    constructor(stage, scene, times, reason) {
         this.stage = stage;
         this.scene = scene;
         this.times = times;
@@ -47,14 +49,15 @@ export class SceneView {
         this.rasters = null;
         this.canvas = html("canvas");
         this.lines = svg("g");
-        stage.append(this.canvas, svg("svg", {}, this.lines));
+        this.labels = new SceneLabels(scene, reason);
+        stage.append(this.canvas, svg("svg", {}, this.lines, this.labels.group));
 
         const placed = (/** @type {number[]} */ frame) =>
             scene.bodies.map((body, i) => applyAffine(bodyAffine(frame, frame, 0, i), body.vertices));
         const some = scene.frames.filter((_, i) => i % Math.ceil(scene.frames.length / 12) === 0);
         this.points = [...scene.fixed.map((piece) => piece.vertices), ...[...some, scene.goal ?? scene.start].flatMap(placed)]
             .flatMap((points) => Array.from(points));
-        const [low, high] = SceneView.boundsOf(this.points);
+        const [low, high] = boundsOf(this.points);
         this.center = low.map((value, i) => (value + high[i]) / 2);
 
         /** @type {Set<string>} */
@@ -69,7 +72,8 @@ export class SceneView {
             ["Places sensed", SCENE_COLOURS.sensed, "line", scene.sensed.length > 0],
             ["Path", COLOURS.robot, "line", scene.frames.length > 1, scene.risks.length > 0 ? "edge risk as a share of 5%" : ""],
             ["Objects", OBJECT_COLOURS[0], "area", this.hasObjects],
-            ["Robot", SCENE_COLOURS.robot, "area", true]];
+            ["Robot", SCENE_COLOURS.robot, "area", true],
+            ["Names", COLOURS.text, "dot", this.labels.group.childElementCount > 0]];
         /** @type {LegendEntry[]} */
         this.legend = rows.filter((row) => row[3]).map(([name, colour, mark, , scale]) => ({
             name, colour, mark, scale,
@@ -78,16 +82,6 @@ export class SceneView {
                 this.invalidate();
             },
         }));
-    }
-
-    /** @param {ArrayLike<number>} points */
-    static boundsOf(points) {
-        const low = [Infinity, Infinity, Infinity], high = [-Infinity, -Infinity, -Infinity];
-        for (let i = 0; i < points.length; ++i) {
-            low[i % 3] = Math.min(low[i % 3], points[i]);
-            high[i % 3] = Math.max(high[i % 3], points[i]);
-        }
-        return [low, high];
     }
 
     /** @param {number} density pixels for each of the stage's */
@@ -167,6 +161,8 @@ export class SceneView {
         this.drawRobot(front, [frames[index], frames[next]], part, SCENE_COLOURS.robot);
         if (this.hasObjects)
             this.drawLines();
+        setShown(this.labels.group, !this.hidden.has("Names"));
+        this.labels.place(this.toScreen(1), (body) => bodyAffine(frames[index], frames[next], part, body));
         this.canvas.getContext("2d")?.putImageData(front.image, 0, 0);
     }
 
@@ -191,7 +187,7 @@ export class SceneView {
     fit() {
         const { clientWidth: width, clientHeight: height } = this.stage;
         Object.assign(this.camera, { scale: 1, x: 0, y: 0 });
-        const [low, high] = SceneView.boundsOf(applyAffine(this.toScreen(1), this.points));
+        const [low, high] = boundsOf(applyAffine(this.toScreen(1), this.points));
         const scale = Math.max(1e-9, 0.9 * Math.min(width / (high[0] - low[0]), height / (high[1] - low[1])));
         Object.assign(this.camera, { scale, x: scale * (width - low[0] - high[0]) / 2, y: scale * (height - low[1] - high[1]) / 2 });
         this.rasters = null;
@@ -203,6 +199,16 @@ export class SceneView {
      * @param {number} dy
      */
     pan(dx, dy) {
+        this.camera.x += dx;
+        this.camera.y += dy;
+        this.invalidate();
+    }
+
+    /**
+     * @param {number} dx
+     * @param {number} dy
+     */
+    drag(dx, dy) {
         this.camera.yaw -= dx / 200;
         this.camera.pitch = Math.min(Math.PI / 2, Math.max(-Math.PI / 2, this.camera.pitch + dy / 200));
         this.invalidate();
@@ -223,6 +229,7 @@ export class SceneView {
         this.render();
         const { clientWidth: width, clientHeight: height } = this.stage;
         return svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` },
-            svg("image", { href: this.canvas.toDataURL(), width, height }), this.lines.cloneNode(true));
+            svg("image", { href: this.canvas.toDataURL(), width, height }), this.lines.cloneNode(true),
+            this.labels.group.cloneNode(true));
     }
 }

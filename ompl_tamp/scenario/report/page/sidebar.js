@@ -21,6 +21,23 @@ function fillList(id, rows) {
 }
 
 /**
+ * The status and its reason: those of the run that is shown, if there is one, and else the plan's.
+ * @param {ReportData} data
+ */
+function outcomeOf({ status, reason, simulation, track, scene }) {
+    const run = simulation?.runs[0];
+    if (!simulation || !run)
+        return { status, reason: reason ?? "", isGood: status === "solved" };
+    const count = `${figureText(simulation.arrived)} of ${figureText(simulation.count)} runs arrived`;
+    if (run.reached)
+        return { status: simulation.count > 1 ? count : "arrived", reason: "", isGood: true };
+    const when = track.timed ? ` after ${(track.times.at(-1) ?? 0).toFixed(1)} s` : "";
+    const where = scene ? "" : `, at (${run.points.slice(-2).map((value) => value.toFixed(2)).join(", ")})`;
+    const how = run.collided ? "collided" : "stopped short of its goal";
+    return { status: "run failed", reason: `The run that is shown ${how}${when}${where}. ${count}.`, isGood: false };
+}
+
+/**
  * Fills in the heading, the figures and the parameters.
  * @param {ReportData} data
  */
@@ -28,11 +45,12 @@ export function describeResult(data) {
     const { track, simulation } = data;
     document.title = `${data.name} · ompl_tamp`;
     byId("name").textContent = data.name;
-    byId("status").textContent = data.status;
-    byId("status").classList.toggle("solved", data.status === "solved");
+    const { status, reason, isGood } = outcomeOf(data);
+    byId("status").textContent = status;
+    byId("status").classList.toggle("solved", isGood);
     byId("byline").textContent = `${data.planner} · ${data.robot.type} · seed ${data.seed}`;
-    byId("reason").textContent = data.reason ?? "";
-    byId("reason").hidden = !data.reason;
+    byId("reason").textContent = reason;
+    byId("reason").hidden = !reason;
 
     const rows = [["Planning time", data.time < 1 ? `${(1000 * data.time).toFixed(1)} ms` : `${data.time.toFixed(2)} s`]];
     if (data.success_probability !== undefined)

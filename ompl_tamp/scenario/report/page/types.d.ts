@@ -50,8 +50,8 @@ interface ReportData {
     absent: number[];
     layers: DataLayer[];
     simulation?: {
-        count: number; success: number; replans: number; figures: Record<string, number>;
-        plan: number[]; runs: { reached: boolean; points: number[] }[];
+        count: number; arrived: number; success: number; replans: number; figures: Record<string, number>;
+        plan: number[]; runs: { reached: boolean; collided: boolean; points: number[] }[];
     };
 }
 
@@ -67,6 +67,8 @@ interface View {
     show(time: number): void;
     fit(): void;
     pan(dx: number, dy: number): void;
+    /** What a plain drag does: it turns a scene in space, and pans any other. */
+    drag(dx: number, dy: number): void;
     zoom(factor: number, x: number, y: number): void;
     /** The picture as it stands, as a stand-alone SVG element. */
     still(): SVGElement;
