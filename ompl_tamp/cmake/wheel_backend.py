@@ -1,4 +1,4 @@
-"""Builds the wheel with CMake, as PEP 517 asks.
+"""Builds the wheel with CMake, as PEP 517 and PEP 660 ask.
 
 Debian 12 and Ubuntu 22.04 have no scikit-build-core, and this needs only Python's own library, so that pip can install
 the project offline. CMAKE_ARGS adds options for CMake, and CMAKE_BUILD_PARALLEL_LEVEL sets the number of jobs.
@@ -11,6 +11,7 @@ import importlib
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -24,6 +25,9 @@ ROOT = Path(__file__).resolve().parents[2]
 SOURCES = ("CMakeLists.txt", "LICENSE", "README.md", "package.xml", "pyproject.toml", "demos", "docs", "ompl_tamp")
 VERSION = re.findall(r"project\(ompl_tamp VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0]
 NAME = f"ompl_tamp-{VERSION}"
+INFO = f"{NAME}.dist-info"
+PYTHON_SOURCES = ROOT / "ompl_tamp/python/ompl_tamp"
+PLAIN_FILE = 0o100644
 
 
 def _project() -> Any:
@@ -81,31 +85,63 @@ def _files(package: Path) -> dict[str, Path]:
             and not (file.is_symlink() and file.suffix == ".so")}
 
 
-def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None) -> str:
+def _tag() -> str:
     python = f"cp{sys.version_info.major}{sys.version_info.minor}"
-    tag = f"{python}-{python}{sys.abiflags}-{re.sub(r'[-.]', '_', sysconfig.get_platform())}"
-    info = f"{NAME}.dist-info"
+    return f"{python}-{python}{sys.abiflags}-{re.sub(r'[-.]', '_', sysconfig.get_platform())}"
+
+
+def _info_files() -> dict[str, str]:
     scripts = "".join(f"{name} = {target}\n" for name, target in _project()["scripts"].items())
-    texts = {"METADATA": _metadata(), "LICENSE": (ROOT / "LICENSE").read_text(),
-             "WHEEL": f"Wheel-Version: 1.0\nGenerator: ompl_tamp\nRoot-Is-Purelib: false\nTag: {tag}\n",
-             "entry_points.txt": f"[console_scripts]\n{scripts}"}
-    # Beside build/, ccache sees the same relative paths, and so can reuse that build's objects.
-    with tempfile.TemporaryDirectory(prefix="build-wheel-", dir=ROOT if os.access(ROOT, os.W_OK) else None) as folder:
-        build = Path(folder).resolve()
-        _install(build, build / "stage")
-        entries = {name: (file.read_bytes(), file.stat().st_mode)
-                   for name, file in _files(build / "stage/ompl_tamp").items()}
-    plain = 0o100644
-    entries.update({f"{info}/{name}": (text.encode(), plain) for name, text in texts.items()})
+    return {"METADATA": _metadata(), "LICENSE": (ROOT / "LICENSE").read_text(),
+            "WHEEL": f"Wheel-Version: 1.0\nGenerator: ompl_tamp\nRoot-Is-Purelib: false\nTag: {_tag()}\n",
+            "entry_points.txt": f"[console_scripts]\n{scripts}"}
+
+
+def _write_wheel(directory: str, entries: dict[str, tuple[bytes, int]]) -> str:
+    """`entries` has the bytes and the mode of each file of the package."""
+    entries = {**entries, **{f"{INFO}/{name}": (text.encode(), PLAIN_FILE) for name, text in _info_files().items()}}
     record = "".join(f"{name},sha256={base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip('=')},"
                      f"{len(data)}\n" for name, (data, _) in entries.items())
-    entries[f"{info}/RECORD"] = (f"{record}{info}/RECORD,,\n".encode(), plain)
-    with zipfile.ZipFile(Path(wheel_directory) / f"{NAME}-{tag}.whl", "w") as wheel:
+    entries[f"{INFO}/RECORD"] = (f"{record}{INFO}/RECORD,,\n".encode(), PLAIN_FILE)
+    file = Path(directory) / f"{NAME}-{_tag()}.whl"
+    with zipfile.ZipFile(file, "w") as wheel:
         for name, (data, mode) in entries.items():
             entry = zipfile.ZipInfo(name)
             entry.external_attr = mode << 16
             wheel.writestr(entry, data, zipfile.ZIP_DEFLATED)
-    return f"{NAME}-{tag}.whl"
+    return file.name
+
+
+def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: Any = None) -> str:
+    folder = Path(metadata_directory) / INFO
+    folder.mkdir()
+    for name, text in _info_files().items():
+        (folder / name).write_text(text, "utf-8")
+    return INFO
+
+
+prepare_metadata_for_build_editable = prepare_metadata_for_build_wheel
+
+
+def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None) -> str:
+    # Beside build/, ccache sees the same relative paths, and so can reuse that build's objects.
+    with tempfile.TemporaryDirectory(prefix="build-wheel-", dir=ROOT if os.access(ROOT, os.W_OK) else None) as folder:
+        build = Path(folder).resolve()
+        _install(build, build / "stage")
+        return _write_wheel(wheel_directory, {name: (file.read_bytes(), file.stat().st_mode)
+                                              for name, file in _files(build / "stage/ompl_tamp").items()})
+
+
+def build_editable(wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None) -> str:
+    """The package stays in the checkout, and its Python files are links to their sources."""
+    stage = ROOT / "build-editable/stage"
+    shutil.rmtree(stage, ignore_errors=True)
+    _install(stage.parent, stage)
+    for source in PYTHON_SOURCES.glob("*.py"):
+        installed = stage / "ompl_tamp" / source.name
+        installed.unlink()
+        installed.symlink_to(source)
+    return _write_wheel(wheel_directory, {"ompl_tamp.pth": (os.fsencode(stage) + b"\n", PLAIN_FILE)})
 
 
 def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
