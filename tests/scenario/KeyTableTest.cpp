@@ -99,6 +99,7 @@ namespace ompl_tamp::test
             {"gripper", arm, R"({"robot": {"gripper": {)" + stray + "}}}"},
             {"tool_goal", arm, R"({"robot": {"goal": null, "tool_goal": {)" + stray + "}}}"},
             {"task", legged, R"({"task": {)" + stray + "}}"},
+            {"fixture", arm, R"({"environment": {"fixtures": [{)" + stray + "}]}}"},
             {"binding", legged, "{" + task + R"(, "actions": {"go": {)" + stray + "}}}}"}};
         for (const char *model : {"grid", "pose"})
             places.emplace_back("sensor", legged, Tree{{"sensor", {{"model", model}, {"zzzzzzzzzzzz", 1}}}}.dump());

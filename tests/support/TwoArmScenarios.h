@@ -50,9 +50,9 @@ namespace ompl_tamp::test
         Json handover()
         {
             const Vec2 source{-0.15, -0.5};
-            return moving(
-                {ArmScenarios::box("baton", scale_ * source, 0., {0.2, 0.03, 0.03}, random_.uniform(-1., 1.))}, source,
-                {APART + 0.15, 0.5}, "west east");
+            return moving(Json::array({ArmScenarios::box("baton", scale_ * source, 0., {0.2, 0.03, 0.03},
+                                                         random_.uniform(-1., 1.))}),
+                          source, {APART + 0.15, 0.5}, "west east");
         }
 
     private:
@@ -63,7 +63,7 @@ namespace ompl_tamp::test
             std::string names, facts = arms == "west" ? "(free west)" : "(free west) (free east)", goal;
             for (const Json &object : objects)
             {
-                const std::string name = object["name"];
+                const std::string name = object.at("name");
                 names += name + " ";
                 facts += "(in " + name + " source)";
                 goal += "(in " + name + " target)";

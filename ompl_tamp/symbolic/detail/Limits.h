@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-/** What the reader and the grounder refuse. docs/symbolic.md states these to users. */
+/** What the reader and the grounder refuse. docs/pddl.md states these to users. */
 namespace ompl_tamp::symbolic::detail
 {
     constexpr std::size_t MAX_FILE_BYTES = std::size_t{32} << 20;

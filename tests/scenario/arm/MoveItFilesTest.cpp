@@ -265,12 +265,13 @@ namespace
         }
         EXPECT_THAT(attempt(withRequest(AT_ZERO + (JOINT_GOAL + level("0")))).reason,
                     HasSubstr("at the goal, the orientation of link 'fore' breaks"));
-        EXPECT_THAT(
-            attempt(withRequest(
-                        request +
-                        "path_constraints: {joint_constraints: [{joint_name: j1, position: 1, tolerance_below: 0.5}]}"))
-                .reason,
-            HasSubstr("at the start, joint 'j1' breaks"));
+        EXPECT_THAT(errorOf(
+                        [&]
+                        {
+                            attempt(withRequest(request + "path_constraints: {joint_constraints: [{joint_name: j1, "
+                                                          "position: 1, tolerance_below: 0.5}]}"));
+                        }),
+                    HasSubstr("at the start, joint 'j1' breaks"));
         const std::string box = "{type: box, dimensions: [0.3, 0.6, 1]}";
         EXPECT_EQ(
             solve(withRequest(

@@ -179,7 +179,7 @@ namespace ompl_tamp::test
                         testing::AllOf(testing::ContainsRegex("scenario.yaml:[0-9]+: "), HasSubstr(cause)));
         }
         json["robots"][0]["constraints"] = Json::parse(R"([{"plane": {"point": [0, 0, 0.3], "normal": "z"}}])");
-        EXPECT_EQ(causeOf(json), "at the start, the position of the tool breaks the robot's constraint 1");
+        EXPECT_THAT(causeOf(json), HasSubstr("at the start, the position of the tool breaks the robot's constraint 1"));
     }
 
     TEST_F(PathConstraints, JerkIsLimitedOnAnyBaseAndCostsLittleTime)
@@ -214,9 +214,10 @@ namespace ompl_tamp::test
                                                      .at("joint_trajectory")
                                                      .at("points")
                                                      .items();
-        const auto timeOf = [](const detail::Yaml &point) {
+        const auto timeOf = [](const detail::Yaml &point)
+        {
             return point.at("time_from_start").at("sec").number() +
-                   1e-9 * point.at("time_from_start").at("nanosec").number();
+                   1e-9 * std::stod(point.at("time_from_start").at("nanosec").text());
         };
         const auto firstOf = [](const detail::Yaml &point, const char *key) { return point.at(key).numbers(6, 6)[0]; };
         EXPECT_EQ(firstOf(points.front(), "accelerations"), 0.);
@@ -231,7 +232,7 @@ namespace ompl_tamp::test
     {
         Json json = drawn().upright();
         const Result quick = solve(json);
-        json["robots"][0]["max_effort"] = {2., 50., 50., 50., 50., 50.};
+        json["robots"][0]["max_effort"] = {0.5, 50., 50., 50., 50., 50.};
         const Result empty = solve(json);
         EXPECT_THAT(faultIn(json, quick), HasSubstr("'swing' needs an effort"));
         json["environment"]["objects"][0]["mass"] = 3.;

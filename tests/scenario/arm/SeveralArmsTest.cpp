@@ -166,7 +166,7 @@ namespace ompl_tamp::test
         for (const Json &robot : json["robots"])
         {
             Json own = json;
-            own["robots"] = {robot};
+            own["robots"] = Json::array({robot});
             careless.robots.push_back(planArm(drawn().load(own)));
         }
         careless.status = Result::Status::Solved;

@@ -82,7 +82,7 @@ namespace ompl_tamp::detail::arm
 
         // The path is not known yet, so the entry's window allows for any reversal of an acceleration.
         const auto half = static_cast<int>(std::ceil(ENTRY_LENIENCY * quickest.maxCoeff() / 2.));
-        const int window = smoothingWindow(context, {{context.acceleration, 1}, {-context.acceleration, 1}});
+        const int window = smoothingWindow(context, {{2. * context.acceleration, 1}});
         const Joints position = Joints::Map(valuesOf(start), velocity.size());
         if (std::optional<Braking> braking = tryStop(together(2. * half), Entry{position, velocity, half, window}))
             return braking;

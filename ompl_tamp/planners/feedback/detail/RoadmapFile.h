@@ -6,7 +6,7 @@
 
 namespace ompl_tamp::detail
 {
-    /** A roadmap file as data. docs/feedback.md gives the format. */
+    /** A roadmap file as data. docs/roadmap-files.md gives the format. */
     struct RoadmapFile
     {
         static constexpr std::size_t MAX_BYTES = 256U << 20U, MAX_NODES = 1000000, MAX_EDGES = 5000000;
