@@ -20,7 +20,7 @@ namespace
                 [&](const std::string &task, const std::function<TwoArmScenarios::Json(TwoArmScenarios &)> &draw)
             {
                 Trials trials;
-                for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 21U); ++seed)
+                for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 5U); ++seed)
                 {
                     TwoArmScenarios scenarios(robot.json, robot.scale, sourceFile("demos/scenarios/two_arms"),
                                               folder.path(), seed);

@@ -12,7 +12,7 @@ namespace ompl_tamp::detail
     struct ArmAnimation
     {
         /** Throws Fault for an action that cannot happen. */
-        ArmAnimation(const Scenario &scenario, const Trajectory &trajectory);
+        ArmAnimation(const Scenario &scenario, const Trajectory &given);
 
         std::vector<std::vector<Eigen::Isometry3d>> frames;
         std::vector<double> times;

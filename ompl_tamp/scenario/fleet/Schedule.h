@@ -27,7 +27,7 @@ namespace ompl_tamp::detail::fleet
         /** The route must lead on from the robot's last, and be clear of the others' ends(). It gets the fewest waits
             that keep it clear of their motions too. There always are such, since it can wait until they have all ended.
          */
-        void add(std::size_t robot, Route route);
+        void add(std::size_t robot, Route given);
 
         /** Puts one route in place of all the robot's, if after some wait at its start it is free and ends sooner.
 Otherwise it returns where the other robots are when they meet it without a wait. */

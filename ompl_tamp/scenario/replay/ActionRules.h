@@ -35,5 +35,5 @@ namespace ompl_tamp::detail
 
     /** Each grasp and release has its event, if the plan has any, and the robot rests from that for the gripper's time.
      */
-    void requireSoundEvents(const Scenario &scenario, const Trajectory &plan);
+    void requireSoundEvents(const Scenario &scenario, const Trajectory &given);
 }  // namespace ompl_tamp::detail

@@ -265,7 +265,7 @@ namespace
         }
         EXPECT_THAT(attempt(withRequest(AT_ZERO + (JOINT_GOAL + level("0")))).reason,
                     HasSubstr("at the goal, the orientation of link 'fore' breaks"));
-        EXPECT_THAT(errorOf(
+        EXPECT_THAT(test::errorOf(
                         [&]
                         {
                             attempt(withRequest(request + "path_constraints: {joint_constraints: [{joint_name: j1, "
