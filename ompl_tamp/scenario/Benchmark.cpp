@@ -100,9 +100,19 @@ namespace ompl_tamp
             { return result.figures.count(name) > 0 ? formatNumber(result.figures.at(name)) : ""; };
             run["seed INTEGER"] = std::to_string(result.seed);
             run["replay valid BOOLEAN"] = !solved ? "" : findFault(scenario, result) ? "0" : "1";
-            run["trajectory duration REAL"] =
-                solved && !result.durations.empty() ? formatNumber(result.duration(), 9) : "";
-            run["actions INTEGER"] = solved ? std::to_string(result.actions.size()) : "";
+            run["trajectory duration REAL"] = solved && (!result.durations.empty() || !result.robots.empty())
+                                                  ? formatNumber(result.duration(), 9)
+                                                  : "";
+            std::size_t actions = result.actions.size();
+            double sumOfDurations = 0.;
+            for (const Trajectory &own : result.robots)
+            {
+                actions += own.actions.size();
+                sumOfDurations += own.duration();
+            }
+            run["actions INTEGER"] = solved ? std::to_string(actions) : "";
+            if (scenario.fleet)
+                run["sum of durations REAL"] = solved ? formatNumber(sumOfDurations, 9) : "";
             run["symbolic calls INTEGER"] = figure("symbolic_calls");
             run["rollouts INTEGER"] = figure("rollouts");
             run["claimed success REAL"] = run["measured success REAL"] = "";

@@ -29,6 +29,8 @@ namespace ompl_tamp
         /** A matrix has no events, so an arm's actions are written where its gripper is told. */
         std::string matrixText(Trajectory path)
         {
+            if (!path.robots.empty())
+                throw Error("OMPL's matrix format holds one robot; save a plan for several as JSON");
             detail::addHandleSteps(path);
             detail::moveActionsToEvents(path);
             std::string text;

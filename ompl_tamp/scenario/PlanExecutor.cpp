@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/PlanExecutor.h>
 
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/execution/Compensator.h>
 #include <ompl_tamp/scenario/execution/ExecutionMonitor.h>
 
@@ -21,7 +22,7 @@ namespace ompl_tamp
             detail::requireNonNegative("the patience", settings.patience);
         detail::requireNonNegative("the movers' margin", settings.moverMargin);
         detail::requireNonNegative("the movers' drift", settings.moverDrift);
-        if (plan.status != Result::Status::Solved || plan.states.empty())
+        if (plan.status != Result::Status::Solved || !detail::hasStates(plan))
             throw Error("the result holds no plan to execute: its status is not 'solved'");
         const detail::PreparedPlanPtr prepared =
             detail::prepare(scenario, detail::slowed(scenario, plan, settings.speedScale));

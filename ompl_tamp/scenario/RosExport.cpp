@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/core/detail/OutputFile.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/Json.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/execution/RosRobot.h>
@@ -12,6 +13,8 @@
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <charconv>
+#include <numeric>
+#include <sstream>
 #include <utility>
 
 namespace ompl_tamp
@@ -224,16 +227,87 @@ namespace ompl_tamp
                 if (action.at < std::exchange(previous, action.at) || action.at >= plan.states.size())
                     throw Error("the plan's actions are out of order, or past its end");
         }
+
+        /** The keys for an action, without their braces. */
+        std::string rosAction(const Trajectory::Action &action, const Spellings &spell)
+        {
+            std::vector<std::string> args = action.args;
+            std::transform(args.begin(), args.end(), args.begin(), std::cref(spell));
+            return "action: " + rosText(spell(action.name)) + ", args: " + rosText(args);
+        }
+
+        /** Those of one robot among several. The gripper's events end segments of their own, since the robot that
+         * receives an object has no action for that. */
+        std::string segmentsOnCommonClock(const Scenario &member, const Trajectory &own, const Spellings &spell)
+        {
+            const detail::RosRobot robot = member.kind->rosRobot(member);
+            requireFit(robot, own);
+            const auto isPastEnd = [&](const Trajectory::Event &event) { return event.at >= own.states.size(); };
+            if (own.durations.size() + 1 != own.states.size() || own.controls.size() != own.durations.size() ||
+                std::any_of(own.events.begin(), own.events.end(), isPastEnd))
+                throw Error(
+                    "each of several robots needs a trajectory with controls and durations, and no event past its end");
+            const Trajectory timed = robot.withClock(member, own);
+            std::multimap<std::size_t, std::string> ends;
+            for (const Trajectory::Event &event : own.events)
+                ends.emplace(event.at, std::string("gripper: ") + (event.closes ? "close" : "open") +
+                                           ", object: " + rosText(spell(event.object)));
+            for (const Trajectory::Action &action : own.actions)
+                ends.emplace(action.at, rosAction(action, spell));
+            ends.emplace(timed.states.size() - 1, "");
+
+            const RosWriter writer(robot, timed, robot.limitsJerk);
+            std::vector<double> times{0.};
+            std::partial_sum(timed.durations.begin(), timed.durations.end(), std::back_inserter(times));
+            std::string text;
+            std::size_t first = 0;
+            for (const auto &[last, then] : ends)
+            {
+                if (then.empty() && first == last && !text.empty())
+                    break;
+                text += "  -\n    start: " + rosTime(times[first]) + "\n" + writer.segment(first, last);
+                if (!then.empty())
+                    text += "    then: {" + then + "}\n";
+                first = last;
+            }
+            return text;
+        }
+
+        std::vector<std::string> saveFleetMessages(const std::filesystem::path &file, const Scenario &fleet,
+                                                   const Trajectory &plan)
+        {
+            if (plan.robots.size() != detail::robotCount(fleet))
+                throw Error("the plan needs 'robots', with a trajectory for each of the " +
+                            std::to_string(detail::robotCount(fleet)));
+            const Spellings spell(fleet);
+            std::string text = "robots:\n";
+            for (std::size_t robot = 0; robot < plan.robots.size(); ++robot)
+            {
+                const Scenario member = detail::memberOf(fleet, robot);
+                text += "  - name: " + rosText(member.robot.name) + "\n    segments:\n";
+                std::istringstream lines(segmentsOnCommonClock(member, plan.robots[robot], spell));
+                for (std::string line; std::getline(lines, line);)
+                    text += "    " + line + "\n";
+            }
+            detail::writeFile(file, text);
+            if (plan.robots.size() == 1)
+                return {};
+            return {file.string() +
+                    ": the robots may collide unless all keep to the times that are written, on one clock"};
+        }
     }  // namespace
 
     void requireRosRobot(const Scenario &scenario)
     {
-        scenario.kind->rosRobot(scenario);
+        for (const Scenario &member : detail::membersOf(scenario))
+            member.kind->rosRobot(member);
     }
 
     std::vector<std::string> saveRosMessages(const std::filesystem::path &file, const Scenario &scenario,
                                              const Trajectory &plan)
     {
+        if (scenario.fleet)
+            return saveFleetMessages(file, scenario, plan);
         const detail::RosRobot robot = scenario.kind->rosRobot(scenario);
         requireFit(robot, plan);
         Trajectory timed = detail::withHandleSteps(scenario, robot.withClock(scenario, plan));
@@ -267,9 +341,7 @@ namespace ompl_tamp
                         ", object: " + rosText(spell(bound.handle)) + "}\n";
                 continue;
             }
-            std::vector<std::string> args = action.args;
-            std::transform(args.begin(), args.end(), args.begin(), std::cref(spell));
-            text += "    then: {action: " + rosText(spell(action.name)) + ", args: " + rosText(args);
+            text += "    then: {" + rosAction(action, spell);
             if (!(bound.grasp + bound.release).empty())
                 text += std::string(", gripper: ") + (bound.grasp.empty() ? "open" : "close") +
                         ", object: " + rosText(spell(bound.grasp + bound.release));
@@ -287,8 +359,8 @@ namespace ompl_tamp
     std::vector<std::string> saveRosMessages(const std::filesystem::path &file, const Scenario &scenario,
                                              const Result &plan)
     {
-        const bool mayBeSteered = scenario.kind->rosRobot(scenario).isSteered && plan.controls.empty() &&
-                                  plan.states.size() > 1 && !plan.planner.empty();
+        const bool mayBeSteered = !scenario.fleet && scenario.kind->rosRobot(scenario).isSteered &&
+                                  plan.controls.empty() && plan.states.size() > 1 && !plan.planner.empty();
         const std::optional<Trajectory> run = mayBeSteered ? detail::nominalRun(scenario, plan) : std::nullopt;
         return saveRosMessages(file, scenario, run ? *run : static_cast<const Trajectory &>(plan));
     }

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/cli/scenario/Console.h>
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/Report.h>
 #include <ompl_tamp/scenario/detail/StoredResult.h>
 
@@ -19,6 +19,8 @@ namespace ompl_tamp::cli
             options.seed = startOmpl(arguments);
             options.runs = arguments.whole("runs", 1, 1, 100000);
             options.threads = arguments.whole("threads", 0, 0, 1024);
+
+            const double stall = arguments.seconds("stall", 1.);
 
             const auto out = arguments.output("out"), report = arguments.output("report");
             options.keptTrajectories = report ? REPORTED_RUNS : 0;
@@ -44,7 +46,8 @@ namespace ompl_tamp::cli
             if (plan.status != Result::Status::Solved)
                 throw FileError(arguments.operands()[1], 0, "holds no plan to execute: its status is not 'solved'");
 
-            const Simulation simulation = simulate(scenario, plan, options);
+            const Simulation simulation = arguments.has("stall") ? simulateStalls(scenario, plan, stall, options)
+                                                                 : simulate(scenario, plan, options);
             preparing.reset();
             if (out)
                 output().finish(simulation);
@@ -84,6 +87,7 @@ Example:
 )",
                 {{"runs", "N", "default: 1"},
                  {"seed", "N", "of the noise; default: 1"},
+                 {"stall", "SECONDS", "each of several robots stalls at random, for up to so long at a time"},
                  {"time", "SECONDS", "end with the runs that are complete by then; default: no limit"},
                  {"threads", "N", "default: every core"},
                  {"out", "FILE.json", "write the runs"},

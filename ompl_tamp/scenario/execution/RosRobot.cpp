@@ -41,7 +41,7 @@ namespace ompl_tamp::detail
 
     RosRobot rosVehicle(const Scenario &scenario)
     {
-        for (const char *type : {"disk", "car", "unicycle", "minitaur"})
+        for (const char *type : {"disk", "car", "unicycle", "diff_drive", "mecanum", "forklift", "minitaur"})
             if (scenario.robot.type.rfind(type, 0) == 0)
                 return {3,
                         {},
@@ -56,9 +56,10 @@ namespace ompl_tamp::detail
         noRosRobot(scenario);
     }
 
-    RosRobot noRosRobot(const Scenario & /*scenario*/)
+    RosRobot noRosRobot(const Scenario &scenario)
     {
-        throw Error(
-            "ROS messages can be written for a URDF robot, or for one that drives in the plane of a scenario file");
+        throw Error("ROS messages can be written for a URDF robot, or for one that drives in the plane of a scenario "
+                    "file, but not for the type '" +
+                    scenario.robot.type + "'");
     }
 }  // namespace ompl_tamp::detail

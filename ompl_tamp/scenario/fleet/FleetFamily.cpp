@@ -2,9 +2,8 @@
 
 #include <ompl_tamp/planners/smap/DurationObjective.h>
 #include <ompl_tamp/robots/detail/Values.h>
-
+#include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
-#include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/fleet/FleetPlanner.h>
 #include <ompl_tamp/scenario/fleet/FleetReplay.h>
 
@@ -135,9 +134,12 @@ namespace ompl_tamp::detail
                 PlannerKind::Smap,
                 [](const Scenario &given, const ProblemOptions &options) -> std::unique_ptr<Problem>
                 { return std::make_unique<fleet::FleetProblem>(given, options); },
-                &findFaultInFleet,
-                &notExecuted<std::optional<std::string>, Run>,
-                &notExecuted<std::shared_ptr<const PreparedPlan>, Result>,
-                &notExecuted<Simulation, Result, SimulationOptions>};
+                [](const Scenario &given, const Result &plan)
+                { return replayFleet(given, plan, CONTROLLED_PLAN).fault; },
+                [](const Scenario &given, const Run &run) { return replayFleet(given, run, CONTROLLED_RUN).fault; },
+                [](const Scenario &given, const Result &) -> std::shared_ptr<const PreparedPlan>
+                { given.refuse("scenario.robots", "this executor runs one robot; FleetExecutor runs several"); },
+                [](const Scenario &given, const Result &plan, const SimulationOptions &options)
+                { return simulateStalls(given, plan, 0., options); }};
     }
 }  // namespace ompl_tamp::detail

@@ -8,7 +8,7 @@
 #include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/execution/CertifiedProblem.h>
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
-#include <ompl_tamp/scenario/replay/Replay.h>
+
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 
 namespace ompl_tamp::detail
@@ -114,11 +114,11 @@ namespace ompl_tamp::detail
         }
     }
 
-    std::optional<std::string> findFaultInFleet(const Scenario &fleet, const Result &plan)
+    ReplayVerdict replayFleet(const Scenario &fleet, const Trajectory &plan, const ReplayRules &rules)
     {
         requireRulesOfFleet(fleet);
         if (plan.robots.size() != robotCount(fleet))
-            return "it needs 'robots', with a trajectory for each of the " + std::to_string(robotCount(fleet));
+            return {"it needs 'robots', with a trajectory for each of the " + std::to_string(robotCount(fleet))};
         bool isContinuous = false;
         for (std::size_t robot = 0; robot < plan.robots.size(); ++robot)
         {
@@ -126,9 +126,10 @@ namespace ompl_tamp::detail
             Trajectory own = plan.robots[robot];
             member.task.reset();
             own.actions.clear();
-            if (const std::optional<std::string> fault =
-                    own.states.empty() ? "it has no states" : replay(member, own, CONTROLLED_PLAN).fault)
-                return robotLabel(fleet, robot) + ": " + *fault;
+            if (const ReplayVerdict alone =
+                    own.states.empty() ? ReplayVerdict{"it has no states"} : replay(member, own, rules);
+                alone.fault)
+                return {robotLabel(fleet, robot) + ": " + *alone.fault, alone.contact};
             isContinuous = isContinuous || conventionsOf(member.robot).continuousContact;
         }
 
@@ -137,17 +138,18 @@ namespace ompl_tamp::detail
         const Table states = model.join(plan, period).states;
         for (std::size_t i = 0; i < states.size(); ++i)
             if (const auto pair = findOverlap(model, states[i]))
-                return join({"at", formatNumber(period * static_cast<double>(i), 4), "s,",
-                             robotLabel(fleet, pair->first), "touches", robotLabel(fleet, pair->second)},
-                            " ");
+                return {join({"at", formatNumber(period * static_cast<double>(i), 4), "s,",
+                              robotLabel(fleet, pair->first), "touches", robotLabel(fleet, pair->second)},
+                             " "),
+                        true};
         try
         {
             requireSoundTask(fleet, plan);
-            return std::nullopt;
+            return {std::nullopt, false, 1.};
         }
         catch (const Fault &fault)
         {
-            return fault.what();
+            return {fault.what()};
         }
     }
 }  // namespace ompl_tamp::detail

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/scenario/Result.h>
-#include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/scenario/replay/Replay.h>
 
 namespace ompl_tamp::detail
 {
@@ -9,5 +8,5 @@ namespace ompl_tamp::detail
     void requireRulesOfFleet(const Scenario &fleet);
 
     /** Holds each robot to the rules for one, and then all of them to one task and to keeping clear of each other. */
-    std::optional<std::string> findFaultInFleet(const Scenario &fleet, const Result &plan);
+    ReplayVerdict replayFleet(const Scenario &fleet, const Trajectory &plan, const ReplayRules &rules);
 }  // namespace ompl_tamp::detail

@@ -1,0 +1,137 @@
+#include <ompl_tamp/scenario/convoy/Course.h>
+
+#include <ompl_tamp/core/Error.h>
+#include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/execution/detail/LoopModel.h>
+#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
+
+namespace ompl_tamp::detail::convoy
+{
+    namespace
+    {
+        /** A robot that moves less than this in a step, in its model's distance, stands still. */
+        constexpr double STILL = 1e-7;
+
+        /** A duration this near a whole number of steps, in s, differs from it only by rounding. */
+        constexpr double STEP_ROUNDING = 1e-6;
+    }  // namespace
+
+    Course::Course(const RobotSpec &robot, std::string name, const Trajectory &own)
+      : label(std::move(name))
+      , model(robot.model())
+      , restControl(restControlOf(*model))
+      , period(model->description().step)
+      , margin(robot.margin)
+      , hasContinuousContact(conventionsOf(robot).continuousContact)
+      , steps(stepsOf(own))
+      , tracker(trackerOfSteps())
+    {
+    }
+
+    std::vector<Step> Course::stepsOf(const Trajectory &own) const
+    {
+        std::vector<Step> made{{own.states[0], restControl, -period, true}};
+        auto action = own.actions.begin();
+        double tick = 0.;
+        for (std::size_t i = 0; i < own.states.size(); ++i)
+        {
+            // As in the plan, the robot stays where it ends, whatever speed the goal's tolerance has left it.
+            made.back().endsAtRest = made.back().endsAtRest || i == own.controls.size();
+            for (; action != own.actions.end() && action->at == i; ++action)
+            {
+                if (!made.back().endsAtRest)
+                    throw Error(label + " does " + quote(action->name) +
+                                " while it moves, and so cannot wait for its turn");
+                made.push_back({own.states[i], restControl, (tick - 0.5) * period, true, *action});
+            }
+            if (i == own.controls.size())
+                break;
+            const long count = std::lround(own.durations[i] / period);
+            if (std::abs(own.durations[i] - static_cast<double>(count) * period) > STEP_ROUNDING)
+                throw Error(label + " holds a control for " + formatNumber(own.durations[i]) +
+                            " s, but the executor needs whole steps of " + formatNumber(period) + " s");
+            State state = own.states[i];
+            for (long part = 1; part <= count; ++part, ++tick)
+            {
+                model->propagate(state.data(), own.controls[i].data(), period);
+                if (part == count)
+                    state = own.states[i + 1];
+                if (!made.back().endsAtRest || model->distance(made.back().end.data(), state.data()) >= STILL)
+                    made.push_back({state, own.controls[i], tick * period, isAtRest(state)});
+            }
+        }
+        return made;
+    }
+
+    TrajectoryTracker Course::trackerOfSteps() const
+    {
+        Table states{steps[0].end}, controls;
+        for (const Step &step : steps)
+        {
+            states.push_back(step.end);
+            controls.push_back(step.control);
+        }
+        return {model, states, controls, std::vector<double>(steps.size(), period)};
+    }
+
+    double Course::travel(const State &from, const State &to) const
+    {
+        double farthest = 0.;
+        const std::vector<Shape> &bodies = model->description().bodies;
+        for (std::size_t body = 0; body < bodies.size(); ++body)
+        {
+            const Pose2 a = model->bodyPose(from.data(), body), b = model->bodyPose(to.data(), body);
+            const double lever = bodies[body].isCircle() ? bodies[body].centroid().norm() : outerRadiusOf(bodies[body]);
+            farthest = std::max(farthest,
+                                (a.position - b.position).norm() + lever * std::abs(wrapAngle(a.heading - b.heading)));
+        }
+        return farthest;
+    }
+
+    double Course::travelIn(std::size_t step) const
+    {
+        return step == 0 ? 0. : travel(steps[step - 1].end, steps[step].end);
+    }
+
+    std::vector<Shape> Course::bodiesAt(const State &state) const
+    {
+        std::vector<Shape> placed;
+        for (const Shape &body : model->description().bodies)
+            placed.push_back(body.placed(model->bodyPose(state.data(), placed.size())));
+        return placed;
+    }
+
+    bool Course::isAtRest(const State &state) const
+    {
+        State next = state;
+        model->propagate(next.data(), restControl.data(), period);
+        return model->distance(state.data(), next.data()) < STILL;
+    }
+
+    std::size_t Course::endOfLeg(std::size_t step) const
+    {
+        while (!steps[step].endsAtRest)
+            ++step;
+        return step;
+    }
+
+    std::vector<double> Course::holding(std::size_t step, const State &state) const
+    {
+        std::vector<double> control = restControl;
+        if (!isAtRest(state))
+            TrajectoryTracker(model, {steps[step].end, steps[step].end}, {restControl}, {period})
+                .control(0, state.data(), control.data());
+        return control;
+    }
+
+    std::vector<Course> coursesOf(const Scenario &fleet, const Trajectory &plan)
+    {
+        std::vector<Course> courses;
+        for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
+            courses.emplace_back(robot == 0 ? fleet.robot : fleet.otherRobots[robot - 1], robotLabel(fleet, robot),
+                                 plan.robots[robot]);
+        return courses;
+    }
+}  // namespace ompl_tamp::detail::convoy

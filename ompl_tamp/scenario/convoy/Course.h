@@ -1,0 +1,68 @@
+#pragma once
+
+#include <ompl_tamp/execution/detail/TrajectoryTracker.h>
+#include <ompl_tamp/scenario/Result.h>
+#include <ompl_tamp/scenario/Scenario.h>
+
+/** The execution of plans for several robots. docs/fleet-execution.md describes the method. */
+namespace ompl_tamp::detail::convoy
+{
+    using State = std::vector<double>;
+
+    /** One step of one robot. */
+    struct Place
+    {
+        std::size_t robot, step;
+    };
+
+    /** A control that is held for the model's step, or an action. */
+    struct Step
+    {
+        State end;
+        std::vector<double> control;
+        double time;  ///< when the plan has it
+        bool endsAtRest;
+        std::optional<Trajectory::Action> action{};
+
+        /** The steps of other robots that must be done before this one begins. */
+        std::vector<Place> needs{};
+    };
+
+    /** One robot's part of a plan, without its waits. Step 0 stands for the start, and is done from the beginning. The
+        steps from one rest to the next are a leg. */
+    struct Course
+    {
+        /** `own` must have passed the replay. Throws Error if it cannot be cut into steps. */
+        Course(const RobotSpec &robot, std::string name, const Trajectory &own);
+
+        /** A bound on how far any point of the robot is from its place in the other state, in m. */
+        double travel(const State &from, const State &to) const;
+
+        /** That of one step. */
+        double travelIn(std::size_t step) const;
+
+        std::vector<Shape> bodiesAt(const State &state) const;
+        bool isAtRest(const State &state) const;
+
+        /** The last step of the leg that has `step`. */
+        std::size_t endOfLeg(std::size_t step) const;
+
+        /** The control that keeps the robot where `step` ends. */
+        std::vector<double> holding(std::size_t step, const State &state) const;
+
+        std::string label;
+        RobotModelPtr model;
+        std::vector<double> restControl;
+        double period, margin;
+        bool hasContinuousContact;
+        std::vector<Step> steps;
+        TrajectoryTracker tracker;  ///< with the same numbers for the steps
+
+    private:
+        std::vector<Step> stepsOf(const Trajectory &own) const;
+        TrajectoryTracker trackerOfSteps() const;
+    };
+
+    /** That of each robot. No step has any needs yet. */
+    std::vector<Course> coursesOf(const Scenario &fleet, const Trajectory &plan);
+}  // namespace ompl_tamp::detail::convoy
