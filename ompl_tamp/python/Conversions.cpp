@@ -20,9 +20,19 @@ namespace ompl_tamp::python
             return static_cast<Enum>(found - words.begin());
         }
 
+        py::list eventsOf(const Trajectory &trajectory)
+        {
+            py::list events;
+            for (const Trajectory::Event &event : trajectory.events)
+                events.append(py::make_tuple(event.at, event.closes ? "close" : "open", toText(event.object)));
+            return events;
+        }
+
         py::dict trajectoryFields(const Trajectory &trajectory)
         {
-            py::list actions;
+            py::list actions, robots;
+            for (const Trajectory &own : trajectory.robots)
+                robots.append(py::dict(**trajectoryFields(own), "events"_a = eventsOf(own)));
             for (const Trajectory::Action &action : trajectory.actions)
             {
                 py::list args;
@@ -31,7 +41,8 @@ namespace ompl_tamp::python
                 actions.append(py::make_tuple(toText(action.name), py::tuple(args), action.at));
             }
             return py::dict("states"_a = toBlock(trajectory.states), "controls"_a = toBlock(trajectory.controls),
-                            "durations"_a = toBlock({trajectory.durations}), "actions"_a = actions);
+                            "durations"_a = toBlock({trajectory.durations}), "actions"_a = actions,
+                            "robots"_a = robots);
         }
 
         void readTrajectory(const py::handle &source, Trajectory &trajectory)
@@ -42,6 +53,11 @@ namespace ompl_tamp::python
             using Action = std::tuple<std::string, std::vector<std::string>, std::size_t>;
             for (auto &[name, args, at] : source.attr("actions").cast<std::vector<Action>>())
                 trajectory.actions.push_back({std::move(name), std::move(args), at});
+            using Event = std::tuple<std::size_t, py::str, std::string>;
+            for (auto &[at, word, object] : py::getattr(source, "events", py::list()).cast<std::vector<Event>>())
+                trajectory.events.push_back({at, choiceOf<bool>(word, {"open", "close"}), std::move(object)});
+            for (const py::handle own : py::getattr(source, "robots", py::list()))
+                readTrajectory(own, trajectory.robots.emplace_back());
         }
     }  // namespace
 
@@ -72,10 +88,8 @@ namespace ompl_tamp::python
             tables[toText(name)] = toBlock(rows);
         for (const auto &[name, value] : result.parameters)
             parameters[toText(name)] = toText(value);
-        py::list events;
-        for (const Trajectory::Event &event : result.events)
-            events.append(py::make_tuple(event.at, event.closes ? "close" : "open", toText(event.object)));
-        return py::dict(**trajectoryFields(result), "events"_a = events, "planner"_a = result.planner,
+
+        return py::dict(**trajectoryFields(result), "events"_a = eventsOf(result), "planner"_a = result.planner,
                         "status"_a = STATUSES[static_cast<int>(result.status)], "reason"_a = toText(result.reason),
                         "seed"_a = result.seed, "time"_a = result.time, "preparation_time"_a = result.preparationTime,
                         "success_probability"_a = result.successProbability, "figures"_a = result.figures,
@@ -95,9 +109,7 @@ namespace ompl_tamp::python
     {
         Result made;
         readTrajectory(result, made);
-        using Event = std::tuple<std::size_t, py::str, std::string>;
-        for (auto &[at, word, object] : py::getattr(result, "events", py::list()).cast<std::vector<Event>>())
-            made.events.push_back({at, choiceOf<bool>(word, {"open", "close"}), std::move(object)});
+
         made.planner = result.attr("planner").cast<std::string>();
         made.status = choiceOf<Result::Status>(result.attr("status"), STATUSES);
         made.reason = result.attr("reason").cast<std::string>();

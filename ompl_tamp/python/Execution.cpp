@@ -1,5 +1,5 @@
 #include <ompl_tamp/python/Supervisor.h>
-#include <ompl_tamp/scenario/PlanExecutor.h>
+#include <ompl_tamp/scenario/FleetExecutor.h>
 
 namespace ompl_tamp::python
 {
@@ -35,6 +35,36 @@ namespace ompl_tamp::python
         Eigen::Vector3d inSpace(const Numbers &values)
         {
             return {values.at(0), values.at(1), values.size() > 2 ? values[2] : 0.};
+        }
+
+        py::tuple fieldsOf(const Command &command)
+        {
+            py::list args, replanned;
+            for (const std::string &arg : command.args)
+                args.append(toText(arg));
+            for (const std::string &cause : command.replanned)
+                replanned.append(toText(cause));
+            const Numbers target = command.target ? Numbers{command.target->position.x, command.target->position.y,
+                                                            command.target->heading}
+                                                  : Numbers();
+            return py::make_tuple(static_cast<int>(command.kind), command.control, command.duration,
+                                  toText(command.action), args, target, replanned, toText(command.reason));
+        }
+
+        FleetExecutor makeFleetExecutor(const Scenario &scenario, const py::handle &result, double tolerance)
+        {
+            const Result plan = toResult(result);
+            std::optional<FleetExecutor> executor;
+            Supervisor().run([&] { executor.emplace(scenario, plan, tolerance); });
+            return std::move(executor.value());
+        }
+
+        py::list stepFleet(FleetExecutor &executor, const Table &states, const std::vector<std::size_t> &busy)
+        {
+            py::list commands;
+            for (const Command &command : executor.step(states, busy))
+                commands.append(fieldsOf(command));
+            return commands;
         }
 
         class SupervisedExecutor
@@ -95,17 +125,7 @@ namespace ompl_tamp::python
                 stop_ = supervisor.stop();
                 const std::shared_ptr<void> atEnd(nullptr, [this](void *) { stop_ = {}; });
                 supervisor.run([&] { command = executor_->step(observation); });
-
-                py::list args, replanned;
-                for (const std::string &arg : command.args)
-                    args.append(toText(arg));
-                for (const std::string &cause : command.replanned)
-                    replanned.append(toText(cause));
-                const Numbers target = command.target ? Numbers{command.target->position.x, command.target->position.y,
-                                                                command.target->heading}
-                                                      : Numbers();
-                return py::make_tuple(static_cast<int>(command.kind), command.control, command.duration,
-                                      toText(command.action), args, target, replanned, toText(command.reason));
+                return fieldsOf(command);
             }
 
         private:
@@ -122,5 +142,6 @@ namespace ompl_tamp::python
                           double, double, double, double, double>(),
                  py::call_guard<QuietLog>())
             .def("step", &SupervisedExecutor::step);
+        py::class_<FleetExecutor>(module, "FleetExecutor").def(py::init(&makeFleetExecutor)).def("step", &stepFleet);
     }
 }  // namespace ompl_tamp::python

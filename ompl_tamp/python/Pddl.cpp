@@ -1,4 +1,5 @@
 #include <ompl_tamp/python/Supervisor.h>
+#include <ompl_tamp/symbolic/Schedule.h>
 #include <ompl_tamp/symbolic/Solver.h>
 
 namespace ompl_tamp::python
@@ -42,6 +43,14 @@ namespace ompl_tamp::python
             return flaw ? py::object(toText(*flaw)) : py::none();
         }
 
+        py::str scheduleOf(const Task &task, const std::string &text)
+        {
+            const symbolic::Plan plan = parsePlan(task, text);
+            if (const auto flaw = findFlaw(task, task.initialState(), plan))
+                throw Error("the plan cannot be scheduled: " + *flaw);
+            return toText(formatSchedule(task, task.initialState(), plan));
+        }
+
         py::list warningsOf(const Task &task)
         {
             py::list warnings;
@@ -57,6 +66,7 @@ namespace ompl_tamp::python
             .def(py::init(&readTask))
             .def("solve", &solveTask)
             .def("check", &flawIn)
+            .def("schedule", &scheduleOf)
             .def("warnings", &warningsOf);
     }
 }  // namespace ompl_tamp::python

@@ -2,6 +2,7 @@
 #include <ompl_tamp/planners/uncertainty_roadmap/GuidedSensing.h>
 #include <ompl_tamp/python/Options.h>
 #include <ompl_tamp/scenario/Benchmark.h>
+#include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/Report.h>
 #include <ompl_tamp/scenario/RosExport.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
@@ -18,6 +19,8 @@ namespace ompl_tamp::python
         Scenario withQuery(Scenario scenario, const Values &start, const Values &goal)
         {
             RobotSpec &robot = scenario.robot;
+            if (scenario.fleet)
+                throw Error("the start and the goal cannot be replaced in a scenario with several robots");
             if (!scenario.kind->model(scenario))
                 throw Error("the start and the goal can be replaced only for a robot of a planar scenario");
             if ((start && start->size() != robot.start.size()) ||
@@ -142,7 +145,8 @@ namespace ompl_tamp::python
         }
 
         py::dict simulatePlan(const Scenario &scenario, const py::handle &given, unsigned runs, std::uint32_t seed,
-                              unsigned threads, double seconds, const py::object &progress, const std::string &report)
+                              unsigned threads, double seconds, const py::object &progress, const std::string &report,
+                              std::optional<double> stall)
         {
             const Result plan = toResult(given);
             Supervisor supervisor(seconds, progress);
@@ -153,7 +157,9 @@ namespace ompl_tamp::python
                     if (!report.empty())
                         detail::checkWritable(report);
                     seedOmpl(seed);
-                    simulation = simulate(scenario, plan, {runs, seed, threads, supervisor.stop()});
+                    const SimulationOptions options{runs, seed, threads, supervisor.stop()};
+                    simulation =
+                        stall ? simulateStalls(scenario, plan, *stall, options) : simulate(scenario, plan, options);
                 });
             if (!report.empty())
                 writeReport(report, scenario, plan, &simulation);

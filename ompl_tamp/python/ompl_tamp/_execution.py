@@ -50,6 +50,12 @@ class Command(NamedTuple):
         return self.kind in ("control", "action")
 
 
+def _command(fields: tuple[int, list[float], float, str, list[str], list[float], list[str], str]) -> Command:
+    kind, control, duration, action, args, target, replanned, reason = fields
+    return Command(("control", "action", "reached", "failed")[kind], np.array(control), duration, action,
+                   tuple(args), np.array(target) if target else None, tuple(replanned), reason)
+
+
 def _flatten(obstacle: Mapping[str, Any]) -> tuple[str, list[float]]:
     kind = of_type("an obstacle", obstacle, dict).get("type")
     if kind not in _KEYS:
@@ -143,12 +149,32 @@ class Executor:
         plan began; without it, the commands' durations are added up.
         """
         angles = vector("a scan's angles", [of_type("scan", scan, Scan).first_angle, scan.angle_step])
-        kind, control, duration, action, args, target, replanned, reason = self._native.step(
+        return _command(self._native.step(
             list(vector("state", state)), holding if holding is None else of_type("holding", holding, str),
             [_flatten(obstacle) for obstacle in obstacles],
             {of_type("an object's name", name, str): _pose(name, pose) for name, pose in (objects or {}).items()},
             (angles[0], angles[1], positive("max_range", scan.max_range),
              list(vector("ranges", scan.ranges, finite=False))),
-            [_mover(mover) for mover in movers], time if time is None else _at_least_zero("time", time))
-        return Command(("control", "action", "reached", "failed")[kind], np.array(control), duration, action,
-                       tuple(args), np.array(target) if target else None, tuple(replanned), reason)
+            [_mover(mover) for mover in movers], time if time is None else _at_least_zero("time", time)))
+
+
+class FleetExecutor:
+    """Runs a plan for several robots in the plane, in closed loop.
+
+    It keeps the order in which they pass shared places and do dependent actions, so one that is late makes others wait.
+    If a robot strays from its path by more than `tolerance` metres, the run fails.
+    """
+
+    def __init__(self, scenario: ScenarioLike, result: Result, *, tolerance: float = 0.05) -> None:
+        world = as_scenario(scenario)
+        with world._errors():
+            self._native = _core.FleetExecutor(world._native, of_type("result", result, Result),
+                                               positive("tolerance", tolerance))
+
+    def step(self, states: Iterable[ArrayLike], *, busy: Iterable[int] = ()) -> list[Command]:
+        """Call this every 0.1 s with the state of each robot, for the command of each, until none is `running`.
+
+        `busy` has the indices of the robots that have not yet finished their last action.
+        """
+        return [_command(fields) for fields in self._native.step(
+            [list(vector("a state", state)) for state in states], [whole("an index in busy", i, 0) for i in busy])]

@@ -65,6 +65,9 @@ class OwnParts:
         self._model: Model | None = None
         self._task: Task | None = None
         robots, task = source.get("robots"), source.get("task")
+        if isinstance(robots, (list, tuple)) and len(robots) > 1 and any(
+                isinstance(keys, Mapping) and isinstance(keys.get("type"), Robot) for keys in robots):
+            raise Error("a Robot of your own cannot be one of several robots")
         if isinstance(robots, (list, tuple)) and robots and isinstance(robots[0], Mapping) and isinstance(
                 robot := robots[0].get("type"), Robot):
             self._model = Model(robot, robots[0], source.get("environment"))

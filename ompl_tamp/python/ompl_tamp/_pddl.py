@@ -80,6 +80,11 @@ class Task:
         except Error as error:
             return str(error)
 
+    def schedule(self, plan: TaskPlan | Iterable[Sequence[str]]) -> str:
+        """The text of a valid plan, with start times at which its independent actions overlap."""
+        steps = plan.actions if isinstance(plan, TaskPlan) else plan
+        return self._native.schedule("\n".join(f"({' '.join(step)})" for step in steps))
+
     def __getstate__(self) -> Any:
         return self._source
 

@@ -183,17 +183,19 @@ def check(scenario: ScenarioLike | Problem, result: Result | Run | Simulation) -
 
 
 def simulate(scenario: ScenarioLike, result: Result, runs: int = 1, *, seed: int = 1, threads: int = 0,
-             time: float = math.inf, report: PathLike | None = None, progress: Progress = None) -> Simulation:
+             time: float = math.inf, report: PathLike | None = None, progress: Progress = None,
+             stall: float | None = None) -> Simulation:
     """Executes a plan `runs` times in closed loop, with the scenario's noise and hidden obstacles.
 
-    `seed` is that of the noise. After `time` seconds it returns the runs that are complete. The other arguments are as
-    for plan().
+    `seed` is that of the noise. After `time` seconds it returns the runs that are complete. With `stall`, each of
+    several robots stalls at random, for up to so many seconds at a time. The other arguments are as for plan().
     """
     world = as_scenario(scenario)
     with world._errors(), reporting(progress) as reporter:
         fields = _core.simulate(world._native, of_type("result", result, Result), whole("runs", runs, 1, 100000),
                                 whole("seed", seed, 0), whole("threads", threads, 0, 1024), positive("time", time),
-                                reporter, b"" if report is None else encoded(report))
+                                reporter, b"" if report is None else encoded(report),
+                                None if stall is None else positive("stall", stall))
     return Simulation._of(fields, replace(result, scenario=world))
 
 

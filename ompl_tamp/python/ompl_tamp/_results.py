@@ -44,14 +44,31 @@ class Trajectory:
 
     @property
     def duration(self) -> float:
-        """The seconds of motion."""
-        return float(self.durations.sum())
+        """The seconds of motion. With several robots, those until the last one ends."""
+        return max(float(own.durations.sum()) for own in (self, *getattr(self, "robots", ())))
 
 
-def _trajectory(fields: dict[str, Any]) -> dict[str, Any]:
+@dataclass(eq=False, repr=False)
+class RobotTrajectory(Trajectory):
+    """The part of one robot among several. It begins at time zero, and the robot stays where it ends."""
+
+    events: list[Event] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<RobotTrajectory: {self.duration:.3g} s, {len(self.actions)} actions>"
+
+
+def _own_trajectory(fields: dict[str, Any]) -> dict[str, Any]:
     return {**fields, "states": unblock(fields["states"]), "controls": unblock(fields["controls"]),
             "durations": unblock(fields["durations"]).ravel(),
             "actions": [Action(*entry) for entry in fields["actions"]]}
+
+
+def _trajectory(fields: dict[str, Any]) -> dict[str, Any]:
+    robots = [RobotTrajectory(own["states"], own["controls"], own["durations"], own["actions"],
+                              [Event(*entry) for entry in own["events"]])
+              for own in map(_own_trajectory, fields["robots"])]
+    return {**_own_trajectory(fields), "robots": robots}
 
 
 def _write_report(file: PathLike, plan: Result | None, runs: Simulation | None) -> None:
@@ -79,6 +96,8 @@ class Result(Trajectory):
     the planner took, and `preparation_time` those before it began, which count against the limit too.
     `success_probability` is what the planner stands behind, or None. `figures` has the planner's counts, `parameters`
     its settings, and `tables` what else is needed to execute the plan. `events` say when to work an arm's gripper.
+
+    With several robots, `robots` has the trajectory of each, in the scenario's order, and the result's own is empty.
     """
 
     planner: str
@@ -93,6 +112,7 @@ class Result(Trajectory):
     scenario: Scenario | None = None
     preparation_time: float = 0.0
     events: list[Event] = field(default_factory=list)
+    robots: list[RobotTrajectory] = field(default_factory=list)
 
     @property
     def solved(self) -> bool:
@@ -138,6 +158,8 @@ class Result(Trajectory):
 
     def __repr__(self) -> str:
         detail = f"{len(self.states)} states, {len(self.actions)} actions" if self.solved else self.reason
+        if self.solved and (robots := getattr(self, "robots", ())):
+            detail = f"{len(robots)} robots, {sum(len(own.actions) for own in robots)} actions"
         return f"<Result of {self.planner}: {self.status} after {self.preparation_time + self.time:.3g} s; {detail}>"
 
     def _repr_html_(self) -> str | None:
@@ -149,13 +171,14 @@ class Run(Trajectory):
     """One execution in closed loop.
 
     `outcome` is "reached", "collided" or "failed". `survival` is the product of (1 - p) over the doubtful obstacles and
-    cells that it passed through.
+    cells that it passed through. With several robots, `robots` has the trajectory of each.
     """
 
     outcome: str
     replans: int
     survival: float
     figures: dict[str, float]
+    robots: list[RobotTrajectory] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Run: {self.outcome} after {self.duration:.3g} s, with {self.replans} replans>"

@@ -61,12 +61,12 @@ class Scenario:
 
     @property
     def start(self) -> Array:
-        """The robot's first state."""
+        """The first state of the robot, or of the first of several."""
         return np.array(self._native.start())
 
     @property
     def goal(self) -> Array:
-        """The leading values of the robot's last state; empty if they are all free."""
+        """The leading values of that robot's last state; empty if they are all free."""
         return np.array(self._native.goal())
 
     def with_query(self, start: ArrayLike | None = None, goal: ArrayLike | None = None) -> Scenario:
