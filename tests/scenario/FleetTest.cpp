@@ -45,7 +45,7 @@ namespace ompl_tamp::test
             return errorOf([&] { throw Error(plan(load(json), 1, planner).reason); });
         }
 
-        static Json swap(const std::string &type)
+        static Json headOn(const std::string &type)
         {
             return inRoom({robot(type, {1., 3., 0.}, {5., 3., 0.}), robot(type, {5., 3., M_PI}, {1., 3., M_PI})});
         }
@@ -76,7 +76,7 @@ namespace ompl_tamp::test
 
     TEST_F(Fleets, OneWaitsInAnAlcoveForTheOtherToPass)
     {
-        Json json = swap("unicycle");
+        Json json = headOn("unicycle");
         for (const double x : {1.25, 4.75})
             json["environment"]["obstacles"].push_back({{"type", "box"}, {"center", {x, 1.35}}, {"size", {2.5, 2.7}}});
         json["environment"]["obstacles"].push_back({{"type", "box"}, {"center", {3., 4.65}}, {"size", {6., 2.7}}});
@@ -97,7 +97,7 @@ namespace ompl_tamp::test
 
     TEST_F(Fleets, TheReplayFindsRobotsThatWerePlannedOneByOne)
     {
-        const Json json = swap("unicycle1_v0");
+        const Json json = headOn("unicycle1_v0");
         Result careless;
         careless.status = Result::Status::Solved;
         for (const Json &own : json["robots"])
@@ -134,7 +134,7 @@ namespace ompl_tamp::test
 
     TEST_F(Fleets, WhatCannotBeDoneGetsItsCauseAtOnce)
     {
-        const Json sound = swap("unicycle");
+        const Json sound = headOn("unicycle");
         EXPECT_THAT(causeOf(sound, "GPRM"), HasSubstr("GPRM plans for one robot"));
         const auto causeWith = [&](const std::string &key, const Json &value)
         {

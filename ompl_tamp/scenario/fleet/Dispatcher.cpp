@@ -219,7 +219,7 @@ namespace ompl_tamp::detail::fleet
         return wanted && take(robot, target, wanted, {}) && robots_[robot].isAtRest(schedule.lastState(robot));
     }
 
-    void Dispatcher::reroute(std::size_t robot)
+    bool Dispatcher::reroute(std::size_t robot)
     {
         ProblemOptions options = options_;
         options.optimize = random_.chance(0.5);
@@ -232,13 +232,14 @@ namespace ompl_tamp::detail::fleet
             const RoutePtr route =
                 robots_[robot].plan(robots_[robot].spec(), obstacles, options, POLLS_AMONG_OTHERS, ignored);
             if (!route || route->steps() >= schedule.length(robot))
-                return;
+                return false;
             const std::vector<const Footprint *> met = schedule.replace(robot, route);
             if (met.empty())
-                return;
+                return true;
             obstacles.push_back(std::make_shared<Footprint>(
                 met[random_.index(met.size())]->grown(random_.uniform(0., REROUTING_ROOM))));
         }
+        return false;
     }
 
     bool Dispatcher::sendAllToGoals()

@@ -23,7 +23,7 @@ namespace ompl_tamp::detail::fleet
         /** Tries for one quicker route from the robot's start to its goal. Where that would meet another robot it is
 planned again with an obstacle there, as under the constraints of conflict-based search. No route may be added after
 it. */
-        void reroute(std::size_t robot);
+        bool reroute(std::size_t robot);
 
         Schedule schedule;
 

@@ -17,8 +17,8 @@ namespace ompl_tamp::detail::fleet
         /** The effort grows by one after this many attempts have failed. Restarts escape a bad early choice. */
         constexpr int ATTEMPTS_PER_EFFORT = 3;
 
-        /** In each attempt to improve on a plan without actions. */
-        constexpr std::size_t REROUTINGS_PER_ROBOT = 3;
+        /** An attempt to improve on a plan without actions ends once so many have gained nothing. */
+        constexpr std::size_t REROUTINGS_PER_ROBOT = 8;
 
         /** With a task, the time until the last robot ends; else the sum of the robots' durations, as in db-CBS. */
         double costOf(const Trajectory &plan, bool hasTask)
@@ -128,8 +128,11 @@ namespace ompl_tamp::detail::fleet
             explain("the goals");
             return std::nullopt;
         }
-        for (std::size_t turn = 0; reroutes && turn < REROUTINGS_PER_ROBOT * robots_.size(); ++turn)
-            dispatcher.reroute(turn % robots_.size());
+        // It goes on for as long as that pays.
+        for (std::size_t turn = 0, lastGain = 0; reroutes && turn < lastGain + REROUTINGS_PER_ROBOT * robots_.size();
+             ++turn)
+            if (dispatcher.reroute(turn % robots_.size()))
+                lastGain = turn;
         Trajectory found;
         for (std::size_t robot = 0; robot < robots_.size(); ++robot)
             found.robots.emplace_back(schedule.trajectoryOf(robot)).actions = std::move(actions[robot]);
