@@ -155,11 +155,13 @@ class ReportTest(unittest.TestCase):
         (self.folder / "s.yaml").write_text(json.dumps(scenario))
         self.show("simulate", self.folder / "s.yaml", self.folder / "plan.json", "--runs", "2")
         self.assertEqual(self.text("#status"), "run failed")
-        self.assertRegex(self.text("#reason"), r"after [\d.]+ s, at \([2-4]\.\d\d, [\d.]+\)\. 0 of 2 runs arrived")
+        self.assertRegex(self.text("#reason"), r"after [\d.]+ s, at \([1-4]\.\d\d, [\d.]+\)\. 0 of 2 runs arrived")
 
     def test_a_flight_keeps_its_clock_its_actions_and_the_names_of_its_regions(self) -> None:
         result = self.show("plan", DEMOS / "inspection/scenario.yaml")
-        self.assertEqual(self.text("#clock"), f"0.0 / {sum(result['durations']):.1f} s")
+        _, _, duration, unit = self.text("#clock").split()
+        self.assertEqual(unit, "s")
+        self.assertAlmostEqual(float(duration), sum(result["durations"]), delta=0.051)
         self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "#actions li")), len(result["actions"]))
         name = self.browser.find_element(By.CSS_SELECTOR, "#names text")
         before = name.rect

@@ -101,7 +101,7 @@ def _plain(value: object) -> object:
     raise TypeError(f"a scenario cannot hold a {type(value).__name__}")
 
 
-def as_text(data: Mapping[str, Any]) -> str:
+def as_text(data: object) -> str:
     """The JSON of a scenario, or of a part of one."""
     try:
         return json.dumps(data, default=_plain, ensure_ascii=False)

@@ -240,6 +240,11 @@ namespace ompl_tamp::detail::spheres
         space.block.padding = static_cast<float>(padding);
         space.block.tolerance = std::max(moves ? MOTION_TOLERANCE : 0.F, space.block.rounding);
 
+        // A motion that grazes something all the way needs thousands of intervals, whose memory is not worth keeping.
+        constexpr std::size_t KEPT_INTERVALS = 256;
+        for (std::vector<Interval> *intervals : {&space.level, &space.undecided})
+            if (intervals->capacity() > KEPT_INTERVALS)
+                *intervals = std::vector<Interval>();
         space.undecided.assign(1, {0.5F, 0.5F, UINT64_MAX});
         for (std::size_t pieces = moves ? MOST_LANES : 1; !space.undecided.empty();
              pieces = std::clamp<std::size_t>(MOST_LANES / std::max<std::size_t>(space.undecided.size(), 1), 3, 8))
