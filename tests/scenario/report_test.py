@@ -157,13 +157,18 @@ class ReportTest(unittest.TestCase):
         self.assertEqual(self.text("#status"), "run failed")
         self.assertRegex(self.text("#reason"), r"after [\d.]+ s, at \([1-4]\.\d\d, [\d.]+\)\. 0 of 2 runs arrived")
 
-    def test_a_flight_keeps_its_clock_its_actions_and_the_names_of_its_regions(self) -> None:
+    def test_a_flight_keeps_its_clock_and_its_actions(self) -> None:
         result = self.show("plan", DEMOS / "inspection/scenario.yaml")
         _, _, duration, unit = self.text("#clock").split()
         self.assertEqual(unit, "s")
         self.assertAlmostEqual(float(duration), sum(result["durations"]), delta=0.051)
         self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "#actions li")), len(result["actions"]))
-        name = self.browser.find_element(By.CSS_SELECTOR, "#names text")
+
+    def test_a_scene_names_its_objects_and_regions_and_can_be_panned(self) -> None:
+        self.show("plan", DEMOS / "kitchen/scenario.yaml")
+        names = self.browser.find_elements(By.CSS_SELECTOR, "#names text")
+        self.assertLessEqual({"mug", "tea", "under_spout"}, {name.text for name in names})
+        name = names[0]
         before = name.rect
         stage = self.browser.find_element(By.ID, "stage")
         shifted = ActionChains(self.browser).key_down(Keys.SHIFT)

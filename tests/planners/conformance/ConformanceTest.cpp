@@ -307,9 +307,12 @@ namespace ompl_tamp::test
                 EXPECT_EQ(subject.solve(), Status::EXACT_SOLUTION);
                 subject.clear();
             }
+            // The allocator counts its caches of small freed blocks as in use, so they are filled for each reading.
+            for (std::size_t size = 24; size <= 1032; size += 16)
+                const std::vector<std::vector<char>> blocks(16, std::vector<char>(size));
             return mallinfo2().uordblks + mallinfo2().hblkhd;
         };
-        const std::size_t warm = cycle(200);  // until then, the allocator's caches of freed blocks still fill
+        const std::size_t warm = cycle(200);  // until then, buffers that are used again still grow
         EXPECT_LT(cycle(1000), warm + 30000) << "the smallest leak would add 32 bytes a cycle";
     }
 
