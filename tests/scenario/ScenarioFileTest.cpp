@@ -1,6 +1,8 @@
 #include <ompl_tamp/scenario/Problem.h>
 #include <tests/support/Support.h>
 
+#include <set>
+
 namespace ompl_tamp::test
 {
     namespace
@@ -123,18 +125,26 @@ robots:
         }
     }
 
-    TEST(ScenarioFile, EveryDemoScenarioIsSolved)
+    /** GoogleTest fails a suite that has no parameters. */
+    std::set<std::string> demoNames()
     {
-        int count = 0;
+        std::set<std::string> names;
         for (const auto &folder : std::filesystem::directory_iterator(sourcePath("demos/scenarios")))
             if (std::filesystem::exists(folder.path() / "scenario.yaml"))
-            {
-                const Scenario scenario = Scenario::load(folder.path() / "scenario.yaml");
-                const Result result =
-                    Problem::create(scenario)->solve(ompl::base::timedPlannerTerminationCondition(300.));
-                EXPECT_EQ(findFault(scenario, result), std::nullopt) << scenario.name << ": " << result.reason;
-                ++count;
-            }
-        EXPECT_GE(count, 10);
+                names.insert(folder.path().filename());
+        return names;
     }
+
+    /** Each is a test of its own, since under a sanitizer they take minutes in all. */
+    using DemoScenario = testing::TestWithParam<std::string>;
+
+    TEST_P(DemoScenario, IsSolved)
+    {
+        const Scenario scenario = Scenario::load(sourcePath("demos/scenarios") / GetParam() / "scenario.yaml");
+        const Result result = Problem::create(scenario)->solve(ompl::base::timedPlannerTerminationCondition(300.));
+        EXPECT_EQ(findFault(scenario, result), std::nullopt) << result.reason;
+    }
+
+    INSTANTIATE_TEST_SUITE_P(Each, DemoScenario, testing::ValuesIn(demoNames()),
+                             [](const auto &demo) { return demo.param; });
 }  // namespace ompl_tamp::test
