@@ -321,7 +321,7 @@ namespace ompl_tamp::detail
 
             {"urdf", {"type", "name", "file", "srdf", "packages", "base", "position", "rpy", "joints", "group", "held",
                       "start", "goal", "tool_goal", "request", "max_accel", "max_speed", "max_turn_rate", "joint_limits",
-                      "gripper", "sensor_range"}, "--H-HH-"},
+                      "gripper", "sensor_range", "moveit_config", "xacro_args"}, "--H-HH-"},
             {"urdf", {"margin"}, "--H-RR-", "it keeps no margin; SMAP does", &hasMargin},
             {"urdf", {"constraints"}, "--H-RR-", "it keeps no path constraint; SMAP does", &hasConstraints},
             {"urdf", {"max_jerk"}, "--H-WW-", "it plans a path without times; SMAP limits jerk", &hasJerkLimit},
@@ -330,7 +330,7 @@ namespace ompl_tamp::detail
             {"urdf", {"goal_tolerance"}, "--W-WW-", "it is for a goal of joint values, and there is none",
              &hasJointToleranceWithoutGoal},
             {"urdf", {"holding"}, "--H-RR-", "it carries nothing; SMAP does"},
-            {"gripper", {"type", "link", "approach", "closing", "opening", "offset", "closed", "friction", "time", "radius"},
+            {"gripper", {"type", "name", "link", "approach", "closing", "opening", "offset", "closed", "friction", "time", "radius"},
              "--H-HH-"},
             {"tool_goal", {"link", "position", "rpy", "offset", "position_tolerance", "angle_tolerance"}, "--H-HH-"},
             {"fixture", {"name", "file", "packages", "position", "rpy", "start"}, "--H-HH-"},

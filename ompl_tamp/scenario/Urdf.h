@@ -36,6 +36,9 @@ namespace ompl_tamp
 
         /** \brief MoveIt's `joint_limits.yaml`, for the joints' ranges, speeds and accelerations. */
         std::filesystem::path jointLimits{};
+
+        /** \brief The `NAME:=VALUE` arguments for `xacro`, which is run on a file whose name ends in `.xacro`. */
+        std::map<std::string, std::string> xacroArguments{};
     };
 
     /** \brief Reads a robot's joints and collision shapes. Throws FileError, which names the file, the line and the

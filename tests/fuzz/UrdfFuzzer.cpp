@@ -13,7 +13,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
     try
     {
         std::vector<std::string> warnings;
-        const KinematicTreePtr tree = detail::readUrdf(detail::Xml::parse(text, "fuzz", "robot"), {}, warnings);
+        const KinematicTreePtr tree = detail::readUrdf({detail::Xml::parse(text, "fuzz", "robot")}, {}, warnings);
         const std::vector<double> values(tree->variables().size(), 0.5);
         for (const Eigen::Isometry3d &pose : tree->partPoses(values.data()))
             if (!pose.matrix().allFinite())

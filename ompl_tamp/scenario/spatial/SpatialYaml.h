@@ -50,6 +50,10 @@ namespace ompl_tamp::detail
     struct UrdfRobot;
     Gripper readGripper(const Yaml &node, const KinematicTree &tree, const UrdfRobot &robot);
 
+    /** A `gripper` that names one of the SRDF's end effectors, or that adds `time` and `friction` to the arm's. */
+    struct EndEffector;
+    Gripper readEndEffector(const Yaml &node, const std::vector<EndEffector> &hands);
+
     /** A list of three positive numbers. */
     Eigen::Vector3d readTolerances(const Yaml &list);
 

@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/spatial/Srdf.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/spatial/Xacro.h>
 
 #include <algorithm>
 
@@ -49,20 +50,12 @@ namespace ompl_tamp::detail
         {
             return property.has("property_name") && property.text("property_name") == "motion_model";
         }
-
-        void refuseXacro(const Xml &element)
-        {
-            for (const Xml &child : element.children())
-                if (child.name().rfind("xacro:", 0) == 0)
-                    child.fail("this is a xacro file; run xacro on it first");
-                else
-                    refuseXacro(child);
-        }
     }  // namespace
 
-    Srdf::Srdf(const std::filesystem::path &file) : root_(Xml::load(file, "robot"))
+    Srdf::Srdf(Xml root) : root_(std::move(root))
     {
-        refuseXacro(root_);
+        if (const std::optional<Xml> macro = findXacroElement(root_))
+            macro->fail(MISNAMED_XACRO);
         const std::vector<std::string> known{"disable_default_collisions",
                                              "enable_collisions",
                                              "disable_collisions",
@@ -103,6 +96,12 @@ namespace ompl_tamp::detail
         return namesOf("group_state");
     }
 
+    bool Srdf::hasGroup(const std::string &name) const
+    {
+        const std::vector<std::string> groups = groupNames();
+        return std::count(groups.begin(), groups.end(), name) > 0;
+    }
+
     std::set<std::string> Srdf::jointsOf(const std::string &group, const Xml &urdf) const
     {
         ParentJoints parents;
@@ -138,15 +137,36 @@ namespace ompl_tamp::detail
 
     std::optional<JointValues> Srdf::state(const std::string &name, const std::string &group) const
     {
-        std::optional<Xml> chosen;
-        for (const Xml &state : root_.children("group_state"))
-            if (state.has("name") && state.text("name") == name &&
-                (!chosen || (state.has("group") && state.text("group") == group)))
+        std::optional<State> chosen;
+        for (const State &state : states())
+            if (state.name == name && (!chosen || (!group.empty() && state.group == group)))
                 chosen = state;
         if (!chosen)
             return std::nullopt;
+        return valuesOf(*chosen);
+    }
+
+    std::vector<Srdf::State> Srdf::states() const
+    {
+        std::vector<State> found;
+        for (const Xml &state : root_.children("group_state"))
+            if (state.has("name"))
+                found.push_back({state.text("name"), state.has("group") ? state.text("group") : "", state});
+        return found;
+    }
+
+    std::vector<Srdf::EndEffector> Srdf::endEffectors() const
+    {
+        std::vector<EndEffector> found;
+        for (const Xml &element : root_.children("end_effector"))
+            found.push_back({element.text("name"), element.text("group"), element.text("parent_link")});
+        return found;
+    }
+
+    JointValues Srdf::valuesOf(const State &state) const
+    {
         JointValues values;
-        for (const Xml &joint : chosen->children("joint"))
+        for (const Xml &joint : state.element.children("joint"))
             if (joint.text("name") == planarJoint())
             {
                 const std::vector<double> pose = joint.numbers("value", 3);

@@ -13,7 +13,18 @@ namespace ompl_tamp::detail
     class Srdf
     {
     public:
-        explicit Srdf(const std::filesystem::path &file);
+        struct EndEffector
+        {
+            std::string name, group, parentLink;
+        };
+
+        struct State
+        {
+            std::string name, group;
+            Xml element;
+        };
+
+        explicit Srdf(Xml root);
 
         const Xml &root() const
         {
@@ -22,6 +33,7 @@ namespace ompl_tamp::detail
 
         std::vector<std::string> groupNames() const;
         std::vector<std::string> stateNames() const;
+        bool hasGroup(const std::string &name) const;
 
         /** The joints of a group, which may be given by joints, links, chains and other groups. `urdf` is the robot. */
         std::set<std::string> jointsOf(const std::string &group, const Xml &urdf) const;
@@ -29,6 +41,11 @@ namespace ompl_tamp::detail
         /** Of several states with this name, that of `group` comes first. A planar joint's values are under `x`, `y`
             and `heading`. */
         std::optional<JointValues> state(const std::string &name, const std::string &group) const;
+
+        std::vector<State> states() const;
+        JointValues valuesOf(const State &state) const;
+
+        std::vector<EndEffector> endEffectors() const;
 
         std::set<std::string> passiveJoints() const;
 

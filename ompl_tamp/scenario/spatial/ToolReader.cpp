@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/spatial/EndEffectors.h>
 #include <ompl_tamp/scenario/spatial/UrdfJoints.h>
 #include <ompl_tamp/scenario/spatial/UrdfRobot.h>
 #include <ompl_tamp/task/arm/detail/Fingers.h>
@@ -10,6 +11,14 @@ namespace ompl_tamp::detail
     namespace
     {
         constexpr double LONGEST_GRIP = 600.;
+
+        void readTimeAndFriction(const Yaml &node, Gripper &gripper)
+        {
+            if (const auto time = node.find("time"); time && (gripper.time = time->nonNegative()) > LONGEST_GRIP)
+                time->fail("the gripper's 'time' is past the limit of 600 s");
+            if (const auto friction = node.find("friction"))
+                gripper.friction = friction->positive();
+        }
 
         /** The joints that `closed` names, and those that mimic them. */
         std::vector<FingerJoint> readFingers(const Yaml &closed, const UrdfRobot &robot)
@@ -90,8 +99,7 @@ namespace ompl_tamp::detail
         Gripper gripper{node.at("link").text(), readAxis(node.at("approach"))};
         const std::size_t link = findLink(tree, gripper.link, node.at("link"));
         gripper.offset = node.find("offset") ? node.at("offset").number() : 0.;
-        if (const auto time = node.find("time"); time && (gripper.time = time->nonNegative()) > LONGEST_GRIP)
-            time->fail("the gripper's 'time' is past the limit of 600 s");
+        readTimeAndFriction(node, gripper);
         if (sucks)
         {
             gripper.closing = gripper.approach.unitOrthogonal();
@@ -100,8 +108,6 @@ namespace ompl_tamp::detail
         }
         gripper.closing = readAxis(node.at("closing"));
         gripper.opening = readLength(node.at("opening"));
-        if (const auto friction = node.find("friction"))
-            gripper.friction = friction->positive();
         if (gripper.approach.dot(gripper.closing) != 0.)
             node.at("closing").fail("'closing' must be another axis than 'approach'");
         if (const auto closed = node.find("closed"))
@@ -115,6 +121,36 @@ namespace ompl_tamp::detail
                 closed->fail(error.what());
             }
         return gripper;
+    }
+
+    Gripper readEndEffector(const Yaml &node, const std::vector<EndEffector> &hands)
+    {
+        EndEffector hand = endEffectorOfArm(hands);
+        if (node.isMap())
+        {
+            for (const char *key : {"type", "approach", "closing", "opening", "offset", "closed", "radius"})
+                if (node.find(key))
+                    node.at(key).fail("a gripper with " + quote(key) +
+                                      " is not taken from the SRDF, and needs a 'link'");
+            node.allowKeys({"name", "link", "time", "friction"});
+        }
+        if (const std::optional<Yaml> name = node.isMap() ? node.find("name") : node)
+        {
+            std::vector<std::string> names;
+            names.reserve(hands.size());
+            for (const EndEffector &other : hands)
+                names.push_back(other.name);
+            const auto found = std::find(names.begin(), names.end(), name->text());
+            if (found == names.end())
+                name->fail("the SRDF has no end effector " + quote(name->text()) +
+                           (names.empty() ? "" : suggest(name->text(), names)));
+            hand = hands[found - names.begin()];
+        }
+        if (!hand.gripper)
+            node.fail(hand.fault);
+        if (node.isMap())
+            readTimeAndFriction(node, *hand.gripper);
+        return *hand.gripper;
     }
 
     ToolPose readToolGoal(const Yaml &node, const Arm &arm)

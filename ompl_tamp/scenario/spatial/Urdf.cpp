@@ -5,6 +5,7 @@
 #include <ompl_tamp/scenario/spatial/UrdfJoints.h>
 #include <ompl_tamp/scenario/spatial/UrdfRobot.h>
 #include <ompl_tamp/scenario/spatial/UrdfShapes.h>
+#include <ompl_tamp/scenario/spatial/Xacro.h>
 
 namespace ompl_tamp::detail
 {
@@ -68,7 +69,7 @@ namespace ompl_tamp::detail
                 if (std::count(names.begin(), names.end(), child.name()) > 0)
                     checkUrdfSpelling(child);
                 else if (child.name().rfind("xacro:", 0) == 0)
-                    child.fail("this is a xacro file; run xacro on it first");
+                    child.fail(MISNAMED_XACRO);
                 else if (nearMiss(child.name(), names) && holdsGeometry(child))
                     child.fail("unknown name " + quote(child.name()) + " in <" + element.name() + ">" +
                                suggest(child.name(), names));
@@ -308,13 +309,14 @@ namespace ompl_tamp::detail
         return links.size() - 1;
     }
 
-    UrdfRobot UrdfRobot::read(const Xml &urdf, const Srdf *srdf, const JointLimitsFile *limits,
-                              const UrdfOptions &options, const JointValues &rest)
+    UrdfRobot UrdfRobot::read(const RobotFiles &files, const UrdfOptions &options, const JointValues &rest)
     {
+        const Xml &urdf = files.urdf;
+        const Srdf *srdf = files.srdf ? &*files.srdf : nullptr;
         checkUrdfSpelling(urdf);
         if (urdf.has("version") && parseNumber(urdf.text("version")) > NEWEST_URDF)
             urdf.warn("this is URDF " + printable(urdf.text("version")) + "; what is newer than 1.2 is not used");
-        TreeBuilder built(urdf, srdf, limits, options, rest);
+        TreeBuilder built(urdf, srdf, files.limits ? &*files.limits : nullptr, options, rest);
         if (built.variables.empty())
             urdf.fail("the robot has no joint that moves");
         UrdfRobot robot{std::move(built.variables), std::move(built.links), {}, std::move(built.heldJoints)};
@@ -342,17 +344,10 @@ namespace ompl_tamp::detail
         return std::make_shared<Tree>(std::move(built.variables), std::move(built.links));
     }
 
-    KinematicTreePtr readUrdf(const Xml &urdf, const UrdfOptions &options, std::vector<std::string> &warnings)
+    KinematicTreePtr readUrdf(const RobotFiles &files, const UrdfOptions &options, std::vector<std::string> &warnings)
     {
-        const std::optional<Srdf> srdf = options.srdf.empty() ? std::nullopt : std::optional<Srdf>(options.srdf);
-        std::optional<JointLimitsFile> limits;
-        if (!options.jointLimits.empty())
-            limits.emplace(options.jointLimits, urdf, warnings);
-        KinematicTreePtr tree =
-            UrdfRobot::read(urdf, srdf ? &*srdf : nullptr, limits ? &*limits : nullptr, options).tree();
-        urdf.moveWarningsTo(warnings);
-        if (srdf)
-            srdf->root().moveWarningsTo(warnings);
+        KinematicTreePtr tree = UrdfRobot::read(files, options).tree();
+        files.moveWarningsTo(warnings);
         return tree;
     }
 }  // namespace ompl_tamp::detail
@@ -362,7 +357,9 @@ namespace ompl_tamp
     KinematicTreePtr loadUrdf(const std::filesystem::path &file, const UrdfOptions &options,
                               std::vector<std::string> *warnings)
     {
-        std::vector<std::string> unread;
-        return detail::readUrdf(detail::Xml::load(file, "robot"), options, warnings != nullptr ? *warnings : unread);
+        std::vector<std::string> unread, &found = warnings != nullptr ? *warnings : unread;
+        UrdfOptions completed = options;
+        const auto files = detail::RobotFiles::load(file, completed, found);
+        return detail::readUrdf(files, completed, found);
     }
 }  // namespace ompl_tamp

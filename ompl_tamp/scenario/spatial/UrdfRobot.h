@@ -3,7 +3,7 @@
 #include <ompl_tamp/robots/Arm.h>
 #include <ompl_tamp/scenario/Urdf.h>
 #include <ompl_tamp/scenario/spatial/AllowedContacts.h>
-#include <ompl_tamp/scenario/spatial/JointLimitsFile.h>
+#include <ompl_tamp/scenario/spatial/RobotFiles.h>
 
 namespace ompl_tamp::detail
 {
@@ -11,8 +11,7 @@ namespace ompl_tamp::detail
     struct UrdfRobot
     {
         /** Joints that are neither planned for nor in `options.held` are held as in `rest`, if they are there. */
-        static UrdfRobot read(const Xml &urdf, const Srdf *srdf, const JointLimitsFile *limits,
-                              const UrdfOptions &options, const JointValues &rest = {});
+        static UrdfRobot read(const RobotFiles &files, const UrdfOptions &options, const JointValues &rest = {});
 
         KinematicTreePtr tree() const
         {
@@ -48,6 +47,6 @@ namespace ompl_tamp::detail
     /** A fixture's tree. One that has no joint that moves gets a variable that has no name and no range. */
     KinematicTreePtr readFurniture(const Xml &urdf, const UrdfOptions &options);
 
-    /** loadUrdf(), for a file that is parsed already. */
-    KinematicTreePtr readUrdf(const Xml &urdf, const UrdfOptions &options, std::vector<std::string> &warnings);
+    /** loadUrdf(), for files that are parsed already. */
+    KinematicTreePtr readUrdf(const RobotFiles &files, const UrdfOptions &options, std::vector<std::string> &warnings);
 }  // namespace ompl_tamp::detail

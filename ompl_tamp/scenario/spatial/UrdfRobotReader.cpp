@@ -1,6 +1,8 @@
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/spatial/EndEffectors.h>
+#include <ompl_tamp/scenario/spatial/MoveItGroups.h>
 #include <ompl_tamp/scenario/spatial/MoveItRequest.h>
 #include <ompl_tamp/scenario/spatial/MoveItScene.h>
 #include <ompl_tamp/scenario/spatial/UrdfJoints.h>
@@ -21,6 +23,27 @@ namespace ompl_tamp::detail
             return area;
         }
 
+        /** Reads the keys that say where the robot's files are into `options`, and then the files. */
+        RobotFiles readFiles(const Yaml &robot, UrdfOptions &options, std::vector<std::string> &warnings)
+        {
+            const auto pathOf = [&](const char *key) { return robot.find(key) ? robot.at(key).path() : ""; };
+            options.srdf = pathOf("srdf");
+            options.jointLimits = pathOf("joint_limits");
+            if (const auto packages = robot.find("packages"))
+                for (const auto &[name, folder] : packages->entries())
+                    options.packages[name] = folder.path();
+            if (const auto arguments = robot.find("xacro_args"))
+                for (const auto &[name, value] : arguments->entries())
+                    options.xacroArguments[name] = value.text();
+            const std::optional<Yaml> package = robot.find("moveit_config");
+            if (!package)
+                return RobotFiles::load(robot.at("file").path(), options, warnings);
+            if (std::error_code ignored; !std::filesystem::is_directory(package->path(), ignored))
+                package->fail("'moveit_config' must be the folder of a MoveIt package, and " + quote(package->text()) +
+                              " is not a folder");
+            return RobotFiles::loadPackage(package->path(), pathOf("file"), options, warnings);
+        }
+
         class UrdfRobotReader
         {
         public:
@@ -28,15 +51,12 @@ namespace ompl_tamp::detail
               : robot_(robot)
               , environment_(environment)
               , scenario_(scenario)
-              , urdf_(Xml::load(robot.at("file").path(), "robot"))
-              , srdf_(robot.find("srdf") ? std::optional<Srdf>(robot.at("srdf").path()) : std::nullopt)
+              , files_(readFiles(robot, options_, scenario.warnings))
               , scene_(environment.find("scene") ? std::optional(environment.at("scene").path()) : std::nullopt,
                        srdf_ ? srdf_->worldFrame().value_or("") : "", {options_.packages, scenario.warnings})
             {
                 if (const auto request = robot.find("request"))
                     request_.emplace(request->path(), scenario.warnings);
-                if (const auto limits = robot.find("joint_limits"))
-                    limits_.emplace(limits->path(), urdf_, scenario.warnings);
                 for (const std::optional<Yaml> &message :
                      {scene_.robotState(), request_ ? request_->root.find("start_state") : std::nullopt})
                     if (message)
@@ -46,12 +66,16 @@ namespace ompl_tamp::detail
             std::vector<SolidWorld::Thing> read(SpatialProblem &problem)
             {
                 readJointOptions();
+                chooseArmJoints(files_, options_);
                 problem.arm.base = readBase();
                 const Yaml start = startNode();
-                const JointValues given = robot_.find("start") ? namedValues(start) : storedStart();
+                const JointValues given = robot_.find("start") ? namedValues(start, true) : storedStart();
                 JointValues rest = given;
                 rest.insert(state_.positions.begin(), state_.positions.end());
-                UrdfRobot built = UrdfRobot::read(urdf_, srdf(), limits_ ? &*limits_ : nullptr, options_, rest);
+                UrdfRobot built = UrdfRobot::read(files_, options_, rest);
+                std::vector<EndEffector> hands;
+                if (files_.isPackage)
+                    hands = addEndEffectors(files_, options_, rest, built);
                 KinematicTreePtr &tree = problem.arm.tree = built.tree();
 
                 RobotSpec &spec = scenario_.robot;
@@ -64,8 +88,7 @@ namespace ompl_tamp::detail
                     scene_.load(state_, *tree, spec.start, built);
                     tree = built.tree();
                 }
-                if (const auto gripper = robot_.find("gripper"))
-                    problem.arm.gripper = readGripper(*gripper, *tree, built);
+                problem.arm.gripper = chooseGripper(hands, *tree, built);
                 readGoal(problem, rest);
                 for (const std::vector<double> *end : {&spec.start, &spec.goal})
                     if (!end->empty() && allowClosedFingers(*tree, *end, urdf_, built.contacts))
@@ -76,9 +99,7 @@ namespace ompl_tamp::detail
                     problem.arm.constraints = request_->pathConstraints(framesAt(*tree), problem.arm);
                 if (!robot_.find("start"))
                     readStoredState(start, given, problem);
-                urdf_.moveWarningsTo(scenario_.warnings);
-                if (srdf_)
-                    srdf_->root().moveWarningsTo(scenario_.warnings);
+                files_.moveWarningsTo(scenario_.warnings);
 
                 std::vector<SolidWorld::Thing> things;
                 for (const CollisionObject &object : scene_.objects)
@@ -100,6 +121,23 @@ namespace ompl_tamp::detail
             void warn(const Yaml &at, const std::string &cause)
             {
                 scenario_.warnings.push_back(at.warning(cause));
+            }
+
+            /** The gripper that the scenario describes, or else the end effector of a MoveIt package. */
+            std::optional<Gripper> chooseGripper(const std::vector<EndEffector> &hands, const KinematicTree &tree,
+                                                 const UrdfRobot &built)
+            {
+                const std::optional<Yaml> node = robot_.find("gripper");
+                if (node && (!files_.isPackage || (node->isMap() && node->find("link"))))
+                    return readGripper(*node, tree, built);
+                if (node)
+                    return readEndEffector(*node, hands);
+                if (!files_.isPackage)
+                    return std::nullopt;
+                const EndEffector hand = endEffectorOfArm(hands);
+                if (!hand.gripper && (environment_.find("objects") || environment_.find("fixtures")))
+                    warn(robot_.at("moveit_config"), "the robot has no gripper: " + hand.fault);
+                return hand.gripper;
             }
 
             /** The key that gives the start, or else that of the MoveIt file which does. */
@@ -159,23 +197,18 @@ namespace ompl_tamp::detail
             void readJointOptions()
             {
                 options_.origin = readPlacement(robot_, "position");
-                if (const auto packages = robot_.find("packages"))
-                    for (const auto &[name, folder] : packages->entries())
-                        options_.packages[name] = folder.path();
                 for (const Yaml &joint : robot_.itemsOf("joints"))
                     options_.joints.push_back(joint.text());
                 if (const auto held = robot_.find("held"))
                     for (const auto &[name, value] : held->entries())
                         options_.held[name] = value.number();
                 const std::vector<std::string> groups = srdf_ ? srdf_->groupNames() : std::vector<std::string>();
-                const auto isGroup = [&](const std::string &name)
-                { return std::count(groups.begin(), groups.end(), name) > 0; };
                 if (const auto group = robot_.find("group"))
                 {
                     options_.group = group->text();
                     if (!srdf_ || !options_.joints.empty())
                         group->fail("'group' needs an 'srdf', and takes the place of 'joints'");
-                    if (!isGroup(options_.group))
+                    if (!srdf_->hasGroup(options_.group))
                         group->fail("the SRDF has no group " + quote(options_.group) + suggest(options_.group, groups));
                 }
                 else if (request_ && options_.joints.empty() && !request_->group.empty())
@@ -184,7 +217,7 @@ namespace ompl_tamp::detail
                     if (!srdf_)
                         warn(name, "there is no 'srdf' to say what the 'group_name' stands for, so all joints are "
                                    "planned for");
-                    else if (!isGroup(options_.group = request_->group))
+                    else if (!srdf_->hasGroup(options_.group = request_->group))
                         name.fail("the SRDF has no group " + quote(options_.group) + suggest(options_.group, groups));
                 }
             }
@@ -242,7 +275,7 @@ namespace ompl_tamp::detail
             }
 
             /** Those of a map or of a named state; none for a list. */
-            JointValues namedValues(const Yaml &node) const
+            JointValues namedValues(const Yaml &node, bool isStart) const
             {
                 JointValues values;
                 if (node.isMap())
@@ -260,7 +293,7 @@ namespace ompl_tamp::detail
                 }
                 if (node.isMap() || node.isList())
                     return values;
-                const auto state = srdf_ ? srdf_->state(node.text(), options_.group) : std::nullopt;
+                const auto state = namedState(files_, options_, node.text(), isStart);
                 if (!state)
                     node.fail(quote(node.text()) + " is neither a list, a map, nor a state of the SRDF" +
                               (srdf_ ? suggest(node.text(), srdf_->stateNames()) : ""));
@@ -327,7 +360,7 @@ namespace ompl_tamp::detail
                 if (tool)
                     problem.goals = {{readToolGoal(*tool, problem.arm)}};
                 else if (goal)
-                    spec.goal = goalConfiguration(*goal, namedValues(*goal), tree, start);
+                    spec.goal = goalConfiguration(*goal, namedValues(*goal, false), tree, start);
                 else
                     readRequestedGoals(node, start, problem);
                 problem.statedGoal = spec.goal;
@@ -452,12 +485,13 @@ namespace ompl_tamp::detail
 
             const Yaml &robot_, &environment_;
             Scenario &scenario_;
-            Xml urdf_;
-            std::optional<Srdf> srdf_;
             UrdfOptions options_;
+            RobotFiles files_;
+            const Xml &urdf_{files_.urdf};
+            const std::optional<Srdf> &srdf_{files_.srdf};
+            const std::optional<JointLimitsFile> &limits_{files_.limits};
             MoveItScene scene_;
             std::optional<MoveItRequest> request_;
-            std::optional<JointLimitsFile> limits_;
             RobotState state_;  ///< the scene's, and then the request's
         };
     }  // namespace
@@ -465,11 +499,12 @@ namespace ompl_tamp::detail
     std::vector<SolidWorld::Thing> readUrdfRobot(const Yaml &robot, const Yaml &environment, SpatialProblem &problem,
                                                  Scenario &scenario)
     {
-        robot.allowKeys(
-            {"type",         "name",         "file",      "srdf",      "packages",      "base",       "position",
-             "rpy",          "joints",       "group",     "held",      "start",         "goal",       "goal_tolerance",
-             "tool_goal",    "request",      "max_accel", "max_speed", "max_turn_rate", "gripper",    "holding",
-             "sensor_range", "joint_limits", "margin",    "max_jerk",  "max_effort",    "constraints"});
+        robot.allowKeys({"type",       "name",         "file",          "srdf",           "packages",
+                         "base",       "position",     "rpy",           "joints",         "group",
+                         "held",       "start",        "goal",          "goal_tolerance", "tool_goal",
+                         "request",    "max_accel",    "max_speed",     "max_turn_rate",  "gripper",
+                         "holding",    "sensor_range", "joint_limits",  "margin",         "max_jerk",
+                         "max_effort", "constraints",  "moveit_config", "xacro_args"});
         scenario.robot.type = "urdf";
         scenario.lines["robot"] = robot.line();
         if (const auto range = robot.find("sensor_range"))

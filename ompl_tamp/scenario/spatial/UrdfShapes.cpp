@@ -4,60 +4,12 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/detail/MeshFile.h>
 
-#include <sstream>
-
 namespace fs = std::filesystem;
 
 namespace ompl_tamp::detail
 {
     namespace
     {
-        bool isThere(const fs::path &path)
-        {
-            std::error_code ignored;
-            return fs::exists(path, ignored);
-        }
-
-        bool declaresPackage(const fs::path &folder, const std::string &package)
-        {
-            try
-            {
-                return isThere(folder / "package.xml") &&
-                       Xml::load(folder / "package.xml", "package").at("name").content() == package;
-            }
-            catch (const FileError &)
-            {
-                return false;  // a broken manifest on the way up is not this robot's
-            }
-        }
-
-        /** The folders that may be the package, the likeliest first. */
-        std::vector<fs::path> packageFolders(const std::string &package, const fs::path &urdf)
-        {
-            std::vector<fs::path> folders;
-            for (fs::path folder = fs::absolute(urdf).lexically_normal(); folder.has_relative_path();)
-            {
-                folder = folder.parent_path();
-                if (folder.filename() == package || declaresPackage(folder, package))
-                    folders.push_back(folder);
-                // Beside it in a source tree, or in an install space of colcon's, isolated or merged.
-                folders.insert(folders.end(),
-                               {folder / package, folder / package / "share" / package, folder / "share" / package});
-            }
-            for (const auto &[variable, below] : {std::pair{"ROS_PACKAGE_PATH", ""}, {"AMENT_PREFIX_PATH", "share"}})
-            {
-                const char *value = std::getenv(variable);
-                std::istringstream prefixes(value != nullptr ? value : "");
-                for (std::string prefix; std::getline(prefixes, prefix, ':');)
-                    folders.push_back(declaresPackage(prefix, package) ? fs::path(prefix)
-                                                                       : fs::path(prefix) / below / package);
-            }
-            folders.erase(
-                std::remove_if(folders.begin(), folders.end(), [](const fs::path &folder) { return !isThere(folder); }),
-                folders.end());
-            return folders;
-        }
-
         /** Drake's own capsule is the same as URDF 1.1's. */
         std::string shapeKind(const Xml &shape)
         {
@@ -112,28 +64,6 @@ namespace ompl_tamp::detail
             pose.linear() = Eigen::Quaterniond(xyzw.normalized()).toRotationMatrix();
         }
         return pose;
-    }
-
-    fs::path resolveResource(const std::string &name, const fs::path &from, const Packages &packages)
-    {
-        const std::size_t mark = name.find("://");
-        if (mark == std::string::npos)
-            return from.parent_path() / name;
-        const std::string scheme = name.substr(0, mark), rest = name.substr(mark + 3);
-        if (scheme == "file")
-            return from.parent_path() / rest;
-        if (scheme != "package")
-            throw Error("a mesh must be a path, or begin with package:// or file://, not " + quote(name));
-        const std::string package = rest.substr(0, rest.find('/'));
-        const auto given = packages.find(package);
-        const std::vector<fs::path> folders =
-            given != packages.end() ? std::vector{given->second} : packageFolders(package, from);
-        if (folders.empty())
-            throw Error("cannot find the package " + quote(package) + "; give its folder under 'packages'");
-        const fs::path inside = fs::path(rest.substr(package.size())).relative_path();
-        const auto holder = std::find_if(folders.begin(), folders.end(),
-                                         [&](const fs::path &folder) { return isThere(folder / inside); });
-        return (holder != folders.end() ? *holder : folders[0]) / inside;
     }
 
     fs::path UrdfShapes::resolve(const Xml &mesh) const

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/scenario/Urdf.h>
+#include <ompl_tamp/scenario/spatial/RosPackages.h>
 #include <ompl_tamp/scenario/spatial/Xml.h>
 
 namespace ompl_tamp::detail
@@ -10,13 +11,6 @@ namespace ompl_tamp::detail
 
     /** Roll, pitch and yaw about the fixed x, y and z axes, and then a shift. */
     Eigen::Isometry3d poseOf(const Eigen::Vector3d &xyz, const Eigen::Vector3d &rpy);
-
-    /** The folders of ROS packages, by name. */
-    using Packages = std::map<std::string, std::filesystem::path>;
-
-    /** The file that a path, a `file://` or a `package://` in the file `from` names. Throws Error. */
-    std::filesystem::path resolveResource(const std::string &name, const std::filesystem::path &from,
-                                          const Packages &packages);
 
     /** Throws FileError. */
     Solid readScaledMesh(const std::filesystem::path &file, const Eigen::Vector3d &scale);

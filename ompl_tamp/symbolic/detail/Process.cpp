@@ -9,6 +9,7 @@
 
 #include <array>
 #include <csignal>
+#include <cstring>
 #include <sstream>
 #include <system_error>
 #include <utility>
@@ -89,12 +90,14 @@ namespace ompl_tamp::symbolic::detail
             return *address;
         }
 
-        pid_t spawn(std::vector<std::string> &words, const std::filesystem::path &folder, int output)
+        pid_t spawn(std::vector<std::string> &words, const std::filesystem::path &folder,
+                    const std::map<std::string, std::string> &variables, int output)
         {
-            // The program's own temporary files then vanish with the folder, even if it is killed.
-            std::vector<std::string> environment{"TMPDIR=" + folder.string()};
+            std::vector<std::string> environment;
+            for (const auto &[name, value] : variables)
+                environment.emplace_back(name).append("=").append(value);
             for (char **entry = processEnvironment(); *entry != nullptr; ++entry)
-                if (std::string_view(*entry).substr(0, 7) != "TMPDIR=")
+                if (variables.count(std::string(*entry, std::strcspn(*entry, "="))) == 0)
                     environment.emplace_back(*entry);
             const std::vector<char *> argv = pointersTo(words), envp = pointersTo(environment);
 
@@ -169,10 +172,13 @@ namespace ompl_tamp::symbolic::detail
         return std::nullopt;
     }
 
-    Ending runProcess(std::vector<std::string> words, const std::filesystem::path &folder, const StopCondition &stop)
+    Ending runProcess(std::vector<std::string> words, const std::filesystem::path &folder, const StopCondition &stop,
+                      std::map<std::string, std::string> variables)
     {
+        // The program's own temporary files then vanish with the folder, even if it is killed.
+        variables["TMPDIR"] = folder.string();
         Pipe pipe;
-        const pid_t child = spawn(words, folder, pipe.writeEnd());
+        const pid_t child = spawn(words, folder, variables, pipe.writeEnd());
         pipe.closeEnd(1);
         Ending ending{};
         try

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/core/Stop.h>
 
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -35,6 +36,8 @@ namespace ompl_tamp::symbolic::detail
     };
 
     /** Runs a program, given by its absolute path, in `folder` and in a process group of its own. The whole group is
-        gone on return. Throws Stopped, or std::system_error if the program cannot be started. */
-    Ending runProcess(std::vector<std::string> words, const std::filesystem::path &folder, const StopCondition &stop);
+        gone on return. Throws Stopped, or std::system_error if the program cannot be started. `variables` are laid over
+        this process's environment. */
+    Ending runProcess(std::vector<std::string> words, const std::filesystem::path &folder, const StopCondition &stop,
+                      std::map<std::string, std::string> variables = {});
 }  // namespace ompl_tamp::symbolic::detail

@@ -176,7 +176,7 @@ namespace ompl_tamp::detail::arm
             for (const Part &part : parts_)
                 swept_.extend(PlacedSolid{part.solid, part.track[step]}.bounds());
         }
-        if (!(pads_[1].back().min().y() - pads_[0].back().min().y() < pads_[1][0].min().y() - pads_[0][0].min().y()))
+        if (!(pads_[1].back().min().y() - pads_[0].back().min().y() < openWidth()))
             throw std::invalid_argument(
                 "the gripper's joints do not bring its fingers together along the 'closing' axis; hold them open");
     }

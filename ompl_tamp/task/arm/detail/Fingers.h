@@ -29,6 +29,12 @@ namespace ompl_tamp::detail::arm
             return bestOffset_;
         }
 
+        /** The gap between the pads when the jaws are open. */
+        double openWidth() const
+        {
+            return pads_[1][0].min().y() - pads_[0][0].min().y();
+        }
+
         /** Where a pad begins and ends along the approach, when they hold something of this width. */
         std::pair<double, double> padSpan(double width) const;
 
