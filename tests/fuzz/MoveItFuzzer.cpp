@@ -5,17 +5,8 @@
 
 namespace
 {
-    constexpr const char *URDF = R"(<robot name="arm"><link name="base"/>
-<link name="upper"><collision><geometry><box size="0.5 0.1 0.1"/></geometry></collision></link>
-<link name="hand"><collision><geometry><sphere radius="0.05"/></geometry></collision></link>
-<joint name="a" type="continuous"><parent link="base"/><child link="upper"/><axis xyz="0 0 1"/></joint>
-<joint name="b" type="prismatic"><parent link="upper"/><child link="hand"/><limit lower="0" upper="1"/></joint></robot>)";
-
     void loadWith(const std::filesystem::path &file, const std::string &environment, const std::string &robot)
     {
-        const std::filesystem::path urdf = file.parent_path() / "arm.urdf";
-        if (!std::filesystem::exists(urdf))
-            std::ofstream(urdf) << URDF;
         ompl_tamp::Scenario::parse("environment: {min: [0, 0], max: [4, 4]" + environment +
                                        "}\nrobots: [{type: urdf, file: arm.urdf, " + robot + "}]\n",
                                    file.parent_path() / "s.yaml");
@@ -31,5 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
                         { loadWith(file, "", "srdf: arm.srdf, group: all, start: home, goal: {a: 1}"); });
     fuzzFile("scene.yaml", data, size,
              [](const auto &file) { loadWith(file, ", scene: scene.yaml", "start: [0, 0], goal: [1, 1]"); });
+    fuzzFile("a.scene", data, size,
+             [](const auto &file) { loadWith(file, ", scene: a.scene", "start: [0, 0], goal: [1, 1]"); });
     return fuzzFile("request.yaml", data, size, [](const auto &file) { loadWith(file, "", "request: request.yaml"); });
 }

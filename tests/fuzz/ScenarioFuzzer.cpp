@@ -1,4 +1,4 @@
-// Scenario files and map descriptions.
+// Scenario files of every kind, among them fleets and db-CBS's, and the descriptions of maps and of Nav2's masks.
 
 #include <ompl_tamp/scenario/Scenario.h>
 #include <ompl_tamp/scenario/detail/RosMap.h>
