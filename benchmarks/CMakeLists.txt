@@ -1,9 +1,14 @@
 ompl_tamp_add_programs(benchmark_ benchmarks)
 add_custom_target(benchmarks DEPENDS ${benchmarks} ompl_tamp_cli)
 
+add_library(benchmarks_support STATIC support/Harness.cpp)
+ompl_tamp_configure(benchmarks_support)
 # Benchmarks run on the demos' scenarios.
+target_compile_definitions(benchmarks_support PUBLIC OMPL_TAMP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(benchmarks_support PRIVATE ompl_tamp::ompl_tamp Boost::program_options)
+
 foreach(benchmark IN LISTS benchmarks)
-    target_compile_definitions(${benchmark} PRIVATE OMPL_TAMP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_link_libraries(${benchmark} PRIVATE benchmarks_support)
 endforeach()
 if(TARGET ompl_tamp_python)
     add_dependencies(benchmark_python ompl_tamp_python)

@@ -23,16 +23,8 @@ namespace ompl_tamp::benchmark
     /** Reads `[--quick] [--out DIR] [PART...]`. */
     struct Harness
     {
-        Harness(int argc, char **argv)
-        {
-            for (int i = 1; i < argc; ++i)
-                if (const std::string word = argv[i]; word == "--quick")
-                    quick = true;
-                else if (word == "--out" && i + 1 < argc)
-                    std::filesystem::create_directories(out = argv[++i]);
-                else
-                    parts.push_back(word);
-        }
+        /** Ends the program with status 2 if an option is unknown. */
+        Harness(int argc, char **argv);
 
         bool wants(const std::string &part) const
         {

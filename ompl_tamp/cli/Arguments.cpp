@@ -5,6 +5,7 @@
 
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
+#include <boost/program_options/variables_map.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -20,51 +21,57 @@ namespace ompl_tamp::cli
             return placeholder.find("...") != std::string::npos;
         }
 
-        std::vector<po::option> split(const std::vector<std::string> &words, const std::vector<Option> &options)
+        po::options_description describe(const std::vector<Option> &options)
         {
             po::options_description description;
-            std::vector<std::string> names;
             for (const Option &option : options)
             {
-                names.push_back("--" + option.name);
+                // Without this, `--out --tiem 5` would write a file called `--tiem`.
+                const auto requireValue = [name = option.name](const std::string &value)
+                {
+                    if (value.empty() || value.rfind("--", 0) == 0)
+                        throw UsageError("--" + name + " needs a value");
+                };
+                const auto requireValues = [=](const std::vector<std::string> &values)
+                { std::for_each(values.begin(), values.end(), requireValue); };
+                const char *name = option.name.c_str();
                 if (option.value.empty())
-                    description.add_options()(option.name.c_str(), "");
+                    description.add_options()(name, "");
+                else if (repeats(option.value))
+                    description.add_options()(name, po::value<std::vector<std::string>>()->notifier(requireValues));
                 else
-                    description.add_options()(option.name.c_str(), po::value<std::string>());
+                    description.add_options()(name, po::value<std::string>()->notifier(requireValue));
             }
-            try
-            {
-                const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
-                return po::command_line_parser(words).options(description).style(style).run().options;
-            }
-            catch (const po::unknown_option &error)
-            {
-                const std::string name = error.get_option_name().substr(0, error.get_option_name().find('='));
-                throw UsageError("unknown option " + detail::quote(name) + detail::suggest(name, names));
-            }
-            catch (const po::error &error)
-            {
-                throw UsageError(error.what());
-            }
+            return description;
         }
     }  // namespace
 
     Arguments::Arguments(const std::vector<std::string> &words, const std::vector<std::string> &operands,
                          const std::vector<Option> &options)
+      : values_(std::make_shared<po::variables_map>())
     {
-        for (const po::option &word : split(words, options))
+        try
         {
-            const std::string value = word.value.empty() ? "" : word.value.front();
-            if (word.string_key.empty())
-                operands_.push_back(value);
-            else if (!word.value.empty() && (value.empty() || value.rfind("--", 0) == 0))
-                throw UsageError("--" + word.string_key + " needs a value");
-            else
-                values_[word.string_key].push_back(value);
+            const po::options_description description = describe(options);
+            const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
+            const po::parsed_options parsed = po::command_line_parser(words).options(description).style(style).run();
+            po::store(parsed, *values_);
+            po::notify(*values_);
+            operands_ = po::collect_unrecognized(parsed.options, po::include_positional);
         }
-        for (const Option &option : options)
-            if (all(option.name).size() > 1 && !repeats(option.value))
-                throw UsageError("--" + option.name + " is given more than once");
+        catch (const po::unknown_option &error)
+        {
+            std::vector<std::string> names;
+            names.reserve(options.size());
+            for (const Option &option : options)
+                names.push_back("--" + option.name);
+            const std::string name = error.get_option_name().substr(0, error.get_option_name().find('='));
+            throw UsageError("unknown option " + detail::quote(name) + detail::suggest(name, names));
+        }
+        catch (const po::error &error)
+        {
+            throw UsageError(error.what());
+        }
         if (operands_.size() < operands.size())
             throw UsageError("missing " + operands[operands_.size()]);
         if (operands_.size() > operands.size() && (operands.empty() || !repeats(operands.back())))
@@ -73,17 +80,17 @@ namespace ompl_tamp::cli
 
     bool Arguments::has(const std::string &option) const
     {
-        return values_.count(option) > 0;
+        return values_->count(option) > 0;
     }
 
     std::vector<std::string> Arguments::all(const std::string &option) const
     {
-        return has(option) ? values_.at(option) : std::vector<std::string>();
+        return has(option) ? (*values_)[option].as<std::vector<std::string>>() : std::vector<std::string>();
     }
 
     std::string Arguments::text(const std::string &option, const std::string &fallback) const
     {
-        return has(option) ? values_.at(option).back() : fallback;
+        return has(option) ? (*values_)[option].as<std::string>() : fallback;
     }
 
     double Arguments::seconds(const std::string &option, double fallback) const

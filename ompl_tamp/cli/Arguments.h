@@ -5,9 +5,15 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
+
+namespace boost::program_options
+{
+    class variables_map;
+}
 
 namespace ompl_tamp::cli
 {
@@ -24,7 +30,7 @@ namespace ompl_tamp::cli
         std::string help;
     };
 
-    /** One command's words, checked against its options. Everything here throws UsageError. */
+    /** One command's words, as Boost.Program_options reads them. Everything here throws UsageError. */
     class Arguments
     {
     public:
@@ -38,7 +44,10 @@ namespace ompl_tamp::cli
         }
 
         bool has(const std::string &option) const;
+
+        /** The values of an option that can be repeated. */
         std::vector<std::string> all(const std::string &option) const;
+
         std::string text(const std::string &option, const std::string &fallback = "") const;
         double seconds(const std::string &option, double fallback) const;
         std::uint32_t whole(const std::string &option, std::uint32_t fallback, std::uint32_t low,
@@ -49,7 +58,7 @@ namespace ompl_tamp::cli
 
     private:
         std::vector<std::string> operands_;
-        std::map<std::string, std::vector<std::string>> values_;
+        std::shared_ptr<boost::program_options::variables_map> values_;
         mutable std::map<std::filesystem::path, std::string> outputs_;
     };
 }  // namespace ompl_tamp::cli

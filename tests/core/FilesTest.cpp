@@ -23,6 +23,11 @@ namespace ompl_tamp::test
             EXPECT_EQ(detail::decodeText(bytes, "f"), "a\n\xc3\xa9");
     }
 
+    TEST(InputFile, ALineInLatin1LeavesTheOthersInUtf8)
+    {
+        EXPECT_EQ(detail::decodeText("# \xe9\n\xc3\xa9\r\n\r\x1a", "f"), "# \xc3\xa9\n\xc3\xa9\n\n");
+    }
+
     TEST(InputFile, DecodesAcrossItsBlocksAndCanBeStopped)
     {
         for (std::size_t size = detail::MEGABYTE - 3; size <= detail::MEGABYTE; ++size)

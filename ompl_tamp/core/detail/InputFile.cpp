@@ -1,12 +1,13 @@
 #include <ompl_tamp/core/detail/InputFile.h>
 
-#include <boost/locale/utf.hpp>
+#include <boost/endian/conversion.hpp>
+#include <boost/locale/encoding_utf.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
-#include <iterator>
+#include <cstring>
 #include <memory>
 #include <string_view>
 
@@ -14,17 +15,7 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        namespace utf = boost::locale::utf;
-
-        bool isCharacter(utf::code_point point)
-        {
-            return point != utf::illegal && point != utf::incomplete;
-        }
-
-        int lastLineOf(const std::string &text)
-        {
-            return 1 + static_cast<int>(std::count(text.begin(), text.end(), '\n'));
-        }
+        namespace conv = boost::locale::conv;
 
         /** Looks at a stop condition once for each megabyte. */
         struct ReadingPace
@@ -43,34 +34,74 @@ namespace ompl_tamp::detail
             }
         };
 
-        std::string fromUtf16(const std::string &bytes, bool bigEndian, ReadingPace pace)
+        /** Drops UTF-8's byte-order mark, and the end-of-file mark of DOS editors. */
+        std::string_view withoutMarks(std::string_view text)
         {
-            if (bytes.size() % 2 != 0)
-                throw FileError(pace.file, 0, "is cut off in the middle of a UTF-16 character, or is not a text file");
-            const auto unitAt = [&](std::size_t i)
-            {
-                return static_cast<char16_t>(static_cast<unsigned char>(bytes[bigEndian ? i : i + 1]) << 8 |
-                                             static_cast<unsigned char>(bytes[bigEndian ? i + 1 : i]));
-            };
+            while (text.substr(0, 3) == "\xef\xbb\xbf")
+                text.remove_prefix(3);
+            if (!text.empty() && text.back() == '\x1a')
+                text.remove_suffix(1);
+            return text;
+        }
+
+        /** Throws conv::conversion_error. */
+        std::string toUtf8(std::u16string_view line)
+        {
+            return conv::utf_to_utf<char>(line.data(), line.data() + line.size(), conv::stop);
+        }
+
+        /** A line that is not UTF-8 is Latin-1, whose bytes are the first 256 code points. */
+        std::string toUtf8(std::string_view line)
+        try
+        {
+            return conv::utf_to_utf<char>(line.data(), line.data() + line.size(), conv::stop);
+        }
+        catch (const conv::conversion_error &)
+        {
+            const auto *bytes = reinterpret_cast<const unsigned char *>(line.data());
+            return toUtf8(std::u16string(bytes, bytes + line.size()));
+        }
+
+        /** Converts a line at a time, so that an error can name its line. */
+        template <typename Char>
+        std::string decodeLines(std::basic_string_view<Char> source, ReadingPace pace)
+        {
             std::string text;
-            text.reserve(bytes.size());
-            for (std::size_t i = 0; i < bytes.size(); pace.reach(i))
+            text.reserve(source.size());
+            for (int number = 1; !source.empty(); ++number)
             {
-                const std::array<char16_t, 2> units{unitAt(i), i + 2 < bytes.size() ? unitAt(i + 2) : u' '};
-                const char16_t *at = units.data();
-                const utf::code_point point = utf::utf_traits<char16_t>::decode(at, units.data() + units.size());
-                if (!isCharacter(point))
-                    throw FileError(pace.file, lastLineOf(text), "is not valid UTF-16; save it as UTF-8");
-                utf::utf_traits<char>::encode(point, std::back_inserter(text));
-                i += 2 * (at - units.data());
+                const auto end =
+                    std::find_if(source.begin(), source.end(), [](Char c) { return c == '\n' || c == '\r'; });
+                const auto line = source.substr(0, end - source.begin());
+                if (line.find(Char{0}) != line.npos)
+                    throw FileError(pace.file, number, "holds a NUL byte: it is not a text file in UTF-8 or UTF-16");
+                try
+                {
+                    text += toUtf8(line);
+                }
+                catch (const conv::conversion_error &)
+                {
+                    throw FileError(pace.file, number, "is not valid UTF-16; save it as UTF-8");
+                }
+                pace.reach(text.size());
+                source.remove_prefix(line.size());
+                if (source.empty())
+                    break;
+                text += '\n';
+                source.remove_prefix(source.size() > 1 && source[0] == '\r' && source[1] == '\n' ? 2 : 1);
             }
             return text;
         }
 
-        /** Whether a byte must be looked at, or can be copied. */
-        bool needsDecoding(unsigned char byte)
+        std::string decodeUtf16(const std::string &bytes, boost::endian::order order, ReadingPace pace)
         {
-            return byte == 0 || byte == '\r' || byte >= 0x80;
+            if (bytes.size() % 2 != 0)
+                throw FileError(pace.file, 0, "is cut off in the middle of a UTF-16 character, or is not a text file");
+            std::u16string units(bytes.size() / 2, 0);
+            std::memcpy(units.data(), bytes.data(), bytes.size());
+            for (char16_t &unit : units)
+                boost::endian::conditional_reverse_inplace(unit, order, boost::endian::order::native);
+            return decodeLines<char16_t>(units, pace);
         }
     }  // namespace
 
@@ -112,38 +143,14 @@ namespace ompl_tamp::detail
 
     std::string decodeText(const std::string &bytes, const std::filesystem::path &file, const StopCondition &stop)
     {
-        ReadingPace pace{file, stop};
+        // UTF-16 begins with its byte-order mark, or with an ASCII character, one of whose two bytes is zero.
         const std::string_view head = std::string_view(bytes).substr(0, 2);
-        const bool big = head == "\xfe\xff" || (head.size() == 2 && head[0] == 0 && head[1] != 0);
-        const bool little = head == "\xff\xfe" || (head.size() == 2 && head[0] != 0 && head[1] == 0);
-        const std::string converted = big || little ? fromUtf16(bytes, big, pace) : "";
-        std::string_view source = big || little ? converted : bytes;
-        while (source.substr(0, 3) == "\xef\xbb\xbf")
-            source.remove_prefix(3);
-        if (!source.empty() && source.back() == '\x1a')  // the end-of-file mark of DOS editors
-            source.remove_suffix(1);
-
-        std::string text;
-        text.reserve(source.size());
-        for (const char *at = source.data(), *end = at + source.size(); at != end;)
-        {
-            pace.reach(text.size());
-            const char *first = std::find_if(at, at + std::min<std::size_t>(end - at, MEGABYTE) - 1, needsDecoding);
-            text.append(at, first);
-            at = first;
-            utf::code_point point = utf::utf_traits<char>::decode(at, end);
-            if (!isCharacter(point))
-            {
-                point = static_cast<unsigned char>(*first);
-                at = first + 1;
-            }
-            if (point == 0)
-                throw FileError(file, lastLineOf(text), "holds a NUL byte: it is not a text file in UTF-8 or UTF-16");
-            if (point == '\r' && at != end && *at == '\n')
-                continue;
-            utf::utf_traits<char>::encode(point == '\r' ? '\n' : point, std::back_inserter(text));
-        }
-        return text;
+        const bool isBig = head == "\xfe\xff" || (head.size() == 2 && head[0] == 0 && head[1] != 0);
+        const bool isLittle = head == "\xff\xfe" || (head.size() == 2 && head[0] != 0 && head[1] == 0);
+        if (!isBig && !isLittle)
+            return decodeLines(withoutMarks(bytes), {file, stop});
+        const auto order = isBig ? boost::endian::order::big : boost::endian::order::little;
+        return std::string(withoutMarks(decodeUtf16(bytes, order, {file, stop})));
     }
 
     std::string readText(const std::filesystem::path &file, std::size_t maxBytes, const StopCondition &stop)

@@ -17,7 +17,7 @@ namespace ompl_tamp::detail
     bool hasByteOrderMark(const std::string &bytes);
 
     /** `bytes` as valid UTF-8 with `\n` line ends. Takes UTF-8 and UTF-16 with or without a byte-order mark, and
-            reads any other byte as Latin-1. `file` names the source in errors. */
+        reads any other line as Latin-1. `file` names the source in errors. */
     std::string decodeText(const std::string &bytes, const std::filesystem::path &file, const StopCondition &stop = {});
 
     /** readBytes(), then decodeText(). */
