@@ -12,7 +12,7 @@ namespace ompl_tamp
     namespace detail
     {
         class Workspace;
-        struct Geography;
+        struct TravelModel;
 
         /** The facts at a state, or nothing where a world's own check fails. */
         using CheckedFacts = std::function<std::optional<symbolic::FactSet>(const ompl::base::State *)>;
@@ -118,7 +118,7 @@ namespace ompl_tamp
         }
 
         /** Where its actions happen, by which plans are ordered. */
-        virtual std::shared_ptr<const detail::Geography> geography(const ompl::base::State * /*state*/) const
+        virtual std::shared_ptr<const detail::TravelModel> travelModel(const ompl::base::State * /*state*/) const
         {
             return nullptr;
         }

@@ -147,10 +147,11 @@ namespace ompl_tamp
         return findContact(state);
     }
 
-    std::shared_ptr<const detail::Geography> PickPlaceWorld::geography(const ob::State *state) const
+    std::shared_ptr<const detail::TravelModel> PickPlaceWorld::travelModel(const ob::State *state) const
     {
         const detail::PickPlaceWorkspace here(*model_, detail::SceneSpace::of(state).scene);
-        return std::make_shared<detail::Geography>(here.geography(model_->vehicle.pose(robotState(state)).position));
+        return std::make_shared<detail::TravelModel>(
+            here.travelModel(model_->vehicle.pose(robotState(state)).position));
     }
 
     std::shared_ptr<const detail::Workspace> PickPlaceWorld::workspace(const ob::State *state) const

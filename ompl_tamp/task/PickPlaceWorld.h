@@ -103,7 +103,7 @@ namespace ompl_tamp
 
         std::shared_ptr<const detail::Workspace> workspace(const ompl::base::State *state) const override;
 
-        std::shared_ptr<const detail::Geography> geography(const ompl::base::State *state) const override;
+        std::shared_ptr<const detail::TravelModel> travelModel(const ompl::base::State *state) const override;
 
         std::shared_ptr<const detail::PickPlaceModel> model_;
         ompl::control::SpaceInformationPtr si_;

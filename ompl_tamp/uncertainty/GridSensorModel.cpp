@@ -16,6 +16,15 @@ namespace ompl_tamp
 {
     namespace
     {
+        /** Small obstacles in a unit of area or volume. More than this would be solid. */
+        constexpr double MOST_CLUTTER = 1000.;
+
+        /** Whether a motion is over observed cells is sampled once in this many cells, up to this many times. */
+        constexpr double CELLS_PER_SAMPLE = 4., MOST_MOTION_SAMPLES = 1000.;
+
+        /** A cell of a planar grid stands for a column of any height, which is given as this many cells. */
+        constexpr double COLUMN_CELLS = 1e9;
+
         /** The cells that a solid's front sweeps in each cell of travel, on average over directions, if obstacles are
             `width` cells wide. By Cauchy's formula, from the perimeter or the surface. */
         double crossSection(const Solid &solid, double width, const VoxelGrid &grid)
@@ -31,8 +40,9 @@ namespace ompl_tamp
     {
         Belief(VoxelGrid labels, double errorRate, double clutter)
           : grid(std::move(labels))
-          , inference(std::make_unique<detail::CellPosterior>(grid, detail::requireErrorRate(errorRate),
-                                                              detail::requireInRange("clutter", clutter, 0., 1000.)))
+          , inference(
+                std::make_unique<detail::CellPosterior>(grid, detail::requireErrorRate(errorRate),
+                                                        detail::requireInRange("clutter", clutter, 0., MOST_CLUTTER)))
         {
         }
 
@@ -60,14 +70,14 @@ namespace ompl_tamp
                                    });
                 tiles.update(cells);
             }
-            haze = inference->haze();
+            unseen = inference->unseenObstacles();
             inference.reset();
         }
 
         VoxelGrid grid;
         std::unique_ptr<detail::CellPosterior> inference;                     ///< until it is done
         std::vector<bool> inferred = std::vector<bool>(grid.cells().size());  ///< from labels, and not observed since
-        detail::Haze haze;
+        detail::UnseenObstacles unseen;
         detail::RiskTiles tiles{grid};
 
         int tileRows{0};
@@ -132,7 +142,8 @@ namespace ompl_tamp
             belief_->inferred[index] = false;
         }
         belief_->tiles.update(cells);
-        const Eigen::Vector3d margin = 2. * grid.resolution() * Eigen::Vector3d(1., 1., grid.isPlanar() ? 1e9 : 1.);
+        const Eigen::Vector3d margin =
+            2. * grid.resolution() * Eigen::Vector3d(1., 1., grid.isPlanar() ? COLUMN_CELLS : 1.);
         markChangedIn({changed.min() - margin, changed.max() + margin});
     }
 
@@ -149,7 +160,7 @@ namespace ompl_tamp
     {
         prepare({});
         const VoxelGrid &grid = belief_->grid;
-        const detail::Haze &haze = belief_->haze;
+        const detail::UnseenObstacles &unseen = belief_->unseen;
         const double *first = JointStateSpace::valuesOf(from), *last = JointStateSpace::valuesOf(to);
         const detail::Sweep sweep(robot(), first, last);
         const std::vector<KinematicTree::Part> &parts = robot().parts();
@@ -157,8 +168,8 @@ namespace ompl_tamp
         for (std::size_t part = 0; part < parts.size(); ++part)
             farthest = std::max(farthest, sweep.travel(part) / grid.resolution());
 
-        // A part is in the haze while its centre is in a cell that has not been observed.
-        const int steps = static_cast<int>(std::clamp(std::ceil(farthest / 4.), 1., 1000.));
+        // A part may meet unseen obstacles while its centre is in a cell that has not been observed.
+        const int steps = static_cast<int>(std::clamp(std::ceil(farthest / CELLS_PER_SAMPLE), 1., MOST_MOTION_SAMPLES));
         std::vector<double> between(robot().variables().size());
         double expected = 0.;
         for (int step = 0; step < steps; ++step)
@@ -174,10 +185,10 @@ namespace ompl_tamp
                 if (cell.isEmpty() || !belief_->inferred[grid.indexOf(cell.min())])
                     continue;
                 const double travel = sweep.travel(part) / grid.resolution() / steps;
-                expected += haze.density * travel * crossSection(solid, haze.width, grid);
+                expected += unseen.density * travel * crossSection(solid, unseen.width, grid);
                 stride = std::max(stride, travel);
             }
-            expected += haze.walls * stride;
+            expected += unseen.walls * stride;
         }
         return 1. - std::exp(-expected);
     }

@@ -67,7 +67,7 @@ namespace ompl_tamp
     {
         if (!si_ || !looksObstructed_)
             throw std::invalid_argument("the sensor model needs a space and a collision test");
-        parameters_.errorRate = std::max(detail::requireErrorRate(parameters.errorRate), 1e-12);
+        parameters_.errorRate = std::max(detail::requireErrorRate(parameters.errorRate), detail::LEAST_ERROR_RATE);
         for (const auto &[name, value] : {std::pair{"prior", parameters.prior},
                                           {"share", parameters.share},
                                           {"entry", parameters.entry},
@@ -116,7 +116,9 @@ namespace ompl_tamp
         const double marked = (1. - error) * share + error * (1. - share);
         // The labels of a long motion would outvote a whole wall, so it is judged in pieces as long as a usual
         // obstacle.
-        const auto pieces = static_cast<std::size_t>(std::ceil(labels.size() / std::max(8., 1. / parameters_.exit)));
+        constexpr double LEAST_PIECE_LABELS = 8.;
+        const auto pieces =
+            static_cast<std::size_t>(std::ceil(labels.size() / std::max(LEAST_PIECE_LABELS, 1. / parameters_.exit)));
         double survival = 1.;
         for (std::size_t piece = 0; piece < pieces; ++piece)
         {

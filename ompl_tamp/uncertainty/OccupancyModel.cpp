@@ -30,7 +30,8 @@ namespace ompl_tamp
             return;
         if (2 * ++count_ > slots_.size())
         {
-            std::vector<std::uint64_t> old(std::max<std::size_t>(16, 2 * slots_.size()));
+            constexpr std::size_t FIRST_SLOTS = 16;
+            std::vector<std::uint64_t> old(std::max(FIRST_SLOTS, 2 * slots_.size()));
             old.swap(slots_);
             for (const std::uint64_t key : old)
                 if (key != 0)

@@ -14,9 +14,22 @@ namespace ompl_tamp
         /** Standard deviations beyond which an obstacle is ignored: in choosing motions, and in the stated risk. */
         constexpr double MOTION_SIGMAS = 4.2, PATH_SIGMAS = 6.;
 
+        /** Gaps are measured to a deviation divided by this: in choosing motions, and in the stated risk. No tolerance
+           is finer than the least, in m. */
+        constexpr double MOTION_STEPS_PER_SIGMA = 4., PATH_STEPS_PER_SIGMA = 8., LEAST_GAP_TOLERANCE = 1e-4;
+
+        /** Whether an obstacle is within a range need only be known to that range divided by this. */
+        constexpr double STEPS_PER_RANGE = 20.;
+
+        /** Gaps are measured one by one up to the root sum of squares of the narrowest and this many deviations. */
+        constexpr double NEIGHBOUR_SIGMAS = 3.8;
+
+        /** Stands for a length of zero where one is divided by, in m. */
+        constexpr double TINY_LENGTH = 1e-9;
+
         double sigmaOf(const PoseSensorModel::Sighting &sighting)
         {
-            return std::max(sighting.sigma, 1e-9);
+            return std::max(sighting.sigma, TINY_LENGTH);
         }
 
         Eigen::AlignedBox3d grownBox(const Eigen::AlignedBox3d &box, double margin)
@@ -67,19 +80,19 @@ namespace ompl_tamp
                         all_.extend(reaches_.emplace_back(part, sweep_.bounds(part, detail::Sweep::whole())).second);
             }
 
-            /** Sweep::approach() for every part and piece. `visit` may narrow `scrutiny` as it goes. */
+            /** Sweep::approach() for every part and piece. `visit` may narrow `precision` as it goes. */
             bool approach(const SolidObstacle &obstacle, const Eigen::AlignedBox3d &bounds,
-                          const detail::Sweep::Scrutiny &scrutiny,
+                          const detail::Sweep::Precision &precision,
                           const std::function<bool(const detail::Gap &)> &visit)
             {
                 const auto isNear = [&](const Eigen::AlignedBox3d &box)
-                { return box.squaredExteriorDistance(bounds) <= scrutiny.range * scrutiny.range; };
+                { return box.squaredExteriorDistance(bounds) <= precision.range * precision.range; };
                 if (!isNear(all_))
                     return true;
                 for (const auto &[part, reach] : reaches_)
                     if (isNear(reach))
                         for (const PlacedSolid &piece : obstacle.pieces)
-                            if (!sweep_.approach(part, piece, scrutiny, visit))
+                            if (!sweep_.approach(part, piece, precision, visit))
                                 return false;
                 return true;
             }
@@ -123,7 +136,7 @@ namespace ompl_tamp
         Passage passage(robot(), from, to);
         std::vector<std::size_t> near;
         for (std::size_t i = 0; i < sightings_.size(); ++i)
-            if (!passage.approach(sightings_[i].obstacle, bounds_[i], {range, range / 20., false},
+            if (!passage.approach(sightings_[i].obstacle, bounds_[i], {range, range / STEPS_PER_RANGE, false},
                                   [](const detail::Gap &) { return false; }))
                 near.push_back(i);
         return near;
@@ -135,13 +148,13 @@ namespace ompl_tamp
         struct
         {
             double survival, limit, sigma, probability, risk;
-            detail::Sweep::Scrutiny scrutiny;
+            detail::Sweep::Precision precision;
         } now{1., limit, 0., 0., 0., {}};
         const std::function<bool(const detail::Gap &)> visit = [this, &now](const detail::Gap &gap)
         {
             const double risk = detail::shiftRisk(detail::Gap{gap.distance / now.sigma, gap.normal}, planar_);
             now.risk = std::max(now.risk, now.probability * risk);
-            now.scrutiny.range = std::min(now.scrutiny.range, std::max(gap.distance, 1e-9));
+            now.precision.range = std::min(now.precision.range, std::max(gap.distance, TINY_LENGTH));
             return 1. - now.survival * (1. - now.risk) <= now.limit && now.risk < now.probability;
         };
         for (std::size_t i = 0; i < sightings_.size() && 1. - now.survival <= limit; ++i)
@@ -151,11 +164,12 @@ namespace ompl_tamp
             now.probability = sighting.probability;
             now.risk = 0.;
             // An overlap is at least as likely to be real as not.
-            now.scrutiny = {MOTION_SIGMAS * now.sigma, std::max(now.sigma / 4., 1e-4),
-                            sighting.sigma > 0. && limit > now.probability / 2.};
+            now.precision = {MOTION_SIGMAS * now.sigma,
+                             std::max(now.sigma / MOTION_STEPS_PER_SIGMA, LEAST_GAP_TOLERANCE),
+                             sighting.sigma > 0. && limit > now.probability / 2.};
             now.survival *=
                 1. -
-                (passage.approach(sighting.obstacle, bounds_[i], now.scrutiny, visit) ? now.risk : now.probability);
+                (passage.approach(sighting.obstacle, bounds_[i], now.precision, visit) ? now.risk : now.probability);
         }
         return 1. - now.survival;
     }
@@ -180,19 +194,23 @@ namespace ompl_tamp
         for (std::size_t i = 0; i < sightings_.size(); ++i)
         {
             const double sigma = sigmaOf(sightings_[i]);
-            detail::Sweep::Scrutiny scrutiny{PATH_SIGMAS * sigma, std::max(sigma / 8., 1e-4), sightings_[i].sigma > 0.};
+            detail::Sweep::Precision precision{PATH_SIGMAS * sigma,
+                                               std::max(sigma / PATH_STEPS_PER_SIGMA, LEAST_GAP_TOLERANCE),
+                                               sightings_[i].sigma > 0.};
             std::vector<detail::Gap> gaps;
             const std::function<bool(const detail::Gap &)> keep = [&](const detail::Gap &gap)
             {
                 // Gaps well beyond the narrowest add little, so one gap in all directions stands in for them below.
-                scrutiny.range = std::min(scrutiny.range, std::hypot(std::max(gap.distance, 0.), 3.8 * sigma));
+                precision.range =
+                    std::min(precision.range, std::hypot(std::max(gap.distance, 0.), NEIGHBOUR_SIGMAS * sigma));
                 return gaps.emplace_back(detail::Gap{gap.distance / sigma, gap.normal}).distance > -PATH_SIGMAS;
             };
-            const bool passed = std::all_of(
-                passages.begin(), passages.end(),
-                [&](Passage &passage) { return passage.approach(sightings_[i].obstacle, bounds_[i], scrutiny, keep); });
+            const bool passed =
+                std::all_of(passages.begin(), passages.end(),
+                            [&](Passage &passage)
+                            { return passage.approach(sightings_[i].obstacle, bounds_[i], precision, keep); });
             if (!gaps.empty())
-                gaps.push_back({scrutiny.range / sigma});
+                gaps.push_back({precision.range / sigma});
             if (passed && gaps.empty())
                 continue;
             const double risk = sightings_[i].probability * (passed ? detail::shiftRisk(gaps, planar_) : 1.);

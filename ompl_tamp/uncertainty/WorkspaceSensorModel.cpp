@@ -15,6 +15,8 @@ namespace ompl_tamp
 
     Eigen::AlignedBox3d WorkspaceSensorModel::sweptBounds(const ob::State *from, const ob::State *to) const
     {
+        // A motion is split until no part strays farther than this from a straight line, in m.
+        constexpr double MOST_BULGE = 0.05;
         using detail::Sweep;
         Sweep sweep(*robot_, JointStateSpace::valuesOf(from), JointStateSpace::valuesOf(to));
         Eigen::AlignedBox3d box;
@@ -23,7 +25,7 @@ namespace ompl_tamp
             {
                 const Sweep::Span span = open.back();
                 open.pop_back();
-                if (sweep.bulge(part, span) < 0.05)
+                if (sweep.bulge(part, span) < MOST_BULGE)
                     box.extend(sweep.bounds(part, span));
                 else
                     for (const Sweep::Span &half : sweep.halves(span))

@@ -205,28 +205,29 @@ namespace ompl_tamp::detail
     {
         while (!result_)
         {
-            const std::size_t n = lumps_.size();
+            const std::size_t n = partialUnions_.size();
             const bool fed = obstacles_.empty() && rim_.empty();
-            if (n > 1 && (fed || lumps_[n - 1].rank == lumps_[n - 2].rank))
+            if (n > 1 && (fed || partialUnions_[n - 1].rank == partialUnions_[n - 2].rank))
             {
-                lumps_[n - 2] = {unionOfTwo(geos, lumps_[n - 2].polygons, lumps_[n - 1].polygons),
-                                 lumps_[n - 2].rank + 1};
-                lumps_.pop_back();
+                partialUnions_[n - 2] = {
+                    unionOfTwo(geos, partialUnions_[n - 2].polygons, partialUnions_[n - 1].polygons),
+                    partialUnions_[n - 2].rank + 1};
+                partialUnions_.pop_back();
             }
             else if (!fed)
             {
                 std::vector<Ring> batch = std::exchange(rim_, {});
                 for (; batch.size() < 32 && !obstacles_.empty(); obstacles_.pop_back())
                     appendDilated(*obstacles_.back(), radius_, batch);
-                lumps_.push_back({unionOfConvex(geos, batch), 0});
+                partialUnions_.push_back({unionOfConvex(geos, batch), 0});
             }
             else
             {
                 FreeSpace space;
                 if (floor_.size() > 2)
-                    carve(geos, {floor_}, n > 0 ? lumps_.front().polygons : Polygons(), {}, space);
+                    carve(geos, {floor_}, n > 0 ? partialUnions_.front().polygons : Polygons(), {}, space);
                 result_ = std::move(space);
-                lumps_.clear();
+                partialUnions_.clear();
             }
             if (!result_ && stop && stop())
                 throw Stopped("stopped while working out the free space");
@@ -267,11 +268,11 @@ namespace ompl_tamp::detail
             std::vector<Ring> polygon = area->rings(), islands;
             setAside(polygon, 1, cutBoxes, boundsOf, islands);
             for (std::size_t i = 0; i < groups.size(); ++i)
-                for (std::vector<Ring> &lump : unionOfRings(geos, groups[i]))
-                    if (cuts[i] || lump.size() > 1)
-                        cutters.push_back(std::move(lump));
+                for (std::vector<Ring> &part : unionOfRings(geos, groups[i]))
+                    if (cuts[i] || part.size() > 1)
+                        cutters.push_back(std::move(part));
                     else
-                        islands.push_back(std::move(lump.front()));
+                        islands.push_back(std::move(part.front()));
             carve(geos, std::move(polygon), cutters, std::move(islands), left);
         }
         return left;

@@ -28,7 +28,7 @@ namespace ompl_tamp::detail
         using Polygon = std::vector<Ring>;
 
         /** The union of 2^rank batches of obstacles. */
-        struct Lump
+        struct PartialUnion
         {
             std::vector<Polygon> polygons;
             unsigned rank;
@@ -38,7 +38,7 @@ namespace ompl_tamp::detail
         std::vector<Ring> rim_;  ///< what keeps the disk from the edge of a concave floor
         std::vector<const Shape *> obstacles_;
         double radius_;
-        std::vector<Lump> lumps_;
+        std::vector<PartialUnion> partialUnions_;
         std::optional<FreeSpace> result_;
     };
 

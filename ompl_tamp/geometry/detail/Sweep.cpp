@@ -93,18 +93,18 @@ namespace ompl_tamp::detail
         return box;
     }
 
-    bool Sweep::approach(std::size_t part, const PlacedSolid &obstacle, const Scrutiny &scrutiny,
+    bool Sweep::approach(std::size_t part, const PlacedSolid &obstacle, const Precision &precision,
                          const std::function<bool(const Gap &)> &visit, const Span &span)
     {
         const Solid &solid = tree_.parts()[part].placed.solid;
         const double stray = bulge(part, span);
         const Hull fixed{obstacle.solid, obstacle.pose, nullptr, !obstacle.solid.isConvex()};
         Hull swept{solid, pose(span.from, part), still_ ? nullptr : &pose(span.to, part), !solid.isConvex()};
-        Gap gap = hullGap(swept, fixed, scrutiny.range + stray, scrutiny.tolerance / 4.);
-        if (std::exchange(swept.boxed, false) && gap.distance < scrutiny.range + stray)
-            gap = hullGap(swept, fixed, scrutiny.range + stray, scrutiny.tolerance / 4.);
+        Gap gap = hullGap(swept, fixed, precision.range + stray, precision.tolerance / 4.);
+        if (std::exchange(swept.boxed, false) && gap.distance < precision.range + stray)
+            gap = hullGap(swept, fixed, precision.range + stray, precision.tolerance / 4.);
         gap.distance -= stray;
-        if (gap.distance >= scrutiny.range)
+        if (gap.distance >= precision.range)
             return true;
 
         // The hull of two poses also fills in the hollow side of a turn.
@@ -114,27 +114,27 @@ namespace ompl_tamp::detail
             (still_ || hullGap({solid, middlePose(span, part)}, fixed, 1e-9).distance <= 0.))
         {
             hollow = !solid.isConvex();
-            if (!hollow && !scrutiny.depth)
+            if (!hollow && !precision.depth)
                 return false;
         }
         if (hollow)
         {
             const double exact = solid.distance(middlePose(span, part), obstacle.solid, obstacle.pose);
             if (exact <= 0.)
-                return scrutiny.depth && visit({-UNLIMITED});
+                return precision.depth && visit({-UNLIMITED});
             slack = travel(part) * span.length / 2.;
             if (exact - slack > gap.distance)
                 gap = {exact - slack};
-            if (gap.distance >= scrutiny.range)
+            if (gap.distance >= precision.range)
                 return true;
         }
-        if (slack > std::max(scrutiny.tolerance, gap.distance / 10.))
+        if (slack > std::max(precision.tolerance, gap.distance / 10.))
         {
             const auto [first, second] = halves(span);
-            return approach(part, obstacle, scrutiny, visit, first) &&
-                   approach(part, obstacle, scrutiny, visit, second);
+            return approach(part, obstacle, precision, visit, first) &&
+                   approach(part, obstacle, precision, visit, second);
         }
-        if (gap.distance <= 0. && !scrutiny.depth)
+        if (gap.distance <= 0. && !precision.depth)
             return false;
         if (gap.distance + stray <= 0. && !hollow)
         {

@@ -23,7 +23,7 @@ namespace ompl_tamp::detail
         };
 
         /** The precision that approach() works to. */
-        struct Scrutiny
+        struct Precision
         {
             double range;      ///< gaps of this size are of no interest
             double tolerance;  ///< about what a gap may be short by, or a tenth of the gap if that is more
@@ -70,7 +70,7 @@ namespace ompl_tamp::detail
 
         /** Calls `visit` with a lower bound on the gap for each interval on which `part` is within range of
             `obstacle`. Returns false, at once, if `visit` does or an overlap ends it. */
-        bool approach(std::size_t part, const PlacedSolid &obstacle, const Scrutiny &scrutiny,
+        bool approach(std::size_t part, const PlacedSolid &obstacle, const Precision &precision,
                       const std::function<bool(const Gap &)> &visit, const Span &span = whole());
 
         /** Whether two parts never touch. Gaps under `tolerance` may count as contact. */

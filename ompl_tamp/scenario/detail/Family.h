@@ -64,8 +64,8 @@ namespace ompl_tamp::detail
         scenario then says how to judge it. */
     PlannerChoice makerOf(const Scenario &scenario, const Trajectory &result, const std::string &name);
 
-    /** Each obstacle that `isOut` leaves an impossible speck behind, so that the others keep their numbers in messages
-        and results. */
+    /** Replaces each obstacle for which `isOut` holds by a tiny one with a probability of zero, so that the others keep
+        their numbers in messages and results. */
     Scenario withoutObstacles(Scenario scenario, const std::function<bool(const Obstacle &)> &isOut);
 
     /** What planners, the check of a plan and the executor are given: only runs meet the hidden obstacles. */

@@ -222,12 +222,12 @@ namespace ompl_tamp::detail
                     model->positionSize() == 3 ? scenario.solids->regions[sites.size()].placed.pose(2, 3) : 0.);
             const auto plane =
                 model->positionSize() == 2 ? std::make_shared<const PlanarWorld>(scenario.world) : nullptr;
-            const auto geography = [bindings, model, sites, plane, goal](const ob::State *state)
+            const auto travelModel = [bindings, model, sites, plane, goal](const ob::State *state)
             {
                 std::vector<Eigen::Vector3d> all = sites;
                 all.push_back(positionOf(*model, values(state)));
-                Geography seen{
-                    [&bindings](symbolic::ActionId action) { return Geography::Stop{bindings[index(action)].at}; },
+                TravelModel seen{
+                    [&bindings](symbolic::ActionId action) { return TravelModel::Stop{bindings[index(action)].at}; },
                     [all](int from, int to) { return (all[from] - all[to]).norm(); }, static_cast<int>(sites.size())};
                 if (plane)
                     seen.surveyWalls = [&, start = std::vector(values(state), values(state) + model->stateSize())](
@@ -235,7 +235,7 @@ namespace ompl_tamp::detail
                     { return proveWalls(*plane, *model, bindings, *goal, start, stop); };
                 return seen;
             };
-            return {contains, sample, geography};
+            return {contains, sample, travelModel};
         }
     }  // namespace
 

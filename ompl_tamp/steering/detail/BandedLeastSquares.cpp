@@ -62,10 +62,12 @@ namespace ompl_tamp::detail::steering
     void BandedLeastSquares::addInterval(std::size_t stage, double value, double low, double high, double weight,
                                          bool hard)
     {
-        intervals_.push_back({stage, slopes_.size(), slopes_.size(), value, low, high, weight, hard,
-                              value <= low    ? -1
-                              : value >= high ? 1
-                                              : 0});
+        int side = 0;
+        if (value <= low)
+            side = -1;
+        else if (value >= high)
+            side = 1;
+        intervals_.push_back({stage, slopes_.size(), slopes_.size(), value, low, high, weight, hard, side});
     }
 
     void BandedLeastSquares::addSlope(std::size_t variable, double slope)
@@ -156,7 +158,11 @@ namespace ompl_tamp::detail::steering
                 if (interval.low < interval.high)
                 {
                     const double value = valueAfter(interval, step, 1.);
-                    const int side = value < interval.low ? -1 : value > interval.high ? 1 : 0;
+                    int side = 0;
+                    if (value < interval.low)
+                        side = -1;
+                    else if (value > interval.high)
+                        side = 1;
                     changed = changed || side != interval.side;
                     interval.side = side;
                 }

@@ -10,7 +10,8 @@ namespace ompl_tamp::detail
     bool joinsByCurves(const ompl::base::StateSpace &space);
 
     /** The straight way between two nearby states of a robot with dynamics. That is the space's own way, unless the
-        space or a part of it joins states by curves: there a step that ends a hair off the curves becomes a long loop.
+        space or a part of it joins states by curves: there a step that ends slightly off the curves becomes a long
+       loop.
      */
     class Chords
     {

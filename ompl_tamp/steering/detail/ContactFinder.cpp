@@ -24,6 +24,19 @@ namespace ompl_tamp::detail::steering
 
         constexpr int BISECTIONS = 7;
 
+        /** The lengths at which a ray is tested. Short ones come first, or a long one could pass through a thin wall.
+           The least is taken to be free, since the search between them is on a logarithmic scale. */
+        constexpr std::array RAY_STAGES{2. * RAY_OFFSET, RAY_LENGTH / 3., RAY_LENGTH};
+        constexpr double LEAST_RAY = RAY_OFFSET / 16.;
+
+        /** A valid point is looked for this far outside the newest plane, and then along each axis at distances that
+            double this many times. */
+        constexpr std::array ANCHOR_HEIGHTS{2. * BEHIND, NEAR / 3.};
+        constexpr int ANCHOR_DOUBLINGS = 8;
+
+        /** A valid point this far behind a plane shows that the plane is wrong. */
+        constexpr double DISPROVING_DEPTH = BEHIND / 4.;
+
         /** Brings a valid point and an invalid one together. */
         template <typename Test>
         void bisect(const Chart &chart, const Test &isValid, Values &valid, Values &invalid, Values &middle, int steps)
@@ -36,7 +49,7 @@ namespace ompl_tamp::detail::steering
         }
     }  // namespace
 
-    ContactFinder::ContactFinder(FlatSystem &system, Values units, std::vector<std::size_t> geometric)
+    ContactFinder::ContactFinder(ChartedSystem &system, Values units, std::vector<std::size_t> geometric)
       : system_(system)
       , chart_(system.chart)
       , units_(std::move(units))
@@ -44,8 +57,9 @@ namespace ompl_tamp::detail::steering
       , point_(chart_.size())
       , displacement_(chart_.axes())
     {
-        for (std::size_t axis = 0, none = geometric_.empty() ? chart_.axes() : 0; axis < none; ++axis)
-            geometric_.push_back(axis);
+        if (geometric_.empty())
+            for (std::size_t axis = 0; axis < chart_.axes(); ++axis)
+                geometric_.push_back(axis);
     }
 
     bool ContactFinder::isValid(const Values &point)
@@ -136,9 +150,8 @@ namespace ompl_tamp::detail::steering
             chart_.nudge(point_.data(), axis, distance * units_[axis]);
             return isValid(point_);
         };
-        // Short rays come first, or a long one could pass through a thin wall.
-        double free = RAY_OFFSET / 16.;
-        for (const double length : {2. * RAY_OFFSET, RAY_LENGTH / 3., RAY_LENGTH})
+        double free = LEAST_RAY;
+        for (const double length : RAY_STAGES)
         {
             for (const double side : {1., -1.})
                 if (!isFree(side * length))
@@ -168,7 +181,7 @@ namespace ompl_tamp::detail::steering
     bool ContactFinder::findAnchor(ContactProbe &probe, const Values &point)
     {
         if (!probe.planes.empty())
-            for (const double beyond : {2. * BEHIND, NEAR / 3.})
+            for (const double beyond : ANCHOR_HEIGHTS)
             {
                 const ContactPlane &plane = probe.planes.back();
                 if (isValid(along(plane, point, std::max(0., -height(plane, point)) + beyond)))
@@ -177,7 +190,7 @@ namespace ompl_tamp::detail::steering
                     return true;
                 }
             }
-        for (int doubling = 0; probe.anchor.empty() && doubling < 8; ++doubling)
+        for (int doubling = 0; probe.anchor.empty() && doubling < ANCHOR_DOUBLINGS; ++doubling)
             for (std::size_t i = 0; i < 2 * geometric_.size() && probe.anchor.empty(); ++i)
             {
                 point_ = point;
@@ -202,7 +215,7 @@ namespace ompl_tamp::detail::steering
         {
             probe.anchor = point;
             const auto isDisproved = [&](const ContactPlane &plane)
-            { return height(plane, point) < -BEHIND / 4. || isStale(plane); };
+            { return height(plane, point) < -DISPROVING_DEPTH || isStale(plane); };
             probe.planes.erase(std::remove_if(probe.planes.begin(), probe.planes.end(), isDisproved),
                                probe.planes.end());
             if (system_.hasCheapClearance() && fitToClearance(point, plane_))
@@ -236,7 +249,7 @@ namespace ompl_tamp::detail::steering
         return false;
     }
 
-    std::vector<std::size_t> findGeometricAxes(FlatSystem &system, const Values &start, const Values &end)
+    std::vector<std::size_t> findGeometricAxes(ChartedSystem &system, const Values &start, const Values &end)
     {
         // At the surface of an obstacle, a small move along any axis that matters changes the answer.
         constexpr int TRIES = 400, ON_THE_LINE = 100, SURFACES = 12, TRIES_OF_THE_REST = 200;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/steering/detail/FlatSystem.h>
+#include <ompl_tamp/steering/detail/ChartedSystem.h>
 
 namespace ompl_tamp::detail::steering
 {
@@ -26,7 +26,7 @@ namespace ompl_tamp::detail::steering
     public:
         /** Distances are measured in `units`, one for each axis. `geometric` lists the axes that validity depends on.
          */
-        ContactFinder(FlatSystem &system, Values units, std::vector<std::size_t> geometric);
+        ContactFinder(ChartedSystem &system, Values units, std::vector<std::size_t> geometric);
 
         /** Brings a probe's planes up to date for its new `point`. Returns whether that is valid. The probe counts as a
             segment of the displacement `span` about the point, checked in `parts`. That thickens thin obstacles along
@@ -57,7 +57,7 @@ namespace ompl_tamp::detail::steering
 
         void remember(ContactProbe &probe, const ContactPlane &plane) const;
 
-        FlatSystem &system_;
+        ChartedSystem &system_;
         const Chart &chart_;
         Values units_;
         std::vector<std::size_t> geometric_;
@@ -69,5 +69,5 @@ namespace ompl_tamp::detail::steering
     };
 
     /** The axes that validity depends on, as far as random points and the line from `start` to `end` show. */
-    std::vector<std::size_t> findGeometricAxes(FlatSystem &system, const Values &start, const Values &end);
+    std::vector<std::size_t> findGeometricAxes(ChartedSystem &system, const Values &start, const Values &end);
 }  // namespace ompl_tamp::detail::steering

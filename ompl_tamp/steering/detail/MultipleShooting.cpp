@@ -34,9 +34,47 @@ namespace ompl_tamp::detail::steering
         constexpr double SPAN_OVERLAP = 1.2;
 
         constexpr double FIRST_DAMPING = 0.3, LEAST_DAMPING = 1e-6, MOST_DAMPING = 1e5;
+
+        /** The gain ratio is the fall of the cost over the fall that the model predicted. A step is taken if it is
+           above the least, and the damping then changes by the factor for a good, a fair or a poor gain. */
+        constexpr double LEAST_GAIN = 0.05, FAIR_GAIN = 0.3, GOOD_GAIN = 0.7;
+        constexpr double GOOD_GAIN_FACTOR = 0.3, FAIR_GAIN_FACTOR = 0.8, POOR_GAIN_FACTOR = 1.5;
+
+        /** The line search tries this many lengths, each half of the last. If none will do, the damping grows. */
+        constexpr int LINE_SEARCH_STEPS = 3;
+        constexpr double REJECTED_FACTOR = 8.;
+
+        /** So that a fast axis still has some resolution, its range spans at least this many units. */
+        constexpr double LEAST_UNITS_IN_RANGE = 4.;
+
+        /** The damping treats a step of this many units as it does a control's whole range. */
+        constexpr double LONG_STEP_UNITS = 20.;
+
+        /** The start and the terminal set may themselves be close to something. So the margin fades over this many
+           knots at each end, down to this share of itself. */
+        constexpr double MARGIN_FADE_KNOTS = 2., LEAST_MARGIN_SHARE = 0.02;
+
+        /** Against the bounds of an axis, a unit of margin is at most its range divided by this. */
+        constexpr double MARGIN_UNITS_IN_RANGE = 20.;
+
+        /** A probe inside a knot is held to a bound of the state only within this many units of it. */
+        constexpr double NEAR_BOUND = 0.5;
+
+        /** A variable within this share of its scale from a bound is on it, but for rounding. */
+        constexpr double BOUND_ROUNDING = 1e-9;
+
+        /** The factor for the damping after a step that was taken at a `share` of its length. */
+        double dampingFactor(double gain, double share, int halvings)
+        {
+            if (share < 1.)
+                return 1. + halvings;
+            if (gain > GOOD_GAIN)
+                return GOOD_GAIN_FACTOR;
+            return gain > FAIR_GAIN ? FAIR_GAIN_FACTOR : POOR_GAIN_FACTOR;
+        }
     }  // namespace
 
-    MultipleShooting::MultipleShooting(FlatSystem &system, const TerminalSet &end, const Obstacles &obstacles)
+    MultipleShooting::MultipleShooting(ChartedSystem &system, const TerminalSet &end, const Obstacles &obstacles)
       : system_(system)
       , chart_(system.chart)
       , end_(end)
@@ -62,9 +100,9 @@ namespace ompl_tamp::detail::steering
         scales_.resize(own_);
         for (std::size_t axis = 0; axis < axes_; ++axis)
         {
-            units[axis] = std::min(survey.rates[axis] * meanHolds_, survey.ranges[axis] / 4.);
+            units[axis] = std::min(survey.rates[axis] * meanHolds_, survey.ranges[axis] / LEAST_UNITS_IN_RANGE);
             weights_[axis] = 1. / units[axis];
-            scales_[axis] = std::min(survey.ranges[axis] / 2., 20. * units[axis]);
+            scales_[axis] = std::min(survey.ranges[axis] / 2., LONG_STEP_UNITS * units[axis]);
         }
         for (std::size_t i = 0; i < survey.controlCount(); ++i)
         {
@@ -113,8 +151,11 @@ namespace ompl_tamp::detail::steering
         const auto bound = [&](std::size_t variable, double value, double low, double high)
         {
             // A variable that the last step left on its bound starts out there, in spite of rounding.
-            const double snap = 1e-9 * scales_[variable];
-            value = value < low + snap ? low : value > high - snap ? high : value;
+            const double snap = BOUND_ROUNDING * scales_[variable];
+            if (value < low + snap)
+                value = low;
+            else if (value > high - snap)
+                value = high;
             model_.addInterval(knot, value, low, high, HARD_WEIGHT / std::pow(scales_[variable], 2), true);
             model_.addSlope(variable, 1.);
         };
@@ -162,19 +203,19 @@ namespace ompl_tamp::detail::steering
             model_.addSlope(axis, (1. - probe.share) * slope);
             model_.addSlope(own_ + axis, probe.share * slope);
         };
-        // The start and the terminal set may themselves be close to something.
         const double place = static_cast<double>(knot) + probe.share;
-        const double margin =
-            settings.margin * std::clamp(std::min(place, static_cast<double>(stages_.size()) - place) / 2., 0.02, 1.);
+        const double fromNearerEnd = std::min(place, static_cast<double>(stages_.size()) - place);
+        const double margin = settings.margin * std::clamp(fromNearerEnd / MARGIN_FADE_KNOTS, LEAST_MARGIN_SHARE, 1.);
         const double weight =
             CONTACT_WEIGHT / static_cast<double>(std::min<std::size_t>(stages_[knot].probes.size(), MOST_PROBES));
 
         for (std::size_t axis = 0; axis < chart_.low.size(); ++axis)
         {
-            const double inset = margin * std::min(1. / weights_[axis], system_.survey.ranges[axis] / 20.);
+            const double inset =
+                margin * std::min(1. / weights_[axis], system_.survey.ranges[axis] / MARGIN_UNITS_IN_RANGE);
             const double low = chart_.low[axis] + inset, high = chart_.high[axis] - inset;
             const double room = std::min(point_[axis] - low, high - point_[axis]) * weights_[axis];
-            if (chart_.isBounded(axis) && (probe.share == 1. || room < 0.5))
+            if (chart_.isBounded(axis) && (probe.share == 1. || room < NEAR_BOUND))
             {
                 model_.addInterval(knot, point_[axis], low, high, weight * weights_[axis] * weights_[axis]);
                 addSlopes(axis, 1.);
@@ -301,18 +342,17 @@ namespace ompl_tamp::detail::steering
                     longest = std::max(longest, std::abs(step_[knot * own_ + axis]) * weights_[axis]);
 
             double share = std::min(1., TRUST_RADIUS / longest);
-            for (int halving = 0; halving < 3; ++halving, share /= 2.)
+            for (int halving = 0; halving < LINE_SEARCH_STEPS; ++halving, share /= 2.)
             {
                 const double promised = cost - predictedCost(share);
                 const double gain = promised > 0. ? (cost - actualCost(share)) / promised : 0.;
-                if (!(gain > 0.05))
+                if (!(gain > LEAST_GAIN))
                     continue;
                 knots_.swap(trial_);
-                damping_ *= share < 1. ? 1. + halving : gain > 0.7 ? 0.3 : gain > 0.3 ? 0.8 : 1.5;
-                damping_ = std::max(damping_, LEAST_DAMPING);
+                damping_ = std::max(damping_ * dampingFactor(gain, share, halving), LEAST_DAMPING);
                 return true;
             }
-            damping_ *= 8.;
+            damping_ *= REJECTED_FACTOR;
         }
         damping_ = FIRST_DAMPING;
         return false;
@@ -359,6 +399,7 @@ namespace ompl_tamp::detail::steering
     {
         // Errors are tiny, so feedback is cheap unless a control has no room for it.
         constexpr double CONTROL_COST = 0.01, SATURATED_COST = 1., TERMINAL_COST = 100.;
+        constexpr double SATURATED_SHARE = 0.01;  // of the range: a control this near to a bound has no room
         const Survey &survey = system_.survey;
         const auto controls = static_cast<Eigen::Index>(survey.controlCount());
         const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(axes_, axes_);
@@ -373,7 +414,7 @@ namespace ompl_tamp::detail::steering
             {
                 const double control = knots_[knot].control[i], range = scales_[axes_ + i];
                 const bool saturated =
-                    std::min(control - survey.controlLow[i], survey.controlHigh[i] - control) < 0.01 * range;
+                    std::min(control - survey.controlLow[i], survey.controlHigh[i] - control) < SATURATED_SHARE * range;
                 curvature(i, i) += (saturated ? SATURATED_COST : CONTROL_COST) / (range * range);
             }
             const Eigen::MatrixXd gain = -curvature.llt().solve(pulled.transpose().lazyProduct(a).eval());

@@ -23,7 +23,7 @@ namespace ompl_tamp::detail::steering
             bool fixedTime{false};
         };
 
-        MultipleShooting(FlatSystem &system, const TerminalSet &end, const Obstacles &obstacles);
+        MultipleShooting(ChartedSystem &system, const TerminalSet &end, const Obstacles &obstacles);
 
         /** Starts from a trajectory, whose first point stays. */
         void setTrajectory(Transcription trajectory);
@@ -43,7 +43,8 @@ namespace ompl_tamp::detail::steering
             return error_;
         }
 
-        /** Watches one more place of a knot for obstacles, if some place in the given part of it is invalid. */
+        /** Adds a collision probe to a knot, if some place in the given part of it is invalid. Returns whether it did.
+         */
         bool watch(std::size_t knot, double fromShare, double toShare);
 
         /** A time-varying linear-quadratic regulator about the trajectory: one matrix for each knot. */
@@ -80,7 +81,7 @@ namespace ompl_tamp::detail::steering
         /** Takes one step that lowers the cost from `cost`. False if there is none. */
         bool step(double cost);
 
-        FlatSystem &system_;
+        ChartedSystem &system_;
         const Chart &chart_;
         const TerminalSet &end_;
         const Obstacles &obstacles_;

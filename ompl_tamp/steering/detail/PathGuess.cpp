@@ -17,17 +17,41 @@ namespace ompl_tamp::detail::steering
         /** The share of the later attempts that go by way of a random point, to find another way round. */
         constexpr double DETOUR_SHARE = 0.35;
 
+        /** That point lies at least this share of the way from the direct line to a uniform sample. */
+        constexpr double LEAST_DETOUR = 0.2;
+
+        /** A failed attempt may have missed an obstacle, so checks get denser: twice as dense after this many attempts,
+            and no denser after the last. */
+        constexpr double ATTEMPTS_TO_HALVE_SPACING = 4.;
+        constexpr unsigned LAST_DENSER_ATTEMPT = 30;
+
+        /** The random search for a trim control. Its radius is halved after the first few trials, and goes on
+         * shrinking. */
+        constexpr int TRIM_TRIALS = 40;
+        constexpr double TRIALS_TO_HALVE_RADIUS = 4.;
+
+        /** No knot may have a length of zero. */
+        constexpr double LEAST_HOLDS = 1e-6;
+
+        /** Too much time is easier to repair than too little, so a guess takes this many times as long as cruising
+         * would. */
+        constexpr double TIME_ALLOWANCE = 1.3;
+
+        /** The logarithm of the duration is varied by this much more with each attempt, up to 1. It is varied downwards
+            by only this share of that. */
+        constexpr double SPREAD_PER_ATTEMPT = 0.25, DOWNWARD_SPREAD = 0.4;
+
         /** RRT-Connect, with distances in the time that each axis typically takes. */
         class PathFinder
         {
         public:
-            PathFinder(FlatSystem &system, const GuessQuery &query, Random &random)
+            PathFinder(ChartedSystem &system, const GuessQuery &query, Random &random)
               : system_(system), chart_(system.chart), query_(query), random_(random), metric_(chart_, weights())
             {
                 for (const std::size_t axis : query.obstacles.axes)
                     extent_ = std::hypot(extent_, system.survey.ranges[axis] / system.survey.rates[axis]);
-                spacing_ =
-                    extent_ > 0. ? SPACING_SHARE * extent_ / (1. + std::min(query.attempt, 30U) / 4.) : UNLIMITED;
+                const double density = 1. + std::min(query.attempt, LAST_DENSER_ATTEMPT) / ATTEMPTS_TO_HALVE_SPACING;
+                spacing_ = extent_ > 0. ? SPACING_SHARE * extent_ / density : UNLIMITED;
             }
 
             /** Appends a path from the last point of `path` to `end`. */
@@ -156,7 +180,7 @@ namespace ompl_tamp::detail::steering
                 std::move(part.begin() + 1, part.end() - 1, path.begin() + first + 1);
             }
 
-            FlatSystem &system_;
+            ChartedSystem &system_;
             const Chart &chart_;
             const GuessQuery &query_;
             Random &random_;
@@ -165,17 +189,20 @@ namespace ompl_tamp::detail::steering
         };
 
         /** The control that keeps a robot nearest to `point`, such as the one that hovers, by random search. */
-        Values trimControl(FlatSystem &system, const Values &point, Metric &metric, Random &random)
+        Values trimControl(ChartedSystem &system, const Values &point, Metric &metric, Random &random)
         {
             const Survey &survey = system.survey;
             Values best(survey.controlCount()), trial = best, next = point;
             double least = UNLIMITED;
-            for (int i = 0; i < 40; ++i)
+            for (int i = 0; i < TRIM_TRIALS; ++i)
             {
                 system.sampleControl(trial.data(), random);
                 for (std::size_t k = 0; k < best.size(); ++k)
-                    trial[k] = i == 0 ? (survey.controlLow[k] + survey.controlHigh[k]) / 2.
-                                      : best[k] + (trial[k] - best[k]) * 4. / (4. + i);
+                    if (i == 0)
+                        trial[k] = (survey.controlLow[k] + survey.controlHigh[k]) / 2.;
+                    else
+                        trial[k] =
+                            best[k] + (trial[k] - best[k]) * TRIALS_TO_HALVE_RADIUS / (TRIALS_TO_HALVE_RADIUS + i);
                 system.roll(point.data(), trial.data(), 1., next.data());
                 if (const double drift = metric.distance(next, point); drift < least || i == 0)
                 {
@@ -187,7 +214,7 @@ namespace ompl_tamp::detail::steering
         }
     }  // namespace
 
-    std::optional<Transcription> guessFromPath(FlatSystem &system, const GuessQuery &query, Random &random)
+    std::optional<Transcription> guessFromPath(ChartedSystem &system, const GuessQuery &query, Random &random)
     {
         const Survey &survey = system.survey;
         const Chart &chart = system.chart;
@@ -198,7 +225,7 @@ namespace ompl_tamp::detail::steering
             Values via = query.start, anywhere = via;
             system.sample(anywhere.data());
             chart.interpolate(query.start.data(), query.end.data(), random.uniform(), via.data());
-            chart.interpolate(via.data(), anywhere.data(), random.uniform(0.2, 1.), via.data());
+            chart.interpolate(via.data(), anywhere.data(), random.uniform(LEAST_DETOUR, 1.), via.data());
             if (system.isValid(via.data()))
                 finder.extend(path, via);
         }
@@ -226,12 +253,12 @@ namespace ompl_tamp::detail::steering
         const Values trim = trimControl(system, query.start, inTime, random);
         Transcription guess;
         for (std::size_t i = 0; i + 1 < path.size(); ++i)
-            guess.push_back({path[i], trim, inTime.distance(path[i], path[i + 1]) + 1e-6});
+            guess.push_back({path[i], trim, inTime.distance(path[i], path[i + 1]) + LEAST_HOLDS});
         guess.push_back({query.end, {}, 0.});
 
-        // Too much time is easier to repair than too little. Later attempts try more kinds.
-        const double cruising = durationOf(guess), spread = std::min(0.25 * query.attempt, 1.);
-        const double duration = (1.3 * cruising + survey.timeScale) * std::exp(random.uniform(-0.4 * spread, spread));
+        const double cruising = durationOf(guess), spread = std::min(SPREAD_PER_ATTEMPT * query.attempt, 1.);
+        const double duration = (TIME_ALLOWANCE * cruising + survey.timeScale) *
+                                std::exp(random.uniform(-DOWNWARD_SPREAD * spread, spread));
         for (Knot &knot : guess)
             knot.holds *= duration / cruising;
         return guess;

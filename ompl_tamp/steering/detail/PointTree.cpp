@@ -31,10 +31,11 @@ namespace ompl_tamp::detail::steering
         return std::sqrt(square);
     }
 
-    bool Metric::isFree(FlatSystem &system, const Values &from, const Values &to, double spacing, bool finely)
+    bool Metric::isFree(ChartedSystem &system, const Values &from, const Values &to, double spacing, bool finely)
     {
         // Coarse to fine, which meets an obstacle soonest.
-        const auto coarse = static_cast<std::size_t>(std::min(1e6, std::ceil(distance(to, from) / spacing)));
+        constexpr double MOST_PARTS = 1e6;  // under the first stride below
+        const auto coarse = static_cast<std::size_t>(std::min(MOST_PARTS, std::ceil(distance(to, from) / spacing)));
         const std::size_t parts = finely ? std::max(coarse, system.fineParts(from.data(), to.data())) : coarse;
         if (!system.isValid(to.data()) || !system.allowsMotion(from.data(), to.data()))
             return false;

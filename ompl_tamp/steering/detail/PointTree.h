@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/steering/detail/FlatSystem.h>
+#include <ompl_tamp/steering/detail/ChartedSystem.h>
 
 namespace ompl_tamp::detail::steering
 {
@@ -22,7 +22,7 @@ namespace ompl_tamp::detail::steering
 
         /** Whether the straight way is valid at points `spacing` apart, or if `finely` as close as a solution is
             checked. `from` is taken to be. */
-        bool isFree(FlatSystem &system, const Values &from, const Values &to, double spacing, bool finely);
+        bool isFree(ChartedSystem &system, const Values &from, const Values &to, double spacing, bool finely);
 
     private:
         const Chart &chart_;

@@ -2,17 +2,47 @@
 
 #include <ompl_tamp/core/detail/Seeding.h>
 #include <ompl_tamp/robots/detail/ControlBounds.h>
-#include <ompl_tamp/steering/detail/FlatSystem.h>
+#include <ompl_tamp/steering/detail/ChartedSystem.h>
 
 namespace ompl_tamp::detail::steering
 {
     namespace
     {
-        /** Enough for scales that are right to a fifth, which is all that is asked of them. */
+        /** These estimate a scale to within about 20%, which is enough. */
         constexpr std::size_t SAMPLES = 32, FEW_SAMPLES = 8;
 
         /** The cost of a step grows with the cube of the number of axes, and past this random controls are better. */
         constexpr std::size_t MAX_AXES = 96;
+
+        /** Four values whose norm is this near to 1 in every sample are a quaternion. */
+        constexpr double UNIT_NORM_TOLERANCE = 1e-6;
+
+        /** A value is part of the motion if a step changes it in more than one of this many samples. */
+        constexpr std::size_t MOVING_ONE_IN = 4;
+
+        /** A value wraps if its two bounds are this much nearer to each other than to its middle, or if one step from a
+            bound changes it by this share of its range. */
+        constexpr double WRAPPED_DISTANCE_SHARE = 1e-3, WRAPPED_JUMP_SHARE = 0.75;
+
+        /** A range this near to 2 pi is a full turn, so that bounds of 3.14 count. */
+        constexpr double FULL_TURN_TOLERANCE = 0.02;
+
+        /** A slope and a secant agree if they differ by less than this share. The controls are smooth if they agree in
+            more than one of this many samples. */
+        constexpr double AGREEING_SHARE = 0.5;
+        constexpr std::size_t SMOOTH_ONE_IN = 3;
+
+        /** Shares of an axis's range: the rounding in a test of invariance, and the least rate, which must be positive.
+         */
+        constexpr double INVARIANCE_ROUNDING = 1e-12, LEAST_RATE_SHARE = 1e-9;
+
+        /** The time scale sets the lengths of knots and strides, which are of no use outside these numbers of holds. */
+        constexpr double LEAST_TIME_SCALE = 4., MOST_TIME_SCALE = 1000.;
+
+        bool isFullTurn(double range)
+        {
+            return std::abs(range - 2. * M_PI) < FULL_TURN_TOLERANCE;
+        }
 
         /** Tries a robot's real values one by one, before there is a chart. */
         class ValueProbe
@@ -43,7 +73,7 @@ namespace ompl_tamp::detail::steering
             bool isQuaternion(std::size_t first) const
             {
                 const auto isUnit = [&](const Values &sample)
-                { return std::abs(Eigen::Vector4d(&sample[first]).norm() - 1.) < 1e-6; };
+                { return std::abs(Eigen::Vector4d(&sample[first]).norm() - 1.) < UNIT_NORM_TOLERANCE; };
                 // Without this, a constant before a quaternion's first three values could pass for its fourth.
                 const auto varies = [&](std::size_t i) { return samples[0][i] != samples[1][i]; };
                 return first + 4 <= values_.size() && varies(first) &&
@@ -66,7 +96,7 @@ namespace ompl_tamp::detail::steering
                 }
                 std::vector<bool> most(changes.size());
                 std::transform(changes.begin(), changes.end(), most.begin(),
-                               [](std::size_t count) { return 4 * count > SAMPLES; });
+                               [](std::size_t count) { return MOVING_ONE_IN * count > SAMPLES; });
                 return most;
             }
 
@@ -74,6 +104,7 @@ namespace ompl_tamp::detail::steering
             double bound(std::size_t i, double side)
             {
                 constexpr double FAR = 1e12;
+                constexpr int HALVINGS = 100;  // from FAR down to rounding
                 write(samples[0]);
                 const auto inside = [&](double value)
                 {
@@ -83,7 +114,7 @@ namespace ompl_tamp::detail::steering
                 double in = samples[0][i], out = in + side * FAR;
                 if (inside(out))
                     return out;
-                for (int halving = 0; halving < 100; ++halving)
+                for (int halving = 0; halving < HALVINGS; ++halving)
                     (inside((in + out) / 2.) ? in : out) = (in + out) / 2.;
                 return in;
             }
@@ -100,15 +131,16 @@ namespace ompl_tamp::detail::steering
                 write(samples[0]);
                 *values_[i] = low;
                 si_.copyState(other_.get(), state_.get());
-                if (distanceTo(high) < 1e-3 * distanceTo((low + high) / 2.))
+                if (distanceTo(high) < WRAPPED_DISTANCE_SHARE * distanceTo((low + high) / 2.))
                     return true;
-                const bool fullTurn = std::abs(high - low - 2. * M_PI) < 0.02;
-                for (std::size_t k = 0; fullTurn && k < 2 * FEW_SAMPLES; ++k)
+                if (!isFullTurn(high - low))
+                    return false;
+                for (std::size_t k = 0; k < 2 * FEW_SAMPLES; ++k)
                 {
                     write(samples[k]);
                     const double end = *values_[i] = k % 2 == 0 ? low : high;
                     step();
-                    if (std::abs(*values_[i] - end) > 0.75 * (high - low))
+                    if (std::abs(*values_[i] - end) > WRAPPED_JUMP_SHARE * (high - low))
                         return true;
                 }
                 return false;
@@ -188,9 +220,8 @@ namespace ompl_tamp::detail::steering
                     chart.low.push_back(low);
                     chart.high.push_back(high);
                     const double range = survey.ranges.emplace_back(high - low);
-                    chart.periods.push_back(!probe.wraps(i, low, high)           ? 0.
-                                            : std::abs(range - 2. * M_PI) < 0.02 ? 2. * M_PI
-                                                                                 : range);
+                    const double period = isFullTurn(range) ? 2. * M_PI : range;
+                    chart.periods.push_back(probe.wraps(i, low, high) ? period : 0.);
                 }
             survey.valueIndices.insert(survey.valueIndices.end(), quaternions.begin(), quaternions.end());
             chart.rotations = quaternions.size() / 4;
@@ -198,7 +229,7 @@ namespace ompl_tamp::detail::steering
         }
 
         /** Sets the rates, the invariant axes and `smooth`. */
-        void measureDynamics(FlatSystem &system, Survey &survey, Random &random)
+        void measureDynamics(ChartedSystem &system, Survey &survey, Random &random)
         {
             // A control is smooth if a tiny change has about the effect that a small one has, in proportion.
             constexpr double TINY = 1e-5, SMALL = 1e-2;
@@ -229,7 +260,7 @@ namespace ompl_tamp::detail::steering
                 tiny[i] += TINY * inwards;
                 small[i] += SMALL * inwards;
                 const Eigen::VectorXd slope = effect(point, tiny) / TINY, secant = effect(point, small) / SMALL;
-                agreements += (slope - secant).norm() < 0.5 * secant.norm() ? 1 : 0;
+                agreements += (slope - secant).norm() < AGREEING_SHARE * secant.norm() ? 1 : 0;
 
                 for (std::size_t axis = 0; axis < chart.axes() && sample < FEW_SAMPLES; ++axis)
                 {
@@ -240,16 +271,18 @@ namespace ompl_tamp::detail::steering
                     chart.nudge(shifted.data(), axis, share * survey.ranges[axis]);
                     Eigen::ArrayXd error = effect(shifted, control);
                     error[static_cast<Eigen::Index>(axis)] -= share;
-                    survey.invariant[axis] = survey.invariant[axis] && error.abs().maxCoeff() < 1e-12;
+                    survey.invariant[axis] = survey.invariant[axis] && error.abs().maxCoeff() < INVARIANCE_ROUNDING;
                 }
             }
             Values crossings;
             for (Eigen::Index axis = 0; axis < axes; ++axis)
-                crossings.push_back(ranges[axis] / survey.rates.emplace_back(std::max(
-                                                       std::sqrt(squares[axis] / SAMPLES), 1e-9 * ranges[axis])));
+            {
+                survey.rates.push_back(std::max(std::sqrt(squares[axis] / SAMPLES), LEAST_RATE_SHARE * ranges[axis]));
+                crossings.push_back(ranges[axis] / survey.rates.back());
+            }
             std::nth_element(crossings.begin(), crossings.begin() + axes / 2, crossings.end());
-            survey.timeScale = std::clamp(crossings[axes / 2], 4., 1000.);
-            survey.smooth = 3 * agreements > SAMPLES;
+            survey.timeScale = std::clamp(crossings[axes / 2], LEAST_TIME_SCALE, MOST_TIME_SCALE);
+            survey.smooth = SMOOTH_ONE_IN * agreements > SAMPLES;
         }
     }  // namespace
 
@@ -262,7 +295,7 @@ namespace ompl_tamp::detail::steering
         findChart(probe, *this);
         if (chart.axes() == 0 || chart.axes() + controlCount() > MAX_AXES)
             return;
-        FlatSystem system(si, *this);
+        ChartedSystem system(si, *this);
         system.begin(base, nullptr, random, {});
         measureDynamics(system, *this, random);
     }

@@ -4,6 +4,20 @@ namespace ompl_tamp::detail::steering
 {
     namespace
     {
+        /** The search along an axis begins at this share of the way to its bound, and ends with this many bisections.
+         */
+        constexpr double FIRST_REACH_SHARE = 0x1p-14;
+        constexpr int REACH_BISECTIONS = 4;
+
+        /** The search stops this short of a bound, so that rounding does not take it outside. */
+        constexpr double INSIDE_BOUNDS = 1. - 1e-12;
+
+        /** The target leaves an axis free if it covers this share of the axis's range. */
+        constexpr double FREE_AXIS_SHARE = 0.999;
+
+        /** The terminal set is this share of the target's size. The rest is left for errors. */
+        constexpr double TERMINAL_SHARE = 0.5;
+
         /** How far a target reaches from `center` along one axis, up to `most`: by doubling and then bisection. */
         template <typename Test>
         double reachOf(const Chart &chart, const Values &center, std::size_t axis, double most, const Test &inside)
@@ -14,16 +28,16 @@ namespace ompl_tamp::detail::steering
                 chart.nudge(point.data(), axis, share * most);
                 return inside(point);
             };
-            double in = 0., out = 0x1p-14;
+            double in = 0., out = FIRST_REACH_SHARE;
             for (; out <= 1. && reaches(out); out *= 2.)
                 in = out;
-            for (int i = 0; i < 4 && in < 1.; ++i)
+            for (int i = 0; i < REACH_BISECTIONS && in < 1.; ++i)
                 (reaches((in + out) / 2.) ? in : out) = (in + out) / 2.;
             return in * most;
         }
     }  // namespace
 
-    void aimAt(MotionQuery &query, FlatSystem &system, const ompl::base::State *target)
+    void aimAt(MotionQuery &query, ChartedSystem &system, const ompl::base::State *target)
     {
         const Chart &chart = system.chart;
         Values start(chart.size()), home(chart.axes());
@@ -50,9 +64,9 @@ namespace ompl_tamp::detail::steering
                 const double back =
                     chart.isBounded(axis) ? chart.low[axis] - center[axis] : -system.survey.ranges[axis] / 2.;
                 const double ahead = chart.isBounded(axis) ? chart.high[axis] - center[axis] : -back;
-                const double low = reachOf(chart, center, axis, back * (1. - 1e-12), inside),
-                             high = reachOf(chart, center, axis, ahead * (1. - 1e-12), inside);
-                const bool free = high - low > 0.999 * (ahead - back);
+                const double low = reachOf(chart, center, axis, back * INSIDE_BOUNDS, inside),
+                             high = reachOf(chart, center, axis, ahead * INSIDE_BOUNDS, inside);
+                const bool free = high - low > FREE_AXIS_SHARE * (ahead - back);
                 halfWidths[axis] = free ? UNLIMITED : (high - low) / 2.;
                 constrained += pass == 1 && !free ? 1 : 0;
 
@@ -64,9 +78,10 @@ namespace ompl_tamp::detail::steering
                     center = moved;
             }
 
-        // A convex set holds the cross of these reaches, and so this box. Half of it is left for errors.
+        // A convex target that holds the segments along all n constrained axes also holds a box of 1/n of their
+        // lengths.
         for (double &half : halfWidths)
-            half *= 0.5 / static_cast<double>(std::max<std::size_t>(constrained, 1));
+            half *= TERMINAL_SHARE / static_cast<double>(std::max<std::size_t>(constrained, 1));
         query.obstacles.axes = findGeometricAxes(system, start, center);
     }
 }  // namespace ompl_tamp::detail::steering

@@ -10,7 +10,7 @@ namespace ompl_tamp::detail::steering
         /** Errors, in units: at which time may be rounded to whole holds, and at which following is first tried. */
         constexpr double ROUGHLY_CLOSED = 0.02, CLOSED = 1e-3;
 
-        /** A stall at an error under this may be the margin's fault, in a passage that is narrower than it. */
+        /** If progress stalls at an error under this, the cause may be a passage that is narrower than the margin. */
         constexpr double NEARLY_CLOSED = 0.15;
 
         constexpr int CLOSING_STEPS = 120, SHORTENING_STEPS = 60, FINISHING_PASSES = 8;
@@ -27,12 +27,35 @@ namespace ompl_tamp::detail::steering
         /** A first solution is shortened gently and briefly, which takes out the guess's spare time. */
         constexpr double BRIEF_WEIGHT = 0.02;
         constexpr int BRIEF_STEPS = 12;
-        /** One that loses its way begins again where its defects were last closed, each time more gently. */
+        /** If that opens defects that cannot be closed, it restarts from the last closed trajectory with a smaller
+         * weight. */
         constexpr int BRIEF_TRIES = 3;
         constexpr double BRIEF_WEIGHT_RATIO = 0.1;
 
         /** Shortening goes on with new knots for as long as it gets the duration below this share. */
         constexpr double SHRUNK = 0.7;
+
+        /** After a stall the margin is divided by this. Unless the error then falls below this share of what it was,
+            within this many steps, the margin was not the cause. */
+        constexpr double MARGIN_DIVISOR = 4., RELIEVED_SHARE = 0.9;
+        constexpr int RELIEF_STEPS = 2;
+
+        /** A trajectory may still get a little shorter. It is given up at these multiples of the limit on its duration:
+            during shortening, and after it. */
+        constexpr double HOPEFUL_EXCESS = 1.05, FINAL_EXCESS = 1.02;
+
+        /** Refinement splits the knots that are longer than a random share of the mean, from this share up, but not
+            those of this many holds or fewer. */
+        constexpr double LEAST_SPLIT_SHARE = 0.5, LEAST_SPLIT_HOLDS = 1.5;
+
+        /** The shares of spare time that rounding to whole holds tries, in turn. */
+        constexpr std::array SPARE_TIME_SHARES{0., 0.01, 0.04};
+
+        /** A duration that is this little over a whole number of holds is rounded down. */
+        constexpr double HOLD_ROUNDING = 0.01;
+
+        /** If following fails and meets no new obstacle, the defects are closed this many times more tightly. */
+        constexpr double TIGHTENING = 30.;
 
         bool close(MultipleShooting &shooting, double tolerance)
         {
@@ -42,8 +65,9 @@ namespace ompl_tamp::detail::steering
                 const double before = shooting.error();
                 if (before > NEARLY_CLOSED || margin <= LEAST_MARGIN)
                     return false;
-                margin = std::max(margin / 4., LEAST_MARGIN);
-                if (!shooting.descend(2, tolerance) && shooting.error() > std::max(0.9 * before, tolerance))
+                margin = std::max(margin / MARGIN_DIVISOR, LEAST_MARGIN);
+                if (!shooting.descend(RELIEF_STEPS, tolerance) &&
+                    shooting.error() > std::max(RELIEVED_SHARE * before, tolerance))
                     return false;
             }
             return true;
@@ -107,19 +131,20 @@ namespace ompl_tamp::detail::steering
         contract(shooting, weight, SHORTENING_STEPS);
         const double duration = durationOf(shooting.trajectory()),
                      knots = static_cast<double>(shooting.trajectory().size());
-        if (duration > 1.05 * query.limit)
+        if (duration > HOPEFUL_EXCESS * query.limit)
             return false;
-        const double longest = std::max({1.5, duration / MOST_KNOTS, duration / knots * random.uniform(0.5, 1.)});
+        const double longest = std::max(
+            {LEAST_SPLIT_HOLDS, duration / MOST_KNOTS, duration / knots * random.uniform(LEAST_SPLIT_SHARE, 1.)});
         shooting.setTrajectory(
             resample(system.chart, shooting.trajectory(), splitLengths(shooting.trajectory(), longest)));
-        while (weight > LAST_WEIGHT && durationOf(shooting.trajectory()) < 1.05 * query.limit)
+        while (weight > LAST_WEIGHT && durationOf(shooting.trajectory()) < HOPEFUL_EXCESS * query.limit)
         {
             weight *= WEIGHT_RATIO;
             shooting.settings = {weight, SHORTENED_MARGIN + weight};
             shooting.descend(SHORTENING_STEPS, 0.);
         }
         shooting.settings = {0., SHORTENED_MARGIN};
-        return durationOf(shooting.trajectory()) < 1.02 * query.limit;
+        return durationOf(shooting.trajectory()) < FINAL_EXCESS * query.limit;
     }
 
     std::optional<Transcription> TrajectoryOptimizer::round(MultipleShooting &shooting, const MotionQuery &query)
@@ -127,10 +152,10 @@ namespace ompl_tamp::detail::steering
         // Rounding moves the switches of the controls, which a trajectory with no time to spare may not survive.
         const Transcription closed = shooting.trajectory();
         const MultipleShooting::Settings settings = shooting.settings;
-        for (const double spare : {0., 0.01, 0.04})
+        for (const double spare : SPARE_TIME_SHARES)
         {
-            const double total = std::ceil(durationOf(closed) * (1. + spare) + (spare > 0. ? 1. : -0.01));
-            if (total > 1.02 * query.limit + 1.)
+            const double total = std::ceil(durationOf(closed) * (1. + spare) + (spare > 0. ? 1. : -HOLD_ROUNDING));
+            if (total > FINAL_EXCESS * query.limit + 1.)
                 break;
             shooting.settings = settings;
             shooting.setTrajectory(resample(system.chart, closed, wholeLengths(closed, std::max(total, 1.))));
@@ -209,7 +234,7 @@ namespace ompl_tamp::detail::steering
             if (followed || (!closed && (!learnt || pass > 1)))
                 return followed;
             if (!learnt)
-                tolerance = std::min(tolerance, shooting.error()) / 30.;
+                tolerance = std::min(tolerance, shooting.error()) / TIGHTENING;
         }
         return std::nullopt;
     }

@@ -19,7 +19,7 @@ namespace ompl_tamp::detail::steering
     };
 
     /** Sets the terminal set and the geometric axes of `query`, by probing around a state that arrives. */
-    void aimAt(MotionQuery &query, FlatSystem &system, const ompl::base::State *target);
+    void aimAt(MotionQuery &query, ChartedSystem &system, const ompl::base::State *target);
 
     /** Turns guesses into trajectories that the propagator really follows. It belongs to one thread. */
     class TrajectoryOptimizer
@@ -34,7 +34,7 @@ namespace ompl_tamp::detail::steering
            Nothing if the guess led to none within the limit. `system` must have begun the query. Throws Stopped. */
         std::optional<Transcription> solve(const MotionQuery &query, const Transcription &guess, Random &random);
 
-        FlatSystem system;
+        ChartedSystem system;
         bool metThinObstacle{false};  ///< set when the optimizer's own checks prove to have missed one
 
     private:

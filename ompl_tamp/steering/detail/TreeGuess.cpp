@@ -21,16 +21,28 @@ namespace ompl_tamp::detail::steering
         /** The share of the extensions that head for the other tree. */
         constexpr double CONNECT_SHARE = 0.25;
 
+        /** Attempts after this many get no more extensions. */
+        constexpr unsigned MOST_GROWING_ATTEMPTS = 8;
+
+        /** Once those extensions are used up, a gap of this many times the small one will do. */
+        constexpr double GAP_RELAXATION = 4.;
+
+        /** A stride, the time between two checks, is the robot's time scale divided by this. */
+        constexpr double STRIDES_PER_TIME_SCALE = 50.;
+
+        /** An axis is weighed by how far it moves in the time scale, taken to be within these shares of its range. */
+        constexpr double LEAST_SPAN_SHARE = 0.25, MOST_SPAN_SHARE = 2.;
+
         class TreePair
         {
         public:
-            TreePair(FlatSystem &system, const GuessQuery &query, Random &random)
+            TreePair(ChartedSystem &system, const GuessQuery &query, Random &random)
               : system_(system)
               , chart_(system.chart)
               , random_(random)
               , metric_(chart_, weights())
               , trees_{{{metric_, query.start}, {metric_, query.end}}}
-              , stride_(std::max(1., std::round(system.survey.timeScale / 50.)))
+              , stride_(std::max(1., std::round(system.survey.timeScale / STRIDES_PER_TIME_SCALE)))
               , thin_(query.obstacles.thin)
               , target_(query.start)
               , ahead_(query.start)
@@ -96,8 +108,9 @@ namespace ompl_tamp::detail::steering
                 const Survey &survey = system_.survey;
                 Values weights(chart_.axes());
                 for (std::size_t axis = 0; axis < weights.size(); ++axis)
-                    weights[axis] = 1. / std::clamp(survey.rates[axis] * survey.timeScale, survey.ranges[axis] / 4.,
-                                                    2. * survey.ranges[axis]);
+                    weights[axis] =
+                        1. / std::clamp(survey.rates[axis] * survey.timeScale, LEAST_SPAN_SHARE * survey.ranges[axis],
+                                        MOST_SPAN_SHARE * survey.ranges[axis]);
                 return weights;
             }
 
@@ -165,7 +178,7 @@ namespace ompl_tamp::detail::steering
                 return count;
             }
 
-            FlatSystem &system_;
+            ChartedSystem &system_;
             const Chart &chart_;
             Random &random_;
             Metric metric_;
@@ -178,12 +191,12 @@ namespace ompl_tamp::detail::steering
         };
     }  // namespace
 
-    std::optional<Transcription> guessFromTrees(FlatSystem &system, const GuessQuery &query, Random &random)
+    std::optional<Transcription> guessFromTrees(ChartedSystem &system, const GuessQuery &query, Random &random)
     {
         TreePair trees(system, query, random);
-        const unsigned enough = EXTENSIONS_PER_ATTEMPT * std::min(1 + query.attempt, 8U);
+        const unsigned enough = EXTENSIONS_PER_ATTEMPT * std::min(1 + query.attempt, MOST_GROWING_ATTEMPTS);
         const auto isGoodEnough = [&](unsigned extensions)
-        { return trees.gap < SMALL_GAP * (extensions < enough ? 1. : 4. * extensions / enough); };
+        { return trees.gap < SMALL_GAP * (extensions < enough ? 1. : GAP_RELAXATION * extensions / enough); };
         for (unsigned i = 0; system.work < CALLS_PER_EXTENSION * enough && !isGoodEnough(i); ++i)
             trees.extend();
         return trees.gap < UNLIMITED ? std::optional(trees.join()) : std::nullopt;

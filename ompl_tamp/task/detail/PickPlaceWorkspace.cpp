@@ -75,13 +75,13 @@ namespace ompl_tamp::detail
         return true;
     }
 
-    std::unique_ptr<Target> PickPlaceWorkspace::target(ActionId action, const Outlook &outlook) const
+    std::unique_ptr<Target> PickPlaceWorkspace::target(ActionId action, const Lookahead &lookahead) const
     {
         const GroundBinding &binding = model_.bindings[index(action)];
         auto target = std::make_unique<ActionTarget>(model_, *scene_, binding);
-        target->lookAhead(binding.own ? sampleStance(model_, *scene_, action, outlook)
-                                      : chooseStance(model_, *scene_, binding, outlook),
-                          outlook.reverses ? 0. : outlook.turnRadius);
+        target->lookAhead(binding.own ? sampleStance(model_, *scene_, action, lookahead)
+                                      : chooseStance(model_, *scene_, binding, lookahead),
+                          lookahead.reverses ? 0. : lookahead.turnRadius);
         return target;
     }
 

@@ -16,14 +16,14 @@ namespace ompl_tamp::detail
         double room(const Pose2 &pose) const override;
         double weight(Vec2 center) const override;
         bool inSight(Vec2 a, Vec2 b) const override;
-        std::unique_ptr<Target> target(symbolic::ActionId action, const Outlook &outlook) const override;
+        std::unique_ptr<Target> target(symbolic::ActionId action, const Lookahead &lookahead) const override;
         std::vector<symbolic::ActionId> sharingTarget(symbolic::ActionId action) const override;
         std::optional<Obstruction> prevents(symbolic::ActionId action) const override;
         std::vector<Obstruction> diagnose(Vec2 position, const Target &target, double inflation,
                                           const StopCondition &stop) const override;
 
         /** With the robot at `position`. It needs the model, but not this workspace. */
-        Geography geography(Vec2 position) const;
+        TravelModel travelModel(Vec2 position) const;
 
     private:
         /** The door or resting object, other than `exceptObject`, that is nearest to `point`, if it is within `cap`. */

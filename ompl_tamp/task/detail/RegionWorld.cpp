@@ -123,9 +123,9 @@ namespace ompl_tamp::detail
         return true;
     }
 
-    std::shared_ptr<const Geography> RegionWorld::geography(const ob::State *state) const
+    std::shared_ptr<const TravelModel> RegionWorld::travelModel(const ob::State *state) const
     {
-        return std::make_shared<Geography>(rules_->places.geography(robotPart(state)));
+        return std::make_shared<TravelModel>(rules_->places.travelModel(robotPart(state)));
     }
 
     bool RegionWorld::hasEvents() const

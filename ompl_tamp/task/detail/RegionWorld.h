@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/robots/detail/SweptPropagator.h>
 #include <ompl_tamp/task/Abstraction.h>
-#include <ompl_tamp/task/detail/Geography.h>
+#include <ompl_tamp/task/detail/TravelModel.h>
 
 #include <ompl/control/SpaceInformation.h>
 
@@ -21,7 +21,7 @@ namespace ompl_tamp::detail
             /** Moves the robot to a random place that may do for the action. */
             std::function<void(symbolic::ActionId, ompl::base::State *, Random &)> sample;
 
-            std::function<Geography(const ompl::base::State *)> geography;
+            std::function<TravelModel(const ompl::base::State *)> travelModel;
         };
 
         /** `robot` is complete, and `swept` is its propagator. */
@@ -42,7 +42,7 @@ namespace ompl_tamp::detail
         struct Rules;
 
     private:
-        std::shared_ptr<const Geography> geography(const ompl::base::State *state) const override;
+        std::shared_ptr<const TravelModel> travelModel(const ompl::base::State *state) const override;
 
         std::shared_ptr<const Rules> rules_;
         ompl::control::SpaceInformationPtr si_;

@@ -32,10 +32,10 @@ namespace ompl_tamp::detail
         /** The cheapest pose that is free and passes a test. */
         template <typename Test>
         std::optional<Pose2> cheapest(std::vector<RankedPose> poses, const PickPlaceModel &model, const Scene &scene,
-                                      const Outlook &outlook, const Test &passes)
+                                      const Lookahead &lookahead, const Test &passes)
         {
             for (RankedPose &ranked : poses)
-                ranked.price += outlook.attempt * NOISE_PER_ATTEMPT * model.outerRadius * outlook.random.uniform();
+                ranked.price += lookahead.attempt * NOISE_PER_ATTEMPT * model.outerRadius * lookahead.random.uniform();
             std::stable_sort(poses.begin(), poses.end(),
                              [](const RankedPose &a, const RankedPose &b) { return a.price < b.price; });
             const double least = model.forks ? FORK_PLAY / 4. : 0.02 * model.outerRadius;
@@ -47,17 +47,17 @@ namespace ompl_tamp::detail
         }
 
         /** About how far it is to `pose`, with the turning at both ends. */
-        double travelTo(const Pose2 &pose, const Outlook &outlook)
+        double travelTo(const Pose2 &pose, const Lookahead &lookahead)
         {
-            const Vec2 way = pose.position - outlook.robot.position;
-            return way.norm() + outlook.turnRadius * std::abs(wrapAngle(pose.heading - way.angle()));
+            const Vec2 way = pose.position - lookahead.robot.position;
+            return way.norm() + lookahead.turnRadius * std::abs(wrapAngle(pose.heading - way.angle()));
         }
 
         /** The objects that the rest of the plan puts in a region before it takes any out of there again. */
-        std::vector<int> stillToCome(const PickPlaceModel &model, const Outlook &outlook, int region, int object)
+        std::vector<int> stillToCome(const PickPlaceModel &model, const Lookahead &lookahead, int region, int object)
         {
             std::vector<int> objects;
-            for (const symbolic::ActionId *action = outlook.begin; action != outlook.end; ++action)
+            for (const symbolic::ActionId *action = lookahead.begin; action != lookahead.end; ++action)
                 if (const GroundBinding &binding = model.bindings[index(*action)]; binding.grasp == object)
                     break;
                 else if (binding.in == region && binding.release != object)
@@ -65,12 +65,13 @@ namespace ompl_tamp::detail
             return objects;
         }
 
-        bool isShared(const PickPlaceModel &model, const Scene &scene, const Outlook &outlook, int region, int object)
+        bool isShared(const PickPlaceModel &model, const Scene &scene, const Lookahead &lookahead, int region,
+                      int object)
         {
             // A region with plenty of room needs no care.
             constexpr double CROWDED = 0.08;
             const Shape &place = model.world.regions[region].shape;
-            std::vector<int> others = stillToCome(model, outlook, region, object);
+            std::vector<int> others = stillToCome(model, lookahead, region, object);
             for (int i = 0; i < static_cast<int>(scene.objects.size()); ++i)
                 if (i != object && i != scene.held &&
                     (scene.objects[i].position - place.centroid()).squaredNorm() < std::pow(place.radius(), 2) &&
@@ -82,21 +83,21 @@ namespace ompl_tamp::detail
             return !others.empty() && covered > CROWDED * place.radius() * -place.signedDistance(place.centroid());
         }
 
-        bool graspNeedsCare(const PickPlaceModel &model, const Scene &scene, int object, const Outlook &outlook)
+        bool graspNeedsCare(const PickPlaceModel &model, const Scene &scene, int object, const Lookahead &lookahead)
         {
-            if (!outlook.reverses || outlook.attempt > 0 || model.items[object].shape.radius() > model.outerRadius)
+            if (!lookahead.reverses || lookahead.attempt > 0 || model.items[object].shape.radius() > model.outerRadius)
                 return true;
-            const auto release = std::find_if(outlook.begin, outlook.end,
+            const auto release = std::find_if(lookahead.begin, lookahead.end,
                                               [&](symbolic::ActionId action)
                                               { return model.bindings[index(action)].release == object; });
-            const int region = release != outlook.end ? model.bindings[index(*release)].in : -1;
-            Outlook afterwards = outlook;
+            const int region = release != lookahead.end ? model.bindings[index(*release)].in : -1;
+            Lookahead afterwards = lookahead;
             afterwards.begin = release;
             return region >= 0 && isShared(model, scene, afterwards, region, object);
         }
 
         std::optional<Stance> chooseGrasp(const PickPlaceModel &model, const Scene &scene, const GroundBinding &binding,
-                                          const Outlook &outlook)
+                                          const Lookahead &lookahead)
         {
             const Shape object = model.objectAt(scene, {}, binding.grasp);
             std::vector<double> faces = edgeAngles(object);
@@ -110,34 +111,34 @@ namespace ompl_tamp::detail
             for (const double face : faces)
                 for (const double end : {1., -1.})
                 {
-                    const double heading = face + (outlook.reverses ? end * M_PI_2 : (1. - end) * M_PI_2);
+                    const double heading = face + (lookahead.reverses ? end * M_PI_2 : (1. - end) * M_PI_2);
                     const Pose2 centered{object.centroid(), heading};
                     const Box2 load = object.placed(relative(centered, {})).bounds();
                     const Vec2 offset =
-                        outlook.reverses
+                        lookahead.reverses
                             ? Vec2{end > 0. ? load.min.x - body.max.x - gap : load.max.x - body.min.x + gap, 0.}
                             : Vec2{0., end > 0. ? load.min.y - body.max.y - gap : load.max.y - body.min.y + gap};
                     const Pose2 pose = compose(centered, {offset});
-                    const double behind = outlook.reverses && end < 0. ? 4. * outlook.turnRadius : 0.;
+                    const double behind = lookahead.reverses && end < 0. ? 4. * lookahead.turnRadius : 0.;
                     poses.push_back(
-                        {WIDTH_PRICE * std::max(load.size().y, body.size().y) + travelTo(pose, outlook) + behind,
+                        {WIDTH_PRICE * std::max(load.size().y, body.size().y) + travelTo(pose, lookahead) + behind,
                          pose});
                 }
             const auto passes = [&](const Pose2 &pose)
             {
                 return model.gapTo(scene, pose, binding.grasp) < 0.9 * model.reach &&
                        (binding.at < 0 || model.world.regions[binding.at].shape.contains(pose.position)) &&
-                       (outlook.reverses ||
+                       (lookahead.reverses ||
                         canDriveOn(model, *model.grasping({scene.facts, scene.objects}, pose, binding.grasp), pose,
-                                   outlook.turnRadius));
+                                   lookahead.turnRadius));
             };
-            const auto pose = cheapest(std::move(poses), model, scene, outlook, passes);
+            const auto pose = cheapest(std::move(poses), model, scene, lookahead, passes);
             return pose ? std::optional(Stance{*pose, gap / 2.}) : std::nullopt;
         }
 
         /** Square to an open side, with the forks in its middle. */
         std::optional<Stance> chooseForkEntry(const PickPlaceModel &model, const Scene &scene,
-                                              const GroundBinding &binding, const Outlook &outlook)
+                                              const GroundBinding &binding, const Lookahead &lookahead)
         {
             const Shape pallet = model.objectAt(scene, {}, binding.grasp);
             const double gap = GRASP_GAP * model.reach;
@@ -146,19 +147,19 @@ namespace ompl_tamp::detail
             for (const std::size_t side : model.world.objects[binding.grasp].openSides)
             {
                 const Pose2 pose = compose(entryOf(pallet, side), {offset});
-                poses.push_back({travelTo(pose, outlook), pose});
+                poses.push_back({travelTo(pose, lookahead), pose});
             }
             const auto passes = [&](const Pose2 &pose)
             { return binding.at < 0 || model.world.regions[binding.at].shape.contains(pose.position); };
-            const auto pose = cheapest(std::move(poses), model, scene, outlook, passes);
+            const auto pose = cheapest(std::move(poses), model, scene, lookahead, passes);
             return pose ? std::optional(Stance{*pose, gap / 2.}) : std::nullopt;
         }
 
         std::optional<Stance> chooseRelease(const PickPlaceModel &model, const Scene &scene,
-                                            const GroundBinding &binding, const Outlook &outlook)
+                                            const GroundBinding &binding, const Lookahead &lookahead)
         {
             const Packing packing = pack(model, scene, model.world.regions[binding.in].shape,
-                                         stillToCome(model, outlook, binding.in, binding.release));
+                                         stillToCome(model, lookahead, binding.in, binding.release));
             const Pose2 &grip = scene.objects[scene.held];
             std::vector<RankedPose> poses;
             double rank = 0.;
@@ -180,9 +181,9 @@ namespace ompl_tamp::detail
             const auto passes = [&](const Pose2 &pose)
             {
                 return (binding.at < 0 || model.world.regions[binding.at].shape.contains(pose.position)) &&
-                       (outlook.reverses || canDriveOn(model, scene, pose, outlook.turnRadius));
+                       (lookahead.reverses || canDriveOn(model, scene, pose, lookahead.turnRadius));
             };
-            const auto pose = cheapest(std::move(poses), model, scene, outlook, passes);
+            const auto pose = cheapest(std::move(poses), model, scene, lookahead, passes);
             return pose ? std::optional(Stance{*pose, packing.gap / 3.}) : std::nullopt;
         }
     }  // namespace
@@ -208,36 +209,36 @@ namespace ompl_tamp::detail
     }
 
     std::optional<Stance> sampleStance(const PickPlaceModel &model, const Scene &scene, symbolic::ActionId action,
-                                       const Outlook &outlook)
+                                       const Lookahead &lookahead)
     {
         const OwnedState robot = makeState(*model.robot);
-        model.vehicle.setPose(robot.get(), outlook.robot);
+        model.vehicle.setPose(robot.get(), lookahead.robot);
         std::vector<RankedPose> poses;
         for (int i = 0; i < SAMPLED_STANCES; ++i)
             if (const auto drawn = model.builtIn.sample(model.bindings[index(action)], {*model.task, action},
-                                                        PlanarSnapshot(model, scene, robot.get()), outlook.random))
-                poses.push_back({travelTo(inPlane(drawn->pose), outlook), inPlane(drawn->pose)});
+                                                        PlanarSnapshot(model, scene, robot.get()), lookahead.random))
+                poses.push_back({travelTo(inPlane(drawn->pose), lookahead), inPlane(drawn->pose)});
 
         const auto passes = [&](const Pose2 &pose)
         {
             model.vehicle.setPose(robot.get(), pose);
             return model.canHappen(scene, robot.get(), action);
         };
-        const auto pose = cheapest(std::move(poses), model, scene, outlook, passes);
+        const auto pose = cheapest(std::move(poses), model, scene, lookahead, passes);
         return pose ? std::optional(Stance{*pose, model.clearance(scene, *pose) / 2.}) : std::nullopt;
     }
 
     std::optional<Stance> chooseStance(const PickPlaceModel &model, const Scene &scene, const GroundBinding &binding,
-                                       const Outlook &outlook)
+                                       const Lookahead &lookahead)
     {
         if (binding.grasp >= 0 && model.forks)
-            return chooseForkEntry(model, scene, binding, outlook);
-        if (binding.grasp >= 0 && (!outlook.reverses || (outlook.attempt + 1) % ANY_POSE_PERIOD != 0) &&
-            graspNeedsCare(model, scene, binding.grasp, outlook))
-            return chooseGrasp(model, scene, binding, outlook);
-        if (binding.in >= 0 && (outlook.attempt + 1) % (2 * ANY_POSE_PERIOD) != 0 &&
-            isShared(model, scene, outlook, binding.in, binding.release))
-            return chooseRelease(model, scene, binding, outlook);
+            return chooseForkEntry(model, scene, binding, lookahead);
+        if (binding.grasp >= 0 && (!lookahead.reverses || (lookahead.attempt + 1) % ANY_POSE_PERIOD != 0) &&
+            graspNeedsCare(model, scene, binding.grasp, lookahead))
+            return chooseGrasp(model, scene, binding, lookahead);
+        if (binding.in >= 0 && (lookahead.attempt + 1) % (2 * ANY_POSE_PERIOD) != 0 &&
+            isShared(model, scene, lookahead, binding.in, binding.release))
+            return chooseRelease(model, scene, binding, lookahead);
         return std::nullopt;
     }
 }  // namespace ompl_tamp::detail

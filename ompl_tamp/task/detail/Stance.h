@@ -19,11 +19,11 @@ namespace ompl_tamp::detail
        fit, or if an earlier one has led to a failure: square to a face, so that robot and load are narrowest. A release
        is chosen if more objects are to follow into its region. */
     std::optional<Stance> chooseStance(const PickPlaceModel &model, const Scene &scene, const GroundBinding &binding,
-                                       const Outlook &outlook);
+                                       const Lookahead &lookahead);
 
     /** For an action with a model of the user's: a free pose that it proposes and accepts, and that is near. */
     std::optional<Stance> sampleStance(const PickPlaceModel &model, const Scene &scene, symbolic::ActionId action,
-                                       const Outlook &outlook);
+                                       const Lookahead &lookahead);
 
     /** Whether a robot that cannot reverse could drive on from `pose`, with its hands as they are in `scene`. */
     bool canDriveOn(const PickPlaceModel &model, const Scene &scene, const Pose2 &pose, double turnRadius);

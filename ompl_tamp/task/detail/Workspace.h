@@ -6,7 +6,7 @@
 #include <ompl_tamp/robots/detail/ArcPath.h>
 #include <ompl_tamp/symbolic/Plan.h>
 #include <ompl_tamp/task/Abstraction.h>
-#include <ompl_tamp/task/detail/Geography.h>
+#include <ompl_tamp/task/detail/TravelModel.h>
 
 #include <memory>
 #include <string>
@@ -66,8 +66,8 @@ namespace ompl_tamp::detail
         bool proven{false};
     };
 
-    /** What lies beyond an action, for the choice of where to do it. */
-    struct Outlook
+    /** The actions that follow one, and the robot's state, by which the pose for that action is chosen. */
+    struct Lookahead
     {
         const symbolic::ActionId *begin, *end;  ///< the rest of the plan
         unsigned attempt;                       ///< how often the action has been tried, or done to no avail
@@ -89,10 +89,10 @@ namespace ompl_tamp::detail
         }
 
         /** Where the abstraction's actions happen, as seen from `state`; null if it does not know. */
-        static std::shared_ptr<const Geography> geographyOf(const Abstraction &abstraction,
-                                                            const ompl::base::State *state)
+        static std::shared_ptr<const TravelModel> travelModelOf(const Abstraction &abstraction,
+                                                                const ompl::base::State *state)
         {
-            return abstraction.geography(state);
+            return abstraction.travelModel(state);
         }
 
         /** What the robot overlaps at `state`, if the abstraction can tell. */
@@ -118,7 +118,7 @@ namespace ompl_tamp::detail
         }
 
         /** Where `action` can happen; null if this workspace does not know. */
-        virtual std::unique_ptr<Target> target(symbolic::ActionId /*action*/, const Outlook & /*outlook*/) const
+        virtual std::unique_ptr<Target> target(symbolic::ActionId /*action*/, const Lookahead & /*lookahead*/) const
         {
             return nullptr;
         }

@@ -8,8 +8,9 @@ namespace ompl_tamp::detail
         const auto then = [this](auto &worker, auto... stages)
         { (stages_.emplace_back([&worker, stages] { return (worker.*stages)(); }), ...); };
         then(solids_, &SolidCells::score, &SolidCells::spread);
-        // Where there are next to no errors, every cell speaks for itself.
-        if (errorRate < 1e-7)
+        // With next to no errors, a cell's own label decides.
+        constexpr double NEGLIGIBLE_ERROR_RATE = 1e-7;
+        if (errorRate < NEGLIGIBLE_ERROR_RATE)
             return;
         SmallObstacles &small =
             small_.emplace(field_, solids_, clutter * std::pow(labels.resolution(), field_.planar ? 2. : 3.));
@@ -52,10 +53,10 @@ namespace ompl_tamp::detail
         return value > LabelField::LEAST_LOG_ODDS ? 1.F / (1.F + std::exp(-value)) : 0.F;
     }
 
-    Haze CellPosterior::haze() const
+    UnseenObstacles CellPosterior::unseenObstacles() const
     {
-        Haze haze = small_ ? small_->haze() : Haze{};
-        haze.walls = solids_.hiddenWalls() + (walls_ ? walls_->hiddenWalls() : 0.);
-        return haze;
+        UnseenObstacles unseen = small_ ? small_->unseenObstacles() : UnseenObstacles{};
+        unseen.walls = solids_.hiddenWalls() + (walls_ ? walls_->hiddenWalls() : 0.);
+        return unseen;
     }
 }  // namespace ompl_tamp::detail

@@ -9,7 +9,8 @@
 namespace ompl_tamp::detail
 {
     /** How likely each cell is to be occupied, given labels of which some were flipped. One label says little, but
-        obstacles are contiguous. The plainest are found first, and fainter ones in the labels that those leave. */
+        obstacles are contiguous. Those with the most evidence are found first, and fainter ones in the labels that
+       remain. */
     class CellPosterior
     {
     public:
@@ -25,7 +26,7 @@ namespace ompl_tamp::detail
         float at(const Eigen::Vector3i &cell) const;
 
         /** What at() leaves out. */
-        Haze haze() const;
+        UnseenObstacles unseenObstacles() const;
 
     private:
         LabelField field_;

@@ -4,6 +4,9 @@
 
 namespace ompl_tamp::detail
 {
+    /** A rate of zero is raised to this, so that the evidence of a label stays finite. */
+    constexpr double LEAST_ERROR_RATE = 1e-12;
+
     inline double requireErrorRate(double rate)
     {
         return requireThat(rate >= 0. && rate < 0.5, "the error rate", rate,

@@ -11,6 +11,15 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** A hazard with a probability above this is likely. */
+        constexpr double LIKELY_HAZARD = 0.5;
+
+        /** The distance fields have this many cells to the robot's outer radius. */
+        constexpr double FIELD_CELLS_PER_RADIUS = 4.;
+
+        /** Clearance from the likely hazards alone adds this share of its excess, up to this many outer radii. */
+        constexpr double LIKELY_CLEARANCE_SHARE = 0.25, MOST_LIKELY_CLEARANCE_RADII = 4.;
+
         void pollMapScan(const StopCondition &stop)
         {
             if (stop && stop())
@@ -19,7 +28,7 @@ namespace ompl_tamp::detail
 
         bool hasUnlikelyHazard(const PlanarWorld &world, const StopCondition &stop)
         {
-            const auto isUnlikely = [](double probability) { return probability > 0. && probability <= 0.5; };
+            const auto isUnlikely = [](double probability) { return probability > 0. && probability <= LIKELY_HAZARD; };
             for (int row = 0; world.map && row < world.map->rows(); ++row)
             {
                 pollMapScan(stop);
@@ -66,11 +75,11 @@ namespace ompl_tamp::detail
         if (fields_)
             return;
 
-        const double cell = footprint_.outer / 4.;
+        const double cell = footprint_.outer / FIELD_CELLS_PER_RADIUS;
         auto fields =
             std::make_unique<Fields>(Fields{DistanceField(world_, 0., cell, stop), {}, {}, computeIdentity(stop)});
         if (hasUnlikelyHazard(world_, stop))
-            fields->likely.emplace(world_, 0.5, cell, stop);
+            fields->likely.emplace(world_, LIKELY_HAZARD, cell, stop);
 
         fields->stride = fields->any.values();
         const auto outer = static_cast<float>(footprint_.outer);
@@ -90,7 +99,8 @@ namespace ompl_tamp::detail
             return any - footprint_.inner;
         // A doubtful area may have to be crossed, and there the walls must still be told from the middle.
         const double likely = known->likely->at(position);
-        return any + std::min(0.25 * (likely - any), 4. * footprint_.outer) - footprint_.inner;
+        return any + std::min(LIKELY_CLEARANCE_SHARE * (likely - any), MOST_LIKELY_CLEARANCE_RADII * footprint_.outer) -
+               footprint_.inner;
     }
 
     bool Hazards::separates(const std::vector<Vec2> &starts, Vec2 goal, double reach, const StopCondition &stop) const

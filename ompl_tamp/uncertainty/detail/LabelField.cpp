@@ -1,5 +1,7 @@
 #include <ompl_tamp/uncertainty/detail/LabelField.h>
 
+#include <ompl_tamp/uncertainty/detail/ErrorRate.h>
+
 namespace ompl_tamp::detail
 {
     Stamp blockStamp(const Eigen::Vector3i &size)
@@ -13,7 +15,9 @@ namespace ompl_tamp::detail
 
     Stamp wallStamp(int length, int thickness, int turn)
     {
-        const double slope = std::array{0., 0., 1., -1., 0.45, 0.45, -0.45, -0.45}[turn];
+        // The axes, the diagonals, and the four directions between them. Some are made by swapping x and y.
+        constexpr std::array<double, WALL_TURNS> SLOPES{0., 0., 1., -1., 0.45, 0.45, -0.45, -0.45};
+        const double slope = SLOPES[turn];
         Stamp stamp = blockStamp({length, thickness, 1});
         for (Eigen::Vector3i &cell : stamp)
         {
@@ -29,13 +33,20 @@ namespace ompl_tamp::detail
         return static_cast<int>(std::clamp<double>(length, 3., most)) | 1;
     }
 
+    int beamLength(double information)
+    {
+        constexpr double EVIDENCE_PER_STRAND = 7.;  // that each line of cells along the beam is expected to give
+        return oddLength(EVIDENCE_PER_STRAND / information, LONGEST_SPATIAL_STAMP);
+    }
+
     LabelField::LabelField(const VoxelGrid &grid, double rate)
       : planar(grid.isPlanar())
-      , errorRate(std::max(rate, 1e-12))
+      , errorRate(std::max(rate, LEAST_ERROR_RATE))
       , evidence(std::log((1. - errorRate) / errorRate))
       , information((1. - 2. * errorRate) * evidence)
       , size(grid.size())
-      , rim(planar ? Eigen::Vector3i(13, 13, 0) : Eigen::Vector3i::Constant(oddLength(7. / information, 17) / 2 + 1))
+      , rim(planar ? Eigen::Vector3i(LONGEST_PLANAR_STAMP / 2 + 1, LONGEST_PLANAR_STAMP / 2 + 1, 0)
+                   : Eigen::Vector3i::Constant(beamLength(information) / 2 + 1))
       , padded(size + 2 * rim)
       , labels(padded.cast<std::size_t>().prod() + RUN)
       , logOdds(labels.size(), LEAST_LOG_ODDS)

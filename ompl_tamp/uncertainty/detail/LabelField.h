@@ -12,6 +12,15 @@ namespace ompl_tamp::detail
     /** In the plane. Turns 0 to 3 are the axes and the diagonals, and 4 to 7 lie between those. */
     Stamp wallStamp(int length, int thickness, int turn);
 
+    /** The directions that wallStamp() can turn a wall to. */
+    constexpr int WALL_TURNS = 8;
+
+    /** No stamp is longer than this many cells: in the plane, and in space. Their votes then fit in a byte. */
+    constexpr int LONGEST_PLANAR_STAMP = 25, LONGEST_SPATIAL_STAMP = 17;
+
+    /** The length of the longest stamp in space, a beam, for labels that each give this much `information`. */
+    int beamLength(double information);
+
     /** An odd number near `length`, from 3 to `most`. */
     int oddLength(double length, int most);
 

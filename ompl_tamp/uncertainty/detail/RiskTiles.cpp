@@ -4,6 +4,24 @@
 
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        /** The side of a tile in cells. The cells of a tile are taken to be occupied together. */
+        constexpr int PLANAR_TILE_SIDE = 6, SPATIAL_TILE_SIDE = 4;
+
+        /** A span that covers more tiles than this is halved before its tiles are listed. */
+        constexpr int LONGEST_SPAN_TILES = 4;
+
+        /** A span is tested cell by cell once its shape is known to within this share of a cell. */
+        constexpr double FINE_SLACK_SHARE = 0.35;
+
+        /** A part is upright if the cosine of its tilt is above this. */
+        constexpr double UPRIGHT_COSINE = 1. - 1e-12;
+
+        /** Keeps the squared length of a span that does not move from being zero. */
+        constexpr double TINY_SQUARE = 1e-300;
+    }  // namespace
+
     /** One part on one motion. Each half of a span is given only the tiles that were near the whole. */
     class RiskTiles::Walk
     {
@@ -27,8 +45,8 @@ namespace ompl_tamp::detail
             if (cells.isEmpty())
                 return true;
             const Eigen::AlignedBox3i range(cells.min() / tiles_.side_, cells.max() / tiles_.side_);
-            if (range.sizes().maxCoeff() > 3 &&
-                sweep_.travel(part_) * span.length > 4. * tiles_.side_ * grid.resolution())
+            if (range.sizes().maxCoeff() >= LONGEST_SPAN_TILES &&
+                sweep_.travel(part_) * span.length > LONGEST_SPAN_TILES * tiles_.side_ * grid.resolution())
             {
                 const auto [first, second] = sweep_.halves(span);
                 return run(first) && run(second);
@@ -50,7 +68,7 @@ namespace ompl_tamp::detail
             // A ball sweeps a capsule, so it needs no halving unless its path is curved.
             const bool ball = solid_.kind() == Solid::Kind::Sphere;
             const double slack = ball ? sweep_.bulge(part_, span) : sweep_.travel(part_) * span.length / 2.;
-            const bool fine = slack <= 0.35 * tiles_.grid_.resolution();
+            const bool fine = slack <= FINE_SLACK_SHARE * tiles_.grid_.resolution();
             if (ball)
             {
                 from_ = sweep_.pose(span.from, part_).translation();
@@ -89,10 +107,11 @@ namespace ompl_tamp::detail
             point.z() = planar ? from_.z() : point.z();
             if (solid_.kind() == Solid::Kind::Sphere)
             {
-                const double share = std::clamp((point - from_).dot(along_) / (along_.squaredNorm() + 1e-300), 0., 1.);
+                const double share =
+                    std::clamp((point - from_).dot(along_) / (along_.squaredNorm() + TINY_SQUARE), 0., 1.);
                 return (point - from_ - share * along_).squaredNorm() < std::pow(solid_.radius() + reach, 2);
             }
-            const bool upright = solid_.isConvex() && toLocal_.linear()(2, 2) > 1. - 1e-12;
+            const bool upright = solid_.isConvex() && toLocal_.linear()(2, 2) > UPRIGHT_COSINE;
             const Eigen::Vector3d local = toWorld(toLocal_, point);
             return (planar && !upright ? columnGap(local, reach) : pointGap(solid_, local, reach)) < reach;
         }
@@ -140,7 +159,7 @@ namespace ompl_tamp::detail
 
     RiskTiles::RiskTiles(const VoxelGrid &grid)
       : grid_(grid)
-      , side_(grid.isPlanar() ? 6 : 4)
+      , side_(grid.isPlanar() ? PLANAR_TILE_SIDE : SPATIAL_TILE_SIDE)
       , count_((grid.size().array() + side_ - 1) / side_)
       , tiles_(count_.cast<std::size_t>().prod())
     {

@@ -6,11 +6,31 @@ namespace ompl_tamp::detail
 {
     namespace
     {
+        /** No shift is taken to be longer than this many deviations. */
+        constexpr int LONGEST_SHIFT = 8;
+
+        /** The search for a first contact takes this many steps at most. It gives up when the cosine between its
+           direction and the gap is below the least. It ends within this share of a deviation. */
+        constexpr int CONTACT_STEPS = 12;
+        constexpr double LEAST_CLOSING_COSINE = 1e-3, CONTACT_TOLERANCE_SHARE = 1e-3;
+
+        /** A contact whose unit normal has less than this in the plane cannot be opened by a shift in the plane. */
+        constexpr double LEAST_PLANAR_NORMAL = 0.1;
+
+        /** The union bound is used where it is within this factor of the greatest single risk, give or take a
+           negligible risk. */
+        constexpr double UNION_BOUND_SLACK = 1.03, NEGLIGIBLE_RISK = 1e-6;
+
+        /** Otherwise the risk is integrated over this many directions. */
+        constexpr int PLANAR_DIRECTIONS = 96, SPATIAL_DIRECTIONS = 320;
+
         /** The probability that the shift is longer than `length`. */
         double longerThan(double length, bool planar)
         {
-            if (length <= 0. || length > 8.)
-                return length <= 0. ? 1. : 0.;
+            if (length <= 0.)
+                return 1.;
+            if (length > LONGEST_SHIFT)
+                return 0.;
             const double density = std::exp(-length * length / 2.);
             return planar ? density : std::erfc(length * M_SQRT1_2) + std::sqrt(M_2_PI) * length * density;
         }
@@ -27,14 +47,14 @@ namespace ompl_tamp::detail
 
             double operator()(float length) const
             {
-                const float at = std::clamp(length, 0.F, 8.F + 1.F / STEPS) * STEPS;
+                const float at = std::clamp(length, 0.F, LONGEST_SHIFT + 1.F / STEPS) * STEPS;
                 const auto below = static_cast<int>(at);
                 return values_[below] + (at - below) * (values_[below + 1] - values_[below]);
             }
 
         private:
             static constexpr int STEPS = 128;
-            std::array<double, 8 * STEPS + 3> values_{};
+            std::array<double, LONGEST_SHIFT * STEPS + 3> values_{};
         };
 
         /** Evenly spread unit vectors, one to a row: on the circle, or on a Fibonacci spiral over the sphere. */
@@ -56,12 +76,12 @@ namespace ompl_tamp::detail
                                            const Eigen::Vector3d &direction, double tolerance)
         {
             double travelled = 0.;
-            for (int step = 0; step < 12; ++step)
+            for (int step = 0; step < CONTACT_STEPS; ++step)
             {
                 const Gap gap = hullGap({part.solid, part.pose}, {obstacle, pose}, UNLIMITED);
                 if (gap.distance < tolerance)
                     return travelled + (step > 0 ? tolerance : 0.);
-                if (gap.normal.dot(direction) < 1e-3)
+                if (gap.normal.dot(direction) < LEAST_CLOSING_COSINE)
                     break;
                 const double stride = gap.distance / gap.normal.dot(direction);
                 travelled += stride;
@@ -78,7 +98,7 @@ namespace ompl_tamp::detail
         constexpr double far = 6.;
         Eigen::Vector3d normal = hullOverlap({part.solid, part.pose}, {obstacle.solid, obstacle.pose}).normal;
         normal.z() = planar ? 0. : normal.z();
-        if (normal.norm() < 0.1)
+        if (normal.norm() < LEAST_PLANAR_NORMAL)
             return 0.;
         normal.normalize();
         const Eigen::Vector3d across = planar ? normal.cross(Eigen::Vector3d::UnitZ()) : normal.unitOrthogonal(),
@@ -95,7 +115,7 @@ namespace ompl_tamp::detail
             {
                 return firstContact(part, obstacle.solid,
                                     Eigen::Translation3d(sigma * (aside - side * far * normal)) * obstacle.pose,
-                                    side * normal, 1e-3 * sigma);
+                                    side * normal, CONTACT_TOLERANCE_SHARE * sigma);
             };
             if (const auto entry = from(1.), exit = entry ? from(-1.) : std::nullopt; entry && exit)
                 sum += std::max(0., std::erfc((*entry / sigma - far) * M_SQRT1_2) -
@@ -122,10 +142,11 @@ namespace ompl_tamp::detail
             total += risk;
             overlaps = overlaps || gap.distance <= 0.;
         }
-        if (!overlaps && total < 1.03 * worst + 1e-6)
+        if (!overlaps && total < UNION_BOUND_SLACK * worst + NEGLIGIBLE_RISK)
             return std::min(total, 1.);
 
-        static const Eigen::MatrixX3f circle = spreadDirections(96, true), sphere = spreadDirections(320, false);
+        static const Eigen::MatrixX3f circle = spreadDirections(PLANAR_DIRECTIONS, true),
+                                      sphere = spreadDirections(SPATIAL_DIRECTIONS, false);
         static const TailTable planarTail(true), spatialTail(false);
         const Eigen::MatrixX3f &directions = planar ? circle : sphere;
         const TailTable &tail = planar ? planarTail : spatialTail;

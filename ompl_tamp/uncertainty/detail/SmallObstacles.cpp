@@ -13,25 +13,64 @@ namespace ompl_tamp::detail
         /** Obstacles are counted in tiles of this side, each of which is taken to hold at most one. */
         constexpr int COUNTING_TILE = 16;
 
-        /** A place with lower odds than these goes into the haze. */
+        /** A place with lower odds than these is only counted among the unseen obstacles. */
         constexpr double SHOWN_ODDS = 1e-3;
 
         /** A block must be expected to give this much evidence for its number to be estimated. */
         constexpr double COUNTED_EVIDENCE = 5.;
 
-        /** The usual doubt about a kind, which is also the most that one tile can count against it. */
-        constexpr double DOUBT = 6.5;
+        /** Minus the prior log-odds that a map has any obstacle of a kind. One tile's evidence counts for no more. */
+        constexpr double KIND_COST = 6.5;
 
-        /** Blocks that are not plain are taken to be at least this many times as common as the next larger. */
+        /** Blocks too small to stand out from the noise are taken to be at least this many times as common as the next
+         * larger. */
         constexpr double SMALLER_SHARE = 0.75;
 
         constexpr int ESTIMATES = 20;
 
-        /** What a laser sees of a pillar. */
+        /** A block stands out if its expected evidence is within this gap of the most that noise gives anywhere on the
+            map, which is the logarithm of the number of cells. It must also have the least evidence. */
+        constexpr double NOISE_EVIDENCE_GAP = 1.5, LEAST_DISTINCT_EVIDENCE = 8.;
+
+        /** The sides of the blocks that are looked for, in cells. */
+        std::vector<int> blockSides(bool planar)
+        {
+            return planar ? std::vector{1, 2, 3, 4, 6, 8, 11} : std::vector{1, 2, 3, 4, 5};
+        }
+
+        /** With this much information in a label the blocks explain all, and the likelihoods of larger stamps would
+            overflow. */
+        constexpr double DECISIVE_INFORMATION = 6.;
+
+        /** A laser sees a pillar as a ring. These are the radii and the width of two sizes of pillar, in cells. */
+        struct PillarRing
+        {
+            double inner, outer, width;
+        };
+        constexpr std::array<PillarRing, 2> PILLAR_RINGS{{{2., 3.7, 7.}, {3.2, 4.8, 9.}}};
+
+        /** The side of the square that holds a ring or a patch of scattered cells. */
+        constexpr int PATCH_SIDE = 11;
+
+        /** The share of a stamp's cells that its obstacle occupies. */
+        constexpr double RING_FILL = 0.75, SHORT_WALL_FILL = 0.85, PATCH_FILL = 0.25;
+
+        /** A short wall is made long enough to be expected to give this much evidence. */
+        constexpr double SHORT_WALL_EVIDENCE = 12.;
+
+        /** Cells that are visited between two looks at the stop condition. */
+        constexpr int VISITS_PER_STEP = 1024;
+
+        /** A place whose odds have fallen below this share of those in the queue is queued again. */
+        constexpr double STALE_ODDS_SHARE = 0.99;
+
+        /** Log-odds are capped at this before they are exponentiated, which keeps a float finite. */
+        constexpr float MOST_LOG_ODDS = 30.F;
+
         Stamp ringStamp(double inner, double outer)
         {
             Stamp stamp;
-            for (const Eigen::Vector3i &cell : blockStamp({11, 11, 1}))
+            for (const Eigen::Vector3i &cell : blockStamp({PATCH_SIDE, PATCH_SIDE, 1}))
                 if (const double radius = std::hypot(cell.x(), cell.y()); radius >= inner && radius <= outer)
                     stamp.push_back(cell);
             return stamp;
@@ -51,32 +90,31 @@ namespace ompl_tamp::detail
     {
         std::transform(labels_.begin(), labels_.end(), labeled_.begin(), [](int label) { return label * label; });
 
-        // A block is plain if it now and then outdoes the best that the noise does anywhere.
-        const double plainEvidence = std::max(std::log(field.size.cast<double>().prod()) - 1.5, 8.);
-        for (const int side : field.planar ? std::vector{1, 2, 3, 4, 6, 8, 11} : std::vector{1, 2, 3, 4, 5})
+        const double distinctEvidence =
+            std::max(std::log(field.size.cast<double>().prod()) - NOISE_EVIDENCE_GAP, LEAST_DISTINCT_EVIDENCE);
+        for (const int side : blockSides(field.planar))
         {
             addKind({blockStamp({side, side, field.planar ? 1 : side})}, 1., side);
             const double evidence = kinds_.back().stamps[0].size() * field.information;
             counted_ += evidence < COUNTED_EVIDENCE ? 1 : 0;
-            plain_ += evidence < plainEvidence ? 1 : 0;
-            if (kinds_.size() > plain_ + (field.planar ? 1 : 0))
+            distinct_ += evidence < distinctEvidence ? 1 : 0;
+            if (kinds_.size() > distinct_ + (field.planar ? 1 : 0))
                 break;
         }
-        plain_ = std::min(plain_, kinds_.size() - 1);
-        counted_ = std::min(counted_, plain_);
-        // With hardly any errors the blocks explain all, and the likelihoods of larger stamps would overflow.
-        if (field.planar && field.information < 6.)
+        distinct_ = std::min(distinct_, kinds_.size() - 1);
+        counted_ = std::min(counted_, distinct_);
+        if (field.planar && field.information < DECISIVE_INFORMATION)
         {
-            addKind({ringStamp(2., 3.7)}, 0.75, 7.);
-            addKind({ringStamp(3.2, 4.8)}, 0.75, 9.);
-            const int length = oddLength(12. / field.information, 25);
-            std::vector<Stamp> walls(8);
-            for (int turn = 0; turn < 8; ++turn)
+            for (const PillarRing &ring : PILLAR_RINGS)
+                addKind({ringStamp(ring.inner, ring.outer)}, RING_FILL, ring.width);
+            const int length = oddLength(SHORT_WALL_EVIDENCE / field.information, LONGEST_PLANAR_STAMP);
+            std::vector<Stamp> walls(WALL_TURNS);
+            for (int turn = 0; turn < WALL_TURNS; ++turn)
                 walls[turn] = wallStamp(length, 1, turn);
-            addKind(std::move(walls), 0.85, M_2_PI * length);
+            addKind(std::move(walls), SHORT_WALL_FILL, M_2_PI * length);
             // A patch of scattered cells. It fits the remains of anything, so it takes more to believe in it.
-            addKind({blockStamp({11, 11, 1})}, 0.25, 11.);
-            kinds_.back().doubt = 2. * DOUBT;
+            addKind({blockStamp({PATCH_SIDE, PATCH_SIDE, 1})}, PATCH_FILL, PATCH_SIDE);
+            kinds_.back().cost = 2. * KIND_COST;
         }
         ratios_.setZero(tiles_.prod(), kinds_.size() - counted_);
     }
@@ -85,7 +123,7 @@ namespace ompl_tamp::detail
     {
         const auto cells = static_cast<int>(stamps[0].size());
         const double marked = field_.evidenceOf(1, fill), unmarked = field_.evidenceOf(-1, fill);
-        Kind &kind = kinds_.emplace_back(Kind{std::move(stamps), fill == 1., width, DOUBT});
+        Kind &kind = kinds_.emplace_back(Kind{std::move(stamps), fill == 1., width, KIND_COST});
         kind.perVote = (marked - unmarked) / 2.;
         kind.perLabel = (marked + unmarked) / 2.;
         for (int count = -cells; count <= cells; ++count)
@@ -109,7 +147,7 @@ namespace ompl_tamp::detail
             reached_[index] = true;
             component_.push_back(index);
         };
-        for (int work = 0; work < 1024; ++work)
+        for (int work = 0; work < VISITS_PER_STEP; ++work)
             if (dropped_ < component_.size() && component_.size() * field_.information > LARGE_EVIDENCE)
                 drop(component_[dropped_++]);
             else if (expanded_ < component_.size())
@@ -182,25 +220,25 @@ namespace ompl_tamp::detail
         {
             double &density = kinds_[counted_ + i].density;
             const Eigen::ArrayXd shares = density * ratios_.col(i) / totals;
-            // Expectation-maximisation, less one: noise does put up a lone obstacle now and then.
+            // Expectation-maximisation, less one obstacle, since noise alone sometimes looks like one.
             if (!last)
             {
                 density = least + std::max(shares.sum() - 1., 0.) / std::max(places_, 1.);
                 continue;
             }
             // The estimate counts for as much as it explains the labels better than noise alone does.
-            const double gain = -(1. - shares).max(std::exp(-DOUBT)).log().sum() - density * places_;
-            density = least + (density - least) / (1. + std::exp(kinds_[counted_ + i].doubt - gain));
+            const double gain = -(1. - shares).max(std::exp(-KIND_COST)).log().sum() - density * places_;
+            density = least + (density - least) / (1. + std::exp(kinds_[counted_ + i].cost - gain));
         }
         if (!last)
             return true;
-        for (std::size_t kind = plain_; kind-- > 0;)
+        for (std::size_t kind = distinct_; kind-- > 0;)
             kinds_[kind].density =
                 std::max(kind < counted_ ? 0. : kinds_[kind].density, SMALLER_SHARE * kinds_[kind + 1].density);
-        // Where there are patches of specks, about as many specks lie about singly.
-        const double specks = std::max(clutter_, kinds_.back().isSolid ? 0. : kinds_.back().density);
-        for (std::size_t kind = 0; kind <= plain_; ++kind)
-            kinds_[kind].density = std::max(kinds_[kind].density, specks / (plain_ + 1.));
+        // A map with patches of scattered cells is taken to have about as many single small blocks.
+        const double scattered = std::max(clutter_, kinds_.back().isSolid ? 0. : kinds_.back().density);
+        for (std::size_t kind = 0; kind <= distinct_; ++kind)
+            kinds_[kind].density = std::max(kinds_[kind].density, scattered / (distinct_ + 1.));
         return false;
     }
 
@@ -222,8 +260,8 @@ namespace ompl_tamp::detail
                          else
                              open_.push({prior * ratio, first + x, kind, turn});
                      });
-            hazeCount_ += count;
-            hazeWidths_ += count * kinds_[kind].width;
+            unseenCount_ += count;
+            unseenWidths_ += count * kinds_[kind].width;
         }
         return true;
     }
@@ -243,7 +281,8 @@ namespace ompl_tamp::detail
             evidence += kind.perVote * labels_[index] + kind.perLabel * labeled_[index];
         }
         // A likelier obstacle may have accounted for its labels since.
-        if (const double odds = kind.density / kind.stamps.size() * std::exp(evidence); odds < 0.99 * place.odds)
+        if (const double odds = kind.density / kind.stamps.size() * std::exp(evidence);
+            odds < STALE_ODDS_SHARE * place.odds)
         {
             if ((place.odds = odds) >= SHOWN_ODDS)
                 open_.push(place);
@@ -254,7 +293,7 @@ namespace ompl_tamp::detail
             const std::size_t index = place.index + field_.offsetOf(step);
             if (field_.labels[index] == 0)
                 continue;
-            field_.logOdds[index] = std::log(std::exp(std::min(field_.logOdds[index], 30.F)) + place.odds);
+            field_.logOdds[index] = std::log(std::exp(std::min(field_.logOdds[index], MOST_LOG_ODDS)) + place.odds);
             if (place.odds < 1.)
                 continue;
             labels_[index] = labeled_[index] = 0;
@@ -263,8 +302,9 @@ namespace ompl_tamp::detail
         return true;
     }
 
-    Haze SmallObstacles::haze() const
+    UnseenObstacles SmallObstacles::unseenObstacles() const
     {
-        return hazeCount_ > 0. ? Haze{hazeCount_ / places_, hazeWidths_ / hazeCount_} : Haze{};
+        return unseenCount_ > 0. ? UnseenObstacles{unseenCount_ / places_, unseenWidths_ / unseenCount_}
+                                 : UnseenObstacles{};
     }
 }  // namespace ompl_tamp::detail

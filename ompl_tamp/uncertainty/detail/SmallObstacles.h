@@ -5,15 +5,15 @@
 namespace ompl_tamp::detail
 {
     /** Obstacles that are likely to be somewhere, though no cell is likely enough to hold one for it to show. */
-    struct Haze
+    struct UnseenObstacles
     {
         double density{0.};  ///< obstacles for each cell
         double width{0.};    ///< their mean width, in cells
         double walls{0.};    ///< walls that are crossed for each cell of travel
     };
 
-    /** Allows for obstacles that barely stand out from the noise, or do not: blocks, pillars, scraps of wall and
-       specks.
+    /** Allows for obstacles that barely stand out from the noise, or do not: blocks, pillars, short walls and
+        patches of scattered cells.
 
         How common each kind is, is estimated from the labels that large obstacles leave unexplained. The smallest
         blocks cannot be counted, so their number is taken from that of the next larger. */
@@ -33,15 +33,15 @@ namespace ompl_tamp::detail
         bool findPlaces();
         bool paint();
 
-        Haze haze() const;
+        UnseenObstacles unseenObstacles() const;
 
     private:
         struct Kind
         {
-            std::vector<Stamp> stamps;  ///< its turns
+            std::vector<Stamp> stamps;  ///< one for each direction
             bool isSolid;
             double width;
-            double doubt;  ///< minus the prior log-odds that a map has any
+            double cost;  ///< minus the prior log-odds that a map has any
             double perVote{0.}, perLabel{0.};
             std::vector<double> byVotes{}, byLabels{};  ///< factors of the likelihood ratio
             double density{1e-4};
@@ -69,8 +69,8 @@ namespace ompl_tamp::detail
         LabelField &field_;
         SolidCells &solids_;
         double clutter_;
-        std::vector<Kind> kinds_;            ///< first the blocks, from the smallest
-        std::size_t counted_{0}, plain_{0};  ///< the first block that can be counted, and the first that stands out
+        std::vector<Kind> kinds_;               ///< first the blocks, from the smallest
+        std::size_t counted_{0}, distinct_{0};  ///< the first block that can be counted, and the first that stands out
         LabelField::Labels labels_, labeled_;
         std::vector<std::ptrdiff_t> neighbors_, surroundings_;
 
@@ -84,6 +84,6 @@ namespace ompl_tamp::detail
         int weighed_{0}, estimates_{0}, searched_{0};
 
         std::priority_queue<Place> open_;
-        double hazeCount_{0.}, hazeWidths_{0.};
+        double unseenCount_{0.}, unseenWidths_{0.};
     };
 }  // namespace ompl_tamp::detail

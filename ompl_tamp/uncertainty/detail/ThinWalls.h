@@ -32,11 +32,11 @@ namespace ompl_tamp::detail
 
     private:
         /** All the lines of one slope and width, with the evidence that has piled up on each. */
-        struct Sheaf
+        struct ParallelLines
         {
             double slope;
             int width;
-            Eigen::ArrayXf piles{};
+            Eigen::ArrayXf sums{};
             std::vector<int> noticedAt{};  ///< the last row in which each was high
         };
 
@@ -67,7 +67,7 @@ namespace ompl_tamp::detail
         SolidCells &solids_;
         LabelField::Labels labels_;
         WallChain chain_;
-        std::vector<Sheaf> sheaves_;
+        std::vector<ParallelLines> families_;
         int dropped_{0}, scanned_{0};  ///< rows
         std::priority_queue<Candidate> open_;
         std::array<double, 16> thinWalls_{};  ///< the long ones by their angle, modulo a right angle

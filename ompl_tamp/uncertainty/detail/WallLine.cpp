@@ -13,6 +13,15 @@ namespace ompl_tamp::detail
 
         /** A line is followed until its evidence has fallen this far below the best. */
         constexpr double GREATEST_FALL = 8.;
+
+        /** Refinement moves a line's edges by half a cell, and then by a quarter. */
+        constexpr double FIRST_STRIDE = 0.5, LEAST_STRIDE = 0.2;
+
+        /** A shorter wall is turned as if it had this many rows, so that its slope changes gently. */
+        constexpr int LEAST_TURNING_ROWS = 8;
+
+        /** A wider wall, in cells, is found by the patterns of SolidCells. */
+        constexpr double WIDEST_LINE = 5.;
     }  // namespace
 
     WallChain::WallChain(const LabelField &field, const LabelField::Labels &labels)
@@ -77,17 +86,18 @@ namespace ompl_tamp::detail
         static constexpr std::array<std::array<double, 3>, 5> moves{
             {{1., 0., 0.}, {0., 1., 0.}, {1., 1., 0.}, {0., 0., 1.}, {-1., -1., 1.}}};
         Fit best = fit(line, true);
-        for (double stride = 0.5; stride > 0.2;)
+        for (double stride = FIRST_STRIDE; stride > LEAST_STRIDE;)
         {
             const double before = best.evidence;
             for (const auto &[atFirst, atLast, wider] : moves)
                 for (const double amount : {-stride, stride})
                 {
-                    const double turn = amount * (atLast - atFirst) / std::max(best.last - best.first, 8);
+                    const double turn =
+                        amount * (atLast - atFirst) / std::max(best.last - best.first, LEAST_TURNING_ROWS);
                     const WallLine other{line.axis, line.row,
                                          line.left + amount * atFirst + turn * (line.row - best.first),
                                          line.slope + turn, line.width + amount * wider};
-                    if (other.width < 1. || other.width > 5.)
+                    if (other.width < 1. || other.width > WIDEST_LINE)
                         continue;
                     if (const Fit tried = fit(other, true); tried.evidence > best.evidence)
                         std::tie(line, best) = std::pair(other, tried);
@@ -99,7 +109,7 @@ namespace ompl_tamp::detail
 
     std::vector<double> WallChain::posterior(const WallLine &line, int first, int last) const
     {
-        // The states are a wall's first rows, which keep it from being a mere crumb, then wall, door and floor.
+        // The states are a wall's first rows, which give it a least length, then wall, door and floor.
         constexpr int wall = 8, door = wall + 1, floor = door + 1;
         using States = Eigen::Matrix<double, floor + 1, 1>;
         Eigen::Matrix<double, floor + 1, floor + 1> transition = decltype(transition)::Zero();

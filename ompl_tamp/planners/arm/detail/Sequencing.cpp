@@ -1,6 +1,6 @@
 #include <ompl_tamp/planners/arm/detail/Sequencing.h>
 
-#include <ompl_tamp/task/arm/detail/ArmGeography.h>
+#include <ompl_tamp/task/arm/detail/ArmTravelModel.h>
 
 #include <algorithm>
 #include <unordered_set>
@@ -257,12 +257,12 @@ namespace ompl_tamp::detail::arm
     {
         const auto tidy = [&](const symbolic::Plan &given)
         { return Sequencer(context, situation, bans, precedences).run(given); };
-        const Geography geography = geographyOf(context.model, situation);
+        const TravelModel travelModel = travelModelOf(context.model, situation);
         const symbolic::Query query{situation.facts, bans};
         // Another order may show that a further move can be left out.
         for (symbolic::Plan best = tidy(plan); !best.empty();)
         {
-            const symbolic::Plan ordered = shortenTravel(*context.model.task, query, geography, best, precedences);
+            const symbolic::Plan ordered = shortenTravel(*context.model.task, query, travelModel, best, precedences);
             if (ordered == best || (best = tidy(ordered)).size() >= ordered.size())
                 return withMovesBetweenTransfers(context.model, situation, std::move(best));
         }

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/planners/arm/detail/Context.h>
 #include <ompl_tamp/symbolic/Solver.h>
-#include <ompl_tamp/task/detail/Geography.h>
+#include <ompl_tamp/task/detail/TravelModel.h>
 
 namespace ompl_tamp::detail::arm
 {

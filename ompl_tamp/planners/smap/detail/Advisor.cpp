@@ -97,16 +97,17 @@ namespace ompl_tamp::detail::smap
 
     Advice Advisor::shortened(Advice advice, const FactSet &facts, const State *state) const
     {
-        const auto geography = advice.remaining() > 0 ? Workspace::geographyOf(*context_.abstraction, state) : nullptr;
+        const auto travelModel =
+            advice.remaining() > 0 ? Workspace::travelModelOf(*context_.abstraction, state) : nullptr;
         symbolic::Query query{facts};
         for (const LearntBan &ban : bans_)
             if (!ban.move)
                 return advice;  // it restricts how the plan may end, which only the solver knows of
             else if (ban.proven || advice.heedsGuesses)
                 query.bans.push_back({*ban.move, ban.whileTrue, ban.whileFalse});
-        if (geography)
+        if (travelModel)
             advice.plan =
-                std::make_shared<symbolic::Plan>(shortenTravel(*context_.task(), query, *geography, *advice.plan));
+                std::make_shared<symbolic::Plan>(shortenTravel(*context_.task(), query, *travelModel, *advice.plan));
         return advice;
     }
 

@@ -360,14 +360,14 @@ namespace ompl_tamp::detail::smap
             return outcome.obstructions.push_back(*obstruction);
 
         const symbolic::Plan &plan = *attempt.advice.plan;
-        const Outlook outlook{plan.data() + attempt.advice.done + (move ? 1 : 0),
-                              plan.data() + plan.size(),
-                              attempt.number,
-                              vehicle.pose(grower_.state()),
-                              limits_.reverseSpeed > 0. || std::isinf(limits_.curvature),
-                              turnRadiusOf(limits_),
-                              context_.random};
-        std::unique_ptr<Target> target = move ? workspace->target(*move, outlook) : nullptr;
+        const Lookahead lookahead{plan.data() + attempt.advice.done + (move ? 1 : 0),
+                                  plan.data() + plan.size(),
+                                  attempt.number,
+                                  vehicle.pose(grower_.state()),
+                                  limits_.reverseSpeed > 0. || std::isinf(limits_.curvature),
+                                  turnRadiusOf(limits_),
+                                  context_.random};
+        std::unique_ptr<Target> target = move ? workspace->target(*move, lookahead) : nullptr;
         Twist arrival;
         Arc runUp;
         if (!target)
@@ -385,7 +385,7 @@ namespace ompl_tamp::detail::smap
 
         Leg leg(*workspace, *target, limits_, context_.period(), vehicle.pose(grower_.state()),
                 vehicle.twist(grower_.state()).curvature, schedule.margin * workspace->margin, context_.random);
-        leg.fussy = schedule.fussy || !outlook.reverses;
+        leg.fussy = schedule.fussy || !lookahead.reverses;
         leg.reversePenalty = context_.settings.reversePenalty;
         if (attempt.round > 0)
             leg.typicalRoom *= std::exp(VARIED_LOG_ROOM.draw(context_.random));

@@ -131,9 +131,9 @@ namespace ompl_tamp::detail::smap
     void GuidedSearch::lookForWalls(Attempt &attempt)
     {
         if (!isWalledOff_ && context.abstraction)
-            if (const auto geography = Workspace::geographyOf(*context.abstraction, starts.front().get());
-                geography && geography->surveyWalls)
-                isWalledOff_ = geography->surveyWalls(context.stop);
+            if (const auto travelModel = Workspace::travelModelOf(*context.abstraction, starts.front().get());
+                travelModel && travelModel->surveyWalls)
+                isWalledOff_ = travelModel->surveyWalls(context.stop);
         if (isWalledOff_ && isWalledOff_(attempt.move, context.finalGoal.get()))
         {
             attempt.outcome.obstructions.push_back({Obstruction::WALLS, {}, {}, {}, true});

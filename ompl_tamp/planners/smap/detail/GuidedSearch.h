@@ -4,7 +4,7 @@
 #include <ompl_tamp/planners/smap/detail/Incumbent.h>
 #include <ompl_tamp/planners/smap/detail/OptimizingSteerer.h>
 #include <ompl_tamp/planners/smap/detail/RandomSteerer.h>
-#include <ompl_tamp/task/detail/Geography.h>
+#include <ompl_tamp/task/detail/TravelModel.h>
 
 #include <ompl/base/ProblemDefinition.h>
 

@@ -47,8 +47,8 @@ namespace ompl_tamp::detail::smap
     /** One guess, and what came of it. */
     struct OptimizingSteerer::Trial
     {
-        using Guesser = std::optional<steering::Transcription> (*)(steering::FlatSystem &, const steering::GuessQuery &,
-                                                                   Random &);
+        using Guesser = std::optional<steering::Transcription> (*)(steering::ChartedSystem &,
+                                                                   const steering::GuessQuery &, Random &);
 
         Guesser guesser;
         std::optional<steering::Transcription> trajectory{};
@@ -72,7 +72,7 @@ namespace ompl_tamp::detail::smap
 
     void OptimizingSteerer::addKnownGuess(const Attempt &attempt, std::vector<Trial> &trials, OwnedState &target) const
     {
-        const steering::FlatSystem &system = workers_->optimizers[0]->system;
+        const steering::ChartedSystem &system = workers_->optimizers[0]->system;
         steering::Transcription guess;
         const auto add = [&](const State *state, Control *control, unsigned holds)
         {
@@ -132,7 +132,7 @@ namespace ompl_tamp::detail::smap
             clock != UINT32_MAX)
             query.limit = static_cast<double>(clock) - origin.clock - (move && context_.hasEvents() ? 2. : 1.);
 
-        steering::FlatSystem &first = workers_->optimizers[0]->system;
+        steering::ChartedSystem &first = workers_->optimizers[0]->system;
         first.begin(query.start, &query.allows, context_.random, context_.stop);
         steering::aimAt(query, first, target);
         query.end.atRest = !last && (failures + 1) % RESTLESS_PERIOD != 0;
@@ -237,7 +237,7 @@ namespace ompl_tamp::detail::smap
         failures_.erase(attempt.move);
 
         const std::optional<VertexId> earlier = std::exchange(grower_.solution, std::nullopt);
-        steering::FlatSystem &system = workers_->optimizers[0]->system;
+        steering::ChartedSystem &system = workers_->optimizers[0]->system;
         grower_.begin(origin, attempt.move, false);
         const Control *control = nullptr;
         bool open = true;

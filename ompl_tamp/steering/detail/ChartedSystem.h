@@ -11,12 +11,13 @@ namespace ompl_tamp::detail::steering
 {
     using StateTest = std::function<bool(const ompl::base::State *)>;
 
-    /** A SpaceInformation as functions of a chart's points, with the scratch states of one thread. Calls throw Stopped.
+    /** A robot's dynamics and validity, as functions of the coordinates of a Chart in place of OMPL's states. It has
+        the scratch states of one thread. Calls throw Stopped.
      */
-    class FlatSystem
+    class ChartedSystem
     {
     public:
-        FlatSystem(const ompl::control::SpaceInformation &si, const Survey &survey);
+        ChartedSystem(const ompl::control::SpaceInformation &si, const Survey &survey);
 
         /** Starts a query. `base` supplies what the chart leaves out, and `allows` is a further test of validity. Both
             must outlive the query; `allows` may be null. */
@@ -24,7 +25,7 @@ namespace ompl_tamp::detail::steering
 
         void read(const ompl::base::State *state, double *point) const;
 
-        /** The state at `point`, brought within bounds. It lasts until the next call of anything. */
+        /** The state at `point`, brought within bounds. It is valid until the next call of any method. */
         const ompl::base::State *stateAt(const double *point);
 
         const ompl::control::Control *controlAt(const double *control);
@@ -52,7 +53,7 @@ namespace ompl_tamp::detail::steering
             return hasClearance_;
         }
 
-        /** Ours costs no more than a check of validity. A user's may cost a hundred. */
+        /** The library's own clearance costs no more than a check of validity. A user's may cost a hundred checks. */
         bool hasCheapClearance() const
         {
             return hasClearance_ && swept_ != nullptr && swept_->coversValidityChecker();

@@ -1,4 +1,4 @@
-#include <ompl_tamp/task/arm/detail/ArmGeography.h>
+#include <ompl_tamp/task/arm/detail/ArmTravelModel.h>
 
 namespace ompl_tamp::detail::arm
 {
@@ -46,9 +46,9 @@ namespace ompl_tamp::detail::arm
             std::map<std::pair<int, int>, int> parts_;
         };
 
-        Geography::Stop stopOf(const Model &model, const GroundBinding &binding)
+        TravelModel::Stop stopOf(const Model &model, const GroundBinding &binding)
         {
-            Geography::Stop stop{Geography::NOWHERE, binding.grasp, binding.release};
+            TravelModel::Stop stop{TravelModel::NOWHERE, binding.grasp, binding.release};
             for (const int region : {binding.at, binding.toolAt, binding.in})
                 if (region != NOTHING)
                     stop.site = model.solidCount() + region;
@@ -62,7 +62,7 @@ namespace ompl_tamp::detail::arm
         }
     }  // namespace
 
-    Geography geographyOf(const Model &model, const Situation &situation)
+    TravelModel travelModelOf(const Model &model, const Situation &situation)
     {
         const auto sites = std::make_shared<ArmSites>(model, situation);
         Eigen::Vector3d robot = Eigen::Vector3d::Zero();
@@ -71,13 +71,13 @@ namespace ompl_tamp::detail::arm
         else if (model.arm.gripper)
             robot = model.kinematics().forward(situation.joints.data()).translation();
 
-        Geography geography{[&model](symbolic::ActionId action)
-                            { return stopOf(model, model.bindings[index(action)]); },
-                            [sites](int from, int to) { return sites->distance(from, to); }, sites->add(robot)};
+        TravelModel travelModel{[&model](symbolic::ActionId action)
+                                { return stopOf(model, model.bindings[index(action)]); },
+                                [sites](int from, int to) { return sites->distance(from, to); }, sites->add(robot)};
         for (int object = 0; object < model.objectCount(); ++object)
-            geography.objects.push_back(object);
-        geography.holding = situation.held != NOTHING;
-        geography.nearestPart = [sites](int site, int from) { return sites->nearestPart(site, from); };
-        return geography;
+            travelModel.objects.push_back(object);
+        travelModel.holding = situation.held != NOTHING;
+        travelModel.nearestPart = [sites](int site, int from) { return sites->nearestPart(site, from); };
+        return travelModel;
     }
 }  // namespace ompl_tamp::detail::arm

@@ -1,4 +1,4 @@
-#include <ompl_tamp/steering/detail/FlatSystem.h>
+#include <ompl_tamp/steering/detail/ChartedSystem.h>
 
 #include <ompl_tamp/core/detail/Seeding.h>
 #include <ompl_tamp/robots/detail/ModelSpaces.h>
@@ -12,13 +12,19 @@ namespace ompl_tamp::detail::steering
             an adaptive step. */
         constexpr double DIFFERENCE = 1e-5;
 
+        /** A time this little over a whole number of holds does not begin another. */
+        constexpr double WHOLE_HOLD_ROUNDING = 1e-9;
+
+        /** A way that would need more checks than this is a diverged guess, and is not worth them. */
+        constexpr double MOST_FINE_PARTS = 1e4;
+
         int wholeHolds(double holds)
         {
-            return std::max(1, static_cast<int>(std::ceil(holds - 1e-9)));
+            return std::max(1, static_cast<int>(std::ceil(holds - WHOLE_HOLD_ROUNDING)));
         }
     }  // namespace
 
-    FlatSystem::FlatSystem(const ompl::control::SpaceInformation &si, const Survey &survey)
+    ChartedSystem::ChartedSystem(const ompl::control::SpaceInformation &si, const Survey &survey)
       : si(si)
       , survey(survey)
       , chart(survey.chart)
@@ -46,7 +52,8 @@ namespace ompl_tamp::detail::steering
                 model_ = &model;
     }
 
-    void FlatSystem::begin(const ompl::base::State *base, const StateTest *allows, Random &random, StopCondition stop)
+    void ChartedSystem::begin(const ompl::base::State *base, const StateTest *allows, Random &random,
+                              StopCondition stop)
     {
         base_ = base;
         allows_ = allows != nullptr && *allows ? allows : nullptr;
@@ -58,13 +65,13 @@ namespace ompl_tamp::detail::steering
         dirty_ = true;
     }
 
-    void FlatSystem::read(const ompl::base::State *state, double *point) const
+    void ChartedSystem::read(const ompl::base::State *state, double *point) const
     {
         for (const unsigned index : survey.valueIndices)
             *point++ = *si.getStateSpace()->getValueAddressAtIndex(state, index);
     }
 
-    void FlatSystem::load(const double *point)
+    void ChartedSystem::load(const double *point)
     {
         if (std::exchange(dirty_, false))
             si.copyState(state_.get(), base_);
@@ -72,13 +79,13 @@ namespace ompl_tamp::detail::steering
             *value = *point++;
     }
 
-    void FlatSystem::store(double *point) const
+    void ChartedSystem::store(double *point) const
     {
         for (const double *value : values_)
             *point++ = *value;
     }
 
-    const ompl::base::State *FlatSystem::stateAt(const double *point)
+    const ompl::base::State *ChartedSystem::stateAt(const double *point)
     {
         load(point);
         for (std::size_t i = 0; i < chart.low.size(); ++i)
@@ -86,14 +93,14 @@ namespace ompl_tamp::detail::steering
         return state_.get();
     }
 
-    const ompl::control::Control *FlatSystem::controlAt(const double *control)
+    const ompl::control::Control *ChartedSystem::controlAt(const double *control)
     {
         for (double *value : controls_)
             *value = *control++;
         return control_.get();
     }
 
-    void FlatSystem::roll(const double *from, const double *control, double holds, double *to, Values *trace)
+    void ChartedSystem::roll(const double *from, const double *control, double holds, double *to, Values *trace)
     {
         const int whole = wholeHolds(holds);
         const double last = holds - (whole - 1), step = si.getPropagationStepSize();
@@ -124,8 +131,8 @@ namespace ompl_tamp::detail::steering
             chart.interpolate(before_.data(), to, last, to);
     }
 
-    bool FlatSystem::differentiateExactly(const double *control, double holds, const Values &trace,
-                                          Eigen::Ref<Eigen::MatrixXd> jacobian)
+    bool ChartedSystem::differentiateExactly(const double *control, double holds, const Values &trace,
+                                             Eigen::Ref<Eigen::MatrixXd> jacobian)
     {
         const Eigen::Index rows = jacobian.rows(), columns = jacobian.cols();
         jacobian.setIdentity();
@@ -150,8 +157,8 @@ namespace ompl_tamp::detail::steering
         return true;
     }
 
-    void FlatSystem::differentiate(const double *from, const double *control, double holds, const double *to,
-                                   const Values &trace, Eigen::Ref<Eigen::MatrixXd> jacobian)
+    void ChartedSystem::differentiate(const double *from, const double *control, double holds, const double *to,
+                                      const Values &trace, Eigen::Ref<Eigen::MatrixXd> jacobian)
     {
         if (model_ != nullptr && differentiateExactly(control, holds, trace, jacobian))
             return;
@@ -188,14 +195,14 @@ namespace ompl_tamp::detail::steering
         }
     }
 
-    bool FlatSystem::isValid(const double *point)
+    bool ChartedSystem::isValid(const double *point)
     {
         tick();
         const ompl::base::State *state = stateAt(point);
         return si.isValid(state) && (allows_ == nullptr || (*allows_)(state));
     }
 
-    bool FlatSystem::allowsMotion(const double *from, const double *to)
+    bool ChartedSystem::allowsMotion(const double *from, const double *to)
     {
         if (!ownValidator)
             return true;
@@ -204,27 +211,28 @@ namespace ompl_tamp::detail::steering
         return si.checkMotion(other_.get(), stateAt(to));
     }
 
-    std::size_t FlatSystem::fineParts(const double *from, const double *to)
+    std::size_t ChartedSystem::fineParts(const double *from, const double *to)
     {
         si.copyState(other_.get(), stateAt(from));
         const double segments = chords.exactSegments(other_.get(), stateAt(to));
-        return static_cast<std::size_t>(std::clamp(std::ceil(StepChecker::FINE_POINTS * segments), 1., 1e4));
+        return static_cast<std::size_t>(
+            std::clamp(std::ceil(StepChecker::FINE_POINTS * segments), 1., MOST_FINE_PARTS));
     }
 
-    double FlatSystem::clearance(const double *point)
+    double ChartedSystem::clearance(const double *point)
     {
         tick();
         return si.getStateValidityChecker()->clearance(stateAt(point));
     }
 
-    void FlatSystem::sample(double *point)
+    void ChartedSystem::sample(double *point)
     {
         sampler_->sampleUniform(state_.get());
         dirty_ = true;
         store(point);
     }
 
-    void FlatSystem::sampleControl(double *control, Random &random) const
+    void ChartedSystem::sampleControl(double *control, Random &random) const
     {
         for (std::size_t i = 0; i < controls_.size(); ++i)
             control[i] = random.uniform(survey.controlLow[i], survey.controlHigh[i]);

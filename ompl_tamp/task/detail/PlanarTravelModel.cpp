@@ -62,28 +62,28 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
-    Geography PickPlaceWorkspace::geography(Vec2 position) const
+    TravelModel PickPlaceWorkspace::travelModel(Vec2 position) const
     {
         // The sites are the regions, the objects and the robot.
-        Geography geography;
+        TravelModel travelModel;
         std::vector<Vec2> sites;
         for (const Region &region : model_.world.regions)
             sites.push_back(region.shape.centroid());
         for (int i = 0; i < static_cast<int>(scene_->objects.size()); ++i)
         {
-            geography.objects.push_back(static_cast<int>(sites.size()));
+            travelModel.objects.push_back(static_cast<int>(sites.size()));
             sites.push_back(i == scene_->held ? position : scene_->objects[i].position);
         }
-        geography.robot = static_cast<int>(sites.size());
+        travelModel.robot = static_cast<int>(sites.size());
         sites.push_back(position);
-        geography.holding = scene_->held >= 0;
-        geography.stopOf = [&bindings = model_.bindings](symbolic::ActionId action)
+        travelModel.holding = scene_->held >= 0;
+        travelModel.stopOf = [&bindings = model_.bindings](symbolic::ActionId action)
         {
             const GroundBinding &binding = bindings[index(action)];
-            return Geography::Stop{binding.in >= 0 ? binding.in : binding.at, binding.grasp, binding.release};
+            return TravelModel::Stop{binding.in >= 0 ? binding.in : binding.at, binding.grasp, binding.release};
         };
         const auto distances = std::make_shared<SiteDistances>(model_, std::move(sites), 2.5 * cell);
-        geography.distance = [distances](int from, int to) { return (*distances)(from, to); };
-        return geography;
+        travelModel.distance = [distances](int from, int to) { return (*distances)(from, to); };
+        return travelModel;
     }
 }  // namespace ompl_tamp::detail

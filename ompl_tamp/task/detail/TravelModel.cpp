@@ -1,4 +1,4 @@
-#include <ompl_tamp/task/detail/Geography.h>
+#include <ompl_tamp/task/detail/TravelModel.h>
 
 #include <ompl_tamp/symbolic/detail/GroundTask.h>
 #include <ompl_tamp/task/detail/SequentialOrdering.h>
@@ -28,12 +28,12 @@ namespace ompl_tamp::detail
         class TravelShortener
         {
         public:
-            TravelShortener(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography,
+            TravelShortener(const symbolic::Task &task, const symbolic::Query &query, const TravelModel &travelModel,
                             const std::vector<Precedence> &precedences)
               : task_(task)
               , ground_(symbolic::detail::GroundTask::of(task))
               , query_(query)
-              , geography_(geography)
+              , travelModel_(travelModel)
               , precedences_(precedences)
             {
                 for (const symbolic::Ban &ban : query.bans)
@@ -51,11 +51,11 @@ namespace ompl_tamp::detail
                 for (std::size_t i = 0; i < plan.size() && trials_ > 0; state = task_.apply(plan[i++], state))
                 {
                     const auto effects = ground_.effects[index(plan[i])];
-                    const Geography::Stop stop = geography_.stopOf(plan[i]);
+                    const TravelModel::Stop stop = travelModel_.stopOf(plan[i]);
                     const bool fixed =
                         std::any_of(effects.begin(), effects.end(), [&](auto literal) { return inGoal[literal]; }) ||
                         (stop.takes >= 0 && i + 1 < plan.size() && bringsGoal(plan[i + 1], inGoal));
-                    if (!fixed && (stop.site != Geography::NOWHERE || std::max(stop.takes, stop.onto) >= 0))
+                    if (!fixed && (stop.site != TravelModel::NOWHERE || std::max(stop.takes, stop.onto) >= 0))
                         substituteAt(plan, i, state);
                 }
             }
@@ -89,7 +89,7 @@ namespace ompl_tamp::detail
             struct Job
             {
                 std::ptrdiff_t begin, end;  ///< in the plan, without the trips that lead to the job
-                int entry{Geography::NOWHERE}, exit{Geography::NOWHERE};
+                int entry{TravelModel::NOWHERE}, exit{TravelModel::NOWHERE};
                 bool isVisit{false};  ///< it is nothing but a trip, which meets a part of the goal
                 std::optional<std::size_t> firstLocation{}, lastLocation{};  ///< if the task has trips
                 std::vector<std::size_t> reads{}, changes{};  ///< facts; the second only if it leaves them changed
@@ -108,8 +108,8 @@ namespace ompl_tamp::detail
                 for (std::size_t from = 0; from <= count; ++from)
                     for (std::size_t to = 0; to < count; ++to)
                         if (from == count || (from != to && problem.precedes[to * count + from] == 0))
-                            problem.cost(from, to) =
-                                geography_.distance(from < count ? jobs[from].exit : geography_.robot, jobs[to].entry);
+                            problem.cost(from, to) = travelModel_.distance(
+                                from < count ? jobs[from].exit : travelModel_.robot, jobs[to].entry);
 
                 const auto arranged = [&](const SequentialOrdering::Order &order)
                 {
@@ -186,15 +186,15 @@ namespace ompl_tamp::detail
             /** Where the robot is at each action. */
             std::vector<int> sitesOf(const Plan &plan) const
             {
-                std::vector<int> sites, objects = geography_.objects;
+                std::vector<int> sites, objects = travelModel_.objects;
                 for (const ActionId action : plan)
                 {
-                    const Geography::Stop stop = geography_.stopOf(action);
-                    int site = sites.empty() ? geography_.robot : sites.back();
+                    const TravelModel::Stop stop = travelModel_.stopOf(action);
+                    int site = sites.empty() ? travelModel_.robot : sites.back();
                     if (const int object = std::max(stop.takes, stop.onto); object >= 0)
                         site = objects[object];
-                    else if (stop.site != Geography::NOWHERE)
-                        site = geography_.nearestPart ? geography_.nearestPart(stop.site, site) : stop.site;
+                    else if (stop.site != TravelModel::NOWHERE)
+                        site = travelModel_.nearestPart ? travelModel_.nearestPart(stop.site, site) : stop.site;
                     sites.push_back(site);
                     if (stop.leaves >= 0)
                         objects[stop.leaves] = sites.back();
@@ -205,9 +205,9 @@ namespace ompl_tamp::detail
             double travelOf(const Plan &plan) const
             {
                 double sum = 0.;
-                int here = geography_.robot;
+                int here = travelModel_.robot;
                 for (const int site : sitesOf(plan))
-                    sum += geography_.distance(std::exchange(here, site), site);
+                    sum += travelModel_.distance(std::exchange(here, site), site);
                 return sum;
             }
 
@@ -287,10 +287,10 @@ namespace ompl_tamp::detail
                 job.firstLocation = job.lastLocation = trips.start;
                 FactSet before = query_.state, state = before;
                 const auto isIdle = [&](symbolic::FactId fact) { return state.test(fact) == idle.test(fact); };
-                bool holding = geography_.holding;
+                bool holding = travelModel_.holding;
                 for (const ActionId &action : plan)
                 {
-                    const Geography::Stop stop = geography_.stopOf(action);
+                    const TravelModel::Stop stop = travelModel_.stopOf(action);
                     const bool isLast = &action == &plan.back();
                     const auto destination = trips.destinationOf(action);
                     const bool visits = destination && meetsGoalOnArrival(action, state, trips);
@@ -307,13 +307,13 @@ namespace ompl_tamp::detail
                         if (!isLast && !visits)
                             continue;
                     }
-                    if (job.entry == Geography::NOWHERE &&
-                        (stop.takes >= 0 || stop.site != Geography::NOWHERE || trips.start || isLast))
+                    if (job.entry == TravelModel::NOWHERE &&
+                        (stop.takes >= 0 || stop.site != TravelModel::NOWHERE || trips.start || isLast))
                         job.entry = job.exit;
                     noteReads(action, job);
                     holding = stop.takes >= 0 || (holding && stop.leaves < 0);
                     const bool busy = holding || !std::all_of(resources.begin(), resources.end(), isIdle);
-                    if ((busy || job.entry == Geography::NOWHERE) && !isLast)
+                    if ((busy || job.entry == TravelModel::NOWHERE) && !isLast)
                         continue;
                     job.changes = changesBetween(std::exchange(before, state), state, trips);
                     Job next{job.end, job.end};
@@ -352,7 +352,7 @@ namespace ompl_tamp::detail
                                 for (const std::size_t other : found->second)
                                     if (other != i)
                                         problem.precedes[std::min(i, other) * count + std::max(i, other)] = 1;
-                for (std::size_t i = 1; i < count && geography_.holding; ++i)
+                for (std::size_t i = 1; i < count && travelModel_.holding; ++i)
                     problem.precedes[i] = 1;
                 // A plan that ends with a trip, such as the one home, still does.
                 for (std::size_t i = 0; i + 1 < count && jobs.back().begin == jobs.back().end && !jobs.back().isVisit;
@@ -367,17 +367,17 @@ namespace ompl_tamp::detail
             const symbolic::Task &task_;
             const symbolic::detail::GroundTask &ground_;
             const symbolic::Query &query_;
-            const Geography &geography_;
+            const TravelModel &travelModel_;
             const std::vector<Precedence> &precedences_;
             std::multimap<ActionId, const symbolic::Ban *> bans_;
             std::ptrdiff_t trials_{0};
         };
     }  // namespace
 
-    Plan shortenTravel(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography, Plan plan,
-                       const std::vector<Precedence> &precedences)
+    Plan shortenTravel(const symbolic::Task &task, const symbolic::Query &query, const TravelModel &travelModel,
+                       Plan plan, const std::vector<Precedence> &precedences)
     {
-        TravelShortener shortener(task, query, geography, precedences);
+        TravelShortener shortener(task, query, travelModel, precedences);
         shortener.reorder(plan);
         const Plan reordered = plan;
         shortener.substitute(plan);

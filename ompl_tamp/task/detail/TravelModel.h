@@ -16,7 +16,7 @@ namespace ompl_tamp::detail
     using WallProof = std::function<bool(std::optional<symbolic::ActionId>, const ompl::base::Goal *)>;
 
     /** Where a task's actions happen, as seen from one state. A site is a number that stands for a place. */
-    struct Geography
+    struct TravelModel
     {
         static constexpr int NOWHERE = -1;
 
@@ -37,7 +37,8 @@ namespace ompl_tamp::detail
         std::vector<int> objects{};  ///< the site of each
         bool holding{false};
 
-        /** Optional, for a world with no Workspace to say what is in the way. It is dear, and throws Stopped. */
+        /** Optional, for a world with no Workspace to say what is in the way. It is slow to compute, and throws
+         * Stopped. */
         std::function<WallProof(const StopCondition &)> surveyWalls{};
 
         /** Optional, where sites are wide: the site of the part of one that is nearest to `from`. */
@@ -50,6 +51,7 @@ namespace ompl_tamp::detail
     /** A plan for the same query that travels no farther and costs no more. It takes nearer arguments where others
        would do, such as another dock, and reorders the jobs that do not depend on each other. Those `precedences` that
        the plan keeps, stay. */
-    symbolic::Plan shortenTravel(const symbolic::Task &task, const symbolic::Query &query, const Geography &geography,
-                                 symbolic::Plan plan, const std::vector<Precedence> &precedences = {});
+    symbolic::Plan shortenTravel(const symbolic::Task &task, const symbolic::Query &query,
+                                 const TravelModel &travelModel, symbolic::Plan plan,
+                                 const std::vector<Precedence> &precedences = {});
 }  // namespace ompl_tamp::detail
