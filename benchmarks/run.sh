@@ -23,7 +23,9 @@ out=build/benchmarks/results
 mkdir -p $out
 for name in "${names[@]}"; do
     printf '\n# %s\n\n' "$name"
+    SECONDS=0
     "build/bin/benchmark_$name" "${mode[@]}" --out $out | tee "$out/$name.md"
+    echo "$name took $SECONDS s."
     # The system's Python is the one that has Debian's matplotlib.
     [[ ! -f benchmarks/plots/$name.py ]] || /usr/bin/python3 -B "benchmarks/plots/$name.py" $out
 done

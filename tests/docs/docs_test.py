@@ -8,6 +8,17 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MOST_WORDS = 2000
+
+
+def prose(page: Path) -> str:
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.S | re.M)
+
+
+def anchors(page: Path) -> list[str]:
+    """Those of its headings, as GitHub makes them."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def blocks(page: Path, language: str) -> list[str]:
@@ -30,11 +41,24 @@ class DocsTest(unittest.TestCase):
             file.flush()
             self.assertEqual(subprocess.run([os.environ["OMPL_TAMP"], "plan", file.name]).returncode, 0)
 
-    def test_links_lead_to_files(self) -> None:
+    def test_links_lead_to_files_and_headings(self) -> None:
         for page in PAGES:
-            prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.S | re.M)
-            for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+                with self.subTest(page=page.name, link=f"{name}#{anchor}"):
+                    target = page.parent / name if name else page
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors(target))
+
+    def test_each_page_is_in_an_index(self) -> None:
+        indexes = prose(ROOT / "docs/index.md") + prose(ROOT / "docs/benchmarks.md")
+        for page in PAGES[1:]:
+            self.assertTrue(page.name == "index.md" or f"({page.name}" in indexes, page.name)
+
+    def test_pages_are_short(self) -> None:
+        for page in PAGES:
+            if not page.name.startswith("benchmarks-"):
+                self.assertLessEqual(len(page.read_text().split()), MOST_WORDS, page.name)
 
     def test_includes_flow_one_way(self) -> None:
         order = re.findall(r"^\| `(\w+)/` ", (ROOT / "docs/architecture.md").read_text(), re.M)
