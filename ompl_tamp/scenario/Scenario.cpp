@@ -118,6 +118,9 @@ namespace ompl_tamp
             const bool carries = !robot.holding.empty() || !scenario.fixedLoads.empty(),
                        hasRules = arm.margin > 0. || !arm.constraints.empty() || !arm.maxEffort.empty() ||
                                   arm.maxJerk[0] < UNLIMITED;
+            // MoveIt's users expect a timed trajectory.
+            if (scenario.lines.count("MoveIt package") > 0 && !scenario.sensor)
+                return "SMAP";
             return carries || hasRules || arm.base == Arm::Base::Differential ? "SMAP" : "UncertaintyRoadmap";
         }
         if (scenario.sensor || robot.type == "disk")

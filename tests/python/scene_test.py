@@ -299,5 +299,18 @@ class SceneTest(unittest.TestCase):
         self.assertEqual([ompl_tamp.check(result.scenario, result) for result in results], [None] * 40)
 
 
+class MoveItPackageTest(unittest.TestCase):
+    def test_a_dict_takes_the_folder_of_a_package(self) -> None:
+        with tempfile.TemporaryDirectory() as name:
+            config = Path(name) / "config"
+            config.mkdir()
+            (config / "two.urdf").write_text(URDF)
+            (config / "two.srdf").write_text(
+                "<robot><group name='arm'><joint name='j2'/></group>"
+                "<group_state name='bent' group='arm'><joint name='j2' value='0.5'/></group_state></robot>")
+            scene = Scene({"robots": [{"type": "urdf", "moveit_config": Path(name), "start": "bent"}]})
+            np.testing.assert_allclose(scene.plan(goal=[1.0]).states[[0, -1], 0], [0.5, 1.0], atol=0.01)
+
+
 if __name__ == "__main__":
     unittest.main()

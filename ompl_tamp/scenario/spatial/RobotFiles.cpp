@@ -33,7 +33,7 @@ namespace ompl_tamp::detail
         {
             const Yaml relative = section.at("relative_path");
             fs::path file = section.file().parent_path() / relative.text();
-            if (const auto package = section.find("package"); package && !package->text().empty())
+            if (const auto package = section.find("package"); package && !package->is(""))
             {
                 const std::string resource = "package://" + package->text() + "/" + relative.text();
                 try
@@ -133,7 +133,7 @@ namespace ompl_tamp::detail
             options.srdf = configFile(folder, {".srdf", ".srdf.xacro"}, "srdf");
         if (options.jointLimits.empty() && isFile(folder / "config/joint_limits.yaml"))
             options.jointLimits = folder / "config/joint_limits.yaml";
-        if (urdf && urdf->find("xacro_args") && file.extension() == ".xacro")
+        if (urdf && urdf->find("xacro_args") && !urdf->at("xacro_args").is("") && file.extension() == ".xacro")
             addXacroArguments(urdf->at("xacro_args"), options.xacroArguments);
 
         RobotFiles files = load(file, options, warnings);

@@ -34,7 +34,7 @@ namespace ompl_tamp::detail
                     options.packages[name] = folder.path();
             if (const auto arguments = robot.find("xacro_args"))
                 for (const auto &[name, value] : arguments->entries())
-                    options.xacroArguments[name] = value.text();
+                    options.xacroArguments[name] = value.is("") ? "" : value.text();
             const std::optional<Yaml> package = robot.find("moveit_config");
             if (!package)
                 return RobotFiles::load(robot.at("file").path(), options, warnings);
@@ -507,6 +507,8 @@ namespace ompl_tamp::detail
                          "max_effort", "constraints",  "moveit_config", "xacro_args"});
         scenario.robot.type = "urdf";
         scenario.lines["robot"] = robot.line();
+        if (const auto package = robot.find("moveit_config"))
+            scenario.lines["MoveIt package"] = package->line();
         if (const auto range = robot.find("sensor_range"))
             scenario.robot.parameters["sensor_range"] = range->positive();
         return UrdfRobotReader(robot, environment, scenario).read(problem);

@@ -6,7 +6,6 @@
 namespace
 {
     using namespace ompl_tamp;
-    using testing::DoubleNear;
     using testing::ElementsAre;
     using testing::HasSubstr;
 
@@ -74,8 +73,8 @@ namespace
 
         Scenario open(const std::string &robot = "start: home", const std::string &rest = "") const
         {
-            return Scenario::load(
-                folder.write("s.yaml", "robots: [{type: urdf, moveit_config: config, " + robot + "}]\n" + rest));
+            return Scenario::load(folder.write("s.yaml", "robots: [{type: urdf, moveit_config: config, " + robot +
+                                                             (rest.empty() ? ", goal: home" : "") + "}]\n" + rest));
         }
 
         std::string errorOfOpening(const std::string &robot = "start: home") const
@@ -98,7 +97,8 @@ namespace
 
     TEST_F(MoveItPackage, GivesTheJointsLimitsAndStates)
     {
-        const Scenario scenario = open("start: home, goal: [1, 1]");
+        const Scenario scenario = open("start: home, goal: [1, 1]", "name: swing");
+        EXPECT_EQ(scenario.planner, "SMAP");
         EXPECT_THAT(scenario.warnings, ElementsAre());
         EXPECT_THAT(scenario.robot.start, ElementsAre(0.2, 0.4));
         EXPECT_THAT(scenario.spatial->arm.maxSpeed, ElementsAre(0.5, 0.3));
@@ -111,7 +111,7 @@ namespace
         EXPECT_EQ(config.states.at("home"), scenario.robot.start);
         EXPECT_EQ(toolPoint(config.arm), toolPoint(scenario.spatial->arm));
 
-        EXPECT_THAT(open("group: elbow, start: home, goal: home").robot.goal, ElementsAre(0.4));
+        EXPECT_THAT(open("group: elbow, start: home").robot.goal, ElementsAre(0.4));
         put("config/config/kinematics.yaml", "shoulder: {kinematics_solver: kdl}");
         EXPECT_THAT(open().robot.start, ElementsAre(0.2));
     }
@@ -145,14 +145,25 @@ namespace
         folder.write("d.pddl", "(define (domain d) (:predicates (has ?x)) (:action take :parameters (?x) "
                                ":effect (has ?x)))");
         folder.write("p.pddl", "(define (problem p) (:domain d) (:objects peg) (:init) (:goal (has peg)))");
-        // Where the tool point is at (1, 0.5). With two joints, the arm can take it in no other pose.
-        const Vec2 place = 0.5 * Vec2::unit(1.) + 0.565 * Vec2::unit(1.5);
-        const Scenario scenario = open(
-            "start: [0, 0.5]", "environment: {objects: [{name: peg, type: cylinder, radius: 0.015, height: 0.1, "
-                               "grasps: [{rpy: [0, 0, 1.5]}], center: [" +
-                                   text(place.x) + ", " + text(place.y) +
-                                   ", 0]}]}\ntask: {domain: d.pddl, problem: p.pddl, actions: {take: {grasp: x}}}");
-        EXPECT_THAT(solve(scenario).states.back()[0], DoubleNear(1., 0.2));
+        const auto rail = [](const std::string &name, const std::string &links, const std::string &axis)
+        {
+            return "<joint name='" + name + "' type='prismatic'>" + links + "<axis xyz='" + axis +
+                   "'/><limit lower='-1' upper='1' velocity='1'/></joint>";
+        };
+        put("description/two.urdf",
+            "<robot><link name='base'/><link name='sled'/><link name='mast'/><link name='tip'/>" +
+                rail("j1", "<parent link='base'/><child link='sled'/>", "1 0 0") +
+                rail("j2", "<parent link='sled'/><child link='mast'/>", "0 1 0") +
+                rail("j3", "<parent link='mast'/><child link='tip'/>", "0 0 1") + finger("left", 1) +
+                finger("right", -1) + "</robot>");
+        const Result plan = solve(open(
+            "start: [0, 0, 0]", "environment:\n  obstacles: [{type: box, center: [0, 0, -0.1], size: [3, 3, 0.1]}]\n"
+                                "  objects: [{name: peg, type: box, size: [0.03, 0.03, 0.1], center: [0.6, 0.3, 0], "
+                                "grasps: [{position: [0, 0, 0]}]}]\n"
+                                "task: {domain: d.pddl, problem: p.pddl, actions: {take: {grasp: x}}}"));
+        ASSERT_EQ(plan.actions.size(), 1U);
+        const std::vector<double> &grasp = plan.states[plan.actions[0].at];
+        EXPECT_LT((Eigen::Vector3d(grasp.data()) - Eigen::Vector3d(0.6 - 0.065, 0.3, 0.)).norm(), 1e-3);
     }
 
     TEST_F(MoveItPackage, NeedsNoSetupAssistantAndNamesWhatIsMissing)
@@ -186,6 +197,10 @@ namespace
         EXPECT_THAT(open("start: home, xacro_args: {b: '$(id); *'}").robot.start, ElementsAre(0.2, 0.4));
         EXPECT_EQ(folder.read("description/words"), "a:=1 2|b:=$(id); *|");
         EXPECT_EQ(loadUrdf(folder.path() / "description/two.urdf.xacro")->variables().size(), 3U);
+
+        assistant("package: '', relative_path: ../description/two.urdf.xacro, xacro_args: ''");
+        EXPECT_EQ(errorOfOpening("start: home, xacro_args: {prefix: ''}"), "(no error)");
+        EXPECT_EQ(folder.read("description/words"), "prefix:=||");
 
         provideXacro("echo 'unknown macro name: arm' >&2; exit 2");
         EXPECT_THAT(errorOfOpening(), HasSubstr("two.urdf.xacro: xacro failed:\nunknown macro name: arm"));
