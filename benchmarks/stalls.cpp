@@ -1,8 +1,10 @@
 // Fleets whose robots stall at random for up to 5 s. Each run is judged by the replay.
-#include "Harness.h"
+#include "../tests/support/TwoArmScenarios.h"
+#include "ArmHarness.h"
 
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/scenario/FleetExecutor.h>
+#include <ompl_tamp/symbolic/detail/Process.h>
 
 #include <set>
 
@@ -14,7 +16,7 @@ namespace
     constexpr double STALL = 5.;
 
     /** The same trajectories with no executor: each robot begins up to one stall late, and keeps to its own times. */
-    bool collidesOnOwnClocks(const Scenario &scenario, Trajectory plan, Random random)
+    bool failsOnOwnClocks(const Scenario &scenario, Trajectory plan, Random random)
     {
         for (Trajectory &own : plan.robots)
         {
@@ -24,10 +26,14 @@ namespace
             own.states.insert(own.states.begin(), steps, std::vector<double>(own.states[0]));
             own.controls.insert(own.controls.begin(), steps, std::vector<double>(own.controls[0].size()));
             own.durations.insert(own.durations.begin(), steps, 0.1);
+            for (Trajectory::Action &action : own.actions)
+                action.at += steps;
+            for (Trajectory::Event &event : own.events)
+                event.at += steps;
         }
         Run run;
         run.robots = std::move(plan.robots);
-        return findFault(scenario, run).value_or("").find("touches robot") != std::string::npos;
+        return findFault(scenario, run).has_value();
     }
 
     struct Tally
@@ -55,8 +61,10 @@ namespace
             options.onRun = [&](const Run &run)
             {
                 ++outcomes[run.outcome];
+                if (run.outcome != Run::Outcome::Reached)
+                    std::cout << "Failed: " << run.reason << "\n\n";
                 stalled.push_back(run.duration() / plan.duration());
-                careless += collidesOnOwnClocks(scenario, plan, Random(stalled.size())) ? 1 : 0;
+                careless += failsOnOwnClocks(scenario, plan, Random(stalled.size())) ? 1 : 0;
             };
             simulateStalls(scenario, plan, STALL, options);
         }
@@ -79,6 +87,15 @@ namespace
         std::vector<double> setups, unstalled, stalled;
     };
 
+    void show(const Harness &harness, const std::string &name, std::map<std::string, Tally> &tallies)
+    {
+        std::vector<Row> rows{{"problems", "plans executed", "runs", "collided", "deadlocked or failed",
+                               "failed with no executor", "time, no stalls", "time, stalls", "setup (ms)"}};
+        for (auto &[problems, tally] : tallies)
+            rows.push_back(tally.row(problems));
+        harness.table(name, rows);
+    }
+
     void runStalls(const Harness &harness)
     {
         std::map<std::string, Tally> tallies;
@@ -99,15 +116,27 @@ namespace
                     tallies[anyHas ? "db-CBS, some cannot stop at once" : "db-CBS, all stop at once"].add(
                         scenario, harness.quick ? 1 : 10, harness.quick ? 0.2 : 2.);
             }
-        std::vector<Row> rows{{"problems", "plans executed", "runs", "collided", "deadlocked or failed",
-                               "collided with no executor", "time, no stalls", "time, stalls", "setup (ms)"}};
-        for (auto &[name, tally] : tallies)
-            rows.push_back(tally.row(name));
-        harness.table("stalls", rows);
+        show(harness, "stalls", tallies);
+    }
+
+    void runArms(const Harness &harness)
+    {
+        const symbolic::detail::PrivateFolder folder;
+        std::map<std::string, Tally> tallies;
+        for (const BenchmarkedArm &robot : benchmarkedArms())
+            for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 5U); ++seed)
+            {
+                test::TwoArmScenarios scenarios(robot.json, robot.scale, sourceFile("demos/scenarios/two_arms"),
+                                                folder.path(), seed);
+                const unsigned runs = harness.quick ? 1 : 20;
+                tallies[robot.name + ", eight cubes"].add(scenarios.load(scenarios.sharedTable(8)), runs, 60.);
+                tallies[robot.name + ", handover"].add(scenarios.load(scenarios.handover()), runs, 60.);
+            }
+        show(harness, "stalled_arms", tallies);
     }
 }  // namespace
 
 int main(int argc, char **argv)
 {
-    return runParts(argc, argv, {{"stalls", &runStalls}});
+    return runParts(argc, argv, {{"stalls", &runStalls}, {"arms", &runArms}});
 }

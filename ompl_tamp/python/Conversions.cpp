@@ -10,6 +10,7 @@ namespace ompl_tamp::python
     {
         const std::vector<std::string> STATUSES{"solved", "timeout", "unsolvable"};
         const std::vector<std::string> OUTCOMES{"reached", "collided", "failed"};
+        const std::vector<std::string> NOTE_KINDS{"seen", "replanned"};
 
         template <typename Enum>
         Enum choiceOf(const py::handle &word, const std::vector<std::string> &words)
@@ -100,8 +101,14 @@ namespace ompl_tamp::python
     {
         py::list runs;
         for (const Run &run : simulation.runs)
+        {
+            py::list notes;
+            for (const Run::Note &note : run.notes)
+                notes.append(py::make_tuple(note.time, NOTE_KINDS[static_cast<int>(note.kind)], toText(note.text)));
             runs.append(py::dict(**trajectoryFields(run), "outcome"_a = OUTCOMES[static_cast<int>(run.outcome)],
-                                 "replans"_a = run.replans, "survival"_a = run.survival, "figures"_a = run.figures));
+                                 "replans"_a = run.replans, "survival"_a = run.survival, "figures"_a = run.figures,
+                                 "notes"_a = notes, "reason"_a = toText(run.reason)));
+        }
         return py::dict("runs"_a = runs, "figures"_a = simulation.figures);
     }
 
@@ -131,6 +138,10 @@ namespace ompl_tamp::python
         made.replans = run.attr("replans").cast<unsigned>();
         made.survival = run.attr("survival").cast<double>();
         made.figures = run.attr("figures").cast<std::map<std::string, double>>();
+        using Note = std::tuple<double, py::str, std::string>;
+        for (auto &[time, kind, text] : py::getattr(run, "notes", py::list()).cast<std::vector<Note>>())
+            made.notes.push_back({time, choiceOf<Run::Note::Kind>(kind, NOTE_KINDS), std::move(text)});
+        made.reason = run.attr("reason").cast<std::string>();
         return made;
     }
 

@@ -51,7 +51,8 @@ namespace ompl_tamp::python
                                   toText(command.action), args, target, replanned, toText(command.reason));
         }
 
-        FleetExecutor makeFleetExecutor(const Scenario &scenario, const py::handle &result, double tolerance)
+        FleetExecutor makeFleetExecutor(const Scenario &scenario, const py::handle &result,
+                                        std::optional<double> tolerance)
         {
             const Result plan = toResult(result);
             std::optional<FleetExecutor> executor;

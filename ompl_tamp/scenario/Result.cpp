@@ -18,6 +18,7 @@ namespace ompl_tamp
         constexpr int RESULT_FORMAT = 1;
         const std::vector<std::string> STATUS_NAMES{"solved", "timeout", "unsolvable"};
         const std::vector<std::string> OUTCOME_NAMES{"reached", "collided", "failed"};
+        const std::vector<std::string> NOTE_KINDS{"seen", "replanned"};
         const std::vector<std::string> GRIPPER_WORDS{"open", "close"};
 
         void putTrajectory(const Trajectory &trajectory, Json &json)
@@ -215,6 +216,16 @@ namespace ompl_tamp
                 in.read(node, "replans", run.replans, "a whole number");
                 in.read(node, "figures", run.figures, "names with numbers");
                 run.survival = in.probability(node, "survival").value_or(1.);
+                in.read(node, "reason", run.reason, "text");
+                std::vector<ResultFile::Node> notes;
+                in.read(node, "notes", notes, "a list");
+                for (const ResultFile::Node &entry : notes)
+                {
+                    Run::Note &note = run.notes.emplace_back();
+                    in.require(entry, "time", note.time, "a number");
+                    note.kind = in.choice<Run::Note::Kind>(entry, "kind", NOTE_KINDS);
+                    in.require(entry, "text", note.text, "text");
+                }
                 in.readTrajectory(node, run);
             }
             return simulation;
@@ -259,6 +270,11 @@ namespace ompl_tamp
                   {"survival", run.survival}};
         if (!run.figures.empty())
             json["figures"] = finiteFigures(run.figures);
+        if (!run.reason.empty())
+            json["reason"] = run.reason;
+        for (const Run::Note &note : run.notes)
+            json["notes"].push_back(
+                {{"time", note.time}, {"kind", NOTE_KINDS[static_cast<int>(note.kind)]}, {"text", note.text}});
         putTrajectory(run, json);
         return json;
     }

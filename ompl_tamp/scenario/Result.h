@@ -134,6 +134,24 @@ namespace ompl_tamp
         unsigned replans{0};               ///< how often it planned again
         double survival{1.};  ///< the product of (1 - p) over the doubtful cells and obstacles that it swept
         std::map<std::string, double> figures{};  ///< measures of this run, such as C3's "pulled_back_share"
+
+        /** \brief Something that the robot learnt or decided on its way. */
+        struct Note
+        {
+            /** \brief What happened. */
+            enum class Kind
+            {
+                Seen,      ///< it first saw an obstacle with `known: false`
+                Replanned  ///< it planned again
+            };
+
+            double time{0.};        ///< in s since the run began
+            Kind kind{Kind::Seen};  ///< which says what the text is
+            std::string text;       ///< the obstacle as messages name it, or the cause of the replanning
+        };
+
+        std::vector<Note> notes{};  ///< in order
+        std::string reason{};  ///< why it did not reach the goal, if the executor knows; findFault() names a contact
     };
 
     /** \brief What `ompl_tamp simulate` writes. */

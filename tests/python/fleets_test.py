@@ -67,6 +67,21 @@ class Fleets(unittest.TestCase):
         simulation.save(self.file)
         self.assertIsNone(ompl_tamp.check(self.orders.scenario, ompl_tamp.Simulation.load(self.file)))
 
+    def test_arms_work_their_grippers_in_the_order_of_the_plan(self):
+        executor = ompl_tamp.FleetExecutor(self.arms.scenario, self.arms)
+        states, told = np.array([own.states[0] for own in self.arms.robots]), ([], [])
+        commands = executor.step(states)
+        while any(command.running for command in commands):
+            for state, command, own in zip(states.reshape(2, 2, -1), commands, told):
+                if command.kind == "control":
+                    state += 0.01 * np.array([state[1] + 0.005 * command.control, command.control])
+                elif command.kind == "action" and command.action.endswith(" gripper"):
+                    own.append((command.action.split()[0], *command.args))
+            commands = executor.step(states)
+        self.assertEqual([command.kind for command in commands], ["reached"] * 2)
+        self.assertEqual(list(told), [[event[1:] for event in own.events] for own in self.arms.robots])
+        self.assertEqual(ompl_tamp.simulate(self.arms.scenario, self.arms, stall=5).success, 1)
+
     def test_benchmarks(self):
         for scenario in SWAP, self.arms.scenario:
             self.assertEqual(ompl_tamp.benchmark(scenario, "SMAP", 1, time=120).rows[0].valid, 1)
@@ -95,8 +110,7 @@ class Fleets(unittest.TestCase):
         own = ompl_tamp.Robot(state_bounds=[[0, 6], [0, 6]], control_bounds=[[-1, 1], [-1, 1]], dynamics=lambda _, u: u)
         for words, call in [
                 ("FleetExecutor runs several", lambda: ompl_tamp.Executor(SWAP, self.crossing)),
-                ("several arms has no executor", lambda: ompl_tamp.FleetExecutor(self.arms.scenario, self.arms)),
-                ("has no executor", lambda: ompl_tamp.simulate(self.arms.scenario, self.arms)),
+                ("FleetExecutor runs several", lambda: ompl_tamp.Executor(self.arms.scenario, self.arms)),
                 ("several robots", lambda: ompl_tamp.Scenario(SWAP).with_query(goal=[2, 2])),
                 ("one robot", lambda: ompl_tamp.Scene(SWAP)),
                 ("one of several",

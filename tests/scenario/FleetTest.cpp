@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/core/detail/InputFile.h>
-#include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/Report.h>
 
 #include <ompl/control/PathControl.h>
@@ -132,6 +132,47 @@ namespace ompl_tamp::test
         EXPECT_THAT(findFault(scenario, result).value_or(""), HasSubstr("the robot is not in"));
     }
 
+    TEST_F(Fleets, RobotsThatFlySwapPlacesInOneAirspace)
+    {
+        for (const std::string type : {"quad3d_v0", "blimp"})
+        {
+            Json json = inRoom({robot(type, {1., 3., 1.}, {5., 3., 1.}), robot(type, {5., 3., 1.}, {1., 3., 1.}),
+                                robot(type, {1., 3., 3.}, {5., 3., 3.})});
+            json["environment"] = {{"min", {0, 0, 0}}, {"max", {6, 6, 4}}};
+            const Scenario scenario = load(json);
+            Result result = plan(scenario);
+            ASSERT_EQ(findFault(scenario, result), std::nullopt) << result.reason;
+            // By brute force: the two balls never overlap.
+            const Table &first = result.robots[0].states, &second = result.robots[1].states;
+            for (std::size_t i = 0; i < std::max(first.size(), second.size()); ++i)
+                ASSERT_GE((Eigen::Vector3d(first[std::min(i, first.size() - 1)].data()) -
+                           Eigen::Vector3d(second[std::min(i, second.size() - 1)].data()))
+                              .norm(),
+                          2. * scenario.robot.model()->description().bodies[0].radius() - 1e-3);
+            EXPECT_EQ(simulateStalls(scenario, result, 5., {2, 1, 1, {}}).success(), 1.);
+
+            for (std::size_t i = 0; i < 2; ++i)
+            {
+                Json alone = json;
+                alone["robots"] = Json::array({json["robots"][i]});
+                result.robots[i] = plan(load(alone));
+            }
+            EXPECT_THAT(findFault(scenario, result).value_or(""), HasSubstr("robot 1 touches robot 2"));
+        }
+    }
+
+    TEST_F(Fleets, ARobotThatStartsInMotionBrakesFirst)
+    {
+        Json json = headOn("unicycle2_v0");
+        json["robots"][0]["start"] = {1., 3., 0., 0.4, 0.1};
+        const Result result = plan(load(json));
+        ASSERT_EQ(findFault(load(json), result), std::nullopt) << result.reason;
+        EXPECT_EQ(simulateStalls(load(json), result, 5., {2, 1, 1, {}}).success(), 1.);
+
+        json["robots"][1]["start"] = {1.7, 3., 0.};
+        EXPECT_THAT(causeOf(json), HasSubstr("cannot brake clear of the others"));
+    }
+
     TEST_F(Fleets, WhatCannotBeDoneGetsItsCauseAtOnce)
     {
         const Json sound = headOn("unicycle");
@@ -145,6 +186,7 @@ namespace ompl_tamp::test
         EXPECT_THAT(causeWith("goal", {5., 3.}), HasSubstr("robot 1 and robot 2 would overlap at their goals"));
         EXPECT_THAT(causeWith("start", {1., 3.2}), HasSubstr("robot 1 and robot 2 overlap at their starts"));
         EXPECT_THAT(causeWith("noise", 0.1), HasSubstr("'noise'"));
-        EXPECT_THAT(causeWith("type", "unicycle1_v1"), HasSubstr("cannot wait at its start"));
+        EXPECT_THAT(causeWith("type", "unicycle1_v1"), HasSubstr("cannot stand still or hover"));
+        EXPECT_THAT(causeWith("type", "quad2d_v0"), HasSubstr("whose step or number of axes differs"));
     }
 }  // namespace ompl_tamp::test

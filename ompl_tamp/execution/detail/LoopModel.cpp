@@ -140,6 +140,13 @@ namespace ompl_tamp::detail
         return control;
     }
 
+    bool staysAtRest(const RobotModel &model, const std::vector<double> &restControl, const std::vector<double> &state)
+    {
+        std::vector<double> next = state;
+        model.propagate(next.data(), restControl.data(), model.description().step);
+        return model.distance(state.data(), next.data()) < STANDSTILL;
+    }
+
     ScalarFilter::ScalarFilter(double noise, double error, double step)
     {
         if (error == 0.)

@@ -94,4 +94,10 @@ namespace ompl_tamp::detail
 
     /** The control within bounds that comes nearest to holding the robot still and level. */
     std::vector<double> restControlOf(const RobotModel &model);
+
+    /** A robot that moves less than this in a step, in its model's distance, stands still. */
+    constexpr double STANDSTILL = 1e-7;
+
+    /** Whether it does so at `state`, under the control that restControlOf() gives. */
+    bool staysAtRest(const RobotModel &model, const std::vector<double> &restControl, const std::vector<double> &state);
 }  // namespace ompl_tamp::detail

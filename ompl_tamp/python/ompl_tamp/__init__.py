@@ -11,7 +11,7 @@ from ._common import Error
 from ._execution import Command, Executor, FleetExecutor, Scan
 from ._pddl import Task, TaskPlan, solve_pddl
 from ._planning import Benchmark, BenchmarkRow, Roadmap, Sensor, benchmark, check, plan, planners, simulate
-from ._results import Action, Event, Result, RobotTrajectory, Run, Simulation
+from ._results import Action, Event, Note, Result, RobotTrajectory, Run, Simulation
 from ._robots import Problem, Robot
 from ._rules import ActionModel, Snapshot
 from ._scenario import Scenario, example
@@ -19,7 +19,7 @@ from ._scene import Scene
 
 __version__: str = _core.version
 __all__ = ["Action", "ActionModel", "Benchmark", "BenchmarkRow", "Command", "Error", "Event", "Executor",
-           "FleetExecutor", "Problem", "Result", "Roadmap", "Robot", "RobotTrajectory", "Run", "Scan", "Scenario",
+           "FleetExecutor", "Note", "Problem", "Result", "Roadmap", "Robot", "RobotTrajectory", "Run", "Scan", "Scenario",
            "Scene", "Sensor", "Simulation", "Snapshot", "Task", "TaskPlan", "benchmark", "check", "example", "plan",
            "planners", "simulate", "solve_pddl"]
 

@@ -159,22 +159,24 @@ class Executor:
 
 
 class FleetExecutor:
-    """Runs a plan for several robots in the plane, in closed loop.
+    """Runs a plan for several robots in closed loop.
 
     It keeps the order in which they pass shared places and do dependent actions, so one that is late makes others wait.
-    If a robot strays from its path by more than `tolerance` metres, the run fails.
+    If a robot strays from its path by more than `tolerance` metres, the run fails. The default is 0.005 for arms, and
+    0.05 for other robots. An arm is also given the actions "close gripper" and "open gripper", with the object.
     """
 
-    def __init__(self, scenario: ScenarioLike, result: Result, *, tolerance: float = 0.05) -> None:
+    def __init__(self, scenario: ScenarioLike, result: Result, *, tolerance: float | None = None) -> None:
         world = as_scenario(scenario)
         with world._errors():
             self._native = _core.FleetExecutor(world._native, of_type("result", result, Result),
-                                               positive("tolerance", tolerance))
+                                               None if tolerance is None else positive("tolerance", tolerance))
 
     def step(self, states: Iterable[ArrayLike], *, busy: Iterable[int] = ()) -> list[Command]:
-        """Call this every 0.1 s with the state of each robot, for the command of each, until none is `running`.
+        """Call this with the state of each robot, for the command of each, until none is `running`.
 
-        `busy` has the indices of the robots that have not yet finished their last action.
+        The period is 0.01 s for arms, and otherwise the step of the robots' models. `busy` has the indices of the
+        robots that have not yet finished their last action. An arm that is listed while it moves stops on its path.
         """
         return [_command(fields) for fields in self._native.step(
             [list(vector("a state", state)) for state in states], [whole("an index in busy", i, 0) for i in busy])]

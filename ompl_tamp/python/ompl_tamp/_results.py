@@ -33,6 +33,14 @@ class Event(NamedTuple):
     object: str
 
 
+class Note(NamedTuple):
+    """At `time` in a run, the obstacle that `text` names was first "seen", or the robot "replanned" for that cause."""
+
+    time: float
+    kind: str
+    text: str
+
+
 @dataclass(eq=False, repr=False)
 class Trajectory:
     """Control i is held for durations[i], and takes state i to state i + 1. Waypoints have states alone."""
@@ -171,7 +179,8 @@ class Run(Trajectory):
     """One execution in closed loop.
 
     `outcome` is "reached", "collided" or "failed". `survival` is the product of (1 - p) over the doubtful obstacles and
-    cells that it passed through. With several robots, `robots` has the trajectory of each.
+    cells that it passed through. With several robots, `robots` has the trajectory of each. `reason` says why it
+    did not reach the goal, if the executor knows; check() names a contact.
     """
 
     outcome: str
@@ -179,6 +188,8 @@ class Run(Trajectory):
     survival: float
     figures: dict[str, float]
     robots: list[RobotTrajectory] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    reason: str = ""
 
     def __repr__(self) -> str:
         return f"<Run: {self.outcome} after {self.duration:.3g} s, with {self.replans} replans>"
@@ -215,7 +226,8 @@ class Simulation:
 
     @staticmethod
     def _of(fields: dict[str, Any], plan: Result | None) -> Simulation:
-        return Simulation([Run(**_trajectory(run)) for run in fields["runs"]], fields["figures"], plan)
+        runs = [Run(**{**_trajectory(run), "notes": [Note(*note) for note in run["notes"]]}) for run in fields["runs"]]
+        return Simulation(runs, fields["figures"], plan)
 
     def __repr__(self) -> str:
         return f"<Simulation of {len(self.runs)} runs: success {self.success:.3g}>"

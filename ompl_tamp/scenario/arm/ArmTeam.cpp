@@ -1,11 +1,11 @@
 #include <ompl_tamp/scenario/arm/ArmTeam.h>
 
 #include <ompl_tamp/core/OmplVersion.h>
-#include <ompl_tamp/core/detail/Owned.h>
 #include <ompl_tamp/planners/arm/detail/Solve.h>
 #include <ompl_tamp/planners/arm/detail/team/TeamSearch.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/detail/JoinedPath.h>
 #include <ompl_tamp/scenario/replay/JoinedArms.h>
 #include <ompl_tamp/scenario/spatial/SharedBody.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
@@ -71,8 +71,7 @@ namespace ompl_tamp::detail
             void addStep(const Joints &acceleration, unsigned steps)
             {
                 const double duration = steps * context_.step;
-                position_ += duration * (velocity_ + duration / 2. * acceleration);
-                velocity_ += duration * acceleration;
+                arm::accelerate(position_, velocity_, acceleration, duration);
                 steps_ += steps;
                 written_.controls.emplace_back(acceleration.begin(), acceleration.end());
                 written_.durations.push_back(duration);
@@ -104,7 +103,7 @@ namespace ompl_tamp::detail
                         if (other != robot)
                             scene.fixtures.push_back({prefixOf(fleet, other),
                                                       asObstacleTo(arm, fleet.fleet->members[other].spatial->arm),
-                                                      memberOf(fleet, other).robot.start});
+                                                      specOf(fleet, other).start});
                     model = std::make_shared<arm::Model>(arm, scene, task, rules, robotCount(fleet) - 1);
                 });
             if (const auto contact = model->findContact(model->initial(arm::jointsOf(member.robot.start))))
@@ -139,7 +138,7 @@ namespace ompl_tamp::detail
             settings_, [this](auto... declaration) { declareReal(declaration...); },
             [this](auto... declaration) { declareCount(declaration...); });
         settings_.solver = chosenSolver(fleet, options);
-        const symbolic::TaskPtr task = fleet.task ? loadTask(fleet, options.stop) : emptyTask();
+        const symbolic::TaskPtr task = loadTask(fleet, options.stop);
         for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
             models_.push_back(modelAmongOthers(fleet, robot, task));
         crew_ = crewOf(fleet, *task, namesOf(models_[0]->scene.objects));
@@ -150,24 +149,6 @@ namespace ompl_tamp::detail
         PlannerBase::clear();
         plan = {};
         symbolicCalls = 0;
-    }
-
-    void ArmTeam::publish()
-    {
-        const auto &si = static_cast<const ompl::control::SpaceInformation &>(*si_);
-        const Trajectory joined = joinedTrajectory(plan);
-        const auto path = std::make_shared<ompl::control::PathControl>(si_);
-        const OwnedState state = makeState(si);
-        const OwnedControl control = makeControl(si);
-        si.copyState(state.get(), pdef_->getStartState(0));
-        path->append(state.get());
-        for (std::size_t i = 0; i < joined.controls.size(); ++i)
-        {
-            std::copy(joined.states[i + 1].begin(), joined.states[i + 1].end(), arm::valuesOf(state.get()));
-            *std::copy(joined.controls[i].begin(), joined.controls[i].end(), arm::valuesOf(control.get())) = 0.;
-            path->append(state.get(), control.get(), joined.durations[i]);
-        }
-        pdef_->addSolutionPath(path, false, 0., getName());
     }
 
     ompl::base::PlannerStatus ArmTeam::search(const ompl::base::PlannerTerminationCondition &ptc)
@@ -229,7 +210,8 @@ namespace ompl_tamp::detail
         plan.robots.clear();
         for (std::size_t robot = 0; robot < models_.size(); ++robot)
             plan.robots.push_back(BookingWriter(contexts[robot]).write(best->timetable().bookings(robot)));
-        publish();
+        pdef_->addSolutionPath(pathOfJoined(si_, pdef_->getStartState(0), joinedTrajectory(plan)), false, 0.,
+                               getName());
         return ompl::base::PlannerStatus::EXACT_SOLUTION;
     }
 }  // namespace ompl_tamp::detail

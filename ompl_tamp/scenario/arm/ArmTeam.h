@@ -27,7 +27,6 @@ namespace ompl_tamp::detail
 
     private:
         ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
-        void publish();
 
         Scenario fleet_;
         std::vector<std::shared_ptr<const arm::Model>> models_;

@@ -32,6 +32,34 @@ namespace ompl_tamp::detail
             }
         };
 
+        /** Notes when the first return of a scan lies on each hidden obstacle. */
+        class SightingNotes
+        {
+        public:
+            explicit SightingNotes(const PlanarWorld &world) : world_(world), wasSeen_(world.obstacles.size())
+            {
+            }
+
+            void update(const std::vector<Vec2> &sightings, double time, std::vector<Run::Note> &notes)
+            {
+                constexpr double ON_OUTLINE = 0.05;  // in m, for a robot that is a little wrong about where it is
+                for (; next_ < sightings.size(); ++next_)
+                    for (std::size_t i = 0; i < wasSeen_.size(); ++i)
+                        if (const Obstacle &obstacle = world_.obstacles[i];
+                            !obstacle.known && !wasSeen_[i] &&
+                            obstacle.shape.signedDistance(sightings[next_]) < ON_OUTLINE)
+                        {
+                            wasSeen_[i] = true;
+                            notes.push_back({time, Run::Note::Kind::Seen, world_.obstacleLabel(i)});
+                        }
+            }
+
+        private:
+            const PlanarWorld &world_;
+            std::vector<bool> wasSeen_;
+            std::size_t next_{0};
+        };
+
         /** With nothing hidden, every return would be explained by what the robot knows. */
         struct ScanningIfNeeded : SimulatedMinitaur
         {
@@ -88,14 +116,23 @@ namespace ompl_tamp::detail
                 ExecutorSettings settings = settings_;
                 settings.seed = random.next();
                 settings.stop = stop;
-                if (layers != nullptr)
-                    settings.onTick = [&](const Navigator &navigator)
-                    { drawing.update(navigator, static_cast<double>(robot.getTicks().size()) * robot.period()); };
+                Run run;
+                SightingNotes sightings(truth_.world());
+                const auto now = [&] { return static_cast<double>(robot.getTicks().size()) * robot.period(); };
+                settings.onTick = [&](const Navigator &navigator)
+                {
+                    sightings.update(navigator.getSightings(), now(), run.notes);
+                    if (layers != nullptr)
+                        drawing.update(navigator, now());
+                };
+                settings.onBreach = [&](const std::string &breach) {
+                    run.notes.push_back({now(), Run::Note::Kind::Replanned, breach});
+                };
                 if (passable_)
                     settings.observe = [&, last = scene_.start.robot](const Configuration & /*belief*/) mutable
                     {
-                        const Configuration &now = robot.getConfiguration();
-                        expose(std::exchange(last, now.robot), now, exposure);
+                        const Configuration &here = robot.getConfiguration();
+                        expose(std::exchange(last, here.robot), here, exposure);
                         return std::string();
                     };
                 const Execution execution = execute(robot, settings, random.fork(1));
@@ -108,9 +145,10 @@ namespace ompl_tamp::detail
                 for (const std::string &breach : execution.breaches)
                     OMPL_INFORM("C3: planned again after a breach in %s", breach.c_str());
                 if (!execution.reached)
-                    OMPL_INFORM("C3: the run failed: %s", robot.getContact().value_or(execution.reason).c_str());
-
-                Run run;
+                {
+                    run.reason = robot.getContact().value_or(execution.reason);
+                    OMPL_INFORM("C3: the run failed: %s", run.reason.c_str());
+                }
                 run.outcome = execution.reached    ? Run::Outcome::Reached
                               : robot.getContact() ? Run::Outcome::Collided
                                                    : Run::Outcome::Failed;

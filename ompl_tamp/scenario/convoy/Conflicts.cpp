@@ -1,6 +1,6 @@
 #include <ompl_tamp/scenario/convoy/Conflicts.h>
 
-#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/scenario/fleet/Footprint.h>
 
 namespace ompl_tamp::detail::convoy
 {
@@ -12,49 +12,13 @@ namespace ompl_tamp::detail::convoy
         /** In m. A plan may graze a robot, as it may an obstacle. This is a little less than the replay forgives. */
         constexpr double GRAZE = 9e-4;
 
-        /** All that a robot may cover in one step: what is within `padding` of its bodies at the step's end. */
+        /** All that a robot may cover in one step: its footprint at the step's end, with a padding for the way there.
+         */
         struct Cover
         {
             Place place;
-            std::vector<Shape> bodies;
-            Vec2 center;
-            double padding, radius{0.};
-
-            bool meets(const Cover &other) const
-            {
-                const Vec2 apart = center - other.center;
-                if (apart.dot(apart) > (radius + other.radius) * (radius + other.radius))
-                    return false;
-                for (const Shape &own : bodies)
-                    for (const Shape &theirs : other.bodies)
-                        if (own.distance(theirs) < padding + other.padding)
-                            return true;
-                return false;
-            }
+            fleet::Footprint footprint;
         };
-
-        Cover coverOf(const Course &course, Place place, double tolerance)
-        {
-            const State &end = course.steps[place.step].end;
-            Cover cover{
-                place, course.bodiesAt(end), {end[0], end[1]}, course.travelIn(place.step) + course.margin + tolerance};
-            for (const Shape &body : cover.bodies)
-                cover.radius =
-                    std::max(cover.radius, (body.centroid() - cover.center).norm() + body.radius() + cover.padding);
-            return cover;
-        }
-
-        bool overlap(const Shape &a, const Shape &b)
-        {
-            if (a.distance(b) > 0.)
-                return false;
-            const std::vector<Convex> others = decompose(b);
-            for (const Convex &piece : decompose(a))
-                for (const Convex &other : others)
-                    if (separation(piece, other) < -GRAZE)
-                        return true;
-            return false;
-        }
     }  // namespace
 
     Conflicts findConflicts(const std::vector<Course> &courses, double tolerance)
@@ -66,19 +30,24 @@ namespace ompl_tamp::detail::convoy
         {
             conflicts.emplace_back(courses[robot].steps.size());
             for (std::size_t step = 0; step < courses[robot].steps.size(); ++step)
-                cellSize = std::max(cellSize,
-                                    2. * covers.emplace_back(coverOf(courses[robot], {robot, step}, tolerance)).radius);
+            {
+                const Course &course = courses[robot];
+                const double padding = course.travelIn(step) + course.margin + tolerance;
+                covers.push_back({{robot, step}, {*course.model, course.steps[step].end, padding}});
+                cellSize = std::max(cellSize, 2. * (covers.back().footprint.radius + padding));
+            }
         }
 
         // Covers that meet are in neighbouring cells.
         std::map<std::pair<long, long>, std::vector<const Cover *>> cells;
         for (const Cover &cover : covers)
         {
-            const long column = std::lround(cover.center.x / cellSize), row = std::lround(cover.center.y / cellSize);
+            const Vec2 center = cover.footprint.center;
+            const long column = std::lround(center.x / cellSize), row = std::lround(center.y / cellSize);
             for (long x = column - 1; x <= column + 1; ++x)
                 for (long y = row - 1; y <= row + 1; ++y)
                     for (const Cover *other : cells[{x, y}])
-                        if (other->place.robot != cover.place.robot && cover.meets(*other))
+                        if (other->place.robot != cover.place.robot && cover.footprint.meets(other->footprint))
                         {
                             conflicts[cover.place.robot][cover.place.step].push_back(other->place);
                             conflicts[other->place.robot][other->place.step].push_back(cover.place);
@@ -91,17 +60,14 @@ namespace ompl_tamp::detail::convoy
     bool runsInto(const std::vector<Course> &courses, Place moving, Place standing)
     {
         const Course &mover = courses[moving.robot], &other = courses[standing.robot];
-        const std::vector<Shape> bodies = other.bodiesAt(other.steps[standing.step].end);
-        const State &from = mover.steps[moving.step - 1].end, &to = mover.steps[moving.step].end;
+        const fleet::Footprint theirs(*other.model, other.steps[standing.step].end, 0.);
         const int tests = mover.hasContinuousContact || other.hasContinuousContact ? TESTS_IN_A_STEP : 1;
-        State state = to;
         for (int test = 1; test <= tests; ++test)
         {
-            mover.model->interpolate(from.data(), to.data(), 1. * test / tests, state.data());
-            for (const Shape &own : mover.bodiesAt(state))
-                if (std::any_of(bodies.begin(), bodies.end(),
-                                [&](const Shape &theirs) { return overlap(own, theirs); }))
-                    return true;
+            State state = mover.steps[moving.step - 1].end;
+            mover.model->propagate(state.data(), mover.steps[moving.step].control.data(), mover.period * test / tests);
+            if (fleet::Footprint(*mover.model, state, 0.).overlaps(theirs, GRAZE))
+                return true;
         }
         return false;
     }

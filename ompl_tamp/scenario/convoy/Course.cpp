@@ -11,9 +11,6 @@ namespace ompl_tamp::detail::convoy
 {
     namespace
     {
-        /** A robot that moves less than this in a step, in its model's distance, stands still. */
-        constexpr double STILL = 1e-7;
-
         /** A duration this near a whole number of steps, in s, differs from it only by rounding. */
         constexpr double STEP_ROUNDING = 1e-6;
     }  // namespace
@@ -32,7 +29,7 @@ namespace ompl_tamp::detail::convoy
 
     std::vector<Step> Course::stepsOf(const Trajectory &own) const
     {
-        std::vector<Step> made{{own.states[0], restControl, -period, true}};
+        std::vector<Step> made{{own.states[0], restControl, -period, staysAtRest(*model, restControl, own.states[0])}};
         auto action = own.actions.begin();
         double tick = 0.;
         for (std::size_t i = 0; i < own.states.size(); ++i)
@@ -58,8 +55,8 @@ namespace ompl_tamp::detail::convoy
                 model->propagate(state.data(), own.controls[i].data(), period);
                 if (part == count)
                     state = own.states[i + 1];
-                if (!made.back().endsAtRest || model->distance(made.back().end.data(), state.data()) >= STILL)
-                    made.push_back({state, own.controls[i], tick * period, isAtRest(state)});
+                if (!made.back().endsAtRest || model->distance(made.back().end.data(), state.data()) >= STANDSTILL)
+                    made.push_back({state, own.controls[i], tick * period, staysAtRest(*model, restControl, state)});
             }
         }
         return made;
@@ -78,6 +75,8 @@ namespace ompl_tamp::detail::convoy
 
     double Course::travel(const State &from, const State &to) const
     {
+        if (model->positionSize() == 3)
+            return std::hypot(from[0] - to[0], from[1] - to[1], from[2] - to[2]);
         double farthest = 0.;
         const std::vector<Shape> &bodies = model->description().bodies;
         for (std::size_t body = 0; body < bodies.size(); ++body)
@@ -95,21 +94,6 @@ namespace ompl_tamp::detail::convoy
         return step == 0 ? 0. : travel(steps[step - 1].end, steps[step].end);
     }
 
-    std::vector<Shape> Course::bodiesAt(const State &state) const
-    {
-        std::vector<Shape> placed;
-        for (const Shape &body : model->description().bodies)
-            placed.push_back(body.placed(model->bodyPose(state.data(), placed.size())));
-        return placed;
-    }
-
-    bool Course::isAtRest(const State &state) const
-    {
-        State next = state;
-        model->propagate(next.data(), restControl.data(), period);
-        return model->distance(state.data(), next.data()) < STILL;
-    }
-
     std::size_t Course::endOfLeg(std::size_t step) const
     {
         while (!steps[step].endsAtRest)
@@ -120,7 +104,7 @@ namespace ompl_tamp::detail::convoy
     std::vector<double> Course::holding(std::size_t step, const State &state) const
     {
         std::vector<double> control = restControl;
-        if (!isAtRest(state))
+        if (!staysAtRest(*model, restControl, state))
             TrajectoryTracker(model, {steps[step].end, steps[step].end}, {restControl}, {period})
                 .control(0, state.data(), control.data());
         return control;
@@ -130,8 +114,7 @@ namespace ompl_tamp::detail::convoy
     {
         std::vector<Course> courses;
         for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
-            courses.emplace_back(robot == 0 ? fleet.robot : fleet.otherRobots[robot - 1], robotLabel(fleet, robot),
-                                 plan.robots[robot]);
+            courses.emplace_back(specOf(fleet, robot), robotLabel(fleet, robot), plan.robots[robot]);
         return courses;
     }
 }  // namespace ompl_tamp::detail::convoy

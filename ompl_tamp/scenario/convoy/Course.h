@@ -1,20 +1,10 @@
 #pragma once
 
 #include <ompl_tamp/execution/detail/TrajectoryTracker.h>
-#include <ompl_tamp/scenario/Result.h>
-#include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/scenario/convoy/Driver.h>
 
-/** The execution of plans for several robots. docs/fleet-execution.md describes the method. */
 namespace ompl_tamp::detail::convoy
 {
-    using State = std::vector<double>;
-
-    /** One step of one robot. */
-    struct Place
-    {
-        std::size_t robot, step;
-    };
-
     /** A control that is held for the model's step, or an action. */
     struct Step
     {
@@ -28,8 +18,7 @@ namespace ompl_tamp::detail::convoy
         std::vector<Place> needs{};
     };
 
-    /** One robot's part of a plan, without its waits. Step 0 stands for the start, and is done from the beginning. The
-        steps from one rest to the next are a leg. */
+    /** One robot's part of a plan, without its waits. The steps from one rest to the next are a leg. */
     struct Course
     {
         /** `own` must have passed the replay. Throws Error if it cannot be cut into steps. */
@@ -40,9 +29,6 @@ namespace ompl_tamp::detail::convoy
 
         /** That of one step. */
         double travelIn(std::size_t step) const;
-
-        std::vector<Shape> bodiesAt(const State &state) const;
-        bool isAtRest(const State &state) const;
 
         /** The last step of the leg that has `step`. */
         std::size_t endOfLeg(std::size_t step) const;

@@ -3,10 +3,8 @@
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/convoy/ActionNeeds.h>
 #include <ompl_tamp/scenario/convoy/Conflicts.h>
-#include <ompl_tamp/scenario/detail/Fleet.h>
-#include <ompl_tamp/scenario/task/ControlProblem.h>
-#include <ompl_tamp/symbolic/detail/PartialOrder.h>
 
 namespace ompl_tamp::detail::convoy
 {
@@ -15,37 +13,6 @@ namespace ompl_tamp::detail::convoy
         /** After the plan's own order, so many others are tried. They differ only in who goes first in a cycle, so more
          * seldom help. */
         constexpr int OTHER_ORDERS = 20;
-
-        /** Each action needs the earlier ones that it depends on. */
-        void addNeedsOfActions(const Scenario &fleet, const Trajectory &plan, std::vector<Course> &courses)
-        {
-            const std::vector<FleetAction> actions = actionsInOrder(plan);
-            if (actions.empty())
-                return;
-            const symbolic::TaskPtr task = loadTask(fleet, {});
-            symbolic::Plan sequence;
-            std::vector<Place> places;
-            std::vector<std::size_t> last(courses.size());
-            for (const FleetAction &timed : actions)
-            {
-                const symbolic::Atom atom{timed.action->name, timed.action->args};
-                const std::optional<symbolic::ActionId> id = task->findAction(atom);
-                if (!id)
-                    throw Error(atom.toString() + " is no action of the task");
-                sequence.push_back(*id);
-                std::size_t &step = last[timed.robot];
-                do
-                    ++step;
-                while (!courses[timed.robot].steps.at(step).action);
-                places.push_back({timed.robot, step});
-            }
-            const std::vector<std::vector<std::size_t>> predecessors =
-                symbolic::detail::predecessorsIn(*task, sequence);
-            for (std::size_t i = 0; i < places.size(); ++i)
-                for (const std::size_t before : predecessors[i])
-                    if (places[before].robot != places[i].robot)
-                        courses[places[i].robot].steps[places[i].step].needs.push_back(places[before]);
-        }
 
         /** Plays the plan with one robot moving at a time, from rest to rest, while the others stand. If that gets
            every robot to its end, so does any execution that has their conflicting steps in the same order. */
@@ -206,6 +173,9 @@ namespace ompl_tamp::detail::convoy
                     if (awaited[other] > before[other])
                         course.steps[first].needs.push_back({other, awaited[other]});
             }
+            if (!course.steps[0].endsAtRest && !course.steps.at(1).needs.empty())
+                throw Error("the plan cannot be executed safely: " + course.label +
+                            " starts in motion, and another robot passes before it can stop");
         }
         return courses;
     }

@@ -10,14 +10,6 @@
 
 namespace ompl_tamp::detail
 {
-    namespace
-    {
-        const RobotSpec &specOf(const Scenario &scenario, std::size_t robot)
-        {
-            return robot == 0 ? scenario.robot : scenario.otherRobots.at(robot - 1);
-        }
-    }  // namespace
-
     bool isFleet(const std::vector<Scenario> &members)
     {
         const std::optional<TaskSpec> &task = members[0].task;

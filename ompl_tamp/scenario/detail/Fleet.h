@@ -23,6 +23,11 @@ namespace ompl_tamp::detail
         return 1 + scenario.otherRobots.size();
     }
 
+    inline const RobotSpec &specOf(const Scenario &scenario, std::size_t robot)
+    {
+        return robot == 0 ? scenario.robot : scenario.otherRobots.at(robot - 1);
+    }
+
     /** One of the robots, alone in the same world and with the whole task. */
     Scenario memberOf(const Scenario &scenario, std::size_t robot);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/scenario/detail/Family.h>
 
 namespace ompl_tamp::detail
 {
@@ -10,11 +10,9 @@ namespace ompl_tamp::detail
         scenario.refuse(part, "with several robots, or a 'robot' in the bindings, " + what + " cannot be honoured");
     }
 
-    /** Stands for each function of a Family that is about runs. */
-    template <typename Made, typename... Given>
-    Made notExecuted(const Scenario &fleet, const Given &.../*given*/)
+    /** Stands for Family::prepare. */
+    inline std::shared_ptr<const PreparedPlan> refuseSingleExecutor(const Scenario &fleet, const Result & /*plan*/)
     {
-        fleet.refuse("scenario.robots",
-                     "a plan for several robots has no executor: play the trajectories of its 'robots' on one clock");
+        fleet.refuse("scenario.robots", "this executor runs one robot; FleetExecutor runs several");
     }
 }  // namespace ompl_tamp::detail

@@ -147,23 +147,25 @@ namespace ompl_tamp::detail
         return false;
     }
 
-    void Plant::sense(Observation &observation)
+    std::vector<std::string> Plant::sense(Observation &observation)
     {
         observation.obstacles.clear();
         observation.obstaclesInSpace.clear();
+        std::vector<std::string> news;
         if (traffic_)
-            traffic_->sense(range_, observation);
+            news = traffic_->sense(range_, observation);
         for (auto hidden = unseenInSpace_.begin(); hidden != unseenInSpace_.end();)
             if (isInSight(**hidden, observation.state.data()))
             {
                 for (const PlacedSolid &piece : (*hidden)->pieces)
                     observation.obstaclesInSpace.push_back(piece);
+                news.push_back((*hidden)->label);
                 hidden = unseenInSpace_.erase(hidden);
             }
             else
                 ++hidden;
         if (unseen_.empty())
-            return;
+            return news;
 
         const Vec2 position = model_.robot ? model_.robot->bodyPose(observation.state.data(), 0).position
                                            : Vec2{observation.state[0], observation.state[1]};
@@ -176,9 +178,11 @@ namespace ompl_tamp::detail
                 std::any_of(model_.conditions.begin(), model_.conditions.end(), isAbsent))
                 return false;
             observation.obstacles.push_back(shape);
+            news.push_back(truth_.world.obstacleLabel(i));
             return true;
         };
         unseen_.erase(std::remove_if(unseen_.begin(), unseen_.end(), isSeen), unseen_.end());
+        return news;
     }
 
     const std::vector<double> &Plant::measure(const std::vector<double> &state)

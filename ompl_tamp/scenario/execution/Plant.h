@@ -55,7 +55,8 @@ namespace ompl_tamp::detail
         /** Call it after each action. */
         void rearrange();
 
-        void sense(Observation &observation);
+        /** Returns the hidden obstacles that it sees for the first time, as messages name them. */
+        std::vector<std::string> sense(Observation &observation);
 
         /** What the robot is told of its true `state`. */
         const std::vector<double> &measure(const std::vector<double> &state);

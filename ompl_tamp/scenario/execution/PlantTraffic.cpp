@@ -1,5 +1,7 @@
 #include <ompl_tamp/scenario/execution/PlantTraffic.h>
 
+#include <ompl_tamp/core/detail/Text.h>
+
 namespace ompl_tamp::detail
 {
     namespace
@@ -20,11 +22,13 @@ namespace ompl_tamp::detail
       , body_(truth.robot.body)
       , zones_(truth.world.zones)
       , movers_(truth.world.movers, {}, 0.)
+      , wasSeen_(movers_.scheduled().size())
     {
     }
 
-    void PlantTraffic::sense(double range, Observation &observation) const
+    std::vector<std::string> PlantTraffic::sense(double range, Observation &observation)
     {
+        std::vector<std::string> news;
         observation.movers.clear();
         const Vec2 eye{observation.state[0], observation.state[1]};
         std::int64_t id = 0;
@@ -34,10 +38,15 @@ namespace ompl_tamp::detail
             const Vec2 velocity =
                 1. / VELOCITY_BASE * (center - movers_.placeOf(mover, time_ - VELOCITY_BASE).position);
             const double radius = mover.obstacle.shape.radius();
-            if (++id; !mover.obstacle.known && (center - eye).norm() - radius <= range)
-                observation.movers.push_back(
-                    {id, {center.x, center.y, 0.}, Eigen::Vector3d(velocity.x, velocity.y, 0.), radius});
+            if (++id; mover.obstacle.known || (center - eye).norm() - radius > range)
+                continue;
+            observation.movers.push_back(
+                {id, {center.x, center.y, 0.}, Eigen::Vector3d(velocity.x, velocity.y, 0.), radius});
+            if (const std::string &name = mover.obstacle.name; !wasSeen_[id - 1])
+                news.push_back("moving obstacle " + (name.empty() ? std::to_string(id) : quote(name)));
+            wasSeen_[id - 1] = true;
         }
+        return news;
     }
 
     bool PlantTraffic::meets(const Forecast::Scheduled &mover, const double *state, double time) const

@@ -11,8 +11,9 @@ namespace ompl_tamp::detail
         /** It borrows both. `robot` is null for a path without controls, whose state begins with its position. */
         PlantTraffic(const Scenario &truth, const WorldState &world, const RobotModel *robot);
 
-        /** Reports each hidden mover within `range` as the disk that holds it. */
-        void sense(double range, Observation &observation) const;
+        /** Reports each hidden mover within `range` as the disk that holds it. Returns those that it sees for the first
+         * time, as messages name them. */
+        std::vector<std::string> sense(double range, Observation &observation);
 
         /** Lets the time of one step pass. Returns false if the robot has broken a rule or met a mover in it. */
         bool pass(const std::vector<double> &from, const std::vector<double> &to, const std::vector<double> &control,
@@ -26,6 +27,7 @@ namespace ompl_tamp::detail
         const Shape &body_;
         ZoneIndex zones_;
         Forecast movers_;  ///< whose "now" is the start of the run
+        std::vector<bool> wasSeen_;
         double time_{0.};
     };
 }  // namespace ompl_tamp::detail

@@ -73,10 +73,25 @@ namespace ompl_tamp::detail
             log.states.push_back(state);
     }
 
+    void SimulatedRun::note(Run::Note::Kind kind, std::string text)
+    {
+        if (inFull_)
+            log.notes.push_back({log.duration(), kind, std::move(text)});
+    }
+
+    void SimulatedRun::fail(std::string reason)
+    {
+        if (inFull_)
+            OMPL_INFORM("The run failed: %s", printable(reason).c_str());
+        log.reason = std::move(reason);
+        abandon();
+    }
+
     const Command &SimulatedRun::nextCommand()
     {
         observation_.state = state;
-        plant.sense(observation_);
+        for (std::string &obstacle : plant.sense(observation_))
+            note(Run::Note::Kind::Seen, std::move(obstacle));
         if (!compensator)
             return executor.step(observation_);
         observation_.state = plant.measure(state);
@@ -110,19 +125,24 @@ namespace ompl_tamp::detail
             const Command &command = nextCommand();
             log.replans += static_cast<unsigned>(command.replanned.size());
             for (const std::string &cause : command.replanned)
+            {
                 OMPL_INFORM("Planned again, because %s", printable(cause).c_str());
-            if (command.kind == Command::Kind::Failed && inFull_)
-                OMPL_INFORM("The run failed: %s", printable(command.reason).c_str());
-            // An imperfect robot may be wrong about where it is.
-            if (command.kind == Command::Kind::Reached &&
-                (!compensator || simulator_.plant.truth.robot.atGoal(state, 1e-7)))
+                note(Run::Note::Kind::Replanned, cause);
+            }
+            if (command.kind == Command::Kind::Failed)
+                return fail(command.reason);
+            if (command.kind == Command::Kind::Reached)
+            {
+                if (compensator && !simulator_.plant.truth.robot.atGoal(state, 1e-7))
+                    return fail("the robot was wrong about where it is");
                 log.outcome = Run::Outcome::Reached;
-            if (command.kind == Command::Kind::Reached || command.kind == Command::Kind::Failed)
                 return abandon();
+            }
             if (command.kind == Command::Kind::Action)
             {
                 if (compensator && !performInTruth(command))
-                    return abandon();
+                    return fail(symbolic::Atom{command.action, command.args}.toString() +
+                                " cannot happen where the robot really is");
                 if (inFull_)
                     log.actions.push_back({command.action, command.args, log.controls.size()});
                 return plant.rearrange();
@@ -204,6 +224,7 @@ namespace ompl_tamp::detail
                            {
                                Run run = drawn.runs[i];
                                run.replans = followed.replans;
+                               run.notes = followed.notes;
                                return run;
                            });
     }

@@ -69,6 +69,8 @@ namespace ompl_tamp::detail
 
     private:
         const Command &nextCommand();
+        void note(Run::Note::Kind kind, std::string text);
+        void fail(std::string reason);
 
         /** Does an action where the imperfect robot really is. False if it cannot happen there. */
         bool performInTruth(const Command &command);

@@ -1,4 +1,5 @@
 #include <ompl_tamp/planners/smap/DurationObjective.h>
+#include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/arm/ArmTeam.h>
 #include <ompl_tamp/scenario/detail/Family.h>
@@ -42,7 +43,6 @@ namespace ompl_tamp::detail
             std::shared_ptr<ArmWorld> world_;
             std::shared_ptr<ArmTeam> planner_;
         };
-
     }  // namespace
 
     Family armFleetFamily()
@@ -51,9 +51,11 @@ namespace ompl_tamp::detail
                 PlannerKind::ArmSmap,
                 [](const Scenario &fleet, const ProblemOptions &options) -> std::unique_ptr<Problem>
                 { return std::make_unique<ArmFleetProblem>(fleet, options); },
-                &findFaultInArmFleet,
-                &notExecuted<std::optional<std::string>, Run>,
-                &notExecuted<std::shared_ptr<const PreparedPlan>, Result>,
-                &notExecuted<Simulation, Result, SimulationOptions>};
+                [](const Scenario &fleet, const Result &plan)
+                { return replayArmFleet(fleet, plan, CONTROLLED_PLAN).fault; },
+                [](const Scenario &fleet, const Run &run) { return replayArmFleet(fleet, run, CONTROLLED_RUN).fault; },
+                &refuseSingleExecutor,
+                [](const Scenario &fleet, const Result &plan, const SimulationOptions &options)
+                { return simulateStalls(fleet, plan, 0., options); }};
     }
 }  // namespace ompl_tamp::detail

@@ -1,7 +1,7 @@
 #include <ompl_tamp/scenario/detail/Family.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/geometry/detail/Overlap.h>
 #include <ompl_tamp/planners/smap/SMAP.h>
 #include <ompl_tamp/scenario/detail/OmplPlanners.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
@@ -31,17 +31,8 @@ namespace ompl_tamp::detail
         /** Each run that checks a claim is also replayed, which costs far more. */
         constexpr unsigned CHECKED_RUNS = 200;
 
-        bool overlapsDeeply(const Shape &a, const Shape &b)
-        {
-            if ((a.centroid() - b.centroid()).norm() > a.radius() + b.radius() || a.distance(b) > 0.)
-                return false;
-            const std::vector<Convex> others = decompose(b);
-            for (const Convex &piece : decompose(a))
-                for (const Convex &other : others)
-                    if (separation(piece, other) < -5e-4)
-                        return true;
-            return false;
-        }
+        /** In m. Objects that overlap by less at the start only touch. */
+        constexpr double OBJECT_OVERLAP = 5e-4;
 
         void requireSoundObjects(const Scenario &scenario)
         {
@@ -55,12 +46,12 @@ namespace ompl_tamp::detail
                              world.bounds.depth(object.shape.bounds().max)) < -5e-4)
                     refuse("is outside the world");
                 for (std::size_t k = 0; k < world.obstacles.size(); ++k)
-                    if (const Obstacle &o = world.obstacles[k]; std::isinf(o.height) && o.condition.empty() &&
-                                                                o.probability == 1. &&
-                                                                overlapsDeeply(object.shape, o.shape))
+                    if (const Obstacle &o = world.obstacles[k];
+                        std::isinf(o.height) && o.condition.empty() && o.probability == 1. &&
+                        overlapByMoreThan(OBJECT_OVERLAP, object.shape, o.shape))
                         refuse("overlaps " + world.obstacleLabel(k));
                 for (std::size_t k = 0; k < i; ++k)
-                    if (overlapsDeeply(object.shape, world.objects[k].shape))
+                    if (overlapByMoreThan(OBJECT_OVERLAP, object.shape, world.objects[k].shape))
                         refuse("overlaps object " + quote(world.objects[k].name));
             }
         }

@@ -27,11 +27,6 @@ namespace ompl_tamp::detail::fleet
         /** Each robot may set out for its goal so often, since others may push it off again. */
         constexpr std::size_t DEPARTURES_PER_ROBOT = 4;
 
-        /** A new route is bent round at most so many places where it would meet another robot, each with up to this
-    room, in m. */
-        constexpr int REROUTING_ROUNDS = 6;
-        constexpr double REROUTING_ROOM = 0.15;
-
         Vec2 positionOf(const State &state)
         {
             return {state[0], state[1]};
@@ -77,11 +72,6 @@ namespace ompl_tamp::detail::fleet
         return blockers;
     }
 
-    void Dispatcher::reseed()
-    {
-        options_.seed = static_cast<std::uint32_t>(random_.next()) | 1U;  // 0 would ask for any seed
-    }
-
     RoutePtr Dispatcher::plan(std::size_t robot, RobotSpec target, const std::vector<std::size_t> &others)
     {
         target.start = schedule.lastState(robot);
@@ -90,12 +80,10 @@ namespace ompl_tamp::detail::fleet
         std::vector<FootprintPtr> obstacles(others.size());
         std::transform(others.begin(), others.end(), obstacles.begin(),
                        [&](std::size_t other) { return schedule.ends()[other]; });
-        reseed();
+        options_.seed = drawSeed(random_);
         Result result;
-
         RoutePtr route = robots_[robot].plan(target, obstacles, options_,
                                              effort_ * (others.empty() ? POLLS_ALONE : POLLS_AMONG_OTHERS), result);
-
         if (!route && others.empty())
             std::tie(failure, failedRobot) = std::pair(std::move(result), robot);
         return route;
@@ -165,12 +153,13 @@ namespace ompl_tamp::detail::fleet
         std::vector<std::pair<double, State>> sidings;
         for (int draw = 0; draw < SIDINGS_DRAWN; ++draw)
         {
-            const Pose2 near =
-                mobile.model->bodyPose((home ? home->states[random_.index(home->states.size())] : now).data(), 0);
-            const double spread = random_.uniform(), turn = spread * spread * random_.uniform(-M_PI, M_PI);
-            State state = mobile.standingAt(
-                near.position + SIDING_RADII * radius * spread * Vec2{random_.gaussian(), random_.gaussian()},
-                near.heading + turn);
+            const State &passed = home ? home->states[random_.index(home->states.size())] : now;
+            const Pose2 near = mobile.model->bodyPose(passed.data(), 0);
+            const double spread = random_.uniform(), turn = spread * spread * random_.uniform(-M_PI, M_PI),
+                         deviation = SIDING_RADII * radius * spread;
+            const Vec2 position = near.position + deviation * Vec2{random_.gaussian(), random_.gaussian()};
+            const double rise = mobile.flies() ? deviation * random_.gaussian() : 0.;
+            State state = mobile.standingAt(position, mobile.flies() ? passed[2] + rise : 0., near.heading + turn);
             const FootprintPtr there = mobile.footprintAt(state, 2. * SIDING_ROOM);
             const auto isThere = [&](std::size_t other) { return there->meets(*schedule.ends()[other]); };
             if (!mobile.hasRoom(state, SIDING_ROOM) || std::any_of(others.begin(), others.end(), isThere) ||
@@ -183,7 +172,7 @@ namespace ompl_tamp::detail::fleet
             const auto slant = [](Vec2 way, Vec2 axis)
             { return std::abs(axis.cross(way)) / std::max(way.norm(), SIDING_ROOM); };
             double cost = out.norm() + on.norm() + slant(out, Vec2::unit(heading)) + slant(out, ahead) +
-                          slant(on, ahead) + std::abs(turn);
+                          slant(on, ahead) + std::abs(turn) + std::abs(rise);
             for (const std::size_t other : others)
                 if (const RoutePtr &theirs = routesHome_[other]; theirs && theirs->meets(*there))
                     cost += theirs->footprints.back()->meets(*there) ? ON_GOAL_COST : ON_ROUTE_COST;
@@ -217,29 +206,6 @@ namespace ompl_tamp::detail::fleet
     {
         const RoutePtr wanted = plan(robot, target, {});
         return wanted && take(robot, target, wanted, {}) && robots_[robot].isAtRest(schedule.lastState(robot));
-    }
-
-    bool Dispatcher::reroute(std::size_t robot)
-    {
-        ProblemOptions options = options_;
-        options.optimize = random_.chance(0.5);
-        std::vector<FootprintPtr> obstacles;
-        for (int round = 0; round < REROUTING_ROUNDS && !robots_[robot].spec().goal.empty(); ++round)
-        {
-            reseed();
-            options.seed = options_.seed;
-            Result ignored;
-            const RoutePtr route =
-                robots_[robot].plan(robots_[robot].spec(), obstacles, options, POLLS_AMONG_OTHERS, ignored);
-            if (!route || route->steps() >= schedule.length(robot))
-                return false;
-            const std::vector<const Footprint *> met = schedule.replace(robot, route);
-            if (met.empty())
-                return true;
-            obstacles.push_back(std::make_shared<Footprint>(
-                met[random_.index(met.size())]->grown(random_.uniform(0., REROUTING_ROOM))));
-        }
-        return false;
     }
 
     bool Dispatcher::sendAllToGoals()

@@ -20,11 +20,6 @@ namespace ompl_tamp::detail::fleet
         /** Takes every robot that has a goal there. */
         bool sendAllToGoals();
 
-        /** Tries for one quicker route from the robot's start to its goal. Where that would meet another robot it is
-planned again with an obstacle there, as under the constraints of conflict-based search. No route may be added after
-it. */
-        bool reroute(std::size_t robot);
-
         Schedule schedule;
 
         /** That of the last robot which found no way even alone, and that robot. */
@@ -40,7 +35,6 @@ it. */
         };
 
         bool isAtGoal(std::size_t robot) const;
-        void reseed();
 
         /** From where the robot ends, round those `others` where they end. */
         RoutePtr plan(std::size_t robot, RobotSpec target, const std::vector<std::size_t> &others);

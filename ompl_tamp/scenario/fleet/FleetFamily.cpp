@@ -4,6 +4,7 @@
 #include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/fleet/FleetPlanner.h>
 #include <ompl_tamp/scenario/fleet/FleetReplay.h>
 
@@ -59,16 +60,11 @@ namespace ompl_tamp::detail
                     requireRulesOfFleet(fleet);
                     const std::vector<Scenario> members = membersOf(fleet);
                     robots_ = std::vector<Mobile>(members.begin(), members.end());
-                    for (std::size_t second = 0; second < members.size(); ++second)
-                        for (std::size_t first = 0; first < second; ++first)
-                            if (overlap(first, members[first].robot.start, second, members[second].robot.start))
-                                members[second].refuse("start", robotLabel(fleet, first) + " and " +
-                                                                    robotLabel(fleet, second) +
-                                                                    " overlap at their starts");
+                    requireRoomAtStarts(fleet, members);
 
-                    const Box2 &area = fleet.world.bounds;
-                    const auto si = makeRobot(std::make_shared<JoinedModel>(fleet), {area.min.x, area.min.y},
-                                              {area.max.x, area.max.y});
+                    const auto model = std::make_shared<JoinedModel>(fleet);
+                    const auto [low, high] = positionBoundsOf(fleet);
+                    const auto si = makeRobot(model, low, high);
                     controlSetup_ = std::make_shared<ompl::control::SimpleSetup>(si);
                     controlSetup_->setStateValidityChecker([this](const ompl::base::State *state)
                                                            { return isValid(state); });
@@ -101,25 +97,48 @@ namespace ompl_tamp::detail
                 }
 
             private:
-                bool overlap(std::size_t first, const State &one, std::size_t second, const State &other) const
+                /** Two robots that touch, if any do. */
+                std::optional<std::pair<std::size_t, std::size_t>> findContact(const Table &states) const
                 {
-                    Footprint a = *robots_[first].footprintAt(one), b = *robots_[second].footprintAt(other);
-                    a.padding = b.padding = std::numeric_limits<double>::min();
-                    return a.meets(b);
+                    std::vector<Footprint> footprints;
+                    footprints.reserve(states.size());
+                    for (std::size_t second = 0; second < states.size(); ++second)
+                    {
+                        footprints.emplace_back(*robots_[second].model, states[second],
+                                                std::numeric_limits<double>::min());
+                        for (std::size_t first = 0; first < second; ++first)
+                            if (footprints[first].meets(footprints[second]))
+                                return std::pair(first, second);
+                    }
+                    return std::nullopt;
+                }
+
+                void requireRoomAtStarts(const Scenario &fleet, const std::vector<Scenario> &members) const
+                {
+                    Table starts;
+                    for (const Scenario &member : members)
+                        starts.push_back(member.robot.start);
+                    if (const auto pair = findContact(starts))
+                        members[pair->second].refuse("start", robotLabel(fleet, pair->first) + " and " +
+                                                                  robotLabel(fleet, pair->second) +
+                                                                  " overlap at their starts");
+                    const Schedule openings(robots_);
+                    for (std::size_t robot = 0; robot < robots_.size(); ++robot)
+                        if (const Route &opening = robots_[robot].opening();
+                            opening.steps() > 0 && !openings.findMeetings(robot, opening, 0).empty())
+                            refuseForFleet(members[robot], "start",
+                                           "a start from which the robot cannot brake clear of the others");
                 }
 
                 bool isValid(const ompl::base::State *state) const
                 {
+                    if (!controlSetup_->getSpaceInformation()->satisfiesBounds(state))
+                        return false;
                     const Table states = statesOf(robots_, state);
-                    for (std::size_t second = 0; second < states.size(); ++second)
-                    {
-                        if (!robots_[second].hasRoom(states[second], 0.))
+                    for (std::size_t robot = 0; robot < states.size(); ++robot)
+                        if (!robots_[robot].hasRoom(states[robot], 0.))
                             return false;
-                        for (std::size_t first = 0; first < second; ++first)
-                            if (overlap(first, states[first], second, states[second]))
-                                return false;
-                    }
-                    return controlSetup_->getSpaceInformation()->satisfiesBounds(state);
+                    return !findContact(states);
                 }
 
                 std::vector<Mobile> robots_;
@@ -137,8 +156,7 @@ namespace ompl_tamp::detail
                 [](const Scenario &given, const Result &plan)
                 { return replayFleet(given, plan, CONTROLLED_PLAN).fault; },
                 [](const Scenario &given, const Run &run) { return replayFleet(given, run, CONTROLLED_RUN).fault; },
-                [](const Scenario &given, const Result &) -> std::shared_ptr<const PreparedPlan>
-                { given.refuse("scenario.robots", "this executor runs one robot; FleetExecutor runs several"); },
+                &refuseSingleExecutor,
                 [](const Scenario &given, const Result &plan, const SimulationOptions &options)
                 { return simulateStalls(given, plan, 0., options); }};
     }

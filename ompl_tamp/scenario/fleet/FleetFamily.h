@@ -4,6 +4,6 @@
 
 namespace ompl_tamp::detail
 {
-    /** For several robots in the plane. */
+    /** For several robots that drive or fly. */
     Family fleetFamily();
 }  // namespace ompl_tamp::detail

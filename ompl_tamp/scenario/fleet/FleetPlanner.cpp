@@ -1,10 +1,10 @@
 #include <ompl_tamp/scenario/fleet/FleetPlanner.h>
 
 #include <ompl_tamp/core/OmplVersion.h>
-#include <ompl_tamp/core/detail/Owned.h>
-#include <ompl_tamp/robots/detail/Values.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/detail/JoinedPath.h>
+#include <ompl_tamp/scenario/fleet/Rerouting.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/FleetCrew.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
@@ -16,9 +16,6 @@ namespace ompl_tamp::detail::fleet
     {
         /** The effort grows by one after this many attempts have failed. Restarts escape a bad early choice. */
         constexpr int ATTEMPTS_PER_EFFORT = 3;
-
-        /** An attempt to improve on a plan without actions ends once so many have gained nothing. */
-        constexpr std::size_t REROUTINGS_PER_ROBOT = 8;
 
         /** With a task, the time until the last robot ends; else the sum of the robots' durations, as in db-CBS. */
         double costOf(const Trajectory &plan, bool hasTask)
@@ -32,12 +29,14 @@ namespace ompl_tamp::detail::fleet
         bool cannotBothArrive(const Mobile &first, const Mobile &second)
         {
             const RobotSpec &a = first.spec(), &b = second.spec();
-            if (a.goal.size() < 2 || b.goal.size() < 2)
+            const auto axes = static_cast<Eigen::Index>(first.model->positionSize());
+            if (std::min(a.goal.size(), b.goal.size()) < first.model->positionSize())
                 return false;
             // However each is turned, it covers the circle about its position that fits in its body.
             const auto sureRadius = [](const Mobile &robot)
             { return -robot.model->description().bodies[0].signedDistance({}) - robot.spec().goalThreshold(); };
-            return std::hypot(a.goal[0] - b.goal[0], a.goal[1] - b.goal[1]) < sureRadius(first) + sureRadius(second);
+            return (Eigen::VectorXd::Map(a.goal.data(), axes) - Eigen::VectorXd::Map(b.goal.data(), axes)).norm() <
+                   sureRadius(first) + sureRadius(second);
         }
     }  // namespace
 
@@ -88,7 +87,7 @@ namespace ompl_tamp::detail::fleet
         return (siteOf(next, from) - from).norm() / (speed != spec.parameters.end() ? speed->second : 1.);
     }
 
-    std::optional<Trajectory> FleetPlanner::attempt(Dispatcher &dispatcher, const symbolic::Plan &steps, bool reroutes,
+    std::optional<Trajectory> FleetPlanner::attempt(Dispatcher &dispatcher, const symbolic::Plan &steps,
                                                     symbolic::Query &query, std::string &reason) const
     {
         const auto explain = [&](const std::string &what)
@@ -107,7 +106,7 @@ namespace ompl_tamp::detail::fleet
             const std::size_t robot = std::max(0, crew_.roles[index(action)].robot);
             const symbolic::Atom atom = task_->action(action);
             if (const int region = bindings_[index(action)].at;
-                region >= 0 && !dispatcher.send(robot, robots_[robot].goingInto(fleet_.world.regions[region].shape)))
+                region >= 0 && !dispatcher.send(robot, robots_[robot].goingInto(region)))
             {
                 explain(atom.toString());
                 if (dispatcher.failure.status == Result::Status::Unsolvable && dispatcher.failedRobot == robot)
@@ -128,32 +127,10 @@ namespace ompl_tamp::detail::fleet
             explain("the goals");
             return std::nullopt;
         }
-        // It goes on for as long as that pays.
-        for (std::size_t turn = 0, lastGain = 0; reroutes && turn < lastGain + REROUTINGS_PER_ROBOT * robots_.size();
-             ++turn)
-            if (dispatcher.reroute(turn % robots_.size()))
-                lastGain = turn;
-        Trajectory found;
+        Trajectory found = schedule.trajectory();
         for (std::size_t robot = 0; robot < robots_.size(); ++robot)
-            found.robots.emplace_back(schedule.trajectoryOf(robot)).actions = std::move(actions[robot]);
+            found.robots[robot].actions = std::move(actions[robot]);
         return found;
-    }
-
-    void FleetPlanner::publish()
-    {
-        const auto &si = static_cast<const ompl::control::SpaceInformation &>(*si_);
-        const Trajectory joined = JoinedModel(fleet_).join(plan, si.getPropagationStepSize());
-        const auto path = std::make_shared<ompl::control::PathControl>(si_);
-        const OwnedState state = makeState(si);
-        const OwnedControl control = makeControl(si);
-        path->append(pdef_->getStartState(0));
-        for (std::size_t i = 0; i < joined.controls.size(); ++i)
-        {
-            std::copy(joined.states[i + 1].begin(), joined.states[i + 1].end(), values(state.get()));
-            std::copy(joined.controls[i].begin(), joined.controls[i].end(), values(control.get()));
-            path->append(state.get(), control.get(), joined.durations[i]);
-        }
-        pdef_->addSolutionPath(path, false, 0., getName());
     }
 
     ompl::base::PlannerStatus FleetPlanner::search(const ompl::base::PlannerTerminationCondition &ptc)
@@ -167,6 +144,11 @@ namespace ompl_tamp::detail::fleet
         std::optional<symbolic::Plan> steps;
         std::optional<Trajectory> best;
         std::string reason = "it was stopped during its first attempt";
+        const auto offer = [&](Trajectory found)
+        {
+            if (!best || costOf(found, fleet_.task.has_value()) < costOf(*best, fleet_.task.has_value()))
+                best = std::move(found);
+        };
         try
         {
             for (int failures = 0; !ptc() && (!best || pdef_->hasOptimizationObjective()); failures += best ? 0 : 1)
@@ -183,14 +165,16 @@ namespace ompl_tamp::detail::fleet
                 }
                 Dispatcher dispatcher(robots_, alone, random(), 1 + failures / ATTEMPTS_PER_EFFORT);
                 const std::size_t bans = query.bans.size();
-                std::optional<Trajectory> found = attempt(dispatcher, *steps, best && steps->empty(), query, reason);
+                std::optional<Trajectory> found = attempt(dispatcher, *steps, query, reason);
                 if (query.bans.size() > bans)
                     steps.reset();
                 else if (!found && !best && dispatcher.failure.status == Result::Status::Unsolvable)
                     return fail(STATUS_INFEASIBLE, reason);
-                if (found &&
-                    (!best || costOf(*found, fleet_.task.has_value()) < costOf(*best, fleet_.task.has_value())))
-                    best = std::move(found);
+                if (!found)
+                    continue;
+                offer(std::move(*found));
+                if (pdef_->hasOptimizationObjective() && steps && steps->empty())
+                    reroute(robots_, std::move(dispatcher.schedule), alone, random(), offer);
             }
         }
         catch (const Stopped &)
@@ -200,7 +184,9 @@ namespace ompl_tamp::detail::fleet
         if (!best)
             return fail(ompl::base::PlannerStatus::TIMEOUT, reason);
         plan = std::move(*best);
-        publish();
+        const JoinedModel model(fleet_);
+        pdef_->addSolutionPath(pathOfJoined(si_, pdef_->getStartState(0), model.join(plan, model.description().step)),
+                               false, 0., getName());
         return ompl::base::PlannerStatus::EXACT_SOLUTION;
     }
 }  // namespace ompl_tamp::detail::fleet

@@ -7,7 +7,7 @@
 
 namespace ompl_tamp::detail::fleet
 {
-    /** The planner for a scenario with several robots in the plane. Its space is that of their JoinedModel. */
+    /** The planner for a scenario with several robots that drive or fly. Its space is that of their JoinedModel. */
     class FleetPlanner final : public PlannerBase
     {
     public:
@@ -33,9 +33,8 @@ namespace ompl_tamp::detail::fleet
 
         /** Nothing, with a `reason`, if a robot found no way. An action that its robot cannot get to even alone is
          * banned. */
-        std::optional<Trajectory> attempt(Dispatcher &dispatcher, const symbolic::Plan &steps, bool reroutes,
-                                          symbolic::Query &query, std::string &reason) const;
-        void publish();
+        std::optional<Trajectory> attempt(Dispatcher &dispatcher, const symbolic::Plan &steps, symbolic::Query &query,
+                                          std::string &reason) const;
 
         Scenario fleet_;
         const std::vector<Mobile> &robots_;

@@ -1,39 +1,41 @@
 #include <ompl_tamp/scenario/fleet/FleetReplay.h>
 
 #include <ompl_tamp/core/detail/Text.h>
-#include <ompl_tamp/execution/detail/LoopModel.h>
-#include <ompl_tamp/geometry/detail/Convex.h>
+#include <ompl_tamp/geometry/detail/Overlap.h>
 #include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/execution/CertifiedProblem.h>
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
-
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail
 {
     namespace
     {
-        /** Robots are tested against each other this many times in a step, which is every 5 mm at 1 m/s. */
-        constexpr double TESTS_PER_STEP = 20.;
+        /** Robots are tested against each other this often, in s, which is every 5 mm at 1 m/s. */
+        constexpr double TEST_PERIOD = 0.005;
 
         /** An overlap of less than this, in m, is no contact; and a position may be so far outside a region. */
         constexpr double FLEET_SLACK = 1e-3;
 
-        bool overlapsBeyondSlack(const Shape &a, const Shape &b)
+        /** Two robots that fly and overlap at a joined state, if any do. */
+        std::optional<std::pair<std::size_t, std::size_t>> findOverlapInAir(const fleet::JoinedModel &model,
+                                                                            const std::vector<double> &state)
         {
-            if (a.distance(b) > 0.)
-                return false;
-            const std::vector<Convex> others = decompose(b);
-            for (const Convex &piece : decompose(a))
-                for (const Convex &other : others)
-                    if (separation(piece, other) < -FLEET_SLACK)
-                        return true;
-            return false;
+            const auto centerOf = [&](std::size_t robot)
+            { return Eigen::Vector3d(state.data() + model.members[robot].firstValue); };
+            const auto radiusOf = [&](std::size_t robot)
+            { return model.members[robot].model->description().bodies[0].radius(); };
+            for (std::size_t second = 0; second < model.members.size(); ++second)
+                for (std::size_t first = 0; first < second; ++first)
+                    if ((centerOf(first) - centerOf(second)).norm() < radiusOf(first) + radiusOf(second) - FLEET_SLACK)
+                        return std::pair(first, second);
+            return std::nullopt;
         }
 
-        /** Two robots that overlap at a joined state, if any do. */
+        /** The same in the plane. */
         std::optional<std::pair<std::size_t, std::size_t>> findOverlap(const fleet::JoinedModel &model,
                                                                        const std::vector<double> &state)
         {
@@ -49,12 +51,25 @@ namespace ompl_tamp::detail
                     for (std::size_t other = 0; other < firstBody; ++other)
                         if (const auto &[owner, otherPose, otherCenter] = placed[other];
                             (center - otherCenter).norm() < bodies[body].radius() + bodies[other].radius() &&
-                            overlapsBeyondSlack(bodies[body].placed(pose), bodies[other].placed(otherPose)))
+                            overlapByMoreThan(FLEET_SLACK, bodies[body].placed(pose), bodies[other].placed(otherPose)))
                             return std::pair(owner, robot);
                     placed.emplace_back(robot, pose, center);
                 }
             }
             return std::nullopt;
+        }
+
+        bool isInRegion(const Scenario &fleet, const std::string &name, const std::vector<double> &state)
+        {
+            for (const auto &[own, box] : fleet.solids->regions)
+                if (lowerCase(own) == name)
+                    return box.solid.bounds().exteriorDistance(box.pose.inverse() * Eigen::Vector3d(state.data())) <=
+                           FLEET_SLACK;
+            const auto holdsRobot = [&](const Region &region) {
+                return lowerCase(region.name) == name &&
+                       region.shape.signedDistance({state[0], state[1]}) <= FLEET_SLACK;
+            };
+            return std::any_of(fleet.world.regions.begin(), fleet.world.regions.end(), holdsRobot);
         }
 
         void requireSoundTask(const Scenario &fleet, const Trajectory &plan)
@@ -69,21 +84,10 @@ namespace ompl_tamp::detail
                     throw Fault(name + " is past the last state of its robot");
                 if (!bound.robot.empty() && findRobot(fleet, bound.robot) != robot)
                     throw Fault(name + " is listed with the wrong robot");
-                const Vec2 position{states[action->at][0], states[action->at][1]};
-                const auto holdsRobot = [&](const Region &region)
-                { return lowerCase(region.name) == bound.at && region.shape.signedDistance(position) <= FLEET_SLACK; };
-                if (!bound.at.empty() &&
-                    std::none_of(fleet.world.regions.begin(), fleet.world.regions.end(), holdsRobot))
+                if (!bound.at.empty() && !isInRegion(fleet, bound.at, states[action->at]))
                     throw Fault(name + " cannot happen: the robot is not in " + quote(bound.at));
             }
             trace.checkGoal();
-        }
-
-        bool startsAtRest(const RobotModel &model, const std::vector<double> &start)
-        {
-            std::vector<double> rate(start.size());
-            model.rate(start.data(), restControlOf(model).data(), rate.data());
-            return std::all_of(rate.begin(), rate.end(), [](double value) { return std::abs(value) < 1e-7; });
         }
     }  // namespace
 
@@ -102,13 +106,14 @@ namespace ompl_tamp::detail
         {
             const RobotModelPtr model = member.robot.model();
             const RobotModel::Description &description = model->description();
-            if (model->positionSize() != 2 || description.controls.empty() ||
-                description.step != RobotModel::Description().step)
+            const RobotModelPtr first = fleet.robot.model();
+            const std::string type = "the type " + quote(member.robot.type);
+            if (model->positionSize() == 0 || description.controls.empty())
+                refuseForFleet(member, "robot", type + ", which neither drives nor flies,");
+            if (model->positionSize() != first->positionSize() || description.step != first->description().step)
                 refuseForFleet(
                     member, "robot",
-                    "the type " + quote(member.robot.type) + ", which does not drive in the plane in steps of 0.1 s,");
-            if (!startsAtRest(*model, member.robot.start))
-                refuseForFleet(member, "start", "a robot that cannot wait at its start");
+                    type + ", whose step or number of axes differs from that of " + quote(fleet.robot.type) + ",");
             if (needsCertificate(member) || !member.robot.holding.empty())
                 refuseForFleet(member, "robot", "'holding', 'noise', a doubtful obstacle or an imperfection");
         }
@@ -134,10 +139,10 @@ namespace ompl_tamp::detail
         }
 
         const fleet::JoinedModel model(fleet);
-        const double period = model.description().step / (isContinuous ? TESTS_PER_STEP : 1.);
+        const double period = isContinuous ? TEST_PERIOD : model.description().step;
         const Table states = model.join(plan, period).states;
         for (std::size_t i = 0; i < states.size(); ++i)
-            if (const auto pair = findOverlap(model, states[i]))
+            if (const auto pair = (model.positionSize() == 3 ? findOverlapInAir : findOverlap)(model, states[i]))
                 return {join({"at", formatNumber(period * static_cast<double>(i), 4), "s,",
                               robotLabel(fleet, pair->first), "touches", robotLabel(fleet, pair->second)},
                              " "),

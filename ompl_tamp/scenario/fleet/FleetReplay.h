@@ -4,7 +4,7 @@
 
 namespace ompl_tamp::detail
 {
-    /** Throws FileError for what one robot in the plane can be asked, and several cannot. */
+    /** Throws FileError for what one robot that drives or flies can be asked, and several cannot. */
     void requireRulesOfFleet(const Scenario &fleet);
 
     /** Holds each robot to the rules for one, and then all of them to one task and to keeping clear of each other. */

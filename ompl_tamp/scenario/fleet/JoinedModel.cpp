@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/execution/detail/LoopModel.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail::fleet
 {
@@ -24,28 +25,40 @@ namespace ompl_tamp::detail::fleet
         }
 
         /** A model has one position, so those of the other robots are values with the world's bounds. */
-        RobotModel::Description describeAll(const std::vector<JoinedModel::Member> &members, const Box2 &area)
+        RobotModel::Description describeAll(const std::vector<JoinedModel::Member> &members, const Scenario &fleet)
         {
+            const auto [low, high] = positionBoundsOf(fleet);
             RobotModel::Description all = members[0].model->description();
             for (auto member = members.begin() + 1; member != members.end(); ++member)
             {
                 const RobotModel::Description &own = member->model->description();
-                all.state.push_back({"x", StatePart::Kind::Real, 1, 1., area.min.x, area.max.x});
-                all.state.push_back({"y", StatePart::Kind::Real, 1, 1., area.min.y, area.max.y});
+                for (std::size_t axis = 0; axis < low.size(); ++axis)
+                    all.state.push_back(
+                        {std::string(1, "xyz"[axis]), StatePart::Kind::Real, 1, 1., low[axis], high[axis]});
                 all.state.insert(all.state.end(), own.state.begin() + 1, own.state.end());
                 all.controls.insert(all.controls.end(), own.controls.begin(), own.controls.end());
-                all.bodies.insert(all.bodies.end(), own.bodies.begin(), own.bodies.end());
+                if (low.size() == 2)
+                    all.bodies.insert(all.bodies.end(), own.bodies.begin(), own.bodies.end());
             }
             return all;
         }
     }  // namespace
 
-    JoinedModel::JoinedModel(const Scenario &fleet) : JoinedModel(layOut(fleet), fleet.world.bounds)
+    std::pair<std::vector<double>, std::vector<double>> positionBoundsOf(const Scenario &fleet)
+    {
+        const Box2 &area = fleet.world.bounds;
+        if (fleet.robot.model()->positionSize() != 3)
+            return {{area.min.x, area.min.y}, {area.max.x, area.max.y}};
+        const Eigen::AlignedBox3d &airspace = fleet.solids->bounds;
+        return {{area.min.x, area.min.y, airspace.min().z()}, {area.max.x, area.max.y, airspace.max().z()}};
+    }
+
+    JoinedModel::JoinedModel(const Scenario &fleet) : JoinedModel(layOut(fleet), fleet)
     {
     }
 
-    JoinedModel::JoinedModel(std::vector<Member> given, const Box2 &area)
-      : RobotModel(describeAll(given, area)), members(std::move(given))
+    JoinedModel::JoinedModel(std::vector<Member> given, const Scenario &fleet)
+      : RobotModel(describeAll(given, fleet)), members(std::move(given))
     {
     }
 

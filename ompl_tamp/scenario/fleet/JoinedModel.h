@@ -5,7 +5,11 @@
 
 namespace ompl_tamp::detail::fleet
 {
-    /** Several robots as one, with the values, the controls and the bodies of each in turn. */
+    /** The least and the greatest position of any of the robots. */
+    std::pair<std::vector<double>, std::vector<double>> positionBoundsOf(const Scenario &fleet);
+
+    /** Several robots as one, with the values, the controls and the bodies of each in turn. A model in space can have
+        only one body, which is the first robot's. */
     class JoinedModel final : public RobotModel
     {
     public:
@@ -29,6 +33,6 @@ namespace ompl_tamp::detail::fleet
         const std::vector<Member> members;
 
     private:
-        JoinedModel(std::vector<Member> given, const Box2 &area);
+        JoinedModel(std::vector<Member> given, const Scenario &fleet);
     };
 }  // namespace ompl_tamp::detail::fleet

@@ -1,9 +1,14 @@
 #include <ompl_tamp/scenario/fleet/Mobile.h>
 
+#include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/execution/detail/LoopModel.h>
 #include <ompl_tamp/robots/detail/ModelWorld.h>
+#include <ompl_tamp/scenario/detail/Conventions.h>
+#include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/detail/StartFault.h>
+#include <ompl_tamp/scenario/fleet/Stopping.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail::fleet
 {
@@ -12,31 +17,39 @@ namespace ompl_tamp::detail::fleet
         /** In m, for the arc that a point takes between two steps, and for rounding. */
         constexpr double LEAST_PADDING = 0.003;
 
-        /** A robot that would move less than this in a step, in its model's distance, is at rest. */
-        constexpr double STILL = 1e-7;
-
         /** A goal inside a region is this share of the room that the region has round it. */
         constexpr double REGION_SHARE = 0.7;
 
         /** The points on a side of the grid in which the roomiest point of a region is sought. */
         constexpr int REGION_GRID = 9;
 
-        /** The speed that is left at such a goal, and the steps in which any must be taken away. */
-        constexpr double STOPPING_TOLERANCE = 0.02;
-        constexpr int MOST_SETTLING_STEPS = 10;
+        /** The speed that is left at such a goal, and the tilt in rad. */
+        constexpr double STOPPING_TOLERANCE = 0.02, TILT_TOLERANCE = 0.05;
 
-        /** The farthest that a corner, or the centre of a circle, is from its place in the other. */
-        double travelBetween(const Footprint &from, const Footprint &to)
+        /** The seconds in which a robot must come to rest at a goal, and from a start in motion. */
+        constexpr double LONGEST_SETTLING = 4., LONGEST_BRAKING = 10.;
+
+        CollisionWorldPtr collisionsOf(const Scenario &member, const RobotModelPtr &model)
         {
-            double travel = 0.;
-            for (std::size_t body = 0; body < from.shapes.size(); ++body)
-            {
-                const Shape &a = from.shapes[body], &b = to.shapes[body];
-                travel = std::max(travel, (a.centroid() - b.centroid()).norm());
-                for (std::size_t i = 0; i < a.vertices().size(); ++i)
-                    travel = std::max(travel, (a.vertices()[i] - b.vertices()[i]).norm());
-            }
-            return travel;
+            if (model->positionSize() == 2)
+                return planarWorldFor(model, worldForBodies(member));
+            return member.solids->collisionsOfBall(model->description().bodies[0].radius(),
+                                                   !conventionsOf(member.robot).boundsHoldBodies);
+        }
+
+        Vec2 roomiestPointOf(const Shape &region)
+        {
+            const Box2 box = region.bounds();
+            Vec2 site = region.centroid();
+            for (int row = 1; row <= REGION_GRID; ++row)
+                for (int column = 1; column <= REGION_GRID; ++column)
+                {
+                    const Vec2 point{box.min.x + (box.max.x - box.min.x) * column / (REGION_GRID + 1),
+                                     box.min.y + (box.max.y - box.min.y) * row / (REGION_GRID + 1)};
+                    if (region.signedDistance(point) < region.signedDistance(site) - LEAST_PADDING)
+                        site = point;
+                }
+            return site;
         }
 
         Scenario withoutTask(Scenario member)
@@ -49,33 +62,6 @@ namespace ompl_tamp::detail::fleet
         }
     }  // namespace
 
-    bool Footprint::meets(const Footprint &other) const
-    {
-        const double gap = padding + other.padding, reach = radius + other.radius + gap;
-        if (const Vec2 apart = center - other.center; apart.dot(apart) > reach * reach)
-            return false;
-        for (const Shape &own : shapes)
-            for (const Shape &theirs : other.shapes)
-                if ((own.centroid() - theirs.centroid()).norm() < own.radius() + theirs.radius() + gap &&
-                    own.distance(theirs) < gap)
-                    return true;
-        return false;
-    }
-
-    Footprint Footprint::grown(double room) const
-    {
-        Footprint larger{{}, center, radius + room, padding};
-        for (const Shape &shape : shapes)
-        {
-            std::vector<Vec2> corners = shape.vertices();
-            for (Vec2 &corner : corners)
-                corner = corner + room / shape.radius() * (corner - shape.centroid());
-            larger.shapes.push_back(shape.isCircle() ? Shape::circle(shape.centroid(), shape.radius() + room)
-                                                     : Shape::polygon(corners));
-        }
-        return larger;
-    }
-
     bool Route::meets(const Footprint &other) const
     {
         return std::any_of(footprints.begin(), footprints.end(),
@@ -86,42 +72,56 @@ namespace ompl_tamp::detail::fleet
       : model(member.robot.model())
       , restControl(restControlOf(*model))
       , alone_(withoutTask(member))
-      , world_(planarWorldFor(model, worldForBodies(member)))
+      , world_(collisionsOf(member, model))
     {
+        if (!isAtRest(standingAt({}, 0., 0.)))
+            refuseForFleet(member, "robot", "the type " + quote(spec().type) + ", which cannot stand still or hover,");
+        const std::vector<StatePart> &parts = model->description().state;
+        tilts_ =
+            !isAtRest(standingAt({}, 0., M_PI_2)) || (parts.size() > 1 && parts[1].kind == StatePart::Kind::Rotation);
+        if (!spec().goal.empty() && spec().goal.size() < model->stateSize() && (flies() || tilts_))
+            alone_.robot = hoveringAtGoal();
+
+        std::optional<Trajectory> braking = Trajectory{{spec().start}, {}, {}, {}};
+        if (!isAtRest(spec().start))
+            braking = findStop(*model, spec().start, LONGEST_BRAKING,
+                               [this](const Trajectory &stop) { return isClear(stop, {}); });
+        if (!braking)
+            refuseForFleet(member, "start", "a start from which the robot cannot brake to rest");
+        opening_ = routeOf(std::move(*braking));
     }
 
     FootprintPtr Mobile::footprintAt(const State &state, double travel) const
     {
-        Footprint footprint{{}, {state[0], state[1]}, 0., LEAST_PADDING + spec().margin + travel / 2.};
-        for (const Shape &body : model->description().bodies)
-        {
-            const Shape &placed =
-                footprint.shapes.emplace_back(body.placed(model->bodyPose(state.data(), footprint.shapes.size())));
-            footprint.radius =
-                std::max(footprint.radius, (placed.centroid() - footprint.center).norm() + placed.radius());
-        }
-        return std::make_shared<Footprint>(std::move(footprint));
+        return std::make_shared<Footprint>(*model, state, LEAST_PADDING + spec().margin + travel / 2.);
     }
 
     bool Mobile::isAtRest(const State &state) const
     {
-        State next = state;
-        model->propagate(next.data(), restControl.data(), model->description().step);
-        return model->distance(state.data(), next.data()) < STILL;
+        return staysAtRest(*model, restControl, state);
     }
 
     bool Mobile::hasRoom(const State &state, double room) const
     {
+        const Eigen::AlignedBox3d &airspace = alone_.solids->bounds;
+        if (flies() && std::min(state[2] - airspace.min().z(), airspace.max().z() - state[2]) < room)
+            return false;
         return alone_.world.bounds.depth({state[0], state[1]}) >= room && model->slack(state.data()) >= 0. &&
                world_->clearance(state.data(), room + LEAST_PADDING) > room;
     }
 
-    State Mobile::standingAt(Vec2 position, double heading) const
+    State Mobile::standingAt(Vec2 position, double height, double heading) const
     {
         State state{position.x, position.y};
+        if (flies())
+            state.push_back(height);
         for (const StatePart &part : model->description().state)
-            if (part.kind != StatePart::Kind::Position)
-                state.insert(state.end(), part.size, part.kind == StatePart::Kind::Angle ? wrapAngle(heading) : 0.);
+            if (part.kind == StatePart::Kind::Angle)
+                state.push_back(tilts_ ? 0. : wrapAngle(heading));
+            else if (part.kind == StatePart::Kind::Rotation)
+                state.insert(state.end(), {0., 0., 0., 1.});
+            else if (part.kind == StatePart::Kind::Real)
+                state.insert(state.end(), part.size, 0.);
         return state;
     }
 
@@ -129,54 +129,93 @@ namespace ompl_tamp::detail::fleet
     {
         RobotSpec robot = spec();
         robot.goal = state;
-        if (!robot.followsDynobench())
-            robot.otherTolerance = STOPPING_TOLERANCE;
+        if (robot.followsDynobench())
+            return robot;
+        robot.otherTolerance = STOPPING_TOLERANCE;
+        if (tilts_)
+            robot.headingTolerance = TILT_TOLERANCE;
         return robot;
     }
 
-    RobotSpec Mobile::goingInto(const Shape &region) const
+    RobotSpec Mobile::hoveringAtGoal() const
     {
-        const Box2 box = region.bounds();
-        Vec2 site = region.centroid();
-        for (int row = 1; row <= REGION_GRID; ++row)
-            for (int column = 1; column <= REGION_GRID; ++column)
-            {
-                const Vec2 point{box.min.x + (box.max.x - box.min.x) * column / (REGION_GRID + 1),
-                                 box.min.y + (box.max.y - box.min.y) * row / (REGION_GRID + 1)};
-                if (region.signedDistance(point) < region.signedDistance(site) - LEAST_PADDING)
-                    site = point;
-            }
-        RobotSpec robot = goingTo(standingAt(site, 0.));
-        robot.positionTolerance = -REGION_SHARE * region.signedDistance(site);
-        robot.headingTolerance = 2. * M_PI;
-        if (model->description().state.back().kind != StatePart::Kind::Real)
-            robot.goal.resize(2);
+        State hover = standingAt({}, 0., 0.);
+        std::copy(spec().goal.begin(), spec().goal.end(), hover.begin());
+        RobotSpec robot = goingTo(hover);
+        robot.otherTolerance = std::min(robot.otherTolerance, spec().otherTolerance);
+        robot.headingTolerance = std::min(robot.headingTolerance, spec().headingTolerance);
+        if (!tilts_ && spec().goal.size() <= model->positionSize())
+            robot.headingTolerance = 2. * M_PI;
         return robot;
+    }
+
+    RobotSpec Mobile::goingInto(std::size_t region) const
+    {
+        const Shape &outline = alone_.world.regions[region].shape;
+        Vec2 site = roomiestPointOf(outline);
+        double room = -outline.signedDistance(site), height = 0.;
+        if (flies())
+        {
+            const auto &[box, pose] = alone_.solids->regions[region].placed;
+            site = {pose(0, 3), pose(1, 3)};
+            height = pose(2, 3);
+            room = box.bounds().max().minCoeff();
+        }
+        RobotSpec robot = goingTo(standingAt(site, height, 0.));
+        robot.positionTolerance = REGION_SHARE * room;
+        if (!tilts_)
+            robot.headingTolerance = 2. * M_PI;
+        if (model->description().state.back().kind != StatePart::Kind::Real)
+            robot.goal.resize(model->positionSize());
+        return robot;
+    }
+
+    bool Mobile::isClear(const Trajectory &motion, const std::vector<FootprintPtr> &obstacles) const
+    {
+        for (std::size_t i = 1; i < motion.states.size(); ++i)
+        {
+            const FootprintPtr there = footprintAt(motion.states[i]);
+            const auto isMet = [&](const FootprintPtr &other) { return there->meets(*other); };
+            if (!hasRoom(motion.states[i], 0.) ||
+                !world_->isFree(motion.states[i - 1].data(), motion.states[i].data()) ||
+                std::any_of(obstacles.begin(), obstacles.end(), isMet))
+                return false;
+        }
+        return true;
     }
 
     void Mobile::settle(const RobotSpec &robot, const std::vector<FootprintPtr> &obstacles, Trajectory &motion) const
     {
-        // The last values of a state with speeds are what the controls are the rates of.
-        const RobotModel::Description &description = model->description();
-        Trajectory settled = motion;
-        for (int step = 0; step < MOST_SETTLING_STEPS && !isAtRest(settled.states.back()); ++step)
+        if (isAtRest(motion.states.back()))
+            return;
+        const auto accepts = [&](const Trajectory &stop)
+        { return robot.atGoal(stop.states.back()) && isClear(stop, obstacles); };
+        if (const std::optional<Trajectory> stop = findStop(*model, motion.states.back(), LONGEST_SETTLING, accepts))
         {
-            State state = settled.states.back();
-            std::vector<double> &control = settled.controls.emplace_back(
-                state.end() - static_cast<std::ptrdiff_t>(description.controls.size()), state.end());
-            for (std::size_t i = 0; i < control.size(); ++i)
-                control[i] = std::clamp(-control[i] / description.step, description.controls[i].low,
-                                        description.controls[i].high);
-            model->propagate(state.data(), control.data(), description.step);
-            const FootprintPtr there = footprintAt(state);
-            if (!world_->isFree(settled.states.back().data(), state.data()) ||
-                std::any_of(obstacles.begin(), obstacles.end(),
-                            [&](const FootprintPtr &other) { return there->meets(*other); }))
-                return;
-            settled.states.push_back(std::move(state));
+            motion.states.insert(motion.states.end(), stop->states.begin() + 1, stop->states.end());
+            motion.controls.insert(motion.controls.end(), stop->controls.begin(), stop->controls.end());
         }
-        if (isAtRest(settled.states.back()) && robot.atGoal(settled.states.back()))
-            motion = std::move(settled);
+    }
+
+    Scenario Mobile::among(const std::vector<FootprintPtr> &obstacles) const
+    {
+        const std::string name = "another robot";
+        Scenario scenario = alone_;
+        if (!flies())
+        {
+            for (const FootprintPtr &other : obstacles)
+                for (const Shape &shape : other->shapes)
+                    scenario.world.obstacles.push_back({shape, name});
+            return scenario;
+        }
+        auto airspace = std::make_shared<SolidWorld>(*alone_.solids);
+        for (const FootprintPtr &other : obstacles)
+        {
+            const Eigen::Isometry3d pose(Eigen::Translation3d(other->center.x, other->center.y, other->height));
+            airspace->things.push_back({{{{Solid::sphere(other->radius), pose}}, name}});
+        }
+        scenario.solids = std::move(airspace);
+        return scenario;
     }
 
     std::shared_ptr<Route> Mobile::routeOf(Trajectory motion) const
@@ -187,7 +226,7 @@ namespace ompl_tamp::detail::fleet
         for (std::size_t i = 1; i < travels.size(); ++i)
         {
             const FootprintPtr next = footprintAt(route->states[i]);
-            travels[i] = travelBetween(*std::exchange(last, next), *next);
+            travels[i] = std::exchange(last, next)->travelTo(*next);
             travels[i - 1] = std::max(travels[i - 1], travels[i]);
         }
         for (std::size_t i = 0; i < travels.size(); ++i)
@@ -201,11 +240,8 @@ namespace ompl_tamp::detail::fleet
     std::shared_ptr<Route> Mobile::plan(const RobotSpec &robot, const std::vector<FootprintPtr> &obstacles,
                                         const ProblemOptions &options, std::size_t polls, Result &failure) const
     {
-        Scenario scenario = alone_;
+        Scenario scenario = among(obstacles);
         scenario.robot = robot;
-        for (const FootprintPtr &other : obstacles)
-            for (const Shape &shape : other->shapes)
-                scenario.world.obstacles.push_back({shape, "another robot"});
         std::size_t polled = 0;
         try
         {

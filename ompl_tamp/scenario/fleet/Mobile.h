@@ -1,30 +1,12 @@
 #pragma once
 
 #include <ompl_tamp/collision/detail/CollisionWorld.h>
+#include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/scenario/Problem.h>
+#include <ompl_tamp/scenario/fleet/Footprint.h>
 
-/** Several robots in the plane. docs/fleets.md describes the search. */
 namespace ompl_tamp::detail::fleet
 {
-    using State = std::vector<double>;
-
-    /** A robot's bodies at one state. */
-    struct Footprint
-    {
-        /** Whether they are nearer than their two paddings. */
-        bool meets(const Footprint &other) const;
-
-        /** With each corner this much farther from its shape's centre. */
-        Footprint grown(double room) const;
-
-        std::vector<Shape> shapes;
-        Vec2 center;
-        double radius;   ///< about that centre, of all the shapes
-        double padding;  ///< the robot's margin, and how far it gets from here within half a step
-    };
-
-    using FootprintPtr = std::shared_ptr<const Footprint>;
-
     /** A motion of one robot, with a state for each step. It may begin at any step, and wait wherever it is at rest. */
     struct Route
     {
@@ -45,10 +27,17 @@ namespace ompl_tamp::detail::fleet
 
     using RoutePtr = std::shared_ptr<const Route>;
 
+    /** For ProblemOptions, where 0 would ask for any seed. */
+    inline std::uint32_t drawSeed(Random &random)
+    {
+        return static_cast<std::uint32_t>(random.next()) | 1U;
+    }
+
     /** One robot of a fleet, with the planner for it alone. */
     class Mobile
     {
     public:
+        /** Throws FileError for a robot that cannot stand still, or cannot come to rest from its start. */
         explicit Mobile(const Scenario &member);
 
         FootprintPtr footprintAt(const State &state, double travel = 0.) const;
@@ -57,12 +46,12 @@ namespace ompl_tamp::detail::fleet
         /** Whether a state is within the limits, and has `room` from the world's obstacles. */
         bool hasRoom(const State &state, double room) const;
 
-        /** At rest, with all its bodies in line. */
-        State standingAt(Vec2 position, double heading) const;
+        /** At rest, with all its bodies in line. Only a robot that flies has a height, and one that tilts is level. */
+        State standingAt(Vec2 position, double height, double heading) const;
 
         /** The robot with the goal of coming to rest at a state, or anywhere in a region. */
         RobotSpec goingTo(const State &state) const;
-        RobotSpec goingInto(const Shape &region) const;
+        RobotSpec goingInto(std::size_t region) const;
 
         /** SMAP's plan from the start of `robot` to its goal, round the `obstacles` too, if it finds one in so many
            `polls` of its stop condition. Otherwise null, and `failure` is its result. Throws Stopped. */
@@ -74,15 +63,36 @@ namespace ompl_tamp::detail::fleet
             return alone_.robot;
         }
 
+        bool flies() const
+        {
+            return model->positionSize() == 3;
+        }
+
+        /** From its start to its first rest, which takes no steps unless it starts in motion. */
+        const Route &opening() const
+        {
+            return *opening_;
+        }
+
         const RobotModelPtr model;
         const std::vector<double> restControl;
 
     private:
+        /** A goal that leaves the speeds free would let the robot pass it in flight, but it has to stay there. */
+        RobotSpec hoveringAtGoal() const;
+
+        bool isClear(const Trajectory &motion, const std::vector<FootprintPtr> &obstacles) const;
+
+        /** The robot alone in a world that also has these. */
+        Scenario among(const std::vector<FootprintPtr> &obstacles) const;
+
         /** Adds the steps that take away what speed the goal's tolerance has left. */
         void settle(const RobotSpec &robot, const std::vector<FootprintPtr> &obstacles, Trajectory &motion) const;
         std::shared_ptr<Route> routeOf(Trajectory motion) const;
 
         Scenario alone_;  ///< without the task
         CollisionWorldPtr world_;
+        bool tilts_{false};  ///< it cannot rest at every value of its angle or its attitude
+        RoutePtr opening_;
     };
 }  // namespace ompl_tamp::detail::fleet

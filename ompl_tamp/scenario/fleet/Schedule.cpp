@@ -2,13 +2,31 @@
 
 namespace ompl_tamp::detail::fleet
 {
-    Schedule::Schedule(const std::vector<Mobile> &robots) : robots_(&robots), moments_(robots.size())
+    Schedule::Schedule(const std::vector<Mobile> &robots)
+      : robots_(&robots), moments_(robots.size()), ends_(robots.size()), routes_(robots.size())
     {
-        for (const Mobile &robot : robots)
+        for (std::size_t robot = 0; robot < robots.size(); ++robot)
         {
-            ends_.push_back(robot.footprintAt(robot.spec().start));
-            routes_.push_back({std::make_shared<Route>(Route{{robot.spec().start}, {}, {ends_.back()}, {true}})});
+            const auto opening = std::make_shared<Route>(robots[robot].opening());
+            opening->others.resize(robots.size());
+            opening->footprints.push_back(robots[robot].footprintAt(opening->states.back()));
+            put(robot, opening, 0);
         }
+    }
+
+    void Schedule::put(std::size_t robot, const RoutePtr &route, int delay)
+    {
+        moments_[robot].assign(delay, {route->footprints[0].get(), route.get(), 0, true});
+        for (int index = 0; index < route->steps(); ++index)
+            moments_[robot].push_back({route->footprints[index].get(), route.get(), index, false});
+        routes_[robot].push_back(route);
+        ends_[robot] = route->footprints.back();
+    }
+
+    void Schedule::remove(std::size_t robot)
+    {
+        moments_[robot].clear();
+        ends_[robot] = std::make_shared<Footprint>();
     }
 
     const State &Schedule::lastState(std::size_t robot) const
@@ -94,24 +112,17 @@ namespace ompl_tamp::detail::fleet
         return met;
     }
 
-    std::vector<const Footprint *> Schedule::replace(std::size_t robot, const RoutePtr &route)
-    {
-        for (int delay = 0; delay + route->steps() < length(robot); ++delay)
-            if (findMeetings(robot, *route, delay).empty())
-            {
-                moments_[robot].assign(delay, {route->footprints[0].get(), route.get(), 0, true});
-                for (int index = 0; index < route->steps(); ++index)
-                    moments_[robot].push_back({route->footprints[index].get(), route.get(), index, false});
-                routes_[robot].push_back(route);
-                ends_[robot] = route->footprints[route->steps()];
-                return {};
-            }
-        return findMeetings(robot, *route, 0);
-    }
-
     void Schedule::extend(std::size_t robot, int steps)
     {
         moments_[robot].resize(std::max(steps, length(robot)), {ends_[robot].get(), nullptr, 0, true});
+    }
+
+    Trajectory Schedule::trajectory() const
+    {
+        Trajectory all;
+        for (std::size_t robot = 0; robot < moments_.size(); ++robot)
+            all.robots.push_back(trajectoryOf(robot));
+        return all;
     }
 
     Trajectory Schedule::trajectoryOf(std::size_t robot) const

@@ -8,6 +8,7 @@ namespace ompl_tamp::detail::fleet
     class Schedule
     {
     public:
+        /** It has the opening of each, which may meet others: see findMeetings(). */
         explicit Schedule(const std::vector<Mobile> &robots);
 
         const State &lastState(std::size_t robot) const;
@@ -29,17 +30,24 @@ namespace ompl_tamp::detail::fleet
          */
         void add(std::size_t robot, Route given);
 
-        /** Puts one route in place of all the robot's, if after some wait at its start it is free and ends sooner.
-Otherwise it returns where the other robots are when they meet it without a wait. */
-        std::vector<const Footprint *> replace(std::size_t robot, const RoutePtr &route);
+        /** Where the other robots are when they meet one that sets out from its start on this route after `delay`. */
+        std::vector<const Footprint *> findMeetings(std::size_t robot, const Route &route, int delay) const;
+
+        /** Puts such a route in place of all the robot's. */
+        void put(std::size_t robot, const RoutePtr &route, int delay);
+
+        /** Takes a robot out of the world, until it is put() back. */
+        void remove(std::size_t robot);
 
         /** The robot stays where it is until it has so many steps. */
         void extend(std::size_t robot, int steps);
 
-        /** With a state for each step. */
-        Trajectory trajectoryOf(std::size_t robot) const;
+        /** Its `robots` have a state for each step. */
+        Trajectory trajectory() const;
 
     private:
+        Trajectory trajectoryOf(std::size_t robot) const;
+
         /** A robot at the beginning of a step. */
         struct Moment
         {
@@ -50,8 +58,6 @@ Otherwise it returns where the other robots are when they meet it without a wait
         };
 
         bool isFree(std::size_t robot, const Moment &moment, int time) const;
-
-        std::vector<const Footprint *> findMeetings(std::size_t robot, const Route &route, int delay) const;
 
         /** By the delay and the route's state, whether the robot can be there. The last delay takes it to the end. */
         std::vector<std::vector<bool>> reachable(std::size_t robot, const Route &route) const;

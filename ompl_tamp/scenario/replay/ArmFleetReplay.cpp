@@ -24,7 +24,7 @@ namespace ompl_tamp::detail
         constexpr double TIME_ROUNDING = 1e-6, TILT_ROUNDING = 1e-3;
 
         /** What is of one robot alone: its dynamics, its limits, its own constraints and its goal. */
-        void requireSoundMotion(Scenario member, Trajectory own)
+        void requireSoundMotion(Scenario member, Trajectory own, bool isPlan)
         {
             const auto steps = jointSteps(member, member.spatial->arm.tree, own, false);
             steps->checkOutline();
@@ -35,7 +35,8 @@ namespace ompl_tamp::detail
             if (!std::is_sorted(own.actions.begin(), own.actions.end(), isEarlier) ||
                 (!own.actions.empty() && own.actions.back().at >= own.states.size()))
                 throw Fault("an action is out of order, or past the last state");
-
+            if (!isPlan)
+                return;
             member.task.reset();
             own.actions.clear();
             requireJerkLimits(member, own);
@@ -92,19 +93,32 @@ namespace ompl_tamp::detail
         void requireApart(const std::vector<MarginRule::Body> &first, const std::vector<MarginRule::Body> &second,
                           const std::string &whose, const std::string &others)
         {
+            std::vector<Eigen::Vector3d> centers;
+            Eigen::AlignedBox3d all;
+            for (const auto &[name, b] : second)
+            {
+                const Eigen::Vector3d &center = centers.emplace_back(b.pose * b.solid.bounds().center());
+                all.extend(center + Eigen::Vector3d::Constant(b.solid.radius()));
+                all.extend(center - Eigen::Vector3d::Constant(b.solid.radius()));
+            }
             for (const auto &[name, a] : first)
-                for (const auto &[otherName, b] : second)
-                    if ((a.pose * a.solid.bounds().center() - b.pose * b.solid.bounds().center()).norm() <=
-                            a.solid.radius() + b.solid.radius() &&
+            {
+                const Eigen::Vector3d center = a.pose * a.solid.bounds().center();
+                if (all.exteriorDistance(center) > a.solid.radius())
+                    continue;
+                for (std::size_t i = 0; i < second.size(); ++i)
+                    if (const auto &[otherName, b] = second[i];
+                        (center - centers[i]).norm() <= a.solid.radius() + b.solid.radius() &&
                         a.solid.collides(a.pose, b.solid, b.pose))
                         throw ContactFault(join({name, "of", whose, "touches", otherName, "of", others}, " "));
+            }
         }
 
         class ArmFleetReplay
         {
         public:
-            ArmFleetReplay(const Scenario &fleet, const Trajectory &plan)
-              : fleet_(fleet), plan_(plan), members_(membersOf(fleet)), trace_(fleet, makeWorlds())
+            ArmFleetReplay(const Scenario &fleet, const Trajectory &plan, const ReplayRules &rules)
+              : fleet_(fleet), plan_(plan), rules_(rules), members_(membersOf(fleet)), trace_(fleet, makeWorlds())
             {
             }
 
@@ -114,7 +128,7 @@ namespace ompl_tamp::detail
                 for (std::size_t robot = 0; robot < members_.size(); ++robot)
                 {
                     place = robotLabel(fleet_, robot) + ": ";
-                    requireSoundMotion(members_[robot], plan_.robots[robot]);
+                    requireSoundMotion(members_[robot], plan_.robots[robot], rules_.keepsMargin);
                     events_.emplace_back(members_[robot], plan_.robots[robot]);
                 }
                 const Trajectory joined = joinedTrajectory(plan_);
@@ -147,7 +161,7 @@ namespace ompl_tamp::detail
             {
                 std::vector<ArmTrace *> traces;
                 for (const Scenario &member : members_)
-                    traces.push_back(&worlds_.emplace_back(armReplayWorld(member, CONTROLLED_PLAN))->trace());
+                    traces.push_back(&worlds_.emplace_back(armReplayWorld(member, rules_))->trace());
                 return traces;
             }
 
@@ -196,6 +210,8 @@ namespace ompl_tamp::detail
 
             void test(const Table &states)
             {
+                if (states == tested_)
+                    return;
                 for (std::size_t robot = 0; robot < worlds_.size(); ++robot)
                 {
                     if (tested_.empty() || tested_[robot] != states[robot])
@@ -227,6 +243,10 @@ namespace ompl_tamp::detail
                         std::cos(std::min(M_PI, limit->angle + TILT_ROUNDING)))
                         throw Fault(quote(object.name) + " leans past its 'max_tilt'");
             }
+            catch (const ContactFault &fault)
+            {
+                throw ContactFault("for " + robotLabel(fleet_, robot) + ", " + fault.what());
+            }
             catch (const Fault &fault)
             {
                 throw Fault("for " + robotLabel(fleet_, robot) + ", " + fault.what());
@@ -234,6 +254,7 @@ namespace ompl_tamp::detail
 
             const Scenario &fleet_;
             const Trajectory &plan_;
+            ReplayRules rules_;
             std::vector<Scenario> members_;
             std::vector<std::unique_ptr<ArmReplayWorld>> worlds_;
             FleetTrace trace_;
@@ -265,20 +286,24 @@ namespace ompl_tamp::detail
         }
     }
 
-    std::optional<std::string> findFaultInArmFleet(const Scenario &fleet, const Result &plan)
+    ReplayVerdict replayArmFleet(const Scenario &fleet, const Trajectory &plan, const ReplayRules &rules)
     {
         requireRulesOfArmFleet(fleet);
         if (plan.robots.size() != robotCount(fleet))
-            return "it needs 'robots', with a trajectory for each of the " + std::to_string(robotCount(fleet));
+            return {"it needs 'robots', with a trajectory for each of the " + std::to_string(robotCount(fleet))};
         std::string place;
         try
         {
-            ArmFleetReplay(fleet, plan).run(place);
-            return std::nullopt;
+            ArmFleetReplay(fleet, plan, rules).run(place);
+            return {std::nullopt, false, 1.};
+        }
+        catch (const ContactFault &fault)
+        {
+            return {place + fault.what(), true};
         }
         catch (const Fault &fault)
         {
-            return place + fault.what();
+            return {place + fault.what()};
         }
     }
 }  // namespace ompl_tamp::detail

@@ -62,7 +62,7 @@ namespace ompl_tamp::detail
 
     std::string prefixOf(const Scenario &fleet, std::size_t robot)
     {
-        const std::string &name = robot == 0 ? fleet.robot.name : fleet.otherRobots.at(robot - 1).name;
+        const std::string &name = specOf(fleet, robot).name;
         return name.empty() ? "robot " + std::to_string(robot + 1) : name;
     }
 

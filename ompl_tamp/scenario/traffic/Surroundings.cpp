@@ -18,7 +18,7 @@ namespace ompl_tamp::detail
 
         /** A robot that comes nearer to a mover at less than this, in m/s, has all but stopped. Within the mover's
          * margin it may not even creep. */
-        constexpr double STANDSTILL = 0.01;
+        constexpr double STANDING_STILL = 0.01;
 
         /** A lower bound, which is all that is needed of solids that are far apart. */
         double gapOfBoundingBalls(const PlacedSolid &a, const Eigen::Vector3d &center, double radius)
@@ -190,7 +190,7 @@ namespace ompl_tamp::detail
                                             ? unmoved[i] - gaps[i]
                                             : robot_.dynamics->distance(states[k - 1].data(), states[k].data());
                 const double ignored =
-                    gaps[i] > forecast.errorAt(0.) + standoff ? STANDSTILL * (times[k] - times[k - 1]) : 1e-9;
+                    gaps[i] > forecast.errorAt(0.) + standoff ? STANDING_STILL * (times[k] - times[k - 1]) : 1e-9;
                 if (approach > ignored)
                     threat += depth * approach;
             }

@@ -2,6 +2,7 @@
 #include <tests/support/TwoArmScenarios.h>
 
 #include <ompl_tamp/core/detail/InputFile.h>
+#include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/arm/ArmAnimation.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/replay/JoinedArms.h>
@@ -185,6 +186,78 @@ namespace ompl_tamp::test
         EXPECT_NEAR(problem->controlSetup()->getSolutionPath().length(), plan.duration(), 1e-6);
         plan.save(folder.path() / "plan.json");
         EXPECT_EQ(findFault(scenario, Result::load(folder.path() / "plan.json")), std::nullopt);
+    }
+
+    TEST_F(SeveralArms, StalledArmsNeitherCollideNorDeadlock)
+    {
+        for (const bool handsOver : {false, true})
+        {
+            const Json json = handsOver ? drawn().handover() : drawn().sharedTable(4);
+            const Scenario scenario = drawn().load(json);
+            const Result plan = solve(json);
+            EXPECT_LT(simulate(scenario, plan).runs.at(0).duration(), 1.5 * plan.duration());
+            const Simulation stalled = simulateStalls(scenario, plan, 5., {4, 1, 1, {}});
+            for (const ompl_tamp::Run &run : stalled.runs)
+            {
+                EXPECT_EQ(run.outcome, Run::Outcome::Reached) << run.reason;
+                EXPECT_GT(run.figures.at("stalled_seconds"), 0.);
+                EXPECT_EQ(run.robots[1].events.size(), plan.robots[1].events.size());
+            }
+            stalled.save(folder.path() / "runs.json");
+            ompl_tamp::Run stored = Simulation::load(folder.path() / "runs.json").runs.at(0);
+            EXPECT_EQ(findFault(scenario, stored), std::nullopt);
+            stored.robots[1].events.pop_back();
+            EXPECT_NE(findFault(scenario, stored), std::nullopt);
+        }
+    }
+
+    TEST_F(SeveralArms, AnArmThatIsHaltedWithoutWarningIsWaitedFor)
+    {
+        const Json json = crossing();
+        const Scenario scenario = drawn().load(json);
+        const Result plan = solve(json);
+        const Arm both = detail::joinedArm(scenario);
+        const FleetExecutor prepared(scenario, plan);
+        int waits = 0;
+        for (int trial = 0; trial < 12; ++trial)
+        {
+            const int halted = trial % 2, haltsAt = 15 * trial;
+            FleetExecutor executor = prepared;
+            Table states{plan.robots[0].states[0], plan.robots[1].states[0]};
+            int arrived = 0;
+            for (int tick = 0; tick < 2000 && arrived < 2; ++tick)
+            {
+                const std::vector<Command> &commands = executor.step(states);
+                std::vector<double> positions;
+                arrived = 0;
+                for (int robot = 0; robot < 2; ++robot)
+                {
+                    const Command &command = commands[robot];
+                    ASSERT_NE(command.kind, Command::Kind::Failed) << command.reason;
+                    arrived += command.kind == Command::Kind::Reached ? 1 : 0;
+                    waits += tick > haltsAt + 300 && robot != halted && !command.reason.empty() ? 1 : 0;
+                    const bool isHalted = robot == halted && tick >= haltsAt && tick < haltsAt + 400;
+                    for (std::size_t k = 0; k < command.control.size(); ++k)
+                    {
+                        ASSERT_LE(std::abs(command.control[k]), both.maxAcceleration[k] + 1e-9);
+                        double &speed = states[robot][6 + k];
+                        states[robot][k] += isHalted ? 0. : 0.01 * (speed + 0.005 * command.control[k]);
+                        speed = isHalted ? 0. : speed + 0.01 * command.control[k];
+                    }
+                    positions.insert(positions.end(), states[robot].begin(), states[robot].begin() + 6);
+                }
+                const std::vector<Eigen::Isometry3d> poses = both.tree->partPoses(positions.data());
+                for (const auto &[a, b] : both.tree->selfPairs())
+                    ASSERT_FALSE(both.tree->parts()[a].placed.solid.collides(
+                        poses[a], both.tree->parts()[b].placed.solid, poses[b]));
+            }
+            EXPECT_EQ(arrived, 2);
+        }
+        EXPECT_GT(waits, 0);
+
+        Table strayed{plan.robots[0].states[0], plan.robots[1].states[0]};
+        strayed[1][1] += 0.05;
+        EXPECT_THAT(FleetExecutor(prepared).step(strayed)[0].reason, HasSubstr("robot 'east' has strayed"));
     }
 
     TEST_F(SeveralArms, WhatCannotBeDoneGetsItsCauseAtOnce)

@@ -109,8 +109,7 @@ namespace ompl_tamp::detail::arm
     void PathWriter::addStep(const Joints &acceleration, unsigned steps, double event)
     {
         const double duration = steps * context_.step;
-        situation_.joints += duration * (velocity_ + duration / 2. * acceleration);
-        velocity_ += duration * acceleration;
+        accelerate(situation_.joints, velocity_, acceleration, duration);
         if (stroke_)
             situation_ = stroke_->at(situation_.joints);
         writeNow();

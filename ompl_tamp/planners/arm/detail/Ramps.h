@@ -13,6 +13,13 @@ namespace ompl_tamp::detail::arm
         Joints slope{};  ///< what each further step adds; empty for nothing
     };
 
+    /** Moves on by `duration` at a constant acceleration. */
+    inline void accelerate(Joints &position, Joints &velocity, const Joints &acceleration, double duration)
+    {
+        position += duration * (velocity + duration / 2. * acceleration);
+        velocity += duration * acceleration;
+    }
+
     /** Calls `visit(acceleration, steps)` for each stretch of constant acceleration, of at most `longest` steps. */
     template <typename Visit>
     void forEachHold(const std::vector<Ramp> &ramps, unsigned longest, const Visit &visit)

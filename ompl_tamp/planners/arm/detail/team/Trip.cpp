@@ -21,8 +21,7 @@ namespace ompl_tamp::detail::arm::team
             forEachHold(ramps, 1,
                         [&](const Joints &acceleration, unsigned /*one*/)
                         {
-                            position += context.step * (velocity + context.step / 2. * acceleration);
-                            velocity += context.step * acceleration;
+                            accelerate(position, velocity, acceleration, context.step);
                             if (++steps % STEPS_PER_TICK == 0)
                                 path.push_back(position);
                         });
