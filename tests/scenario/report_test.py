@@ -155,7 +155,65 @@ class ReportTest(unittest.TestCase):
         (self.folder / "s.yaml").write_text(json.dumps(scenario))
         self.show("simulate", self.folder / "s.yaml", self.folder / "plan.json", "--runs", "2")
         self.assertEqual(self.text("#status"), "run failed")
-        self.assertRegex(self.text("#reason"), r"after [\d.]+ s, at \([1-4]\.\d\d, [\d.]+\)\. 0 of 2 runs arrived")
+        self.assertRegex(self.text("#reason"), r"after [\d.]+ s, at \([1-4]\.\d\d, [\d.]+\): \w.+\. 0 of 2 runs arrived")
+
+    def test_a_run_shows_what_was_seen_and_why_the_robot_planned_again(self) -> None:
+        self.show("plan", DEMOS / "surprise/scenario.yaml")
+        run = self.show("simulate", DEMOS / "surprise/scenario.yaml", self.folder / "plan.json")["runs"][0]
+        self.assertEqual(sum(note["kind"] == "replanned" for note in run["notes"]), run["replans"])
+        rows, seen = self.browser.find_elements(By.CSS_SELECTOR, "#notes button"), 0
+        self.assertGreater(len(rows), run["replans"])
+        for row, note in zip(rows, run["notes"], strict=True):
+            self.assertIn(note["text"], row.text)
+            row.click()
+            self.assertEqual(self.text("#clock").split()[0], f"{note['time']:.1f}")
+            seen += note["kind"] == "seen"
+            self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "#stage .seen:not([display])")), seen)
+
+    def test_plots_agree_with_the_trajectory_and_follow_the_timeline(self) -> None:
+        result = self.show_car(max_speed=0.5)
+        plots = {plot["name"]: plot["curves"] for plot in json.loads(self.text("#data"))["plots"]}
+        self.assertEqual(list(plots), ["Speed", "Acceleration", "Clearance"])
+        self.assertEqual(plots["Speed"][0]["high"], 0.5)
+        self.assertAlmostEqual(max(plots["Speed"][0]["values"]), max(state[3] for state in result["states"]), 3)
+        self.browser.find_element(By.CSS_SELECTOR, "#plots svg").click()
+        now, _, duration, _ = self.text("#clock").split()
+        self.assertAlmostEqual(float(now), float(duration) / 2, delta=0.15)
+        self.assertEqual(self.text("#plots output"), "speed = 0.5, limit 0.5")
+        self.press("p")
+        self.assertFalse(self.browser.find_element(By.ID, "plots").is_displayed())
+
+    def test_the_clearance_of_two_robots_is_the_gap_between_them(self) -> None:
+        for kind, axes in ("unicycle", 2), ("quadrotor", 3):
+            ends = [1.5, 4, 4][:axes], [6.5, 4, 4][:axes]
+            robots = [{"type": kind, "radius": 0.3, "start": a, "goal": b} for a, b in (ends, ends[::-1])]
+            scenario = {"robots": robots, "environment": {"min": [0] * axes, "max": [8] * axes}}
+            (self.folder / "s.yaml").write_text(json.dumps(scenario))
+            first, second = (own["states"] for own in self.show("plan", self.folder / "s.yaml")["robots"])
+            least = min(math.dist(first[min(i, len(first) - 1)][:axes], second[min(i, len(second) - 1)][:axes])
+                        for i in range(max(len(first), len(second))))
+            for curve in json.loads(self.text("#data"))["plots"][-1]["curves"]:
+                self.assertAlmostEqual(min(curve["values"]), least - 0.6, delta=0.02)
+
+    def test_a_scene_rings_what_a_failure_names(self) -> None:
+        drone = {"type": "quadrotor", "start": [1, 2, 1], "goal": [5, 2, 1], "sensor_range": 0.01}
+        boxes = [{"name": name, "type": "box", "center": [x, 2, 1], "size": [0.2, 4, 2], "known": False}
+                 for name, x in (("near", 3), ("far", 4))]
+        scenario = {"robots": [drone], "environment": {"min": [0, 0, 0], "max": [6, 4, 2], "obstacles": boxes}}
+        (self.folder / "s.yaml").write_text(json.dumps(scenario))
+        self.show("plan", self.folder / "s.yaml")
+        self.show("simulate", self.folder / "s.yaml", self.folder / "plan.json")
+        self.assertRegex(self.text("#reason"), r"collided after [\d.]+ s, at \(2\.\d\d, [\d., ]+\): .*obstacle 'near'")
+        rings = self.browser.find_elements(By.CSS_SELECTOR, "#names g:has(circle)")
+        self.assertEqual([ring.text for ring in rings], ["obstacle 'near'"])
+
+    def test_a_double_click_stays_on_its_action(self) -> None:
+        self.show("plan", DEMOS / "sort/scenario.yaml")
+        self.browser.execute_script("document.getElementById('actions').style.maxHeight = '100px'")
+        row = self.browser.find_elements(By.CSS_SELECTOR, "#actions button")[3]
+        ActionChains(self.browser).double_click(row).perform()
+        self.assertEqual(self.text("#actions .current"), row.get_attribute("textContent"))
+        self.assertEqual(self.browser.find_element(By.ID, "actions").get_property("scrollTop"), 0)
 
     def test_a_flight_keeps_its_clock_and_its_actions(self) -> None:
         result = self.show("plan", DEMOS / "inspection/scenario.yaml")
@@ -163,6 +221,7 @@ class ReportTest(unittest.TestCase):
         self.assertEqual(unit, "s")
         self.assertAlmostEqual(float(duration), sum(result["durations"]), delta=0.051)
         self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "#actions li")), len(result["actions"]))
+        self.assertIn("valve", [name.text for name in self.browser.find_elements(By.CSS_SELECTOR, "#names text")])
 
     def test_a_scene_names_its_objects_and_regions_and_can_be_panned(self) -> None:
         self.show("plan", DEMOS / "kitchen/scenario.yaml")
@@ -199,6 +258,7 @@ class ReportTest(unittest.TestCase):
         self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
         WebDriverWait(self.browser, 60).until(lambda _: abs(self.robot()[4] / 390 / zoomed - 1) < 0.01)
         self.assertGreater(self.browser.find_element(By.ID, "scrub").size["width"], 300)
+        self.assertEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 390)
         for kind, half in (("touchStart", 40), ("touchMove", 80), ("touchEnd", 0)):
             points = [{"x": 195 + side * half, "y": 350, "id": side + 1} for side in (-1, 1) if half]
             self.browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})

@@ -5,6 +5,7 @@
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
+#include <ompl_tamp/scenario/report/Plots.h>
 #include <ompl_tamp/scenario/report/SceneData.h>
 #include <ompl_tamp/scenario/report/TrafficLayers.h>
 #include <ompl_tamp/scenario/task/Holding.h>
@@ -44,6 +45,17 @@ namespace ompl_tamp::detail
             return flatPoints(points);
         }
 
+        /** That of each robot. */
+        Json flatPaths(const Trajectory &trajectory, std::size_t stride = 1)
+        {
+            Json paths = Json::array();
+            for (const Trajectory &own : trajectory.robots)
+                paths.push_back(flatPositions(own.states, stride));
+            if (paths.empty())
+                paths.push_back(flatPositions(trajectory.states, stride));
+            return paths;
+        }
+
         Json shapeJson(const Shape &shape)
         {
             return {{"center", flatPoints({shape.centroid()})},
@@ -73,6 +85,7 @@ namespace ompl_tamp::detail
             for (const Obstacle &o : world.obstacles)
                 obstacles.push_back({{"shape", shapeJson(o.shape)},
                                      {"name", o.name},
+                                     {"label", world.obstacleLabel(obstacles.size())},
                                      {"height", o.height},
                                      {"probability", o.probability},
                                      {"known", o.known},
@@ -199,20 +212,40 @@ namespace ompl_tamp::detail
             }
         }
 
-        Json simulationJson(const Simulation &simulation, const Result &plan)
+        /** Of a run that did not arrive. The replay names what it collided with. */
+        std::string whyItFailed(const Scenario &scenario, const Run &run)
+        {
+            return run.reason.empty() && hasStates(run) ? findFault(scenario, run).value_or("") : run.reason;
+        }
+
+        Json simulationJson(const Scenario &scenario, const Simulation &simulation, const Result &plan)
         {
             Json runs = Json::array();
             for (std::size_t i = 0; i < std::min(simulation.runs.size(), MAX_DRAWN_RUNS); ++i)
                 runs.push_back({{"reached", simulation.runs[i].outcome == Run::Outcome::Reached},
                                 {"collided", simulation.runs[i].outcome == Run::Outcome::Collided},
-                                {"points", flatPositions(simulation.runs[i].states, 2)}});
+                                {"paths", scenario.drawing ? Json::array() : flatPaths(simulation.runs[i], 2)}});
+            Json notes = Json::array();
+            std::string reason;
+            if (!simulation.runs.empty())
+            {
+                const Run &shown = simulation.runs.front();
+                for (const Run::Note &note : shown.notes)
+                    notes.push_back({{"time", rounded(note.time)},
+                                     {"seen", note.kind == Run::Note::Kind::Seen},
+                                     {"text", note.text}});
+                if (shown.outcome != Run::Outcome::Reached)
+                    reason = whyItFailed(scenario, shown);
+            }
             const auto hasArrived = [](const Run &run) { return run.outcome == Run::Outcome::Reached; };
             return {{"count", simulation.runs.size()},
                     {"arrived", std::count_if(simulation.runs.begin(), simulation.runs.end(), hasArrived)},
                     {"success", simulation.success()},
                     {"figures", Json(simulation.figures)},
                     {"replans", simulation.runs.empty() ? 0 : simulation.runs.front().replans},
-                    {"plan", flatPositions(plan.states)},
+                    {"plan", scenario.drawing ? Json::array() : flatPaths(plan)},
+                    {"notes", notes},
+                    {"reason", reason},
                     {"runs", runs}};
         }
     }  // namespace
@@ -220,9 +253,10 @@ namespace ompl_tamp::detail
     Json reportData(const Scenario &scenario, const Result &result, const Simulation *simulation)
     {
         const bool executed = simulation != nullptr && !simulation->runs.empty();
-        const RobotModelPtr model = scenario.drawing ? nullptr : scenario.kind->model(scenario);
+        const RobotModelPtr anyModel = scenario.kind->model(scenario), model = scenario.drawing ? nullptr : anyModel;
         Trajectory shown = executed ? static_cast<const Trajectory &>(simulation->runs.front()) : result;
-        if (const auto *all = dynamic_cast<const fleet::JoinedModel *>(model.get());
+        Json plots = limitPlots(scenario, shown);
+        if (const auto *all = dynamic_cast<const fleet::JoinedModel *>(anyModel.get());
             all != nullptr && !shown.robots.empty())
             shown = all->join(shown, all->description().step);
         Json data = toJson(result);
@@ -232,17 +266,21 @@ namespace ompl_tamp::detail
         data["world"] = worldJson(scenario.world);
         data["robot"] = robotJson(scenario, model.get());
         data["track"] = trackJson(shown, model.get());
+        data["plots"] = std::move(plots);
         if (scenario.drawing)
             putScene(scenario, result, shown, data);
         else
+        {
             putActions(scenario, shown, data);
+            putClearancePlot(scenario, shown.states, data);
+        }
         data["layers"] = Json::array();
         putLayers(trafficLayers(scenario.world, shown.duration()), data);
         putLayers(result.layers, data);
         if (simulation != nullptr)
         {
             putLayers(simulation->layers, data);
-            data["simulation"] = simulationJson(*simulation, result);
+            data["simulation"] = simulationJson(scenario, *simulation, result);
         }
         return data;
     }

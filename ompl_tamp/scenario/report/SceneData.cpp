@@ -6,6 +6,7 @@
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 #include <ompl_tamp/scenario/replay/JoinedArms.h>
+#include <ompl_tamp/scenario/report/Plots.h>
 
 namespace ompl_tamp::detail
 {
@@ -164,13 +165,14 @@ namespace ompl_tamp::detail
         const std::vector<double> start = joinedStart(scenario);
         const auto isTimedArm = [](const Trajectory &own)
         { return !own.states.empty() && isTimed(own, own.states[0].size() / 2); };
-        const Trajectory whole =
-            !shown.robots.empty() && std::all_of(shown.robots.begin(), shown.robots.end(), isTimedArm)
-                ? joinedTrajectory(shown)
-                : shown;
-        const Table frames = (scenario.fleet || scenario.kind->appendsVelocities) && isTimed(whole, start.size())
+        const Trajectory whole = scenario.spatial && !shown.robots.empty() &&
+                                         std::all_of(shown.robots.begin(), shown.robots.end(), isTimedArm)
+                                     ? joinedTrajectory(shown)
+                                     : shown;
+        const Table frames = scenario.spatial && isTimed(whole, start.size())
                                  ? putTimedTrack(scenario, whole, data)
                                  : putWaypointTrack(scenario, whole, table("edge_risk"), risks, data);
+        putClearancePlotOfScene(scenario, frames, data);
         data["scene"] = {
             {"fixed", piecesJson(drawing.fixed)},
             {"bodies", piecesJson(drawing.bodies)},
@@ -178,6 +180,7 @@ namespace ompl_tamp::detail
             {"start", flatPoses(drawing.place(start))},
             {"goal", robot.goal.size() == start.size() ? Json(flatPoses(drawing.place(robot.goal))) : Json()},
             {"regions", piecesJson(drawing.regions)},
+            {"regionsAreFloors", scenario.spatial != nullptr},
             {"frames", frames},
             {"risks", risks},
             {"sensed", sensedJson(drawing, table("sensed"))}};

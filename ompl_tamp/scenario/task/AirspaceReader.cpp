@@ -1,4 +1,3 @@
-#include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
@@ -66,9 +65,9 @@ namespace ompl_tamp::detail
                         .mesh.append(obstacle.pieces[0].solid.surface(), obstacle.pieces[0].pose);
             if (airspace.octomap && !airspace.octomap->cubes.empty())
                 drawing->fixed.push_back({"the OctoMap", surfaceOf(*airspace.octomap)});
-            const double line = 0.0008 * airspace.bounds.diagonal().norm();
             for (const auto &[name, box] : airspace.regions)
-                drawing->fixed.push_back({"region " + quote(name), wireframe(box, line)});
+                drawing->regions.emplace_back(SceneDrawing::Piece{name, {}}).mesh.append(box.solid.surface(), box.pose);
+            const double line = 0.0008 * airspace.bounds.diagonal().norm();
             drawing->fixed.push_back({"bounds", wireframe({Solid::box(airspace.bounds.sizes()),
                                                            Isometry3d(Translation3d(airspace.bounds.center()))},
                                                           line)});

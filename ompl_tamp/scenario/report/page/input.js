@@ -89,6 +89,7 @@ export function bindInput(view, player, name) {
         "=": () => view.zoom(1.25, 0, 0),
         "-": () => view.zoom(0.8, 0, 0),
         "f": () => view.fit(),
+        "p": () => byId("toggle-plots").click(),
         "s": () => saveStill(view, name),
         "shift arrowright": () => view.drag(-60, 0),
         "shift arrowleft": () => view.drag(60, 0),

@@ -9,7 +9,8 @@ function start() {
     /** @type {ReportData} */
     const data = JSON.parse(byId("data").textContent ?? "");
     const view = data.scene
-        ? new SceneView(byId("stage"), data.scene, data.track.times, data.reason ?? "")
+        ? new SceneView(byId("stage"), data.scene, data.track.times, data.simulation?.reason ?? data.reason ?? "",
+            data.track.timed ? data.simulation?.notes ?? [] : [])
         : new PlanView(byId("stage"), data);
     describeResult(data);
     fillLegend(view.legend);

@@ -71,6 +71,13 @@ export class PlanView {
             const elements = drawn.filter(({ kind }) => kind[0] === name).map(({ element }) => element);
             this.add(name === "Doors" ? this.front : this.back, name, colour, "area", elements);
         }
+        const sightings = (data.track.timed ? data.simulation?.notes ?? [] : []).filter(({ seen }) => seen);
+        this.add(this.front, "Obstacles seen so far", COLOURS.hidden, "area", sightings.flatMap(({ time, text }) =>
+            world.obstacles.filter((obstacle) => obstacle.label === text).map(({ shape }) => {
+                const element = path(outline(shape), { class: "seen", fill: COLOURS.hidden }, `${text}, seen at ${time.toFixed(1)} s`);
+                this.updates.push((now) => setShown(element, now >= time));
+                return element;
+            })));
         this.add(this.back, "Start and goal", COLOURS.goal, "dot", [drawEnds(data)]);
     }
 
@@ -80,17 +87,17 @@ export class PlanView {
         if (simulation) {
             const bundle = (/** @type {boolean} */ reached, /** @type {string} */ stroke, /** @type {number} */ opacity) =>
                 simulation.runs.filter((run) => run.reached === reached && simulation.count > 1)
-                    .map((run) => path(polyline(run.points), { stroke, "stroke-opacity": opacity }));
+                    .map((run) => path(run.paths.map(polyline).join(""), { stroke, "stroke-opacity": opacity }));
             this.add(this.back, "Runs that arrived", COLOURS.goal, "line", bundle(true, COLOURS.goal, 0.08));
             this.add(this.back, "Runs that failed", COLOURS.failed, "line", bundle(false, COLOURS.failed, 0.6));
             this.add(this.back, "Plan", COLOURS.text, "line",
-                [path(polyline(simulation.plan), { "stroke": COLOURS.text, "stroke-width": 1.5, "stroke-dasharray": "6 5" })]);
+                [path(simulation.plan.map(polyline).join(""), { "stroke": COLOURS.text, "stroke-width": 1.5, "stroke-dasharray": "6 5" })]);
         }
         if (track.states.length < 2)
             return;
         const crowded = this.motion.actionTimes.length > 8, stroke = crowded ? COLOURS.path : COLOURS.robot;
         this.add(this.back, simulation ? "First run" : "Path", stroke, "line",
-            [path(polyline(points), { stroke, "stroke-width": 1.5 })]);
+            [path([points, ...simulation?.runs[0]?.paths.slice(1) ?? []].map(polyline).join(""), { stroke, "stroke-width": 1.5 })]);
         const trail = path("", { "stroke": COLOURS.robot, "stroke-width": 3.5 });
         this.add(this.front, "Trail", COLOURS.robot, "line", [trail]);
         this.updates.push((time, now) => {

@@ -1,16 +1,17 @@
 import { byId, html } from "./dom.js";
 import { lastUpTo } from "./motion.js";
 import { seriesColour } from "./palette.js";
+import { Plots } from "./plots.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 5, 10, 20, 50];
 
-/** The clock, its controls, and the two lists of actions that follow it. */
+/** The clock, its controls, and the plots, actions and notes that follow it. */
 export class Player {
     /**
      * @param {ReportData} data
      * @param {View} view
      */
-    constructor({ track, actions }, view) {
+    constructor({ track, actions, plots, simulation }, view) {
         this.view = view;
         this.unit = track.timed ? " s" : "";
         this.duration = track.times[track.times.length - 1] ?? 0;
@@ -30,7 +31,26 @@ export class Player {
         byId("player").hidden = this.duration === 0;
         byId("action-section").hidden = actions.length === 0;
         this.rows = this.listActions(actions);
+        // A geometric path is played on a clock of the page's own, which is not that of its notes.
+        this.notes = (simulation?.notes ?? []).map((note) => this.listNote(note, track.timed));
+        byId("note-section").hidden = this.notes.length === 0;
+        this.plots = new Plots(plots, (share) => this.seek(share * this.duration));
         this.seek(0);
+    }
+
+    /**
+     * @param {Note} note
+     * @param {boolean} isOnTimeline
+     */
+    listNote({ time, seen, text }, isOnTimeline) {
+        const title = seen ? `Saw ${text}` : `Planned again: ${text}`, onclick = () => this.seek(time);
+        const row = byId("notes").appendChild(html("li", {},
+            html("button", { onclick, disabled: !isOnTimeline }, html("time", {}, time.toFixed(1)), title)));
+        if (isOnTimeline) {
+            const mark = byId("note-marks").appendChild(html("span", { title, onclick, className: seen ? "seen" : "replanned" }));
+            mark.style.left = `${100 * time / this.duration}%`;
+        }
+        return { row, time: isOnTimeline ? time : 0 };
     }
 
     /** @param {Action[]} actions */
@@ -54,6 +74,8 @@ export class Player {
         this.scrub.value = String(this.time);
         byId("clock").textContent = `${this.time.toFixed(1)} / ${this.duration.toFixed(1)}${this.unit}`;
         this.view.show(this.time);
+        this.plots.show(this.time / this.duration || 0);
+        this.notes.forEach((note) => note.row.classList.toggle("later", note.time > this.time));
 
         // As on the timeline, the motion that leads up to an action is that action's.
         const done = lastUpTo(this.actionTimes, this.time), current = this.actionTimes[done] === this.time ? done : done + 1;

@@ -9,6 +9,9 @@ const SCENE_COLOURS = { fixed: "#c3cad6", robot: "#3f83f0", start: "#7aa7ee", go
 const OBJECT_COLOURS = ["#e8590c", "#2f9e44", "#f2b705", "#c2255c", "#7048e8", "#0ca6b8", "#a0622d", "#94c11f", "#e57fb3"];
 const FULL_RISK = 0.05, HAND_TRAIL_SECONDS = 3;
 
+/** By the numbers of a box's corners: its floor, its ceiling, and the four edges between them. */
+const BOX_EDGES = [[0, 1, 2, 3, 0], [4, 5, 6, 7, 4], [0, 4], [1, 5], [2, 6], [3, 7]];
+
 /**
  * The transform of one body, a part of the way from one frame to another.
  * @param {number[]} from seven numbers for each body
@@ -36,9 +39,10 @@ export class SceneView {
      * @param {HTMLElement} stage
      * @param {Scene} scene
      * @param {number[]} times of its frames
-     * @param {string} reason why there is no plan, if there is none
+     * @param {string} reason why there is no plan, or why the run failed
+     * @param {Note[]} notes of the run
      */
-    constructor(stage, scene, times, reason) {
+    constructor(stage, scene, times, reason, notes) {
         this.stage = stage;
         this.scene = scene;
         this.times = times;
@@ -49,7 +53,7 @@ export class SceneView {
         this.rasters = null;
         this.canvas = html("canvas");
         this.lines = svg("g");
-        this.labels = new SceneLabels(scene, reason);
+        this.labels = new SceneLabels(scene, reason, notes);
         stage.append(this.canvas, svg("svg", {}, this.lines, this.labels.group));
 
         const placed = (/** @type {number[]} */ frame) =>
@@ -140,8 +144,9 @@ export class SceneView {
         }
         for (const region of this.hidden.has("Regions") ? [] : scene.regions) {
             const corners = applyAffine(screen, region.vertices);
-            const floor = [0, 1, 2, 3, 0].flatMap((i) => [corners[3 * i], corners[3 * i + 1]]);
-            this.lines.append(path(polyline(floor), { "stroke": COLOURS.region, "stroke-width": 1.5, "stroke-dasharray": "5 4" }));
+            const edges = BOX_EDGES.slice(0, scene.regionsAreFloors ? 1 : undefined)
+                .map((chain) => polyline(chain.flatMap((i) => [corners[3 * i], corners[3 * i + 1]])));
+            this.lines.append(path(edges.join(""), { "stroke": COLOURS.region, "stroke-width": 1.5, "stroke-dasharray": "5 4" }));
         }
         if (this.hidden.has("Path"))
             return;
@@ -162,7 +167,7 @@ export class SceneView {
         if (this.hasObjects)
             this.drawLines();
         setShown(this.labels.group, !this.hidden.has("Names"));
-        this.labels.place(this.toScreen(1), (body) => bodyAffine(frames[index], frames[next], part, body));
+        this.labels.place(this.time, this.toScreen(1), (body) => bodyAffine(frames[index], frames[next], part, body));
         this.canvas.getContext("2d")?.putImageData(front.image, 0, 0);
     }
 

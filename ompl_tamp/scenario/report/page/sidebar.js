@@ -21,10 +21,22 @@ function fillList(id, rows) {
 }
 
 /**
+ * Where the robot or its hand is at the end of the run that is shown. With several, the reason names the robots instead.
+ * @param {ReportData} data
+ */
+function whereItEnded({ simulation, scene }) {
+    const places = scene
+        ? scene.traced.map((body) => scene.frames[scene.frames.length - 1].slice(7 * body, 7 * body + 3))
+        : simulation?.runs[0].paths.map((points) => points.slice(-2)) ?? [];
+    return places.length === 1 ? `, at (${places[0].map((value) => value.toFixed(2)).join(", ")})` : "";
+}
+
+/**
  * The status and its reason: those of the run that is shown, if there is one, and else the plan's.
  * @param {ReportData} data
  */
-function outcomeOf({ status, reason, simulation, track, scene }) {
+function outcomeOf(data) {
+    const { status, reason, simulation, track } = data;
     const run = simulation?.runs[0];
     if (!simulation || !run)
         return { status, reason: reason ?? "", isGood: status === "solved" };
@@ -32,9 +44,9 @@ function outcomeOf({ status, reason, simulation, track, scene }) {
     if (run.reached)
         return { status: simulation.count > 1 ? count : "arrived", reason: "", isGood: true };
     const when = track.timed ? ` after ${(track.times.at(-1) ?? 0).toFixed(1)} s` : "";
-    const where = scene ? "" : `, at (${run.points.slice(-2).map((value) => value.toFixed(2)).join(", ")})`;
+    const where = whereItEnded(data), why = simulation.reason ? `: ${simulation.reason}` : "";
     const how = run.collided ? "collided" : "stopped short of its goal";
-    return { status: "run failed", reason: `The run that is shown ${how}${when}${where}. ${count}.`, isGood: false };
+    return { status: "run failed", reason: `The run that is shown ${how}${when}${where}${why}. ${count}.`, isGood: false };
 }
 
 /**

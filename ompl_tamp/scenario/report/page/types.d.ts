@@ -4,7 +4,7 @@
 interface Shape { center: number[]; radius: number; points: number[] }
 
 interface Obstacle {
-    shape: Shape; name: string; height: number | null; probability: number; known: boolean; condition: string;
+    shape: Shape; name: string; label: string; height: number | null; probability: number; known: boolean; condition: string;
 }
 
 interface World {
@@ -28,11 +28,20 @@ interface ScenePiece { name: string; vertices: number[]; triangles: number[]; ob
 /** What SceneData.cpp adds. A frame has seven numbers for each body: a position, and a quaternion with w last. */
 interface Scene {
     fixed: ScenePiece[]; bodies: ScenePiece[]; regions: ScenePiece[]; traced: number[];
+    /** An arm's regions are drawn as their floors, and those of a robot that flies as whole boxes. */
+    regionsAreFloors: boolean;
     start: number[]; goal: number[] | null; frames: number[][];
     /** Of the edge that leads on from each frame. */
     risks: number[];
     sensed: number[][][];
 }
+
+/** Its values are evenly spread over the timeline. For a clearance, `low` is the margin and `high` the most that is measured. */
+interface Curve { name: string; low: number; high: number; values: number[] }
+interface Plot { name: string; kind: "limits" | "clearance"; curves: Curve[] }
+
+/** An obstacle that was first seen, or else the cause of a replanning. */
+interface Note { time: number; seen: boolean; text: string }
 
 interface ReportData {
     name: string; planner: string; status: string; reason?: string; seed: number; time: number;
@@ -49,9 +58,13 @@ interface ReportData {
     actions: Action[];
     absent: number[];
     layers: DataLayer[];
+    plots: Plot[];
     simulation?: {
         count: number; arrived: number; success: number; replans: number; figures: Record<string, number>;
-        plan: number[]; runs: { reached: boolean; collided: boolean; points: number[] }[];
+        /** Of the first run, which is the one that is shown. */
+        notes: Note[]; reason: string;
+        /** In the plane, these have the path of each robot. */
+        plan: number[][]; runs: { reached: boolean; collided: boolean; paths: number[][] }[];
     };
 }
 
