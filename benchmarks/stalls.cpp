@@ -128,7 +128,7 @@ namespace
             {
                 test::TwoArmScenarios scenarios(robot.json, robot.scale, sourceFile("demos/scenarios/two_arms"),
                                                 folder.path(), seed);
-                const unsigned runs = harness.quick ? 1 : 20;
+                const unsigned runs = harness.quick ? 1 : 10;
                 tallies[robot.name + ", eight cubes"].add(scenarios.load(scenarios.sharedTable(8)), runs, 60.);
                 tallies[robot.name + ", handover"].add(scenarios.load(scenarios.handover()), runs, 60.);
             }

@@ -155,7 +155,8 @@ class ReportTest(unittest.TestCase):
         (self.folder / "s.yaml").write_text(json.dumps(scenario))
         self.show("simulate", self.folder / "s.yaml", self.folder / "plan.json", "--runs", "2")
         self.assertEqual(self.text("#status"), "run failed")
-        self.assertRegex(self.text("#reason"), r"after [\d.]+ s, at \([1-4]\.\d\d, [\d.]+\): \w.+\. 0 of 2 runs arrived")
+        self.assertRegex(self.text("#reason"),
+                         r"after [\d.]+ s, at \([1-4]\.\d\d, [\d.]+\): \w.+\. 0 of 2 runs arrived")
 
     def test_a_run_shows_what_was_seen_and_why_the_robot_planned_again(self) -> None:
         self.show("plan", DEMOS / "surprise/scenario.yaml")

@@ -19,9 +19,9 @@ from ._scene import Scene
 
 __version__: str = _core.version
 __all__ = ["Action", "ActionModel", "Benchmark", "BenchmarkRow", "Command", "Error", "Event", "Executor",
-           "FleetExecutor", "Note", "Problem", "Result", "Roadmap", "Robot", "RobotTrajectory", "Run", "Scan", "Scenario",
-           "Scene", "Sensor", "Simulation", "Snapshot", "Task", "TaskPlan", "benchmark", "check", "example", "plan",
-           "planners", "simulate", "solve_pddl"]
+           "FleetExecutor", "Note", "Problem", "Result", "Roadmap", "Robot", "RobotTrajectory", "Run", "Scan",
+           "Scenario", "Scene", "Sensor", "Simulation", "Snapshot", "Task", "TaskPlan", "benchmark", "check", "example",
+           "plan", "planners", "simulate", "solve_pddl"]
 
 for _name in __all__:  # so that tracebacks, help() and pickles give the public names
     globals()[_name].__module__ = __name__

@@ -226,7 +226,9 @@ class Simulation:
 
     @staticmethod
     def _of(fields: dict[str, Any], plan: Result | None) -> Simulation:
-        runs = [Run(**{**_trajectory(run), "notes": [Note(*note) for note in run["notes"]]}) for run in fields["runs"]]
+        runs = [Run(**_trajectory(run)) for run in fields["runs"]]
+        for run in runs:
+            run.notes = [Note(*note) for note in run.notes]
         return Simulation(runs, fields["figures"], plan)
 
     def __repr__(self) -> str:
