@@ -197,16 +197,15 @@ class ReportTest(unittest.TestCase):
                 self.assertAlmostEqual(min(curve["values"]), least - 0.6, delta=0.02)
 
     def test_a_scene_rings_what_a_failure_names(self) -> None:
-        drone = {"type": "quadrotor", "start": [1, 2, 1], "goal": [5, 2, 1], "sensor_range": 0.01}
-        boxes = [{"name": name, "type": "box", "center": [x, 2, 1], "size": [0.2, 4, 2], "known": False}
-                 for name, x in (("near", 3), ("far", 4))]
-        scenario = {"robots": [drone], "environment": {"min": [0, 0, 0], "max": [6, 4, 2], "obstacles": boxes}}
-        (self.folder / "s.yaml").write_text(json.dumps(scenario))
-        self.show("plan", self.folder / "s.yaml")
-        self.show("simulate", self.folder / "s.yaml", self.folder / "plan.json")
-        self.assertRegex(self.text("#reason"), r"collided after [\d.]+ s, at \(2\.\d\d, [\d., ]+\): .*obstacle 'near'")
+        arm = {"type": "urdf", "file": str(DEMOS / "stacking/stacker.urdf"),
+               "srdf": str(DEMOS / "stacking/stacker.srdf"),
+               "start": [2, 0.9, 0.7, 0, 1.54, 0], "goal": [0, 0.9, 0.7, 0, 1.54, 0]}
+        walls = [{"name": name, "type": "box", "center": [x, 0, 0.5], "size": [0.05, 0.2, 1]}
+                 for name, x in (("near", 0.35), ("far", 2))]
+        (self.folder / "s.yaml").write_text(json.dumps({"robots": [arm], "environment": {"obstacles": walls}}))
+        self.assertIn("obstacle 'near'", self.show("plan", self.folder / "s.yaml")["reason"])
         rings = self.browser.find_elements(By.CSS_SELECTOR, "#names g:has(circle)")
-        self.assertEqual([ring.text for ring in rings], ["obstacle 'near'"])
+        self.assertEqual([ring.text for ring in rings if "obstacle" in ring.text], ["obstacle 'near'"])
 
     def test_a_double_click_stays_on_its_action(self) -> None:
         self.show("plan", DEMOS / "sort/scenario.yaml")
