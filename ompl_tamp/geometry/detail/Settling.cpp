@@ -14,8 +14,9 @@ namespace ompl_tamp::detail
         /** An object that has been set on a top is within this of it, and clear of it when raised by twice as much. */
         constexpr double SEATED = 5e-4;
 
-        /** Shifts are tried in so many directions, at distances that grow by this step. */
+        /** The number of directions in which an overlapping object is shifted. */
         constexpr int SHIFT_DIRECTIONS = 16;
+        /** The distance of those shifts grows by this step, in m. */
         constexpr double SHIFT_STEP = 5e-4;
 
         bool isClearOf(const Solid &solid, const Eigen::Isometry3d &pose, const PlacedSolid &other)

@@ -11,8 +11,10 @@ namespace ompl_tamp::detail
         using Eigen::Matrix3d;
         using Eigen::Vector3d;
 
-        /** The footprint is compared at so many headings in a quarter turn, and the step is then halved so often. */
-        constexpr int HEADINGS_COMPARED = 15, HEADING_HALVINGS = 12;
+        /** The number of headings in a quarter turn at which the footprint is compared. */
+        constexpr int HEADINGS_COMPARED = 15;
+        /** How often the step between headings is then halved. */
+        constexpr int HEADING_HALVINGS = 12;
 
         struct StableFaces
         {

@@ -35,7 +35,7 @@ namespace ompl_tamp::detail
             Eigen::AlignedBox3d bounds;
             for (int axis = 0; axis < 3; ++axis)
                 bounds.extend(farthest(Vector3d::Unit(axis))).extend(farthest(-Vector3d::Unit(axis)));
-            // Once one triangle is nearer than is needed, only a contact is still news.
+            // Once one triangle is nearer than is needed, only a contact can change the answer.
             double least = levels.enough, clear = levels.needed;
             const auto gapTo = [&](const Eigen::AlignedBox3d &box, const auto &support, double settled)
             {

@@ -21,8 +21,10 @@ namespace ompl_tamp
 
     namespace
     {
-        /** A goal with no more samples than this is called invalid if that many draws find no valid state in it. */
-        constexpr unsigned FEW_GOAL_SAMPLES = 100, GOAL_DRAWS = 20000;
+        /** A goal with no more samples than this may be called invalid. */
+        constexpr unsigned FEW_GOAL_SAMPLES = 100;
+        /** It is, if this many draws find no valid state in it. */
+        constexpr unsigned GOAL_DRAWS = 20000;
 
         oc::SpaceInformationPtr withControls(const ob::SpaceInformationPtr &si)
         {

@@ -8,9 +8,10 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** A robot believes itself this many deviations inside a set, but no more than that share of the set's depth,
-            which is all that a plan leaves. */
-        constexpr double GUARD_DEVIATIONS = 3., MOST_GUARD_SHARE = 0.5;
+        /** A robot must believe itself this many deviations inside a set. */
+        constexpr double GUARD_DEVIATIONS = 3.;
+        /** It need not be deeper than this share of the set's depth, which is all that a plan leaves. */
+        constexpr double MOST_GUARD_SHARE = 0.5;
 
         /** The rates of a robot with lag only ever come near those that its controller sees, so those must be this
             share of their tolerance further in. A robot with driven rates brakes while it settles, which does as much.

@@ -20,8 +20,10 @@ namespace ompl_tamp::detail
         /** One regulator serves the headings within a sector of this many radians. */
         constexpr double HEADING_SECTOR = M_PI / 8.;
 
-        /** A predicted stop ends once all rates are below this, or after that many seconds. */
-        constexpr double PREDICTED_REST = 0.05, LONGEST_STOP = 10.;
+        /** A predicted stop ends once all rates are below this. */
+        constexpr double PREDICTED_REST = 0.05;
+        /** It also ends after this many seconds. */
+        constexpr double LONGEST_STOP = 10.;
 
         /** An equilibrium leaves rates below this. */
         constexpr double BALANCED = 1e-4;

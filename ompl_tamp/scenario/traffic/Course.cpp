@@ -12,8 +12,10 @@ namespace ompl_tamp::detail
         /** The tracker takes over within this of the trajectory, in the model's distance. */
         constexpr double JOINING_DISTANCE = 0.1;
 
-        /** A run is over within this many metres of its end, and a last turn within that many radians. */
-        constexpr double AT_END_OF_RUN = 0.04, AT_END_OF_TURN = 0.05;
+        /** A run is over within this many metres of its end. */
+        constexpr double AT_END_OF_RUN = 0.04;
+        /** A last turn is over within this many radians of its end. */
+        constexpr double AT_END_OF_TURN = 0.05;
 
         /** Speeds and turn rates below this are rest. */
         constexpr double RESTING_RATE = 0.01;
@@ -24,9 +26,12 @@ namespace ompl_tamp::detail
         /** A small error of heading dies away at this rate, in 1/s, which steps of a tenth of a second can follow. */
         constexpr double HEADING_GAIN = 3.;
 
-        /** The robot aims this far ahead on the trajectory: at least so many metres, turning radii at its speed, and
-            times its offset. The last makes it come back at no more than 18 degrees. */
-        constexpr double LEAST_LOOKAHEAD = 0.4, LOOKAHEAD_RADII = 1.3, LOOKAHEAD_OFFSETS = 3.;
+        /** The robot aims at least this many metres ahead on the trajectory. */
+        constexpr double LEAST_LOOKAHEAD = 0.4;
+        /** It also aims at least this many turning radii ahead, at its speed. */
+        constexpr double LOOKAHEAD_RADII = 1.3;
+        /** And it aims at least this many times its offset ahead, so that it comes back at no more than 18 degrees. */
+        constexpr double LOOKAHEAD_OFFSETS = 3.;
 
         /** Where the trajectory speeds up, the speed that suits a step is that of this many seconds later. */
         constexpr double SPEED_PREVIEW = 0.4;

@@ -8,8 +8,10 @@ namespace ompl_tamp::detail
             error counts up to that horizon, in s. Beyond it, a new forecast will come in time. */
         constexpr double COURTESY = 0.15, COURTESY_HORIZON = 1.2;
 
-        /** A second of driving at a mover's edge costs this many seconds. Being in its way costs that share of it. */
-        constexpr double CONTACT_PRICE = 6., PASSIVE_SHARE = 0.3;
+        /** A second of driving at a mover's edge costs this many seconds. */
+        constexpr double CONTACT_PRICE = 6.;
+        /** Merely being in the mover's way costs this share of that price. */
+        constexpr double PASSIVE_SHARE = 0.3;
 
         /** A meeting that is this many seconds off counts half, since the mover will often have gone another way. */
         constexpr double HALF_CREDIT_TIME = 2.;
@@ -19,8 +21,10 @@ namespace ompl_tamp::detail
         constexpr double BLAMELESS_SPEED = 0.01, BLAMEWORTHY_SPEED = 0.3;
 
         /** In a threat, turning counts for this share of the speed that it gives the outline, since a swerve does more
- good than harm. An expected contact counts that many times more than a possible one. */
-        constexpr double SWING_SHARE = 0.2, EXPECTED_WEIGHT = 30.;
+         * good than harm. */
+        constexpr double SWING_SHARE = 0.2;
+        /** An expected contact counts this many times more than a possible one. */
+        constexpr double EXPECTED_WEIGHT = 30.;
 
         /** The times at which a mover may first be near are looked for at this spacing, in s. */
         constexpr double SCREENING_STEP = 0.25;

@@ -10,9 +10,10 @@ namespace ompl_tamp::detail
             person's steps, and evens out a few centimetres of a detector's noise. */
         constexpr double VELOCITY_SMOOTHING = 0.3;
 
-        /** A tracker knows nothing of a velocity at first. So that of a new mover may be off by this many m/s, a
-            person's pace, which falls to nothing within that many seconds. */
-        constexpr double NEW_TRACK_DOUBT = 1., SETTLING_OF_TRACK = 0.5;
+        /** A tracker knows nothing of a new mover's velocity, which may be off by this many m/s: a person's pace. */
+        constexpr double NEW_TRACK_DOUBT = 1.;
+        /** That error falls to zero within this many seconds. */
+        constexpr double SETTLING_OF_TRACK = 0.5;
 
         /** Adds the part of `during` in which a point that is at `offset` at its beginning is within `radius` of the
             origin. */

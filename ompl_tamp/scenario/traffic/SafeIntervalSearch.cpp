@@ -16,8 +16,9 @@ namespace ompl_tamp::detail
             of the top speed. */
         constexpr double CELL_SHARE = 0.5, KEY_SECTOR = M_PI / 10., KEY_SPEED_SHARE = 0.4;
 
-        /** Departures are tried at this spacing, in s, and an edge is offered at no more than that many of them. */
+        /** The spacing of the departures that are tried, in s. */
         constexpr double DEPARTURE_SPACING = 0.2;
+        /** The most departures at which an edge is offered. */
         constexpr unsigned MOST_OPENINGS = 3;
 
         /** An edge is open if its encounters are worth less than this many seconds. */
@@ -32,8 +33,10 @@ namespace ompl_tamp::detail
         /** Under way, a second in contact with an obstacle whose path is known costs this many. */
         constexpr double COLLISION_PRICE = 100.;
 
-        /** A robot that follows its trajectory arrives within this many times the estimate, and that many seconds. */
-        constexpr double LOST_FACTOR = 3., LOST_SECONDS = 10.;
+        /** A robot that follows its trajectory arrives within this many times the estimate, plus some seconds. */
+        constexpr double LOST_FACTOR = 3.;
+        /** The number of those seconds. */
+        constexpr double LOST_SECONDS = 10.;
 
         constexpr unsigned TO_THE_END = std::numeric_limits<unsigned>::max();
 

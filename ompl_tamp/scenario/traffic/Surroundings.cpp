@@ -9,9 +9,10 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** A detour keeps at least this many metres from walls, and so many of the deviations that noise adds in a
-            second, or that a measurement has. */
-        constexpr double LEAST_DETOUR_MARGIN = 0.03, DETOUR_DEVIATIONS = 3.;
+        /** A detour keeps at least this many metres from walls. */
+        constexpr double LEAST_DETOUR_MARGIN = 0.03;
+        /** It also keeps this many deviations: of what noise adds in a second, or of a measurement. */
+        constexpr double DETOUR_DEVIATIONS = 3.;
 
         /** Clearances in the plane are measured this far, in m: a few steps' travel. */
         constexpr double CLEARANCE_HORIZON = 0.6;

@@ -14,8 +14,9 @@ namespace ompl_tamp::detail
         /** The metres that a radian between the hand and the handle counts for: about a finger's length. */
         constexpr double HANDLE_ANGLE_WEIGHT = 0.05;
 
-        /** Following is Gauss-Newton, for at most so many steps. It ends once a step is shorter than that. */
+        /** The most Gauss-Newton steps in following the hand. */
         constexpr int MOST_FOLLOWING_STEPS = 30;
+        /** Following ends once a step is shorter than this. */
         constexpr double SHORTEST_FOLLOWING_STEP = 1e-7;
     }  // namespace
 

@@ -20,9 +20,9 @@ namespace ompl_tamp::detail::steering
         /** That point lies at least this share of the way from the direct line to a uniform sample. */
         constexpr double LEAST_DETOUR = 0.2;
 
-        /** A failed attempt may have missed an obstacle, so checks get denser: twice as dense after this many attempts,
-            and no denser after the last. */
+        /** A failed attempt may have missed an obstacle, so checks are twice as dense after this many attempts. */
         constexpr double ATTEMPTS_TO_HALVE_SPACING = 4.;
+        /** They get no denser after this many. */
         constexpr unsigned LAST_DENSER_ATTEMPT = 30;
 
         /** The random search for a trim control. Its radius is halved after the first few trials, and goes on

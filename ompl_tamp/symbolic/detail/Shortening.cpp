@@ -28,7 +28,7 @@ namespace ompl_tamp::symbolic::detail
         {
             state = before;
             rest.clear();
-            double saved = 0.;  // only matters if dropping one action can make another dearer
+            double saved = 0.;  // only matters if dropping one action can make another cost more
             for (std::size_t i = dropped + 1; i < plan.size(); ++i)
             {
                 job.meter.add(6 + rules.words() / 4 + rules.task().deriveWork());

@@ -97,7 +97,7 @@ namespace ompl_tamp::detail
         const double any = known->any.at(position);
         if (!known->likely)
             return any - footprint_.inner;
-        // A doubtful area may have to be crossed, and there the walls must still be told from the middle.
+        // An uncertain area may have to be crossed. Inside it, the clearance must still grow away from the walls.
         const double likely = known->likely->at(position);
         return any + std::min(LIKELY_CLEARANCE_SHARE * (likely - any), MOST_LIKELY_CLEARANCE_RADII * footprint_.outer) -
                footprint_.inner;

@@ -24,7 +24,7 @@ namespace ompl_tamp::detail
         /** Spreads from a cell that was found in another way. */
         void seed(std::size_t index);
 
-        /** How many walls of the usual thickness a path crosses unawares, for each cell of travel. */
+        /** How many walls of the usual thickness a path crosses undetected, for each cell of travel. */
         double hiddenWalls() const;
 
     private:

@@ -21,7 +21,7 @@ namespace ompl_tamp::detail
         bool scan();
         bool follow();
 
-        /** How many thin walls a path crosses unawares, for each cell of travel. */
+        /** How many thin walls a path crosses undetected, for each cell of travel. */
         double hiddenWalls() const;
 
         /** The cells of the long walls that were found. */

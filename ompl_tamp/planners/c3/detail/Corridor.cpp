@@ -20,7 +20,7 @@ namespace ompl_tamp::detail::c3
         /** A metre past an object that intrudes costs this many metres more, and up to three times that if it
             intrudes deeply, since it must then be moved further. */
         constexpr double INTRUSION_PRICE = 6.;
-        /** An object that could not be moved is this many times dearer in the next corridor. */
+        /** An object that could not be moved costs this many times more in the next corridor. */
         constexpr double STUCK_FACTOR = 20.;
         /** Each corridor builds on the work done for the last, so a few are enough wherever this method suits. */
         constexpr unsigned MAX_CORRIDORS = 8;

@@ -8,8 +8,10 @@ namespace ompl_tamp::detail::c3
          * spent on standing back from both edges. */
         constexpr double JUMP_LENGTH_PRICE = 20.;
 
-        /** The robot stands back by up to this, in m, and by no more than the spare range over that. */
-        constexpr double MOST_STANDING_BACK = 0.17, SPARE_RANGE_DIVISOR = 2.6;
+        /** The farthest that the robot stands back from an edge, in m. */
+        constexpr double MOST_STANDING_BACK = 0.17;
+        /** It also stands back by no more than the spare range divided by this. */
+        constexpr double SPARE_RANGE_DIVISOR = 2.6;
 
         /** How far inside an area a point of its edge is sought, in m. */
         constexpr double EDGE_SLACK = 0.01;

@@ -7,9 +7,12 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
-        /** How far the robot backs off beyond its margins, in m: as it likes, and where room is short. It then needs
-         * that many widths of room, as a free space's corners are rounded outwards. */
-        constexpr double STAND_OFF = 0.08, SHORT_STAND_OFF = 0.02, STAND_OFF_WIDTHS = 1.09;
+        /** How far the robot backs off beyond its margins, in m. */
+        constexpr double STAND_OFF = 0.08;
+        /** The same where room is short. */
+        constexpr double SHORT_STAND_OFF = 0.02;
+        /** The room that it then needs, in widths, because a free space's corners are rounded outwards. */
+        constexpr double STAND_OFF_WIDTHS = 1.09;
 
         /** The grips that are tried: at random in each later round, and at first for a round object. */
         constexpr int RANDOM_GRIPS = 6, ROUND_GRIPS = 8;

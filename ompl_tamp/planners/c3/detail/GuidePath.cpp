@@ -10,8 +10,9 @@ namespace ompl_tamp::detail::c3
         /** The room that a guide path keeps in hand, and the spacing of its points, in m. */
         constexpr double SPARE_ROOM = 0.05, GUIDE_SPACING = 0.15;
 
-        /** Points nearer than this, in m, are one narrow passage. No more passages than that get waypoints. */
+        /** Points that are nearer to each other than this, in m, belong to one narrow passage. */
         constexpr double PASSAGE_SPACING = 0.4;
+        /** The most passages that get waypoints. */
         constexpr std::size_t MOST_PASSAGES = 60;
 
         /** Where on a passage's axis the load may be lined up, in the room that it needs to turn. */

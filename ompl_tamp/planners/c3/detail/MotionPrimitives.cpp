@@ -4,19 +4,26 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
-        /** The navigator has arrived within this, in m, and that many tolerances. A finer primitive does the rest. */
-        constexpr double NAVIGATION_SLACK = 0.005, NAVIGATION_TOLERANCES = 1.5;
+        /** The navigator has arrived within this distance in m, plus some tolerances. A finer primitive does the rest.
+         */
+        constexpr double NAVIGATION_SLACK = 0.005;
+        /** The number of those tolerances. */
+        constexpr double NAVIGATION_TOLERANCES = 1.5;
 
-        /** A primitive has stalled after this many seconds, and that many times what it would take at full speed. */
-        constexpr double STALL_SECONDS = 10., STALL_FACTOR = 4.;
+        /** A primitive has stalled after this many seconds, plus a multiple of its duration at full speed. */
+        constexpr double STALL_SECONDS = 10.;
+        /** That multiple. */
+        constexpr double STALL_FACTOR = 4.;
 
-        /** The longest way that the navigator may need: one that covers the floor in lanes of this many radii, with
-         * that much turning. */
-        constexpr double LANE_RADII = 8., LONGEST_TURNING = 100.;
+        /** The longest way that the navigator may need covers the floor in lanes that are this many radii wide. */
+        constexpr double LANE_RADII = 8.;
+        /** The turning that is allowed for on that way. */
+        constexpr double LONGEST_TURNING = 100.;
 
-        /** What has been seen must stay this share of the margin away, from where the robot will be after that much
-         * more, in m or rad. */
-        constexpr double SIGHTED_MARGIN_SHARE = 0.4, LOOK_AHEAD = 0.15;
+        /** Obstacles that have been seen must stay this share of the margin away. */
+        constexpr double SIGHTED_MARGIN_SHARE = 0.4;
+        /** That is tested where the robot will be after this much more motion, in m or rad. */
+        constexpr double LOOK_AHEAD = 0.15;
 
         /** The shares of an error that one tick corrects: of the drift during a turn, and of the heading on a line.
          * More would chase the noise. */
@@ -31,8 +38,10 @@ namespace ompl_tamp::detail::c3
          * which would otherwise carry the robot off the line. */
         constexpr double EMPTY_HORIZON = 0.25, BACKWARD_HORIZON = 4., NOISY_BACKWARD_HORIZON = 1.5;
 
-        /** The speed falls with the square of the heading's error, to this share at that error, in rad. */
-        constexpr double LEAST_SPEED_SHARE = 0.1, SLOWEST_ERROR = 0.5;
+        /** The speed falls with the square of the heading's error, down to this share. */
+        constexpr double LEAST_SPEED_SHARE = 0.1;
+        /** The error at which it is slowest, in rad. */
+        constexpr double SLOWEST_ERROR = 0.5;
 
         /** How far the robot and its load reach from its centre. */
         double extentOf(const TerrainRules &terrain, const Configuration &state)

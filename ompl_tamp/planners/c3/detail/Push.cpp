@@ -8,9 +8,9 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
-        /** A round proposes no more of a delivery's places than this, with that many random points in one whose middle
-         * is blocked. */
+        /** The most places of one delivery that a round proposes. */
         constexpr std::size_t PLACES_A_ROUND = 6;
+        /** The random points that are tried in a place whose middle is blocked. */
         constexpr int POINTS_A_PLACE = 8;
 
         /** The lengths of straight pushes, in m. Later rounds scale them at random. */
@@ -32,7 +32,8 @@ namespace ompl_tamp::detail::c3
         /** Each later place of a delivery, and each heading that needs a turn at the end, is tried this much later. A
             point of the guide path is tried this much sooner than a random one. */
         constexpr double LATER_PLACE_BIAS = 0.3, LATER_HEADING_BIAS = 0.2, GUIDE_BIAS = -0.7;
-        /** Setting an object down short of its goal, where only the robot alone can pass it, and where nothing can. */
+        /** The penalties for setting an object down short of its goal, where only the robot alone can pass it, and
+         * where nothing can. */
         constexpr double ABANDONING_BIAS = 4., NARROWING_BIAS = 0.8, BLOCKING_BIAS = 1.;
         /** A disk passes a gap of this many radii, with some room to spare. */
         constexpr double PASSAGE_RADII = 2.2;

@@ -10,23 +10,32 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
-        /** A step is carried out if it keeps this share of the planned margin. Replanning that fails with all of it
-         * takes a little less than that, since the robot may already be that near. */
-        constexpr double EXECUTED_MARGIN_SHARE = 0.6, LAST_MARGIN_SHARE = 0.55;
+        /** A step is carried out if it keeps this share of the planned margin. */
+        constexpr double EXECUTED_MARGIN_SHARE = 0.6;
+        /** If replanning fails with the whole margin, it takes this smaller share, since the robot may already be too
+         * near. */
+        constexpr double LAST_MARGIN_SHARE = 0.55;
 
-        /** The last walk ends within this share of the goal's spare tolerance, or that many metres, and is corrected
-         * beyond the last share. */
-        constexpr double ARRIVAL_SHARE = 0.3, ARRIVAL_DISTANCE = 0.03, CORRECTION_SHARE = 0.8;
+        /** The last walk ends within this share of the goal's spare tolerance. */
+        constexpr double ARRIVAL_SHARE = 0.3;
+        /** It also ends within this many metres. */
+        constexpr double ARRIVAL_DISTANCE = 0.03;
+        /** It is corrected if it ends beyond this share of the spare tolerance. */
+        constexpr double CORRECTION_SHARE = 0.8;
 
-        /** The robot creeps towards an object that is beyond this share of its reach, until it is within that one. */
-        constexpr double CREEPING_SHARE = 0.9, GRASPING_SHARE = 0.95;
+        /** The robot creeps towards an object that is beyond this share of its reach. */
+        constexpr double CREEPING_SHARE = 0.9;
+        /** It grasps the object once that is within this share of its reach. */
+        constexpr double GRASPING_SHARE = 0.95;
 
         /** A push that is within this of its heading, in rad, goes straight on. */
         constexpr double STRAIGHT_ENOUGH = 0.3;
 
-        /** A user's contract is judged as planned if the robot is within this, in m, and that many tolerances of its
-         * place. */
-        constexpr double NOMINAL_DISTANCE = 0.01, NOMINAL_TOLERANCES = 4.;
+        /** A user's contract is judged as planned if the robot is within this many metres of its place, plus some
+         * tolerances. */
+        constexpr double NOMINAL_DISTANCE = 0.01;
+        /** The number of those tolerances. */
+        constexpr double NOMINAL_TOLERANCES = 4.;
     }  // namespace
 
     StepExecutor::StepExecutor(const TerrainRules &terrain, const Constraints &goal, const ExecutorSettings &settings,

@@ -6,13 +6,15 @@ namespace ompl_tamp::detail::c3
 {
     namespace
     {
-        /** A stone stays this far inside the range of a jump, and that far beyond its margin from what it serves, in m,
-         * because it is not put exactly in its place. */
-        constexpr double RANGE_RESERVE = 0.08, GAP_RESERVE = 0.06;
+        /** A stone is not put exactly in its place, so it stays this far inside the range of a jump, in m. */
+        constexpr double RANGE_RESERVE = 0.08;
+        /** For the same reason, it stays this far beyond its margin from the surface that it leads to. */
+        constexpr double GAP_RESERVE = 0.06;
 
-        /** Places are this far apart around a surface, in m. A stone of a stair needs that many of its radii of room.
-         */
-        constexpr double PLACE_SPACING = 0.4, STAIR_RADII = 1.5;
+        /** The spacing of places around a surface, in m. */
+        constexpr double PLACE_SPACING = 0.4;
+        /** The room that a stone of a stair needs, in its own radii. */
+        constexpr double STAIR_RADII = 1.5;
 
         /** What makes a place less likely: each metre that the stone must go, a stone that only may be large enough,
          * each unit off the best share of the range, and chance. */

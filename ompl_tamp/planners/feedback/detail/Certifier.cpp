@@ -12,21 +12,25 @@ namespace ompl_tamp::detail
          * many. */
         constexpr std::size_t FIRST_PILOT = 64;
 
-        /** No test begins on a smaller pilot than this, nor one more than that many times the pilot's size: more
-         * piloting is cheaper than a test that fails. */
-        constexpr double LEAST_PILOT = 128., MOST_TEST_RATIO = 4.;
+        /** No test begins after a smaller pilot than this. */
+        constexpr double LEAST_PILOT = 128.;
+        /** A test is at most this many times its pilot's size, since more piloting is cheaper than a test that fails.
+         */
+        constexpr double MOST_TEST_RATIO = 4.;
 
         /** A test is large enough to put the bound about this near the estimate: for a solution, and for a plan that
          * falls short. */
         constexpr double BOUND_GAP = 0.025, SHORT_BOUND_GAP = 0.03;
 
-        /** Another plan is worth a test if it has under this share of the best one's risk, or once solved, that share
-         * of its cost. */
-        constexpr double WORTHWHILE_RISK = 0.9, WORTHWHILE_COST = 0.995;
+        /** Another plan is worth a test if it has under this share of the best plan's risk. */
+        constexpr double WORTHWHILE_RISK = 0.9;
+        /** Once there is a solution, it must have under this share of that solution's cost. */
+        constexpr double WORTHWHILE_COST = 0.995;
 
-        /** A pilot is given up after enough rollouts to see this many failures at p_min, and no sooner than after that
-         * many. */
-        constexpr double PILOT_FAILURES = 30., LEAST_PATIENCE = 2048.;
+        /** A pilot is given up after enough rollouts to see this many failures at p_min. */
+        constexpr double PILOT_FAILURES = 30.;
+        /** It is never given up after fewer rollouts than this. */
+        constexpr double LEAST_PATIENCE = 2048.;
 
         constexpr double LEAST_TEST = 1024.;
 

@@ -16,10 +16,12 @@ namespace ompl_tamp::detail
          * a node. */
         constexpr double CLIMBING_SHARE = 0.9;
 
-        /** A climb has this many tries, each with that share of the last one's stride. It ends with so many scatters of
-         * room, beyond which contact is too rare to matter. */
+        /** The number of tries in a climb away from hazards. */
         constexpr int CLIMBING_TRIES = 12;
-        constexpr double STRIDE_DECAY = 0.9, AMPLE_SCATTERS = 4.;
+        /** Each try has this share of the previous stride. */
+        constexpr double STRIDE_DECAY = 0.9;
+        /** A climb ends with this many scatters of room, beyond which contact is too rare to matter. */
+        constexpr double AMPLE_SCATTERS = 4.;
 
         /** A robot without noise still cuts corners, by this share of the neighbourhood. */
         constexpr double CORNER_CUTTING = 0.4;
@@ -33,21 +35,25 @@ namespace ompl_tamp::detail
         /** A controlled robot's excursions have an exponential tail, which falls at this rate for each scatter. */
         constexpr double EXCURSION_RATE = 3.2;
 
-        /** The guess must err towards hope, ever more so, or a good edge might never be simulated. In the first round
-         * it puts no more than half this down to tightness. */
+        /** The guess must be optimistic, and more so with each round, or a good edge might never be simulated. In the
+         * first round it puts no more than half this down to tightness. */
         constexpr double GUESSED_RISK = 0.06;
 
-        /** A guess takes this many times the controller's ideal duration, and is worth that many rollouts. */
-        constexpr double GUESSED_SLOWNESS = 1.3, GUESS_WORTH = 16.;
+        /** A guessed edge takes this many times the controller's ideal duration. */
+        constexpr double GUESSED_SLOWNESS = 1.3;
+        /** The guess counts as this many rollouts. */
+        constexpr double GUESS_WORTH = 16.;
 
-        /** An edge gets this many rollouts first, and no more if its risk is then under that share of what is allowed.
-         * Without noise only the entry differs from one to the next, so the last number is enough. */
+        /** The rollouts that an edge gets first. */
         constexpr std::size_t FIRST_ROLLOUTS = 32;
+        /** It gets no more if its risk is then under this share of what is allowed. */
         constexpr double NEGLIGIBLE_RISK_SHARE = 0.01;
+        /** Without noise only the entry differs between rollouts, so this many are enough. */
         constexpr unsigned NOISELESS_ROLLOUTS = 4;
 
-        /** After this many redundant samples in a row, the spacing of nodes shrinks by that factor. */
+        /** After this many redundant samples in a row, the spacing of nodes shrinks. */
         constexpr unsigned CROWDED_SAMPLES = 8;
+        /** The factor by which it shrinks. */
         constexpr double SPACING_DECAY = 0.9;
 
         /** Moves nodes away from hazards, spaces them out, adds more where the best plan fails, guesses an edge's risk

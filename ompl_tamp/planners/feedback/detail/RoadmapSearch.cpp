@@ -4,16 +4,19 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** A round adds a third more landmarks, but enough to matter and not so many that a route goes unseen for long.
-         * It gives up after the last number of draws. */
-        constexpr unsigned LEAST_NEW_LANDMARKS = 48, MOST_NEW_LANDMARKS = 2000, MOST_LANDMARK_DRAWS = 100000;
+        /** A round adds a third more landmarks, but at least this many, so that it makes a difference. */
+        constexpr unsigned LEAST_NEW_LANDMARKS = 48;
+        /** It adds no more than this many, so that a route does not go unnoticed for long. */
+        constexpr unsigned MOST_NEW_LANDMARKS = 2000;
+        /** It gives up after this many draws. */
+        constexpr unsigned MOST_LANDMARK_DRAWS = 100000;
 
         /** A round examines no more routes than this, since growth soon pays better. */
         constexpr int ROUTES_A_ROUND = 4;
 
-        /** A route that its edges put this far short of p_min is not examined, until that round: then there must be a
-         * probability to report. */
+        /** A route is not examined if its edges put it this far short of p_min. */
         constexpr double HOPELESS_SHORTFALL = 0.1;
+        /** From this round on it is examined anyway, so that there is a probability to report. */
         constexpr unsigned REPORTING_ROUND = 3;
     }  // namespace
 

@@ -14,7 +14,7 @@ namespace ompl_tamp::detail
          * for long. */
         constexpr unsigned LEAST_EXTENSIONS = 64, MOST_EXTENSIONS = 2000;
 
-        /** Each round in which p_min keeps the tree from the goal lowers the bar by this factor. */
+        /** Each round in which p_min keeps the tree from the goal lowers that threshold by this factor. */
         constexpr double RELAXATION = 0.8;
 
         /** The share of samples that are a goal, as in OMPL's RRT. */
@@ -25,7 +25,7 @@ namespace ompl_tamp::detail
         constexpr Interval STEP_SHARE{0.3, 1.};
         constexpr double STEP_NEIGHBOURHOODS = 8., STEP_EXTENT = 0.1;
 
-        /** A parent whose hopeful guess is under this share of the bar is not simulated. */
+        /** A parent whose optimistic guess is under this share of the threshold is not simulated. */
         constexpr double HOPELESS_SHARE = 0.97;
 
         /** The gain, as a share of the allowed risk, that is worth a new parent, before and after there is a solution.
@@ -141,7 +141,7 @@ namespace ompl_tamp::detail
         std::stable_sort(links.begin(), links.end(),
                          [&](const Link &a, const Link &b) { return through(a).score() > through(b).score(); });
 
-        // The paper simulates from every node. By default, the most hopeful goes first and only rivals follow.
+        // The paper simulates from every node. By default, the best guess goes first, and then any that could beat it.
         std::optional<Link> best;
         const std::size_t together = context_.variant.lazy ? 1 : links.size();
         for (std::size_t first = 0; first < links.size(); first += together)

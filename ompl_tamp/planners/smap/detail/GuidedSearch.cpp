@@ -14,9 +14,10 @@ namespace ompl_tamp::detail::smap
          */
         constexpr unsigned VERTICES_A_GROUP = 16;
 
-        /** A round of optimizing may take this many more attempts than the first solution did. With random controls
-         * alone, the budget then grows by one in that many. */
-        constexpr unsigned SPARE_ATTEMPTS = 4, BUDGET_GROWTH_DIVISOR = 16;
+        /** A round of optimizing may take this many more attempts than the first solution did. */
+        constexpr unsigned SPARE_ATTEMPTS = 4;
+        /** With random controls alone, the budget then grows by itself divided by this. */
+        constexpr unsigned BUDGET_GROWTH_DIVISOR = 16;
 
         /** The first rounds of optimization try other plans and routes, which is quick. Later ones also shorten each
            motion by trajectory optimization, and begin part of the way along the solution, except for one in each
@@ -27,7 +28,7 @@ namespace ompl_tamp::detail::smap
            optimization joins in after this many. */
         constexpr unsigned DIAGNOSED_ATTEMPTS = 12;
 
-        /** An early grasp, placement or guess can doom all that follows, so the time to a solution has a heavy tail.
+        /** An early grasp, placement or guess can make all later ones fail, so the time to a solution has a heavy tail.
            The search starts afresh once this many steered attempts have failed without getting any further, and then
            after ever more. */
         constexpr double FIRST_RESTART = 24., RESTART_GROWTH = 1.3;

@@ -12,9 +12,12 @@ namespace ompl_tamp::detail::smap
         /** A vehicle that can spin also tries arcs of these shares of the turning radius: alone, and in pairs. */
         constexpr double SPINNER_ARC = 0.2, SPINNER_ARCS = 0.4;
 
-        /** A varied shot takes the usual radius this often, of which that share spin instead. Otherwise the logarithm
-         * of its radius over the usual one is drawn up to the last. */
-        constexpr double USUAL_RADIUS_CHANCE = 0.3, SPIN_CHANCE = 0.4, WIDEST_LOG_RADIUS = 1.8;
+        /** The chance that a varied shot takes the usual radius. */
+        constexpr double USUAL_RADIUS_CHANCE = 0.3;
+        /** The chance that such a shot spins instead. */
+        constexpr double SPIN_CHANCE = 0.4;
+        /** Otherwise the logarithm of its radius over the usual one is drawn up to this. */
+        constexpr double WIDEST_LOG_RADIUS = 1.8;
 
         /** Planning at less than full lock leaves the follower room to correct. */
         constexpr double LOCK_SHARE = 0.9;
@@ -29,7 +32,7 @@ namespace ompl_tamp::detail::smap
         /** A change of curvature on the move costs these shares of the time to steer and to change the turn rate, and a
             little even where both are instant. */
         constexpr double STEERING_SHARE = 0.5, TURNING_SHARE = 0.3, KINK_SHARE = 0.02;
-        /** A shot ends where it enters the target, so one that looks this much too dear may still win. */
+        /** A shot ends where it enters the target, so one that looks this much too costly may still win. */
         constexpr double SHOT_OPTIMISM = 1.3;
     }  // namespace
 

@@ -136,7 +136,8 @@ namespace ompl_tamp::detail::smap
         first.begin(query.start, &query.allows, context_.random, context_.stop);
         steering::aimAt(query, first, target);
         query.end.atRest = !last && (failures + 1) % RESTLESS_PERIOD != 0;
-        // While optimizing, every other round saves itself the fine checks: a corner that was cut looks the same.
+        // While optimizing, every other round skips the fine checks, since a cut corner may have been taken for a thin
+        // obstacle.
         query.obstacles.thin = (thinObstacles_ && attempt.round % 2 == 0) || first.ownValidator;
         steering::Values start(first.chart.size());
         first.read(query.start, start.data());

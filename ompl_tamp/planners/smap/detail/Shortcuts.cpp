@@ -8,9 +8,10 @@ namespace ompl_tamp::detail::smap
 {
     namespace
     {
-        /** A shortcut begins at least this many arcs before the end, and spans at least that many, or it could gain
-         * nothing. */
-        constexpr double LAST_START = 0.3, SHORTEST_SPAN = 0.8;
+        /** A shortcut begins at least this many arcs before the end, or it could gain nothing. */
+        constexpr double LAST_START = 0.3;
+        /** For the same reason, it spans at least this many arcs. */
+        constexpr double SHORTEST_SPAN = 0.8;
 
         /** The logarithm of a nudge, in cells: from a trim to another way round a corner. */
         constexpr Interval NUDGE_LOG_CELLS{-2.5, 1.5};

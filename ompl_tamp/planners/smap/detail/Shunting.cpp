@@ -12,8 +12,10 @@ namespace ompl_tamp::detail::smap
             may expand. A bin is as wide as the clearance. */
         constexpr std::array<std::pair<double, unsigned>, 3> SHUNTING_ROUNDS{{{0.25, 150}, {0.08, 600}, {0.025, 6000}}};
 
-        /** A car is out once it has moved by this share of its lever, and has that share of the margin all round. */
-        constexpr double OUT_LEVERS = 0.5, OUT_MARGINS = 0.6;
+        /** A car is out of its bay once it has moved by this share of its lever. */
+        constexpr double OUT_LEVERS = 0.5;
+        /** It must also have this share of the margin all round. */
+        constexpr double OUT_MARGINS = 0.6;
 
         /** From a bay that is square to a narrow aisle, it is out only once it has also turned by this many radians. */
         constexpr double TURN_INTO_AISLE = 1.3;

@@ -16,9 +16,10 @@ namespace ompl_tamp::detail::roadmap
          * large one. */
         constexpr std::array<double, 2> SAFER_BY{3., 10.};
 
-        /** The trees begin with a limit that this many edges could share, since a route has about so many risky ones.
-         * An edge may always have that share of the risk at the route's ends. */
-        constexpr double EDGES_SHARING_RISK = 20., END_RISK_SHARE = 0.25;
+        /** A route has about this many risky edges, so the trees begin with a limit on risk that they could share. */
+        constexpr double EDGES_SHARING_RISK = 20.;
+        /** An edge may always have this share of the risk at the route's ends. */
+        constexpr double END_RISK_SHARE = 0.25;
 
         /** The trees stop growing from round to round here, which bounds their memory. */
         constexpr unsigned LAST_GROWING_ROUND = 14;
@@ -27,10 +28,12 @@ namespace ompl_tamp::detail::roadmap
          * quite right. */
         constexpr double SAFETY_FACTOR = 10.;
 
-        /** It makes up to this many batches, each with an attempt for every edge and that many more for each round, up
-         * to the last. */
+        /** The most batches of perturbations. Each has an attempt for every edge. */
         constexpr int PERTURBING_BATCHES = 4;
-        constexpr unsigned ATTEMPTS_A_ROUND = 4, LAST_PERTURBING_ROUND = 20;
+        /** Each round adds this many more attempts to a batch. */
+        constexpr unsigned ATTEMPTS_A_ROUND = 4;
+        /** Rounds after this one add no more. */
+        constexpr unsigned LAST_PERTURBING_ROUND = 20;
 
         /** It ends when a batch leaves more than this share of the risk: sooner in the first round, when the trees may
          * do better. */
@@ -40,9 +43,10 @@ namespace ompl_tamp::detail::roadmap
          * certain world there is no such limit, and beginning again only loses work. */
         constexpr double FIRST_TARGETS = 400., CERTAIN_TARGETS = 10'000.;
 
-        /** A route riskier than this is likelier than not to be blocked, and one riskier than that all but sure to be.
-         */
-        constexpr double DOUBTFUL_RISK = 0.5, HOPELESS_RISK = 0.8;
+        /** A route with more risk than this is likelier than not to be blocked. */
+        constexpr double DOUBTFUL_RISK = 0.5;
+        /** A route with more risk than this is almost sure to be blocked. */
+        constexpr double HOPELESS_RISK = 0.8;
 
         /** The shares of its length that a shortcut must save: at least, and to be worth judging the whole route for.
          */
@@ -54,7 +58,7 @@ namespace ompl_tamp::detail::roadmap
 
     Route OptimizingSearch::repair(Route route, double worstBefore)
     {
-        // An observation often puts the route just inside an obstacle. What was as risky before is no news.
+        // An observation often puts the route just inside an obstacle. Edges that were already as risky are left alone.
         PathOptimizer optimizer(evaluator, *uniform_, random_, std::move(route));
         optimizer.repair(std::clamp(worstBefore, DOUBTFUL_RISK, BLOCKED_RISK));
         return std::move(optimizer.route());

@@ -37,9 +37,10 @@ namespace ompl_tamp::detail::roadmap
         /** A state has been moved far enough once its risk is this many times less. */
         constexpr double DESCENT_GAIN = 30.;
 
-        /** Its steps are from this share of the extent to that many times more, since the sensor's error may be of any
-         * size. */
-        constexpr double SMALLEST_STEP = 0.003, STEP_RANGE = 20.;
+        /** The smallest step of a state, as a share of the extent. */
+        constexpr double SMALLEST_STEP = 0.003;
+        /** The largest step is this many times more, since the sensor's error may be of any size. */
+        constexpr double STEP_RANGE = 20.;
     }  // namespace
 
     PathOptimizer::PathOptimizer(const EdgeEvaluator &evaluator, ompl::base::StateSampler &sampler, Random &random,
