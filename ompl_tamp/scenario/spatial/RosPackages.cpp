@@ -40,20 +40,19 @@ namespace ompl_tamp::detail
             return "";
         }
 
-        /** Adds the packages down to `levels` below `folder`. As in colcon, a package holds no others. */
+        /** Adds the packages down to `levels` below `folder`. As in colcon, the search does not enter a package. */
         void addPackagesBelow(const fs::path &folder, int levels, Packages &packages)
         {
-            if (const std::string name = packageName(folder); !name.empty())
-            {
-                packages.emplace(name, folder);
-                return;
-            }
-            if (levels == 0)
-                return;
             for (const fs::path &entry : entriesOf(folder))
-                if (entry.filename().string()[0] != '.' && !isThere(entry / "COLCON_IGNORE") &&
-                    !isThere(entry / "CATKIN_IGNORE"))
+            {
+                if (entry.filename().string()[0] == '.' || isThere(entry / "COLCON_IGNORE") ||
+                    isThere(entry / "CATKIN_IGNORE"))
+                    continue;
+                if (const std::string name = packageName(entry); !name.empty())
+                    packages.emplace(name, entry);
+                else if (levels > 1)
                     addPackagesBelow(entry, levels - 1, packages);
+            }
         }
 
         /** The folders that may be the package, the likeliest first. */
@@ -101,9 +100,10 @@ namespace ompl_tamp::detail
         fs::path home = start;
         while (home.has_relative_path() && packageName(home).empty())
             home = home.parent_path();
-        if (!home.has_relative_path())
+        if (home.has_relative_path())
+            packages.emplace(packageName(home), home);
+        else
             home = start;
-        addPackagesBelow(home, 0, packages);
         for (int levels = 1; levels <= NEIGHBOUR_LEVELS; ++levels)
             addPackagesBelow(home.parent_path(), levels, packages);
         fs::path above = home;
