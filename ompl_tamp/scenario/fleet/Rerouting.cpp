@@ -26,6 +26,7 @@ namespace ompl_tamp::detail::fleet
             Rerouter(const std::vector<Mobile> &robots, ProblemOptions options, Random &random)
               : robots_(robots), options_(std::move(options)), random_(random), direct_(robots.size())
             {
+                options_.optimize = true;
             }
 
             /** With new routes for these robots, if their durations sum to no more than before. */
@@ -40,7 +41,7 @@ namespace ompl_tamp::detail::fleet
                     schedule.remove(robot);
                 }
                 std::vector<FootprintPtr> hint;
-                if (neighbourhood.size() > 1 && random_.chance(0.5))
+                if (neighbourhood.size() > 1)
                     hint = halfwayRound(schedule, neighbourhood[0], neighbourhood[1]);
                 for (const std::size_t robot : neighbourhood)
                 {
@@ -52,10 +53,9 @@ namespace ompl_tamp::detail::fleet
             }
 
         private:
-            RoutePtr plan(std::size_t robot, const std::vector<FootprintPtr> &obstacles, bool optimizes)
+            RoutePtr plan(std::size_t robot, const std::vector<FootprintPtr> &obstacles)
             {
                 options_.seed = drawSeed(random_);
-                options_.optimize = optimizes;
                 Result ignored;
                 return robots_[robot].plan(robots_[robot].spec(), obstacles, options_, REROUTING_POLLS, ignored);
             }
@@ -64,7 +64,7 @@ namespace ompl_tamp::detail::fleet
             const RoutePtr &directRoute(std::size_t robot)
             {
                 if (!direct_[robot])
-                    direct_[robot] = plan(robot, {}, true);
+                    direct_[robot] = plan(robot, {});
                 return direct_[robot];
             }
 
@@ -87,8 +87,7 @@ namespace ompl_tamp::detail::fleet
              */
             bool insert(Schedule &schedule, std::size_t robot, int longest, std::vector<FootprintPtr> obstacles)
             {
-                const bool optimizes = random_.chance(0.5);
-                RoutePtr route = obstacles.empty() ? direct_[robot] : plan(robot, obstacles, optimizes);
+                RoutePtr route = obstacles.empty() ? direct_[robot] : plan(robot, obstacles);
                 for (int round = 0; route && route->steps() <= longest; ++round)
                 {
                     const int longestWait = route->isAtRest[0] ? longest - route->steps() : 0;
@@ -103,7 +102,7 @@ namespace ompl_tamp::detail::fleet
                     const std::vector<const Footprint *> met = schedule.findMeetings(robot, *route, 0);
                     obstacles.push_back(std::make_shared<Footprint>(
                         met[random_.index(met.size())]->grown(random_.uniform(0., REROUTING_ROOM))));
-                    route = plan(robot, obstacles, optimizes);
+                    route = plan(robot, obstacles);
                 }
                 return false;
             }
