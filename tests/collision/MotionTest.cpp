@@ -2,6 +2,8 @@
 #include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/collision/spheres/detail/MotionTest.h>
 #include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/geometry/detail/PointCloud.h>
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 
 #include <gtest/gtest.h>
@@ -47,7 +49,7 @@ namespace ompl_tamp::detail::spheres
         }
 
         /** Five joints on four variables: one slides, and one mimics. */
-        KinematicTreePtr drawRobot(Random &random)
+        KinematicTreePtr drawRobot(Random &random, bool ofBalls = false)
         {
             std::vector<KinematicTree::Link> links{{"root"}};
             for (std::size_t i = 0; i < 5; ++i)
@@ -61,9 +63,10 @@ namespace ompl_tamp::detail::spheres
                                                           : 1.,
                                                  0.1};
                 links.push_back({"link" + std::to_string(i), i, joint, {}});
-                for (std::size_t count = 1 + random.index(2); count > 0; --count)
+                for (std::size_t count = 1 + random.index(ofBalls ? 12 : 2); count > 0; --count)
                     links.back().solids.push_back(
-                        {drawSolid(random, 0.14), drawPose(random, drawVector(random, -0.05, 0.05))});
+                        {ofBalls ? Solid::sphere(random.uniform(0.005, 0.04)) : drawSolid(random, 0.14),
+                         drawPose(random, drawVector(random, -0.05, 0.05))});
             }
             return std::make_shared<KinematicTree>(
                 std::vector<KinematicTree::Variable>{{"a", -4., 4.}, {"b", -4., 4.}, {"c", -4., 4.}, {"d", -4., 4.}},
@@ -88,6 +91,59 @@ namespace ompl_tamp::detail::spheres
             for (const auto &[a, b] : tree.selfPairs())
                 measure(a, tree.parts()[b].placed.solid, poses[b]);
             return least;
+        }
+
+        /** A box, a ball, a mesh or a cloud, with the gap from a point to it by brute force. */
+        struct KnownSolid
+        {
+            Solid solid;
+            std::function<double(const Vector3d &)> gap;
+        };
+
+        double gapToSegment(const Vector3d &point, const Vector3d &a, const Vector3d &b)
+        {
+            return (a + std::clamp((point - a).dot(b - a) / (b - a).squaredNorm(), 0., 1.) * (b - a) - point).norm();
+        }
+
+        double gapToTriangle(const Vector3d &point, const Vector3d &a, const Vector3d &b, const Vector3d &c)
+        {
+            Eigen::Matrix3d basis;
+            basis << b - a, c - a, (b - a).cross(c - a).normalized();
+            if (const Vector3d own = basis.inverse() * (point - a);
+                own.head<2>().minCoeff() >= 0. && own.head<2>().sum() <= 1.)
+                return std::abs(own.z());
+            return std::min({gapToSegment(point, a, b), gapToSegment(point, b, c), gapToSegment(point, c, a)});
+        }
+
+        KnownSolid drawKnownSolid(Random &random, int kind)
+        {
+            const Vector3d half = drawVector(random, 0.01, 0.2);
+            if (kind == 0)
+                return {Solid::box(2. * half),
+                        [=](const Vector3d &point) { return (point.cwiseAbs() - half).cwiseMax(0.).norm(); }};
+            if (kind == 1)
+                return {Solid::cylinder(half.x(), 2. * half.z()), [=](const Vector3d &point) {
+                            return std::hypot(std::max(0., point.head<2>().norm() - half.x()),
+                                              std::max(0., std::abs(point.z()) - half.z()));
+                        }};
+            Mesh mesh;
+            for (std::uint32_t i = 0; i < 60; i += 3)
+            {
+                const Vector3d corner = drawVector(random, -0.3, 0.3);
+                mesh.vertices.insert(mesh.vertices.end(), {corner, corner + drawVector(random, -0.1, 0.1),
+                                                           corner + drawVector(random, -0.1, 0.1)});
+                mesh.triangles.push_back({i, i + 1, i + 2});
+            }
+            constexpr double radius = 0.004;
+            const auto gap = [kind, corners = mesh.vertices](const Vector3d &point)
+            {
+                double least = UNLIMITED;
+                for (std::size_t i = 0; i < corners.size(); i += kind == 2 ? 3 : 1)
+                    least = std::min(least, kind == 2 ? gapToTriangle(point, corners[i], corners[i + 1], corners[i + 2])
+                                                      : (point - corners[i]).norm() - radius);
+                return least;
+            };
+            return {kind == 2 ? Solid::mesh(mesh) : SolidInternals::solidOf(PointCloud(mesh.vertices, radius)), gap};
         }
 
         /** A ball of 1 mm on the end of a bar of 1 m that turns about z. */
@@ -177,6 +233,60 @@ namespace ompl_tamp::detail::spheres
         }
         EXPECT_GT(free, 60);
         EXPECT_GT(blocked, 60);
+    }
+
+    TEST(SphereMotions, KeepJustTheGapThatBruteForceFindsOnLongCurves)
+    {
+        constexpr int samples = 400;
+        Random random(5);
+        int measured = 0, selfBlocked = 0;
+        for (int trial = 0; trial < 160; ++trial)
+        {
+            const KinematicTreePtr tree = drawRobot(random, true);
+            const SphereRobot robot(*tree);
+            const auto draw = [&](double most)
+            { return Eigen::Vector4d(Eigen::Vector4d::NullaryExpr([&] { return random.uniform(-most, most); })); };
+            const Eigen::Vector4d from = draw(3.), velocity = draw(2.), acceleration = draw(trial / 4 % 2 * 2.);
+            const Motion motion{from.data(), velocity.data(), acceleration.data()};
+            const KnownSolid known = drawKnownSolid(random, trial % 4);
+            const Eigen::Isometry3d pose = drawPose(random, drawVector(random, -0.7, 0.7)), inverse = pose.inverse();
+            double gap = UNLIMITED, ownGap = UNLIMITED;
+            for (int i = 0; i <= samples; ++i)
+            {
+                const double t = 1. * i / samples;
+                const Eigen::Vector4d at = from + t * velocity + t * t / 2. * acceleration;
+                const std::vector<Eigen::Isometry3d> poses = tree->partPoses(at.data());
+                const auto radiusOf = [&](std::size_t part) { return tree->parts()[part].placed.solid.radius(); };
+                for (std::size_t part = 0; part < poses.size(); ++part)
+                    if (const Vector3d center = inverse * poses[part].translation();
+                        known.solid.bounds().exteriorDistance(center) - radiusOf(part) < gap)
+                        gap = std::min(gap, known.gap(center) - radiusOf(part));
+                for (const auto &[a, b] : tree->selfPairs())
+                    ownGap = std::min(
+                        ownGap, (poses[a].translation() - poses[b].translation()).norm() - radiusOf(a) - radiusOf(b));
+            }
+            // The samples overestimate a gap, by less than this.
+            constexpr double sampling = 2e-3;
+            SCOPED_TRACE(trial);
+            if (ownGap < sampling)
+            {
+                EXPECT_TRUE(ownGap > 0. || !isFree(robot, {}, motion));
+                ++selfBlocked;
+                continue;
+            }
+            Obstacles obstacles;
+            obstacles.add(known.solid, pose);
+            EXPECT_FALSE(isFree(robot, obstacles, motion, std::max(0., gap + 1e-6)));
+            if (gap < sampling)
+                continue;
+            EXPECT_TRUE(isFree(robot, obstacles, motion, gap - sampling));
+            EXPECT_TRUE(isFreeAtSamples(robot, obstacles, motion, gap - sampling, 24));
+            EXPECT_FALSE(isFreeAtSamples(robot, obstacles, motion, gap + 1e-5, samples) &&
+                         isFree(robot, obstacles, {from.data()}, gap + 1e-5));
+            ++measured;
+        }
+        EXPECT_GT(measured, 50);
+        EXPECT_GT(selfBlocked, 5);
     }
 
     TEST(SphereMotions, NeverTunnelThroughFoil)

@@ -151,7 +151,8 @@ namespace ompl_tamp::detail
         if (b.kind() == Solid::Kind::Cloud)
             return SolidInternals::cloudOf(b)->gap(a, poseB.inverse() * poseA, gap, gap) >= gap;
         const GapLevels levels{gap, gap, gap};
-        if (hullGap({a, poseA}, {b, poseB}, levels, Vector3d::Zero()).distance >= gap)
+        const bool isBallAndMesh = a.kind() == Solid::Kind::Sphere && b.kind() == Solid::Kind::Mesh;
+        if (!isBallAndMesh && hullGap({a, poseA}, {b, poseB}, levels, Vector3d::Zero()).distance >= gap)
             return true;
         if (a.isConvex() && b.isConvex())
             return false;

@@ -1,6 +1,7 @@
 #include <ompl_tamp/geometry/detail/PointCloud.h>
 
 #include <ompl_tamp/core/detail/Require.h>
+#include <ompl_tamp/geometry/detail/PointHierarchy.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
 #include <ompl_tamp/geometry/detail/TriangleTree.h>
@@ -13,8 +14,6 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        /** Testing this many points costs about as much as another level of nodes. */
-        constexpr std::uint32_t POINTS_IN_LEAF = 8;
 
         /** A node whose radius is under this share of its gap stands for its points in a lower bound. */
         constexpr double SMALL_NODE = 0.25;
@@ -53,46 +52,7 @@ namespace ompl_tamp::detail
         }
     }  // namespace
 
-    struct PointCloud::Tree
-    {
-        /** Of the points from `first` to before `last`. Its first child follows it. */
-        struct Node
-        {
-            Eigen::AlignedBox3d box;
-            double radius;  ///< about the centre of the box
-            std::uint32_t first, last;
-            std::uint32_t secondChild;  ///< 0 for a leaf
-        };
-
-        std::uint32_t split(std::uint32_t first, std::uint32_t last)
-        {
-            Node node{{}, 0., first, last, 0};
-            for (std::uint32_t i = first; i < last; ++i)
-                node.box.extend(points[i]);
-            for (std::uint32_t i = first; i < last; ++i)
-                node.radius = std::max(node.radius, (points[i] - node.box.center()).squaredNorm());
-            node.radius = std::sqrt(node.radius);
-            const auto index = static_cast<std::uint32_t>(nodes.size());
-            nodes.push_back(node);
-            if (last - first <= POINTS_IN_LEAF)
-                return index;
-            Eigen::Index axis = 0;
-            node.box.sizes().maxCoeff(&axis);
-            const std::uint32_t middle = first + (last - first) / 2;
-            std::nth_element(points.begin() + first, points.begin() + middle, points.begin() + last,
-                             [axis](const Eigen::Vector3d &a, const Eigen::Vector3d &b) { return a[axis] < b[axis]; });
-            split(first, middle);
-            const std::uint32_t second = split(middle, last);
-            nodes[index].secondChild = second;
-            return index;
-        }
-
-        Solid ball;
-        std::vector<Eigen::Vector3d> points;
-        std::vector<Node> nodes{};
-    };
-
-    PointCloud::PointCloud(std::vector<Eigen::Vector3d> points, double radius)
+    PointCloud::PointCloud(std::vector<Eigen::Vector3d> points, double radius) : size_(points.size())
     {
         if (points.empty() || points.size() > UINT32_MAX)
             throw std::invalid_argument("a cloud needs at least one point, and fewer than 2^32");
@@ -100,12 +60,8 @@ namespace ompl_tamp::detail
             if (!points[i].allFinite())
                 throw std::invalid_argument("point " + std::to_string(i) + " of the cloud is not finite");
         Tree tree{Solid::sphere(requirePositive("a cloud's radius", radius)), std::move(points)};
-        tree.split(0, static_cast<std::uint32_t>(tree.points.size()));
-        std::vector<std::uint32_t> kept;
-        kept.reserve(tree.nodes.size());
-        for (const Tree::Node &node : tree.nodes)
-            kept.push_back(node.last - node.first);
-        kept_ = std::make_shared<const std::vector<std::uint32_t>>(std::move(kept));
+        tree.nodes = sortIntoHierarchy(tree.points);
+        emptied_ = std::make_shared<const std::vector<bool>>(tree.nodes.size());
         dropped_ = std::make_shared<const std::vector<bool>>(tree.points.size());
         tree_ = std::make_shared<const Tree>(std::move(tree));
     }
@@ -135,18 +91,20 @@ namespace ompl_tamp::detail
         {
             const std::uint32_t index = open.back();
             open.pop_back();
-            const Tree::Node &node = tree.nodes[index];
+            const BoxNode &node = tree.nodes[index];
             double least = std::sqrt(distanceOf(index)) - other.radius() - ballRadius;
-            if ((*kept_)[index] == 0 || least > range)
+            if ((*emptied_)[index] || least > range)
                 continue;
-            least = std::max(least, gapOfBall(node.box.center(), node.radius + ballRadius));
-            if (least > range || !enter(node.radius, least))
+            const double radius = node.box.diagonal().norm() / 2.;
+            least = std::max(least, gapOfBall(node.box.center(), radius + ballRadius));
+            if (least > range || !enter(radius, least))
                 continue;
-            if (node.secondChild != 0)
+            if (node.next != index + 1)
             {
-                const bool firstIsNearer = distanceOf(index + 1) < distanceOf(node.secondChild);
-                open.push_back(firstIsNearer ? node.secondChild : index + 1);
-                open.push_back(firstIsNearer ? index + 1 : node.secondChild);
+                const std::uint32_t second = tree.nodes[index + 1].next;
+                const bool firstIsNearer = distanceOf(index + 1) < distanceOf(second);
+                open.push_back(firstIsNearer ? second : index + 1);
+                open.push_back(firstIsNearer ? index + 1 : second);
                 continue;
             }
             for (std::uint32_t i = node.first; i < node.last; ++i)
@@ -182,20 +140,21 @@ namespace ompl_tamp::detail
         }
         if (found.empty())
             return *this;
-        std::vector<bool> dropped = *dropped_;
-        std::vector<std::uint32_t> kept = *kept_;
+        PointCloud rest = *this;
+        std::vector<bool> dropped = *dropped_, emptied = *emptied_;
         for (const std::uint32_t point : found)
         {
-            if (dropped[point])
-                continue;
+            rest.size_ -= dropped[point] ? 0 : 1;
             dropped[point] = true;
-            std::uint32_t node = 0;
-            for (--kept[0]; tree_->nodes[node].secondChild != 0; --kept[node])
-                node = point < tree_->nodes[node + 1].last ? node + 1 : tree_->nodes[node].secondChild;
         }
-        PointCloud rest = *this;
+        const std::vector<BoxNode> &all = nodes();
+        for (std::size_t i = all.size(); i-- > 0;)
+            if (const auto last = dropped.begin() + all[i].last; all[i].next == i + 1)
+                emptied[i] = std::find(dropped.begin() + all[i].first, last, false) == last;
+            else
+                emptied[i] = emptied[i + 1] && emptied[all[i + 1].next];
         rest.dropped_ = std::make_shared<const std::vector<bool>>(std::move(dropped));
-        rest.kept_ = std::make_shared<const std::vector<std::uint32_t>>(std::move(kept));
+        rest.emptied_ = std::make_shared<const std::vector<bool>>(std::move(emptied));
         return rest;
     }
 

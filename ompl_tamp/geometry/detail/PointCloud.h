@@ -1,10 +1,11 @@
 #pragma once
 
+#include <ompl_tamp/geometry/detail/BoxNode.h>
 #include <ompl_tamp/geometry/detail/Gap.h>
 
 namespace ompl_tamp::detail
 {
-    /** Balls of one radius, in a k-d tree whose nodes have bounding boxes and spheres. Copies share the tree, and so
+    /** Balls of one radius, in a hierarchy of boxes. Copies share the tree, and so
         does a cloud from which some points have been dropped. Threads may share it. */
     class PointCloud
     {
@@ -15,7 +16,33 @@ namespace ompl_tamp::detail
         /** How many points are left. */
         std::size_t size() const
         {
-            return (*kept_)[0];
+            return size_;
+        }
+
+        double radius() const
+        {
+            return tree_->ball.radius();
+        }
+
+        /** They hold the points that were dropped too. */
+        const std::vector<BoxNode> &nodes() const
+        {
+            return tree_->nodes;
+        }
+
+        const Eigen::Vector3d &point(std::size_t index) const
+        {
+            return tree_->points[index];
+        }
+
+        bool isEmptied(std::size_t node) const
+        {
+            return (*emptied_)[node];
+        }
+
+        bool isDropped(std::size_t index) const
+        {
+            return (*dropped_)[index];
         }
 
         /** Of the balls, with those that were dropped. */
@@ -40,14 +67,20 @@ namespace ompl_tamp::detail
         Mesh surface() const;
 
     private:
-        struct Tree;
+        struct Tree
+        {
+            Solid ball;
+            std::vector<Eigen::Vector3d> points;
+            std::vector<BoxNode> nodes{};
+        };
 
         template <typename Enter, typename Visit>
         void search(const Solid &other, const Eigen::Isometry3d &pose, const double &range, const Enter &enter,
                     const Visit &visit) const;
 
         std::shared_ptr<const Tree> tree_;
-        std::shared_ptr<const std::vector<bool>> dropped_;        ///< by point
-        std::shared_ptr<const std::vector<std::uint32_t>> kept_;  ///< how many points each node has left
+        std::shared_ptr<const std::vector<bool>> dropped_;  ///< by point
+        std::shared_ptr<const std::vector<bool>> emptied_;  ///< by node: whether all its points are dropped
+        std::size_t size_;
     };
 }  // namespace ompl_tamp::detail

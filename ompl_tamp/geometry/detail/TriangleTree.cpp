@@ -25,11 +25,46 @@ namespace ompl_tamp::detail
                                      { return direction.dot(a) < direction.dot(b); });
         }
 
-        /** The gap between a tree's triangles and a convex shape, which `farthest` gives in the tree's frame and which
-            is grown by `rounding`. A triangle that is not clear of it has the gap that `refine(triangle, gap)` gives.
+        double squaredGap(const Vector3d &point, const Triangle3 &triangle)
+        {
+            const Vector3d normal = triangle.areaVector();
+            double least = UNLIMITED;
+            for (int i = 0; i < 3; ++i)
+            {
+                const Vector3d edge = triangle.corners[(i + 1) % 3] - triangle.corners[i],
+                               offset = point - triangle.corners[i];
+                if (const double along = offset.dot(edge); edge.cross(offset).dot(normal) <= 0.)
+                    least = std::min(
+                        least,
+                        (offset - (along > 0. ? std::min(1., along / edge.squaredNorm()) : 0.) * edge).squaredNorm());
+            }
+            return least < UNLIMITED ? least
+                                     : std::pow(normal.dot(point - triangle.corners[0]), 2) / normal.squaredNorm();
+        }
+
+        /** In closed form, which is several times quicker than GJK. */
+        double ballGap(const TriangleTree &tree, const Vector3d &center, double radius, const GapLevels &levels)
+        {
+            const double touching = std::pow(radius + levels.contact, 2), enough = std::pow(radius + levels.enough, 2);
+            double least = enough;
+            const auto isNear = [&](const Eigen::AlignedBox3d &box)
+            { return least >= touching && box.squaredExteriorDistance(center) < least; };
+            tree.search(isNear,
+                        [&](const Triangle3 &triangle)
+                        {
+                            if (isNear(triangle.bounds()))
+                                least = std::min(least, squaredGap(center, triangle));
+                        });
+            if (least < touching)
+                return 0.;
+            return least < enough ? std::sqrt(least) - radius : levels.enough;
+        }
+
+        /** The gap between a tree's triangles and a convex shape, which `farthest` gives in the tree's frame. A
+         * triangle that is not clear of it has the gap that `refine(triangle, gap)` gives.
          */
         template <typename Farthest, typename Refine>
-        double convexGap(const TriangleTree &tree, const Farthest &farthest, double rounding, const GapLevels &levels,
+        double convexGap(const TriangleTree &tree, const Farthest &farthest, const GapLevels &levels,
                          const Refine &refine)
         {
             Eigen::AlignedBox3d bounds;
@@ -39,10 +74,10 @@ namespace ompl_tamp::detail
             double least = levels.enough, clear = levels.needed;
             const auto gapTo = [&](const Eigen::AlignedBox3d &box, const auto &support, double settled)
             {
-                if (const double apart = box.exteriorDistance(bounds) - rounding; apart >= clear)
+                if (const double apart = box.exteriorDistance(bounds); apart >= clear)
                     return apart;
                 return gjk::searchGap(
-                           bounds.center() - box.center(), rounding, clear,
+                           bounds.center() - box.center(), 0., clear,
                            [&](const Vector3d &direction)
                            { return Vector3d(farthest(-direction) - support(direction)); },
                            [&](double lower, double upper)
@@ -174,9 +209,10 @@ namespace ompl_tamp::detail
 
         // The larger mesh is searched with the hull of the other solid, and what that meets with the solid itself.
         const Eigen::Isometry3d pose = chain(poseB.inverse(), poseA);
-        const bool ball = a.kind() == Solid::Kind::Sphere;
+        if (a.kind() == Solid::Kind::Sphere)
+            return ballGap(TriangleTree::of(b), pose.translation(), a.radius(), levels);
         const auto farthest = [&](const Vector3d &direction) -> Vector3d
-        { return ball ? Vector3d(pose.translation()) : toWorld(pose, a.support(directionToLocal(pose, direction))); };
+        { return toWorld(pose, a.support(directionToLocal(pose, direction))); };
         const auto refine = [&](Triangle3 triangle, double gap)
         {
             if (a.isConvex())
@@ -184,9 +220,9 @@ namespace ompl_tamp::detail
             for (Vector3d &corner : triangle.corners)
                 corner = toLocal(pose, corner);
             return convexGap(
-                TriangleTree::of(a), [&](const Vector3d &direction) { return farthestCorner(triangle, direction); }, 0.,
+                TriangleTree::of(a), [&](const Vector3d &direction) { return farthestCorner(triangle, direction); },
                 levels, [](const Triangle3 &, double found) { return found; });
         };
-        return convexGap(TriangleTree::of(b), farthest, ball ? a.radius() : 0., levels, refine);
+        return convexGap(TriangleTree::of(b), farthest, levels, refine);
     }
 }  // namespace ompl_tamp::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ompl_tamp/geometry/detail/BoxNode.h>
 #include <ompl_tamp/geometry/detail/Gap.h>
 
 #include <optional>
@@ -43,12 +44,17 @@ namespace ompl_tamp::detail
             return triangles_;
         }
 
+        const std::vector<BoxNode> &nodes() const
+        {
+            return nodes_;
+        }
+
         /** Calls `visit(triangle)` for at least those in the boxes that `enters(box)` accepts. */
         template <typename Enters, typename Visit>
         void search(const Enters &enters, const Visit &visit) const
         {
             for (std::size_t i = 0; i < nodes_.size();)
-                if (const Node &node = nodes_[i]; !enters(node.box))
+                if (const BoxNode &node = nodes_[i]; !enters(node.box))
                     i = node.next;
                 else if (node.next == ++i)
                     std::for_each(triangles_.begin() + node.first, triangles_.begin() + node.last, visit);
@@ -78,13 +84,6 @@ namespace ompl_tamp::detail
         std::vector<Hit> crossings(const Eigen::Vector3d &from, const Eigen::Vector3d &direction, double length) const;
 
     private:
-        /** In depth-first order; `next` is the node after all of its descendants. */
-        struct Node
-        {
-            Eigen::AlignedBox3d box;
-            std::uint32_t first, last, next;
-        };
-
         struct Item
         {
             Eigen::Vector3f center;
@@ -94,7 +93,7 @@ namespace ompl_tamp::detail
         Eigen::AlignedBox3d split(const Mesh &mesh, std::vector<Item> &items, std::uint32_t first, std::uint32_t last);
 
         std::vector<Triangle3> triangles_;
-        std::vector<Node> nodes_;
+        std::vector<BoxNode> nodes_;
     };
 
     /** A lower bound on the gap between a mesh and a mesh or a convex solid; nothing for other kinds. It lies among

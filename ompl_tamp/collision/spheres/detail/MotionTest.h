@@ -42,7 +42,17 @@ namespace ompl_tamp::detail::spheres
         may count as contact. Any number of threads may call it.
 
         The motion is cut into intervals, one to each lane of a vector. The robot is placed at the middle of each, and
-        its spheres are grown by as far as they can get within it. An interval that this leaves undecided is cut
-        again. Where a sphere only covers a solid, GJK or FCL has the last word. */
-    bool isFree(const SphereRobot &robot, const Obstacles &obstacles, const Motion &motion, double padding = 0.);
+       each sphere must stay on its side of the plane at the nearest point of each obstacle, for its velocity and a
+        bound on its acceleration. An interval that this leaves undecided is cut again. Where a sphere only covers a
+       solid, GJK or FCL has the last word.
+
+        For a contact, the gradient of its gap is added to `gradient`, which has a value for each variable. */
+    bool isFree(const SphereRobot &robot, const Obstacles &obstacles, const Motion &motion, double padding = 0.,
+                double *gradient = nullptr);
+
+    /** As isFree(), but only at `samples` evenly spaced times or a few more, of which the last is the motion's end. It
+        is several times quicker, and where it is false so is isFree(). Solids that are not spheres are tested at fewer.
+     */
+    bool isFreeAtSamples(const SphereRobot &robot, const Obstacles &obstacles, const Motion &motion, double padding,
+                         std::size_t samples, double *gradient = nullptr);
 }  // namespace ompl_tamp::detail::spheres

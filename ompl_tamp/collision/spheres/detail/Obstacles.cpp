@@ -1,12 +1,17 @@
 #include <ompl_tamp/collision/spheres/detail/Obstacles.h>
 
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
+#include <ompl_tamp/geometry/detail/TriangleTree.h>
+
 namespace ompl_tamp::detail::spheres
 {
     void Obstacles::add(const Solid &solid, const Eigen::Isometry3d &pose)
     {
         const std::size_t index = sources.size();
         sources.push_back({&solid, pose});
-        primitives.emplace_back();
+        Primitive &primitive = primitives.emplace_back();
+        primitive.triangles = solid.kind() == Solid::Kind::Mesh ? &TriangleTree::of(solid) : nullptr;
+        primitive.cloud = SolidInternals::cloudOf(solid);
         if (index % GROUP == 0)
         {
             groups.emplace_back();

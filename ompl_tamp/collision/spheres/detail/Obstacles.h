@@ -4,13 +4,18 @@
 
 #include <algorithm>
 
+namespace ompl_tamp::detail
+{
+    class PointCloud;
+    class TriangleTree;
+}  // namespace ompl_tamp::detail
+
 namespace ompl_tamp::detail::spheres
 {
     /** Solids as flat data for the collision kernel, with the boxes of a broad phase. It borrows the solids. */
     struct Obstacles
     {
-        /** The broad phase tests this many at once, or passes over them all. It is a multiple of every vector's size.
-         */
+        /** The broad phase can pass over this many at once. It is a multiple of every vector's size. */
         static constexpr std::size_t GROUP = 32;
 
         /** A box or a cylinder along z, grown by `rounding`. Unless it is `exact`, it only holds the solid. */
@@ -21,6 +26,8 @@ namespace ompl_tamp::detail::spheres
             std::array<float, 3> half;
             float rounding;
             bool cylinder, exact;
+            const TriangleTree *triangles;  ///< of a mesh
+            const PointCloud *cloud;
         };
 
         struct Group

@@ -13,7 +13,7 @@ namespace ompl_tamp::detail::spheres::scalar::hn
     {
     };
 
-    using Tag = CappedTag<float, 16>;
+    using Tag = CappedTag<float, 8>;
 
     template <typename>
     using Vec = float;
@@ -26,10 +26,11 @@ namespace ompl_tamp::detail::spheres::scalar::hn
     inline float MulAdd(float a, float b, float c) { return a * b + c; }
     inline float Min(float a, float b) { return std::min(a, b); }
     inline float Max(float a, float b) { return std::max(a, b); }
+    inline float NegMulAdd(float a, float b, float c) { return c - a * b; }
+    inline float IfThenElse(bool mask, float yes, float no) { return mask ? yes : no; }
     inline float Abs(float a) { return std::abs(a); }
     inline float Sqrt(float a) { return std::sqrt(a); }
     inline float Round(float a) { return std::nearbyint(a); }
-    inline float GetLane(float a) { return a; }
     inline float MinOfLanes(Tag, float a) { return a; }
     inline float MaxOfLanes(Tag, float a) { return a; }
     inline void StoreMaskBits(Tag, bool mask, std::uint8_t *bits) { *bits = mask ? 1 : 0; }

@@ -11,7 +11,10 @@ namespace ompl_tamp::detail::spheres
         using Eigen::Vector3d;
         using Triangle = std::array<Vector3d, 3>;
 
-        /** Fewer leaves to a cluster give tighter bounds, and more pairs to test. */
+        /** Fewer spheres to a cluster give tighter bounds, and more pairs to test. */
+        constexpr std::size_t MOST_BALLS = 8;
+
+        /** More leaves cover a solid more tightly, and take longer to test. */
         constexpr std::size_t MOST_LEAVES = 16;
 
         /** Beyond this, a mesh's triangles are small enough as they are. */
@@ -148,6 +151,34 @@ namespace ompl_tamp::detail::spheres
             return std::make_shared<const SphereRobot::Part>(std::move(part));
         }
 
+        /** Nearly the least sphere round some spheres, by Bădoiu and Clarkson, "Smaller Core-Sets for Balls". */
+        Sphere enclosingSphere(const std::vector<Sphere> &spheres)
+        {
+            constexpr int steps = 30;
+            Sphere best{0.F, 0.F, 0.F, std::numeric_limits<float>::max()};
+            Vector3d center = centerOf(spheres[0]);
+            for (int step = 0; step < (spheres.size() > 1 ? steps : 1); ++step)
+            {
+                double radius = -1.;
+                Vector3d farthest = center;
+                for (const Sphere &sphere : spheres)
+                    if (const Vector3d offset = centerOf(sphere) - center; offset.norm() + sphere.radius > radius)
+                    {
+                        radius = offset.norm() + sphere.radius;
+                        farthest = center + radius * offset.normalized();
+                    }
+                if (radius < best.radius)
+                    best = sphereAt(center, radius);
+                center += (farthest - center) / (step + 2.);
+            }
+            return best;
+        }
+
+        std::uint32_t narrow(std::size_t value)
+        {
+            return static_cast<std::uint32_t>(value);
+        }
+
         Vector3d placeOfFirstJoint(const KinematicTree &tree)
         {
             std::vector<Eigen::Isometry3d> poses;
@@ -194,39 +225,50 @@ namespace ompl_tamp::detail::spheres
         }
         findBase(tree);
 
-        for (std::size_t link = 0; link < tree.links().size(); ++link)
+        for (std::uint32_t body = 0; body <= joints.size(); ++body)
         {
-            std::vector<PlacedSolid> balls;
-            for (const PlacedSolid &solid : tree.links()[link].solids)
-                if (const PlacedSolid placed{solid.solid, linkInBody[link] * solid.pose};
-                    solid.solid.kind() == Solid::Kind::Sphere)
-                    balls.push_back(placed);
-                else
-                    addSolid(link, placed);
-            if (balls.empty())
-                continue;
-            splitAtMedians(
-                balls.begin(), balls.end(), [](const PlacedSolid &ball) { return Vector3d(ball.pose.translation()); },
-                [](std::size_t count, int) { return count <= MOST_LEAVES; },
-                [&](auto first, auto last)
-                {
-                    const std::size_t firstLeaf = leaves.size();
-                    for (; first != last; ++first)
-                    {
-                        leaves.push_back(sphereAt(first->pose.translation(), first->solid.radius()));
-                        parts.push_back(std::make_shared<Part>(Part{*first, {}}));
-                    }
-                    clusters.push_back(clusterOf(link, firstLeaf, leaves.size(), true));
-                });
+            const std::size_t before = clusters.size();
+            for (std::size_t link = 0; link < tree.links().size(); ++link)
+                if (bodyOf[link] == body)
+                    addLink(tree, link);
+            if (clusters.size() > before)
+                addGroup();
         }
 
         std::set<KinematicTree::Pair> linkPairs;
         for (const auto &[a, b] : tree.selfPairs())
-            linkPairs.emplace(tree.parts()[a].link, tree.parts()[b].link);
-        for (std::uint32_t a = 0; a < clusters.size(); ++a)
-            for (std::uint32_t b = a + 1; b < clusters.size(); ++b)
-                if (linkPairs.count({clusters[a].link, clusters[b].link}) > 0)
-                    addPair(a, b);
+            linkPairs.insert(std::minmax(tree.parts()[a].link, tree.parts()[b].link));
+        for (std::uint32_t second = narrow(groups.size()); second-- > 0;)
+            for (std::uint32_t first = 0; first < second; ++first)
+                addPairs(second, first,
+                         [&](const Cluster &a, const Cluster &b)
+                         { return linkPairs.count(std::minmax(a.link, b.link)) > 0; });
+    }
+
+    void SphereRobot::addLink(const KinematicTree &tree, std::size_t link)
+    {
+        std::vector<PlacedSolid> balls;
+        for (const PlacedSolid &solid : tree.links()[link].solids)
+            if (const PlacedSolid placed{solid.solid, linkInBody[link] * solid.pose};
+                solid.solid.kind() == Solid::Kind::Sphere)
+                balls.push_back(placed);
+            else
+                addSolid(link, placed);
+        if (balls.empty())
+            return;
+        splitAtMedians(
+            balls.begin(), balls.end(), [](const PlacedSolid &ball) { return Vector3d(ball.pose.translation()); },
+            [](std::size_t count, int) { return count <= MOST_BALLS; },
+            [&](auto first, auto last)
+            {
+                const std::size_t firstLeaf = leaves.size();
+                for (; first != last; ++first)
+                {
+                    leaves.push_back(sphereAt(first->pose.translation(), first->solid.radius()));
+                    parts.push_back(std::make_shared<Part>(Part{*first, {}}));
+                }
+                addCluster(link, firstLeaf, true);
+            });
     }
 
     const SphereRobot &SphereRobot::of(const KinematicTree &tree)
@@ -256,9 +298,10 @@ namespace ompl_tamp::detail::spheres
         SphereRobot copy = *this;
         copy.addSolid(link, {load.solid, linkInBody[link] * load.pose});
         copy.clusters.back().link = LOAD;
-        for (std::uint32_t other = 0; other < clusters.size(); ++other)
-            if (clusters[other].body != bodyOf[link])
-                copy.addPair(other, static_cast<std::uint32_t>(clusters.size()));
+        copy.addGroup();
+        for (std::uint32_t other = 0; other < groups.size(); ++other)
+            if (groups[other].body != bodyOf[link])
+                copy.addPairs(narrow(groups.size()), other, [](const Cluster &, const Cluster &) { return true; });
         return copy;
     }
 
@@ -269,74 +312,115 @@ namespace ompl_tamp::detail::spheres
         for (const Sphere &leaf : cover.leaves)
             leaves.push_back(moved(placed.pose, leaf));
         parts.resize(leaves.size(), moved(placed.pose, Part{{placed.solid}, cover.witnesses}));
-        clusters.push_back(clusterOf(link, firstLeaf, leaves.size(), false));
+        addCluster(link, firstLeaf, false);
     }
 
     SphereRobot SphereRobot::withShifts(const std::vector<LinkShift> &shifts) const
     {
         SphereRobot copy = *this;
+        std::set<std::uint32_t> changed;
         for (const auto &[link, shift] : shifts)
-            for (Cluster &cluster : copy.clusters)
+            for (const Cluster &cluster : clusters)
                 if (cluster.link == link)
                 {
-                    const std::size_t first = cluster.firstLeaf, last = first + cluster.leafCount;
-                    for (std::size_t i = first; i < last; ++i)
+                    changed.insert(cluster.group);
+                    for (std::size_t first = cluster.firstLeaf, i = first; i < first + cluster.leafCount; ++i)
                     {
                         copy.leaves[i] = moved(shift, leaves[i]);
                         copy.parts[i] =
                             i > first && parts[i] == parts[first] ? copy.parts[first] : moved(shift, *parts[i]);
                     }
-                    cluster = copy.clusterOf(link, first, last, cluster.exact);
                 }
+        for (const std::uint32_t group : changed)
+            copy.measure(copy.groups[group]);
         return copy;
     }
 
-    SphereRobot::Cluster SphereRobot::clusterOf(std::size_t link, std::size_t firstLeaf, std::size_t endLeaf,
-                                                bool exact)
+    void SphereRobot::addCluster(std::size_t link, std::size_t firstLeaf, bool exact)
     {
-        const PlacedSolid &solid = parts[firstLeaf]->placed;
-        Vector3d center = solid.pose * solid.solid.bounds().center();
-        double radius = solid.solid.radius();
-        if (exact)
-        {
-            Eigen::AlignedBox3d box;
-            for (std::size_t i = firstLeaf; i < endLeaf; ++i)
-                box.extend(parts[i]->placed.bounds());
-            center = box.center();
-            for (std::size_t i = firstLeaf; i < endLeaf; ++i)
-                radius = std::max(radius, (centerOf(leaves[i]) - center).norm() + leaves[i].radius);
-        }
-        const auto narrow = [](std::size_t value) { return static_cast<std::uint32_t>(value); };
-        Cluster cluster{sphereAt(center, radius),
-                        bodyOf[link],
-                        narrow(link),
-                        narrow(firstLeaf),
-                        narrow(endLeaf - firstLeaf),
-                        narrow(levers.size()),
-                        0,
-                        exact};
-        // The ball grows to hold the cluster whatever the joints below do.
-        for (std::uint32_t body = cluster.body; body != 0; body = joints[body - 1].parent, ++cluster.leverCount)
-        {
-            const Joint &joint = joints[body - 1];
-            radius += joint.turns ? center.head<2>().norm() : slides_[body - 1].second;
-            center = joint.turns ? Vector3d(0., 0., center.z()) : center + slides_[body - 1].first * Vector3d::UnitZ();
-            levers.push_back({body - 1, joint.turns ? static_cast<float>(radius) : 1.F});
-            center =
-                Eigen::Map<const Eigen::Matrix<float, 3, 4>>(joint.origin.data()).cast<double>() * center.homogeneous();
-        }
-        std::reverse(levers.begin() + cluster.firstLever, levers.end());
-        extent = std::max(extent, center.norm() + radius);
-        return cluster;
+        clusters.push_back({{},
+                            bodyOf[link],
+                            narrow(link),
+                            narrow(groups.size()),
+                            narrow(firstLeaf),
+                            narrow(leaves.size() - firstLeaf),
+                            exact});
     }
 
-    void SphereRobot::addPair(std::uint32_t first, std::uint32_t second)
+    void SphereRobot::addGroup()
     {
-        const Cluster &a = clusters[first], &b = clusters[second];
-        std::uint32_t shared = 0;
-        while (shared < std::min(a.leverCount, b.leverCount) &&
-               levers[a.firstLever + shared].joint == levers[b.firstLever + shared].joint)
-            ++shared;
-        pairs.push_back({first, second, shared});
+        const std::uint32_t first = groups.empty() ? 0 : groups.back().firstCluster + groups.back().clusterCount;
+        Group group{{}, clusters[first].body, first, narrow(clusters.size()) - first, narrow(levers.size()), 0};
+        for (std::uint32_t body = group.body; body != 0; body = joints[body - 1].parent, ++group.leverCount)
+            levers.push_back({body - 1, 0.F, joints[body - 1].turns});
+        std::reverse(levers.begin() + group.firstLever, levers.end());
+        measure(groups.emplace_back(group));
+    }
+
+    void SphereRobot::measure(Group &group)
+    {
+        std::vector<Sphere> held;    // which the group's bound must hold
+        std::vector<Sphere> moving;  // which hold every point whose motion counts
+        for (std::uint32_t i = group.firstCluster; i < group.firstCluster + group.clusterCount; ++i)
+        {
+            Cluster &cluster = clusters[i];
+            const PlacedSolid &placed = parts[cluster.firstLeaf]->placed;
+            std::vector<Sphere> own(leaves.begin() + cluster.firstLeaf,
+                                    leaves.begin() + cluster.firstLeaf + cluster.leafCount);
+            for (const Sphere &leaf : own)
+                moving.push_back(sphereAt(centerOf(leaf), 0.));
+            if (!cluster.exact)
+            {
+                own = {sphereAt(placed.pose * placed.solid.bounds().center(), placed.solid.radius())};
+                moving.push_back(own[0]);
+            }
+            cluster.bound = enclosingSphere(own);
+            held.insert(held.end(), own.begin(), own.end());
+        }
+        group.bound = enclosingSphere(held);
+
+        const auto first = levers.begin() + group.firstLever, last = first + group.leverCount;
+        std::for_each(first, last, [](Lever &lever) { lever.length = lever.turns ? 0.F : 1.F; });
+        for (const Sphere &sphere : moving)
+        {
+            // The ball grows to hold the sphere whatever the joints below do.
+            Vector3d center = centerOf(sphere);
+            double radius = sphere.radius;
+            for (auto lever = last; lever != first;)
+            {
+                const Joint &joint = joints[(--lever)->joint];
+                if (joint.turns)
+                {
+                    radius += center.head<2>().norm();
+                    center.head<2>().setZero();
+                    lever->length = std::max(lever->length, static_cast<float>(radius));
+                }
+                else
+                {
+                    radius += slides_[lever->joint].second;
+                    center.z() += slides_[lever->joint].first;
+                }
+                center = Eigen::Map<const Eigen::Matrix<float, 3, 4>>(joint.origin.data()).cast<double>() *
+                         center.homogeneous();
+            }
+            extent = std::max(extent, center.norm() + radius);
+        }
+    }
+
+    template <typename Test>
+    void SphereRobot::addPairs(std::uint32_t first, std::uint32_t second, const Test &mustNotTouch)
+    {
+        const Group &a = groups[first], &b = groups[second];
+        GroupPair pair{first, second, 0, narrow(pairs.size()), 0};
+        while (pair.shared < std::min(a.leverCount, b.leverCount) &&
+               levers[a.firstLever + pair.shared].joint == levers[b.firstLever + pair.shared].joint)
+            ++pair.shared;
+        for (std::uint32_t i = a.firstCluster; i < a.firstCluster + a.clusterCount; ++i)
+            for (std::uint32_t k = b.firstCluster; k < b.firstCluster + b.clusterCount; ++k)
+                if (mustNotTouch(clusters[i], clusters[k]))
+                    pairs.push_back({i, k, narrow(groupPairs.size())});
+        pair.pairCount = narrow(pairs.size()) - pair.firstPair;
+        if (pair.pairCount > 0)
+            groupPairs.push_back(pair);
     }
 }  // namespace ompl_tamp::detail::spheres

@@ -9,7 +9,8 @@ namespace ompl_tamp::detail::spheres
         float x, y, z, radius;
     };
 
-    /** A KinematicTree as flat data for the collision kernel, with two levels of bounding spheres.
+    /** A KinematicTree as flat data for the collision kernel, with three levels of spheres: groups, clusters and
+       leaves.
 
         Links that are fixed to each other make one body, whose frame is turned so that its joint acts along z. Body 0
         stands still, with the world's axes and its origin at `root`, and joint i carries body i + 1. */
@@ -24,27 +25,46 @@ namespace ompl_tamp::detail::spheres
             double multiplier, offset;
         };
 
-        /** No point of a cluster moves farther than `length` for a unit of the joint's position. */
+        /** No point of a group moves farther than `length` for a unit of the joint's position. Of a sphere, only the
+            centre counts. */
         struct Lever
         {
             std::uint32_t joint;
             float length;
+            bool turns;
         };
 
         /** Neighbouring spheres of one link, which are `exact`, or else spheres that cover one other solid. */
         struct Cluster
         {
             Sphere bound;
-            std::uint32_t body, link;
+            std::uint32_t body, link, group;
             std::uint32_t firstLeaf, leafCount;
-            std::uint32_t firstLever, leverCount;  ///< from the root down
             bool exact;
         };
 
+        /** The clusters of one body, or a load. */
+        struct Group
+        {
+            Sphere bound;
+            std::uint32_t body;
+            std::uint32_t firstCluster, clusterCount;
+            std::uint32_t firstLever, leverCount;  ///< from the root down
+        };
+
+        /** Two clusters that must not touch. */
         struct Pair
         {
             std::uint32_t first, second;
+            std::uint32_t groupPair;
+        };
+
+        /** Two groups, and the pairs between them. */
+        struct GroupPair
+        {
+            std::uint32_t first, second;
             std::uint32_t shared;  ///< how many levers carry both
+            std::uint32_t firstPair, pairCount;
         };
 
         /** The solid behind a leaf, in its body's frame. */
@@ -72,11 +92,13 @@ namespace ompl_tamp::detail::spheres
         SphereRobot withShifts(const std::vector<LinkShift> &shifts) const;
 
         std::vector<Joint> joints;
+        std::vector<Group> groups;
         std::vector<Cluster> clusters;
         std::vector<Sphere> leaves;
         std::vector<std::shared_ptr<const Part>> parts;  ///< of each leaf
         std::vector<Lever> levers;
         std::vector<Pair> pairs;
+        std::vector<GroupPair> groupPairs;
 
         std::vector<std::uint32_t> bodyOf;          ///< each link's
         std::vector<Eigen::Isometry3d> linkInBody;  ///< each link's pose in its body's frame
@@ -90,10 +112,19 @@ namespace ompl_tamp::detail::spheres
 
     private:
         void findBase(const KinematicTree &tree);
-        /** Adds its levers. */
-        Cluster clusterOf(std::size_t link, std::size_t firstLeaf, std::size_t endLeaf, bool exact);
+        void addLink(const KinematicTree &tree, std::size_t link);
         void addSolid(std::size_t link, const PlacedSolid &placed);
-        void addPair(std::uint32_t first, std::uint32_t second);
+        void addCluster(std::size_t link, std::size_t firstLeaf, bool exact);
+
+        /** Of the clusters that have none yet. */
+        void addGroup();
+
+        /** Sets the bounds of a group and of its clusters, and the lengths of its levers. */
+        void measure(Group &group);
+
+        /** Adds those pairs of clusters between two groups that `mustNotTouch(first, second)`. */
+        template <typename Test>
+        void addPairs(std::uint32_t first, std::uint32_t second, const Test &mustNotTouch);
 
         std::vector<std::pair<double, double>> slides_;  ///< the middle and half the range of each joint's position
     };
