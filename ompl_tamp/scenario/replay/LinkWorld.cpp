@@ -3,6 +3,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/replay/ActionRules.h>
 #include <ompl_tamp/scenario/replay/HandlingRules.h>
+#include <ompl_tamp/scenario/replay/LinkGaps.h>
 #include <ompl_tamp/scenario/replay/MarginRule.h>
 #include <ompl_tamp/scenario/replay/Parts.h>
 #include <ompl_tamp/scenario/replay/StrokeRule.h>
@@ -15,8 +16,8 @@ namespace ompl_tamp::detail
         /** No point of the robot moves farther than this between the states that FCL tests, in m. */
         constexpr double LINK_RESOLUTION = 0.002;
 
-        /** A part's list of neighbours holds until it has moved by this many times its radius. */
-        constexpr double NEIGHBOUR_RADII = 1.;
+        /** So many pieces at rest share one measured gap to a link. */
+        constexpr std::size_t PIECES_IN_BODY = 16;
 
         /** A scene is taken if its objects are clear once 1.3 mm is off each face, so a corner may be this deep. While
             it is lifted out, it may sink by no more than that. */
@@ -75,19 +76,13 @@ namespace ompl_tamp::detail
 
             double clearance(const Row &state) override
             {
-                const std::vector<KinematicTree::Part> &parts = tree_->parts();
-                const std::vector<Eigen::Isometry3d> poses = partPoses(state);
-                for (std::size_t part = 0; part < parts.size(); ++part)
-                    if (!parts[part].levers.empty())
-                        forEachTouched(part, parts[part].placed.solid, poses[part],
-                                       [&](const Piece &piece)
-                                       { throw ContactFault(label(part) + " touches " + *piece.label); });
-                for (const auto &[a, b] : tree_->selfPairs())
-                    if (parts[a].placed.solid.collides(poses[a], parts[b].placed.solid, poses[b]))
-                        throw ContactFault(label(a) + " touches " + label(b));
-                checkLoads(state, poses);
+                const std::vector<Eigen::Isometry3d> frames = tree_->linkPoses(state.data());
+                for (std::size_t body = 0; body < carriers_.size(); ++body)
+                    gaps_.move(body, frames[carriers_[body]]);
+                gaps_.forEachNear([this](std::size_t a, const Eigen::Isometry3d &poseA, std::size_t b,
+                                         const Eigen::Isometry3d &poseB) { requireApart(a, poseA, b, poseB); });
                 if (stroke_)
-                    stroke_->check(state.data(), robotParts(poses));
+                    stroke_->check(state.data(), robotParts(partPoses(state)));
                 if (margin_)
                     margin_->pass(bodiesAt(state, true));
                 return 0.;
@@ -110,7 +105,6 @@ namespace ompl_tamp::detail
             struct Piece
             {
                 const PlacedSolid *placed;
-                Eigen::AlignedBox3d bounds;
                 const std::string *label;
             };
 
@@ -119,16 +113,11 @@ namespace ompl_tamp::detail
             {
                 std::size_t object;
                 std::string name;
+                Solid solid;
+                std::size_t link;
                 std::optional<std::size_t> mover;  ///< see moverOf()
                 Eigen::Isometry3d pickedAt;        ///< where it was at the last action
                 bool inGripper;                    ///< any other may press on the links that are rigid with it
-            };
-
-            /** A Verlet list: the pieces that were near when the centre of a part was at `center`. */
-            struct Neighbours
-            {
-                Eigen::Vector3d center{Eigen::Vector3d::Constant(UNLIMITED)};
-                std::vector<const Piece *> pieces;
             };
 
             std::string label(std::size_t part) const
@@ -217,8 +206,8 @@ namespace ompl_tamp::detail
                     trace_ ? trace_->objectsAt(state.data()) : std::vector<NamedSolid>();
                 for (std::size_t i = 0; trace_ && i < objects.size(); ++i)
                     if (const std::optional<LinkId> &parent = trace_->parentOf(i); parent && parent->robot == 0)
-                        loads_.push_back(
-                            {i, objects[i].name, moverOf(parent->link), objects[i].placed.pose, i == trace_->held()});
+                        loads_.push_back({i, objects[i].name, objects[i].placed.solid, parent->link,
+                                          moverOf(parent->link), objects[i].placed.pose, i == trace_->held()});
                     else if (!parent)
                         solids_.push_back({{objects[i].placed}, "object " + quote(objects[i].name)});
                 fingerShifts_ =
@@ -226,26 +215,107 @@ namespace ompl_tamp::detail
                 pieces_.clear();
                 for (const SolidObstacle &obstacle : solids_)
                     for (const PlacedSolid &placed : obstacle.pieces)
-                        pieces_.push_back({&placed, placed.bounds(), &obstacle.label});
-                neighbours_.assign(tree_->parts().size() + loads_.size(), {});
+                        pieces_.push_back({&placed, &obstacle.label});
+                listBodies(state);
             }
 
-            template <typename Visit>
-            void forEachTouched(std::size_t part, const Solid &solid, const Eigen::Isometry3d &pose, const Visit &visit)
+            // To `gaps_`, the parts are numbered first, then the loads, and then the pieces. Its first bodies are the
+            // links that have parts, and then the loads.
+
+            void listBodies(const Row &state)
             {
-                const Eigen::Vector3d center = pose * solid.bounds().center();
-                Neighbours &near = neighbours_[part];
-                if ((center - near.center).norm() > NEIGHBOUR_RADII * solid.radius())
+                gaps_ = {};
+                carriers_.clear();
+                const std::vector<KinematicTree::Part> &parts = tree_->parts();
+                std::vector<std::vector<LinkGaps::Member>> links;
+                std::vector<std::pair<std::size_t, std::size_t>> places;  // of each part: its body, and its index there
+                for (std::size_t part = 0; part < parts.size(); ++part)
                 {
-                    near = {center, {}};
-                    for (const Piece &piece : pieces_)
-                        if (piece.bounds.exteriorDistance(center) <= (1. + NEIGHBOUR_RADII) * solid.radius())
-                            near.pieces.push_back(&piece);
+                    if (carriers_.empty() || carriers_.back() != parts[part].link)
+                    {
+                        carriers_.push_back(parts[part].link);
+                        links.emplace_back();
+                    }
+                    places.emplace_back(links.size() - 1, links.back().size());
+                    links.back().push_back({parts[part].placed, part});
+                    if (const auto shift = fingerShifts_.find(part); shift != fingerShifts_.end())
+                        links.back().back().placed.pose = parts[part].placed.pose * shift->second;
                 }
-                for (const Piece *piece : near.pieces)
-                    if (piece->bounds.exteriorDistance(center) <= solid.radius() &&
-                        solid.collides(pose, piece->placed->solid, piece->placed->pose))
-                        visit(*piece);
+                for (const std::vector<LinkGaps::Member> &members : links)
+                    gaps_.addBody(members);
+                const std::vector<Eigen::Isometry3d> frames =
+                    loads_.empty() ? std::vector<Eigen::Isometry3d>() : tree_->linkPoses(state.data());
+                for (std::size_t i = 0; i < loads_.size(); ++i)
+                {
+                    const PlacedSolid placed = loadAt(loads_[i], state);
+                    carriers_.push_back(loads_[i].link);
+                    gaps_.addBody({{{placed.solid, frames[loads_[i].link].inverse() * placed.pose}, parts.size() + i}});
+                }
+                watchPieces();
+                watchRobot(places, links.size());
+            }
+
+            void watchPieces()
+            {
+                const std::size_t firstNumber = tree_->parts().size() + loads_.size(),
+                                  firstLoad = carriers_.size() - loads_.size();
+                for (std::size_t first = 0; first < pieces_.size(); first += PIECES_IN_BODY)
+                {
+                    std::vector<LinkGaps::Member> members;
+                    for (std::size_t i = first; i < std::min(first + PIECES_IN_BODY, pieces_.size()); ++i)
+                        members.push_back({*pieces_[i].placed, firstNumber + i});
+                    const std::size_t still = gaps_.addBody(std::move(members));
+                    for (std::size_t body = 0; body < carriers_.size(); ++body)
+                        if (body >= firstLoad || moverOf(carriers_[body]))
+                            gaps_.watch(body, still);
+                }
+            }
+
+            void watchRobot(const std::vector<std::pair<std::size_t, std::size_t>> &places, std::size_t firstLoad)
+            {
+                std::map<KinematicTree::Pair, std::vector<KinematicTree::Pair>> pairs;  // by the pair of bodies
+                for (const auto &[a, b] : tree_->selfPairs())
+                    pairs[{places[a].first, places[b].first}].emplace_back(places[a].second, places[b].second);
+                for (std::size_t i = 0; i < loads_.size(); ++i)
+                {
+                    const Load &load = loads_[i];
+                    for (std::size_t part = 0; part < places.size(); ++part)
+                        if (load.inGripper ? fingerShifts_.count(part) == 0
+                                           : moverOf(tree_->parts()[part].link) != load.mover)
+                            pairs[{places[part].first, firstLoad + i}].emplace_back(places[part].second, 0);
+                    for (std::size_t k = 0; k < i; ++k)
+                        if (load.mover != loads_[k].mover)
+                            pairs[{firstLoad + i, firstLoad + k}].emplace_back(0, 0);
+                }
+                for (auto &[bodies, members] : pairs)
+                    gaps_.watch(bodies.first, bodies.second, std::move(members));
+            }
+
+            const Solid &solidNumbered(std::size_t number) const
+            {
+                const std::size_t parts = tree_->parts().size();
+                if (number < parts)
+                    return tree_->parts()[number].placed.solid;
+                return number < parts + loads_.size() ? loads_[number - parts].solid
+                                                      : pieces_[number - parts - loads_.size()].placed->solid;
+            }
+
+            void requireApart(std::size_t a, const Eigen::Isometry3d &poseA, std::size_t b,
+                              const Eigen::Isometry3d &poseB) const
+            {
+                if (!solidNumbered(a).collides(poseA, solidNumbered(b), poseB))
+                    return;
+                const std::size_t firstLoad = tree_->parts().size(), firstPiece = firstLoad + loads_.size();
+                const std::string own = a < firstLoad ? label(a) : "the load " + quote(loads_[a - firstLoad].name);
+                if (b < firstLoad)
+                    throw ContactFault(own + " touches " + label(b));
+                if (b < firstPiece)
+                    throw ContactFault(own + (a < firstLoad ? " touches its load " : " touches the load ") +
+                                       quote(loads_[b - firstLoad].name));
+                const Piece &piece = pieces_[b - firstPiece];
+                if (a < firstLoad ||
+                    !onlyPresses({solidNumbered(a), poseA}, loads_[a - firstLoad].pickedAt, *piece.placed))
+                    throw ContactFault(own + " touches " + *piece.label);
             }
 
             /** Whether the load only presses on what it rests on, or on what it was touching where it was grasped. */
@@ -268,33 +338,6 @@ namespace ompl_tamp::detail
                 return false;
             }
 
-            void checkLoads(const Row &state, const std::vector<Eigen::Isometry3d> &poses)
-            {
-                std::vector<PlacedSolid> placed;
-                for (const Load &load : loads_)
-                {
-                    const PlacedSolid own = loadAt(load, state);
-                    const auto hit = [&](const std::string &other)
-                    { return ContactFault("the load " + quote(load.name) + " touches " + other); };
-                    for (std::size_t part = 0; part < poses.size(); ++part)
-                        if ((load.inGripper ? fingerShifts_.count(part) == 0
-                                            : moverOf(tree_->parts()[part].link) != load.mover) &&
-                            own.solid.collides(own.pose, tree_->parts()[part].placed.solid, poses[part]))
-                            throw ContactFault(label(part) + " touches its load " + quote(load.name));
-                    for (std::size_t i = 0; i < placed.size(); ++i)
-                        if (load.mover != loads_[i].mover &&
-                            own.solid.collides(own.pose, placed[i].solid, placed[i].pose))
-                            throw hit("the load " + quote(loads_[i].name));
-                    forEachTouched(poses.size() + placed.size(), own.solid, own.pose,
-                                   [&](const Piece &piece)
-                                   {
-                                       if (!onlyPresses(own, load.pickedAt, *piece.placed))
-                                           throw hit(*piece.label);
-                                   });
-                    placed.push_back(own);
-                }
-            }
-
             KinematicTreePtr tree_;
             std::vector<SolidObstacle> solids_;  ///< the fixed ones, the fixtures' links, and then the objects at rest
             std::size_t fixedCount_, obstacleCount_{0};
@@ -306,7 +349,8 @@ namespace ompl_tamp::detail
             std::map<std::size_t, Eigen::Isometry3d> fingerShifts_;  ///< by part
             std::optional<MarginRule> margin_;
             std::vector<Piece> pieces_;
-            std::vector<Neighbours> neighbours_;  ///< of each part, and then of each load
+            LinkGaps gaps_;
+            std::vector<std::size_t> carriers_;  ///< the link of each of its bodies that is on the robot
             std::vector<Load> loads_;
         };
     }  // namespace
