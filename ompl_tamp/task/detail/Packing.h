@@ -32,8 +32,5 @@ namespace ompl_tamp::detail
         const std::vector<Item> &items;
         Vec2 gap;  ///< between two rectangles, along each axis
         Allows allows{};
-
-    private:
-        std::vector<Slot> slotsAmong(const std::vector<Box2> &others, std::size_t item, std::size_t most) const;
     };
 }  // namespace ompl_tamp::detail

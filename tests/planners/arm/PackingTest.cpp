@@ -23,7 +23,7 @@ namespace ompl_tamp::test
             for (std::vector<Vector2d> left(static_cast<std::size_t>(counts.prod()), size); !left.empty();
                  left.pop_back())
             {
-                const auto slots = detail::arm::packFirst(area, taken, left, jaws);
+                const auto slots = detail::arm::Packer(jaws).packFirst(area, taken, left, true);
                 ASSERT_FALSE(slots.empty()) << trial;
                 const auto isFreeAlong = [&](int axis)
                 {

@@ -52,6 +52,7 @@ namespace ompl_tamp::detail::arm
         const std::size_t link = model.kinematics().link();
         const Eigen::Isometry3d toTool = (model.robot.linkInBody[link] * model.kinematics().tool()).inverse();
         Eigen::AlignedBox3d box(center_);
+        double fingerReach = 0.;
         for (const KinematicTree::Part &part : model.arm.tree->parts())
             if (model.robot.bodyOf[part.link] == model.robot.bodyOf[link])
             {
@@ -63,8 +64,9 @@ namespace ompl_tamp::detail::arm
                 const double sideways = extent(model.gripper().closing);
                 span_ = std::max(span_, sideways);
                 if (extent(model.gripper().approach) > -LEAST_INSET)
-                    fingerReach_ = std::max(fingerReach_, sideways + HAND_GAP);
+                    fingerReach = std::max(fingerReach, sideways + HAND_GAP);
             }
+        packer_ = Packer({model.gripper().opening, fingerReach});
         center_ = box.center();
         radius_ = box.diagonal().norm() / 2.;
     }

@@ -28,15 +28,14 @@ namespace ompl_tamp::detail::arm
         bool clears(const Eigen::Isometry3d &tool, const Solid &solid, const Eigen::Isometry3d &pose,
                     double slack = 0.) const;
 
-        /** Whether it is clear of the obstacles round an object at `pose`, from open until it has closed on that. At a
-         * small `spread` it must have room to spare, for a robot that is not exact. */
+        /** Whether it is clear of the obstacles round an object at `pose`, from open until it has closed on that.  */
         bool fits(int object, const Eigen::Isometry3d &pose, const Eigen::Isometry3d &grasp,
                   const spheres::Obstacles &obstacles, double spare = 0.) const;
 
-        /** The fingers alone, as they come down beside an object that is grasped from above. */
-        Jaws jaws() const
+        /** It leaves room for the fingers alone, as they come down beside an object that is grasped from above. */
+        Packer &packer() const
         {
-            return {context_.model.gripper().opening, fingerReach_};
+            return packer_;
         }
 
         /** How far the whole hand reaches from the tool point, to the side. */
@@ -56,12 +55,13 @@ namespace ompl_tamp::detail::arm
             std::optional<Grip> grip{};
         };
         mutable KnownGrip last_;
+        mutable Packer packer_;
 
         const Context &context_;
         std::vector<Cone> cones_;                          ///< by solid
         std::vector<PlacedSolid> parts_;                   ///< in the tool's frame
         Eigen::Vector3d center_{Eigen::Vector3d::Zero()};  ///< of a ball that holds them
-        double radius_{0.}, span_{0.}, fingerReach_{0.};
+        double radius_{0.}, span_{0.};
     };
 
     /** For samples that repeat. */

@@ -49,6 +49,9 @@ namespace ompl_tamp::detail::arm
         /** An object lies stably if its centre of mass is this far inside its support polygon. */
         constexpr double LEAST_STABILITY = 3e-4;
 
+        /** Below this spread, other grasps are tried on the same packing before its gaps are chosen afresh. */
+        constexpr double REPACKING_SPREAD = 0.5;
+
         /** A top of a fixture's link with less than this share of the area of its largest is a mere ledge. */
         constexpr double LEDGE_SHARE = 0.2;
 
@@ -80,6 +83,26 @@ namespace ompl_tamp::detail::arm
         {
             const Stance stance = Stance::of(solid, pose.linear());
             return {pose * stance.inBlock.inverse(), stance.half, stance.round};
+        }
+
+        /** Whether the tool can point down at `point`. `seed` is a posture to try first, and becomes the one found. */
+        bool reachesFromAbove(const Context &context, const Vector3d &point, Joints &seed)
+        {
+            const InverseKinematics &kinematics = context.model.kinematics();
+            if (kinematics.shortfall(point) >= 0.)
+                return false;
+            const Eigen::Isometry3d tool =
+                Eigen::Translation3d(point) *
+                Eigen::Quaterniond::FromTwoVectors(context.model.gripper().approach, -Vector3d::UnitZ());
+            Aim aim{PLACEMENT_MARGIN};
+            aim.anyYaw = true;
+            for (Joints joints : {seed, context.home})
+                if (kinematics.solve(tool, joints, aim))
+                {
+                    seed = joints;
+                    return true;
+                }
+            return false;
         }
 
         /** Its extent in a level frame. */
@@ -232,7 +255,7 @@ namespace ompl_tamp::detail::arm
         return stance.at(base, yaw).frame * stance.inBlock;
     }
 
-    std::vector<Eigen::Isometry3d> Placements::packed() const
+    std::vector<Eigen::Isometry3d> Placements::packed(bool afresh) const
     {
         const Block &support = supports_[0].top.bounds;
         const Block place = binding_.in != NOTHING ? model_.region(binding_.in) : support;
@@ -262,10 +285,14 @@ namespace ompl_tamp::detail::arm
         for (std::size_t i = 0; i <= later_.size(); ++i)
             demand += withFingers(sizes.emplace_back(2. * (i == 0 ? stance_ : stanceOf(later_[i - 1])).half.head<2>()));
         std::vector<std::pair<double, Eigen::Isometry3d>> poses;
+        const double height = support.level(1.) + stance_.half.z() + context_.settings.approachDistance;
+        const Packer::Reach reaches = [&, seed = context_.home](const Eigen::Vector2d &point) mutable {
+            return context_.drives() || reachesFromAbove(context_, axes * Vector3d(point.x(), point.y(), height), seed);
+        };
         const bool isSquare = std::abs(sizes[0].x() - sizes[0].y()) < 1e-9;
         for (int turned = 0; turned < 2 && demand > area.volume(); ++turned)
         {
-            for (const auto &[center, room] : packFirst(area, taken, sizes, hand_.jaws()))
+            for (const auto &[center, room] : hand_.packer().packFirst(area, taken, sizes, afresh, reaches))
                 for (int quarter = 0; quarter < 4; ++quarter)
                 {
                     if (quarter % 2 != turned && !isSquare)
@@ -375,7 +402,7 @@ namespace ompl_tamp::detail::arm
                 throw Error("a placement of " + model_.label(binding_.release) + " is not a finite, rigid pose");
         builtIn = builtIn && !supports_.empty();
         if (builtIn && !later_.empty() && spread < 1. && !inwards_)
-            for (const Eigen::Isometry3d &pose : packed())
+            for (const Eigen::Isometry3d &pose : packed(spread >= REPACKING_SPREAD))
                 offer(pose, std::floor(static_cast<double>(found.size()) / 4.) +
                                 TURN_COST * cost(pose));  // four turns to a slot
         const auto depth = [&](const Eigen::Isometry3d &pose)

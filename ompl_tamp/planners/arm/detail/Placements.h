@@ -41,7 +41,7 @@ namespace ompl_tamp::detail::arm
         bool liesWell(const Eigen::Isometry3d &pose) const;
         Eigen::Isometry3d poseAt(const Stance &stance, Eigen::Vector3d base, double yaw) const;
         Eigen::Isometry3d draw(double spread) const;
-        std::vector<Eigen::Isometry3d> packed() const;
+        std::vector<Eigen::Isometry3d> packed(bool afresh) const;
         /** Whether the region is under a roof, as in a shelf, so that it must be filled from the back. */
         bool isCovered() const;
         /** The region's axis that leads away from the robot. */
