@@ -73,6 +73,18 @@ namespace ompl_tamp::detail
             return growth == Growth::Reached;
         }
 
+        /** Gives up the edge to a vertex that is no root, and all that lies beyond. The space must `forget()` them. */
+        void cut(std::size_t top)
+        {
+            std::vector<bool> isBeyond(size());
+            for (std::size_t vertex = top; vertex < size(); ++vertex)
+                if (vertex == top || isBeyond[vertices_[vertex].parent])
+                {
+                    isBeyond[vertex] = true;
+                    space_.forget(vertex);
+                }
+        }
+
         /** The vertices from the newest to its root. */
         std::vector<std::size_t> branch() const
         {

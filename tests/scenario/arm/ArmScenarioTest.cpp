@@ -171,6 +171,9 @@ namespace
         for (const double side : {-0.085, 0.085})
             json["environment"]["obstacles"].push_back(ArmScenarios::box(
                 side < 0. ? "near" : "far", {0.63, shelf["center"][1].get<double>() + side}, 0.24, {0.3, 0.01, 0.27}));
+        // Without this lintel, a can that is tipped over would pass above the other.
+        json["environment"]["obstacles"].push_back(
+            ArmScenarios::box("lintel", {0.52, shelf["center"][1]}, 0.45, {0.08, 0.16, 0.06}));
         for (const auto &[front, back] : {std::pair<std::string, std::string>{"can0", "can1"}, {"can1", "can0"}})
             EXPECT_THAT(releases(solve(
                             scenarios.moving(json["environment"]["obstacles"], regions, json["environment"]["objects"],

@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/arm/detail/Context.h>
 
+#include <ompl_tamp/geometry/detail/SolidInternals.h>
 #include <ompl_tamp/planners/smap/detail/ControlRules.h>
 #include <ompl_tamp/robots/JointStateSpace.h>
 #include <ompl_tamp/task/arm/detail/Space.h>
@@ -11,6 +12,18 @@ namespace ompl_tamp::detail::arm
         /** A limit on jerk allows an acceleration the change of this many seconds at a time, however long it was held.
          */
         constexpr double JERK_PERIOD = 0.01;
+
+        struct Weights
+        {
+            Joints values;
+        };
+
+        /** Making the space takes a tenth of an easy query, so the tree keeps them. */
+        const Joints &weightsOf(const KinematicTreePtr &tree)
+        {
+            const auto make = [&] { return Weights{jointsOf(JointStateSpace(tree).weights())}; };
+            return SolidInternals::memoOf(*tree).get<Weights>(make).values;
+        }
     }  // namespace
 
     Context::Context(const Model &model, const Settings &settings, const ompl::control::SpaceInformation &si,
@@ -25,7 +38,7 @@ namespace ompl_tamp::detail::arm
       , speed(home)
       , acceleration(home)
       , jerkStep(std::min(JERK_PERIOD, si.getPropagationStepSize()) * jointsOf(model.arm.maxJerk))
-      , weights(jointsOf(JointStateSpace(model.arm.tree).weights()))
+      , weights(weightsOf(model.arm.tree))
       , step(si.getPropagationStepSize())
       , lasting(model.arm)
     {

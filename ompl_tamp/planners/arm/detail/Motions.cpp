@@ -1,5 +1,6 @@
 #include <ompl_tamp/planners/arm/detail/Motions.h>
 
+#include <ompl_tamp/planners/arm/detail/Edges.h>
 #include <ompl_tamp/planners/arm/detail/Hand.h>
 #include <ompl_tamp/planners/arm/detail/PathSearch.h>
 #include <ompl_tamp/task/arm/detail/ArmActions.h>
@@ -140,24 +141,16 @@ namespace ompl_tamp::detail::arm
             return share;
         }
 
-        std::optional<Path> searchPath(const Context &context, const CollisionChecker &checker,
-                                       const Constraints &constraints, const Joints &from, const Joints &to,
-                                       std::size_t samples)
+        /** The line on which the hand withdraws from `end`, with that. */
+        Path seedsAt(const Context &context, const CollisionChecker &checker, const Constraints &constraints,
+                     const Joints &end)
         {
-            const PathSearch search(context, checker, constraints);
-            if (std::optional<Path> path = search.direct(from, to))
-                return path;
-            const auto seedsAt = [&](const Joints &end)
-            {
-                Path seeds = context.kinematics
-                                 ? straightLine(context, checker, end, WITHDRAWAL_STEP * backwards(context, end),
-                                                WITHDRAWAL_STEPS)
-                                 : Path();
-                seeds.resize(stepsWithin(context, constraints, end, seeds));
-                seeds.insert(seeds.begin(), end);
-                return seeds;
-            };
-            return search.connect(seedsAt(from), seedsAt(to), samples);
+            Path seeds = context.kinematics ? straightLine(context, checker, end,
+                                                           WITHDRAWAL_STEP * backwards(context, end), WITHDRAWAL_STEPS)
+                                            : Path();
+            seeds.resize(stepsWithin(context, constraints, end, seeds));
+            seeds.insert(seeds.begin(), end);
+            return seeds;
         }
 
         /** With as much clearance as its ends and the passage allow, which is put in `clearance`. */
@@ -167,6 +160,17 @@ namespace ompl_tamp::detail::arm
         {
             const auto endsKeep = [&](double gap)
             { return mode.checker(gap).isFree(from) && mode.checker(gap).isFree(to); };
+            std::optional<PathSearch> search;
+            const auto searchWith = [&](double gap, std::size_t count)
+            {
+                const CollisionChecker checker = mode.checker(clearance = gap);
+                if (std::optional<Path> path = Edges(context, checker, constraints).between(from, to))
+                    return path;
+                if (!search)
+                    search.emplace(context, checker, constraints, seedsAt(context, checker, constraints, from),
+                                   seedsAt(context, checker, constraints, to));
+                return search->connect(gap, count);
+            };
             // Uncertain positions ask for more than the usual room. Where that fails, or the ends lack it, half is
             // tried.
             const double usual = context.settings.clearance;
@@ -175,13 +179,11 @@ namespace ompl_tamp::detail::arm
                  wanted >= usual / LEAST_ROOM_DIVISOR && !(roomy && wanted < usual); wanted /= 2.)
             {
                 roomy = endsKeep(END_CLEARANCE_FACTOR * wanted);
-                if (std::optional<Path> path = roomy ? searchPath(context, mode.checker(clearance = wanted),
-                                                                  constraints, from, to, samples / ROOMY_SEARCH_DIVISOR)
-                                                     : std::nullopt)
+                if (std::optional<Path> path =
+                        roomy ? searchWith(wanted, samples / ROOMY_SEARCH_DIVISOR) : std::nullopt)
                     return path;
             }
-            clearance = roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0.;
-            return searchPath(context, mode.checker(clearance), constraints, from, to, samples);
+            return searchWith(roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0., samples);
         }
 
         /** An end that is inside the margin is left, or entered, by one short step, so that the rest keeps it. */

@@ -1,5 +1,8 @@
 #include <ompl_tamp/planners/arm/detail/PathSearch.h>
 
+#include <ompl_tamp/core/detail/RrtConnect.h>
+#include <ompl_tamp/planners/arm/detail/Deflection.h>
+#include <ompl_tamp/planners/arm/detail/PathShortener.h>
 #include <ompl_tamp/planners/arm/detail/TaskSpaceGuide.h>
 #include <ompl_tamp/robots/detail/JointScan.h>
 #include <ompl_tamp/robots/detail/TreeGrowth.h>
@@ -9,10 +12,10 @@ namespace ompl_tamp::detail::arm
     namespace
     {
         /** The range of a tree's steps, as about how far they move the robot in metres. */
-        constexpr double LONGEST_BASE_STEP = 3., SHORTEST_STEP = 0.15;
+        constexpr double LONGEST_BASE_STEP = 3., SHORTEST_STEP = 0.15, SHORTEST_SLIDING_STEP = 0.4;
 
         /** Uniform targets give shorter paths, so they are all that the trees get at first. */
-        constexpr std::size_t UNIFORM_TARGETS = 250;
+        constexpr std::size_t UNIFORM_TARGETS = 250, UNIFORM_SLIDING_TARGETS = 16;
 
         /** The share of targets that move idle joints too, in case they must. */
         constexpr double ALL_JOINTS_SHARE = 0.1;
@@ -20,27 +23,13 @@ namespace ompl_tamp::detail::arm
         /** Asking whether to stop costs as much as a short step. */
         constexpr std::size_t SAMPLES_PER_POLL = 16;
 
-        /** A corner is pulled at least this share of the way to its chord, or the test is not worth its time. */
-        constexpr double LEAST_PULL = 0.2;
-
-        /** A differential base reverses only this far, if that saves turning. */
-        constexpr double LONGEST_REVERSE = 1.;
-
         /** A base is mostly aimed within this many metres of the box round its start and its goal, and by that many
            more for each vertex of the tree. In a large hall, hardly any uniform target would be near a door on its way.
          */
         constexpr double BASE_WINDOW = 5., BASE_WINDOW_GROWTH = 0.05;
 
-        /** Each is a pass over the waypoints. More gain little. */
-        constexpr int SHORTENING_PASSES = 6, CONSTRAINED_SHORTENING_PASSES = 2;
-
-        /** An edge is cut into at most two to this power of pieces to keep the constraints. */
-        constexpr int MOST_EDGE_HALVINGS = 9;
-
-        /** A projected middle that is farther than this share of the edge from an end has jumped to another sheet. */
-        constexpr double LONGEST_HALF = 0.85;
-
-        /** A projected step that comes nearer to its target by less than this share of its length is stuck. */
+        /** A projected or deflected step that comes nearer to its target by less than this share of its length is
+         * stuck. */
         constexpr double LEAST_PROGRESS = 0.1;
 
         /** Under constraints, this share of the targets is drawn for the tool and not for the joints. */
@@ -50,22 +39,36 @@ namespace ompl_tamp::detail::arm
            it. The others keep open a way that only the projection is free on. */
         constexpr double QUICK_REFUSAL_SHARE = 0.9;
 
-        /** A joint that goes farther than this beyond both of its ends, in rad, may be doing so by chance. */
-        constexpr double NEEDLESS_SWING = 0.7;
+        /** After so many edges have been found blocked, the obstacles are too thin for that, and each is proved at
+         * once. */
+        constexpr int MOST_LAZY_CUTS = 4;
+
+        /** Five contacts are about as many as an arm can slide along at once. */
+        constexpr int MOST_SLIDES = 5;
+
+        /** For a joint that moves next to nothing. */
+        constexpr double LEAST_STIFFNESS = 0.05;
+
+        /** The spacing of the states at which a tree's edge is tested, as about how far the robot moves. */
+        constexpr double TREE_SPACING = 0.1;
     }  // namespace
 
     /** Joint space, for a ConnectTree. */
-    class PathSearch::Space
+    class JointSpace
     {
     public:
         using Point = Joints;
 
-        /** If `inward`, the robot moves towards the root. */
-        Space(const PathSearch &search, bool inward)
-          : search_(search)
-          , context_(search.context_)
+        /** If `inward`, the robot moves towards the root. `cuts` counts the edges that were found blocked. */
+        JointSpace(const Edges &edges, bool inward, const int &cuts)
+          : edges_(edges)
+          , context_(edges.context)
           , inward_(inward)
+          , cuts_(cuts)
           , scan_(*context_.model.arm.tree, context_.weights.data())
+          // Weights alone would make the wrist swing widely, and a slow joint take up the time.
+          , deflection_(context_.weights.cwiseProduct(edges.slowness()).cwiseSqrt().cwiseMax(LEAST_STIFFNESS))
+          , gradient_(context_.home.size())
         {
         }
 
@@ -74,154 +77,232 @@ namespace ompl_tamp::detail::arm
             scan_.add(joints.data());
         }
 
+        void forget(std::size_t vertex)
+        {
+            scan_.forget(vertex);
+        }
+
         std::size_t nearest(const Joints &target)
         {
             return scan_.nearest(target.data());
         }
 
-        Growth step(const Joints &from, const Joints &target, double length, Joints &next) const
+        Growth step(const Joints &from, const Joints &target, double length, Joints &next)
         {
-            Joints change = context_.difference(from, target);
-            // A differential base that stops short faces along its way, whatever the target's heading.
-            const bool steers = context_.model.arm.base == Arm::Base::Differential && travels(change);
-            if (steers)
-                change[2] = 0.;
-            const double share = length / change.cwiseProduct(context_.weights).norm();
-            next = share < 1. ? Joints(from + share * change) : target;
-            if (share < 1. && steers)
-                next[2] = (inward_ ? search_.cornersTo(target, from) : search_.cornersTo(from, target))[0][2];
-            if (search_.constraints_.restrictPath() && !steers && context_.random.chance(QUICK_REFUSAL_SHARE) &&
-                !search_.checker_.isFree(from, std::min(1., share) * change))
-                return Growth::Blocked;
-            const bool arrives = share >= 1. && search_.constraints_.holdAt(next);
-            if (!arrives && search_.constraints_.restrictPath())
+            change_ = edges_.change(from, target);
+            const Growth growth = edges_.areStraight() ? slide(from, target, length) : steer(from, target, length);
+            if (growth >= Growth::Advanced)
+                next = next_;
+            return growth;
+        }
+
+    private:
+        /** Cuts `change_` to `length`, and sets `next_` to its end. Returns whether that is the target. */
+        bool aim(const Joints &from, const Joints &target, double length)
+        {
+            const double share = length / change_.cwiseProduct(context_.weights).norm();
+            if (share >= 1.)
             {
-                const auto distanceFrom = [&](const Joints &joints)
-                { return context_.difference(joints, target).cwiseProduct(context_.weights).norm(); };
-                if (!search_.project(next) ||
-                    distanceFrom(next) > (1. - LEAST_PROGRESS * std::min(1., share)) * distanceFrom(from))
-                    return Growth::Refused;
-                if (!search_.checker_.isFree(next))
-                    return Growth::Blocked;
+                next_ = target;
+                return true;
             }
-            if (!(inward_ ? search_.canMove(next, from) : search_.canMove(from, next)))
+            change_ *= share;
+            next_ = from + change_;
+            return false;
+        }
+
+        /** A step that is blocked slides along what blocks it, as long as that leads towards the target. In a
+           narrow passage, that takes a tenth of the targets that straight steps do. */
+        Growth slide(const Joints &from, const Joints &target, double length)
+        {
+            const double distance = deflection_.lengthOf(change_);
+            const bool arrives = aim(from, target, length);
+            const double farthest = distance - LEAST_PROGRESS * deflection_.lengthOf(change_);
+            deflection_.clear();
+            for (int slides = 0; slides <= MOST_SLIDES; ++slides)
+            {
+                if (passes(from, next_))
+                    return arrives && slides == 0 ? Growth::Reached : Growth::Advanced;
+                if (gradient_.isZero())
+                    break;
+                if (!deflection_.add(gradient_, change_))
+                    change_ /= 2.;
+                deflection_.apply(change_);
+                next_ = (from + change_).cwiseMax(context_.lower).cwiseMin(context_.upper);
+                if (deflection_.lengthOf(edges_.change(next_, target)) > farthest)
+                    break;
+            }
+            return Growth::Blocked;
+        }
+
+        /** For a differential base, or under constraints. */
+        Growth steer(const Joints &from, const Joints &target, double length)
+        {
+            // A differential base that stops short faces along its way, whatever the target's heading.
+            const bool drives = context_.model.arm.base == Arm::Base::Differential && travels(change_);
+            if (drives)
+                change_[2] = 0.;
+            const double share = std::min(1., length / change_.cwiseProduct(context_.weights).norm());
+            bool arrives = aim(from, target, length);
+            if (!arrives && drives)
+                next_[2] = (inward_ ? edges_.cornersTo(target, from) : edges_.cornersTo(from, target))[0][2];
+            const Joints &first = inward_ ? next_ : from, &last = inward_ ? from : next_;
+            if (!edges_.constraints.restrictPath())
+                return growthOf(passes(first, last), arrives);
+
+            if (!drives && context_.random.chance(QUICK_REFUSAL_SHARE) && !edges_.checker.isFree(from, change_))
+                return Growth::Blocked;
+            arrives = arrives && edges_.constraints.holdAt(next_);
+            const auto distanceFrom = [&](const Joints &joints)
+            { return edges_.change(joints, target).cwiseProduct(context_.weights).norm(); };
+            if (!arrives &&
+                (!edges_.project(next_) || distanceFrom(next_) > (1. - LEAST_PROGRESS * share) * distanceFrom(from)))
+                return Growth::Refused;
+            return growthOf((arrives || edges_.checker.isFree(next_)) && edges_.isFree(first, last), arrives);
+        }
+
+        bool passes(const Joints &from, const Joints &to)
+        {
+            return edges_.seemsFree(from, to, TREE_SPACING, &gradient_) &&
+                   (cuts_ < MOST_LAZY_CUTS || edges_.isFree(from, to, &gradient_));
+        }
+
+        static Growth growthOf(bool isFree, bool arrives)
+        {
+            if (!isFree)
                 return Growth::Blocked;
             return arrives ? Growth::Reached : Growth::Advanced;
         }
 
-    private:
-        const PathSearch &search_;
+        const Edges &edges_;
         const Context &context_;
         bool inward_;
+        const int &cuts_;
         JointScan scan_;
+        Deflection deflection_;
+        Joints change_, next_, gradient_;
     };
 
-    PathSearch::Tree PathSearch::plant(const Path &seeds, bool inward) const
+    using Tree = ConnectTree<JointSpace>;
+
+    static Tree plant(const Edges &edges, const Path &seeds, bool inward, const int &cuts)
     {
-        const double range = context_.settings.range;
-        Tree tree(Space(*this, inward), {SHORTEST_STEP, context_.drives() ? LONGEST_BASE_STEP : range});
+        const double range = edges.context.settings.range,
+                     shortest = std::min(range, edges.areStraight() ? SHORTEST_SLIDING_STEP : SHORTEST_STEP);
+        Tree tree(JointSpace(edges, inward, cuts), {shortest, edges.context.drives() ? LONGEST_BASE_STEP : range});
         for (const Joints &seed : seeds)
             tree.add(seed, std::max<std::size_t>(tree.size(), 1) - 1, range);
         return tree;
     }
 
-    Path PathSearch::cornersTo(const Joints &from, const Joints &to) const
+    class PathSearch::Trees
     {
-        const Joints change = context_.difference(from, to);
-        if (context_.model.arm.base != Arm::Base::Differential || !travels(change))
-            return {to};
-        const double distance = change.head<2>().norm();
-        const auto turns = [&](double heading)
-        { return std::pair(std::abs(wrapAngle(heading - from[2])), std::abs(wrapAngle(to[2] - heading))); };
-        double heading = std::atan2(change[1], change[0]);
-        if (distance < LONGEST_REVERSE && turns(heading).first + turns(heading).second > M_PI)
-            heading += M_PI;
-        // The arm moves throughout, in proportion to the base.
-        const auto [before, after] = turns(heading);
-        const double total = before + distance + after;
-        Path corners{from + before / total * change, from + (before + distance) / total * change, to};
-        corners[0].head<3>() << from[0], from[1], heading;
-        corners[1].head<3>() << to[0], to[1], heading;
-        project(corners[0]);
-        project(corners[1]);
-        return corners;
-    }
-
-    bool PathSearch::project(Joints &joints) const
-    {
-        return !constraints_.restrictPath() || constraints_.project(joints, context_.lower, context_.upper);
-    }
-
-    bool PathSearch::addProjectedEdge(const Joints &from, const Joints &to, int halvings, Path &way) const
-    {
-        const Joints change = context_.difference(from, to);
-        if (constraints_.allowEdge(from, change))
+    public:
+        Trees(const Context &context, const CollisionChecker &checker, const Constraints &constraints,
+              const Path &starts, const Path &goals)
+          : context_(context)
+          , edges_(context, checker, constraints)
+          , forward_(plant(edges_, starts, false, cuts_))
+          , backward_(plant(edges_, goals, true, cuts_))
+          , idle_(idleJoints(*context.model.arm.tree, context.weights.data(), starts[0].data(), goals[0].data()))
+          , lastSeed_(goals.back())
+          , target_(lastSeed_)
         {
-            way.push_back(to);
-            return checker_.isFree(from, change);
+            if (constraints.guide() != nullptr && !context.drives())
+            {
+                forwardGuide_.emplace(context, constraints, starts[0], goals[0]);
+                backwardGuide_.emplace(*forwardGuide_);
+            }
         }
-        Joints middle = from + change / 2.;
-        return halvings > 0 && project(middle) &&
-               std::max((middle - from).norm(), (from + change - middle).norm()) <= LONGEST_HALF * change.norm() &&
-               checker_.isFree(middle) && addProjectedEdge(from, middle, halvings - 1, way) &&
-               addProjectedEdge(middle, to, halvings - 1, way);
-    }
 
-    std::optional<Path> PathSearch::projected(Path path) const
-    {
-        if (!constraints_.restrictPath())
-            return path;
-        Path way{path[0]};
-        for (std::size_t i = 1; i < path.size(); ++i)
-            if (!constraints_.holdAt(path[i]) || !addProjectedEdge(path[i - 1], path[i], MOST_EDGE_HALVINGS, way))
-                return std::nullopt;
-        return way;
-    }
-
-    bool PathSearch::canMove(const Joints &from, const Joints &to) const
-    {
-        if (constraints_.restrictPath())
-            return direct(from, to).has_value();
-        if (context_.model.arm.base != Arm::Base::Differential)
-            return checker_.isFree(from, context_.difference(from, to));
-        const Path corners = cornersTo(from, to);
-        for (std::size_t i = corners.size(); i-- > 0;)
-            if (const Joints &before = i > 0 ? corners[i - 1] : from;
-                !checker_.isFree(before, context_.difference(before, corners[i])))
-                return false;
-        return true;
-    }
-
-    double PathSearch::duration(const Joints &from, const Joints &to) const
-    {
-        // A joint that is not the slowest costs no time, but should not wander either.
-        constexpr double secondsPerMetre = 0.2;
-        const Joints change = context_.difference(from, to);
-        double sum = secondsPerMetre * change.cwiseProduct(context_.weights).norm();
-        if (context_.model.arm.base != Arm::Base::Differential)
-            return sum + context_.duration(change);
-        const Path corners = cornersTo(from, to);
-        for (std::size_t i = 0; i < corners.size(); ++i)
-            sum += context_.duration(context_.difference(i > 0 ? corners[i - 1] : from, corners[i]));
-        return sum;
-    }
-
-    std::optional<Path> PathSearch::direct(const Joints &from, const Joints &to) const
-    {
-        if (!constraints_.restrictPath() && !canMove(from, to))
+        std::optional<Path> connect(double clearance, std::size_t samples)
+        {
+            edges_.checker.clearance = clearance;
+            const std::size_t last = drawn_ + samples;
+            const auto drawUntilLast = [&](std::size_t, const Tree &growing)
+            { return drawn_ < last ? &draw(growing) : nullptr; };
+            bool met = forward_.connect(lastSeed_) && backward_.connect(lastSeed_);
+            while (std::exchange(met, false) || growTogether(forward_, backward_, drawUntilLast))
+            {
+                Path path = joinedPath(forward_, backward_);
+                if (const std::optional<std::size_t> blocked = shortenAndProve(edges_, path))
+                    cutEdge(*blocked);
+                else
+                    return edges_.projected(withCorners(path));
+            }
             return std::nullopt;
-        Path path = cornersTo(from, to);
-        path.insert(path.begin(), from);
-        return projected(std::move(path));
-    }
+        }
 
-    void PathSearch::sample(const Tree &tree, const Joints &start, const Joints &goal,
-                            const std::vector<std::size_t> &idle, Joints &target) const
+    private:
+        /** Of the joined path. */
+        void cutEdge(std::size_t edge)
+        {
+            ++cuts_;
+            const std::vector<std::size_t> toStart = forward_.branch(), toGoal = backward_.branch();
+            if (const std::size_t forwardEdges = toStart.size() - 1; edge < forwardEdges)
+                forward_.cut(toStart[forwardEdges - 1 - edge]);
+            else
+                backward_.cut(toGoal[edge - forwardEdges]);
+        }
+
+        Path withCorners(const Path &waypoints) const
+        {
+            Path path{waypoints[0]};
+            for (std::size_t i = 1; i < waypoints.size(); ++i)
+                for (Joints &corner : edges_.cornersTo(waypoints[i - 1], waypoints[i]))
+                {
+                    // A differential base turns from one drive to the next directly, whatever the waypoint's heading.
+                    if (const std::size_t size = path.size(); context_.model.arm.base == Arm::Base::Differential &&
+                                                              size > 1 && !travels(corner - path[size - 2]) &&
+                                                              !travels(corner - path.back()) &&
+                                                              edges_.isFree(path[size - 2], corner))
+                        path.pop_back();
+                    path.push_back(std::move(corner));
+                }
+            return path;
+        }
+
+        const Joints &draw(const Tree &growing)
+        {
+            if (drawn_++ % SAMPLES_PER_POLL == 0)
+                context_.poll();
+            if (std::optional<TaskSpaceGuide> &guide = &growing == &forward_ ? forwardGuide_ : backwardGuide_;
+                guide && context_.random.chance(GUIDED_SHARE))
+            {
+                while (guide->size() < growing.size())
+                    guide->add(growing[guide->size()]);
+                return target_ = guide->draw();
+            }
+            sample(growing, target_);
+            const std::size_t uniform = edges_.areStraight() ? UNIFORM_SLIDING_TARGETS : UNIFORM_TARGETS;
+            if (drawn_ > uniform && context_.random.chance(STRETCHED_SHARE))
+            {
+                const auto vertex = [&](std::size_t k) { return growing[k].data(); };
+                stretch(*context_.model.arm.tree, growing.size(), vertex, context_.random, target_.data());
+                target_ = target_.cwiseMax(context_.lower).cwiseMin(context_.upper);
+            }
+            return target_;
+        }
+
+        void sample(const Tree &tree, Joints &target) const;
+
+        const Context &context_;
+        Edges edges_;
+        int cuts_{0};
+        Tree forward_, backward_;
+        std::vector<std::size_t> idle_;
+        std::optional<TaskSpaceGuide> forwardGuide_, backwardGuide_;
+        Joints lastSeed_, target_;
+        std::size_t drawn_{0};
+    };
+
+    void PathSearch::Trees::sample(const Tree &tree, Joints &target) const
     {
+        const Joints &start = forward_[0], &goal = backward_[0];
         Random &random = context_.random;
         const bool everything = random.chance(ALL_JOINTS_SHARE);
         for (Eigen::Index i = 0; i < target.size(); ++i)
-            if (!everything && std::binary_search(idle.begin(), idle.end(), static_cast<std::size_t>(i)))
+            if (!everything && std::binary_search(idle_.begin(), idle_.end(), static_cast<std::size_t>(i)))
                 target[i] = start[i];
             else if (std::isinf(context_.lower[i]))
                 target[i] = random.uniform(-M_PI, M_PI);
@@ -268,7 +349,7 @@ namespace ompl_tamp::detail::arm
                 break;
             case Move::Straight:
                 target = vertex;
-                target.head<2>() += random.uniform(-LONGEST_REVERSE, LONGEST_REVERSE) *
+                target.head<2>() += random.uniform(-Edges::LONGEST_REVERSE, Edges::LONGEST_REVERSE) *
                                     Eigen::Vector2d(std::cos(vertex[2]), std::sin(vertex[2]));
                 target = target.cwiseMax(context_.lower).cwiseMin(context_.upper);
                 break;
@@ -277,129 +358,16 @@ namespace ompl_tamp::detail::arm
         }
     }
 
-    std::optional<Path> PathSearch::connect(const Path &starts, const Path &goals, std::size_t samples) const
+    PathSearch::PathSearch(const Context &context, const CollisionChecker &checker, const Constraints &constraints,
+                           const Path &starts, const Path &goals)
+      : trees_(std::make_unique<Trees>(context, checker, constraints, starts, goals))
     {
-        Tree forward = plant(starts, false), backward = plant(goals, true);
-        const std::vector<std::size_t> idle =
-            idleJoints(*context_.model.arm.tree, context_.weights.data(), starts[0].data(), goals[0].data());
-        Joints target = goals.back();
-        std::optional<TaskSpaceGuide> forwardGuide, backwardGuide;
-        if (constraints_.guide() != nullptr && !context_.drives())
-        {
-            forwardGuide.emplace(context_, constraints_, starts[0], goals[0]);
-            backwardGuide.emplace(*forwardGuide);
-        }
-        const auto draw = [&](std::size_t turn, const Tree &growing) -> const Joints *
-        {
-            if (turn == samples)
-                return nullptr;
-            if (turn % SAMPLES_PER_POLL == 0)
-                context_.poll();
-            if (std::optional<TaskSpaceGuide> &guide = &growing == &forward ? forwardGuide : backwardGuide;
-                guide && context_.random.chance(GUIDED_SHARE))
-            {
-                while (guide->size() < growing.size())
-                    guide->add(growing[guide->size()]);
-                target = guide->draw();
-                return &target;
-            }
-            sample(growing, starts[0], goals[0], idle, target);
-            if (turn >= UNIFORM_TARGETS && context_.random.chance(STRETCHED_SHARE))
-            {
-                const auto vertex = [&](std::size_t k) { return growing[k].data(); };
-                stretch(*context_.model.arm.tree, growing.size(), vertex, context_.random, target.data());
-                target = target.cwiseMax(context_.lower).cwiseMin(context_.upper);
-            }
-            return &target;
-        };
-        if (!(forward.connect(target) && backward.connect(target)) && !growTogether(forward, backward, draw))
-            return std::nullopt;
-
-        Path waypoints = joinedPath(forward, backward);
-        shorten(waypoints);
-        restrainJoints(waypoints);
-        Path path{waypoints[0]};
-        for (std::size_t i = 1; i < waypoints.size(); ++i)
-            for (Joints &corner : cornersTo(waypoints[i - 1], waypoints[i]))
-            {
-                // A differential base turns from one drive to the next directly, whatever the waypoint's heading.
-                if (const std::size_t size = path.size(); context_.model.arm.base == Arm::Base::Differential &&
-                                                          size > 1 && !travels(corner - path[size - 2]) &&
-                                                          !travels(corner - path.back()) &&
-                                                          canMove(path[size - 2], corner))
-                    path.pop_back();
-                path.push_back(std::move(corner));
-            }
-        return projected(std::move(path));
     }
 
-    void PathSearch::restrainJoints(Path &path) const
-    {
-        Path tried = path;
-        for (Eigen::Index k = context_.drives() ? 3 : 0; k < path[0].size(); ++k)
-        {
-            std::vector<double> values{path[0][k]};
-            for (std::size_t i = 1; i < path.size(); ++i)
-                values.push_back(values.back() + context_.model.arm.tree->change(k, path[i - 1][k], path[i][k]));
-            const auto [low, high] = std::minmax(values.front(), values.back());
-            const auto [least, most] = std::minmax_element(values.begin(), values.end());
-            const double swing = std::max(low - *least, *most - high);
-            if (swing <= (high - low < NEGLIGIBLE_CHANGE ? 0. : NEEDLESS_SWING))
-                continue;
+    PathSearch::~PathSearch() = default;
 
-            bool isFree = true;
-            for (std::size_t i = 1; i < path.size() && isFree; ++i)
-            {
-                if (const double kept = std::clamp(values[i], low, high); kept != values[i])
-                    tried[i][k] = kept;
-                isFree = (tried[i - 1] == path[i - 1] && tried[i] == path[i]) || canMove(tried[i - 1], tried[i]);
-            }
-            if (isFree)
-                path = tried;
-            else
-                tried = path;
-        }
-    }
-
-    void PathSearch::prune(Path &path) const
+    std::optional<Path> PathSearch::connect(double clearance, std::size_t samples)
     {
-        for (std::size_t first = 0; first + 2 < path.size(); ++first)
-            for (std::size_t skip = path.size() - 1 - first; skip > 1; skip = skip * 3 / 4)
-                if (canMove(path[first], path[first + skip]))
-                {
-                    path.erase(path.begin() + first + 1, path.begin() + first + skip);
-                    break;
-                }
-    }
-
-    void PathSearch::shorten(Path &path) const
-    {
-        // Each waypoint slows the robot, so corners are pulled in rather than cut. Blends round them later.
-        constexpr int pulls = 6;
-        Random &random = context_.random;
-        const int passes = constraints_.restrictPath() ? CONSTRAINED_SHORTENING_PASSES : SHORTENING_PASSES;
-        for (int pass = 0; pass < passes && path.size() > 2; ++pass)
-        {
-            context_.poll();
-            prune(path);
-            for (std::size_t i = 1; i + 1 < path.size(); ++i)
-            {
-                double cost = duration(path[i - 1], path[i]) + duration(path[i], path[i + 1]);
-                for (int pull = 0; pull < pulls; ++pull)
-                {
-                    const Joints chord = path[i - 1] + random.uniform() * context_.difference(path[i - 1], path[i + 1]);
-                    Joints change = random.uniform(LEAST_PULL, 1.) * context_.difference(path[i], chord);
-                    for (Eigen::Index k = 0; k < change.size() && pull % 2 == 1; ++k)
-                        change[k] *= random.chance(0.5) ? 1. : 0.;
-                    Joints pulled = path[i] + change;
-                    if (!project(pulled))
-                        continue;
-                    if (const double next = duration(path[i - 1], pulled) + duration(pulled, path[i + 1]);
-                        next < cost && canMove(path[i - 1], pulled) && canMove(pulled, path[i + 1]))
-                        std::tie(path[i], cost) = std::pair(pulled, next);
-                }
-            }
-        }
-        prune(path);
+        return trees_->connect(clearance, samples);
     }
 }  // namespace ompl_tamp::detail::arm

@@ -2,7 +2,7 @@
 
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Rigid.h>
-#include <ompl_tamp/planners/arm/detail/PathSearch.h>
+#include <ompl_tamp/planners/arm/detail/Edges.h>
 #include <ompl_tamp/planners/arm/detail/Reaching.h>
 
 namespace ompl_tamp::detail::arm
@@ -214,10 +214,10 @@ namespace ompl_tamp::detail::arm
         leg.constraints->add(gently, track.front(), "");
         stroke.constrain(*leg.constraints);
         during.keepMargin(track.front(), track.back());
-        const PathSearch search(context_, during.checker(spare), *leg.constraints);
+        const Edges edges(context_, during.checker(spare), *leg.constraints);
         for (std::size_t i = 1; i < track.size(); ++i)
         {
-            const std::optional<Path> edge = search.direct(track[i - 1], track[i]);
+            const std::optional<Path> edge = edges.between(track[i - 1], track[i]);
             if (!edge)
                 return false;
             for (std::size_t k = 1; k < edge->size(); ++k)
