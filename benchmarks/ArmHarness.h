@@ -8,9 +8,10 @@ namespace ompl_tamp::benchmark
 {
     constexpr double ARM_TIME_LIMIT = 20.;
 
-    /** A plan that passed the replay, with the CPU time of its search. Reading files is not timed, for any planner. */
+    /** A plan that passed the replay, with the CPU time of its search. Reading files is not timed, for any planner.
+        The time of the replay is added to `checks`. */
     inline Result timedPlan(const Scenario &scenario, std::uint32_t seed, const char *planner = "ArmPlanner",
-                            double limit = ARM_TIME_LIMIT)
+                            double limit = ARM_TIME_LIMIT, std::vector<double> *checks = nullptr)
     {
         ProblemOptions options;
         options.planner = planner;
@@ -21,7 +22,20 @@ namespace ompl_tamp::benchmark
         result.time = cpuSeconds() - began;
         if (const auto fault = result.status == Result::Status::Solved ? findFault(scenario, result) : std::nullopt)
             throw Error(std::string(planner) + " gave a faulty plan: " + *fault);
+        if (checks != nullptr)
+            checks->push_back(cpuSeconds() - began - result.time);
         return result;
+    }
+
+    /** In radians, as MotionBenchMaker's users give it. */
+    inline double jointLength(const Table &path, std::size_t count)
+    {
+        double sum = 0.;
+        for (std::size_t i = 1; i < path.size(); ++i)
+            sum += Eigen::VectorXd::NullaryExpr(static_cast<Eigen::Index>(count),
+                                                [&](Eigen::Index k) { return path[i][k] - path[i - 1][k]; })
+                       .norm();
+        return sum;
     }
 
     inline std::vector<std::filesystem::path> motionBenchMakerRequests(const std::filesystem::path &folder)
@@ -34,14 +48,18 @@ namespace ompl_tamp::benchmark
         return requests;
     }
 
+    inline std::filesystem::path sceneBeside(const std::filesystem::path &request)
+    {
+        return request.parent_path() / ("scene" + request.filename().string().substr(7));
+    }
+
     inline nlohmann::json motionBenchMakerProblem(const std::filesystem::path &request,
                                                   const std::filesystem::path &panda, bool spheres)
     {
         nlohmann::json robot = test::ArmScenarios::panda(panda, spheres);
         robot.erase("start");
         robot["request"] = request;
-        const std::filesystem::path scene = request.parent_path() / ("scene" + request.filename().string().substr(7));
-        return {{"environment", {{"scene", scene}}}, {"robots", {robot}}};
+        return {{"environment", {{"scene", sceneBeside(request)}}}, {"robots", {robot}}};
     }
 
     inline void add(const Result &plan, Trials &trials)

@@ -10,6 +10,7 @@ target_link_libraries(benchmarks_support PRIVATE ompl_tamp::ompl_tamp Boost::pro
 foreach(benchmark IN LISTS benchmarks)
     target_link_libraries(${benchmark} PRIVATE benchmarks_support)
 endforeach()
+target_link_libraries(benchmark_motions PRIVATE ${CMAKE_DL_LIBS})
 if(TARGET ompl_tamp_python)
     add_dependencies(benchmark_python ompl_tamp_python)
 endif()

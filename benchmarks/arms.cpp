@@ -1,5 +1,5 @@
-// Arms. Parts: `motions` (MotionBenchMaker), `blocks` (beside a given plan) and `families`. If OMPL_TAMP_BASELINE names
-// another build's program, or OMPL_TAMP_VAMP one that runs VAMP, `motions` runs those too; see runProgram().
+// Tasks of arms. Parts: `families`, `cubes` (from 10 to 100), `blocks` (beside a given plan) and `motions` (beside
+// OMPL).
 #include "ArmHarness.h"
 #include "GivenArmPlan.h"
 
@@ -14,49 +14,6 @@ using Json = ArmScenarios::Json;
 
 namespace
 {
-
-    /** In radians, as MotionBenchMaker's users give it. */
-    double jointLength(const Table &path, std::size_t count)
-    {
-        double sum = 0.;
-        for (std::size_t i = 1; i < path.size(); ++i)
-            sum += (detail::arm::jointsOf(path[i]) - detail::arm::jointsOf(path[i - 1])).head(count).norm();
-        return sum;
-    }
-
-    /** The scenario with its obstacles, start and goal written out, which every release can read. */
-    Json writtenOut(const Scenario &scenario, const Json &robot)
-    {
-        Json obstacles = Json::array(), joints = Json::array();
-        for (const auto &thing : scenario.solids->things)
-            for (const auto &[solid, pose] : thing.obstacle.pieces)
-            {
-                const Eigen::Vector3d size = solid.bounds().sizes(), angles = pose.linear().eulerAngles(2, 1, 0);
-                Json &entry = obstacles.emplace_back(
-                    solid.kind() == Solid::Kind::Box
-                        ? Json{{"type", "box"}, {"size", {size.x(), size.y(), size.z()}}}
-                        : Json{{"type", "cylinder"}, {"radius", size.x() / 2.}, {"height", size.z()}});
-                entry["center"] = {pose(0, 3), pose(1, 3), pose(2, 3)};
-                entry["rpy"] = {angles[2], angles[1], angles[0]};
-            }
-        for (const KinematicTree::Variable &variable : scenario.spatial->arm.tree->variables())
-            joints.push_back(variable.name);
-        const Json entry{{"type", "urdf"},   {"file", robot["file"]},         {"srdf", robot["srdf"]},
-                         {"joints", joints}, {"start", scenario.robot.start}, {"goal", scenario.robot.goal}};
-        return {{"environment", {{"obstacles", obstacles}}}, {"robots", {entry}}};
-    }
-
-    /** The time is the one in its result: by the wall clock, in a fresh process. */
-    Result runProgram(const std::filesystem::path &program, const std::filesystem::path &folder, std::uint32_t seed)
-    {
-        const auto ending = symbolic::detail::runProcess(
-            {std::filesystem::absolute(program), "plan", "plain.yaml", "--planner", "UncertaintyRoadmap", "--seed",
-             std::to_string(seed), "--time", "5", "--out", "result.json"},
-            folder, {});
-        if (ending.status != 0 && ending.status != 1)
-            throw Error(program.string() + ": " + ending.output);
-        return Result::load(folder / "result.json");
-    }
 
     Result planWithFcl(const Scenario &scenario)
     {
@@ -88,8 +45,6 @@ namespace
         requests.resize(harness.quick ? std::min<std::size_t>(requests.size(), 3) : requests.size());
 
         const symbolic::detail::PrivateFolder folder;
-        const char *baseline = std::getenv("OMPL_TAMP_BASELINE"), *vamp = std::getenv("OMPL_TAMP_VAMP");
-        const std::filesystem::path ours = std::filesystem::read_symlink("/proc/self/exe").parent_path() / "ompl_tamp";
         std::vector<Row> rows{
             {"robot", "planner", "solved", "median (ms)", "longest (ms)", "median length (rad)", "mean length (rad)"}};
         for (const bool spheres : {true, false})
@@ -99,7 +54,7 @@ namespace
             {
                 const Json files = motionBenchMakerProblem(request, *panda, spheres);
                 const Scenario scenario = Scenario::parse(files.dump(), folder.path() / "scenario.yaml");
-                detail::writeFile(folder.path() / "plain.yaml", writtenOut(scenario, files["robots"][0]).dump());
+
                 const auto add = [&](const char *name, const Result &result)
                 {
                     trials[name].times.push_back(result.time);
@@ -110,11 +65,6 @@ namespace
                 {
                     add("UncertaintyRoadmap", timedPlan(scenario, seed, "UncertaintyRoadmap"));
                     add("ArmPlanner", timedPlan(scenario, seed));
-                    add("UncertaintyRoadmap, as a program", runProgram(ours, folder.path(), seed));
-                    if (baseline != nullptr)
-                        add("UncertaintyRoadmap, baseline program", runProgram(baseline, folder.path(), seed));
-                    if (vamp != nullptr && spheres)
-                        add("VAMP, as a program", runProgram(vamp, folder.path(), seed));
                 }
                 add("RRTConnect, FCL and OMPL's simplifier", planWithFcl(scenario));
             }
@@ -225,15 +175,18 @@ namespace
     void runFamilies(const Harness &harness)
     {
         const symbolic::detail::PrivateFolder folder;
-        std::vector<Row> rows{{"family", "robot", "solved", "median (ms)", "longest (ms)", "actions", "duration (s)"}};
+        std::vector<Row> rows{
+            {"family", "robot", "solved", "median (ms)", "longest (ms)", "actions", "duration (s)", "check (ms)"}};
         const auto run = [&](const char *family, const char *name, const Json &robot, double scale,
                              const std::function<Json(ArmScenarios &)> &draw)
         {
+            std::vector<double> checks;
             Trials trials;
             for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 11U); ++seed)
             {
                 ArmScenarios scenarios(robot, scale, folder.path(), seed);
-                const Result plan = timedPlan(scenarios.load(draw(scenarios)), seed);
+                const Scenario scenario = scenarios.load(draw(scenarios));
+                const Result plan = timedPlan(scenario, seed, "ArmPlanner", ARM_TIME_LIMIT, &checks);
                 trials.times.push_back(plan.time);
                 if (plan.status != Result::Status::Solved)
                     continue;
@@ -241,7 +194,8 @@ namespace
                 trials.actions.push_back(static_cast<double>(plan.actions.size()));
             }
             rows.push_back({family, name, trials.solved(), trials.milliseconds(), largest(trials.times, 1e3),
-                            figure(median(trials.actions)), figure(median(trials.durations))});
+                            figure(median(trials.actions)), figure(median(trials.durations)),
+                            figure(1e3 * median(checks))});
         };
         const auto runFixed = [&](const char *name, const Json &robot, double scale)
         {
@@ -267,9 +221,32 @@ namespace
         harness.table("arms_families", rows);
         std::cout << "Peak memory: " << figure(peakMegabytes()) << " MB.\n\n";
     }
+
+    void runCubes(const Harness &harness)
+    {
+        const auto panda = dataFile("robots/panda");
+        if (!panda)
+            return;
+        const symbolic::detail::PrivateFolder folder;
+        const ArmScenarios scenarios(ArmScenarios::panda(*panda, true), 1., folder.path(), 1);
+        std::vector<Row> rows{{"cubes", "solved", "median (ms)", "for each action (ms)", "peak memory (MB)"}};
+        for (const std::size_t count : {10, 30, 100})
+        {
+            const Scenario scenario = scenarios.load(scenarios.sweep(count));
+            Trials trials;
+            for (std::uint32_t seed = 1; seed <= (harness.quick ? 1U : 5U); ++seed)
+                add(timedPlan(scenario, seed), trials);
+            rows.push_back({std::to_string(count), trials.solved(), trials.milliseconds(),
+                            figure(1e3 * median(trials.times) / static_cast<double>(2 * count)),
+                            figure(peakMegabytes())});
+        }
+        harness.table("arms_cubes", rows);
+    }
 }  // namespace
 
 int main(int argc, char **argv)
 {
-    return runParts(argc, argv, {{"families", &runFamilies}, {"blocks", &runBlocks}, {"motions", &runMotions}});
+    return runParts(
+        argc, argv,
+        {{"families", &runFamilies}, {"cubes", &runCubes}, {"blocks", &runBlocks}, {"motions", &runMotions}});
 }

@@ -4,9 +4,13 @@
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/planners/PlannerBase.h>
 #include <tests/planners/conformance/Yard.h>
+#include <tests/support/ConstrainedScenarios.h>
+#include <tests/support/GraspScenarios.h>
+#include <tests/support/TwoArmScenarios.h>
 
 #include <ompl_tamp/core/detail/InputFile.h>
 #include <ompl_tamp/robots/RobotType.h>
+#include <ompl_tamp/symbolic/detail/Process.h>
 
 #include <regex>
 
@@ -124,6 +128,63 @@ namespace
         return Scenario::parse(text + rest, file);
     }
 
+    /** Two to five robots of any of these types cross a room with three boxes, to each other's lanes. */
+    Scenario randomFleet(Random &random)
+    {
+        constexpr std::array types{"unicycle", "diff_drive", "unicycle1_v0", "unicycle2_v0", "car"};
+        const std::size_t count = 2 + random.index(4), shift = random.index(count);
+        std::string text = "environment:\n  min: [0, 0]\n  max: [14, 12]\n  obstacles:\n";
+        for (int i = 0; i < 3; ++i)
+            text += "  - {type: box, center: " + listOf({random.uniform(5., 9.), random.uniform(2., 10.)}) +
+                    ", size: " + listOf({random.uniform(0.1, 1.5), random.uniform(0.1, 1.5)}) + "}\n";
+        text += "robots:\n";
+        for (std::size_t i = 0; i < count; ++i)
+        {
+            const auto endOf = [&](std::size_t lane, bool isEast) {
+                return listOf({isEast ? 12. : 2., 2. + 2. * static_cast<double>(lane), i % 2 == 0 ? 0. : 3.14});
+            };
+            text += std::string("  - {type: ") + types[random.index(types.size())] +
+                    ", start: " + endOf(i, i % 2 == 1) + ", goal: " + endOf((i + shift) % count, i % 2 == 0) + "}\n";
+        }
+        return Scenario::parse(text, "fleet.yaml");
+    }
+
+    /** A demo in the plane, with further obstacles. */
+    Scenario clutteredDemo(const std::string &name, Random &random)
+    {
+        Scenario scenario = Scenario::load(sourceFile("demos/scenarios/" + name + "/scenario.yaml"));
+        scatter(scenario, random, 4, 2.5, false);
+        return scenario;
+    }
+
+    const std::filesystem::path &scratchFolder()
+    {
+        static const symbolic::detail::PrivateFolder folder;
+        return folder.path();
+    }
+
+    /** What `draw` makes of a family of scenarios for the demos' arm, which needs the files of `demo`. */
+    template <typename Family, typename Draw>
+    std::function<Scenario(Random &)> withDemoArm(const std::string &demo, Draw draw)
+    {
+        return [=](Random &random)
+        {
+            constexpr double scale = 0.8;
+            Family family(test::ArmScenarios::stacker(sourceFile("demos/scenarios/stacking")), scale,
+                          sourceFile("demos/scenarios/" + demo), scratchFolder(), random.next());
+            return family.load(draw(family));
+        };
+    }
+
+    Scenario randomHousehold(Random &random)
+    {
+        using test::GraspScenarios;
+        GraspScenarios family(sourceFile("demos/scenarios/stacking"),
+                              random.chance(0.5) ? GraspScenarios::Hand::Sliding : GraspScenarios::Hand::Linkage,
+                              scratchFolder(), random.next());
+        return family.load(family.household(2));
+    }
+
     struct Batch
     {
         std::string name;
@@ -139,6 +200,19 @@ namespace
             all.push_back({planner, planner[0] == 'G' ? 1000U : 2300U,
                            [planner](Random &random) { return randomProblem(planner, random); }});
         all.push_back({"SMAP, an arm", 400, &randomStacking});
+        using Constrained = test::ConstrainedScenarios;
+        using TwoArms = test::TwoArmScenarios;
+        all.insert(
+            all.end(),
+            {{"an arm, meshes", 100, &randomHousehold},
+             {"an arm, an upright cup", 100, withDemoArm<Constrained>("kitchen", [](auto &f) { return f.upright(); })},
+             {"an arm, a drawer", 100, withDemoArm<Constrained>("kitchen", [](auto &f) { return f.drawer(); })},
+             {"two arms, a shared table", 50,
+              withDemoArm<TwoArms>("two_arms", [](auto &f) { return f.sharedTable(4); })},
+             {"two arms, a handover", 50, withDemoArm<TwoArms>("two_arms", [](auto &f) { return f.handover(); })},
+             {"a fleet", 300, &randomFleet}});
+        for (const std::string demo : {"forklift", "traffic"})
+            all.push_back({"SMAP, " + demo, 100, [demo](Random &random) { return clutteredDemo(demo, random); }});
         for (const char *type : {"unicycle", "unicycle1_v0", "unicycle1_v1", "unicycle1_v2", "unicycle2_v0", "car1_v0",
                                  "kinematic_car", "dynamic_car", "acrobot_v0", "quad2d_v0", "quad2dpole_v0",
                                  "quad3d_v0", "quad3d_omplapp", "quadrotor", "blimp"})

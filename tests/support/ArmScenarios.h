@@ -143,6 +143,27 @@ namespace ompl_tamp::test
                           cubes, goal);
         }
 
+        /** Small cubes, in a grid to the robot's right, all go to its left. The nearest hundred are within reach. */
+        Json sweep(std::size_t count) const
+        {
+            std::vector<Vec2> spots;
+            for (int x = -12; x <= 12; ++x)
+                for (int y = 1; y <= 8; ++y)
+                    spots.push_back({0.055 * x, -0.085 * y});
+            const auto offRing = [&](Vec2 spot) { return std::abs(spot.norm() - 0.52 * scale_); };
+            std::stable_sort(spots.begin(), spots.end(), [&](Vec2 a, Vec2 b) { return offRing(a) < offRing(b); });
+            std::vector<Json> cubes;
+            std::string goal;
+            for (std::size_t i = 0; i < count; ++i)
+            {
+                cubes.push_back(box("cube" + std::to_string(i), spots.at(i), 0., {0.02, 0.02, 0.04}));
+                goal += "(at cube" + std::to_string(i) + " left)";
+            }
+            return moving({box("table", {}, -0.04, {1.8, 1.8, 0.04})},
+                          {box("right", {0., -0.4}, 0., {1.6, 0.8, 0.2}), box("left", {0., 0.4}, 0., {1.6, 0.8, 0.2})},
+                          cubes, goal);
+        }
+
         /** The last can of a row in a cubby is wanted. The goal does not mention the others. */
         Json shelf(int blockers)
         {
