@@ -148,8 +148,8 @@ namespace ompl_tamp::test
         {
             std::vector<Vec2> spots;
             for (int x = -12; x <= 12; ++x)
-                for (int y = 1; y <= 8; ++y)
-                    spots.push_back({0.055 * x, -0.085 * y});
+                for (int y = 1; y <= 6; ++y)
+                    spots.push_back({0.055 * x, 0.05 - 0.12 * y});
             const auto offRing = [&](Vec2 spot) { return std::abs(spot.norm() - 0.52 * scale_); };
             std::stable_sort(spots.begin(), spots.end(), [&](Vec2 a, Vec2 b) { return offRing(a) < offRing(b); });
             std::vector<Json> cubes;
