@@ -130,7 +130,7 @@ namespace ompl_tamp::detail
     void putClearancePlot(const Scenario &scenario, const Table &states, Json &data)
     {
         const std::vector<double> times = data["track"]["times"];
-        if (times.size() < 2)
+        if (times.size() < 2 || !scenario.kind->model(scenario))
             return;
         const std::vector<Scenario> members = membersOf(scenario);
         std::vector<RobotModelPtr> models;
