@@ -112,6 +112,7 @@ namespace
     bool followWithSmap(const Scenario &scenario, const Result &plan, double &began)
     {
         ProblemOptions options;
+        options.planner = "ArmPlanner";
         options.seed = plan.seed;
         const auto problem = Problem::create(scenario, options);
         problem->planner()->as<ArmPlanner>()->setSolver(std::make_shared<KnownPlan>(plan.actions));

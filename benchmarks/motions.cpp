@@ -87,8 +87,10 @@ namespace
                 {"max_accel", 5}};
     }
 
-    /** The obstacles, the start and the goal, written out. So the SRDF alone says which links may touch. */
+    /** The obstacles, the start and the goal, written out. So the SRDF alone says which links may touch. It is null
+        for a request that is refused, as a few are for a goal outside the limits. */
     Json plainProblem(const Robot &robot, const std::filesystem::path &request)
+    try
     {
         Json entry = robotEntry(robot, true);
         entry["request"] = request;
@@ -114,6 +116,11 @@ namespace
                 {"obstacles", obstacles},
                 {"start", scenario.robot.start},
                 {"goal", scenario.robot.goal}};
+    }
+    catch (const Error &error)
+    {
+        std::cout << "Left out: " << error.what() << '\n';
+        return {};
     }
 
     Scenario scenarioOf(const Robot &robot, const Json &problem, bool spheres)
@@ -243,6 +250,8 @@ namespace
             for (const std::filesystem::path &request : robot.requests)
             {
                 const Json problem = plainProblem(robot, request);
+                if (problem.is_null())
+                    continue;
                 const Scenario scenario = scenarioOf(robot, problem, SETTING != Setting::Meshes);
                 const Points cloud = SETTING == Setting::Clouds ? cloudOf(scenario, random) : Points();
                 const std::optional<Result> result = planInScene(scenario, cloud);
