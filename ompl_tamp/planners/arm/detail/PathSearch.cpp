@@ -15,7 +15,7 @@ namespace ompl_tamp::detail::arm
         constexpr double LONGEST_BASE_STEP = 3., SHORTEST_STEP = 0.15, SHORTEST_SLIDING_STEP = 0.4;
 
         /** Uniform targets give shorter paths, so they are all that the trees get at first. */
-        constexpr std::size_t UNIFORM_TARGETS = 250, UNIFORM_SLIDING_TARGETS = 16;
+        constexpr std::size_t UNIFORM_TARGETS = 250, UNIFORM_SLIDING_TARGETS = 40;
 
         /** The share of targets that move idle joints too, in case they must. */
         constexpr double ALL_JOINTS_SHARE = 0.1;

@@ -9,8 +9,12 @@ namespace ompl_tamp::detail::arm
     namespace
     {
         /** Each pass over the waypoints tries only changes that gain at least this share of the path's cost. Smaller
-            gains are not worth their tests. The last pass is only for a base, whose motions take many seconds. */
-        constexpr std::array LEAST_GAINS{0.03, 0.01, 0.002};
+            gains are not worth their tests. */
+        constexpr std::array LEAST_GAINS{0.03, 0.01, 0.004};
+
+        /** The last pass is only for a path that costs this many times the straight one, and for a base, whose motions
+         * take many seconds. */
+        constexpr double LONG_DETOUR = 1.5;
 
         /** What a path's time counts for, beside its length in joint space. */
         constexpr double TIME_WEIGHT = 0.75;
@@ -55,7 +59,8 @@ namespace ompl_tamp::detail::arm
             void improve()
             {
                 const double total = costOf(path_);
-                const std::size_t passes = LEAST_GAINS.size() - (context_.drives() ? 0 : 1);
+                const bool isLong = context_.drives() || total > LONG_DETOUR * costOf(path_.front(), path_.back());
+                const std::size_t passes = LEAST_GAINS.size() - (isLong ? 0 : 1);
                 for (std::size_t pass = 0; pass < passes; ++pass)
                 {
                     context_.poll();
