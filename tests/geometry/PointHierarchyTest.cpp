@@ -17,7 +17,7 @@ namespace ompl_tamp::detail
         {
             std::vector<Vector3d> points(100, Vector3d(0.5, 0.5, 0.));
             while (points.size() < 3000)
-                points.push_back(Vector3d{random.uniform(), random.uniform(), 0.});
+                points.emplace_back(random.uniform(), random.uniform(), 0.);
             points.insert(points.end(), {Vector3d::Constant(outlier), Vector3d::Constant(-outlier)});
             std::vector<Vector3d> given = points;
 

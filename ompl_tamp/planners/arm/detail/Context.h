@@ -7,7 +7,7 @@
 
 #include <ompl/control/SpaceInformation.h>
 
-/** ArmPlanner's search. docs/arms.md describes it. */
+/** ArmPlanner's search. docs/arms-method.md describes it. */
 namespace ompl_tamp::detail::arm
 {
     using Path = std::vector<Joints>;
