@@ -186,16 +186,23 @@ namespace ompl_tamp::detail::arm
             return searchWith(roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0., samples);
         }
 
+        /** How many steps a path has that leave the margin at its beginning, and that enter it at its end. */
+        struct MarginSteps
+        {
+            std::size_t first{0}, last{0};
+        };
+
         /** An end that is inside the margin is left, or entered, by one short step, so that the rest keeps it. */
         std::optional<Path> searchWithMargin(const Context &context, Mode &mode, const Constraints &constraints,
                                              const Joints &from, const Joints &to, std::size_t samples,
-                                             double &clearance)
+                                             double &clearance, MarginSteps &steps)
         {
             const auto outerEnd = [&](const Joints &end)
             { return stepIntoMargin(context, mode.checker(0.), constraints, end, mode.load()).value_or(end); };
             if (mode.obstacles.excused.empty() || from == to)
                 return searchRoomyPath(context, mode, constraints, from, to, samples, clearance);
             const Joints first = outerEnd(from), last = outerEnd(to);
+            steps = {first != from ? 1U : 0U, last != to ? 1U : 0U};
             mode.tightenMargin(first, last);
             std::optional<Path> path = searchRoomyPath(context, mode, constraints, first, last, samples, clearance);
             if (path && first != from)
@@ -334,7 +341,8 @@ namespace ompl_tamp::detail::arm
         const Joints &from = departure.empty() ? node.situation.joints : departure.back(),
                      &to = arrival.empty() ? goal : arrival.back();
         double clearance = 0.;
-        std::optional<Path> path = searchWithMargin(context, mode, constraints, from, to, samples, clearance);
+        MarginSteps steps;
+        std::optional<Path> path = searchWithMargin(context, mode, constraints, from, to, samples, clearance, steps);
         if (!path)
             return false;
 
@@ -352,7 +360,8 @@ namespace ompl_tamp::detail::arm
                                loaded ? 0. : gentlePace(node.situation.joints, departure[0])}};
         const double blendClearance = std::max(std::min(LEAST_CLEARANCE, clearance), clearance / 2.);
         for (std::size_t i = 0; i < path->size(); ++i)
-            leg->waypoints.push_back({std::move((*path)[i]), blendClearance, false, i > 1 && i + 2 < path->size()});
+            leg->waypoints.push_back(
+                {std::move((*path)[i]), blendClearance, false, i > steps.first && i + steps.last + 1 < path->size()});
         if (!arrival.empty())
             leg->waypoints.insert(leg->waypoints.end(),
                                   {{arrival[0], LEAST_CLEARANCE, loaded},
