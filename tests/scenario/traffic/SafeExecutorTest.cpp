@@ -328,7 +328,11 @@ namespace ompl_tamp::test
                 EXPECT_EQ(last.kind, Command::Kind::Reached) << last.reason;
                 EXPECT_EQ(findFault(scenario, robot.log), std::nullopt);
                 EXPECT_GT(robot.log.duration(), 8.5);
-                EXPECT_LT(whenItOpens[0], kind == "arm" ? 0.5 : 7.);
+                // While another thread plans, an arm goes on towards the ball for as long as that thread takes.
+                if (kind == "arm" && stepTime < 1.)
+                    EXPECT_GT(gapOfArm(scenario, whenItOpens, ballAt(handAt(scenario, 1.), 0.05)), 0.);
+                else
+                    EXPECT_LT(whenItOpens[0], kind == "arm" ? 0.5 : 7.);
                 EXPECT_THAT(robot.lastReason, testing::HasSubstr("ahead"));
             }
     }
