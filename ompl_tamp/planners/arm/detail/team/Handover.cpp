@@ -26,6 +26,10 @@ namespace ompl_tamp::detail::arm::team
          */
         constexpr double CROSSED_JAWS_COST = 3.;
 
+        /** And for each metre by which the object reaches less far onto the pads than a deep grip. Fingertips alone
+         * hold it against little twist. */
+        constexpr double SHALLOW_COST = 600., DEEP_GRIP = 0.02;
+
         constexpr std::size_t PATH_SAMPLES = 1200;
 
         /** The first free configuration with the tool at a pose. */
@@ -97,7 +101,10 @@ namespace ompl_tamp::detail::arm::team
         {
             const double lever = (grasp.pose.translation() - context.model.objects[object_].mass.center).norm(),
                          across = giversJaws.cross(grasp.pose.linear() * context.model.gripper().closing).norm();
-            return grasp.cost + LEVER_COST * lever + CROSSED_JAWS_COST * across;
+            const double depth = context.model.gripOf(object_, grasp.pose.inverse()).value_or(Grip()).depth;
+
+            return grasp.cost + LEVER_COST * lever + CROSSED_JAWS_COST * across +
+                   SHALLOW_COST * std::max(0., DEEP_GRIP - depth);
         };
         std::vector<std::pair<double, Eigen::Isometry3d>> found;
         for (int i = 0; i < GRASPS_DRAWN; ++i)
