@@ -1,6 +1,6 @@
 #include <ompl_tamp/collision/spheres/detail/GapGradient.h>
 
-#include <ompl_tamp/geometry/detail/Rigid.h>
+#include <Eigen/Geometry>
 
 namespace ompl_tamp::detail::spheres
 {

@@ -102,10 +102,8 @@ namespace ompl_tamp::detail::arm
 
     Joints Context::difference(const Joints &from, const Joints &to) const
     {
-        Joints change = to - from;
-        for (Eigen::Index i = 0; i < change.size(); ++i)
-            if (std::isinf(lower[i]) && std::abs(change[i]) > M_PI)
-                change[i] = wrapAngle(change[i]);
+        Joints change;
+        putDifference(from, to, change);
         return change;
     }
 

@@ -65,6 +65,15 @@ namespace ompl_tamp::detail::arm
         /** Angles without limits turn the short way round. */
         Joints difference(const Joints &from, const Joints &to) const;
 
+        /** The same, without allocating. */
+        void putDifference(const Joints &from, const Joints &to, Joints &change) const
+        {
+            change = to - from;
+            for (Eigen::Index i = 0; i < change.size(); ++i)
+                if (std::abs(change[i]) > M_PI && std::isinf(lower[i]))
+                    change[i] = wrapAngle(change[i]);
+        }
+
         /** The seconds that a straight motion takes from rest to rest. */
         double duration(const Joints &change) const;
 

@@ -27,6 +27,9 @@ namespace ompl_tamp::detail::arm
             quicker. Under constraints it is always true. */
         bool seemsFree(const Joints &from, const Joints &to, double spacing, Joints *gradient = nullptr) const;
 
+        /** A spacing at which the test takes only its fewest states. */
+        static constexpr double COARSEST = UNLIMITED;
+
         /** Whether each is one segment. */
         bool areStraight() const
         {
@@ -51,10 +54,7 @@ namespace ompl_tamp::detail::arm
         /** As Context::difference(), without allocating. It holds until the next call of any of these. */
         const Joints &change(const Joints &from, const Joints &to) const
         {
-            change_ = to - from;
-            for (Eigen::Index i = 0; i < change_.size(); ++i)
-                if (std::abs(change_[i]) > M_PI && std::isinf(context.lower[i]))
-                    change_[i] = wrapAngle(change_[i]);
+            context.putDifference(from, to, change_);
             return change_;
         }
 

@@ -153,23 +153,35 @@ namespace ompl_tamp::detail::arm
             return seeds;
         }
 
-        /** With as much clearance as its ends and the passage allow, which is put in `clearance`. */
-        std::optional<Path> searchRoomyPath(const Context &context, const Mode &mode, const Constraints &constraints,
-                                            const Joints &from, const Joints &to, std::size_t samples,
-                                            double &clearance)
+        struct FoundPath
+        {
+            Path path;
+            double clearance;
+
+            /** How many of its steps leave the margin at its beginning, and enter it at its end. */
+            std::size_t firstSteps{0}, lastSteps{0};
+        };
+
+        /** With as much clearance as its ends and the passage allow. */
+        std::optional<FoundPath> searchRoomyPath(const Context &context, const Mode &mode,
+                                                 const Constraints &constraints, const Joints &from, const Joints &to,
+                                                 std::size_t samples)
         {
             const auto endsKeep = [&](double gap)
             { return mode.checker(gap).isFree(from) && mode.checker(gap).isFree(to); };
             std::optional<PathSearch> search;
             const auto searchWith = [&](double gap, std::size_t count)
             {
-                const CollisionChecker checker = mode.checker(clearance = gap);
-                if (std::optional<Path> path = Edges(context, checker, constraints).between(from, to))
-                    return path;
-                if (!search)
-                    search.emplace(context, checker, constraints, seedsAt(context, checker, constraints, from),
-                                   seedsAt(context, checker, constraints, to));
-                return search->connect(gap, count);
+                const CollisionChecker checker = mode.checker(gap);
+                std::optional<Path> path = Edges(context, checker, constraints).between(from, to);
+                if (!path)
+                {
+                    if (!search)
+                        search.emplace(context, checker, constraints, seedsAt(context, checker, constraints, from),
+                                       seedsAt(context, checker, constraints, to));
+                    path = search->connect(gap, count);
+                }
+                return path ? std::optional(FoundPath{std::move(*path), gap}) : std::nullopt;
             };
             // Uncertain positions ask for more than the usual room. Where that fails, or the ends lack it, half is
             // tried.
@@ -179,37 +191,34 @@ namespace ompl_tamp::detail::arm
                  wanted >= usual / LEAST_ROOM_DIVISOR && !(roomy && wanted < usual); wanted /= 2.)
             {
                 roomy = endsKeep(END_CLEARANCE_FACTOR * wanted);
-                if (std::optional<Path> path =
-                        roomy ? searchWith(wanted, samples / ROOMY_SEARCH_DIVISOR) : std::nullopt)
-                    return path;
+                if (auto found = roomy ? searchWith(wanted, samples / ROOMY_SEARCH_DIVISOR) : std::nullopt)
+                    return found;
             }
             return searchWith(roomy || endsKeep(LEAST_CLEARANCE + NEAREST_MOTION) ? LEAST_CLEARANCE : 0., samples);
         }
 
-        /** How many steps a path has that leave the margin at its beginning, and that enter it at its end. */
-        struct MarginSteps
-        {
-            std::size_t first{0}, last{0};
-        };
-
         /** An end that is inside the margin is left, or entered, by one short step, so that the rest keeps it. */
-        std::optional<Path> searchWithMargin(const Context &context, Mode &mode, const Constraints &constraints,
-                                             const Joints &from, const Joints &to, std::size_t samples,
-                                             double &clearance, MarginSteps &steps)
+        std::optional<FoundPath> searchWithMargin(const Context &context, Mode &mode, const Constraints &constraints,
+                                                  const Joints &from, const Joints &to, std::size_t samples)
         {
             const auto outerEnd = [&](const Joints &end)
             { return stepIntoMargin(context, mode.checker(0.), constraints, end, mode.load()).value_or(end); };
             if (mode.obstacles.excused.empty() || from == to)
-                return searchRoomyPath(context, mode, constraints, from, to, samples, clearance);
+                return searchRoomyPath(context, mode, constraints, from, to, samples);
             const Joints first = outerEnd(from), last = outerEnd(to);
-            steps = {first != from ? 1U : 0U, last != to ? 1U : 0U};
             mode.tightenMargin(first, last);
-            std::optional<Path> path = searchRoomyPath(context, mode, constraints, first, last, samples, clearance);
-            if (path && first != from)
-                path->insert(path->begin(), from);
-            if (path && last != to)
-                path->push_back(to);
-            return path;
+            std::optional<FoundPath> found = searchRoomyPath(context, mode, constraints, first, last, samples);
+            if (found && first != from)
+            {
+                found->path.insert(found->path.begin(), from);
+                found->firstSteps = 1;
+            }
+            if (found && last != to)
+            {
+                found->path.push_back(to);
+                found->lastSteps = 1;
+            }
+            return found;
         }
     }  // namespace
 
@@ -340,11 +349,10 @@ namespace ompl_tamp::detail::arm
         mode.keepMargin(node.situation.joints, goal);
         const Joints &from = departure.empty() ? node.situation.joints : departure.back(),
                      &to = arrival.empty() ? goal : arrival.back();
-        double clearance = 0.;
-        MarginSteps steps;
-        std::optional<Path> path = searchWithMargin(context, mode, constraints, from, to, samples, clearance, steps);
-        if (!path)
+        std::optional<FoundPath> found = searchWithMargin(context, mode, constraints, from, to, samples);
+        if (!found)
             return false;
+        auto &[path, clearance, firstSteps, lastSteps] = *found;
 
         const auto leg = std::make_shared<Leg>(Leg{node.situation, {}, action, mode.obstacles.excused, constraints});
         const bool loaded = node.situation.held != NOTHING;
@@ -359,9 +367,9 @@ namespace ompl_tamp::detail::arm
                               {departure[0], LEAST_CLEARANCE, loaded, false,
                                loaded ? 0. : gentlePace(node.situation.joints, departure[0])}};
         const double blendClearance = std::max(std::min(LEAST_CLEARANCE, clearance), clearance / 2.);
-        for (std::size_t i = 0; i < path->size(); ++i)
+        for (std::size_t i = 0; i < path.size(); ++i)
             leg->waypoints.push_back(
-                {std::move((*path)[i]), blendClearance, false, i > steps.first && i + steps.last + 1 < path->size()});
+                {std::move(path[i]), blendClearance, false, i > firstSteps && i + lastSteps + 1 < path.size()});
         if (!arrival.empty())
             leg->waypoints.insert(leg->waypoints.end(),
                                   {{arrival[0], LEAST_CLEARANCE, loaded},

@@ -75,7 +75,7 @@ namespace ompl_tamp::detail::arm
                     for (std::size_t i = path_.size() - 1; pass > 0 && edges_.areStraight() && i-- > 1;)
                         cutCorner(i, least);
                 }
-                straightenJoints(UNLIMITED);
+                straightenIdleJoints();
             }
 
         private:
@@ -90,7 +90,7 @@ namespace ompl_tamp::detail::arm
             bool canFollow(const Waypoints &way)
             {
                 for (std::size_t i = 1; i < way.size(); ++i)
-                    if (!edges_.seemsFree(*way[i - 1], *way[i], UNLIMITED, &gradient_))
+                    if (!edges_.seemsFree(*way[i - 1], *way[i], Edges::COARSEST, &gradient_))
                         return false;
                 for (std::size_t i = way.size(); i-- > 1;)
                     if (!edges_.isFree(*way[i - 1], *way[i], &gradient_))
@@ -129,9 +129,9 @@ namespace ompl_tamp::detail::arm
                 began, any gain will do. */
             void straightenJoints(double leastGain)
             {
-                const Joints whole = edges_.change(path_.front(), path_.back());
-                if (path_.size() < 3 || (leastGain == UNLIMITED && whole.cwiseAbs().minCoeff() >= NEGLIGIBLE_CHANGE))
+                if (path_.size() < 3)
                     return;
+                const Joints whole = edges_.change(path_.front(), path_.back());
                 std::vector<double> along{0.};
                 for (std::size_t i = 1; i < path_.size(); ++i)
                     along.push_back(along.back() + edges_.change(path_[i - 1], path_[i]).norm() + NEGLIGIBLE_CHANGE);
@@ -150,6 +150,13 @@ namespace ompl_tamp::detail::arm
                     else
                         tried = path_;
                 }
+            }
+
+            /** Only those that end where they began, since no other can gain without limit. */
+            void straightenIdleJoints()
+            {
+                if (edges_.change(path_.front(), path_.back()).cwiseAbs().minCoeff() < NEGLIGIBLE_CHANGE)
+                    straightenJoints(UNLIMITED);
             }
 
             /** Pulls a waypoint towards the chord between its neighbours, and slides it along what is in the way. */

@@ -292,7 +292,8 @@ namespace ompl_tamp::detail::arm
         const bool isSquare = std::abs(sizes[0].x() - sizes[0].y()) < 1e-9;
         for (int turned = 0; turned < 2 && demand > area.volume(); ++turned)
         {
-            for (const auto &[center, room] : hand_.packer().packFirst(area, taken, sizes, afresh, reaches))
+            for (const auto &[center, room] :
+                 hand_.packer().packFirst(area, taken, sizes, afresh, reaches, support.level(1.)))
                 for (int quarter = 0; quarter < 4; ++quarter)
                 {
                     if (quarter % 2 != turned && !isSquare)

@@ -162,17 +162,20 @@ namespace ompl_tamp::detail::arm
         };
     }  // namespace
 
-    Packer::Choice &Packer::choiceFor(const Rectangle &area, const Reach &reaches)
+    Packer::Choice &Packer::choiceFor(const Rectangle &area, double level, const Reach &reaches)
     {
-        const auto known = std::find_if(choices_.begin(), choices_.end(),
-                                        [&](const Choice &choice) { return choice.area.isApprox(area); });
+        const auto known =
+            std::find_if(choices_.begin(), choices_.end(),
+                         [&](const Choice &choice) { return choice.level == level && choice.area.isApprox(area); });
         if (known != choices_.end())
             return *known;
-        return choices_.emplace_back(Choice{area, reaches ? findOutOfReach(area, reaches) : std::vector<Rectangle>()});
+        return choices_.emplace_back(
+            Choice{area, level, reaches ? findOutOfReach(area, reaches) : std::vector<Rectangle>()});
     }
 
     std::vector<Slot> Packer::packFirst(const Rectangle &area, const std::vector<Rectangle> &taken,
-                                        const std::vector<Eigen::Vector2d> &sizes, bool afresh, const Reach &reaches)
+                                        const std::vector<Eigen::Vector2d> &sizes, bool afresh, const Reach &reaches,
+                                        double level)
     {
         GapChooser packer{sizes, jaws_, planar(area)};
         for (const Rectangle &other : taken)
@@ -183,17 +186,20 @@ namespace ompl_tamp::detail::arm
         std::vector<Packing> packings;
         if (taken.size() + sizes.size() > FEW_RECTANGLES)
         {
-            Choice &choice = choiceFor(area, reaches);
-            GapChooser within = packer;
-            for (const Rectangle &other : choice.outOfReach)
-                within.taken.push_back(planar(other));
-            if (choice.packing && !afresh)
+            Choice &choice = choiceFor(area, level, reaches);
+            const Packing *last = choice.packing && !afresh ? &*choice.packing : nullptr;
+            if (std::optional<Packing> left = last != nullptr ? packer.leftOf(*last) : std::nullopt)
+                packings = {std::move(*left)};
+            else
             {
-                std::optional<Packing> left = packer.leftOf(*choice.packing);
-                packings = left ? std::vector{std::move(*left)} : within.packWith({choice.packing->gap});
+                GapChooser within = packer;
+                for (const Rectangle &other : choice.outOfReach)
+                    within.taken.push_back(planar(other));
+                if (last != nullptr)
+                    packings = within.packWith({last->gap});
+                if (packings.empty())
+                    packings = within.packWith(within.gaps());
             }
-            if (packings.empty())
-                packings = within.packWith(within.gaps());
             if (packings.empty())
                 choice.outOfReach.clear();
             else

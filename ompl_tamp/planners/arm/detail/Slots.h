@@ -45,20 +45,22 @@ namespace ompl_tamp::detail::arm
             beside those that are `taken`. The packings that leave the jaws most room come first, and of those the ones
             with the widest gaps. Choosing gaps for many rectangles is slow, so those keep the best packing of the last
            call for this area while all still fit, unless it is to choose `afresh`. They also keep to where `reaches`
-            holds, if they fit there. */
+            holds, if they fit there. Areas at different `level`s, as in a shelf, are not the same. */
         std::vector<Slot> packFirst(const Eigen::AlignedBox2d &area, const std::vector<Eigen::AlignedBox2d> &taken,
-                                    const std::vector<Eigen::Vector2d> &sizes, bool afresh, const Reach &reaches = {});
+                                    const std::vector<Eigen::Vector2d> &sizes, bool afresh, const Reach &reaches = {},
+                                    double level = 0.);
 
     private:
         /** What is known of an area. */
         struct Choice
         {
             Eigen::AlignedBox2d area;
+            double level;
             std::vector<Eigen::AlignedBox2d> outOfReach;
             std::optional<Packing> packing{};
         };
 
-        Choice &choiceFor(const Eigen::AlignedBox2d &area, const Reach &reaches);
+        Choice &choiceFor(const Eigen::AlignedBox2d &area, double level, const Reach &reaches);
 
         Jaws jaws_;
         std::vector<Choice> choices_;
