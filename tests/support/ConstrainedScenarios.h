@@ -188,7 +188,7 @@ namespace ompl_tamp::test
                 way.emplace_back(joints.begin(), joints.end());
             }
 
-            json["environment"]["objects"] = {load};
+            json["environment"]["objects"] = Json::array({load});
             json["robots"][0].update({{"start", way.front()}, {"goal", way.back()}, {"holding", load["name"]}});
             const PlacedSolid held = this->load(json).solids->objects[0].placed;
             const CollisionScene scene(arm.tree, bare.solids->presentObstacles());

@@ -81,7 +81,7 @@ namespace ompl_tamp::test
             for (std::size_t i = plan.events[0].at; i <= plan.events[1].at; ++i)
                 EXPECT_NEAR(fromHinge(i), fromHinge(plan.events[0].at), 5e-4);
 
-            json["environment"]["objects"] = {standingAt("item", {0.25, -0.4, 0.}, 0.05)};
+            json["environment"]["objects"] = Json::array({standingAt("item", {0.25, -0.4, 0.}, 0.05)});
             EXPECT_THAT(namesOf(solve(json, seed)), ElementsAre("take", "put"));
         }
     }
@@ -106,7 +106,7 @@ namespace ompl_tamp::test
     TEST_F(Fixtures, WhatIsTooTallForADrawerIsLaidDownOrRefused)
     {
         Json json = drawn().drawer();
-        json["environment"]["objects"] = {standingAt("item", {0.28, -0.34, 0.}, 0.12)};
+        json["environment"]["objects"] = Json::array({standingAt("item", {0.28, -0.34, 0.}, 0.12)});
         EXPECT_EQ(solve(json).status, Result::Status::Solved);
         json["environment"]["objects"][0]["max_tilt"] = 0.1;
         EXPECT_THAT(causeOf(json), HasSubstr("(put item chest)"));
@@ -140,7 +140,8 @@ namespace ompl_tamp::test
         {
             Json json = drawn().drawer();
             json["environment"].update({{"min", {-2., -2.}}, {"max", {2., 2.}}});
-            json["environment"]["obstacles"] = {ArmScenarios::box("table", {0.6, 0.}, -0.04, {0.7, 1.6, 0.04})};
+            json["environment"]["obstacles"] =
+                Json::array({ArmScenarios::box("table", {0.6, 0.}, -0.04, {0.7, 1.6, 0.04})});
             json["robots"][0].update(
                 {{"base", base}, {"position", {0., 0., -0.1}}, {"start", {-1.5, 1., 2., 0., 0.2, 1.4, 0., 1.54, 0.}}});
             const Result plan = solve(json);

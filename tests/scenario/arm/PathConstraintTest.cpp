@@ -104,7 +104,7 @@ namespace ompl_tamp::test
         EXPECT_NEAR(worstOf(arc, [](const Eigen::Vector3d &at) { return 0.4 - at.x(); }), 0.1, 1e-3);
 
         Json boxed = reaching({0.4, 0.3, 0.2}, Json::parse(R"([{"inside": "lane"}])"));
-        boxed["environment"]["regions"] = {ArmScenarios::box("lane", {0.4, 0.}, 0.1, {0.04, 1., 0.2})};
+        boxed["environment"]["regions"] = Json::array({ArmScenarios::box("lane", {0.4, 0.}, 0.1, {0.04, 1., 0.2})});
         EXPECT_LE(worstOf(boxed, [](const Eigen::Vector3d &at) { return std::abs(at.x() - 0.4); }), 0.02);
     }
 
