@@ -128,25 +128,42 @@ namespace
         return Scenario::parse(text + rest, file);
     }
 
-    /** Two to five robots of any of these types cross a room with three boxes, to each other's lanes. */
-    Scenario randomFleet(Random &random)
+    /** Two to five robots of any of these types cross a room with three boxes, to each other's lanes. With three `axes`
+     * the room is an airspace. */
+    Scenario randomFleet(const std::vector<std::string> &types, std::size_t axes, Random &random)
     {
-        constexpr std::array types{"unicycle", "diff_drive", "unicycle1_v0", "unicycle2_v0", "car"};
+        const auto cut = [&](std::vector<double> values)
+        {
+            values.resize(axes);
+            return listOf(values);
+        };
         const std::size_t count = 2 + random.index(4), shift = random.index(count);
-        std::string text = "environment:\n  min: [0, 0]\n  max: [14, 12]\n  obstacles:\n";
+        std::string text =
+            "environment:\n  min: " + cut({0., 0., 0.}) + "\n  max: " + cut({14., 12., 3.}) + "\n  obstacles:\n";
         for (int i = 0; i < 3; ++i)
-            text += "  - {type: box, center: " + listOf({random.uniform(5., 9.), random.uniform(2., 10.)}) +
-                    ", size: " + listOf({random.uniform(0.1, 1.5), random.uniform(0.1, 1.5)}) + "}\n";
+            text += "  - {type: box, center: " +
+                    cut({random.uniform(5., 9.), random.uniform(2., 10.), random.uniform(0., 2.)}) +
+                    ", size: " + cut({random.uniform(0.1, 1.5), random.uniform(0.1, 1.5), random.uniform(0.1, 1.5)}) +
+                    "}\n";
         text += "robots:\n";
         for (std::size_t i = 0; i < count; ++i)
         {
+            const std::string &type = types[random.index(types.size())];
+            const bool flies = makeRobotModel(type)->positionSize() == 3;
+            const double heading = i % 2 == 0 ? 0. : 3.14, third = flies ? random.uniform(0.6, 1.6) : heading;
             const auto endOf = [&](std::size_t lane, bool isEast) {
-                return listOf({isEast ? 12. : 2., 2. + 2. * static_cast<double>(lane), i % 2 == 0 ? 0. : 3.14});
+                return listOf({isEast ? 12. : 2., 2. + 2. * static_cast<double>(lane), third});
             };
-            text += std::string("  - {type: ") + types[random.index(types.size())] +
-                    ", start: " + endOf(i, i % 2 == 1) + ", goal: " + endOf((i + shift) % count, i % 2 == 0) + "}\n";
+            text += "  - {type: " + type + ", start: " + endOf(i, i % 2 == 1) +
+                    ", goal: " + endOf((i + shift) % count, i % 2 == 0);
+            text += axes == 3 && !flies ? ", height: " + figure(random.uniform(0.3, 1.5)) + "}\n" : "}\n";
         }
         return Scenario::parse(text, "fleet.yaml");
+    }
+
+    std::function<Scenario(Random &)> fleetsOf(const std::vector<std::string> &types, std::size_t axes)
+    {
+        return [=](Random &random) { return randomFleet(types, axes, random); };
     }
 
     /** A demo in the plane, with further obstacles. */
@@ -210,7 +227,9 @@ namespace
              {"two arms, a shared table", 50,
               withDemoArm<TwoArms>("two_arms", [](auto &f) { return f.sharedTable(4); })},
              {"two arms, a handover", 50, withDemoArm<TwoArms>("two_arms", [](auto &f) { return f.handover(); })},
-             {"a fleet", 300, &randomFleet}});
+             {"a fleet", 300, fleetsOf({"unicycle", "diff_drive", "unicycle1_v0", "unicycle2_v0", "car"}, 2)},
+             {"a fleet, some cannot stop", 100, fleetsOf({"unicycle", "diff_drive", "unicycle1_v1"}, 2)},
+             {"a fleet, wheels and flyers", 100, fleetsOf({"unicycle", "diff_drive", "quad3d_v0", "blimp"}, 3)}});
         for (const std::string demo : {"forklift", "traffic"})
             all.push_back({"SMAP, " + demo, 100, [demo](Random &random) { return clutteredDemo(demo, random); }});
         for (const char *type : {"unicycle", "unicycle1_v0", "unicycle1_v1", "unicycle1_v2", "unicycle2_v0", "car1_v0",

@@ -301,6 +301,7 @@ namespace ompl_tamp::detail
             {"robot", {"name", "start", "goal", "size", "radius", "sensor_range"}, "HH-HHHH"},
             {"robot", {"type"}, "HH-HRRH", "it moves one body in the plane, and this robot is not that", &isNoPlanarBody},
             {"robot", {"type"}, "HH-HWWH", "its path may slide sideways, and has no speeds", &cannotFollowEveryPath},
+            {"robot", {"height"}, "H------"},
             {"robot", {"footprint"}, "HH-HHHA", "it plans for the disk that holds the footprint"},
             {"robot", {"margin"}, "HH-HWWH", "it keeps no margin from what a 'sensor' has observed", &hasMarginAndSensor},
             {"robot", {"goal_tolerance"}, "WW----W", "the robot has no 'goal'", &hasToleranceWithoutGoal},

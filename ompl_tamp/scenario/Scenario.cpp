@@ -9,6 +9,7 @@
 #include <ompl_tamp/scenario/detail/KeyTable.h>
 #include <ompl_tamp/scenario/detail/ScenarioSections.h>
 #include <ompl_tamp/scenario/detail/StartFault.h>
+#include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scenario/spatial/SharedBody.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/Noise.h>
@@ -176,6 +177,13 @@ namespace ompl_tamp
     {
         namespace
         {
+            /** Whether there are several robots, and the environment has three axes. */
+            bool sharesAirspace(const Yaml &root)
+            {
+                const std::optional<Yaml> environment = root.find("environment");
+                return root.at("robots").items().size() > 1 && environment && environment->itemsOf("min").size() == 3;
+            }
+
             /** Adds one of the robots, and all that the file has but the other robots. */
             Scenario readWithRobot(const Yaml &root, const Yaml &robot, bool live, Scenario scenario)
             {
@@ -185,10 +193,10 @@ namespace ompl_tamp
                                 scenario);
                 else
                 {
-                    readRobot(robot, scenario);
+                    readRobot(robot, scenario, sharesAirspace(root));
                     scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task") && !isImperfect(scenario);
                     warnOfDynobenchRules(robot, scenario);
-                    if (scenario.robot.model()->positionSize() == 3)
+                    if (scenario.robot.model()->positionSize() == 3 || sharesAirspace(root))
                         readAirspace(root.at("environment"), scenario);
                     else
                         readEnvironment(root.at("environment"), scenario, live);
@@ -235,10 +243,12 @@ namespace ompl_tamp
             root.at("robots").fail("'robots' must list a robot");
         std::vector<Scenario> members;
         members.reserve(robots.size());
-        for (const Yaml &robot : robots)
-            members.push_back(readWithRobot(root, robot, live, scenario));
+        std::vector<std::optional<HeightSpan>> spans(robots.size());
+        for (std::size_t i = 0; i < robots.size(); ++i)
+            spans[i] =
+                fleet::readHeightSpan(robots[i], members.emplace_back(readWithRobot(root, robots[i], live, scenario)));
         divideSharedBodies(members);
-        return isFleet(members) ? fleetOf(std::move(members)) : std::move(members[0]);
+        return isFleet(members) ? fleetOf(std::move(members), std::move(spans)) : std::move(members[0]);
     }
 
     void detail::ScenarioInternals::refuse(const std::string &part, const std::string &cause) const

@@ -1,55 +1,14 @@
-#include <tests/support/Support.h>
+#include <tests/scenario/Fleets.h>
 
 #include <ompl_tamp/core/Random.h>
 #include <ompl_tamp/core/detail/InputFile.h>
-#include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/Report.h>
 
 #include <ompl/control/PathControl.h>
 
-#include <nlohmann/json.hpp>
-
 namespace ompl_tamp::test
 {
     using testing::HasSubstr;
-
-    struct Fleets : testing::Test
-    {
-        using Json = nlohmann::json;
-
-        static Json robot(const std::string &type, const std::vector<double> &start, const std::vector<double> &goal)
-        {
-            return {{"type", type}, {"start", start}, {"goal", goal}};
-        }
-
-        static Json inRoom(const Json &robots)
-        {
-            return {{"environment", {{"min", {0, 0}}, {"max", {6, 6}}}}, {"robots", robots}};
-        }
-
-        static Scenario load(const Json &json)
-        {
-            return Scenario::parse(json.dump(1), "fleet.yaml");
-        }
-
-        static Result plan(const Scenario &scenario, std::uint32_t seed = 1, const std::string &planner = "")
-        {
-            ProblemOptions options;
-            options.seed = seed;
-            options.planner = planner;
-            return Problem::create(scenario, options)->solve(ompl::base::timedPlannerTerminationCondition(120.));
-        }
-
-        static std::string causeOf(const Json &json, const std::string &planner = "")
-        {
-            return errorOf([&] { throw Error(plan(load(json), 1, planner).reason); });
-        }
-
-        static Json headOn(const std::string &type)
-        {
-            return inRoom({robot(type, {1., 3., 0.}, {5., 3., 0.}), robot(type, {5., 3., M_PI}, {1., 3., M_PI})});
-        }
-    };
 
     TEST_F(Fleets, RobotsOfEveryKindCrossARoom)
     {
@@ -186,7 +145,7 @@ namespace ompl_tamp::test
         EXPECT_THAT(causeWith("goal", {5., 3.}), HasSubstr("robot 1 and robot 2 would overlap at their goals"));
         EXPECT_THAT(causeWith("start", {1., 3.2}), HasSubstr("robot 1 and robot 2 overlap at their starts"));
         EXPECT_THAT(causeWith("noise", 0.1), HasSubstr("'noise'"));
-        EXPECT_THAT(causeWith("type", "unicycle1_v1"), HasSubstr("cannot stand still or hover"));
-        EXPECT_THAT(causeWith("type", "quad2d_v0"), HasSubstr("whose step or number of axes differs"));
+        EXPECT_THAT(causeWith("type", "acrobot_v0"), HasSubstr("neither drives nor flies"));
+        EXPECT_THAT(causeWith("height", 0.5), HasSubstr("'height'"));
     }
 }  // namespace ompl_tamp::test

@@ -2,6 +2,7 @@
 #include <ompl_tamp/scenario/convoy/ActionNeeds.h>
 #include <ompl_tamp/scenario/convoy/ArmOrder.h>
 #include <ompl_tamp/scenario/execution/TimeScaling.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail::convoy
 {
@@ -253,6 +254,10 @@ namespace ompl_tamp::detail::convoy
 
     Drivers armDrivers(const Scenario &fleet, const Trajectory &plan, double tolerance)
     {
+        for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
+            if (const Arm &arm = fleet.fleet->members[robot].spatial->arm; limitsJerk(arm) || !arm.maxEffort.empty())
+                OMPL_WARN("While its pace changes, %s is not held to its limits on jerk and effort.",
+                          robotLabel(fleet, robot).c_str());
         std::vector<ArmCourse> courses = armCoursesOf(fleet, plan);
         addNeedsOfActions(fleet, plan, courses);
         addNeedsOfPassing(courses, tolerance);

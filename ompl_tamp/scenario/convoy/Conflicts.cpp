@@ -33,7 +33,7 @@ namespace ompl_tamp::detail::convoy
             {
                 const Course &course = courses[robot];
                 const double padding = course.travelIn(step) + course.margin + tolerance;
-                covers.push_back({{robot, step}, {*course.model, course.steps[step].end, padding}});
+                covers.push_back({{robot, step}, {*course.model, course.steps[step].end, padding, course.span}});
                 cellSize = std::max(cellSize, 2. * (covers.back().footprint.radius + padding));
             }
         }
@@ -60,13 +60,13 @@ namespace ompl_tamp::detail::convoy
     bool runsInto(const std::vector<Course> &courses, Place moving, Place standing)
     {
         const Course &mover = courses[moving.robot], &other = courses[standing.robot];
-        const fleet::Footprint theirs(*other.model, other.steps[standing.step].end, 0.);
+        const fleet::Footprint theirs(*other.model, other.steps[standing.step].end, 0., other.span);
         const int tests = mover.hasContinuousContact || other.hasContinuousContact ? TESTS_IN_A_STEP : 1;
         for (int test = 1; test <= tests; ++test)
         {
             State state = mover.steps[moving.step - 1].end;
             mover.model->propagate(state.data(), mover.steps[moving.step].control.data(), mover.period * test / tests);
-            if (fleet::Footprint(*mover.model, state, 0.).overlaps(theirs, GRAZE))
+            if (fleet::Footprint(*mover.model, state, 0., mover.span).overlaps(theirs, GRAZE))
                 return true;
         }
         return false;

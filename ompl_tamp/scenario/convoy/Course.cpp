@@ -15,13 +15,14 @@ namespace ompl_tamp::detail::convoy
         constexpr double STEP_ROUNDING = 1e-6;
     }  // namespace
 
-    Course::Course(const RobotSpec &robot, std::string name, const Trajectory &own)
-      : label(std::move(name))
-      , model(robot.model())
+    Course::Course(const Scenario &fleet, std::size_t robot, const Trajectory &own)
+      : label(robotLabel(fleet, robot))
+      , model(specOf(fleet, robot).model())
       , restControl(restControlOf(*model))
       , period(model->description().step)
-      , margin(robot.margin)
-      , hasContinuousContact(conventionsOf(robot).continuousContact)
+      , margin(specOf(fleet, robot).margin)
+      , span(spanOf(fleet, robot))
+      , hasContinuousContact(conventionsOf(specOf(fleet, robot)).continuousContact)
       , steps(stepsOf(own))
       , tracker(trackerOfSteps())
     {
@@ -59,6 +60,9 @@ namespace ompl_tamp::detail::convoy
                     made.push_back({state, own.controls[i], tick * period, staysAtRest(*model, restControl, state)});
             }
         }
+        // A robot that starts in motion cannot wait, so it passes first until it is at rest.
+        for (std::size_t step = 1; step < made.size() && !made[step - 1].endsAtRest; ++step)
+            made[step].time = made[0].time;
         return made;
     }
 
@@ -114,7 +118,7 @@ namespace ompl_tamp::detail::convoy
     {
         std::vector<Course> courses;
         for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
-            courses.emplace_back(specOf(fleet, robot), robotLabel(fleet, robot), plan.robots[robot]);
+            courses.emplace_back(fleet, robot, plan.robots[robot]);
         return courses;
     }
 }  // namespace ompl_tamp::detail::convoy

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/execution/detail/TrajectoryTracker.h>
 #include <ompl_tamp/scenario/convoy/Driver.h>
+#include <ompl_tamp/scenario/detail/HeightSpan.h>
 
 namespace ompl_tamp::detail::convoy
 {
@@ -10,7 +11,7 @@ namespace ompl_tamp::detail::convoy
     {
         State end;
         std::vector<double> control;
-        double time;  ///< when the plan has it
+        double time;  ///< when the plan has it; before all else for a robot that has yet to come to rest
         bool endsAtRest;
         std::optional<Trajectory::Action> action{};
 
@@ -22,7 +23,7 @@ namespace ompl_tamp::detail::convoy
     struct Course
     {
         /** `own` must have passed the replay. Throws Error if it cannot be cut into steps. */
-        Course(const RobotSpec &robot, std::string name, const Trajectory &own);
+        Course(const Scenario &fleet, std::size_t robot, const Trajectory &own);
 
         /** A bound on how far any point of the robot is from its place in the other state, in m. */
         double travel(const State &from, const State &to) const;
@@ -40,6 +41,7 @@ namespace ompl_tamp::detail::convoy
         RobotModelPtr model;
         std::vector<double> restControl;
         double period, margin;
+        std::optional<HeightSpan> span;  ///< if it drives in an airspace
         bool hasContinuousContact;
         std::vector<Step> steps;
         TrajectoryTracker tracker;  ///< with the same numbers for the steps

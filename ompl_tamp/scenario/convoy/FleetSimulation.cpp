@@ -4,6 +4,7 @@
 #include <ompl_tamp/scenario/convoy/ArmCourse.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
+#include <ompl_tamp/scenario/fleet/Clock.h>
 #include <ompl_tamp/scenario/fleet/FleetReplay.h>
 #include <ompl_tamp/scenario/replay/ArmFleetReplay.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
@@ -158,11 +159,14 @@ namespace ompl_tamp
                 std::optional<Command> pending_;
             };
 
-            /** It ends once no robot moves or stalls, so a deadlock would be a run that has failed. */
-            Run runFleet(FleetExecutor executor, std::vector<StallingRobot> robots, const StopCondition &stop)
+            /** It ends once each robot has had its turn with none moving or stalling, so a deadlock would be a run that
+             * has failed. A robot takes a whole step once in so many `strides`. */
+            Run runFleet(FleetExecutor executor, std::vector<StallingRobot> robots, const std::vector<int> &strides,
+                         const StopCondition &stop)
             {
                 Table states(robots.size());
-                for (bool goesOn = true; goesOn;)
+                const long longest = *std::max_element(strides.begin(), strides.end());
+                for (long tick = 0, stillFrom = 0; tick < stillFrom + longest; ++tick)
                 {
                     if (stop && stop())
                         throw Stopped("stopped during a run");
@@ -174,9 +178,9 @@ namespace ompl_tamp
                             busy.push_back(i);
                     }
                     const std::vector<Command> &commands = executor.step(states, busy);
-                    goesOn = false;
                     for (std::size_t i = 0; i < robots.size(); ++i)
-                        goesOn = robots[i].obey(commands[i]) || goesOn;
+                        if (tick % strides[i] == 0 && robots[i].obey(commands[i]))
+                            stillFrom = std::max(stillFrom, tick + strides[i]);
                 }
                 Run run;
                 const std::vector<Command> &last = executor.step(states);
@@ -205,6 +209,8 @@ namespace ompl_tamp
         std::vector<Dynamics> all;
         for (std::size_t robot = 0; robot < plan.robots.size(); ++robot)
             all.emplace_back(detail::memberOf(scenario, robot), plan.robots[robot]);
+        const std::vector<int> strides =
+            scenario.spatial ? std::vector(all.size(), 1) : detail::fleet::Clock(scenario).strides;
         const auto judge = scenario.spatial ? &detail::replayArmFleet : &detail::replayFleet;
         const auto runOne = [&](std::size_t index, const StopCondition &stop)
         {
@@ -212,7 +218,7 @@ namespace ompl_tamp
             robots.reserve(all.size());
             for (const Dynamics &dynamics : all)
                 robots.emplace_back(dynamics, longestStall, Random(options.seed).fork(index).fork(robots.size()));
-            Run run = runFleet(executor, std::move(robots), stop);
+            Run run = runFleet(executor, std::move(robots), strides, stop);
             if (const detail::ReplayVerdict verdict = judge(scenario, run, detail::CONTROLLED_RUN); verdict.fault)
             {
                 if (verdict.contact || run.reason.empty())

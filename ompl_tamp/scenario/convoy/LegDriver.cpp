@@ -1,5 +1,7 @@
 #include <ompl_tamp/scenario/convoy/PassingOrder.h>
 
+#include <ompl_tamp/scenario/fleet/Clock.h>
+
 namespace ompl_tamp::detail::convoy
 {
     namespace
@@ -8,8 +10,12 @@ namespace ompl_tamp::detail::convoy
         class LegDriver final : public Driver
         {
         public:
-            LegDriver(Course course, double tolerance)
-              : course_(std::make_shared<Course>(std::move(course))), tolerance_(tolerance)
+            /** It is called once in each `tick`, and its robot's step lasts `stride` of them. */
+            LegDriver(Course course, double tolerance, double tick, int stride)
+              : course_(std::make_shared<Course>(std::move(course)))
+              , tolerance_(tolerance)
+              , tick_(tick)
+              , stride_(stride)
             {
             }
 
@@ -25,6 +31,8 @@ namespace ompl_tamp::detail::convoy
 
             std::optional<std::size_t> observe(const State &state, bool isBusy) override
             {
+                if (phase_ > 0)
+                    return done_;
                 if (hasStrayed(state))
                     return std::nullopt;
                 if (begun_ > done_ && (course_->steps[begun_].action ? !isBusy : isAtEndOfStep(state)))
@@ -34,11 +42,22 @@ namespace ompl_tamp::detail::convoy
 
             Command command(const State &state, bool isBusy, const Progress &progress) override
             {
+                if (phase_ == 0)
+                    held_ = commandForStep(state, isBusy, progress);
+                else if (held_.kind == Command::Kind::Action)
+                    held_ = {Command::Kind::Control, course_->holding(done_, state), tick_};
+                phase_ = (phase_ + 1) % stride_;
+                return held_;
+            }
+
+        private:
+            Command commandForStep(const State &state, bool isBusy, const Progress &progress)
+            {
                 const std::size_t next = done_ + 1;
                 if (next == course_->steps.size())
                     return {Command::Kind::Reached};
                 const Step &step = course_->steps[next];
-                Command command{Command::Kind::Control, step.control, course_->period};
+                Command command{Command::Kind::Control, step.control, tick_};
                 command.reason =
                     isBusy && course_->steps[done_].endsAtRest ? "it is busy" : progress.reasonToWait(step.needs);
                 if (!command.reason.empty())
@@ -53,7 +72,6 @@ namespace ompl_tamp::detail::convoy
                 return command;
             }
 
-        private:
             /** Whether the robot is farther than the tolerance from the way between the ends of its two steps. */
             bool hasStrayed(const State &state) const
             {
@@ -79,16 +97,20 @@ namespace ompl_tamp::detail::convoy
             }
 
             std::shared_ptr<const Course> course_;
-            double tolerance_;
+            double tolerance_, tick_;
+            int stride_, phase_{0};  ///< the ticks in a step, and those of this step that are past
+            Command held_;
             std::size_t done_{0}, begun_{0};  ///< the last step that the robot has done, and been told to do
         };
     }  // namespace
 
     Drivers legDrivers(const Scenario &fleet, const Trajectory &plan, double tolerance)
     {
+        const fleet::Clock clock(fleet);
         Drivers drivers;
         for (Course &course : orderedCourses(fleet, plan, tolerance))
-            drivers.push_back(std::make_unique<LegDriver>(std::move(course), tolerance));
+            drivers.push_back(
+                std::make_unique<LegDriver>(std::move(course), tolerance, clock.tick, clock.strides[drivers.size()]));
         return drivers;
     }
 }  // namespace ompl_tamp::detail::convoy

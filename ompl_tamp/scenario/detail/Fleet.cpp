@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 
 #include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scenario/fleet/Floor.h>
 
 #include <numeric>
 #include <set>
@@ -17,7 +18,7 @@ namespace ompl_tamp::detail
         return members.size() > 1 || (task && std::any_of(task->bindings.begin(), task->bindings.end(), namesRobot));
     }
 
-    Scenario fleetOf(std::vector<Scenario> members)
+    Scenario fleetOf(std::vector<Scenario> members, std::vector<std::optional<HeightSpan>> spans)
     {
         Scenario fleet = members[0];
         std::set<std::string> names;
@@ -36,10 +37,18 @@ namespace ompl_tamp::detail
                     fleet.warnings.push_back(warning);
         }
 
+        for (std::size_t robot = 0; robot < members.size(); ++robot)
+            if (const std::optional<HeightSpan> span = spans[robot])
+            {
+                members[robot].world = fleet::sectionOf(*fleet.solids, *span);
+                members[robot].solids = noSolids();
+                members[robot].drawing.reset();
+            }
+
         fleet.kind = fleet.spatial ? &armFleetKind() : &modelFleetKind();
         if (fleet.lines.count("planner") == 0)
             fleet.planner = "SMAP";
-        fleet.fleet = std::make_shared<Fleet>(Fleet{std::move(members)});
+        fleet.fleet = std::make_shared<Fleet>(Fleet{std::move(members), std::move(spans)});
         return fleet;
     }
 
@@ -60,6 +69,11 @@ namespace ompl_tamp::detail
         member.startVelocity = own.startVelocity;
         member.fixedLoads = own.fixedLoads;
         member.lines = own.lines;
+        if (spanOf(scenario, robot))
+        {
+            member.world = own.world;
+            member.solids = own.solids;
+        }
         return member;
     }
 

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/scenario/Result.h>
 #include <ompl_tamp/scenario/Scenario.h>
+#include <ompl_tamp/scenario/detail/HeightSpan.h>
 
 /** Scenarios and results with several robots. */
 namespace ompl_tamp::detail
@@ -10,13 +11,16 @@ namespace ompl_tamp::detail
     {
         /** The file as it was read with each robot alone. Use memberOf(), since a program may have changed it since. */
         std::vector<Scenario> members;
+
+        /** By robot, for one that drives on the floor of an airspace. Its member has a planar world of its own. */
+        std::vector<std::optional<HeightSpan>> spans;
     };
 
     /** Whether there are several, or the task binds its actions to a `robot`. */
     bool isFleet(const std::vector<Scenario> &members);
 
     /** The first, with the others as its `otherRobots`. Throws FileError unless they can share a world. */
-    Scenario fleetOf(std::vector<Scenario> members);
+    Scenario fleetOf(std::vector<Scenario> members, std::vector<std::optional<HeightSpan>> spans);
 
     inline std::size_t robotCount(const Scenario &scenario)
     {
@@ -26,6 +30,11 @@ namespace ompl_tamp::detail
     inline const RobotSpec &specOf(const Scenario &scenario, std::size_t robot)
     {
         return robot == 0 ? scenario.robot : scenario.otherRobots.at(robot - 1);
+    }
+
+    inline std::optional<HeightSpan> spanOf(const Scenario &scenario, std::size_t robot)
+    {
+        return scenario.fleet ? scenario.fleet->spans.at(robot) : std::nullopt;
     }
 
     /** One of the robots, alone in the same world and with the whole task. */

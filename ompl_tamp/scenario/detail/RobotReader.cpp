@@ -160,7 +160,7 @@ namespace ompl_tamp::detail
         return state;
     }
 
-    void readRobot(const Yaml &node, Scenario &scenario)
+    void readRobot(const Yaml &node, Scenario &scenario, bool sharesAirspace)
     {
         RobotSpec &robot = scenario.robot;
         const RobotType &type =
@@ -173,6 +173,8 @@ namespace ompl_tamp::detail
             keys.push_back(key.name);
         if (type.size)
             keys.emplace_back("size");
+        if (sharesAirspace)
+            keys.emplace_back("height");
         node.allowKeys(keys);
 
         for (const RobotType::Key &key : type.keys)

@@ -10,7 +10,9 @@ namespace ompl_tamp::detail
     void readEnvironment(const Yaml &environment, Scenario &scenario, bool live);
 
     void readAirspace(const Yaml &environment, Scenario &scenario);
-    void readRobot(const Yaml &node, Scenario &scenario);
+
+    /** Several robots may share an airspace, and those that drive there have a `height`. */
+    void readRobot(const Yaml &node, Scenario &scenario, bool sharesAirspace = false);
 
     /** Warns if a robot that the file has changed falls under Dynobench's rules. */
     void warnOfDynobenchRules(const Yaml &node, Scenario &scenario);

@@ -1,5 +1,7 @@
 #include <ompl_tamp/scenario/fleet/Dispatcher.h>
 
+#include <ompl_tamp/scenario/fleet/Insertion.h>
+
 namespace ompl_tamp::detail::fleet
 {
     namespace
@@ -80,11 +82,17 @@ namespace ompl_tamp::detail::fleet
         std::vector<FootprintPtr> obstacles(others.size());
         std::transform(others.begin(), others.end(), obstacles.begin(),
                        [&](std::size_t other) { return schedule.ends()[other]; });
+        return planRound(robot, target, obstacles);
+    }
+
+    RoutePtr Dispatcher::planRound(std::size_t robot, const RobotSpec &target,
+                                   const std::vector<FootprintPtr> &obstacles)
+    {
         options_.seed = drawSeed(random_);
         Result result;
         RoutePtr route = robots_[robot].plan(target, obstacles, options_,
-                                             effort_ * (others.empty() ? POLLS_ALONE : POLLS_AMONG_OTHERS), result);
-        if (!route && others.empty())
+                                             effort_ * (obstacles.empty() ? POLLS_ALONE : POLLS_AMONG_OTHERS), result);
+        if (!route && obstacles.empty())
             std::tie(failure, failedRobot) = std::pair(std::move(result), robot);
         return route;
     }
@@ -200,6 +208,26 @@ namespace ompl_tamp::detail::fleet
         const RobotSpec target = robots_[robot].goingTo(sidings[0]);
         const RoutePtr wanted = plan(robot, target, demand.robots);
         return wanted && wanted->isAtRest.back() && take(robot, target, wanted, demand);
+    }
+
+    bool Dispatcher::sendRestless(bool allGo)
+    {
+        std::vector<std::tuple<bool, double, std::size_t>> order;
+        for (std::size_t robot = 0; robot < robots_.size(); ++robot)
+            if (const Mobile &mobile = robots_[robot]; !mobile.canRest || (allGo && !mobile.spec().goal.empty()))
+            {
+                order.emplace_back(mobile.canRest, random_.uniform(), robot);
+                schedule.remove(robot);
+            }
+        std::sort(order.begin(), order.end());
+        const auto goes = [&](const auto &entry)
+        {
+            const std::size_t robot = std::get<std::size_t>(entry);
+            const auto find = [&](const std::vector<FootprintPtr> &obstacles)
+            { return planRound(robot, robots_[robot].spec(), obstacles); };
+            return insertRoute(schedule, robot, std::numeric_limits<int>::max(), {}, find, random_);
+        };
+        return std::all_of(order.begin(), order.end(), goes);
     }
 
     bool Dispatcher::send(std::size_t robot, const RobotSpec &target)

@@ -14,6 +14,10 @@ namespace ompl_tamp::detail::fleet
         /** The work for each route grows with `effort`. */
         Dispatcher(const std::vector<Mobile> &robots, ProblemOptions options, Random &random, int effort);
 
+        /** Call this first. Each robot that cannot rest gets one route to its goal. With `allGo`, so then does every
+         * other that has a goal; or else those stand at their starts. */
+        bool sendRestless(bool allGo);
+
         /** Takes a robot to the goal of `target`, where it is at rest. */
         bool send(std::size_t robot, const RobotSpec &target);
 
@@ -35,6 +39,9 @@ namespace ompl_tamp::detail::fleet
         };
 
         bool isAtGoal(std::size_t robot) const;
+
+        /** Sets the `failure` if there are no obstacles and it finds none. */
+        RoutePtr planRound(std::size_t robot, const RobotSpec &target, const std::vector<FootprintPtr> &obstacles);
 
         /** From where the robot ends, round those `others` where they end. */
         RoutePtr plan(std::size_t robot, RobotSpec target, const std::vector<std::size_t> &others);

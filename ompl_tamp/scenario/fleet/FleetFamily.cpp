@@ -5,6 +5,7 @@
 #include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/FleetRefusals.h>
+#include <ompl_tamp/scenario/fleet/Clock.h>
 #include <ompl_tamp/scenario/fleet/FleetPlanner.h>
 #include <ompl_tamp/scenario/fleet/FleetReplay.h>
 
@@ -59,11 +60,14 @@ namespace ompl_tamp::detail
                 {
                     requireRulesOfFleet(fleet);
                     const std::vector<Scenario> members = membersOf(fleet);
-                    robots_ = std::vector<Mobile>(members.begin(), members.end());
+                    const Clock clock(fleet);
+                    robots_.reserve(members.size());
+                    for (std::size_t robot = 0; robot < members.size(); ++robot)
+                        robots_.emplace_back(members[robot], spanOf(fleet, robot), clock.strides[robot]);
                     requireRoomAtStarts(fleet, members);
 
                     const auto model = std::make_shared<JoinedModel>(fleet);
-                    const auto [low, high] = positionBoundsOf(fleet);
+                    const auto [low, high] = positionBoundsOf(fleet, model->positionSize());
                     const auto si = makeRobot(model, low, high);
                     controlSetup_ = std::make_shared<ompl::control::SimpleSetup>(si);
                     controlSetup_->setStateValidityChecker([this](const ompl::base::State *state)
@@ -105,7 +109,7 @@ namespace ompl_tamp::detail
                     for (std::size_t second = 0; second < states.size(); ++second)
                     {
                         footprints.emplace_back(*robots_[second].model, states[second],
-                                                std::numeric_limits<double>::min());
+                                                std::numeric_limits<double>::min(), robots_[second].span);
                         for (std::size_t first = 0; first < second; ++first)
                             if (footprints[first].meets(footprints[second]))
                                 return std::pair(first, second);

@@ -1,12 +1,16 @@
 #include <ompl_tamp/scenario/fleet/FleetPlanner.h>
 
 #include <ompl_tamp/core/OmplVersion.h>
+#include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/detail/JoinedPath.h>
+#include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scenario/fleet/Rerouting.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/FleetCrew.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
 #include <ompl_tamp/symbolic/detail/PartialOrder.h>
 
@@ -26,17 +30,31 @@ namespace ompl_tamp::detail::fleet
             return hasTask ? plan.duration() : sum;
         }
 
+        /** However a robot is turned at its goal, it covers the circle there that fits in its body. */
+        Footprint sureFootprintAtGoal(const Mobile &robot)
+        {
+            State state = robot.spec().goal;
+            state.resize(robot.model->stateSize());
+            Footprint core = *robot.footprintAt(state);
+            core.radius = -robot.model->description().bodies[0].signedDistance({});
+            if (core.radius <= 0.)
+                return {};
+            core.shapes = {Shape::circle(core.center, core.radius)};
+            return core;
+        }
+
         bool cannotBothArrive(const Mobile &first, const Mobile &second)
         {
-            const RobotSpec &a = first.spec(), &b = second.spec();
-            const auto axes = static_cast<Eigen::Index>(first.model->positionSize());
-            if (std::min(a.goal.size(), b.goal.size()) < first.model->positionSize())
-                return false;
-            // However each is turned, it covers the circle about its position that fits in its body.
-            const auto sureRadius = [](const Mobile &robot)
-            { return -robot.model->description().bodies[0].signedDistance({}) - robot.spec().goalThreshold(); };
-            return (Eigen::VectorXd::Map(a.goal.data(), axes) - Eigen::VectorXd::Map(b.goal.data(), axes)).norm() <
-                   sureRadius(first) + sureRadius(second);
+            const auto hasPlace = [](const Mobile &robot)
+            { return robot.spec().goal.size() >= robot.model->positionSize(); };
+            return hasPlace(first) && hasPlace(second) &&
+                   sureFootprintAtGoal(first).overlaps(sureFootprintAtGoal(second),
+                                                       first.spec().goalThreshold() + second.spec().goalThreshold());
+        }
+
+        bool canRest(const Mobile &robot)
+        {
+            return robot.canRest;
         }
     }  // namespace
 
@@ -48,7 +66,10 @@ namespace ompl_tamp::detail::fleet
       , task_(loadTask(fleet, options.stop))
       , solver_(chosenSolver(fleet, options))
       , crew_(crewOf(fleet, *task_, {}))
+      , firstToRest_(std::find_if(robots.begin(), robots.end(), &canRest) - robots.begin())
     {
+        if (fleet.task && firstToRest_ == robots.size())
+            refuseForFleet(fleet, "task", "a task for robots none of which can stand still or hover");
         specs_.optimizingPaths = specs_.directed = true;
         params_.remove("paper");
         if (!solver_)
@@ -74,6 +95,27 @@ namespace ompl_tamp::detail::fleet
         return std::nullopt;
     }
 
+    std::string FleetPlanner::banImpossible(symbolic::Query &query) const
+    {
+        std::string reason;
+        for (std::size_t i = 0; i < bindings_.size(); ++i)
+        {
+            const int robot = crew_.roles[i].robot, region = bindings_[i].at;
+            if (robot < 0)
+                continue;
+            const Mobile &mobile = robots_[robot];
+            if (!mobile.canRest)
+                reason = robotLabel(fleet_, robot) + " cannot stop for an action";
+            else if (mobile.span && region >= 0 && !reaches(*mobile.span, fleet_.solids->regions[region].placed))
+                reason = robotLabel(fleet_, robot) + " drives on the floor, and does not reach " +
+                         quote(fleet_.world.regions[region].name);
+            else
+                continue;
+            query.bans.push_back({static_cast<symbolic::ActionId>(i)});
+        }
+        return reason;
+    }
+
     double FleetPlanner::secondsFor(int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next) const
     {
         const RobotSpec &spec = robots_[robot].spec();
@@ -88,7 +130,7 @@ namespace ompl_tamp::detail::fleet
     }
 
     std::optional<Trajectory> FleetPlanner::attempt(Dispatcher &dispatcher, const symbolic::Plan &steps,
-                                                    symbolic::Query &query, std::string &reason) const
+                                                    symbolic::Query &query, std::string &reason)
     {
         const auto explain = [&](const std::string &what)
         {
@@ -97,13 +139,21 @@ namespace ompl_tamp::detail::fleet
                                  : "for " + what + ", " + robotLabel(fleet_, dispatcher.failedRobot) +
                                        " finds no way even alone: " + own;
         };
+        // Robots that all set out at once can trade places with one that cannot wait, but can no longer give way.
+        if (!std::all_of(robots_.begin(), robots_.end(), &canRest) &&
+            !dispatcher.sendRestless(steps.empty() && random().index(2) == 0))
+        {
+            explain("the robots that cannot stop");
+            return std::nullopt;
+        }
         Schedule &schedule = dispatcher.schedule;
         const std::vector<std::vector<std::size_t>> predecessors = symbolic::detail::predecessorsIn(*task_, steps);
         std::vector<std::vector<Trajectory::Action>> actions(robots_.size());
-        std::vector<int> times;
+        std::vector<int> ticks;
         for (const symbolic::ActionId action : steps)
         {
-            const std::size_t robot = std::max(0, crew_.roles[index(action)].robot);
+            const int bound = crew_.roles[index(action)].robot;
+            const std::size_t robot = bound >= 0 ? static_cast<std::size_t>(bound) : firstToRest_;
             const symbolic::Atom atom = task_->action(action);
             if (const int region = bindings_[index(action)].at;
                 region >= 0 && !dispatcher.send(robot, robots_[robot].goingInto(region)))
@@ -116,9 +166,9 @@ namespace ompl_tamp::detail::fleet
                 return std::nullopt;
             }
             int time = schedule.length(robot);
-            for (const std::size_t before : predecessors[times.size()])
-                time = std::max(time, times[before] + 1);
-            times.push_back(time);
+            for (const std::size_t before : predecessors[ticks.size()])
+                time = std::max(time, ticks[before] / robots_[robot].stride + 1);
+            ticks.push_back(time * robots_[robot].stride);
             schedule.extend(robot, time + 1);
             actions[robot].push_back({atom.name, atom.args, static_cast<std::size_t>(time)});
         }
@@ -141,6 +191,8 @@ namespace ompl_tamp::detail::fleet
         alone.threads = 1;
         alone.stop = [&ptc] { return ptc(); };
         symbolic::Query query{task_->initialState(), {}, {}, symbolic::Effort::Fast, alone.stop};
+        const std::string impossible = banImpossible(query);
+        const std::size_t firstBans = query.bans.size();
         std::optional<symbolic::Plan> steps;
         std::optional<Trajectory> best;
         std::string reason = "it was stopped during its first attempt";
@@ -159,8 +211,11 @@ namespace ompl_tamp::detail::fleet
                     if (answer.outcome == symbolic::Outcome::OutOfTime)
                         break;
                     if (answer.outcome != symbolic::Outcome::Solved)
+                    {
+                        const std::string &cause = query.bans.size() > firstBans ? reason : impossible;
                         return fail(STATUS_INFEASIBLE,
-                                    query.bans.empty() ? answer.reason : "no robot can do the task; " + reason);
+                                    cause.empty() ? answer.reason : "no robot can do the task; " + cause);
+                    }
                     steps = shareJobs(*task_, query, crew_, answer.plan);
                 }
                 Dispatcher dispatcher(robots_, alone, random(), 1 + failures / ATTEMPTS_PER_EFFORT);
@@ -184,9 +239,8 @@ namespace ompl_tamp::detail::fleet
         if (!best)
             return fail(ompl::base::PlannerStatus::TIMEOUT, reason);
         plan = std::move(*best);
-        const JoinedModel model(fleet_);
-        pdef_->addSolutionPath(pathOfJoined(si_, pdef_->getStartState(0), model.join(plan, model.description().step)),
-                               false, 0., getName());
+        pdef_->addSolutionPath(pathOfJoined(si_, pdef_->getStartState(0), JoinedModel(fleet_).join(plan)), false, 0.,
+                               getName());
         return ompl::base::PlannerStatus::EXACT_SOLUTION;
     }
 }  // namespace ompl_tamp::detail::fleet

@@ -29,12 +29,16 @@ namespace ompl_tamp::detail::fleet
 
         /** Two robots whose goals leave them no room for each other, if there are any. */
         std::optional<std::string> findClashOfGoals() const;
+
+        /** Bans the actions that a robot can never do, and returns why for one of them. */
+        std::string banImpossible(symbolic::Query &query) const;
+
         double secondsFor(int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next) const;
 
         /** Nothing, with a `reason`, if a robot found no way. An action that its robot cannot get to even alone is
          * banned. */
         std::optional<Trajectory> attempt(Dispatcher &dispatcher, const symbolic::Plan &steps, symbolic::Query &query,
-                                          std::string &reason) const;
+                                          std::string &reason);
 
         Scenario fleet_;
         const std::vector<Mobile> &robots_;
@@ -42,5 +46,6 @@ namespace ompl_tamp::detail::fleet
         symbolic::SolverPtr solver_;
         std::vector<GroundBinding> bindings_;
         Crew crew_;
+        std::size_t firstToRest_;  ///< the robot that lists the actions which are bound to none
     };
 }  // namespace ompl_tamp::detail::fleet

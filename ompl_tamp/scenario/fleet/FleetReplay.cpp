@@ -6,6 +6,7 @@
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/execution/CertifiedProblem.h>
+#include <ompl_tamp/scenario/fleet/Clock.h>
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
 #include <ompl_tamp/scenario/replay/TaskTrace.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
@@ -20,51 +21,82 @@ namespace ompl_tamp::detail
         /** An overlap of less than this, in m, is no contact; and a position may be so far outside a region. */
         constexpr double FLEET_SLACK = 1e-3;
 
-        /** Two robots that fly and overlap at a joined state, if any do. */
-        std::optional<std::pair<std::size_t, std::size_t>> findOverlapInAir(const fleet::JoinedModel &model,
-                                                                            const std::vector<double> &state)
+        /** A body at one moment: a ball about `center`, or else a shape that is drawn out through its `span`. */
+        struct PlacedBody
         {
-            const auto centerOf = [&](std::size_t robot)
-            { return Eigen::Vector3d(state.data() + model.members[robot].firstValue); };
-            const auto radiusOf = [&](std::size_t robot)
-            { return model.members[robot].model->description().bodies[0].radius(); };
-            for (std::size_t second = 0; second < model.members.size(); ++second)
-                for (std::size_t first = 0; first < second; ++first)
-                    if ((centerOf(first) - centerOf(second)).norm() < radiusOf(first) + radiusOf(second) - FLEET_SLACK)
-                        return std::pair(first, second);
-            return std::nullopt;
+            std::size_t robot;
+            const Shape *shape;
+            Pose2 pose;
+            Eigen::Vector3d center;
+            bool isBall;
+            HeightSpan span;
+        };
+
+        bool ballOverlaps(const PlacedBody &ball, const PlacedBody &other)
+        {
+            const double reach = ball.shape->radius() - FLEET_SLACK;
+            if (other.isBall)
+                return (ball.center - other.center).norm() < reach + other.shape->radius();
+            const double aside = other.shape->placed(other.pose).signedDistance({ball.center.x(), ball.center.y()}),
+                         above = ball.center.z() - other.span.high;
+            return std::hypot(std::max(aside, 0.), std::max(above, 0.)) < reach;
         }
 
-        /** The same in the plane. */
-        std::optional<std::pair<std::size_t, std::size_t>> findOverlap(const fleet::JoinedModel &model,
+        bool bodiesOverlap(const PlacedBody &a, const PlacedBody &b)
+        {
+            if ((a.center - b.center).head<2>().norm() >= a.shape->radius() + b.shape->radius())
+                return false;
+            if (a.isBall || b.isBall)
+                return a.isBall ? ballOverlaps(a, b) : ballOverlaps(b, a);
+            return overlapByMoreThan(FLEET_SLACK, a.shape->placed(a.pose), b.shape->placed(b.pose));
+        }
+
+        /** Two robots that overlap at a joined state, if any do. */
+        std::optional<std::pair<std::size_t, std::size_t>> findOverlap(const Scenario &fleet,
+                                                                       const fleet::JoinedModel &model,
                                                                        const std::vector<double> &state)
         {
-            const std::vector<Shape> &bodies = model.description().bodies;
-            std::vector<std::tuple<std::size_t, Pose2, Vec2>> placed;
+            std::vector<PlacedBody> placed;
             for (std::size_t robot = 0; robot < model.members.size(); ++robot)
             {
-                const auto &[own, firstValue, firstControl, firstBody] = model.members[robot];
-                for (std::size_t body = firstBody; body < firstBody + own->description().bodies.size(); ++body)
+                const RobotModel &own = *model.members[robot].model;
+                const double *values = state.data() + model.members[robot].firstValue;
+                const bool flies = own.positionSize() == 3;
+                const std::size_t others = placed.size();
+                for (const Shape &shape : own.description().bodies)
                 {
-                    const Pose2 pose = own->bodyPose(state.data() + firstValue, body - firstBody);
-                    const Vec2 center = pose.position + Frame2::of(pose).rotate(bodies[body].centroid());
-                    for (std::size_t other = 0; other < firstBody; ++other)
-                        if (const auto &[owner, otherPose, otherCenter] = placed[other];
-                            (center - otherCenter).norm() < bodies[body].radius() + bodies[other].radius() &&
-                            overlapByMoreThan(FLEET_SLACK, bodies[body].placed(pose), bodies[other].placed(otherPose)))
-                            return std::pair(owner, robot);
-                    placed.emplace_back(robot, pose, center);
+                    const Pose2 pose = own.bodyPose(values, placed.size() - others);
+                    const Vec2 center = pose.position + Frame2::of(pose).rotate(shape.centroid());
+                    placed.push_back({robot,
+                                      &shape,
+                                      pose,
+                                      {center.x, center.y, flies ? values[2] : 0.},
+                                      flies,
+                                      spanOf(fleet, robot).value_or(HeightSpan())});
+                    for (std::size_t other = 0; other < others; ++other)
+                        if (bodiesOverlap(placed.back(), placed[other]))
+                            return std::pair(placed[other].robot, robot);
                 }
             }
             return std::nullopt;
         }
 
-        bool isInRegion(const Scenario &fleet, const std::string &name, const std::vector<double> &state)
+        /** In an airspace, the position of a robot that drives is a post as tall as the robot. */
+        bool isInBox(const PlacedSolid &box, const std::vector<double> &state, std::optional<HeightSpan> span)
+        {
+            if (!span)
+                return box.solid.bounds().exteriorDistance(box.pose.inverse() * Eigen::Vector3d(state.data())) <=
+                       FLEET_SLACK;
+            const Eigen::Isometry3d place(Eigen::Translation3d(state[0], state[1], (span->low + span->high) / 2.));
+            return box.solid.collides(box.pose, Solid::box({FLEET_SLACK, FLEET_SLACK, span->high - span->low}), place);
+        }
+
+        bool isInRegion(const Scenario &fleet, const std::string &name, std::size_t robot,
+                        const std::vector<double> &state)
         {
             for (const auto &[own, box] : fleet.solids->regions)
                 if (lowerCase(own) == name)
-                    return box.solid.bounds().exteriorDistance(box.pose.inverse() * Eigen::Vector3d(state.data())) <=
-                           FLEET_SLACK;
+                    return isInBox(box, state, spanOf(fleet, robot));
             const auto holdsRobot = [&](const Region &region) {
                 return lowerCase(region.name) == name &&
                        region.shape.signedDistance({state[0], state[1]}) <= FLEET_SLACK;
@@ -84,7 +116,7 @@ namespace ompl_tamp::detail
                     throw Fault(name + " is past the last state of its robot");
                 if (!bound.robot.empty() && findRobot(fleet, bound.robot) != robot)
                     throw Fault(name + " is listed with the wrong robot");
-                if (!bound.at.empty() && !isInRegion(fleet, bound.at, states[action->at]))
+                if (!bound.at.empty() && !isInRegion(fleet, bound.at, robot, states[action->at]))
                     throw Fault(name + " cannot happen: the robot is not in " + quote(bound.at));
             }
             trace.checkGoal();
@@ -105,15 +137,9 @@ namespace ompl_tamp::detail
         for (const Scenario &member : membersOf(fleet))
         {
             const RobotModelPtr model = member.robot.model();
-            const RobotModel::Description &description = model->description();
-            const RobotModelPtr first = fleet.robot.model();
-            const std::string type = "the type " + quote(member.robot.type);
-            if (model->positionSize() == 0 || description.controls.empty())
-                refuseForFleet(member, "robot", type + ", which neither drives nor flies,");
-            if (model->positionSize() != first->positionSize() || description.step != first->description().step)
-                refuseForFleet(
-                    member, "robot",
-                    type + ", whose step or number of axes differs from that of " + quote(fleet.robot.type) + ",");
+            if (model->positionSize() == 0 || model->description().controls.empty())
+                refuseForFleet(member, "robot",
+                               "the type " + quote(member.robot.type) + ", which neither drives nor flies,");
             if (needsCertificate(member) || !member.robot.holding.empty())
                 refuseForFleet(member, "robot", "'holding', 'noise', a doubtful obstacle or an imperfection");
         }
@@ -139,10 +165,10 @@ namespace ompl_tamp::detail
         }
 
         const fleet::JoinedModel model(fleet);
-        const double period = isContinuous ? TEST_PERIOD : model.description().step;
-        const Table states = model.join(plan, period).states;
+        const double period = isContinuous ? TEST_PERIOD : fleet::Clock(fleet).tick;
+        const Table states = model.sample(plan, period);
         for (std::size_t i = 0; i < states.size(); ++i)
-            if (const auto pair = (model.positionSize() == 3 ? findOverlapInAir : findOverlap)(model, states[i]))
+            if (const auto pair = findOverlap(fleet, model, states[i]))
                 return {join({"at", formatNumber(period * static_cast<double>(i), 4), "s,",
                               robotLabel(fleet, pair->first), "touches", robotLabel(fleet, pair->second)},
                              " "),

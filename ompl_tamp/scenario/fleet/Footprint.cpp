@@ -10,13 +10,27 @@ namespace ompl_tamp::detail::fleet
         bool boundsAreWithin(double gap, const Footprint &a, const Footprint &b)
         {
             const Vec2 apart = a.center - b.center;
-            const double rise = a.height - b.height, reach = a.radius + b.radius + gap;
-            return apart.dot(apart) + rise * rise < reach * reach;
+            const double rise = std::max(0., a.heights.gapTo(b.heights)), reach = a.radius + b.radius + gap;
+            return reach > 0. && apart.dot(apart) + rise * rise < reach * reach;
+        }
+
+        /** Between a ball and the prisms of another; negative if they overlap. */
+        double gapFromBall(const Footprint &a, const Footprint &b)
+        {
+            const Footprint &ball = a.isBall ? a : b, &prisms = a.isBall ? b : a;
+            double aside = UNLIMITED;
+            for (const Shape &shape : prisms.shapes)
+                aside = std::min(aside, shape.signedDistance(ball.center));
+            const double above = ball.heights.gapTo(prisms.heights);
+            return (std::min(aside, above) > 0. ? std::hypot(aside, above) : std::max(aside, above)) - ball.radius;
         }
     }  // namespace
 
-    Footprint::Footprint(const RobotModel &model, const State &state, double room)
-      : center{state[0], state[1]}, height(model.positionSize() == 3 ? state[2] : 0.), padding(room)
+    Footprint::Footprint(const RobotModel &model, const State &state, double room, std::optional<HeightSpan> span)
+      : isBall(model.positionSize() == 3)
+      , center{state[0], state[1]}
+      , heights(isBall ? HeightSpan{state[2], state[2]} : span.value_or(HeightSpan()))
+      , padding(room)
     {
         for (const Shape &body : model.description().bodies)
         {
@@ -30,6 +44,8 @@ namespace ompl_tamp::detail::fleet
         const double gap = padding + other.padding;
         if (!boundsAreWithin(gap, *this, other))
             return false;
+        if (isBall != other.isBall)
+            return gapFromBall(*this, other) < gap;
         for (const Shape &own : shapes)
             for (const Shape &theirs : other.shapes)
                 if ((own.centroid() - theirs.centroid()).norm() < own.radius() + theirs.radius() + gap &&
@@ -42,6 +58,8 @@ namespace ompl_tamp::detail::fleet
     {
         if (!boundsAreWithin(-depth, *this, other))
             return false;
+        if (isBall != other.isBall)
+            return gapFromBall(*this, other) < -depth;
         for (const Shape &own : shapes)
             for (const Shape &theirs : other.shapes)
                 if (overlapByMoreThan(depth, own, theirs))
@@ -59,7 +77,17 @@ namespace ompl_tamp::detail::fleet
             for (std::size_t i = 0; i < a.vertices().size(); ++i)
                 travel = std::max(travel, (a.vertices()[i] - b.vertices()[i]).norm());
         }
-        return std::hypot(travel, height - other.height);
+        return std::hypot(travel, heights.low - other.heights.low);
+    }
+
+    std::vector<Shape> Footprint::shapesWithin(HeightSpan span, double margin) const
+    {
+        if (!isBall)
+            return shapes;
+        const double rise = std::max(0., heights.gapTo(span)), reach = radius + margin + padding;
+        if (rise >= reach)
+            return {};
+        return {Shape::circle(center, std::max(padding, std::sqrt(reach * reach - rise * rise) - margin - padding))};
     }
 
     Footprint Footprint::grown(double room) const

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/execution/detail/LoopModel.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
+#include <ompl_tamp/scenario/fleet/Clock.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail::fleet
@@ -13,41 +14,99 @@ namespace ompl_tamp::detail::fleet
 
         std::vector<JoinedModel::Member> layOut(const Scenario &fleet)
         {
-            std::vector<JoinedModel::Member> members{{fleet.robot.model(), 0, 0, 0}};
-            for (const RobotSpec &robot : fleet.otherRobots)
+            const Clock clock(fleet);
+            std::vector<JoinedModel::Member> members;
+            std::size_t values = 0, controls = 0, bodies = 0;
+            for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
             {
-                const JoinedModel::Member last = members.back();
-                const RobotModel::Description &before = last.model->description();
-                members.push_back({robot.model(), last.firstValue + last.model->stateSize(),
-                                   last.firstControl + before.controls.size(), last.firstBody + before.bodies.size()});
+                const RobotModelPtr model = specOf(fleet, robot).model();
+                const std::size_t steps = clock.cycle / clock.strides[robot];
+                members.push_back({model, values, controls, bodies, steps});
+                values += model->stateSize();
+                controls += steps * model->description().controls.size();
+                bodies += model->description().bodies.size();
             }
             return members;
+        }
+
+        /** The first multiple of `period` that is not before `time`. */
+        std::size_t stepAt(double time, double period)
+        {
+            return static_cast<std::size_t>(std::ceil((time - SAME_MOMENT / 2.) / period));
+        }
+
+        /** Reads one robot's trajectory at times that never go back. */
+        class Playhead
+        {
+        public:
+            Playhead(const RobotModel &model, const Trajectory &own)
+              : model_(model), own_(own), rest_(restControlOf(model))
+            {
+            }
+
+            const std::vector<double> &controlAt(double time)
+            {
+                for (; moves() && began_ + own_.durations[index_] <= time + SAME_MOMENT; ++index_)
+                    began_ += own_.durations[index_];
+                return moves() ? own_.controls[index_] : rest_;
+            }
+
+            std::vector<double> stateAt(double time)
+            {
+                const std::vector<double> &control = controlAt(time);
+                std::vector<double> state = own_.states[index_];
+                if (moves() && time > began_ + SAME_MOMENT)
+                    model_.propagate(state.data(), control.data(), time - began_);
+                return state;
+            }
+
+        private:
+            bool moves() const
+            {
+                return index_ < own_.durations.size();
+            }
+
+            const RobotModel &model_;
+            const Trajectory &own_;
+            std::vector<double> rest_;
+            std::size_t index_{0};
+            double began_{0.};
+        };
+
+        void append(std::vector<double> &all, const std::vector<double> &more)
+        {
+            all.insert(all.end(), more.begin(), more.end());
         }
 
         /** A model has one position, so those of the other robots are values with the world's bounds. */
         RobotModel::Description describeAll(const std::vector<JoinedModel::Member> &members, const Scenario &fleet)
         {
-            const auto [low, high] = positionBoundsOf(fleet);
             RobotModel::Description all = members[0].model->description();
-            for (auto member = members.begin() + 1; member != members.end(); ++member)
+            all.step *= static_cast<double>(members[0].steps);
+            all.controls.clear();
+            for (const JoinedModel::Member &member : members)
             {
-                const RobotModel::Description &own = member->model->description();
+                const RobotModel::Description &own = member.model->description();
+                for (std::size_t step = 0; step < member.steps; ++step)
+                    all.controls.insert(all.controls.end(), own.controls.begin(), own.controls.end());
+                if (&member == members.data())
+                    continue;
+                const auto [low, high] = positionBoundsOf(fleet, member.model->positionSize());
                 for (std::size_t axis = 0; axis < low.size(); ++axis)
                     all.state.push_back(
                         {std::string(1, "xyz"[axis]), StatePart::Kind::Real, 1, 1., low[axis], high[axis]});
                 all.state.insert(all.state.end(), own.state.begin() + 1, own.state.end());
-                all.controls.insert(all.controls.end(), own.controls.begin(), own.controls.end());
-                if (low.size() == 2)
+                if (members[0].model->positionSize() == 2)
                     all.bodies.insert(all.bodies.end(), own.bodies.begin(), own.bodies.end());
             }
             return all;
         }
     }  // namespace
 
-    std::pair<std::vector<double>, std::vector<double>> positionBoundsOf(const Scenario &fleet)
+    std::pair<std::vector<double>, std::vector<double>> positionBoundsOf(const Scenario &fleet, unsigned axes)
     {
         const Box2 &area = fleet.world.bounds;
-        if (fleet.robot.model()->positionSize() != 3)
+        if (axes != 3)
             return {{area.min.x, area.min.y}, {area.max.x, area.max.y}};
         const Eigen::AlignedBox3d &airspace = fleet.solids->bounds;
         return {{area.min.x, area.min.y, airspace.min().z()}, {area.max.x, area.max.y, airspace.max().z()}};
@@ -71,7 +130,15 @@ namespace ompl_tamp::detail::fleet
     void JoinedModel::propagate(double *state, const double *control, double duration) const
     {
         for (const Member &member : members)
-            member.model->propagate(state + member.firstValue, control + member.firstControl, duration);
+        {
+            const RobotModel::Description &own = member.model->description();
+            const std::size_t holds =
+                member.steps > 1 ? std::max<std::size_t>(1, stepAt(std::abs(duration), own.step)) : 1;
+            for (std::size_t hold = 0; hold < holds; ++hold)
+                member.model->propagate(state + member.firstValue,
+                                        control + member.firstControl + hold % member.steps * own.controls.size(),
+                                        duration / static_cast<double>(holds));
+        }
     }
 
     Pose2 JoinedModel::bodyPose(const double *state, std::size_t body) const
@@ -89,38 +156,35 @@ namespace ompl_tamp::detail::fleet
         return least;
     }
 
-    Trajectory JoinedModel::join(const Trajectory &plan, double step) const
+    Table JoinedModel::sample(const Trajectory &plan, double period) const
     {
-        const auto stepAt = [&](double time)
-        { return static_cast<std::size_t>(std::ceil((time - SAME_MOMENT) / step)); };
-        Trajectory joined;
-        joined.durations.assign(stepAt(plan.duration() + SAME_MOMENT / 2.), step);
-        joined.controls.resize(joined.durations.size() + 1);
-        joined.states.resize(joined.controls.size());
+        Table states(stepAt(plan.duration(), period) + 1);
         for (std::size_t robot = 0; robot < members.size(); ++robot)
         {
-            const Trajectory &own = plan.robots[robot];
-            const RobotModel &model = *members[robot].model;
-            const std::vector<double> rest = restControlOf(model);
-            std::size_t index = 0;
-            double began = 0.;
-            for (std::size_t i = 0; i < joined.states.size(); ++i)
-            {
-                const double time = step * static_cast<double>(i);
-                for (; index < own.durations.size() && began + own.durations[index] <= time + SAME_MOMENT; ++index)
-                    began += own.durations[index];
-                const bool moves = index < own.durations.size();
-                const std::vector<double> &control = moves ? own.controls[index] : rest;
-                std::vector<double> state = own.states[index];
-                if (moves && time > began + SAME_MOMENT)
-                    model.propagate(state.data(), control.data(), time - began);
-                joined.states[i].insert(joined.states[i].end(), state.begin(), state.end());
-                joined.controls[i].insert(joined.controls[i].end(), control.begin(), control.end());
-            }
+            Playhead own(*members[robot].model, plan.robots[robot]);
+            for (std::size_t i = 0; i < states.size(); ++i)
+                append(states[i], own.stateAt(period * static_cast<double>(i)));
         }
-        joined.controls.pop_back();
+        return states;
+    }
+
+    Trajectory JoinedModel::join(const Trajectory &plan) const
+    {
+        const double step = description().step;
+        Trajectory joined;
+        joined.states = sample(plan, step);
+        joined.controls.resize(joined.states.size() - 1);
+        joined.durations.assign(joined.controls.size(), step);
+        for (std::size_t robot = 0; robot < members.size(); ++robot)
+        {
+            const Member &member = members[robot];
+            Playhead own(*member.model, plan.robots[robot]);
+            for (std::size_t i = 0; i < joined.controls.size() * member.steps; ++i)
+                append(joined.controls[i / member.steps],
+                       own.controlAt(member.model->description().step * static_cast<double>(i)));
+        }
         for (const FleetAction &timed : actionsInOrder(plan))
-            joined.actions.push_back({timed.action->name, timed.action->args, stepAt(timed.time + SAME_MOMENT / 2.)});
+            joined.actions.push_back({timed.action->name, timed.action->args, stepAt(timed.time, step)});
         return joined;
     }
 }  // namespace ompl_tamp::detail::fleet

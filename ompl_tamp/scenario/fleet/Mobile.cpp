@@ -6,6 +6,7 @@
 #include <ompl_tamp/scenario/detail/Conventions.h>
 #include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/detail/StartFault.h>
+#include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scenario/fleet/Stopping.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
@@ -52,6 +53,22 @@ namespace ompl_tamp::detail::fleet
             return site;
         }
 
+        /** With no speeds, and with each angle at `heading`. */
+        State restingState(const RobotModel &model, Vec2 position, double height, double heading)
+        {
+            State state{position.x, position.y};
+            if (model.positionSize() == 3)
+                state.push_back(height);
+            for (const StatePart &part : model.description().state)
+                if (part.kind == StatePart::Kind::Angle)
+                    state.push_back(heading);
+                else if (part.kind == StatePart::Kind::Rotation)
+                    state.insert(state.end(), {0., 0., 0., 1.});
+                else if (part.kind == StatePart::Kind::Real)
+                    state.insert(state.end(), part.size, 0.);
+            return state;
+        }
+
         Scenario withoutTask(Scenario member)
         {
             member.task.reset();
@@ -68,22 +85,28 @@ namespace ompl_tamp::detail::fleet
                            [&](const FootprintPtr &own) { return own->meets(other); });
     }
 
-    Mobile::Mobile(const Scenario &member)
+    Mobile::Mobile(const Scenario &member, std::optional<HeightSpan> heights, int ticks)
       : model(member.robot.model())
       , restControl(restControlOf(*model))
+      , span(heights)
+      , stride(ticks)
+      , canRest(isAtRest(restingState(*model, {}, 0., 0.)))
       , alone_(withoutTask(member))
       , world_(collisionsOf(member, model))
     {
-        if (!isAtRest(standingAt({}, 0., 0.)))
-            refuseForFleet(member, "robot", "the type " + quote(spec().type) + ", which cannot stand still or hover,");
+        const std::string type = "the type " + quote(spec().type);
+        if (!canRest && spec().goal.empty())
+            refuseForFleet(member, "robot", type + ", which cannot stand still or hover and has no 'goal',");
         const std::vector<StatePart> &parts = model->description().state;
-        tilts_ =
-            !isAtRest(standingAt({}, 0., M_PI_2)) || (parts.size() > 1 && parts[1].kind == StatePart::Kind::Rotation);
-        if (!spec().goal.empty() && spec().goal.size() < model->stateSize() && (flies() || tilts_))
+        const bool rotates = parts.size() > 1 && parts[1].kind == StatePart::Kind::Rotation;
+        tilts_ = canRest && (rotates || !isAtRest(restingState(*model, {}, 0., M_PI_2)));
+        if (tilts_ && span)
+            refuseForFleet(member, "robot", type + ", which flies in a vertical plane and not in an airspace,");
+        if (canRest && !spec().goal.empty() && spec().goal.size() < model->stateSize() && (flies() || tilts_))
             alone_.robot = hoveringAtGoal();
 
         std::optional<Trajectory> braking = Trajectory{{spec().start}, {}, {}, {}};
-        if (!isAtRest(spec().start))
+        if (canRest && !isAtRest(spec().start))
             braking = findStop(*model, spec().start, LONGEST_BRAKING,
                                [this](const Trajectory &stop) { return isClear(stop, {}); });
         if (!braking)
@@ -93,7 +116,7 @@ namespace ompl_tamp::detail::fleet
 
     FootprintPtr Mobile::footprintAt(const State &state, double travel) const
     {
-        return std::make_shared<Footprint>(*model, state, LEAST_PADDING + spec().margin + travel / 2.);
+        return std::make_shared<Footprint>(*model, state, LEAST_PADDING + spec().margin + travel / 2., span);
     }
 
     bool Mobile::isAtRest(const State &state) const
@@ -112,17 +135,7 @@ namespace ompl_tamp::detail::fleet
 
     State Mobile::standingAt(Vec2 position, double height, double heading) const
     {
-        State state{position.x, position.y};
-        if (flies())
-            state.push_back(height);
-        for (const StatePart &part : model->description().state)
-            if (part.kind == StatePart::Kind::Angle)
-                state.push_back(tilts_ ? 0. : wrapAngle(heading));
-            else if (part.kind == StatePart::Kind::Rotation)
-                state.insert(state.end(), {0., 0., 0., 1.});
-            else if (part.kind == StatePart::Kind::Real)
-                state.insert(state.end(), part.size, 0.);
-        return state;
+        return restingState(*model, position, height, tilts_ ? 0. : wrapAngle(heading));
     }
 
     RobotSpec Mobile::goingTo(const State &state) const
@@ -186,7 +199,7 @@ namespace ompl_tamp::detail::fleet
 
     void Mobile::settle(const RobotSpec &robot, const std::vector<FootprintPtr> &obstacles, Trajectory &motion) const
     {
-        if (isAtRest(motion.states.back()))
+        if (!canRest || isAtRest(motion.states.back()))
             return;
         const auto accepts = [&](const Trajectory &stop)
         { return robot.atGoal(stop.states.back()) && isClear(stop, obstacles); };
@@ -204,15 +217,21 @@ namespace ompl_tamp::detail::fleet
         if (!flies())
         {
             for (const FootprintPtr &other : obstacles)
-                for (const Shape &shape : other->shapes)
+                for (const Shape &shape : other->shapesWithin(span.value_or(HeightSpan()), spec().margin))
                     scenario.world.obstacles.push_back({shape, name});
             return scenario;
         }
         auto airspace = std::make_shared<SolidWorld>(*alone_.solids);
         for (const FootprintPtr &other : obstacles)
         {
-            const Eigen::Isometry3d pose(Eigen::Translation3d(other->center.x, other->center.y, other->height));
-            airspace->things.push_back({{{{Solid::sphere(other->radius), pose}}, name}});
+            const Eigen::Isometry3d pose(Eigen::Translation3d(other->center.x, other->center.y, other->heights.low));
+            for (const Shape &shape : other->shapes)
+            {
+                SolidObstacle body = other->isBall ? SolidObstacle{{{Solid::sphere(other->radius), pose}}}
+                                                   : upright(shape, other->heights);
+                body.label = name;
+                airspace->things.push_back({std::move(body)});
+            }
         }
         scenario.solids = std::move(airspace);
         return scenario;

@@ -17,12 +17,17 @@ namespace ompl_tamp::detail::fleet
 
         bool meets(const Footprint &other) const;
 
+        /** Whether it was planned round that robot with this footprint, and so is clear of it, however near. */
+        bool goesRound(std::size_t robot, const Footprint *footprint) const
+        {
+            return robot < others.size() && others[robot].get() == footprint;
+        }
+
         Table states, controls;
         std::vector<FootprintPtr> footprints;
         std::vector<bool> isAtRest;
 
-        /** By robot: where the others stood when it was planned. It is clear of them there, however near. */
-        std::vector<FootprintPtr> others{};
+        std::vector<FootprintPtr> others{};  ///< by robot, where they stood when it was planned; may be empty
     };
 
     using RoutePtr = std::shared_ptr<const Route>;
@@ -37,8 +42,9 @@ namespace ompl_tamp::detail::fleet
     class Mobile
     {
     public:
-        /** Throws FileError for a robot that cannot stand still, or cannot come to rest from its start. */
-        explicit Mobile(const Scenario &member);
+        /** Its step lasts so many `ticks` of the fleet's Clock. Throws FileError for a robot that cannot come to rest
+         * from its start, or has nowhere to go and cannot stand still. */
+        Mobile(const Scenario &member, std::optional<HeightSpan> heights, int ticks);
 
         FootprintPtr footprintAt(const State &state, double travel = 0.) const;
         bool isAtRest(const State &state) const;
@@ -68,7 +74,7 @@ namespace ompl_tamp::detail::fleet
             return model->positionSize() == 3;
         }
 
-        /** From its start to its first rest, which takes no steps unless it starts in motion. */
+        /** From its start to its first rest, which takes no steps unless it starts in motion and can rest. */
         const Route &opening() const
         {
             return *opening_;
@@ -76,6 +82,9 @@ namespace ompl_tamp::detail::fleet
 
         const RobotModelPtr model;
         const std::vector<double> restControl;
+        const std::optional<HeightSpan> span;  ///< if it drives in an airspace
+        const int stride;                      ///< the ticks in its step
+        const bool canRest;                    ///< or else it cannot wait, give way or do an action
 
     private:
         /** A goal that leaves the speeds free would let the robot pass it in flight, but it has to stay there. */

@@ -1,5 +1,7 @@
 #include <ompl_tamp/scenario/fleet/Rerouting.h>
 
+#include <ompl_tamp/scenario/fleet/Insertion.h>
+
 namespace ompl_tamp::detail::fleet
 {
     namespace
@@ -12,10 +14,6 @@ namespace ompl_tamp::detail::fleet
 
         /** The polls of its stop condition that SMAP gets for a route. */
         constexpr std::size_t REROUTING_POLLS = 1000;
-
-        /** A new route is bent round at most so many places, each with up to this much room, in m. */
-        constexpr int REROUTING_ROUNDS = 6;
-        constexpr double REROUTING_ROOM = 0.15;
 
         /** A copy of a robot that is shrunk loses up to this share of its size. */
         constexpr double MOST_SHRINKING = 0.95;
@@ -32,12 +30,12 @@ namespace ompl_tamp::detail::fleet
             /** With new routes for these robots, if their durations sum to no more than before. */
             std::optional<Schedule> replace(Schedule schedule, const std::vector<std::size_t> &neighbourhood)
             {
-                int spare = 0;
+                int spare = 0;  // in ticks
                 for (const std::size_t robot : neighbourhood)
                 {
                     if (!directRoute(robot))
                         return std::nullopt;
-                    spare += schedule.length(robot) - direct_[robot]->steps();
+                    spare += ticksLost(schedule, robot);
                     schedule.remove(robot);
                 }
                 std::vector<FootprintPtr> hint;
@@ -45,9 +43,13 @@ namespace ompl_tamp::detail::fleet
                     hint = halfwayRound(schedule, neighbourhood[0], neighbourhood[1]);
                 for (const std::size_t robot : neighbourhood)
                 {
-                    if (!insert(schedule, robot, direct_[robot]->steps() + spare, std::exchange(hint, {})))
+                    const auto find = [&](const std::vector<FootprintPtr> &obstacles)
+                    { return obstacles.empty() ? direct_[robot] : plan(robot, obstacles); };
+                    const int longest =
+                        (direct_[robot]->steps() * robots_[robot].stride + spare) / robots_[robot].stride;
+                    if (!insertRoute(schedule, robot, longest, std::exchange(hint, {}), find, random_))
                         return std::nullopt;
-                    spare -= schedule.length(robot) - direct_[robot]->steps();
+                    spare -= ticksLost(schedule, robot);
                 }
                 return schedule;
             }
@@ -83,28 +85,10 @@ namespace ompl_tamp::detail::fleet
                 return {std::make_shared<Footprint>(other.grown(-random_.uniform(0., MOST_SHRINKING) * smallest))};
             }
 
-            /** Puts a robot back on a route that is free, perhaps after a wait, and that ends within `longest` steps.
-             */
-            bool insert(Schedule &schedule, std::size_t robot, int longest, std::vector<FootprintPtr> obstacles)
+            /** Beside its direct route. */
+            int ticksLost(const Schedule &schedule, std::size_t robot) const
             {
-                RoutePtr route = obstacles.empty() ? direct_[robot] : plan(robot, obstacles);
-                for (int round = 0; route && route->steps() <= longest; ++round)
-                {
-                    const int longestWait = route->isAtRest[0] ? longest - route->steps() : 0;
-                    for (int delay = 0; delay <= longestWait; ++delay)
-                        if (schedule.findMeetings(robot, *route, delay).empty())
-                        {
-                            schedule.put(robot, route, delay);
-                            return true;
-                        }
-                    if (round == REROUTING_ROUNDS)
-                        break;
-                    const std::vector<const Footprint *> met = schedule.findMeetings(robot, *route, 0);
-                    obstacles.push_back(std::make_shared<Footprint>(
-                        met[random_.index(met.size())]->grown(random_.uniform(0., REROUTING_ROOM))));
-                    route = plan(robot, obstacles);
-                }
-                return false;
+                return (schedule.length(robot) - direct_[robot]->steps()) * robots_[robot].stride;
             }
 
             const std::vector<Mobile> &robots_;
@@ -137,7 +121,7 @@ namespace ompl_tamp::detail::fleet
                 continue;
             int gain = 0;
             for (const std::size_t robot : neighbourhood)
-                gain += schedule.length(robot) - changed->length(robot);
+                gain += (schedule.length(robot) - changed->length(robot)) * robots[robot].stride;
             schedule = std::move(*changed);
             if (gain == 0)
                 continue;

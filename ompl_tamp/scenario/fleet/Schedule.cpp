@@ -8,7 +8,7 @@ namespace ompl_tamp::detail::fleet
         for (std::size_t robot = 0; robot < robots.size(); ++robot)
         {
             const auto opening = std::make_shared<Route>(robots[robot].opening());
-            opening->others.resize(robots.size());
+
             opening->footprints.push_back(robots[robot].footprintAt(opening->states.back()));
             put(robot, opening, 0);
         }
@@ -34,19 +34,38 @@ namespace ompl_tamp::detail::fleet
         return routes_[robot].back()->states.back();
     }
 
+    std::pair<int, int> Schedule::stepsDuring(std::size_t robot, int step, std::size_t other) const
+    {
+        const int own = (*robots_)[robot].stride, theirs = (*robots_)[other].stride;
+        if (own == theirs)
+            return {step, step + 1};
+        // In half ticks.
+        const int begin = (2 * step - 1) * own, end = (2 * step + 1) * own;
+        return {std::max(0, begin + theirs) / (2 * theirs), (end + theirs - 1) / (2 * theirs) + 1};
+    }
+
+    int Schedule::stepAfterAll(std::size_t robot) const
+    {
+        int step = 0;
+        for (std::size_t other = 0; other < moments_.size(); ++other)
+            if (length(other) > 0)
+                step = std::max(step, stepsDuring(other, length(other) - 1, robot).second);
+        return step;
+    }
+
     bool Schedule::isFree(std::size_t robot, const Moment &moment, int time) const
     {
         for (std::size_t other = 0; other < moments_.size(); ++other)
-        {
-            if (other == robot || time >= length(other))
-                continue;
-            const Moment &theirs = moments_[other][time];
-            const bool wasPlannedFor =
-                theirs.footprint == moment.route->others[other].get() ||
-                (theirs.route != nullptr && moment.footprint == theirs.route->others[robot].get());
-            if (!wasPlannedFor && moment.footprint->meets(*theirs.footprint))
-                return false;
-        }
+            for (auto [step, end] = stepsDuring(robot, time, other);
+                 other != robot && step < std::min(end, length(other)); ++step)
+            {
+                const Moment &theirs = moments_[other][step];
+                const bool wasPlannedFor =
+                    moment.route->goesRound(other, theirs.footprint) ||
+                    (theirs.route != nullptr && theirs.route->goesRound(robot, moment.footprint));
+                if (!wasPlannedFor && moment.footprint->meets(*theirs.footprint))
+                    return false;
+            }
         return true;
     }
 
@@ -56,9 +75,7 @@ namespace ompl_tamp::detail::fleet
         const auto isFreeAt = [&](int index, int time) {
             return isFree(robot, {route.footprints[index].get(), &route, index, false}, time);
         };
-        int earliestEnd = 0;  // after which nobody passes there
-        for (std::size_t other = 0; other < moments_.size(); ++other)
-            earliestEnd = std::max(earliestEnd, length(other));
+        int earliestEnd = stepAfterAll(robot);  // after which nobody passes there
         while (earliestEnd > begin + last && isFreeAt(last, earliestEnd - 1))
             --earliestEnd;
 
@@ -104,11 +121,15 @@ namespace ompl_tamp::detail::fleet
     {
         std::vector<const Footprint *> met;
         for (std::size_t other = 0; other < moments_.size(); ++other)
-            for (int time = 0; other != robot && time <= std::max(length(other), delay + route.steps()); ++time)
-                if (const Footprint *theirs =
-                        time < length(other) ? moments_[other][time].footprint : ends_[other].get();
-                    theirs->meets(*route.footprints[std::clamp(time - delay, 0, route.steps())]))
-                    met.push_back(theirs);
+        {
+            const int last = std::max(stepsDuring(other, length(other), robot).second - 1, delay + route.steps());
+            for (int time = 0; other != robot && time <= last; ++time)
+                for (auto [step, end] = stepsDuring(robot, time, other); step < end; ++step)
+                    if (const Footprint *theirs =
+                            step < length(other) ? moments_[other][step].footprint : ends_[other].get();
+                        theirs->meets(*route.footprints[std::clamp(time - delay, 0, route.steps())]))
+                        met.push_back(theirs);
+        }
         return met;
     }
 

@@ -4,7 +4,8 @@
 
 namespace ompl_tamp::detail::fleet
 {
-    /** Where each robot is at each step. No two meet, even if each stays for good where its last route ends. */
+    /** Where each robot is at each of its own steps. No two meet, even if each stays for good where its last route
+     * ends. */
     class Schedule
     {
     public:
@@ -25,9 +26,13 @@ namespace ompl_tamp::detail::fleet
             return static_cast<int>(moments_[robot].size());
         }
 
+        /** The first of the robot's steps at which all have ended. */
+        int stepAfterAll(std::size_t robot) const;
+
         /** The route must lead on from the robot's last, and be clear of the others' ends(). It gets the fewest waits
-            that keep it clear of their motions too. There always are such, since it can wait until they have all ended.
-         */
+                    that keep it clear of their motions too. There always are such, since it can wait until they have
+           all ended.
+                 */
         void add(std::size_t robot, Route given);
 
         /** Where the other robots are when they meet one that sets out from its start on this route after `delay`. */
@@ -56,6 +61,10 @@ namespace ompl_tamp::detail::fleet
             int index;           ///< of the route's state
             bool waits;          ///< in this step
         };
+
+        /** The steps of `other` that are at the same time as this one of `robot`: the first, and one past the last. A
+         * moment stands for half a step to either side. */
+        std::pair<int, int> stepsDuring(std::size_t robot, int step, std::size_t other) const;
 
         bool isFree(std::size_t robot, const Moment &moment, int time) const;
 

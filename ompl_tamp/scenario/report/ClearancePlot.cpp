@@ -5,6 +5,7 @@
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
+#include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scenario/fleet/Footprint.h>
 #include <ompl_tamp/scenario/spatial/SharedBody.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
@@ -87,6 +88,16 @@ namespace ompl_tamp::detail
                         body += own.empty() ? 0 : 1;
                     }
                 }
+                else if (const std::optional<HeightSpan> span = spanOf(scenario, robot))
+                {
+                    const RobotModelPtr model = member.robot.model();
+                    for (const Shape &shape : model->description().bodies)
+                    {
+                        for (const PlacedSolid &piece : fleet::upright(shape, {0., span->high - span->low}).pieces)
+                            solids.push_back({robot, body, piece});
+                        ++body;
+                    }
+                }
                 else if (const RobotModelPtr model = member.kind->model(member))
                     solids.push_back({robot, body++, {Solid::sphere(model->description().bodies[0].radius())}});
                 else
@@ -112,6 +123,19 @@ namespace ompl_tamp::detail
             return solids;
         }
 
+        /** By robot, those of them that it could touch. The floor is not among those of a robot that drives on it. */
+        std::vector<std::vector<PlacedSolid>> obstaclesOfEach(const Scenario &scenario)
+        {
+            const std::vector<PlacedSolid> all = standingSolids(scenario);
+            std::vector<std::vector<PlacedSolid>> each(robotCount(scenario));
+            for (std::size_t robot = 0; robot < each.size(); ++robot)
+                for (const PlacedSolid &solid : all)
+                    if (const auto span = spanOf(scenario, robot);
+                        !span || fleet::reaches({span->low, UNLIMITED}, solid))
+                        each[robot].push_back(solid);
+            return each;
+        }
+
         /** Of a body, a share of the way between two frames. */
         Eigen::Isometry3d poseBetween(const std::vector<double> &from, const std::vector<double> &to, double share,
                                       std::size_t body)
@@ -130,7 +154,7 @@ namespace ompl_tamp::detail
     void putClearancePlot(const Scenario &scenario, const Table &states, Json &data)
     {
         const std::vector<double> times = data["track"]["times"];
-        if (times.size() < 2 || !scenario.kind->model(scenario))
+        if (times.size() < 2)
             return;
         const std::vector<Scenario> members = membersOf(scenario);
         std::vector<RobotModelPtr> models;
@@ -181,8 +205,8 @@ namespace ompl_tamp::detail
         if (times.size() < 2)
             return;
         const std::vector<MeasuredSolid> solids = measuredSolids(scenario);
-        const std::vector<PlacedSolid> obstacles = standingSolids(scenario);
-        if (obstacles.empty() && robotCount(scenario) == 1)
+        const std::vector<std::vector<PlacedSolid>> obstacles = obstaclesOfEach(scenario);
+        if (obstacles[0].empty() && robotCount(scenario) == 1)
             return;
         double range = 0.;
         for (const MeasuredSolid &solid : solids)
@@ -197,7 +221,7 @@ namespace ompl_tamp::detail
             {
                 placed.push_back({own.solid, poseBetween(frames[row], frames[row + 1], share, body) * own.pose});
                 double &gap = gaps[robot][span];
-                for (const PlacedSolid &obstacle : obstacles)
+                for (const PlacedSolid &obstacle : obstacles[robot])
                     gap = gapUpTo(gap, placed.back(), obstacle);
                 for (std::size_t other = 0; solids[other].robot < robot; ++other)
                 {

@@ -258,7 +258,7 @@ namespace ompl_tamp::detail
         Json plots = limitPlots(scenario, shown);
         if (const auto *all = dynamic_cast<const fleet::JoinedModel *>(anyModel.get());
             all != nullptr && !shown.robots.empty())
-            shown = all->join(shown, all->description().step);
+            shown = all->join(shown);
         Json data = toJson(result);
         for (const char *key : {"states", "controls", "durations", "tables", "robots"})
             data.erase(key);
@@ -272,7 +272,8 @@ namespace ompl_tamp::detail
         else
         {
             putActions(scenario, shown, data);
-            putClearancePlot(scenario, shown.states, data);
+            if (model)
+                putClearancePlot(scenario, shown.states, data);
         }
         data["layers"] = Json::array();
         putLayers(trafficLayers(scenario.world, shown.duration()), data);

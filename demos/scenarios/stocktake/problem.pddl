@@ -1,0 +1,5 @@
+(define (problem two-racks)
+  (:domain stocktake)
+  (:objects cart drone - robot west_low aisle_low aisle_high east_high - shelf)
+  (:init)
+  (:goal (and (counted west_low) (counted aisle_low) (counted aisle_high) (counted east_high))))
