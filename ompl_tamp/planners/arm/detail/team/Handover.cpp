@@ -26,9 +26,9 @@ namespace ompl_tamp::detail::arm::team
          */
         constexpr double CROSSED_JAWS_COST = 3.;
 
-        /** And for each metre by which the object reaches less far onto the pads than a deep grip. Fingertips alone
-         * hold it against little twist. */
-        constexpr double SHALLOW_COST = 600., DEEP_GRIP = 0.02;
+        /** In rad. Below full spread, the two hands come from directions that are no farther apart. The receiver would
+         * otherwise turn the object over, which shifts it on the pads, or set it down by one end. */
+        constexpr double PLAIN_APPROACH_ANGLE = 1.15;
 
         constexpr std::size_t PATH_SAMPLES = 1200;
 
@@ -74,10 +74,10 @@ namespace ompl_tamp::detail::arm::team
 
         // An object that must stay upright is only turned about the vertical. Any other is pointed at the receiver.
         Eigen::Isometry3d tool = giver.model.kinematics().forward(holding_.situation.joints.data());
-        tool.linear() = Eigen::AngleAxisd(random.uniform(-M_PI, M_PI), up) * tool.linear();
+        tool.linear() = Eigen::AngleAxisd(spread * random.uniform(-M_PI, M_PI), up) * tool.linear();
         if (giver.model.objects[object_].maxTilt >= M_PI)
         {
-            const double dip = random.uniform(0., M_PI_2);
+            const double dip = M_PI_2 * (1. - spread * random.uniform());
             const Eigen::Vector3d approach = std::cos(dip) * across - std::sin(dip) * up;
             tool.linear() =
                 Eigen::Quaterniond::FromTwoVectors(tool.linear() * giver.model.gripper().approach, approach) *
@@ -95,22 +95,24 @@ namespace ompl_tamp::detail::arm::team
         const Eigen::Isometry3d &pose = waiting.poses[object_];
         spheres::Obstacles others = context.model.obstaclesAt(waiting);
         others.leaveOut(object_);
-        const Eigen::Vector3d giversJaws =
-            holding_.situation.poses[object_].linear().transpose() * plan_.arm(giver_).model.gripper().closing;
+        const Gripper &own = context.model.gripper(), &givers = plan_.arm(giver_).model.gripper();
+        const Eigen::Matrix3d inObject = holding_.situation.poses[object_].linear().transpose();
+        const auto isPlain = [&](const RatedGrasp &grasp) {
+            return (inObject * givers.approach).dot(grasp.pose.linear() * own.approach) >
+                   std::cos(PLAIN_APPROACH_ANGLE);
+        };
         const auto costOf = [&](const RatedGrasp &grasp)
         {
             const double lever = (grasp.pose.translation() - context.model.objects[object_].mass.center).norm(),
-                         across = giversJaws.cross(grasp.pose.linear() * context.model.gripper().closing).norm();
-            const double depth = context.model.gripOf(object_, grasp.pose.inverse()).value_or(Grip()).depth;
-
-            return grasp.cost + LEVER_COST * lever + CROSSED_JAWS_COST * across +
-                   SHALLOW_COST * std::max(0., DEEP_GRIP - depth);
+                         across = (inObject * givers.closing).cross(grasp.pose.linear() * own.closing).norm();
+            return grasp.cost + LEVER_COST * lever + CROSSED_JAWS_COST * across;
         };
         std::vector<std::pair<double, Eigen::Isometry3d>> found;
         for (int i = 0; i < GRASPS_DRAWN; ++i)
             if (const auto grasp = drawGrasp(context, object_, pose.linear(), std::max(spread, LEAST_GRASP_SPREAD),
                                              hand_.coneFor(object_));
-                grasp && hand_.fits(object_, pose, grasp->pose, others, HANDS_APART) &&
+                grasp && (spread >= 1. || isPlain(*grasp)) &&
+                hand_.fits(object_, pose, grasp->pose, others, HANDS_APART) &&
                 hand_.holds(object_, grasp->pose, context.model.fingers() != nullptr ? ROUND_OBJECT : 0.))
                 found.emplace_back(costOf(*grasp), grasp->pose);
         return inOrder(std::move(found));

@@ -14,7 +14,8 @@ namespace ompl_tamp::detail::arm::team
                  symbolic::ActionId action);
 
         /** The plan up to where the receiver has the object and the giver has left. A draw may give nothing. With a
-            `spread` of 0 the object is held out halfway; at 1, anywhere near that. */
+            `spread` of 0 the object is held out halfway; at 1, anywhere near that, and the receiver may come from any
+           side. */
         std::optional<TeamPlan> draw(double spread) const;
 
     private:

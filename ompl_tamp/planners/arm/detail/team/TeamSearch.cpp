@@ -223,6 +223,9 @@ namespace ompl_tamp::detail::arm::team
         for (int draw = 0, found = 0; draw < HANDOVER_DRAWS * effort_ && found < HANDOVERS_COMPARED; ++draw)
         {
             members_[0].context->poll();
+            // Plain handovers are sounder than those at full spread, however quick those are.
+            if (draw == HANDOVER_DRAWS / 2 && found > 0)
+                break;
             std::optional<TeamPlan> passed =
                 handover.draw(std::min(1., 0.5 + static_cast<double>(draw) / HANDOVER_DRAWS));
             // The receiver's grasp must also suit where the object goes.
