@@ -269,6 +269,7 @@ namespace
             rows.push_back({batch.name, std::to_string(count), std::to_string(times.size()),
                             std::to_string(faults - before), figure(median(times)),
                             figure(times.empty() ? 0. : *std::max_element(times.begin(), times.end()))});
+            std::cerr << batch.name << ": done\n";
         }
         harness.table("soak", rows);
         if (faults > 0)

@@ -24,6 +24,10 @@ namespace ompl_tamp::detail::fleet
         /** A mesh or an OctoMap is cut into square cells. Their side, in m, is small beside any robot. */
         constexpr double CELL_SIDE = 0.025;
 
+        /** One that would have more cells than this on a side gets larger ones, which bounds the time and the memory.
+         */
+        constexpr int MOST_CELLS = 2048;
+
         /** The corners of the part of a convex solid that lies within the heights. */
         Ring cornersWithin(const PlacedSolid &placed, HeightSpan span)
         {
@@ -70,18 +74,40 @@ namespace ompl_tamp::detail::fleet
         /** Cells by their row and column. */
         using Cells = std::set<std::pair<int, int>>;
 
-        /** By a quadtree, from the square of `size` cells on a side that begins at `origin`. */
-        Cells cellsTouching(const PlacedSolid &placed, HeightSpan span, Vec2 origin, int size)
+        /** A square of `size` cells on a side, which is a power of two. */
+        struct CellGrid
+        {
+            Vec2 pointAt(double column, double row) const
+            {
+                return origin + side * Vec2{column, row};
+            }
+
+            Vec2 origin;
+            double side;
+            int size;
+        };
+
+        CellGrid gridOver(const Eigen::AlignedBox3d &box)
+        {
+            const double width = box.sizes().head<2>().maxCoeff(), side = std::max(CELL_SIDE, width / (MOST_CELLS - 2));
+            int size = 2;
+            while ((size - 1) * side < width)
+                size *= 2;
+            return {{box.min().x() - side / 2., box.min().y() - side / 2.}, side, size};
+        }
+
+        /** By a quadtree. */
+        Cells cellsTouching(const PlacedSolid &placed, HeightSpan span, const CellGrid &grid)
         {
             std::vector<std::pair<int, int>> touched{{0, 0}};
-            for (size /= 2; size > 0; size /= 2)
+            for (int size = grid.size / 2; size > 0; size /= 2)
             {
-                const Solid column = Solid::box({size * CELL_SIDE, size * CELL_SIDE, span.high - span.low});
+                const Solid column = Solid::box({size * grid.side, size * grid.side, span.high - span.low});
                 for (const auto &[firstRow, firstColumn] : std::exchange(touched, {}))
                     for (const int y : {firstRow, firstRow + size})
                         for (const int x : {firstColumn, firstColumn + size})
                         {
-                            const Vec2 center = origin + CELL_SIDE * Vec2{x + size / 2., y + size / 2.};
+                            const Vec2 center = grid.pointAt(x + size / 2., y + size / 2.);
                             const Eigen::Translation3d place(center.x, center.y, (span.low + span.high) / 2.);
                             if (column.collides(Eigen::Isometry3d(place), placed.solid, placed.pose))
                                 touched.emplace_back(y, x);
@@ -91,7 +117,7 @@ namespace ompl_tamp::detail::fleet
         }
 
         /** The first run of cells in a row, with all the rows above that have it too. These are taken out. */
-        Box2 takeRectangle(Cells &cells)
+        Shape takeRectangle(Cells &cells, const CellGrid &grid)
         {
             const auto [bottom, left] = *cells.begin();
             int right = left, top = bottom;
@@ -101,7 +127,8 @@ namespace ompl_tamp::detail::fleet
             {
                 const auto first = cells.lower_bound({top, left}), last = cells.lower_bound({top, right});
                 if (std::distance(first, last) < right - left)
-                    return {CELL_SIDE * Vec2{1. * left, 1. * bottom}, CELL_SIDE * Vec2{1. * right, 1. * top}};
+                    return Shape::box(grid.pointAt((left + right) / 2., (bottom + top) / 2.),
+                                      {(right - left) * grid.side, (top - bottom) * grid.side});
                 cells.erase(first, last);
             }
         }
@@ -111,16 +138,10 @@ namespace ompl_tamp::detail::fleet
             const Eigen::AlignedBox3d box = placed.bounds().intersection(area);
             if (box.isEmpty())
                 return {};
-            int size = 2;
-            while (size * CELL_SIDE < box.sizes().head<2>().maxCoeff() + CELL_SIDE)
-                size *= 2;
-            const Vec2 origin{box.min().x() - CELL_SIDE / 2., box.min().y() - CELL_SIDE / 2.};
+            const CellGrid grid = gridOver(box);
             std::vector<Shape> shapes;
-            for (Cells cells = cellsTouching(placed, span, origin, size); !cells.empty();)
-            {
-                const Box2 rectangle = takeRectangle(cells);
-                shapes.push_back(Shape::box(origin + 0.5 * (rectangle.min + rectangle.max), rectangle.size()));
-            }
+            for (Cells cells = cellsTouching(placed, span, grid); !cells.empty();)
+                shapes.push_back(takeRectangle(cells, grid));
             return shapes;
         }
     }  // namespace

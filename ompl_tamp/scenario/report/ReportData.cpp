@@ -133,13 +133,14 @@ namespace ompl_tamp::detail
             for (std::size_t i = 1; i < bodies.size(); ++i)
                 parts.push_back(shapeJson(bodies[i]));
             const auto held = model != nullptr && !scenario.fleet ? heldAtStart(scenario) : std::nullopt;
-            return {{"type", robot.type},
-                    {"shape", shapeJson(bodies[0])},
-                    {"parts", parts},
-                    {"start", bodyPoses(model, robot.start)},
-                    {"goal", bodyPoses(model, robot.goal)},
-                    {"tolerance", robot.goalThreshold()},
-                    {"holding", held ? Json(*held) : Json()}};
+            return {
+                {"type", scenario.otherRobots.empty() ? robot.type : std::to_string(robotCount(scenario)) + " robots"},
+                {"shape", shapeJson(bodies[0])},
+                {"parts", parts},
+                {"start", bodyPoses(model, robot.start)},
+                {"goal", bodyPoses(model, robot.goal)},
+                {"tolerance", robot.goalThreshold()},
+                {"holding", held ? Json(*held) : Json()}};
         }
 
         /** Waypoints have no clock, so they are played at one unit of distance a second. */
