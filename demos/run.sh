@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 source ompl_tamp/cmake/setup.sh
 
 install_packages "${BUILD_PACKAGES[@]}"
-[[ -x build/bin/ompl_tamp ]] || echo "Building. The first time, that takes about five minutes on two cores."
+[[ -x build/bin/ompl_tamp ]] || echo "Building. The first time, that takes under six minutes on two cores."
 configure build
 build build ompl_tamp_cli
 
