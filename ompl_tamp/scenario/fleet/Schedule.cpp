@@ -60,6 +60,8 @@ namespace ompl_tamp::detail::fleet
                  other != robot && step < std::min(end, length(other)); ++step)
             {
                 const Moment &theirs = moments_[other][step];
+                if (!moment.mayMeet(theirs))
+                    continue;
                 const bool wasPlannedFor =
                     moment.route->goesRound(other, theirs.footprint) ||
                     (theirs.route != nullptr && theirs.route->goesRound(robot, moment.footprint));

@@ -56,10 +56,18 @@ namespace ompl_tamp::detail::fleet
         /** A robot at the beginning of a step. */
         struct Moment
         {
+            /** Most robots are far apart, which this shows without a look at their footprints. */
+            bool mayMeet(const Moment &other) const
+            {
+                return (center - other.center).squaredNorm() < (reach + other.reach) * (reach + other.reach);
+            }
+
             const Footprint *footprint;
             const Route *route;  ///< null while it stays where the one before has ended
             int index;           ///< of the route's state
             bool waits;          ///< in this step
+            Vec2 center{footprint->center};
+            double reach{footprint->radius + footprint->padding};
         };
 
         /** The steps of `other` that are at the same time as this one of `robot`: the first, and one past the last. A
