@@ -203,6 +203,7 @@ namespace
                     Scenario scenario = make(Random(seed));
                     scenario.robot.parameters["noise"] = level;
                     // Each plan counts, with the margin that a certificate tries first, and not only those that pass.
+                    scenario.minSuccess = 0.;
                     scenario.margin = level > 0. ? 2. * std::min(0.02 + 0.6 * level, 0.08) : 0.02;
                     if (const Result result = plan(scenario, seed, {{"margin", figure(*scenario.margin)}});
                         result.status == Result::Status::Solved)
