@@ -248,7 +248,9 @@ namespace ompl_tamp
             spans[i] =
                 fleet::readHeightSpan(robots[i], members.emplace_back(readWithRobot(root, robots[i], live, scenario)));
         divideSharedBodies(members);
-        return isFleet(members) ? fleetOf(std::move(members), std::move(spans)) : std::move(members[0]);
+        if (!isFleet(members))
+            return std::move(members[0]);
+        return fleet::withSections(fleetOf(std::move(members), std::move(spans)));
     }
 
     void detail::ScenarioInternals::refuse(const std::string &part, const std::string &cause) const

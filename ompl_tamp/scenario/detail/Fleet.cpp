@@ -2,9 +2,7 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
-
 #include <ompl_tamp/scenario/detail/RobotKind.h>
-#include <ompl_tamp/scenario/fleet/Floor.h>
 
 #include <numeric>
 #include <set>
@@ -36,14 +34,6 @@ namespace ompl_tamp::detail
                 if (std::find(fleet.warnings.begin(), fleet.warnings.end(), warning) == fleet.warnings.end())
                     fleet.warnings.push_back(warning);
         }
-
-        for (std::size_t robot = 0; robot < members.size(); ++robot)
-            if (const std::optional<HeightSpan> span = spans[robot])
-            {
-                members[robot].world = fleet::sectionOf(*fleet.solids, *span);
-                members[robot].solids = noSolids();
-                members[robot].drawing.reset();
-            }
 
         fleet.kind = fleet.spatial ? &armFleetKind() : &modelFleetKind();
         if (fleet.lines.count("planner") == 0)

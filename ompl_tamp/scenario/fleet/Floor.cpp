@@ -4,6 +4,7 @@
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/geometry/detail/Ring.h>
 #include <ompl_tamp/geometry/detail/Surfaces.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <set>
@@ -200,6 +201,21 @@ namespace ompl_tamp::detail::fleet
             world.regions.push_back({outlineOf(cornersWithin(box, heights), OUTLINE_ROOM), name});
         }
         return world;
+    }
+
+    Scenario withSections(Scenario fleet)
+    {
+        Fleet robots = *fleet.fleet;
+        for (std::size_t robot = 0; robot < robots.members.size(); ++robot)
+            if (const std::optional<HeightSpan> span = robots.spans[robot])
+            {
+                Scenario &member = robots.members[robot];
+                member.world = sectionOf(*fleet.solids, *span);
+                member.solids = noSolids();
+                member.drawing.reset();
+            }
+        fleet.fleet = std::make_shared<Fleet>(std::move(robots));
+        return fleet;
     }
 
     SolidObstacle upright(const Shape &shape, HeightSpan span)

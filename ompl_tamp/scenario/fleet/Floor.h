@@ -15,6 +15,9 @@ namespace ompl_tamp::detail::fleet
         A region that lies wholly outside them keeps its number, with its whole outline. */
     PlanarWorld sectionOf(const SolidWorld &airspace, HeightSpan span);
 
+    /** Gives each robot of the fleet that drives its section of the solids as they are now. */
+    Scenario withSections(Scenario fleet);
+
     bool reaches(HeightSpan span, const PlacedSolid &solid);
 
     /** A shape that is drawn out through those heights. */
