@@ -31,6 +31,7 @@ ompl_tamp_add_folders(ompl_tamp_scenario scenario)
 ompl_tamp_join_folders(scenario/spatial scenario/app scenario/arm scenario/report)
 ompl_tamp_join_folders(scenario/families scenario/task scenario/roadmap scenario/feedback scenario/c3)
 ompl_tamp_join_folders(scenario/execution scenario/replay)
+ompl_tamp_join_folders(scenario/team scenario/convoy)
 set_target_properties(ompl_tamp_scenario PROPERTIES EXPORT_NAME scenario)
 # Optimising these readers and rules under the address sanitizer takes far longer than it saves in their tests.
 if(OMPL_TAMP_SANITIZE MATCHES address)

@@ -40,10 +40,10 @@ namespace ompl_tamp
 
         ~FleetExecutor();
 
-        /** \brief Call this with the state of each robot, for the command of each: every 0.01 s for arms, and otherwise
-            once in each step of the robots' models. If their steps differ, call it at the longest period that divides
-           them all; a robot's control then stays the same throughout its own step. A robot that is at its end is told
-           Reached while the others go on. If one strays, all are told Failed.
+        /** \brief Call this with the state of each robot, for the command of each: every 0.01 s if there is an arm, and
+           otherwise once in each step of the robots' models. If their steps differ, call it at the longest period that
+           divides them all; a robot's control then stays the same throughout its own step. A robot that is at its end
+           is told Reached while the others go on. If one strays, all are told Failed.
 
             A control counts as done once the robot's state shows it. An action counts as done at the next call that
             does not list the robot's index in \e busy; until then the robot is told to wait. An arm that is listed

@@ -1,4 +1,5 @@
 #include <ompl_tamp/scenario/detail/Family.h>
+#include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scene/detail/SceneModel.h>
 
 namespace ompl_tamp::detail
@@ -20,6 +21,8 @@ namespace ompl_tamp::detail
             for (SolidWorld::Thing &thing : known.things)
                 thing.probability = thing.known ? thing.probability : 0.;
             scenario.solids = std::make_shared<SolidWorld>(std::move(known));
+            if (scenario.fleet)
+                scenario = fleet::withSections(std::move(scenario));
         }
         std::vector<MovingObstacle> &movers = scenario.world.movers;
         movers.erase(std::remove_if(movers.begin(), movers.end(), [](const auto &mover) { return !mover.known; }),

@@ -7,6 +7,7 @@
 #include <ompl_tamp/scenario/report/FleetDrawing.h>
 #include <ompl_tamp/scenario/report/ReportData.h>
 #include <ompl_tamp/scenario/spatial/SpatialYaml.h>
+#include <ompl_tamp/scenario/team/StandIns.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -20,7 +21,7 @@ namespace ompl_tamp
         std::shared_ptr<const SceneDrawing> currentDrawingOf(const Scenario &scenario)
         {
             if (scenario.fleet && scenario.spatial)
-                return detail::drawingOf(detail::joinedArm(scenario).tree, *scenario.solids);
+                return detail::drawingOf(detail::joinedArm(detail::withStandIns(scenario)).tree, *scenario.solids);
             if (scenario.fleet)
                 return detail::drawingOfFleet(scenario);
             return scenario.drawing->redraw ? scenario.drawing->redraw(*scenario.solids) : scenario.drawing;

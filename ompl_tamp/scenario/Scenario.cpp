@@ -184,29 +184,45 @@ namespace ompl_tamp
                 return root.at("robots").items().size() > 1 && environment && environment->itemsOf("min").size() == 3;
             }
 
-            /** Adds one of the robots, and all that the file has but the other robots. */
-            Scenario readWithRobot(const Yaml &root, const Yaml &robot, bool live, Scenario scenario)
+            bool isUrdf(const Yaml &robot)
             {
-                if (lowerCase(robot.at("type").text()) == "urdf")
+                return lowerCase(robot.at("type").text()) == "urdf";
+            }
+
+            /** For a robot that drives or flies. The solids and the task of a scenario with arms are read with those.
+             */
+            void readVehicle(const Yaml &root, const Yaml &robot, bool live, bool hasArms, Scenario &scenario)
+            {
+                if (hasArms && !sharesAirspace(root))
+                    robot.fail("beside an arm, this robot needs the environment's 'min' and 'max', with three values "
+                               "each; the floor is at the z of 'min'");
+                readRobot(robot, scenario, sharesAirspace(root));
+                scenario.robot.dynobench =
+                    scenario.robot.dynobench && !root.find("task") && !isImperfect(scenario) && !hasArms;
+                warnOfDynobenchRules(robot, scenario);
+                if (hasArms)
+                    readEmptyAirspace(root.at("environment"), scenario);
+                else if (scenario.robot.model()->positionSize() == 3 || sharesAirspace(root))
+                    readAirspace(root.at("environment"), scenario);
+                else
+                    readEnvironment(root.at("environment"), scenario, live);
+            }
+
+            /** Adds one of the robots, and all that the file has but the other robots. */
+            Scenario readWithRobot(const Yaml &root, const Yaml &robot, bool live, bool hasArms, Scenario scenario)
+            {
+                if (isUrdf(robot))
                     readSpatial(robot,
                                 root.find("environment") ? root.at("environment") : Yaml::parse("{}", scenario.file),
                                 scenario);
                 else
-                {
-                    readRobot(robot, scenario, sharesAirspace(root));
-                    scenario.robot.dynobench = scenario.robot.dynobench && !root.find("task") && !isImperfect(scenario);
-                    warnOfDynobenchRules(robot, scenario);
-                    if (scenario.robot.model()->positionSize() == 3 || sharesAirspace(root))
-                        readAirspace(root.at("environment"), scenario);
-                    else
-                        readEnvironment(root.at("environment"), scenario, live);
-                }
+                    readVehicle(root, robot, live, hasArms, scenario);
                 if (const auto name = robot.find("name"); name && !name->isList() && !name->isMap())
                     scenario.robot.name = name->text();
                 for (const char *part : {"planner", "task", "sensor"})
                     if (const auto node = root.find(part))
                         scenario.lines[part] = node->line();
-                if (const auto task = root.find("task"))
+                if (const auto task = root.find("task"); task && (scenario.spatial || !hasArms))
                 {
                     scenario.task = readTask(*task, !scenario.grounded);
                     readActionConstraints(*task, scenario);
@@ -241,12 +257,13 @@ namespace ompl_tamp
         const std::vector<Yaml> robots = root.at("robots").items();
         if (robots.empty())
             root.at("robots").fail("'robots' must list a robot");
+        const bool hasArms = std::any_of(robots.begin(), robots.end(), &isUrdf);
         std::vector<Scenario> members;
         members.reserve(robots.size());
         std::vector<std::optional<HeightSpan>> spans(robots.size());
         for (std::size_t i = 0; i < robots.size(); ++i)
-            spans[i] =
-                fleet::readHeightSpan(robots[i], members.emplace_back(readWithRobot(root, robots[i], live, scenario)));
+            spans[i] = fleet::readHeightSpan(
+                robots[i], members.emplace_back(readWithRobot(root, robots[i], live, hasArms, scenario)));
         divideSharedBodies(members);
         if (!isFleet(members))
             return std::move(members[0]);

@@ -213,6 +213,7 @@ namespace ompl_tamp::detail::convoy
             courses.push_back(
                 ArmCourseWriter(fleet.fleet->members[robot].spatial->arm, bodies[robot])
                     .write(slowedArmPlan(std::move(own), PlanExecutorSettings().speedScale), robotLabel(fleet, robot)));
+            courses.back().standsIn = fleet.fleet->members[robot].spatial->standsIn;
         }
         return courses;
     }

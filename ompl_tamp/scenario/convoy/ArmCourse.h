@@ -50,7 +50,8 @@ namespace ompl_tamp::detail::convoy
 
         Arm arm;
         std::vector<ArmStep> steps;
-        Trajectory path;  ///< slower than the plan. Each step ends at the state with its own index
+        Trajectory path;       ///< slower than the plan. Each step ends at the state with its own index
+        bool standsIn{false};  ///< for a vehicle
     };
 
     /** That of each arm. No step has any needs yet. `plan` must have passed the replay. Throws Error for an action in

@@ -1,8 +1,6 @@
 #include <ompl_tamp/scenario/FleetExecutor.h>
-#include <ompl_tamp/scenario/convoy/ActionNeeds.h>
-#include <ompl_tamp/scenario/convoy/ArmOrder.h>
+#include <ompl_tamp/scenario/convoy/ArmCourse.h>
 #include <ompl_tamp/scenario/execution/TimeScaling.h>
-#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail::convoy
 {
@@ -252,18 +250,8 @@ namespace ompl_tamp::detail::convoy
         };
     }  // namespace
 
-    Drivers armDrivers(const Scenario &fleet, const Trajectory &plan, double tolerance)
+    std::unique_ptr<Driver> armDriver(ArmCourse course, double tolerance)
     {
-        for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
-            if (const Arm &arm = fleet.fleet->members[robot].spatial->arm; limitsJerk(arm) || !arm.maxEffort.empty())
-                OMPL_WARN("While its pace changes, %s is not held to its limits on jerk and effort.",
-                          robotLabel(fleet, robot).c_str());
-        std::vector<ArmCourse> courses = armCoursesOf(fleet, plan);
-        addNeedsOfActions(fleet, plan, courses);
-        addNeedsOfPassing(courses, tolerance);
-        Drivers drivers;
-        for (ArmCourse &course : courses)
-            drivers.push_back(std::make_unique<ArmDriver>(std::move(course), tolerance));
-        return drivers;
+        return std::make_unique<ArmDriver>(std::move(course), tolerance);
     }
 }  // namespace ompl_tamp::detail::convoy

@@ -110,11 +110,11 @@ namespace ompl_tamp::detail::convoy
         };
     }  // namespace
 
-    void addNeedsOfPassing(std::vector<ArmCourse> &courses, double tolerance)
+    void addNeedsOfPassing(std::vector<ArmCourse> &courses, const std::vector<double> &tolerances)
     {
         for (std::size_t follower = 0; follower < courses.size(); ++follower)
             for (std::size_t leader = 0; leader < courses.size(); ++leader)
-                if (leader != follower)
-                    NeedSearch(courses, follower, leader, 2. * tolerance).run();
+                if (leader != follower && !(courses[leader].standsIn && courses[follower].standsIn))
+                    NeedSearch(courses, follower, leader, tolerances[follower] + tolerances[leader]).run();
     }
 }  // namespace ompl_tamp::detail::convoy

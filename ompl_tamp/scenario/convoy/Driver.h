@@ -44,10 +44,11 @@ namespace ompl_tamp::detail::convoy
         virtual Command command(const State &state, bool isBusy, const Progress &progress) = 0;
     };
 
-    using Drivers = std::vector<std::unique_ptr<Driver>>;
+    struct ArmCourse;
+    struct Course;
 
-    /** For robots with a RobotModel, and for arms. `plan` must have passed the replay. Throw Error if it cannot be run.
-     */
-    Drivers legDrivers(const Scenario &fleet, const Trajectory &plan, double tolerance);
-    Drivers armDrivers(const Scenario &fleet, const Trajectory &plan, double tolerance);
+    std::unique_ptr<Driver> armDriver(ArmCourse course, double tolerance);
+
+    /** For a robot with a RobotModel, which is called once in each `tick`. */
+    std::unique_ptr<Driver> legDriver(Course course, double tolerance, double tick);
 }  // namespace ompl_tamp::detail::convoy

@@ -2,17 +2,11 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Require.h>
-#include <ompl_tamp/scenario/convoy/Driver.h>
+#include <ompl_tamp/scenario/convoy/Drivers.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 
 namespace ompl_tamp
 {
-    namespace
-    {
-        /** In m. Two arms that each stray by theirs are still clear, since a plan keeps arms in motion 15 mm apart. */
-        constexpr double MOBILE_TOLERANCE = 0.05, ARM_TOLERANCE = 0.005;
-    }  // namespace
-
     FleetExecutor::FleetExecutor(const Scenario &scenario, const Result &plan, std::optional<double> tolerance)
     {
         if (tolerance)
@@ -21,10 +15,7 @@ namespace ompl_tamp
             scenario.refuse("scenario.robots", "FleetExecutor and stalls are for a scenario with several robots");
         if (const std::optional<std::string> fault = findFault(scenario, plan))
             throw Error("the result holds no plan to execute: " + *fault);
-        if (scenario.spatial)
-            drivers_ = detail::convoy::armDrivers(scenario, plan, tolerance.value_or(ARM_TOLERANCE));
-        else
-            drivers_ = detail::convoy::legDrivers(scenario, plan, tolerance.value_or(MOBILE_TOLERANCE));
+        drivers_ = detail::convoy::driversOf(scenario, plan, tolerance);
         for (std::size_t robot = 0; robot < drivers_.size(); ++robot)
             labels_.push_back(detail::robotLabel(scenario, robot));
         commands_.resize(drivers_.size());

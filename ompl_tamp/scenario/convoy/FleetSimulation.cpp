@@ -2,12 +2,12 @@
 #include <ompl_tamp/execution/detail/LoopModel.h>
 #include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/convoy/ArmCourse.h>
+#include <ompl_tamp/scenario/convoy/Drivers.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/execution/Simulator.h>
-#include <ompl_tamp/scenario/fleet/Clock.h>
 #include <ompl_tamp/scenario/fleet/FleetReplay.h>
-#include <ompl_tamp/scenario/replay/ArmFleetReplay.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scenario/team/TeamReplay.h>
 
 namespace ompl_tamp
 {
@@ -207,11 +207,14 @@ namespace ompl_tamp
                             "from 0 to 3600 s");
         const FleetExecutor executor(scenario, plan);
         std::vector<Dynamics> all;
+        std::vector<int> strides;
+        const double tick = tickOf(scenario);
         for (std::size_t robot = 0; robot < plan.robots.size(); ++robot)
-            all.emplace_back(detail::memberOf(scenario, robot), plan.robots[robot]);
-        const std::vector<int> strides =
-            scenario.spatial ? std::vector(all.size(), 1) : detail::fleet::Clock(scenario).strides;
-        const auto judge = scenario.spatial ? &detail::replayArmFleet : &detail::replayFleet;
+        {
+            const Dynamics &dynamics = all.emplace_back(detail::memberOf(scenario, robot), plan.robots[robot]);
+            strides.push_back(static_cast<int>(std::lround(dynamics.period / tick)));
+        }
+        const auto judge = scenario.spatial ? &detail::replayTeam : &detail::replayFleet;
         const auto runOne = [&](std::size_t index, const StopCondition &stop)
         {
             std::vector<StallingRobot> robots;

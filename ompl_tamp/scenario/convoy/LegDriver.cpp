@@ -1,6 +1,4 @@
-#include <ompl_tamp/scenario/convoy/PassingOrder.h>
-
-#include <ompl_tamp/scenario/fleet/Clock.h>
+#include <ompl_tamp/scenario/convoy/Course.h>
 
 namespace ompl_tamp::detail::convoy
 {
@@ -104,13 +102,9 @@ namespace ompl_tamp::detail::convoy
         };
     }  // namespace
 
-    Drivers legDrivers(const Scenario &fleet, const Trajectory &plan, double tolerance)
+    std::unique_ptr<Driver> legDriver(Course course, double tolerance, double tick)
     {
-        const fleet::Clock clock(fleet);
-        Drivers drivers;
-        for (Course &course : orderedCourses(fleet, plan, tolerance))
-            drivers.push_back(
-                std::make_unique<LegDriver>(std::move(course), tolerance, clock.tick, clock.strides[drivers.size()]));
-        return drivers;
+        const auto stride = static_cast<int>(std::lround(course.period / tick));
+        return std::make_unique<LegDriver>(std::move(course), tolerance, tick, stride);
     }
 }  // namespace ompl_tamp::detail::convoy

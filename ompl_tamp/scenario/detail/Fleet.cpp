@@ -3,12 +3,30 @@
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
+#include <ompl_tamp/scene/detail/SolidWorld.h>
 
 #include <numeric>
 #include <set>
 
 namespace ompl_tamp::detail
 {
+    namespace
+    {
+        bool isArm(const Scenario &member)
+        {
+            return member.spatial != nullptr;
+        }
+
+        std::vector<std::size_t> robotsIn(const Scenario &fleet, bool arms)
+        {
+            std::vector<std::size_t> robots;
+            for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
+                if (isArm(fleet.fleet->members.at(robot)) == arms)
+                    robots.push_back(robot);
+            return robots;
+        }
+    }  // namespace
+
     bool isFleet(const std::vector<Scenario> &members)
     {
         const std::optional<TaskSpec> &task = members[0].task;
@@ -18,14 +36,13 @@ namespace ompl_tamp::detail
 
     Scenario fleetOf(std::vector<Scenario> members, std::vector<std::optional<HeightSpan>> spans)
     {
-        Scenario fleet = members[0];
+        const auto arm = std::find_if(members.begin(), members.end(), &isArm),
+                   vehicle = std::find_if_not(members.begin(), members.end(), &isArm);
+        Scenario fleet = arm != members.end() ? *arm : *vehicle;
+        fleet.robot = members[0].robot;
         std::set<std::string> names;
-        for (const Scenario &member : members)
+        for (Scenario &member : members)
         {
-            if (member.kind != fleet.kind)
-                member.refuse(
-                    "robot",
-                    "a URDF robot and one of another type cannot share a scenario: their worlds have different keys");
             if (const std::string &name = member.robot.name; !name.empty() && !names.insert(lowerCase(name)).second)
                 member.refuse("robot", "two robots are called " + quote(name));
             if (&member != members.data())
@@ -33,12 +50,22 @@ namespace ompl_tamp::detail
             for (const std::string &warning : member.warnings)
                 if (std::find(fleet.warnings.begin(), fleet.warnings.end(), warning) == fleet.warnings.end())
                     fleet.warnings.push_back(warning);
+            if (vehicle != members.end())
+                member.lines.erase("bounds of a fixed base");
+        }
+        if (arm != members.end() && vehicle != members.end())
+        {
+            SolidWorld bounded = *fleet.solids;
+            bounded.bounds = vehicle->solids->bounds;
+            fleet.solids = std::make_shared<SolidWorld>(std::move(bounded));
         }
 
         fleet.kind = fleet.spatial ? &armFleetKind() : &modelFleetKind();
         if (fleet.lines.count("planner") == 0)
             fleet.planner = "SMAP";
-        fleet.fleet = std::make_shared<Fleet>(Fleet{std::move(members), std::move(spans)});
+        std::vector<std::size_t> numbers(members.size());
+        std::iota(numbers.begin(), numbers.end(), 1);
+        fleet.fleet = std::make_shared<Fleet>(Fleet{std::move(members), std::move(spans), std::move(numbers)});
         return fleet;
     }
 
@@ -59,7 +86,7 @@ namespace ompl_tamp::detail
         member.startVelocity = own.startVelocity;
         member.fixedLoads = own.fixedLoads;
         member.lines = own.lines;
-        if (spanOf(scenario, robot))
+        if (spanOf(scenario, robot) && !scenario.spatial)
         {
             member.world = own.world;
             member.solids = own.solids;
@@ -75,10 +102,52 @@ namespace ompl_tamp::detail
         return members;
     }
 
+    std::vector<std::size_t> armsIn(const Scenario &fleet)
+    {
+        return robotsIn(fleet, true);
+    }
+
+    std::vector<std::size_t> vehiclesIn(const Scenario &fleet)
+    {
+        return robotsIn(fleet, false);
+    }
+
+    Scenario partOf(const Scenario &fleet, const std::vector<std::size_t> &robots)
+    {
+        Scenario part = fleet;
+        part.robot = specOf(fleet, robots.at(0));
+        part.otherRobots.clear();
+        Fleet chosen;
+        for (const std::size_t robot : robots)
+        {
+            if (!chosen.members.empty())
+                part.otherRobots.push_back(specOf(fleet, robot));
+            chosen.members.push_back(fleet.fleet->members.at(robot));
+            chosen.spans.push_back(fleet.fleet->spans[robot]);
+            chosen.numbers.push_back(fleet.fleet->numbers[robot]);
+        }
+        part.fleet = std::make_shared<Fleet>(std::move(chosen));
+        return part;
+    }
+
+    Trajectory partOf(const Trajectory &plan, const std::vector<std::size_t> &robots)
+    {
+        Trajectory part;
+        for (const std::size_t robot : robots)
+            part.robots.push_back(plan.robots.at(robot));
+        return part;
+    }
+
+    std::string robotName(const Scenario &scenario, std::size_t robot)
+    {
+        const std::string &name = specOf(scenario, robot).name;
+        return name.empty() ? "robot " + std::to_string(scenario.fleet ? scenario.fleet->numbers.at(robot) : 1) : name;
+    }
+
     std::string robotLabel(const Scenario &scenario, std::size_t robot)
     {
         const std::string &name = specOf(scenario, robot).name;
-        return "robot " + (name.empty() ? std::to_string(robot + 1) : quote(name));
+        return name.empty() ? robotName(scenario, robot) : "robot " + quote(name);
     }
 
     std::optional<std::size_t> findRobot(const Scenario &scenario, const std::string &name)

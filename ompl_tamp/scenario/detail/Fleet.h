@@ -12,14 +12,18 @@ namespace ompl_tamp::detail
         /** The file as it was read with each robot alone. Use memberOf(), since a program may have changed it since. */
         std::vector<Scenario> members;
 
-        /** By robot, for one that drives on the floor of an airspace. Its member has a planar world of its own. */
+        /** By robot, for one that drives on the floor of an airspace. Unless there are arms, its member has a planar
+         * world of its own. */
         std::vector<std::optional<HeightSpan>> spans;
+
+        /** By robot, its place in the file, from 1. */
+        std::vector<std::size_t> numbers;
     };
 
     /** Whether there are several, or the task binds its actions to a `robot`. */
     bool isFleet(const std::vector<Scenario> &members);
 
-    /** The first, with the others as its `otherRobots`. Throws FileError unless they can share a world. */
+    /** All in the world of the first arm, or else of the first robot. Throws FileError if two have one name. */
     Scenario fleetOf(std::vector<Scenario> members, std::vector<std::optional<HeightSpan>> spans);
 
     inline std::size_t robotCount(const Scenario &scenario)
@@ -42,6 +46,17 @@ namespace ompl_tamp::detail
 
     /** That of each. A scenario with one robot is its own member. */
     std::vector<Scenario> membersOf(const Scenario &scenario);
+
+    /** The indices of the URDF robots of a fleet; and of the others, which drive or fly. */
+    std::vector<std::size_t> armsIn(const Scenario &fleet);
+    std::vector<std::size_t> vehiclesIn(const Scenario &fleet);
+
+    /** Only these robots, in this order. They keep their labels, the world and the whole task. */
+    Scenario partOf(const Scenario &fleet, const std::vector<std::size_t> &robots);
+    Trajectory partOf(const Trajectory &plan, const std::vector<std::size_t> &robots);
+
+    /** Its name, or else such as "robot 2". */
+    std::string robotName(const Scenario &scenario, std::size_t robot);
 
     /** As messages refer to it, such as "robot 'left'" or "robot 2". */
     std::string robotLabel(const Scenario &scenario, std::size_t robot);

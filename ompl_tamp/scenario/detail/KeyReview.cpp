@@ -74,7 +74,8 @@ namespace ompl_tamp::detail
         KeyReview review;
         for (std::size_t robot = 0; scenario.fleet && robot < robotCount(scenario); ++robot)
         {
-            const KeyReview own = reviewKeys(memberOf(scenario, robot), options, kind);
+            const Scenario member = memberOf(scenario, robot);
+            const KeyReview own = reviewKeys(member, options, member.spatial ? kind : PlannerKind::Smap);
             for (const std::string &warning : own.warnings)
                 if (std::find(review.warnings.begin(), review.warnings.end(), warning) == review.warnings.end())
                     review.warnings.push_back(warning);

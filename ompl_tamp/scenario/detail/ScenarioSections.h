@@ -11,6 +11,9 @@ namespace ompl_tamp::detail
 
     void readAirspace(const Yaml &environment, Scenario &scenario);
 
+    /** Only its bounds, for a robot beside an arm, whose reader takes the rest. */
+    void readEmptyAirspace(const Yaml &environment, Scenario &scenario);
+
     /** Several robots may share an airspace, and those that drive there have a `height`. */
     void readRobot(const Yaml &node, Scenario &scenario, bool sharesAirspace = false);
 

@@ -109,6 +109,8 @@ namespace ompl_tamp::detail::fleet
     {
         if (meetsAny(demand.routes, *robots_[robot].footprintAt(route.states.back())))
             return false;
+        if (firstStep_)
+            schedule.extend(robot, firstStep_(robot, route));
         schedule.add(robot, route);
         routesHome_[robot].reset();
         return true;
@@ -210,8 +212,11 @@ namespace ompl_tamp::detail::fleet
         return wanted && wanted->isAtRest.back() && take(robot, target, wanted, demand);
     }
 
-    bool Dispatcher::sendRestless(bool allGo)
+    bool Dispatcher::sendRestless(bool hasTask)
     {
+        if (std::all_of(robots_.begin(), robots_.end(), [](const Mobile &robot) { return robot.canRest; }))
+            return true;
+        const bool allGo = !hasTask && random_.index(2) == 0;
         std::vector<std::tuple<bool, double, std::size_t>> order;
         for (std::size_t robot = 0; robot < robots_.size(); ++robot)
             if (const Mobile &mobile = robots_[robot]; !mobile.canRest || (allGo && !mobile.spec().goal.empty()))
@@ -234,6 +239,18 @@ namespace ompl_tamp::detail::fleet
     {
         const RoutePtr wanted = plan(robot, target, {});
         return wanted && take(robot, target, wanted, {}) && robots_[robot].isAtRest(schedule.lastState(robot));
+    }
+
+    bool Dispatcher::stepAside(std::size_t robot)
+    {
+        const auto place = std::make_shared<Route>(Route{{}, {}, {schedule.ends()[robot]}, {}});
+        return giveWay(robot, {{place}, {}});
+    }
+
+    void Dispatcher::meetTraffic(std::function<int(std::size_t, const Route &)> firstStep)
+    {
+        firstStep_ = std::move(firstStep);
+        routesHome_.assign(robots_.size(), nullptr);
     }
 
     bool Dispatcher::sendAllToGoals()

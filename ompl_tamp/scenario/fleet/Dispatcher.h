@@ -14,15 +14,23 @@ namespace ompl_tamp::detail::fleet
         /** The work for each route grows with `effort`. */
         Dispatcher(const std::vector<Mobile> &robots, ProblemOptions options, Random &random, int effort);
 
-        /** Call this first. Each robot that cannot rest gets one route to its goal. With `allGo`, so then does every
-         * other that has a goal; or else those stand at their starts. */
-        bool sendRestless(bool allGo);
+        /** Call this first. Each robot that cannot rest gets one route to its goal. If there are such, and no task, so
+         * in half of the calls does every other that has a goal. They can then trade places with one that cannot wait,
+         * but can no longer give way. */
+        bool sendRestless(bool hasTask);
 
         /** Takes a robot to the goal of `target`, where it is at rest. */
         bool send(std::size_t robot, const RobotSpec &target);
 
         /** Takes every robot that has a goal there. */
         bool sendAllToGoals();
+
+        /** Takes a robot off the place where it stands. */
+        bool stepAside(std::size_t robot);
+
+        /** Call this whenever the robots have come to stand among other solids. A route then sets out at no step of its
+            robot before the one that `firstStep` gives. */
+        void meetTraffic(std::function<int(std::size_t robot, const Route &)> firstStep);
 
         Schedule schedule;
 
@@ -64,5 +72,6 @@ namespace ompl_tamp::detail::fleet
         Random &random_;
         int effort_;
         std::vector<RoutePtr> routesHome_;
+        std::function<int(std::size_t, const Route &)> firstStep_;
     };
 }  // namespace ompl_tamp::detail::fleet

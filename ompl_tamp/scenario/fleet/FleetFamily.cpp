@@ -5,7 +5,6 @@
 #include <ompl_tamp/scenario/FleetExecutor.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/FleetRefusals.h>
-#include <ompl_tamp/scenario/fleet/Clock.h>
 #include <ompl_tamp/scenario/fleet/FleetPlanner.h>
 #include <ompl_tamp/scenario/fleet/FleetReplay.h>
 
@@ -56,16 +55,8 @@ namespace ompl_tamp::detail
             class FleetProblem : public Problem
             {
             public:
-                FleetProblem(const Scenario &fleet, const ProblemOptions &options)
+                FleetProblem(const Scenario &fleet, const ProblemOptions &options) : roster_(fleet)
                 {
-                    requireRulesOfFleet(fleet);
-                    const std::vector<Scenario> members = membersOf(fleet);
-                    const Clock clock(fleet);
-                    robots_.reserve(members.size());
-                    for (std::size_t robot = 0; robot < members.size(); ++robot)
-                        robots_.emplace_back(members[robot], spanOf(fleet, robot), clock.strides[robot]);
-                    requireRoomAtStarts(fleet, members);
-
                     const auto model = std::make_shared<JoinedModel>(fleet);
                     const auto [low, high] = positionBoundsOf(fleet, model->positionSize());
                     const auto si = makeRobot(model, low, high);
@@ -76,8 +67,8 @@ namespace ompl_tamp::detail
                     start = joinedStart(fleet);
                     start.enforceBounds();
                     controlSetup_->setStartState(start);
-                    controlSetup_->setGoal(std::make_shared<AllAtGoals>(si, robots_));
-                    planner_ = std::make_shared<FleetPlanner>(si, fleet, robots_, options);
+                    controlSetup_->setGoal(std::make_shared<AllAtGoals>(si, roster_.robots));
+                    planner_ = std::make_shared<FleetPlanner>(si, roster_, options);
                     controlSetup_->setPlanner(planner_);
                     warn(planner_->task().warnings());
                     if (options.optimize)
@@ -101,51 +92,18 @@ namespace ompl_tamp::detail
                 }
 
             private:
-                /** Two robots that touch, if any do. */
-                std::optional<std::pair<std::size_t, std::size_t>> findContact(const Table &states) const
-                {
-                    std::vector<Footprint> footprints;
-                    footprints.reserve(states.size());
-                    for (std::size_t second = 0; second < states.size(); ++second)
-                    {
-                        footprints.emplace_back(*robots_[second].model, states[second],
-                                                std::numeric_limits<double>::min(), robots_[second].span);
-                        for (std::size_t first = 0; first < second; ++first)
-                            if (footprints[first].meets(footprints[second]))
-                                return std::pair(first, second);
-                    }
-                    return std::nullopt;
-                }
-
-                void requireRoomAtStarts(const Scenario &fleet, const std::vector<Scenario> &members) const
-                {
-                    Table starts;
-                    for (const Scenario &member : members)
-                        starts.push_back(member.robot.start);
-                    if (const auto pair = findContact(starts))
-                        members[pair->second].refuse("start", robotLabel(fleet, pair->first) + " and " +
-                                                                  robotLabel(fleet, pair->second) +
-                                                                  " overlap at their starts");
-                    const Schedule openings(robots_);
-                    for (std::size_t robot = 0; robot < robots_.size(); ++robot)
-                        if (const Route &opening = robots_[robot].opening();
-                            opening.steps() > 0 && !openings.findMeetings(robot, opening, 0).empty())
-                            refuseForFleet(members[robot], "start",
-                                           "a start from which the robot cannot brake clear of the others");
-                }
-
                 bool isValid(const ompl::base::State *state) const
                 {
                     if (!controlSetup_->getSpaceInformation()->satisfiesBounds(state))
                         return false;
-                    const Table states = statesOf(robots_, state);
+                    const Table states = statesOf(roster_.robots, state);
                     for (std::size_t robot = 0; robot < states.size(); ++robot)
-                        if (!robots_[robot].hasRoom(states[robot], 0.))
+                        if (!roster_.robots[robot].hasRoom(states[robot], 0.))
                             return false;
-                    return !findContact(states);
+                    return !roster_.findContact(states);
                 }
 
-                std::vector<Mobile> robots_;
+                Roster roster_;
                 std::shared_ptr<FleetPlanner> planner_;
             };
         }  // namespace

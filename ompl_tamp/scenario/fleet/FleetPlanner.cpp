@@ -1,16 +1,13 @@
 #include <ompl_tamp/scenario/fleet/FleetPlanner.h>
 
 #include <ompl_tamp/core/OmplVersion.h>
-#include <ompl_tamp/core/detail/Text.h>
 #include <ompl_tamp/scenario/arm/ArmFamily.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/FleetRefusals.h>
 #include <ompl_tamp/scenario/detail/JoinedPath.h>
-#include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scenario/fleet/Rerouting.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/FleetCrew.h>
-#include <ompl_tamp/scene/detail/SolidWorld.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
 #include <ompl_tamp/symbolic/detail/PartialOrder.h>
 
@@ -30,53 +27,32 @@ namespace ompl_tamp::detail::fleet
             return hasTask ? plan.duration() : sum;
         }
 
-        /** However a robot is turned at its goal, it covers the circle there that fits in its body. */
-        Footprint sureFootprintAtGoal(const Mobile &robot)
-        {
-            State state = robot.spec().goal;
-            state.resize(robot.model->stateSize());
-            Footprint core = *robot.footprintAt(state);
-            core.radius = -robot.model->description().bodies[0].signedDistance({});
-            if (core.radius <= 0.)
-                return {};
-            core.shapes = {Shape::circle(core.center, core.radius)};
-            return core;
-        }
-
-        bool cannotBothArrive(const Mobile &first, const Mobile &second)
-        {
-            const auto hasPlace = [](const Mobile &robot)
-            { return robot.spec().goal.size() >= robot.model->positionSize(); };
-            return hasPlace(first) && hasPlace(second) &&
-                   sureFootprintAtGoal(first).overlaps(sureFootprintAtGoal(second),
-                                                       first.spec().goalThreshold() + second.spec().goalThreshold());
-        }
-
         bool canRest(const Mobile &robot)
         {
             return robot.canRest;
         }
     }  // namespace
 
-    FleetPlanner::FleetPlanner(const ompl::base::SpaceInformationPtr &si, const Scenario &fleet,
-                               const std::vector<Mobile> &robots, const ProblemOptions &options)
+    FleetPlanner::FleetPlanner(const ompl::base::SpaceInformationPtr &si, const Roster &roster,
+                               const ProblemOptions &options)
       : PlannerBase(si, options.planner)
-      , fleet_(fleet)
-      , robots_(robots)
-      , task_(loadTask(fleet, options.stop))
-      , solver_(chosenSolver(fleet, options))
-      , crew_(crewOf(fleet, *task_, {}))
-      , firstToRest_(std::find_if(robots.begin(), robots.end(), &canRest) - robots.begin())
+      , roster_(roster)
+      , fleet_(roster.fleet)
+      , robots_(roster.robots)
+      , task_(loadTask(fleet_, options.stop))
+      , solver_(chosenSolver(fleet_, options))
+      , crew_(crewOf(fleet_, *task_, {}))
+      , firstToRest_(std::find_if(robots_.begin(), robots_.end(), &canRest) - robots_.begin())
     {
-        if (fleet.task && firstToRest_ == robots.size())
-            refuseForFleet(fleet, "task", "a task for robots none of which can stand still or hover");
+        if (fleet_.task && firstToRest_ == robots_.size())
+            refuseForFleet(fleet_, "task", "a task for robots none of which can stand still or hover");
         specs_.optimizingPaths = specs_.directed = true;
         params_.remove("paper");
         if (!solver_)
             solver_ = std::make_shared<symbolic::BuiltinSolver>();
-        withBindingErrors(fleet, [&] { bindings_ = groundBindings(*task_, fleet.world, rulesOf(fleet)); });
+        withBindingErrors(fleet_, [&] { bindings_ = groundBindings(*task_, fleet_.world, rulesOf(fleet_)); });
         crew_.secondsFor = [this](int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next)
-        { return secondsFor(robot, last, next); };
+        { return roster_.secondsBetween(robot, last ? bindings_[index(*last)].at : -1, bindings_[index(next)].at); };
     }
 
     void FleetPlanner::clear()
@@ -85,70 +61,28 @@ namespace ompl_tamp::detail::fleet
         plan = {};
     }
 
-    std::optional<std::string> FleetPlanner::findClashOfGoals() const
-    {
-        for (std::size_t second = 0; second < robots_.size(); ++second)
-            for (std::size_t first = 0; first < second; ++first)
-                if (cannotBothArrive(robots_[first], robots_[second]))
-                    return robotLabel(fleet_, first) + " and " + robotLabel(fleet_, second) +
-                           " would overlap at their goals";
-        return std::nullopt;
-    }
-
     std::string FleetPlanner::banImpossible(symbolic::Query &query) const
     {
         std::string reason;
         for (std::size_t i = 0; i < bindings_.size(); ++i)
-        {
-            const int robot = crew_.roles[i].robot, region = bindings_[i].at;
-            if (robot < 0)
-                continue;
-            const Mobile &mobile = robots_[robot];
-            if (!mobile.canRest)
-                reason = robotLabel(fleet_, robot) + " cannot stop for an action";
-            else if (mobile.span && region >= 0 && !reaches(*mobile.span, fleet_.solids->regions[region].placed))
-                reason = robotLabel(fleet_, robot) + " drives on the floor, and does not reach " +
-                         quote(fleet_.world.regions[region].name);
-            else
-                continue;
-            query.bans.push_back({static_cast<symbolic::ActionId>(i)});
-        }
+            if (const int robot = crew_.roles[i].robot; robot >= 0)
+                if (const std::optional<std::string> cause = roster_.whyCannotAct(robot, bindings_[i].at))
+                {
+                    reason = *cause;
+                    query.bans.push_back({static_cast<symbolic::ActionId>(i)});
+                }
         return reason;
-    }
-
-    double FleetPlanner::secondsFor(int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next) const
-    {
-        const RobotSpec &spec = robots_[robot].spec();
-        const auto siteOf = [&](std::optional<symbolic::ActionId> action, Vec2 otherwise)
-        {
-            const int region = action ? bindings_[index(*action)].at : -1;
-            return region >= 0 ? fleet_.world.regions[region].shape.centroid() : otherwise;
-        };
-        const Vec2 from = siteOf(last, {spec.start[0], spec.start[1]});
-        const auto speed = spec.parameters.find("max_speed");
-        return (siteOf(next, from) - from).norm() / (speed != spec.parameters.end() ? speed->second : 1.);
     }
 
     std::optional<Trajectory> FleetPlanner::attempt(Dispatcher &dispatcher, const symbolic::Plan &steps,
                                                     symbolic::Query &query, std::string &reason)
     {
-        const auto explain = [&](const std::string &what)
+        if (!dispatcher.sendRestless(!steps.empty()))
         {
-            const std::string &own = dispatcher.failure.reason;
-            reason = own.empty() ? "no way was found for the robots to make room for " + what
-                                 : "for " + what + ", " + robotLabel(fleet_, dispatcher.failedRobot) +
-                                       " finds no way even alone: " + own;
-        };
-        // Robots that all set out at once can trade places with one that cannot wait, but can no longer give way.
-        if (!std::all_of(robots_.begin(), robots_.end(), &canRest) &&
-            !dispatcher.sendRestless(steps.empty() && random().index(2) == 0))
-        {
-            explain("the robots that cannot stop");
+            reason = roster_.explain(dispatcher, "the robots that cannot stop");
             return std::nullopt;
         }
-        Schedule &schedule = dispatcher.schedule;
         const std::vector<std::vector<std::size_t>> predecessors = symbolic::detail::predecessorsIn(*task_, steps);
-        std::vector<std::vector<Trajectory::Action>> actions(robots_.size());
         std::vector<int> ticks;
         for (const symbolic::ActionId action : steps)
         {
@@ -158,34 +92,30 @@ namespace ompl_tamp::detail::fleet
             if (const int region = bindings_[index(action)].at;
                 region >= 0 && !dispatcher.send(robot, robots_[robot].goingInto(region)))
             {
-                explain(atom.toString());
+                reason = roster_.explain(dispatcher, atom.toString());
                 if (dispatcher.failure.status == Result::Status::Unsolvable && dispatcher.failedRobot == robot)
                     for (std::size_t i = 0; i < bindings_.size(); ++i)
                         if (bindings_[i].at == region && crew_.roles[i].robot == static_cast<int>(robot))
                             query.bans.push_back({static_cast<symbolic::ActionId>(i)});
                 return std::nullopt;
             }
-            int time = schedule.length(robot);
+            const int stride = robots_[robot].stride;
+            int earliest = 0;
             for (const std::size_t before : predecessors[ticks.size()])
-                time = std::max(time, ticks[before] / robots_[robot].stride + 1);
-            ticks.push_back(time * robots_[robot].stride);
-            schedule.extend(robot, time + 1);
-            actions[robot].push_back({atom.name, atom.args, static_cast<std::size_t>(time)});
+                earliest = std::max(earliest, ticks[before] / stride + 1);
+            ticks.push_back(stride * dispatcher.schedule.act(robot, atom, earliest));
         }
         if (!dispatcher.sendAllToGoals())
         {
-            explain("the goals");
+            reason = roster_.explain(dispatcher, "the goals");
             return std::nullopt;
         }
-        Trajectory found = schedule.trajectory();
-        for (std::size_t robot = 0; robot < robots_.size(); ++robot)
-            found.robots[robot].actions = std::move(actions[robot]);
-        return found;
+        return dispatcher.schedule.trajectory();
     }
 
     ompl::base::PlannerStatus FleetPlanner::search(const ompl::base::PlannerTerminationCondition &ptc)
     {
-        if (const std::optional<std::string> clash = findClashOfGoals())
+        if (const std::optional<std::string> clash = roster_.findClashOfGoals())
             return fail(ompl::base::PlannerStatus::INVALID_GOAL, *clash);
         ProblemOptions alone;
         alone.threads = 1;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <ompl_tamp/planners/PlannerBase.h>
-#include <ompl_tamp/scenario/fleet/Dispatcher.h>
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
+#include <ompl_tamp/scenario/fleet/Roster.h>
 #include <ompl_tamp/task/detail/JobSharing.h>
 
 namespace ompl_tamp::detail::fleet
@@ -11,9 +11,8 @@ namespace ompl_tamp::detail::fleet
     class FleetPlanner final : public PlannerBase
     {
     public:
-        /** The `robots` must outlive it. Throws FileError for a binding that does not fit. */
-        FleetPlanner(const ompl::base::SpaceInformationPtr &si, const Scenario &fleet,
-                     const std::vector<Mobile> &robots, const ProblemOptions &options);
+        /** The `roster` must outlive it. Throws FileError for a binding that does not fit. */
+        FleetPlanner(const ompl::base::SpaceInformationPtr &si, const Roster &roster, const ProblemOptions &options);
 
         void clear() override;
 
@@ -27,20 +26,16 @@ namespace ompl_tamp::detail::fleet
     private:
         ompl::base::PlannerStatus search(const ompl::base::PlannerTerminationCondition &ptc) override;
 
-        /** Two robots whose goals leave them no room for each other, if there are any. */
-        std::optional<std::string> findClashOfGoals() const;
-
         /** Bans the actions that a robot can never do, and returns why for one of them. */
         std::string banImpossible(symbolic::Query &query) const;
-
-        double secondsFor(int robot, std::optional<symbolic::ActionId> last, symbolic::ActionId next) const;
 
         /** Nothing, with a `reason`, if a robot found no way. An action that its robot cannot get to even alone is
          * banned. */
         std::optional<Trajectory> attempt(Dispatcher &dispatcher, const symbolic::Plan &steps, symbolic::Query &query,
                                           std::string &reason);
 
-        Scenario fleet_;
+        const Roster &roster_;
+        const Scenario &fleet_;
         const std::vector<Mobile> &robots_;
         symbolic::TaskPtr task_;
         symbolic::SolverPtr solver_;

@@ -104,24 +104,32 @@ namespace ompl_tamp::detail
             return std::any_of(fleet.world.regions.begin(), fleet.world.regions.end(), holdsRobot);
         }
 
-        void requireSoundTask(const Scenario &fleet, const Trajectory &plan)
-        {
-            TaskTrace trace(fleet);
-            for (const auto &[time, robot, action] : actionsInOrder(plan))
-            {
-                const std::string name = symbolic::Atom{action->name, action->args}.toString();
-                const Table &states = plan.robots[robot].states;
-                const TaskTrace::Names bound = trace.advance(*action);
-                if (action->at >= states.size())
-                    throw Fault(name + " is past the last state of its robot");
-                if (!bound.robot.empty() && findRobot(fleet, bound.robot) != robot)
-                    throw Fault(name + " is listed with the wrong robot");
-                if (!bound.at.empty() && !isInRegion(fleet, bound.at, robot, states[action->at]))
-                    throw Fault(name + " cannot happen: the robot is not in " + quote(bound.at));
-            }
-            trace.checkGoal();
-        }
     }  // namespace
+
+    std::optional<std::string> findFaultInActions(const Scenario &fleet, const Trajectory &plan)
+    try
+    {
+        TaskTrace trace(fleet);
+        for (const auto &[time, robot, action] : actionsInOrder(plan))
+        {
+            const std::string name = symbolic::Atom{action->name, action->args}.toString();
+            const Table &states = plan.robots[robot].states;
+            const TaskTrace::Names bound = trace.advance(*action);
+            if (action->at >= states.size())
+                throw Fault(name + " is past the last state of its robot");
+            if (!bound.robot.empty() && findRobot(fleet, bound.robot) != robot)
+                throw Fault(name + " is listed with the wrong robot");
+            if (!bound.at.empty() && !fleet.fleet->members[robot].spatial &&
+                !isInRegion(fleet, bound.at, robot, states[action->at]))
+                throw Fault(name + " cannot happen: the robot is not in " + quote(bound.at));
+        }
+        trace.checkGoal();
+        return std::nullopt;
+    }
+    catch (const Fault &fault)
+    {
+        return fault.what();
+    }
 
     void requireRulesOfFleet(const Scenario &fleet)
     {
@@ -173,14 +181,8 @@ namespace ompl_tamp::detail
                               robotLabel(fleet, pair->first), "touches", robotLabel(fleet, pair->second)},
                              " "),
                         true};
-        try
-        {
-            requireSoundTask(fleet, plan);
-            return {std::nullopt, false, 1.};
-        }
-        catch (const Fault &fault)
-        {
-            return {fault.what()};
-        }
+        if (const std::optional<std::string> fault = findFaultInActions(fleet, plan))
+            return {fault};
+        return {std::nullopt, false, 1.};
     }
 }  // namespace ompl_tamp::detail

@@ -16,7 +16,7 @@ namespace ompl_tamp::detail::fleet
         /** A body begins this far above the floor, in m, so that a floor which is listed as a solid is no obstacle. */
         constexpr double GROUND_CLEARANCE = 1e-3;
 
-        /** The facets of a round solid lie inside it by less than this share of its radius. */
+        /** The facets of a cylinder lie inside it by less than this share of its radius. */
         constexpr double FACET_DEPTH = 0.004;
 
         /** An outline is this much wider than its solid, in m, so that even a sliver has an area. */
@@ -61,11 +61,19 @@ namespace ompl_tamp::detail::fleet
             return Shape::polygon(convexHull(std::move(corners)));
         }
 
+        Shape sectionOfBall(const Eigen::Vector3d &center, double radius, HeightSpan span)
+        {
+            const double rise = std::clamp(span.gapTo({center.z(), center.z()}), 0., radius);
+            return Shape::circle({center.x(), center.y()}, std::sqrt(radius * radius - rise * rise) + OUTLINE_ROOM);
+        }
+
         std::vector<Shape> sectionOfConvex(const PlacedSolid &placed, HeightSpan span)
         {
             const Solid::Kind kind = placed.solid.kind();
-            const bool isRound = kind == Solid::Kind::Sphere || kind == Solid::Kind::Cylinder;
-            const double depth = isRound ? FACET_DEPTH * placed.solid.bounds().max().x() : 0.;
+            const double radius = placed.solid.bounds().max().x();
+            if (kind == Solid::Kind::Sphere)
+                return {sectionOfBall(placed.pose.translation(), radius, span)};
+            const double depth = kind == Solid::Kind::Cylinder ? FACET_DEPTH * radius : 0.;
             const Ring corners = cornersWithin(placed, {span.low - depth, span.high + depth});
             if (corners.empty())
                 return {};
@@ -190,8 +198,9 @@ namespace ompl_tamp::detail::fleet
         for (std::size_t i = 0; i < airspace.things.size(); ++i)
         {
             const SolidWorld::Thing &thing = airspace.things[i];
-            if (thing.probability > 0.)
-                add(thing.obstacle.pieces[0], thing.name.empty() ? std::to_string(i + 1) : thing.name, thing.known);
+            for (const PlacedSolid &piece : thing.obstacle.pieces)
+                if (thing.probability > 0.)
+                    add(piece, thing.name.empty() ? std::to_string(i + 1) : thing.name, thing.known);
         }
         if (airspace.octomap)
             add({airspace.octomap->solid}, "OctoMap", true);
@@ -205,6 +214,8 @@ namespace ompl_tamp::detail::fleet
 
     Scenario withSections(Scenario fleet)
     {
+        if (fleet.spatial)
+            return fleet;
         Fleet robots = *fleet.fleet;
         for (std::size_t robot = 0; robot < robots.members.size(); ++robot)
             if (const std::optional<HeightSpan> span = robots.spans[robot])

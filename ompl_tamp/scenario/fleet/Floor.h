@@ -15,7 +15,8 @@ namespace ompl_tamp::detail::fleet
         A region that lies wholly outside them keeps its number, with its whole outline. */
     PlanarWorld sectionOf(const SolidWorld &airspace, HeightSpan span);
 
-    /** Gives each robot of the fleet that drives its section of the solids as they are now. */
+    /** Gives each robot of the fleet that drives its section of the solids as they are now. A fleet with arms
+        stays as it is, since its solids move. */
     Scenario withSections(Scenario fleet);
 
     bool reaches(HeightSpan span, const PlacedSolid &solid);

@@ -1,17 +1,14 @@
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
 
-#include <ompl_tamp/execution/detail/LoopModel.h>
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/fleet/Clock.h>
+#include <ompl_tamp/scenario/fleet/Playhead.h>
 #include <ompl_tamp/scene/detail/SolidWorld.h>
 
 namespace ompl_tamp::detail::fleet
 {
     namespace
     {
-        /** Times that are nearer than this, in s, differ only by the rounding of their sums. */
-        constexpr double SAME_MOMENT = 1e-6;
-
         std::vector<JoinedModel::Member> layOut(const Scenario &fleet)
         {
             const Clock clock(fleet);
@@ -34,44 +31,6 @@ namespace ompl_tamp::detail::fleet
         {
             return static_cast<std::size_t>(std::ceil((time - SAME_MOMENT / 2.) / period));
         }
-
-        /** Reads one robot's trajectory at times that never go back. */
-        class Playhead
-        {
-        public:
-            Playhead(const RobotModel &model, const Trajectory &own)
-              : model_(model), own_(own), rest_(restControlOf(model))
-            {
-            }
-
-            const std::vector<double> &controlAt(double time)
-            {
-                for (; moves() && began_ + own_.durations[index_] <= time + SAME_MOMENT; ++index_)
-                    began_ += own_.durations[index_];
-                return moves() ? own_.controls[index_] : rest_;
-            }
-
-            std::vector<double> stateAt(double time)
-            {
-                const std::vector<double> &control = controlAt(time);
-                std::vector<double> state = own_.states[index_];
-                if (moves() && time > began_ + SAME_MOMENT)
-                    model_.propagate(state.data(), control.data(), time - began_);
-                return state;
-            }
-
-        private:
-            bool moves() const
-            {
-                return index_ < own_.durations.size();
-            }
-
-            const RobotModel &model_;
-            const Trajectory &own_;
-            std::vector<double> rest_;
-            std::size_t index_{0};
-            double began_{0.};
-        };
 
         void append(std::vector<double> &all, const std::vector<double> &more)
         {

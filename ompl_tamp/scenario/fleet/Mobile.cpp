@@ -210,10 +210,23 @@ namespace ompl_tamp::detail::fleet
         }
     }
 
+    void Mobile::standAmong(const std::vector<PlacedSolid> &solids)
+    {
+        SolidWorld airspace = span ? SolidWorld() : *alone_.solids;
+        airspace.things.push_back({{solids, "an arm or an object"}});
+        Scenario &scenario = surrounded_.emplace(alone_);
+        if (span)
+            for (Obstacle &obstacle : sectionOf(airspace, *span).obstacles)
+                scenario.world.obstacles.push_back(std::move(obstacle));
+        else
+            scenario.solids = std::make_shared<SolidWorld>(std::move(airspace));
+        world_ = collisionsOf(scenario, model);
+    }
+
     Scenario Mobile::among(const std::vector<FootprintPtr> &obstacles) const
     {
         const std::string name = "another robot";
-        Scenario scenario = alone_;
+        Scenario scenario = surrounded_.value_or(alone_);
         if (!flies())
         {
             for (const FootprintPtr &other : obstacles)
@@ -221,7 +234,7 @@ namespace ompl_tamp::detail::fleet
                     scenario.world.obstacles.push_back({shape, name});
             return scenario;
         }
-        auto airspace = std::make_shared<SolidWorld>(*alone_.solids);
+        auto airspace = std::make_shared<SolidWorld>(*scenario.solids);
         for (const FootprintPtr &other : obstacles)
         {
             const Eigen::Isometry3d pose(Eigen::Translation3d(other->center.x, other->center.y, other->heights.low));
@@ -259,25 +272,33 @@ namespace ompl_tamp::detail::fleet
     std::shared_ptr<Route> Mobile::plan(const RobotSpec &robot, const std::vector<FootprintPtr> &obstacles,
                                         const ProblemOptions &options, std::size_t polls, Result &failure) const
     {
-        Scenario scenario = among(obstacles);
-        scenario.robot = robot;
-        std::size_t polled = 0;
-        try
+        const auto isSolvedIn = [&](Scenario scenario)
         {
+            scenario.robot = robot;
+            std::size_t polled = 0;
             failure = Problem::create(scenario, options)
                           ->solve(ompl::base::PlannerTerminationCondition(
                               [&] { return ++polled > polls || options.stop(); }));
+            if (failure.status != Result::Status::Solved && options.stop())
+                throw Stopped("stopped");
+            return failure.status == Result::Status::Solved;
+        };
+        try
+        {
+            if (!isSolvedIn(among(obstacles)))
+            {
+                // What it stands among may yet move, and so proves nothing.
+                if (surrounded_ && obstacles.empty() && isSolvedIn(alone_))
+                    failure = {};
+                return nullptr;
+            }
         }
         catch (const StartFault &)
         {
-            if (obstacles.empty())
+            if (obstacles.empty() && !surrounded_)
                 throw;
             return nullptr;  // it stands nearer to another robot than its own planner allows
         }
-        if (failure.status != Result::Status::Solved && options.stop())
-            throw Stopped("stopped");
-        if (failure.status != Result::Status::Solved)
-            return nullptr;
         Trajectory motion = std::exchange(failure, {});
         settle(robot, obstacles, motion);
         return routeOf(std::move(motion));

@@ -2,6 +2,7 @@
 
 #include <ompl_tamp/collision/detail/CollisionWorld.h>
 #include <ompl_tamp/core/Random.h>
+#include <ompl_tamp/geometry/Solid.h>
 #include <ompl_tamp/scenario/Problem.h>
 #include <ompl_tamp/scenario/fleet/Footprint.h>
 
@@ -64,6 +65,9 @@ namespace ompl_tamp::detail::fleet
         std::shared_ptr<Route> plan(const RobotSpec &robot, const std::vector<FootprintPtr> &obstacles,
                                     const ProblemOptions &options, std::size_t polls, Result &failure) const;
 
+        /** From now on these are obstacles too, in place of those that were last given. Only for an airspace. */
+        void standAmong(const std::vector<PlacedSolid> &solids);
+
         const RobotSpec &spec() const
         {
             return alone_.robot;
@@ -92,14 +96,15 @@ namespace ompl_tamp::detail::fleet
 
         bool isClear(const Trajectory &motion, const std::vector<FootprintPtr> &obstacles) const;
 
-        /** The robot alone in a world that also has these. */
+        /** The robot in a world that also has these. */
         Scenario among(const std::vector<FootprintPtr> &obstacles) const;
 
         /** Adds the steps that take away what speed the goal's tolerance has left. */
         void settle(const RobotSpec &robot, const std::vector<FootprintPtr> &obstacles, Trajectory &motion) const;
         std::shared_ptr<Route> routeOf(Trajectory motion) const;
 
-        Scenario alone_;  ///< without the task
+        Scenario alone_;                      ///< without the task
+        std::optional<Scenario> surrounded_;  ///< the same, with what it stands among
         CollisionWorldPtr world_;
         bool tilts_{false};  ///< it cannot rest at every value of its angle or its attitude
         RoutePtr opening_;

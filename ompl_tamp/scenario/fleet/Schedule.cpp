@@ -3,7 +3,7 @@
 namespace ompl_tamp::detail::fleet
 {
     Schedule::Schedule(const std::vector<Mobile> &robots)
-      : robots_(&robots), moments_(robots.size()), ends_(robots.size()), routes_(robots.size())
+      : robots_(&robots), moments_(robots.size()), ends_(robots.size()), actions_(robots.size()), routes_(robots.size())
     {
         for (std::size_t robot = 0; robot < robots.size(); ++robot)
         {
@@ -127,10 +127,9 @@ namespace ompl_tamp::detail::fleet
             const int last = std::max(stepsDuring(other, length(other), robot).second - 1, delay + route.steps());
             for (int time = 0; other != robot && time <= last; ++time)
                 for (auto [step, end] = stepsDuring(robot, time, other); step < end; ++step)
-                    if (const Footprint *theirs =
-                            step < length(other) ? moments_[other][step].footprint : ends_[other].get();
-                        theirs->meets(*route.footprints[std::clamp(time - delay, 0, route.steps())]))
-                        met.push_back(theirs);
+                    if (const Footprint &theirs = footprintAt(other, step);
+                        theirs.meets(*route.footprints[std::clamp(time - delay, 0, route.steps())]))
+                        met.push_back(&theirs);
         }
         return met;
     }
@@ -138,6 +137,14 @@ namespace ompl_tamp::detail::fleet
     void Schedule::extend(std::size_t robot, int steps)
     {
         moments_[robot].resize(std::max(steps, length(robot)), {ends_[robot].get(), nullptr, 0, true});
+    }
+
+    int Schedule::act(std::size_t robot, const symbolic::Atom &action, int earliest)
+    {
+        const int step = std::max(earliest, length(robot));
+        extend(robot, step + 1);
+        actions_[robot].push_back({action.name, action.args, static_cast<std::size_t>(step)});
+        return step;
     }
 
     Trajectory Schedule::trajectory() const
@@ -153,6 +160,7 @@ namespace ompl_tamp::detail::fleet
         const Mobile &mobile = (*robots_)[robot];
         Trajectory trajectory;
         trajectory.states = {mobile.spec().start};
+        trajectory.actions = actions_[robot];
         for (const Moment &moment : moments_[robot])
         {
             trajectory.controls.push_back(moment.waits ? mobile.restControl : moment.route->controls[moment.index]);

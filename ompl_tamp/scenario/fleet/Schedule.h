@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ompl_tamp/scenario/fleet/Mobile.h>
+#include <ompl_tamp/symbolic/Task.h>
 
 namespace ompl_tamp::detail::fleet
 {
@@ -47,6 +48,14 @@ namespace ompl_tamp::detail::fleet
         /** The robot stays where it is until it has so many steps. */
         void extend(std::size_t robot, int steps);
 
+        /** The robot does an action where it ends, at no step before `earliest`. Returns the step. */
+        int act(std::size_t robot, const symbolic::Atom &action, int earliest);
+
+        const Footprint &footprintAt(std::size_t robot, int step) const
+        {
+            return step < length(robot) ? *moments_[robot][step].footprint : *ends_[robot];
+        }
+
         /** Its `robots` have a state for each step. */
         Trajectory trajectory() const;
 
@@ -82,6 +91,7 @@ namespace ompl_tamp::detail::fleet
         const std::vector<Mobile> *robots_;
         std::vector<std::vector<Moment>> moments_;
         std::vector<FootprintPtr> ends_;
+        std::vector<std::vector<Trajectory::Action>> actions_;
         std::vector<std::vector<RoutePtr>> routes_;  ///< which keep all that the moments point to
     };
 }  // namespace ompl_tamp::detail::fleet

@@ -128,7 +128,8 @@ namespace ompl_tamp::detail
                 for (std::size_t robot = 0; robot < members_.size(); ++robot)
                 {
                     place = robotLabel(fleet_, robot) + ": ";
-                    requireSoundMotion(members_[robot], plan_.robots[robot], rules_.keepsMargin);
+                    if (!standsIn(robot))
+                        requireSoundMotion(members_[robot], plan_.robots[robot], rules_.keepsMargin);
                     events_.emplace_back(members_[robot], plan_.robots[robot]);
                 }
                 const Trajectory joined = joinedTrajectory(plan_);
@@ -157,6 +158,12 @@ namespace ompl_tamp::detail
             }
 
         private:
+            /** For a vehicle, whose own replay has tested its motion, the obstacles and the other vehicles. */
+            bool standsIn(std::size_t robot) const
+            {
+                return members_[robot].spatial->standsIn;
+            }
+
             std::vector<ArmTrace *> makeWorlds()
             {
                 std::vector<ArmTrace *> traces;
@@ -218,6 +225,8 @@ namespace ompl_tamp::detail
                         testAlone(robot, states[robot]);
                     for (std::size_t other = 0; other < robot; ++other)
                     {
+                        if (standsIn(robot) && standsIn(other))
+                            continue;
                         const bool onlyMoving = shareBody(members_[other].spatial->arm, members_[robot].spatial->arm);
                         requireApart(worlds_[other]->bodiesAt(states[other], onlyMoving),
                                      worlds_[robot]->bodiesAt(states[robot], onlyMoving), robotLabel(fleet_, other),
@@ -288,9 +297,6 @@ namespace ompl_tamp::detail
 
     ReplayVerdict replayArmFleet(const Scenario &fleet, const Trajectory &plan, const ReplayRules &rules)
     {
-        requireRulesOfArmFleet(fleet);
-        if (plan.robots.size() != robotCount(fleet))
-            return {"it needs 'robots', with a trajectory for each of the " + std::to_string(robotCount(fleet))};
         std::string place;
         try
         {

@@ -60,12 +60,6 @@ namespace ompl_tamp::detail
         };
     }  // namespace
 
-    std::string prefixOf(const Scenario &fleet, std::size_t robot)
-    {
-        const std::string &name = specOf(fleet, robot).name;
-        return name.empty() ? "robot " + std::to_string(robot + 1) : name;
-    }
-
     Arm joinedArm(const Scenario &fleet)
     {
         Arm joined;
@@ -77,7 +71,7 @@ namespace ompl_tamp::detail
         for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
         {
             const Arm &arm = fleet.fleet->members[robot].spatial->arm;
-            const std::string prefix = prefixOf(fleet, robot) + "/";
+            const std::string prefix = robotName(fleet, robot) + "/";
             const std::size_t first = links.size();
             const std::set<KinematicTree::Pair> tested = testedLinks(*arm.tree);
             const std::vector<bool> moves = movingLinks(*arm.tree);

@@ -7,9 +7,6 @@
 /** Several arms as one robot, with the variables of each in turn. */
 namespace ompl_tamp::detail
 {
-    /** A name that is fit to stand before those of the robot's links. */
-    std::string prefixOf(const Scenario &fleet, std::size_t robot);
-
     /** It has no gripper. Each link is tested against those of the other arms, and against its own arm's as before. */
     Arm joinedArm(const Scenario &fleet);
 

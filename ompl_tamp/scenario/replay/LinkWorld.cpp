@@ -380,7 +380,7 @@ namespace ompl_tamp::detail
     std::unique_ptr<ArmReplayWorld> armReplayWorld(const Scenario &scenario, const ReplayRules &rules)
     {
         const Arm &arm = scenario.spatial->arm;
-        SolidWorld fixed = *scenario.solids;
+        SolidWorld fixed = scenario.spatial->standsIn ? SolidWorld() : *scenario.solids;
         for (SolidWorld::Thing &thing : fixed.things)
             if (thing.link)
                 thing.probability = 0.;

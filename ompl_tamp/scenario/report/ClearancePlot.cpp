@@ -28,13 +28,17 @@ namespace ompl_tamp::detail
             return {row, length > 0. ? (time - times[row]) / length : 1.};
         }
 
+        double marginOf(const Scenario &member)
+        {
+            return member.spatial && !member.spatial->standsIn ? member.spatial->arm.margin : member.robot.margin;
+        }
+
         Json plotOfGaps(const Scenario &scenario, const Table &gaps, double range)
         {
             Json curves = Json::array();
             for (std::size_t robot = 0; robot < gaps.size(); ++robot)
                 curves.push_back({{"name", curveName(scenario, robot, "clearance")},
-                                  {"low", scenario.spatial ? memberOf(scenario, robot).spatial->arm.margin
-                                                           : specOf(scenario, robot).margin},
+                                  {"low", marginOf(memberOf(scenario, robot))},
                                   {"high", range},
                                   {"values", curveValues(gaps[robot])}});
             return {{"name", "Clearance"}, {"kind", "clearance"}, {"curves", curves}};

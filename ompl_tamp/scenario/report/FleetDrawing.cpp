@@ -4,7 +4,6 @@
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
 #include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
-#include <ompl_tamp/scenario/replay/JoinedArms.h>
 #include <ompl_tamp/scene/detail/SceneRobot.h>
 
 namespace ompl_tamp::detail
@@ -50,13 +49,13 @@ namespace ompl_tamp::detail
             const std::optional<HeightSpan> span = spanOf(fleet, robot);
             if (!span)
             {
-                drawing->bodies.push_back({prefixOf(fleet, robot), memberOf(fleet, robot).drawing->bodies[0].mesh});
+                drawing->bodies.push_back({robotName(fleet, robot), memberOf(fleet, robot).drawing->bodies[0].mesh});
                 continue;
             }
             floor = span->low;
             for (const Shape &body : all->members[robot].model->description().bodies)
             {
-                Mesh &mesh = drawing->bodies.emplace_back(SceneDrawing::Piece{prefixOf(fleet, robot), {}}).mesh;
+                Mesh &mesh = drawing->bodies.emplace_back(SceneDrawing::Piece{robotName(fleet, robot), {}}).mesh;
                 for (const PlacedSolid &piece : fleet::upright(body, {0., span->high - floor}).pieces)
                     mesh.append(piece.solid.surface(), piece.pose);
             }

@@ -2,7 +2,6 @@
 
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/RobotKind.h>
-#include <ompl_tamp/scenario/replay/JoinedArms.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 
 namespace ompl_tamp::detail
@@ -112,7 +111,7 @@ namespace ompl_tamp::detail
 
     std::string curveName(const Scenario &scenario, std::size_t robot, const std::string &name)
     {
-        return robotCount(scenario) == 1 ? name : prefixOf(scenario, robot) + ": " + name;
+        return robotCount(scenario) == 1 ? name : robotName(scenario, robot) + ": " + name;
     }
 
     Json curveValues(const std::vector<double> &values)

@@ -9,6 +9,7 @@
 #include <ompl_tamp/scenario/report/SceneData.h>
 #include <ompl_tamp/scenario/report/TrafficLayers.h>
 #include <ompl_tamp/scenario/task/Holding.h>
+#include <ompl_tamp/scenario/team/StandIns.h>
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
@@ -213,6 +214,16 @@ namespace ompl_tamp::detail
             }
         }
 
+        /** A stand-in gets two frames for each hop, so a long plan has longer hops. */
+        Trajectory withDrawnStandIns(const Scenario &team, const Trajectory &shown)
+        {
+            constexpr double SHORTEST_HOP = 0.1, MOST_HOPS = 1000.;
+            if (shown.robots.empty())
+                return shown;
+            return withStandIns(team, shown,
+                                SHORTEST_HOP * std::max(1., std::ceil(shown.duration() / SHORTEST_HOP / MOST_HOPS)));
+        }
+
         /** Of a run that did not arrive. The replay names what it collided with. */
         std::string whyItFailed(const Scenario &scenario, const Run &run)
         {
@@ -268,7 +279,9 @@ namespace ompl_tamp::detail
         data["robot"] = robotJson(scenario, model.get());
         data["track"] = trackJson(shown, model.get());
         data["plots"] = std::move(plots);
-        if (scenario.drawing)
+        if (scenario.fleet && scenario.spatial)
+            putScene(withStandIns(scenario), result, withDrawnStandIns(scenario, shown), data);
+        else if (scenario.drawing)
             putScene(scenario, result, shown, data);
         else
         {

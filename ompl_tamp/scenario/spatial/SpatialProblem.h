@@ -33,6 +33,8 @@ namespace ompl_tamp::detail
         /** By the name of an action, as its binding spells it. */
         std::map<std::string, std::vector<PathConstraint>> actionConstraints;
 
+        bool standsIn{false};  ///< for a robot that drives or flies, of which it has only the shapes
+
         /** Empty if the robot has no goal. */
         std::vector<arm::Target> targetsFor(const std::vector<double> &goal, double tolerance) const
         {

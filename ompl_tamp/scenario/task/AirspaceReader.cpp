@@ -101,32 +101,44 @@ namespace ompl_tamp::detail
                     file->path(), {airspace.bounds.min() - reach, airspace.bounds.max() + reach}))
                 airspace.octomap = std::make_shared<Octomap>(std::move(*map));
         }
+
+        Eigen::AlignedBox3d readAirBounds(const Yaml &environment)
+        {
+            const Vector3d low = readVector(environment.at("min")), high = readVector(environment.at("max"));
+            if ((high - low).minCoeff() < 1e-6)
+                environment.at("max").fail("'max' must be above 'min' on all three axes");
+            return {low, high};
+        }
+
+        void enterAirspace(SolidWorld airspace, Scenario &scenario)
+        {
+            scenario.world = airspace.floorPlan();
+            scenario.drawing = drawAirspace(airspace, scenario.robot.model());
+            scenario.solids = std::make_shared<SolidWorld>(std::move(airspace));
+        }
     }  // namespace
 
     void readAirspace(const Yaml &environment, Scenario &scenario)
     {
         environment.allowKeys({"min", "max", "obstacles", "regions", "octomap", "unknown"});
-        auto airspace = std::make_shared<SolidWorld>();
-        const Vector3d low = readVector(environment.at("min")), high = readVector(environment.at("max"));
-        if ((high - low).minCoeff() < 1e-6)
-            environment.at("max").fail("'max' must be above 'min' on all three axes");
-        airspace->bounds = {low, high};
-        scenario.world.bounds = {{low.x(), low.y()}, {high.x(), high.y()}};
-
+        SolidWorld airspace;
+        airspace.bounds = readAirBounds(environment);
         std::set<std::string> names, regionNames;
-        readObstacles(environment, airObstacleKeys(), names, *airspace, scenario);
-        readOctomap(environment, scenario.robot.model()->description().bodies[0].radius(), *airspace);
+        readObstacles(environment, airObstacleKeys(), names, airspace, scenario);
+        readOctomap(environment, scenario.robot.model()->description().bodies[0].radius(), airspace);
         for (const Yaml &node : environment.itemsOf("regions"))
         {
             node.at("type").oneOf({"box"});
             const PlacedSolid solid = readSolid(node, {});
-            const std::string name = claimSolidName(node.at("name"), regionNames);
-            const Eigen::AlignedBox3d box = solid.bounds();
-            airspace->regions.push_back({name, solid});
-            scenario.world.regions.push_back(
-                {Shape::box({box.center().x(), box.center().y()}, {box.sizes().x(), box.sizes().y()}), name});
+            airspace.regions.push_back({claimSolidName(node.at("name"), regionNames), solid});
         }
-        scenario.drawing = drawAirspace(*airspace, scenario.robot.model());
-        scenario.solids = std::move(airspace);
+        enterAirspace(std::move(airspace), scenario);
+    }
+
+    void readEmptyAirspace(const Yaml &environment, Scenario &scenario)
+    {
+        SolidWorld airspace;
+        airspace.bounds = readAirBounds(environment);
+        enterAirspace(std::move(airspace), scenario);
     }
 }  // namespace ompl_tamp::detail

@@ -71,6 +71,19 @@ namespace ompl_tamp::detail
         return std::any_of(things.begin(), things.end(), [](const Thing &thing) { return thing.isHidden(); });
     }
 
+    PlanarWorld SolidWorld::floorPlan() const
+    {
+        PlanarWorld plan;
+        plan.bounds = {{bounds.min().x(), bounds.min().y()}, {bounds.max().x(), bounds.max().y()}};
+        for (const auto &[name, placed] : regions)
+        {
+            const Eigen::AlignedBox3d box = placed.bounds();
+            plan.regions.push_back(
+                {Shape::box({box.center().x(), box.center().y()}, {box.sizes().x(), box.sizes().y()}), name});
+        }
+        return plan;
+    }
+
     CollisionWorldPtr SolidWorld::collisionsOfBall(double radius, bool boundsAreForCenter) const
     {
         return std::make_shared<BallCollision>(radius, presentObstacles(),

@@ -3,6 +3,7 @@
 #include <ompl_tamp/collision/CollisionScene.h>
 #include <ompl_tamp/collision/VoxelGrid.h>
 #include <ompl_tamp/collision/detail/CollisionWorld.h>
+#include <ompl_tamp/geometry/PlanarWorld.h>
 #include <ompl_tamp/task/arm/ArmScene.h>
 
 #include <set>
@@ -67,6 +68,9 @@ namespace ompl_tamp::detail
         std::vector<SolidObstacle> presentObstacles() const;
 
         bool hidesAnything() const;
+
+        /** Its bounds, and those of its regions, as seen from above. */
+        PlanarWorld floorPlan() const;
 
         /** Also adds a thing for each of its links that has a shape. Its `start` must be given. */
         void addFixture(Fixture fixture);

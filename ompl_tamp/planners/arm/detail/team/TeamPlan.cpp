@@ -21,7 +21,8 @@ namespace ompl_tamp::detail::arm::team
         }
     }  // namespace
 
-    TeamPlan::TeamPlan(std::vector<const Context *> arms) : arms_(std::move(arms)), timetable_(arms_.size())
+    TeamPlan::TeamPlan(std::vector<const Context *> arms, Joints vehicles)
+      : arms_(std::move(arms)), vehicles_(std::move(vehicles)), timetable_(arms_.size())
     {
         for (const Context *context : arms_)
             stands_.push_back({context->home});
@@ -60,7 +61,8 @@ namespace ompl_tamp::detail::arm::team
             situation.poses[stand.held] =
                 model.kinematics().forward(stand.joints.data()).inverse() * poses_[stand.held];
         situation.fixtures = model.fixtures.start;
-        Eigen::Index next = situation.fixtures.size();
+        situation.fixtures.tail(vehicles_.size()) = vehicles_;
+        Eigen::Index next = situation.fixtures.size() - vehicles_.size();
         for (std::size_t other = all.size(); other-- > 0;)
             if (other != robot)
             {
@@ -69,6 +71,47 @@ namespace ompl_tamp::detail::arm::team
             }
         model.placeParts(situation);
         return {std::move(situation), stand.isParked ? Path() : stand.departure};
+    }
+
+    int TeamPlan::firstTickFor(symbolic::ActionId action) const
+    {
+        symbolic::Plan actions = actions_;
+        actions.push_back(action);
+        const auto predecessors = symbolic::detail::predecessorsIn(*arm(0).model.task, actions);
+        int tick = 0;
+        for (const std::size_t before : predecessors.back())
+            tick = std::max(tick, actionTicks_[before] + 1);
+        return tick;
+    }
+
+    void TeamPlan::noteAction(symbolic::ActionId action, int tick)
+    {
+        actions_.push_back(action);
+        actionTicks_.push_back(tick);
+        facts_ = arm(0).model.task->apply(action, facts_);
+    }
+
+    void TeamPlan::noteVehicles(const std::vector<std::pair<spheres::Sphere, int>> &passed, Joints ends)
+    {
+        for (const auto &[ball, tick] : passed)
+            timetable_.keepClear(ball, tick);
+        vehicles_ = std::move(ends);
+    }
+
+    std::vector<PlacedSolid> TeamPlan::solids() const
+    {
+        std::vector<PlacedSolid> solids;
+        const std::vector<Joints> all = ends();
+        for (std::size_t robot = 0; robot < all.size(); ++robot)
+        {
+            const KinematicTree &tree = *arm(robot).model.arm.tree;
+            const std::vector<Eigen::Isometry3d> poses = tree.partPoses(all[robot].data());
+            for (std::size_t part = 0; part < poses.size(); ++part)
+                solids.push_back({tree.parts()[part].placed.solid, poses[part]});
+        }
+        for (int object = 0; object < arm(0).model.objectCount(); ++object)
+            solids.push_back({arm(0).model.solidOf(object), poses_[object]});
+        return solids;
     }
 
     bool TeamPlan::cancelParking(std::size_t robot)

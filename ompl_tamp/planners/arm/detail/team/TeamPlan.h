@@ -11,8 +11,8 @@ namespace ompl_tamp::detail::arm::team
     class TeamPlan
     {
     public:
-        /** Each arm's model has the other arms, in order, as its last fixtures. */
-        explicit TeamPlan(std::vector<const Context *> arms);
+        /** The last fixtures of each arm's model are the other arms, in order, and then any vehicles. */
+        TeamPlan(std::vector<const Context *> arms, Joints vehicles);
 
         /** Where a robot goes on from, among the objects as they are left and the other arms as they end. */
         Node nodeOf(std::size_t robot) const;
@@ -32,6 +32,18 @@ namespace ompl_tamp::detail::arm::team
         bool bookHandover(std::size_t giver, std::size_t receiver, const Node &arrival, Path giversRetreat,
                           symbolic::ActionId action);
 
+        /** The first tick at which the actions so far let this one be done. */
+        int firstTickFor(symbolic::ActionId action) const;
+
+        /** A vehicle does an action at this tick. */
+        void noteAction(symbolic::ActionId action, int tick);
+
+        /** The vehicles pass through each ball by its tick, and come to stand at these values. */
+        void noteVehicles(const std::vector<std::pair<spheres::Sphere, int>> &passed, Joints ends);
+
+        /** The arms and the objects, where they end. */
+        std::vector<PlacedSolid> solids() const;
+
         const Context &arm(std::size_t robot) const
         {
             return *arms_[robot];
@@ -45,6 +57,12 @@ namespace ompl_tamp::detail::arm::team
         const Eigen::Isometry3d &poseOf(int object) const
         {
             return poses_[object];
+        }
+
+        /** Of the common clock, in s. */
+        double tick() const
+        {
+            return STEPS_PER_TICK * arm(0).step;
         }
 
         std::size_t actionCount() const
@@ -96,6 +114,7 @@ namespace ompl_tamp::detail::arm::team
 
         std::vector<const Context *> arms_;
         std::vector<Stand> stands_;
+        Joints vehicles_;
         symbolic::FactSet facts_;
         std::vector<Eigen::Isometry3d> poses_;  ///< of the objects, in the world
         symbolic::Plan actions_;

@@ -29,6 +29,9 @@ namespace ompl_tamp::detail::arm::team
         constexpr int GIVING_WAY_DRAWS = 20;
         constexpr std::size_t GIVING_WAY_SAMPLES = 300;
 
+        /** So often do arms give way to one move of the vehicles, and vehicles to the arms in one attempt. */
+        constexpr int TURNS_TO_GIVE_WAY = 4;
+
         std::vector<const Context *> contextsOf(const std::vector<TeamSearch::Member> &members)
         {
             std::vector<const Context *> contexts(members.size());
@@ -49,26 +52,32 @@ namespace ompl_tamp::detail::arm::team
         }
     }  // namespace
 
-    TeamSearch::TeamSearch(std::vector<Member> members, Crew crew, symbolic::Solver &solver)
+    TeamSearch::TeamSearch(std::vector<Member> members, Crew crew, symbolic::Solver &solver, Vehicles *vehicles)
       : members_(std::move(members))
       , crew_(std::move(crew))
       , solver_(solver)
+      , vehicles_(vehicles)
       , task_(modelOf(0).task)
-      , start_(contextsOf(members_))
+      , start_(contextsOf(members_), vehicles != nullptr ? vehicles->start() : Joints())
     {
         const std::vector<Node> nodes = nodesOf(start_);
         for (std::size_t robot = 0; robot < members_.size(); ++robot)
             searches_.emplace_back(*members_[robot].context, solver, nodes[robot].situation, members_[robot].goal);
         for (std::size_t i = 0; i < task_->actionCount(); ++i)
-        {
-            const auto action = static_cast<ActionId>(i);
-            if (whyNot(nodes, action, true))
-                impossible_.push_back({action});
             for (std::size_t robot = 0; robot < members_.size(); ++robot)
                 if (const Role &role = crew_.roles[i];
                     role.gives != NOTHING || (role.robot >= 0 && role.robot != static_cast<int>(robot)))
-                    searches_[robot].leaveToOthers(action);
-        }
+                    searches_[robot].leaveToOthers(static_cast<ActionId>(i));
+        banImpossible();
+    }
+
+    void TeamSearch::banImpossible()
+    {
+        const std::vector<Node> nodes = nodesOf(start_);
+        impossible_.clear();
+        for (std::size_t i = 0; i < task_->actionCount(); ++i)
+            if (const auto action = static_cast<ActionId>(i); whyNot(nodes, action, true))
+                impossible_.push_back({action});
     }
 
     std::vector<Node> TeamSearch::nodesOf(const TeamPlan &plan) const
@@ -82,7 +91,9 @@ namespace ompl_tamp::detail::arm::team
     std::optional<std::string> TeamSearch::whyNot(const std::vector<Node> &nodes, ActionId action, bool ever) const
     {
         const auto [robot, gives, receiver] = crew_.roles[index(action)];
-        if (robot < 0)
+        if (vehicles_ != nullptr && vehicles_->whyNever(action))
+            return vehicles_->whyNever(action);
+        if (robot < 0 || isVehicle(robot))
             return std::nullopt;
         if (gives != NOTHING)
             return receiver == robot ? "a robot cannot give an object to itself"
@@ -158,6 +169,8 @@ namespace ompl_tamp::detail::arm::team
         std::generate(noise.begin(), noise.end(), [&] { return members_[0].context->random.uniform(0., ORDER_NOISE); });
         crew.secondsFor = [&](int robot, std::optional<ActionId> last, ActionId next)
         {
+            if (isVehicle(robot))
+                return vehicles_->secondsFor(robot, last, next);
             const int object = modelOf(0).bindings[index(next)].grasp;
             return secondsFor(nodes[0].situation, robot, last, next) + (object != NOTHING ? noise[object] : 0.);
         };
@@ -262,7 +275,44 @@ namespace ompl_tamp::detail::arm::team
             }
     }
 
+    bool TeamSearch::moveVehicles(TeamPlan &plan, const std::function<bool()> &go)
+    {
+        for (int turn = 0; !go(); ++turn)
+        {
+            reason = vehicles_->reason;
+            if (vehicles_->isProved || turn == TURNS_TO_GIVE_WAY)
+                return false;
+            giveWay(plan, members_[0].context->random.index(members_.size()));
+        }
+        return true;
+    }
+
+    bool TeamSearch::makeRoom(TeamPlan &plan, std::size_t robot)
+    {
+        if (roomsLeft_ == 0)
+            return false;
+        --roomsLeft_;
+        vehicles_->makeRoom(plan, robot);
+        return true;
+    }
+
     bool TeamSearch::reachGoals(TeamPlan &plan)
+    {
+        if (vehicles_ == nullptr)
+            return reachGoalsOfArms(plan);
+        const auto driveToGoals = [&]
+        {
+            const bool haveArrived = moveVehicles(plan, [&] { return vehicles_->reachGoals(plan); });
+            infeasible = !haveArrived && vehicles_->isProved;
+            return haveArrived;
+        };
+        // Either kind may shut the other out from its goal. One that has given way since goes back.
+        const bool vehiclesAreFirst = members_[0].context->random.index(2) == 0;
+        return (vehiclesAreFirst || reachGoalsOfArms(plan)) && driveToGoals() && reachGoalsOfArms(plan) &&
+               vehicles_->reachGoals(plan);
+    }
+
+    bool TeamSearch::reachGoalsOfArms(TeamPlan &plan)
     {
         std::deque<std::size_t> pending;
         for (std::size_t robot = 0; robot < members_.size(); ++robot)
@@ -283,10 +333,13 @@ namespace ompl_tamp::detail::arm::team
                 continue;
             }
             reason = members_[robot].label + ": " + searches_[robot].reason;
-            if (++failures > 2 * members_.size() || pending.size() == 1)
-                return false;
-            if (failures >= pending.size())
-                giveWay(plan, robot);
+            if (!makeRoom(plan, robot))
+            {
+                if (++failures > 2 * members_.size() || pending.size() == 1)
+                    return false;
+                if (failures >= pending.size())
+                    giveWay(plan, robot);
+            }
             pending.push_back(robot);
         }
         return task_->isGoal(plan.facts());
@@ -305,12 +358,25 @@ namespace ompl_tamp::detail::arm::team
             plan = std::move(*next);
     }
 
-    std::optional<TeamPlan> TeamSearch::attempt(int effort)
+    TeamSearch::Advance TeamSearch::takeSteps(TeamPlan &plan, const symbolic::Plan &steps)
     {
-        effort_ = effort;
+        const Role &role = crew_.roles[index(steps[0])];
+        if (isVehicle(role.robot))
+        {
+            if (moveVehicles(plan, [&] { return vehicles_->act(plan, steps[0]); }))
+                return std::pair(plan, std::size_t{1});
+            culprit_ = steps[0];
+            banImpossible();
+            return std::nullopt;
+        }
+        for (;;)
+            if (Advance advance = role.gives != NOTHING ? handOver(plan, steps) : doJob(plan, steps);
+                advance || !makeRoom(plan, std::max(0, role.robot)))
+                return advance;
+    }
 
-        failed_.clear();
-        TeamPlan plan = start_;
+    bool TeamSearch::doTask(TeamPlan &plan)
+    {
         for (symbolic::Plan steps; !task_->isGoal(plan.facts());)
         {
             members_[0].context->poll();
@@ -318,13 +384,12 @@ namespace ompl_tamp::detail::arm::team
             {
                 std::optional<symbolic::Plan> found = planFrom(plan);
                 if (!found)
-                    return std::nullopt;
+                    return false;
                 steps = std::move(*found);
             }
-            Advance advance =
-                crew_.roles[index(steps[0])].gives != NOTHING ? handOver(plan, steps) : doJob(plan, steps);
+            Advance advance = takeSteps(plan, steps);
             if (!advance && failed_.size() == BANS_PER_ROBOT * members_.size())
-                return std::nullopt;
+                return false;
             if (advance)
                 plan = std::move(advance->first);
             else
@@ -333,11 +398,26 @@ namespace ompl_tamp::detail::arm::team
                                            ? steps.begin() + static_cast<std::ptrdiff_t>(advance->second)
                                            : steps.end());
         }
-        if (!reachGoals(plan))
+        return true;
+    }
+
+    std::optional<TeamPlan> TeamSearch::attempt(int effort)
+    {
+        effort_ = effort;
+        failed_.clear();
+        // An arm's first failures are mostly bad luck, for which no vehicle should leave its place.
+        roomsLeft_ = vehicles_ != nullptr && effort > 1 ? TURNS_TO_GIVE_WAY : 0;
+        TeamPlan plan = start_;
+        if (vehicles_ != nullptr && !vehicles_->begin(plan, effort))
+        {
+            reason = vehicles_->reason;
+            infeasible = vehicles_->isProved;
+            return std::nullopt;
+        }
+        if (!doTask(plan) || !reachGoals(plan))
             return std::nullopt;
         for (std::size_t robot = 0; robot < members_.size(); ++robot)
             finishEarly(plan, robot);
-
         return plan;
     }
 }  // namespace ompl_tamp::detail::arm::team

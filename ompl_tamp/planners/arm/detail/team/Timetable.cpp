@@ -147,9 +147,9 @@ namespace ompl_tamp::detail::arm::team
         leftovers_.emplace_back(ball, tick);
     }
 
-    int Timetable::whenClear(std::size_t robot, const spheres::Sphere &ball) const
+    int Timetable::whenClear(std::optional<std::size_t> robot, const spheres::Sphere &ball) const
     {
-        for (int time = end(); time-- > end(robot);)
+        for (int time = end(); time-- > (robot ? end(*robot) : 0);)
             for (std::size_t other = 0; other < moments_.size(); ++other)
                 if (other != robot && time < end(other) && moments_[other][time].sweep().meets(ball))
                     return time + 1;

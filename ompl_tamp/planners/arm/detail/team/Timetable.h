@@ -54,11 +54,11 @@ namespace ompl_tamp::detail::arm::team
         void add(std::size_t robot, const Booking &booking);
         void cancelLast(std::size_t robot);
 
-        /** An object that later trips take to be gone is still there until `tick`. */
+        /** An object or a vehicle that later trips take to be gone may be there until `tick`. */
         void keepClear(const spheres::Sphere &ball, int tick);
 
-        /** The first tick from which no other robot comes near the ball. */
-        int whenClear(std::size_t robot, const spheres::Sphere &ball) const;
+        /** The first tick from which no arm comes near the ball; or none but `robot`, once that has ended. */
+        int whenClear(std::optional<std::size_t> robot, const spheres::Sphere &ball) const;
 
     private:
         /** A robot at one tick of a trip; at 0 while it waits to begin it. */

@@ -1,4 +1,4 @@
-#include <ompl_tamp/scenario/arm/ArmTeam.h>
+#include <ompl_tamp/scenario/team/ArmTeam.h>
 
 #include <ompl_tamp/core/OmplVersion.h>
 #include <ompl_tamp/planners/arm/detail/Solve.h>
@@ -11,6 +11,7 @@
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
 #include <ompl_tamp/scenario/task/FleetCrew.h>
+#include <ompl_tamp/scenario/team/StandIns.h>
 #include <ompl_tamp/symbolic/BuiltinSolver.h>
 #include <ompl_tamp/task/arm/detail/Space.h>
 #include <ompl_tamp/task/detail/TaskSpaces.h>
@@ -90,18 +91,22 @@ namespace ompl_tamp::detail
             Trajectory written_;
         };
 
+        /** `fleet` has stand-ins. If it `hasVehicles`, an arm that cannot drive leaves each `at` to them. */
         std::shared_ptr<const arm::Model> modelAmongOthers(const Scenario &fleet, std::size_t robot,
-                                                           const symbolic::TaskPtr &task)
+                                                           const symbolic::TaskPtr &task, bool hasVehicles)
         {
             std::shared_ptr<const arm::Model> model;
             const Scenario member = memberOf(fleet, robot);
             withArmScene(
                 member,
-                [&](const Arm &arm, ArmScene scene, const ArmRules &rules)
+                [&](const Arm &arm, ArmScene scene, ArmRules rules)
                 {
+                    for (auto &[action, binding] : rules.actions)
+                        if (hasVehicles && arm.base == Arm::Base::Fixed)
+                            binding.at.clear();
                     for (std::size_t other = 0; other < robotCount(fleet); ++other)
                         if (other != robot)
-                            scene.fixtures.push_back({prefixOf(fleet, other),
+                            scene.fixtures.push_back({robotName(fleet, other),
                                                       asObstacleTo(arm, fleet.fleet->members[other].spatial->arm),
                                                       specOf(fleet, other).start});
                     model = std::make_shared<arm::Model>(arm, scene, task, rules, robotCount(fleet) - 1);
@@ -112,7 +117,7 @@ namespace ompl_tamp::detail
         }
 
         /** Two arms that touch at goals which leave them no choice, if there are any. */
-        std::optional<std::string> findClashOfGoals(const ompl::base::SpaceInformation &si,
+        std::optional<std::string> findClashOfGoals(const Scenario &arms,
                                                     const std::vector<std::optional<arm::GoalSet>> &goals)
         {
             std::vector<double> joined;
@@ -123,25 +128,38 @@ namespace ompl_tamp::detail
                 joined.insert(joined.end(), goal->targets()[0].configuration.begin(),
                               goal->targets()[0].configuration.end());
             }
-            const arm::Model &model = *arm::modelOf(si);
+            const ArmWorld world(joinedArm(arms), ArmScene{});
+            const arm::Model &model = *arm::modelOf(*world.getSpaceInformation());
             const arm::Situation there = model.initial(arm::jointsOf(joined));
             return model.findContact(there);
         }
     }  // namespace
 
-    ArmTeam::ArmTeam(const ompl::base::SpaceInformationPtr &si, const Scenario &fleet, const ProblemOptions &options)
-      : PlannerBase(si, options.planner), fleet_(fleet)
+    std::vector<std::size_t> armsFirst(const Scenario &team)
+    {
+        std::vector<std::size_t> order = armsIn(team);
+        const std::vector<std::size_t> vehicles = vehiclesIn(team);
+        order.insert(order.end(), vehicles.begin(), vehicles.end());
+        return order;
+    }
+
+    ArmTeam::ArmTeam(const ompl::base::SpaceInformationPtr &si, const Scenario &team, const ProblemOptions &options)
+      : PlannerBase(si, options.planner), order_(armsFirst(team)), team_(partOf(team, order_))
     {
         specs_.optimizingPaths = specs_.directed = true;
         params_.remove("paper");
         arm::declareSettings(
             settings_, [this](auto... declaration) { declareReal(declaration...); },
             [this](auto... declaration) { declareCount(declaration...); });
-        settings_.solver = chosenSolver(fleet, options);
-        const symbolic::TaskPtr task = loadTask(fleet, options.stop);
-        for (std::size_t robot = 0; robot < robotCount(fleet); ++robot)
-            models_.push_back(modelAmongOthers(fleet, robot, task));
-        crew_ = crewOf(fleet, *task, namesOf(models_[0]->scene.objects));
+        settings_.solver = chosenSolver(team_, options);
+        const symbolic::TaskPtr task = loadTask(team_, options.stop);
+        const Scenario played = withStandIns(team_);
+        const bool hasVehicles = !vehiclesIn(team_).empty();
+        for (const std::size_t robot : armsIn(team_))
+            models_.push_back(modelAmongOthers(played, robot, task, hasVehicles));
+        crew_ = crewOf(team_, *task, namesOf(models_[0]->scene.objects));
+        if (hasVehicles)
+            vehicles_ = std::make_unique<VehicleTeam>(team_, task, crew_);
     }
 
     void ArmTeam::clear()
@@ -158,12 +176,12 @@ namespace ompl_tamp::detail
         std::vector<arm::team::TeamSearch::Member> members;
         for (std::size_t robot = 0; robot < models_.size(); ++robot)
         {
-            const Scenario member = memberOf(fleet_, robot);
+            const Scenario member = memberOf(team_, robot);
             const arm::Model &model = *models_[robot];
             const arm::Context &context =
                 contexts.emplace_back(model, settings_, *arm::makeArmSpaceInformation(models_[robot]),
                                       arm::jointsOf(member.robot.start), random(), [&ptc] { return ptc(); });
-            const std::string label = robotLabel(fleet_, robot);
+            const std::string label = robotLabel(team_, robot);
             if (const std::string *fault = context.lasting.findFault(context.home))
                 return fail(ompl::base::PlannerStatus::INVALID_START, "at the start of " + label + ", " + *fault);
             std::optional<arm::GoalSet> &goal = goals[robot];
@@ -176,16 +194,19 @@ namespace ompl_tamp::detail
                                 label + ": " + obstruction->reason);
             members.push_back({&context, label, goal ? &*goal : nullptr});
         }
-        if (const std::optional<std::string> clash = findClashOfGoals(*si_, goals))
+        if (const std::optional<std::string> clash = findClashOfGoals(partOf(team_, armsIn(team_)), goals))
             return fail(ompl::base::PlannerStatus::INVALID_GOAL, "at the goals, " + *clash);
 
         symbolic::BuiltinSolver builtin;
-        arm::team::TeamSearch search(members, crew_, settings_.solver ? *settings_.solver : builtin);
+        arm::team::TeamSearch search(members, crew_, settings_.solver ? *settings_.solver : builtin, vehicles_.get());
         std::optional<arm::team::TeamPlan> best;
+        Trajectory drives;  // of the vehicles, in the best plan
+        const auto durationOf = [&](const arm::team::TeamPlan &arms, const Trajectory &vehicles)
+        { return std::max(arms.timetable().end() * arms.tick(), vehicles.duration()); };
         const auto isWorthAnother = [&](unsigned attempt)
         {
             return !best || pdef_->hasOptimizationObjective() ||
-                   (attempt < ORDERS_COMPARED && models_.size() > 1 && best->actionCount() > FEW_ACTIONS);
+                   (attempt < ORDERS_COMPARED && order_.size() > 1 && best->actionCount() > FEW_ACTIONS);
         };
         try
         {
@@ -196,8 +217,9 @@ namespace ompl_tamp::detail
                 contexts[0].poll();
                 std::optional<arm::team::TeamPlan> found = search.attempt(arm::effortAfter(failures));
                 failures += found || best ? 0 : 1;
-                if (found && (!best || found->timetable().end() < best->timetable().end()))
-                    best = std::move(found);
+                Trajectory itsDrives = found && vehicles_ ? vehicles_->trajectory() : Trajectory();
+                if (found && (!best || durationOf(*found, itsDrives) < durationOf(*best, drives)))
+                    std::tie(best, drives) = std::pair(std::move(found), std::move(itsDrives));
             }
         }
         catch (const Stopped &)
@@ -207,11 +229,25 @@ namespace ompl_tamp::detail
         symbolicCalls += search.symbolicCalls;
         if (!best)
             return fail(search.infeasible ? STATUS_INFEASIBLE : ompl::base::PlannerStatus::TIMEOUT, search.reason);
-        plan.robots.clear();
+        Trajectory found;
         for (std::size_t robot = 0; robot < models_.size(); ++robot)
-            plan.robots.push_back(BookingWriter(contexts[robot]).write(best->timetable().bookings(robot)));
-        pdef_->addSolutionPath(pathOfJoined(si_, pdef_->getStartState(0), joinedTrajectory(plan)), false, 0.,
-                               getName());
+            found.robots.push_back(BookingWriter(contexts[robot]).write(best->timetable().bookings(robot)));
+        found.robots.insert(found.robots.end(), drives.robots.begin(), drives.robots.end());
+        keepSolution(std::move(found));
         return ompl::base::PlannerStatus::EXACT_SOLUTION;
+    }
+
+    void ArmTeam::keepSolution(Trajectory found)
+    {
+        plan.robots.resize(order_.size());
+        for (std::size_t robot = 0; robot < order_.size(); ++robot)
+        {
+            plan.robots[order_[robot]] = found.robots[robot];
+            found.robots[robot].actions.clear();
+        }
+        // A stand-in speeds up for one step of the space, and brakes for the next.
+        const double step = static_cast<const ompl::control::SpaceInformation &>(*si_).getPropagationStepSize();
+        const Trajectory joined = joinedTrajectory(withStandIns(team_, std::move(found), 2. * step));
+        pdef_->addSolutionPath(pathOfJoined(si_, pdef_->getStartState(0), joined), false, 0., getName());
     }
 }  // namespace ompl_tamp::detail

@@ -1,0 +1,5 @@
+(define (problem one-order)
+  (:domain packing)
+  (:objects packer - arm  cart - carrier  drone - camera  a b c - part)
+  (:init (free packer) (loose a) (loose b) (loose c))
+  (:goal (shipped)))
