@@ -129,8 +129,8 @@ namespace
     }
 
     /** Two to five robots of any of these types cross a room with three boxes, to each other's lanes. With three `axes`
-     * the room is an airspace. */
-    Scenario randomFleet(const std::vector<std::string> &types, std::size_t axes, Random &random)
+     * the room is an airspace, where so many `arms` on the floor swing across those lanes. */
+    Scenario randomFleet(const std::vector<std::string> &types, std::size_t axes, std::size_t arms, Random &random)
     {
         const auto cut = [&](std::vector<double> values)
         {
@@ -158,12 +158,23 @@ namespace
                     ", goal: " + endOf((i + shift) % count, i % 2 == 0);
             text += axes == 3 && !flies ? ", height: " + figure(random.uniform(0.3, 1.5)) + "}\n" : "}\n";
         }
-        return Scenario::parse(text, "fleet.yaml");
+        const auto reachingOut = [&] {
+            return listOf({random.uniform(-2.9, 2.9), random.uniform(0.5, 1.2), 0.2, 0., 0., 0.});
+        };
+        for (std::size_t i = 0; i < arms; ++i)
+        {
+            text += "  - {type: urdf, file: stacker.urdf, srdf: stacker.srdf, position: " +
+                    listOf({i % 2 == 0 ? 3.4 : 10.6, random.uniform(2., 6.), 0.});
+            text += ", start: " + reachingOut();
+            text += ", goal: " + reachingOut() + "}\n";
+        }
+        return Scenario::parse(text, sourceFile("demos/scenarios/stacking/fleet.yaml"));
     }
 
-    std::function<Scenario(Random &)> fleetsOf(const std::vector<std::string> &types, std::size_t axes)
+    std::function<Scenario(Random &)> fleetsOf(const std::vector<std::string> &types, std::size_t axes,
+                                               std::size_t arms = 0)
     {
-        return [=](Random &random) { return randomFleet(types, axes, random); };
+        return [=](Random &random) { return randomFleet(types, axes, arms, random); };
     }
 
     /** A demo in the plane, with further obstacles. */
@@ -229,7 +240,8 @@ namespace
              {"two arms, a handover", 50, withDemoArm<TwoArms>("two_arms", [](auto &f) { return f.handover(); })},
              {"a fleet", 300, fleetsOf({"unicycle", "diff_drive", "unicycle1_v0", "unicycle2_v0", "car"}, 2)},
              {"a fleet, some cannot stop", 100, fleetsOf({"unicycle", "diff_drive", "unicycle1_v1"}, 2)},
-             {"a fleet, wheels and flyers", 100, fleetsOf({"unicycle", "diff_drive", "quad3d_v0", "blimp"}, 3)}});
+             {"a fleet, wheels and flyers", 100, fleetsOf({"unicycle", "diff_drive", "quad3d_v0", "blimp"}, 3)},
+             {"a fleet and two arms", 200, fleetsOf({"unicycle", "diff_drive", "car", "quad3d_v0", "blimp"}, 3, 2)}});
         for (const std::string demo : {"forklift", "traffic"})
             all.push_back({"SMAP, " + demo, 100, [demo](Random &random) { return clutteredDemo(demo, random); }});
         for (const char *type : {"unicycle", "unicycle1_v0", "unicycle1_v1", "unicycle1_v2", "unicycle2_v0", "car1_v0",

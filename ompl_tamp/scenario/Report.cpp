@@ -1,13 +1,9 @@
 #include <ompl_tamp/scenario/Report.h>
 
 #include <ompl_tamp/core/detail/OutputFile.h>
-#include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
-#include <ompl_tamp/scenario/replay/JoinedArms.h>
 #include <ompl_tamp/scenario/report/FleetDrawing.h>
 #include <ompl_tamp/scenario/report/ReportData.h>
-#include <ompl_tamp/scenario/spatial/SpatialYaml.h>
-#include <ompl_tamp/scenario/team/StandIns.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -20,10 +16,8 @@ namespace ompl_tamp
         /** With all the robots, and the solids as a program may have edited them. */
         std::shared_ptr<const SceneDrawing> currentDrawingOf(const Scenario &scenario)
         {
-            if (scenario.fleet && scenario.spatial)
-                return detail::drawingOf(detail::joinedArm(detail::withStandIns(scenario)).tree, *scenario.solids);
             if (scenario.fleet)
-                return detail::drawingOfFleet(scenario);
+                return scenario.spatial ? detail::drawingOfTeam(scenario) : detail::drawingOfFleet(scenario);
             return scenario.drawing->redraw ? scenario.drawing->redraw(*scenario.solids) : scenario.drawing;
         }
     }  // namespace

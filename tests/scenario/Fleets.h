@@ -22,6 +22,36 @@ namespace ompl_tamp::test
             return {{"environment", {{"min", {0, 0}}, {"max", {6, 6}}}}, {"robots", robots}};
         }
 
+        static Json inHall(const Json &robots, double ceiling)
+        {
+            return {{"environment", {{"min", {0, 0, 0}}, {"max", {6, 6, ceiling}}}}, {"robots", robots}};
+        }
+
+        static Json cart(const std::vector<double> &start, const std::vector<double> &goal, double height)
+        {
+            Json json = robot("unicycle", start, goal);
+            json["height"] = height;
+            return json;
+        }
+
+        static Json box(const std::string &name, const std::vector<double> &center, const std::vector<double> &size)
+        {
+            return {{"name", name}, {"type", "box"}, {"center", center}, {"size", size}};
+        }
+
+        /** By straight lines between its states. */
+        static Eigen::Vector3d positionAt(const Trajectory &own, double time)
+        {
+            std::size_t i = 0;
+            for (; i < own.durations.size() && time > own.durations[i]; ++i)
+                time -= own.durations[i];
+            if (i == own.durations.size())
+                return Eigen::Vector3d(own.states.back().data());
+            const double share = time / own.durations[i];
+            return (1. - share) * Eigen::Vector3d(own.states[i].data()) +
+                   share * Eigen::Vector3d(own.states[i + 1].data());
+        }
+
         static Scenario load(const Json &json)
         {
             return Scenario::parse(json.dump(1), "fleet.yaml");

@@ -14,36 +14,6 @@ namespace ompl_tamp::test
 
     struct MixedFleets : Fleets
     {
-        static Json inHall(const Json &robots, double ceiling)
-        {
-            return {{"environment", {{"min", {0, 0, 0}}, {"max", {6, 6, ceiling}}}}, {"robots", robots}};
-        }
-
-        static Json cart(const std::vector<double> &start, const std::vector<double> &goal, double height)
-        {
-            Json json = robot("unicycle", start, goal);
-            json["height"] = height;
-            return json;
-        }
-
-        static Json box(const std::string &name, const std::vector<double> &center, const std::vector<double> &size)
-        {
-            return {{"name", name}, {"type", "box"}, {"center", center}, {"size", size}};
-        }
-
-        /** By straight lines between its states. */
-        static Eigen::Vector3d positionAt(const Trajectory &own, double time)
-        {
-            std::size_t i = 0;
-            for (; i < own.durations.size() && time > own.durations[i]; ++i)
-                time -= own.durations[i];
-            if (i == own.durations.size())
-                return Eigen::Vector3d(own.states.back().data());
-            const double share = time / own.durations[i];
-            return (1. - share) * Eigen::Vector3d(own.states[i].data()) +
-                   share * Eigen::Vector3d(own.states[i + 1].data());
-        }
-
         /** The least of `gap` for the positions of the first two robots, every 10 ms. */
         template <typename Gap>
         static double leastOf(const Trajectory &fleet, const Gap &gap)
@@ -149,6 +119,20 @@ namespace ompl_tamp::test
         EXPECT_THAT(load(json).warnings, testing::Contains(HasSubstr("has no 'height', so it is taken to be 0.4 m")));
         json["robots"][1]["height"] = 1.;
         EXPECT_THAT(causeOf(json), HasSubstr("'height' is for a robot that drives"));
+    }
+
+    TEST_F(MixedFleets, OnlyARunMeetsAHiddenObstacle)
+    {
+        for (const bool isOnFloor : {true, false})
+        {
+            Json json = inHall({cart({1., 2., 0.}, {5., 2., 0.}, 0.5), robot("blimp", {1., 5., 1.}, {5., 5., 1.})}, 3.);
+            json["environment"]["obstacles"] = Json::array({box("crate", {3., isOnFloor ? 2. : 5., 1.}, {1., 1., 2.})});
+            json["environment"]["obstacles"][0]["known"] = false;
+            const Scenario scenario = load(json);
+            const Result result = plan(scenario);
+            ASSERT_EQ(findFault(scenario, result), std::nullopt);
+            EXPECT_EQ(simulate(scenario, result, {1, 1, 1, {}}).runs.at(0).outcome, ompl_tamp::Run::Outcome::Collided);
+        }
     }
 
     TEST_F(MixedFleets, EachActionGoesToARobotThatCanGetThere)

@@ -14,9 +14,8 @@ namespace ompl_tamp::detail::fleet
         /** The work for each route grows with `effort`. */
         Dispatcher(const std::vector<Mobile> &robots, ProblemOptions options, Random &random, int effort);
 
-        /** Call this first. Each robot that cannot rest gets one route to its goal. If there are such, and no task, so
-         * in half of the calls does every other that has a goal. They can then trade places with one that cannot wait,
-         * but can no longer give way. */
+        /** Call this first. Each robot that cannot rest gets one route to its goal. Without a task, half of the calls
+            then send the others in the same way. Those can so trade places with it, but can no longer give way. */
         bool sendRestless(bool hasTask);
 
         /** Takes a robot to the goal of `target`, where it is at rest. */

@@ -25,10 +25,13 @@ namespace ompl_tamp::detail::fleet
             return core;
         }
 
+        bool hasPlace(const Mobile &robot)
+        {
+            return robot.spec().goal.size() >= robot.model->positionSize();
+        }
+
         bool cannotBothArrive(const Mobile &first, const Mobile &second)
         {
-            const auto hasPlace = [](const Mobile &robot)
-            { return robot.spec().goal.size() >= robot.model->positionSize(); };
             return hasPlace(first) && hasPlace(second) &&
                    sureFootprintAtGoal(first).overlaps(sureFootprintAtGoal(second),
                                                        first.spec().goalThreshold() + second.spec().goalThreshold());
@@ -84,6 +87,23 @@ namespace ompl_tamp::detail::fleet
                 if (cannotBothArrive(robots[first], robots[second]))
                     return robotLabel(fleet, first) + " and " + robotLabel(fleet, second) +
                            " would overlap at their goals";
+        return std::nullopt;
+    }
+
+    std::optional<std::size_t> Roster::findGoalOn(const PlacedSolid &solid) const
+    {
+        for (std::size_t robot = 0; robot < robots.size(); ++robot)
+        {
+            const Footprint core = hasPlace(robots[robot]) ? sureFootprintAtGoal(robots[robot]) : Footprint();
+            const double radius = core.radius - robots[robot].spec().goalThreshold();
+            if (radius <= 0.)
+                continue;
+            const auto [low, high] = core.heights;
+            const Eigen::Isometry3d place(Eigen::Translation3d(core.center.x, core.center.y, (low + high) / 2.));
+            if ((core.isBall ? Solid::sphere(radius) : Solid::cylinder(radius, high - low))
+                    .collides(place, solid.solid, solid.pose))
+                return robot;
+        }
         return std::nullopt;
     }
 

@@ -18,6 +18,9 @@ namespace ompl_tamp::detail::fleet
         /** Two robots whose goals leave them no room for each other, if there are any. */
         std::optional<std::string> findClashOfGoals() const;
 
+        /** A robot in an airspace that is sure to overlap the solid at its goal, if there is one. */
+        std::optional<std::size_t> findGoalOn(const PlacedSolid &solid) const;
+
         std::optional<std::string> whyCannotAct(std::size_t robot, int region) const;
 
         /** About how long a robot takes from one region, or else from its start, to another. */

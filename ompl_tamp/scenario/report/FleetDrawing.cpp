@@ -4,6 +4,10 @@
 #include <ompl_tamp/scenario/detail/SceneDrawing.h>
 #include <ompl_tamp/scenario/fleet/Floor.h>
 #include <ompl_tamp/scenario/fleet/JoinedModel.h>
+#include <ompl_tamp/scenario/replay/JoinedArms.h>
+#include <ompl_tamp/scenario/spatial/SpatialProblem.h>
+#include <ompl_tamp/scenario/spatial/SpatialYaml.h>
+#include <ompl_tamp/scenario/team/StandIns.h>
 #include <ompl_tamp/scene/detail/SceneRobot.h>
 
 namespace ompl_tamp::detail
@@ -61,6 +65,25 @@ namespace ompl_tamp::detail
             }
         }
         drawing->place = [all, floor](const SceneDrawing::State &state) { return placeBodies(*all, state, floor); };
+        return drawing;
+    }
+
+    std::shared_ptr<SceneDrawing> drawingOfTeam(const Scenario &team)
+    {
+        const Scenario played = withStandIns(team);
+        auto drawing = drawingOf(joinedArm(played).tree, *team.solids);
+        const auto isDrawn = [](const KinematicTree::Link &link) { return !link.solids.empty(); };
+        std::size_t body = 0;
+        for (std::size_t robot = 0; robot < robotCount(team); ++robot)
+        {
+            const Scenario &member = played.fleet->members[robot];
+            if (member.spatial->standsIn)
+                drawing->traced.push_back(body);
+            if (member.spatial->standsIn && !spanOf(team, robot))
+                drawing->bodies[body].mesh = member.drawing->bodies[0].mesh;
+            const std::vector<KinematicTree::Link> &links = member.spatial->arm.tree->links();
+            body += std::count_if(links.begin(), links.end(), isDrawn);
+        }
         return drawing;
     }
 }  // namespace ompl_tamp::detail

@@ -25,4 +25,14 @@ namespace ompl_tamp::detail
                 (b >= tree.links().size() || tested.count({a, b}) > 0 ? included : excluded).emplace_back(a, b);
         return std::make_shared<KinematicTree>(tree.variables(), std::move(links), excluded, included);
     }
+
+    /** The tree without the solids of some of its links. */
+    inline KinematicTreePtr withoutShapes(const KinematicTree &tree, const std::vector<bool> &isLeftOut)
+    {
+        std::vector<KinematicTree::Link> links = tree.links();
+        for (std::size_t i = 0; i < links.size(); ++i)
+            if (isLeftOut[i])
+                links[i].solids.clear();
+        return withLinks(tree, std::move(links));
+    }
 }  // namespace ompl_tamp::detail

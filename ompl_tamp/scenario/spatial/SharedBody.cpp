@@ -6,18 +6,6 @@
 
 namespace ompl_tamp::detail
 {
-    namespace
-    {
-        KinematicTreePtr withoutShapes(const KinematicTree &tree, const std::vector<bool> &isLeftOut)
-        {
-            std::vector<KinematicTree::Link> links = tree.links();
-            for (std::size_t i = 0; i < links.size(); ++i)
-                if (isLeftOut[i])
-                    links[i].solids.clear();
-            return withLinks(tree, std::move(links));
-        }
-    }  // namespace
-
     bool shareBody(const Arm &first, const Arm &second)
     {
         const std::vector<KinematicTree::Link> &own = first.tree->links(), &other = second.tree->links();

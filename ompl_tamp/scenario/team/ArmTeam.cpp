@@ -7,6 +7,7 @@
 #include <ompl_tamp/scenario/detail/Fleet.h>
 #include <ompl_tamp/scenario/detail/JoinedPath.h>
 #include <ompl_tamp/scenario/replay/JoinedArms.h>
+#include <ompl_tamp/scenario/spatial/Relinking.h>
 #include <ompl_tamp/scenario/spatial/SharedBody.h>
 #include <ompl_tamp/scenario/spatial/SpatialProblem.h>
 #include <ompl_tamp/scenario/task/ControlProblem.h>
@@ -116,6 +117,18 @@ namespace ompl_tamp::detail
             return model;
         }
 
+        /** All of an arm whose goal leaves it no choice, and otherwise the parts that no joint moves. */
+        std::vector<PlacedSolid> sureSolidsAtEnd(const arm::Context &context, const std::optional<arm::GoalSet> &goal)
+        {
+            const KinematicTree &tree = *context.model.arm.tree;
+            std::vector<PlacedSolid> solids;
+            if (goal && goal->isPoint())
+                arm::team::addPartsAt(tree, goal->targets()[0].configuration.data(), solids);
+            else
+                arm::team::addPartsAt(*withoutShapes(tree, movingLinks(tree)), context.home.data(), solids);
+            return solids;
+        }
+
         /** Two arms that touch at goals which leave them no choice, if there are any. */
         std::optional<std::string> findClashOfGoals(const Scenario &arms,
                                                     const std::vector<std::optional<arm::GoalSet>> &goals)
@@ -192,6 +205,9 @@ namespace ompl_tamp::detail
                     return fail(obstruction->proved ? ompl::base::PlannerStatus::INVALID_GOAL
                                                     : ompl::base::PlannerStatus::TIMEOUT,
                                 label + ": " + obstruction->reason);
+            if (const auto clash =
+                    vehicles_ ? vehicles_->findClashOfGoals(sureSolidsAtEnd(context, goal), label) : std::nullopt)
+                return fail(ompl::base::PlannerStatus::INVALID_GOAL, *clash);
             members.push_back({&context, label, goal ? &*goal : nullptr});
         }
         if (const std::optional<std::string> clash = findClashOfGoals(partOf(team_, armsIn(team_)), goals))

@@ -14,16 +14,24 @@ namespace ompl_tamp::detail
         /** In s. A stand-in is then at most 2.5 ms ahead of its vehicle, or behind it. */
         constexpr double LONGEST_HOP = 0.02;
 
-        /** A stand-in's limits on position, speed and acceleration. No vehicle comes near it. */
+        /** A stand-in's limit on speed and on acceleration. No vehicle comes near it. */
         constexpr double STAND_IN_LIMIT = 1e6;
 
-        KinematicTreePtr treeOfVehicle(const RobotModel &model, std::optional<HeightSpan> span)
+        KinematicTreePtr treeOfVehicle(const Scenario &team, std::size_t robot)
         {
+            const RobotSpec &spec = specOf(team, robot);
+            const RobotModelPtr model = spec.model();
+            const std::optional<HeightSpan> span = spanOf(team, robot);
+            // The limits are loose, since the vehicle's own planner and replay hold it to the bounds.
+            Eigen::AlignedBox3d range = team.solids->bounds;
+            range.extend(Eigen::Vector3d(spec.start[0], spec.start[1], span ? span->low : spec.start[2]));
+            range = {range.min() - range.sizes(), range.max() + range.sizes()};
+
             using Joint = KinematicTree::Joint;
             std::vector<KinematicTree::Variable> variables;
             std::vector<KinematicTree::Link> links;
             std::vector<KinematicTree::Pair> mayTouch;
-            for (const Shape &body : model.description().bodies)
+            for (const Shape &body : model->description().bodies)
             {
                 const std::size_t first = links.size();
                 const std::string name = first == 0 ? "body" : "body " + std::to_string(first / 3 + 1);
@@ -33,8 +41,8 @@ namespace ompl_tamp::detail
                     const Joint joint{turns ? Joint::Type::Revolute : Joint::Type::Prismatic, variables.size(),
                                       Eigen::Vector3d::Unit(axis)};
                     const std::string variable = name + " " + (turns ? "heading" : std::string(1, "xyz"[axis]));
-                    const double limit = turns ? M_PI : STAND_IN_LIMIT;
-                    variables.push_back({variable, -limit, limit, turns});
+                    variables.push_back(
+                        {variable, turns ? -M_PI : range.min()[axis], turns ? M_PI : range.max()[axis], turns});
                     links.push_back({axis == 2 ? name : variable,
                                      axis == 0 ? std::nullopt : std::optional(links.size() - 1), joint});
                 }
@@ -46,11 +54,11 @@ namespace ompl_tamp::detail
             return std::make_shared<KinematicTree>(std::move(variables), std::move(links), mayTouch);
         }
 
-        std::shared_ptr<SpatialProblem> standInFor(const RobotModel &model, std::optional<HeightSpan> span)
+        std::shared_ptr<SpatialProblem> standInFor(const Scenario &team, std::size_t robot)
         {
             auto standIn = std::make_shared<SpatialProblem>();
             Arm &arm = standIn->arm;
-            arm.tree = treeOfVehicle(model, span);
+            arm.tree = treeOfVehicle(team, robot);
             arm.base = Arm::Base::Planar;
             arm.maxSpeed = arm.maxAcceleration = std::vector(arm.tree->variables().size(), STAND_IN_LIMIT);
             arm.maxJerk.resize(arm.maxSpeed.size(), UNLIMITED);
@@ -81,7 +89,7 @@ namespace ompl_tamp::detail
                                    std::optional<double> givenPeriod)
         {
             const RobotModelPtr model = specOf(team, robot).model();
-            const KinematicTreePtr tree = treeOfVehicle(*model, spanOf(team, robot));
+            const KinematicTreePtr tree = treeOfVehicle(team, robot);
             const double step = model->description().step,
                          period = givenPeriod.value_or(step / std::ceil(step / LONGEST_HOP - fleet::SAME_MOMENT));
             fleet::Playhead vehicle(*model, plan.robots[robot]);
@@ -146,12 +154,11 @@ namespace ompl_tamp::detail
         Fleet robots = *team.fleet;
         for (const std::size_t robot : vehiclesIn(team))
         {
-            RobotSpec &spec = robot == 0 ? team.robot : team.otherRobots[robot - 1];
-            const RobotModelPtr model = spec.model();
-            spec.start = standInConfiguration(*model, spec.start);
-            spec.goal.clear();
             robots.members[robot].kind = &urdfKind();
-            robots.members[robot].spatial = standInFor(*model, robots.spans[robot]);
+            robots.members[robot].spatial = standInFor(team, robot);
+            RobotSpec &spec = robot == 0 ? team.robot : team.otherRobots[robot - 1];
+            spec.start = standInConfiguration(*spec.model(), spec.start);
+            spec.goal.clear();
         }
         team.fleet = std::make_shared<Fleet>(std::move(robots));
         return team;

@@ -54,10 +54,36 @@ namespace ompl_tamp::detail
       , roles_(crew.roles)
       , armCount_(static_cast<int>(armsIn(team).size()))
     {
+        requireRoomAtStarts(team);
         const Scenario &vehicles = roster_.fleet;
         withBindingErrors(vehicles, [&] { bindings_ = groundBindings(*task_, vehicles.world, rulesOf(vehicles)); });
         for (std::size_t i = 0; i < task_->actionCount(); ++i)
             whyNever_.push_back(findWhyNever(team, static_cast<symbolic::ActionId>(i)));
+    }
+
+    void VehicleTeam::requireRoomAtStarts(const Scenario &team)
+    {
+        std::vector<PlacedSolid> solids;
+        for (const std::size_t robot : armsIn(team))
+            arm::team::addPartsAt(*team.fleet->members[robot].spatial->arm.tree, specOf(team, robot).start.data(),
+                                  solids);
+        for (const NamedSolid &object : team.solids->objects)
+            solids.push_back(object.placed);
+        for (std::size_t vehicle = 0; vehicle < roster_.robots.size(); ++vehicle)
+        {
+            fleet::Mobile &mobile = roster_.robots[vehicle];
+            const auto requireRoom = [&](const std::string &otherwise)
+            {
+                for (const fleet::State &state : mobile.opening().states)
+                    if (!mobile.hasRoom(state, 0.))
+                        memberOf(roster_.fleet, vehicle)
+                            .refuse("start",
+                                    "before it can set out, " + robotLabel(roster_.fleet, vehicle) + otherwise);
+            };
+            requireRoom(" touches an obstacle, or is beyond the bounds or its limits");
+            mobile.standAmong(solids);
+            requireRoom(" touches an arm or an object");
+        }
     }
 
     std::optional<std::string> VehicleTeam::findWhyNever(const Scenario &team, symbolic::ActionId action) const
@@ -166,13 +192,12 @@ namespace ompl_tamp::detail
         return hasGone;
     }
 
-    std::optional<std::string> VehicleTeam::findFaultAtEnds() const
+    std::optional<std::string> VehicleTeam::findClashOfGoals(const std::vector<PlacedSolid> &ofArm,
+                                                             const std::string &label) const
     {
-        for (std::size_t vehicle = 0; vehicle < roster_.robots.size(); ++vehicle)
-            for (const fleet::State &state : roster_.robots[vehicle].opening().states)
-                if (!roster_.robots[vehicle].hasRoom(state, 0.))
-                    return robotLabel(roster_.fleet, vehicle) +
-                           " touches something at its start, or as it brakes there";
+        for (const PlacedSolid &solid : ofArm)
+            if (const std::optional<std::size_t> vehicle = roster_.findGoalOn(solid))
+                return "at its goal, " + robotLabel(roster_.fleet, *vehicle) + " would overlap " + label;
         return roster_.findClashOfGoals();
     }
 
@@ -184,14 +209,9 @@ namespace ompl_tamp::detail
         alone.stop = context.stop;
         dispatcher_ = std::make_unique<fleet::Dispatcher>(roster_.robots, alone, context.random, effort);
         stepsTold_.assign(roster_.robots.size(), 0);
-        std::optional<std::string> fault;
-        const auto setOut = [&](fleet::Dispatcher &dispatcher)
-        { return !(fault = findFaultAtEnds()) && dispatcher.sendRestless(task_->actionCount() > 0); };
-        if (dispatch(plan, "the robots that cannot stop", setOut))
-            return true;
-        isProved = isProved || fault;
-        reason = fault.value_or(reason);
-        return false;
+        return dispatch(plan, "the robots that cannot stop",
+                        [&](fleet::Dispatcher &dispatcher)
+                        { return dispatcher.sendRestless(task_->actionCount() > 0); });
     }
 
     bool VehicleTeam::act(TeamPlan &plan, symbolic::ActionId action)

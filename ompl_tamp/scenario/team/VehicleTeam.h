@@ -23,10 +23,15 @@ namespace ompl_tamp::detail
         bool reachGoals(arm::team::TeamPlan &plan) override;
         void makeRoom(arm::team::TeamPlan &plan, std::size_t arm) override;
 
+        /** A vehicle whose goal is on another's, or on one of the solids that an arm ends with, if there is one. */
+        std::optional<std::string> findClashOfGoals(const std::vector<PlacedSolid> &ofArm,
+                                                    const std::string &label) const;
+
         /** Of the last attempt. */
         Trajectory trajectory() const;
 
     private:
+        void requireRoomAtStarts(const Scenario &team);
         std::optional<std::string> findWhyNever(const Scenario &team, symbolic::ActionId action) const;
 
         /** Lets `go` add to the schedule among the arms of `plan`, and then tells the plan. If it fails, that was for
@@ -35,7 +40,6 @@ namespace ompl_tamp::detail
                       const std::function<bool(fleet::Dispatcher &)> &go);
         void tell(arm::team::TeamPlan &plan);
         arm::Joints configurationAt(const Table &states) const;
-        std::optional<std::string> findFaultAtEnds() const;
 
         /** Of a vehicle's step, in s. */
         double stepOf(std::size_t vehicle) const;

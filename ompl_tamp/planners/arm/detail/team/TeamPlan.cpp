@@ -21,6 +21,13 @@ namespace ompl_tamp::detail::arm::team
         }
     }  // namespace
 
+    void addPartsAt(const KinematicTree &tree, const double *configuration, std::vector<PlacedSolid> &solids)
+    {
+        const std::vector<Eigen::Isometry3d> poses = tree.partPoses(configuration);
+        for (std::size_t part = 0; part < poses.size(); ++part)
+            solids.push_back({tree.parts()[part].placed.solid, poses[part]});
+    }
+
     TeamPlan::TeamPlan(std::vector<const Context *> arms, Joints vehicles)
       : arms_(std::move(arms)), vehicles_(std::move(vehicles)), timetable_(arms_.size())
     {
@@ -103,12 +110,7 @@ namespace ompl_tamp::detail::arm::team
         std::vector<PlacedSolid> solids;
         const std::vector<Joints> all = ends();
         for (std::size_t robot = 0; robot < all.size(); ++robot)
-        {
-            const KinematicTree &tree = *arm(robot).model.arm.tree;
-            const std::vector<Eigen::Isometry3d> poses = tree.partPoses(all[robot].data());
-            for (std::size_t part = 0; part < poses.size(); ++part)
-                solids.push_back({tree.parts()[part].placed.solid, poses[part]});
-        }
+            addPartsAt(*arm(robot).model.arm.tree, all[robot].data(), solids);
         for (int object = 0; object < arm(0).model.objectCount(); ++object)
             solids.push_back({arm(0).model.solidOf(object), poses_[object]});
         return solids;

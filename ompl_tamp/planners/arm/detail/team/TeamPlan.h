@@ -4,10 +4,12 @@
 
 namespace ompl_tamp::detail::arm::team
 {
+    /** Adds the tree's parts, where they are at a configuration. */
+    void addPartsAt(const KinematicTree &tree, const double *configuration, std::vector<PlacedSolid> &solids);
+
     /** A plan for several arms, as far as it has got. Its actions have one order, and each is planned in the world that
         those before it leave. The timetable then has it done as early as that makes no difference. A failure leaves the
         plan unsound, so work on a copy. */
-
     class TeamPlan
     {
     public:
