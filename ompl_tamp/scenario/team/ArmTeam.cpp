@@ -100,11 +100,12 @@ namespace ompl_tamp::detail
             const Scenario member = memberOf(fleet, robot);
             withArmScene(
                 member,
-                [&](const Arm &arm, ArmScene scene, ArmRules rules)
+                [&](const Arm &arm, ArmScene scene, const ArmRules &given)
                 {
-                    for (auto &[action, binding] : rules.actions)
-                        if (hasVehicles && arm.base == Arm::Base::Fixed)
-                            binding.at.clear();
+                    ArmRules rules = given;
+                    if (hasVehicles && arm.base == Arm::Base::Fixed)
+                        for (auto &entry : rules.actions)
+                            entry.second.at.clear();
                     for (std::size_t other = 0; other < robotCount(fleet); ++other)
                         if (other != robot)
                             scene.fixtures.push_back({robotName(fleet, other),
