@@ -103,9 +103,9 @@ namespace ompl_tamp::test
                 ASSERT_LT(
                     (animation.frames[i].back().translation() - animation.frames[i - 1].back().translation()).norm(),
                     0.2);
-            // It may be laid on a side, but is never turned over, since that would shift it on the pads.
+            // It is never turned over, since that would shift it on the pads.
             for (const std::vector<Eigen::Isometry3d> &frame : animation.frames)
-                ASSERT_GT(frame.back()(2, 2), -M_SQRT1_2);
+                ASSERT_GT(frame.back()(2, 2), 0.);
         }
     }
 

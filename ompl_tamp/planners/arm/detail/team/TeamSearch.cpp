@@ -19,11 +19,15 @@ namespace ompl_tamp::detail::arm::team
         /** In s. It is more than the jobs at one table differ by. */
         constexpr double ORDER_NOISE = 3.;
 
-        /** Draws for a handover at the least effort. Of so many that succeed, the one that ends first is taken. */
+        /** Draws for a handover at the least effort. Of so many that succeed, the soundest is taken, and then the
+         * quickest. */
         constexpr int HANDOVER_DRAWS = 200, HANDOVERS_COMPARED = 3;
 
         /** An object whose height has grown by more than this factor has been stood on end. */
         constexpr double TALLER = 1.2;
+
+        /** One whose top has turned by more than 60° has been tipped. */
+        constexpr double UPRIGHT_COSINE = 0.5;
 
         /** Draws of a configuration for a robot that gives way, and the samples for its path. */
         constexpr int GIVING_WAY_DRAWS = 20;
@@ -231,7 +235,11 @@ namespace ompl_tamp::detail::arm::team
             };
             return goesOn && heightIn(next) > TALLER * heightIn(start_);
         };
-        const auto rankOf = [&](const TeamPlan &next) { return std::pair(standsTall(next), next.timetable().end()); };
+        // Turning it over shifts it on the pads.
+        const auto isTipped = [&, object = object](const TeamPlan &next)
+        { return (next.poseOf(object).linear() * start_.poseOf(object).linear().transpose())(2, 2) < UPRIGHT_COSINE; };
+        const auto rankOf = [&](const TeamPlan &next)
+        { return std::tuple(standsTall(next), isTipped(next), next.timetable().end()); };
         Advance best;
         for (int draw = 0, found = 0; draw < HANDOVER_DRAWS * effort_ && found < HANDOVERS_COMPARED; ++draw)
         {
