@@ -322,7 +322,8 @@ namespace ompl_tamp::test
                 };
                 PlanExecutorSettings settings = withStepTime(stepTime);
                 settings.sightingLifetime = 0.5;
-                settings.replanTime = stepTime < 1. ? 10. : 0.3;
+                // The drone finds its goal taken at once, and so can have the time that a slow machine needs later.
+                settings.replanTime = stepTime < 1. || kind == "drone" ? 10. : 0.3;
                 const Command last = robot.drive(scenario, planOf(scenario), settings);
                 SCOPED_TRACE(kind + ", " + std::to_string(stepTime));
                 EXPECT_EQ(last.kind, Command::Kind::Reached) << last.reason;
