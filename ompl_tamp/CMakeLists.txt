@@ -33,10 +33,6 @@ ompl_tamp_join_folders(scenario/families scenario/task scenario/roadmap scenario
 ompl_tamp_join_folders(scenario/execution scenario/replay)
 ompl_tamp_join_folders(scenario/team scenario/convoy)
 set_target_properties(ompl_tamp_scenario PROPERTIES EXPORT_NAME scenario)
-# Optimising these readers and rules under the address sanitizer takes far longer than it saves in their tests.
-if(OMPL_TAMP_SANITIZE MATCHES address)
-    target_compile_options(ompl_tamp_scenario PRIVATE -O0)
-endif()
 # Binding their own symbols is a good part of the time that a small problem takes in a new process.
 set_property(TARGET ompl_tamp_symbolic ompl_tamp ompl_tamp_scenario APPEND PROPERTY
     LINK_OPTIONS LINKER:-Bsymbolic-functions)
