@@ -166,6 +166,17 @@ namespace ompl_tamp::detail
         return start;
     }
 
+    bool hasSizes(const Trajectory &trajectory, std::size_t stateSize, std::size_t controlSize)
+    {
+        const auto allHave = [](const Table &rows, std::size_t size) {
+            return std::all_of(rows.begin(), rows.end(),
+                               [&](const std::vector<double> &row) { return row.size() == size; });
+        };
+        return trajectory.states.size() == trajectory.controls.size() + 1 &&
+               trajectory.durations.size() == trajectory.controls.size() && allHave(trajectory.states, stateSize) &&
+               allHave(trajectory.controls, controlSize);
+    }
+
     std::vector<FleetAction> actionsInOrder(const Trajectory &fleet)
     {
         std::vector<FleetAction> actions;

@@ -77,6 +77,9 @@ namespace ompl_tamp::detail
     /** Those of all the `robots`, by time. An action past the last state of its robot is taken to be at that one. */
     std::vector<FleetAction> actionsInOrder(const Trajectory &fleet);
 
+    /** Whether it has a control and a duration between each two states, and each state and control has that size. */
+    bool hasSizes(const Trajectory &trajectory, std::size_t stateSize, std::size_t controlSize);
+
     /** Whether it has any, of its own or of its `robots`. */
     inline bool hasStates(const Trajectory &trajectory)
     {

@@ -26,12 +26,6 @@ namespace ompl_tamp::detail::fleet
             return members;
         }
 
-        /** The first multiple of `period` that is not before `time`. */
-        std::size_t stepAt(double time, double period)
-        {
-            return static_cast<std::size_t>(std::ceil((time - SAME_MOMENT / 2.) / period));
-        }
-
         void append(std::vector<double> &all, const std::vector<double> &more)
         {
             all.insert(all.end(), more.begin(), more.end());

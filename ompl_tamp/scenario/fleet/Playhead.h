@@ -2,12 +2,18 @@
 
 #include <ompl_tamp/core/Error.h>
 #include <ompl_tamp/execution/detail/LoopModel.h>
-#include <ompl_tamp/scenario/Result.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 
 namespace ompl_tamp::detail::fleet
 {
     /** Times that are nearer than this, in s, differ only by the rounding of their sums. */
     constexpr double SAME_MOMENT = 1e-6;
+
+    /** The first multiple of `period` that is not before `time`. */
+    inline std::size_t stepAt(double time, double period)
+    {
+        return static_cast<std::size_t>(std::ceil((time - SAME_MOMENT / 2.) / period));
+    }
 
     /** Reads one robot's trajectory at times that never go back. */
     class Playhead
@@ -16,10 +22,7 @@ namespace ompl_tamp::detail::fleet
         /** Throws Error if the trajectory does not have the model's sizes. */
         Playhead(const RobotModel &model, const Trajectory &own) : model_(model), own_(own), rest_(restControlOf(model))
         {
-            const auto allHave = [](const Table &rows, std::size_t size)
-            { return std::all_of(rows.begin(), rows.end(), [&](const auto &row) { return row.size() == size; }); };
-            if (own.states.size() != own.controls.size() + 1 || own.durations.size() != own.controls.size() ||
-                !allHave(own.states, model.stateSize()) || !allHave(own.controls, rest_.size()))
+            if (!hasSizes(own, model.stateSize(), rest_.size()))
                 throw Error("the states, controls and durations of a robot do not fit its type");
         }
 

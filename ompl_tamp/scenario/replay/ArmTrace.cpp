@@ -1,6 +1,7 @@
 #include <ompl_tamp/scenario/replay/ArmTrace.h>
 
 #include <ompl_tamp/core/detail/Text.h>
+#include <ompl_tamp/scenario/detail/Fleet.h>
 
 #include <utility>
 
@@ -149,12 +150,6 @@ namespace ompl_tamp::detail
 
     bool isTimed(const Trajectory &trajectory, std::size_t count)
     {
-        const auto allHave = [](const Table &rows, std::size_t size) {
-            return std::all_of(rows.begin(), rows.end(),
-                               [&](const std::vector<double> &row) { return row.size() == size; });
-        };
-        return trajectory.states.size() == trajectory.controls.size() + 1 &&
-               trajectory.durations.size() == trajectory.controls.size() && allHave(trajectory.states, 2 * count) &&
-               allHave(trajectory.controls, count);
+        return hasSizes(trajectory, 2 * count, count);
     }
 }  // namespace ompl_tamp::detail

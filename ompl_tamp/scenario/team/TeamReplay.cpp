@@ -9,10 +9,19 @@ namespace ompl_tamp::detail
 {
     namespace
     {
-        ReplayVerdict replayMotionsOfVehicles(const Scenario &team, const Trajectory &plan, const ReplayRules &rules)
+        /** Throws as requireRulesOfTeam(). Returns the vehiclesOf() a team that has any, which are costly to make. */
+        std::optional<Scenario> vehiclesWithinRules(const Scenario &team)
         {
+            requireRulesOfArmFleet(partOf(team, armsIn(team)));
+            if (vehiclesIn(team).empty())
+                return std::nullopt;
             Scenario vehicles = vehiclesOf(team);
-            Trajectory motions = partOf(plan, vehiclesIn(team));
+            requireRulesOfFleet(vehicles);
+            return vehicles;
+        }
+
+        ReplayVerdict replayWithoutTask(Scenario vehicles, Trajectory motions, const ReplayRules &rules)
+        {
             vehicles.task.reset();
             for (Trajectory &own : motions.robots)
                 own.actions.clear();
@@ -22,19 +31,17 @@ namespace ompl_tamp::detail
 
     void requireRulesOfTeam(const Scenario &team)
     {
-        requireRulesOfArmFleet(partOf(team, armsIn(team)));
-        if (!vehiclesIn(team).empty())
-            requireRulesOfFleet(vehiclesOf(team));
+        vehiclesWithinRules(team);
     }
 
     ReplayVerdict replayTeam(const Scenario &team, const Trajectory &plan, const ReplayRules &rules)
     {
-        requireRulesOfTeam(team);
+        std::optional<Scenario> vehicles = vehiclesWithinRules(team);
         if (plan.robots.size() != robotCount(team))
             return {"it needs 'robots', with a trajectory for each of the " + std::to_string(robotCount(team))};
-        if (vehiclesIn(team).empty())
+        if (!vehicles)
             return replayArmFleet(team, plan, rules);
-        ReplayVerdict verdict = replayMotionsOfVehicles(team, plan, rules);
+        ReplayVerdict verdict = replayWithoutTask(std::move(*vehicles), partOf(plan, vehiclesIn(team)), rules);
         if (!verdict.fault)
             verdict = replayArmFleet(withStandIns(team), withStandIns(team, plan), rules);
         if (!verdict.fault)

@@ -44,7 +44,7 @@ namespace ompl_tamp::detail
         /** The fewest periods that take at least `time`. */
         int periodsIn(double time, double period)
         {
-            return static_cast<int>(std::ceil((time - fleet::SAME_MOMENT) / period));
+            return static_cast<int>(fleet::stepAt(time, period));
         }
     }  // namespace
 
